@@ -1,0 +1,24 @@
+"""Error-bounded trajectory simplification, with every step on show.
+
+The names in `__all__` are the public interface. The modules behind them are not.
+"""
+
+from trajviz.errors import InputError
+from trajviz.result import Result
+from trajviz.samples import load_sample, sample_names
+from trajviz.simplification import simplify
+from trajviz.stream import Stream
+from trajviz.tracing import Trace, trace
+from trajviz.track import Track
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Stream",
+    "Trace",
+    "Track",
+    "load_sample",
+    "sample_names",
+    "simplify",
+    "trace",
+]

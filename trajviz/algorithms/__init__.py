@@ -1,0 +1,23 @@
+"""The registry. A new algorithm is one module and one line here."""
+
+from trajviz.algorithms import dp, fbqs, operb
+from trajviz.algorithms.base import Algorithm
+
+
+def _operb(name: str, label: str, *, patching: bool, raw: bool) -> Algorithm:
+    heeds = {"distance": True, "gamma_m": patching, "optimizations": not raw}
+    options = frozenset(option for option, heeded in heeds.items() if heeded)
+    return Algorithm(name, label, operb.variant(patching=patching, raw=raw), "operb", options)
+
+
+ALGORITHMS: dict[str, Algorithm] = {
+    algorithm.name: algorithm
+    for algorithm in (
+        _operb("operb", "OPERB", patching=False, raw=False),
+        _operb("operb-a", "OPERB-A", patching=True, raw=False),
+        _operb("raw-operb", "Raw-OPERB", patching=False, raw=True),
+        _operb("raw-operb-a", "Raw-OPERB-A", patching=True, raw=True),
+        Algorithm("dp", "DP", dp.run, "dp"),
+        Algorithm("fbqs", "FBQS", fbqs.run, "fbqs"),
+    )
+}

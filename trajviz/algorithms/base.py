@@ -1,0 +1,91 @@
+"""What every algorithm is given, and what it hands back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trajviz.algorithms.compiler import inline
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Records: TypeAlias = Any  # A structured array.
+Record: TypeAlias = Any  # One element of it: inside a kernel, a mutable struct.
+
+
+def record_type(*, floats: str = "", ints: str = "", flags: str = "", **nested: Any) -> np.dtype:
+    """Build an aligned struct type from field names separated by spaces."""
+    kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
+    fields = [(name, kind) for names, kind in kinds for name in names.split()]
+    return np.dtype([*nested.items(), *fields], align=True)
+
+
+class Settings(NamedTuple):
+    """Checked options. An algorithm ignores those that do not concern it."""
+
+    zeta: float
+    to_segment: bool
+    gamma_m: float
+    optimizations: frozenset[int]
+
+
+class Verdict(IntEnum):
+    """What one step of a trace decided."""
+
+    START = 0
+    INACTIVE = 1
+    ACTIVE = 2
+    BREAK = 3
+    ABSORBED = 4
+    RELEASE = 5  # The first point too far away to absorb.
+    PATCH = 6
+    NO_PATCH = 7
+    END = 8
+    ACCEPT = 9  # A chord, or a candidate end, is good enough.
+    SPLIT = 10
+
+
+# An output vertex. `point` is its input index, or -1 if the algorithm made it; a made vertex lies
+# `share` of the way from `before_point` to `after_point`. The segment that ends here represents
+# the input up to `last_point`.
+VERTEX = record_type(floats="x y share", ints="point last_point before_point after_point")
+
+# The fields that every algorithm's steps have. `emitted` counts the vertices output before the
+# step, and `distances` the distance computations made by its end. In vertices and steps alike, a
+# field whose name ends in "point" holds an input index.
+STEP_FIELDS = "point verdict emitted distances"
+
+
+@inline
+def keep_point(vertex: Record, x: float, y: float, point: int, last_point: int) -> None:
+    """Fill in a vertex that is an input point."""
+    vertex.x, vertex.y, vertex.share = x, y, 0.0
+    vertex.point = vertex.before_point = vertex.after_point = point
+    vertex.last_point = last_point
+
+
+class Outcome(NamedTuple):
+    """One run: its vertices, its count of distance computations, and its steps if recorded."""
+
+    vertices: Records
+    distances: int
+    steps: Records | None = None
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An entry of the registry."""
+
+    name: str
+    label: str
+    run: Callable[[Floats, Settings, bool], Outcome]  # (points, settings, record the steps?)
+    family: str  # Algorithms of one family record the same kind of step.
+    options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
+
+
+def join_records(parts: list[Records]) -> Records:
+    """Concatenate structured arrays, keeping their padded layout."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, dtype=parts[0].dtype)

@@ -1,0 +1,82 @@
+"""Douglas-Peucker: split a chord at the point furthest from it, until none is further than ζ.
+
+Douglas and Peucker, The Canadian Cartographer 10(2), 1973.
+"""
+
+import math
+
+import numpy as np
+
+from trajviz.algorithms.base import (
+    STEP_FIELDS,
+    VERTEX,
+    Floats,
+    Outcome,
+    Records,
+    Settings,
+    Verdict,
+    keep_point,
+    record_type,
+)
+from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.geometry import distance_sq
+
+# A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
+STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point", floats="distance")
+
+
+@inline
+def _furthest(points: Floats, first: int, last: int, to_segment: bool) -> tuple[int, float]:
+    x, y = points[first, 0], points[first, 1]
+    ex, ey = points[last, 0] - x, points[last, 1] - y
+    furthest, most_sq = (first + last + 1) // 2, 0.0
+    for i in range(first + 1, last):
+        found_sq = distance_sq(points[i, 0] - x, points[i, 1] - y, ex, ey, to_segment)
+        if found_sq > most_sq:
+            furthest, most_sq = i, found_sq
+    return furthest, most_sq
+
+
+@kernel
+def _split(
+    points: Floats, zeta: float, to_segment: bool, vertices: Records, steps: Records | None
+) -> tuple[int, int, int]:
+    """Work from left to right. The ends of the chords still to do are a stack."""
+    ends = np.empty(len(points), np.int64)
+    ends[0], waiting = len(points) - 1, int(len(points) > 1)
+    keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
+    first, emitted, logged, distances = 0, 1, 0, 0
+    while waiting > 0:
+        last = ends[waiting - 1]
+        furthest, most_sq = _furthest(points, first, last, to_segment)
+        distances += last - first - 1
+        too_far = most_sq > zeta * zeta
+        if steps is not None:
+            step = steps[logged]
+            step.point, step.start_point, step.end_point = furthest, first, last
+            step.verdict = Verdict.SPLIT.value if too_far else Verdict.ACCEPT.value
+            step.distance, step.emitted, step.distances = math.sqrt(most_sq), emitted, distances
+            logged += 1
+        if too_far:
+            ends[waiting] = furthest
+            waiting += 1
+        else:
+            keep_point(vertices[emitted], points[last, 0], points[last, 1], last, last)
+            first, emitted, waiting = last, emitted + 1, waiting - 1
+    if steps is not None:
+        step = steps[logged]
+        step.point = step.start_point = step.end_point = first
+        step.verdict, step.emitted, step.distances = Verdict.END.value, emitted, distances
+        logged += 1
+    return emitted, logged, distances
+
+
+def run(points: Floats, settings: Settings, record: bool) -> Outcome:
+    """Simplify a whole track."""
+    vertices = np.empty(len(points), VERTEX)
+    steps = np.zeros(2 * len(points), STEP) if record else None
+    emitted, logged, distances = _split(points, settings.zeta, settings.to_segment, vertices, steps)
+    vertices.resize(emitted, refcheck=False)
+    if steps is not None:
+        steps.resize(logged, refcheck=False)
+    return Outcome(vertices, distances, steps)

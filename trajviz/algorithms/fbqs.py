@@ -1,0 +1,99 @@
+"""FBQS: stretch a segment while the quadrants' upper bound stays within ζ, else cut it.
+
+BQS would scan its window when the bound is too loose to tell. FBQS cuts at once, which costs some
+segments and makes it one pass.
+"""
+
+import math
+
+import numpy as np
+
+from trajviz.algorithms import quadrants
+from trajviz.algorithms.base import (
+    STEP_FIELDS,
+    Floats,
+    Record,
+    Records,
+    Settings,
+    Verdict,
+    keep_point,
+    record_type,
+)
+from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.one_pass import OnePass
+
+STATE = record_type(
+    system=quadrants.QUADRANTS,
+    floats="zeta start_x start_y last_x last_y",
+    ints="start_point read emitted distances written logged",  # The last two count this chunk's.
+    flags="to_segment",
+)
+
+# A step tests `point` as the segment's end, against the quadrants as they then stood.
+STEP = record_type(
+    system=quadrants.QUADRANTS, ints=f"{STEP_FIELDS} start_point", floats="upper_bound"
+)
+
+
+def _start(settings: Settings) -> Records:
+    state = np.zeros(1, STATE)
+    state["zeta"], state["to_segment"] = settings.zeta, settings.to_segment
+    return state
+
+
+@inline
+def _note(steps: Records | None, state: Record, verdict: Verdict, upper_sq: float) -> None:
+    if steps is not None:
+        step = steps[state.logged]
+        step.point, step.start_point = state.read - 1, state.start_point
+        step.verdict, step.upper_bound = verdict.value, math.sqrt(upper_sq)
+        step.emitted, step.distances = state.emitted, state.system.distances
+        step.system = state.system
+        state.logged += 1
+
+
+@inline
+def _cut(state: Record, point: int, vertices: Records) -> None:
+    """Output the point last accepted, and start again from it."""
+    keep_point(vertices[state.written], state.last_x, state.last_y, point, point)
+    state.written += 1
+    state.emitted += 1
+    state.start_x, state.start_y, state.start_point = state.last_x, state.last_y, point
+    quadrants.clear(state.system)
+
+
+@kernel
+def _feed(
+    states: Records, points: Floats, closing: bool, vertices: Records, steps: Records | None
+) -> tuple[int, int]:
+    state = states[0]
+    state.written = state.logged = 0
+    zeta_sq = state.zeta**2
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        state.read += 1
+        if state.read == 1:
+            state.last_x, state.last_y = x, y
+            _cut(state, 0, vertices)
+            _note(steps, state, Verdict.START, math.nan)
+            continue
+        rx, ry = x - state.start_x, y - state.start_y
+        upper_sq = quadrants.upper_bound_sq(state.system, rx, ry, state.to_segment)
+        if upper_sq > zeta_sq:
+            _note(steps, state, Verdict.BREAK, upper_sq)
+            _cut(state, state.read - 2, vertices)
+            rx, ry, upper_sq = x - state.start_x, y - state.start_y, 0.0
+        state.system.distances += 1
+        _note(steps, state, Verdict.ACCEPT, upper_sq)
+        if rx * rx + ry * ry > zeta_sq:  # A point within ζ of the start suits any segment.
+            quadrants.store(state.system, rx, ry)
+        state.last_x, state.last_y = x, y
+    if closing and state.read > 0:
+        if state.read > 1:
+            _cut(state, state.read - 1, vertices)
+        _note(steps, state, Verdict.END, math.nan)
+    state.distances = state.system.distances
+    return state.written, state.logged
+
+
+run = OnePass(_start, _feed, STEP)

@@ -1,0 +1,19 @@
+"""The distance that every algorithm measures."""
+
+from trajviz.algorithms.compiler import inline
+
+
+@inline
+def distance_sq(px: float, py: float, ex: float, ey: float, to_segment: bool) -> float:
+    """Squared distance from P to the line, or the segment, from the origin to E.
+
+    A segment of no length has no line, so it measures to its one point.
+    """
+    length_sq = ex * ex + ey * ey
+    along = px * ex + py * ey
+    if length_sq == 0.0 or (to_segment and along <= 0.0):
+        return px * px + py * py
+    if to_segment and along >= length_sq:
+        return (px - ex) ** 2 + (py - ey) ** 2
+    across = ex * py - ey * px
+    return across * across / length_sq

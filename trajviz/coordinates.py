@@ -1,0 +1,48 @@
+"""Checks coordinates as callers give them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trajviz.algorithms.base import Floats
+from trajviz.errors import InputError
+
+LARGEST = 1e70  # The kernels raise coordinates to the fourth power.
+
+
+def as_floats(values: ArrayLike, what: str) -> Floats:
+    """The values as float64, copied only if they must be. Masked ones become NaN."""
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            return values.astype(np.float64).filled(np.nan)
+        return np.asarray(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be numbers: {error}.") from None
+
+
+def check_range(values: Floats, what: str, limit: float = LARGEST, hint: str = "") -> None:
+    """Refuse NaN, infinity, and anything beyond ±limit, naming the first point at fault."""
+    if values.size == 0 or (-limit <= values.min() and values.max() <= limit):
+        return
+    where = tuple(np.argwhere(~(np.abs(values) <= limit))[0])
+    found = f"{what} of point {where[0]} is {values[where]}"
+    if np.isfinite(values[where]):
+        raise InputError(f"{found}, outside ±{limit:g}. {hint}".strip())
+    raise InputError(f"{found}. Leave out the points that have no position.")
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    """A view that cannot be written to. Kernels are compiled for this one array type."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def check_points(points: ArrayLike) -> Floats:
+    """An (n, 2) array of finite planar coordinates, with n at least 1."""
+    xy = as_floats(points, "Coordinates")
+    if xy.size == 0:
+        raise InputError("There are no points to simplify. Pass at least one.")
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise InputError(f"Expected a Track or an (n, 2) array of x, y; got shape {xy.shape}.")
+    check_range(xy, "A coordinate")
+    return read_only(xy)

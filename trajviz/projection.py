@@ -1,0 +1,132 @@
+"""From the ground to a plane in metres, and back.
+
+A gnomonic plane never shrinks a distance, and its straight lines are geodesics to within a few
+centimetres over hundreds of kilometres, so a bound on the plane holds on the ground. A track too
+wide for one plane is cut into pieces. Each has its own projection, shifted so that it begins where
+the last one ended: all the points then sit in one array, and only the seams need care.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+
+from trajviz.algorithms.base import Floats
+
+EARTH_RADIUS = 6_371_000.0
+_WIDEST_REACH = 1_800_000.0  # Lengths at this rim are overstated by 4 to 8%.
+_NARROWEST_REACH = _WIDEST_REACH / 32
+
+
+def reach_for(zeta: float) -> float:
+    """How far from its centre a plane may be used, in metres.
+
+    On the ellipsoid a straight line within r of the centre strays from the geodesic by up to
+    1.7 m · (r / 1,000 km)⁴. Halve the reach until that is under 0.4% of ζ.
+    """
+    reach = _WIDEST_REACH
+    while reach > _NARROWEST_REACH and 1.7 * (reach / 1e6) ** 4 > 0.004 * zeta:
+        reach /= 2
+    return reach
+
+
+class Piece(NamedTuple):
+    """Points `first` to `last`, both included, on one projection."""
+
+    first: int
+    last: int
+    projection: pyproj.Proj | None  # None for a track that was planar to begin with.
+    shift: tuple[float, float] = (0.0, 0.0)
+
+    def to_ground(self, xy: Floats) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes of positions on this piece's plane."""
+        assert self.projection is not None
+        return self.projection(xy[:, 0] - self.shift[0], xy[:, 1] - self.shift[1], inverse=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """A track's points in metres. Neighbouring pieces share a point."""
+
+    xy: Floats
+    pieces: tuple[Piece, ...]
+    radius: float = 0.0  # Of the widest piece, on the ground.
+
+    @cached_property
+    def _firsts(self) -> list[int]:
+        return [piece.first for piece in self.pieces]
+
+    def to_ground(self, xy: Floats, near: np.ndarray) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes of positions, each on the piece that leads to point `near`."""
+        if len(self.pieces) == 1:
+            return self.pieces[0].to_ground(xy)
+        owner = np.maximum(np.searchsorted(self._firsts, near) - 1, 0)
+        lon, lat = np.empty(len(xy)), np.empty(len(xy))
+        for number in np.unique(owner):
+            chosen = owner == number
+            lon[chosen], lat[chosen] = self.pieces[number].to_ground(xy[chosen])
+        return lon, lat
+
+
+def flat(xy: Floats) -> Plane:
+    """The plane of points that are planar already."""
+    return Plane(xy, (Piece(0, len(xy) - 1, None),))
+
+
+def _centre(directions: Floats, reach: float) -> tuple[Floats, float] | None:
+    """A direction within reach of all the others, and the distance to the furthest.
+
+    The mean comes first, since it stays with the bulk of a track that has an outlier.
+    """
+    for middle in (directions.mean(axis=1), directions.min(axis=1) + directions.max(axis=1)):
+        if (size := np.linalg.norm(middle)) > 1e-9:
+            centre = middle / size
+            radius = EARTH_RADIUS * np.arccos(np.clip((centre @ directions).min(), -1, 1))
+            if radius <= reach:
+                return centre, float(radius)
+    return None
+
+
+def _longest_piece(directions: Floats, reach: float) -> int:
+    """How many leading points fit one plane, by doubling and then halving. At least two."""
+    total = directions.shape[1]
+    fits, fails = 2, 4
+    while fails <= total and _centre(directions[:, :fails], reach):
+        fits, fails = fails, 2 * fails
+    fails = min(fails, total + 1)
+    while fails - fits > 1:
+        middle = (fits + fails) // 2
+        fits, fails = (middle, fails) if _centre(directions[:, :middle], reach) else (fits, middle)
+    return fits
+
+
+def _projection(kind: str, lon: float, lat: float) -> pyproj.Proj:
+    return pyproj.Proj(f"+proj={kind} +lon_0={lon:.12f} +lat_0={lat:.12f} +ellps=WGS84")
+
+
+def project(lon: Floats, lat: Floats, reach: float) -> Plane:
+    """Lay a track on as few planes as keep every point within `reach` metres of a centre."""
+    east, north = np.radians(lon), np.radians(lat)
+    across = np.cos(north)
+    directions = np.array([across * np.cos(east), across * np.sin(east), np.sin(north)])
+    xy = np.zeros((len(lon), 2))
+    pieces: list[Piece] = []
+    first, widest = 0, 0.0
+    whole = _centre(directions, reach)
+    while not pieces or first < len(lon) - 1:
+        stop = len(lon) if whole else first + _longest_piece(directions[:, first:], reach)
+        if found := whole or _centre(directions[:, first:stop], reach):
+            (x, y, z), radius = found
+            centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+            projection = _projection("gnom", *centre)
+        else:  # One hop too long for any plane: this one keeps its length, up to the antipode.
+            projection, radius = _projection("aeqd", lon[first], lat[first]), 0.0
+        local = np.column_stack(projection(lon[first:stop], lat[first:stop]))
+        shift = xy[first] - local[0] if pieces else np.zeros(2)
+        np.add(local, shift, out=xy[first:stop])
+        pieces.append(Piece(first, stop - 1, projection, (shift[0], shift[1])))
+        first, widest = stop - 1, max(widest, radius)
+    xy.flags.writeable = False
+    return Plane(xy, tuple(pieces), widest)

@@ -1,0 +1,121 @@
+"""What a simplification returns."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
+from trajviz.projection import Plane
+from trajviz.track import Track
+
+
+class Result:
+    """A simplified track. Its arrays are worked out when first asked for."""
+
+    def __init__(
+        self,
+        source: Track | None,
+        plane: Plane,
+        algorithm: Algorithm,
+        settings: Settings,
+        outcome: Outcome,
+    ) -> None:
+        self._source = source
+        self._plane = plane
+        self._algorithm = algorithm
+        self._settings = settings
+        self._vertices = outcome.vertices
+        self._distances = outcome.distances
+
+    @cached_property
+    def xy(self) -> Floats:
+        """(m, 2): the vertices on the plane."""
+        return vertex_positions(self._vertices)
+
+    @property
+    def input_xy(self) -> Floats:
+        """(n, 2): the input points on the same plane."""
+        return self._plane.xy
+
+    @cached_property
+    def indices(self) -> Ints:
+        """(m,): each vertex's input index, or -1 for a made one such as a patch point."""
+        return self._vertices["point"].copy()
+
+    @cached_property
+    def segment_of(self) -> Ints:
+        """(n,): for each input point, the k such that vertices k and k + 1 represent it."""
+        if len(self._vertices) == 1:
+            return np.zeros(1, np.int64)
+        counts = np.diff(self._vertices["last_point"][1:], prepend=-1)
+        return np.repeat(np.arange(len(counts)), counts)
+
+    @cached_property
+    def track(self) -> Track | None:
+        """The simplified Track, with its times and other columns. None for a bare array."""
+        source, vertices = self._source, self._vertices
+        if source is None:
+            return None
+        made = self.indices < 0
+        x, y = source.x[self.indices], source.y[self.indices]
+        if source.is_planar:
+            x[made], y[made] = self.xy[made].T
+        elif made.any():
+            x[made], y[made] = self._plane.to_ground(self.xy[made], vertices["after_point"][made])
+            if source.x.max() > 180:  # The source counts longitude from 0 to 360.
+                x[made] %= 360
+        time = None if source.time is None else _times_at(source.time, vertices)
+        build = Track.planar if source.is_planar else Track
+        return build(x, y, time, source.name, columns=_columns_at(source.columns, vertices))
+
+    def __len__(self) -> int:
+        """The number of vertices."""
+        return len(self._vertices)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self._algorithm.label} at ζ = {self._settings.zeta:g}: "
+            f"{len(self.input_xy):,} points to {len(self):,}>"
+        )
+
+
+def vertex_positions(vertices: Records) -> Floats:
+    """(m, 2) coordinates from vertex records."""
+    xy = np.empty((len(vertices), 2))
+    xy[:, 0], xy[:, 1] = vertices["x"], vertices["y"]
+    return xy
+
+
+def _times_at(times: np.ndarray, vertices: Records) -> np.ndarray:
+    before, after = times[vertices["before_point"]], times[vertices["after_point"]]
+    return before + (after - before) * vertices["share"]
+
+
+def _columns_at(columns: pd.DataFrame, vertices: Records) -> pd.DataFrame:
+    """Kept points keep their values. Made ones get numbers in between, and the earlier text."""
+    table = columns.iloc[vertices["before_point"]].reset_index(drop=True)
+    between = np.flatnonzero(vertices["share"] > 0)
+    share = vertices["share"][between]
+    for position, dtype in enumerate(columns.dtypes if len(between) else ()):
+        if dtype.kind in "iufM":
+            values = table.iloc[:, position].array.copy()
+            before = values[between]
+            after = columns.iloc[:, position].array[vertices["after_point"][between]]
+            values[between] = _interpolate(before, after, share)
+            table.isetitem(position, values)
+    return table
+
+
+def _interpolate(
+    before: pd.api.extensions.ExtensionArray, after: pd.api.extensions.ExtensionArray, share: Floats
+) -> pd.api.extensions.ExtensionArray:
+    """Values `share` of the way along, in the column's own type. Whole numbers stay whole."""
+    if before.dtype.kind in "fM":
+        return (before + (after - before) * share).astype(before.dtype)
+    # Python's integers neither overflow nor lose the digits of a long identifier.
+    whole = [
+        pd.NA if pd.isna(a) or pd.isna(b) else int(a) + round((int(b) - int(a)) * part)
+        for a, b, part in zip(before, after, share, strict=True)
+    ]
+    return pd.array(whole, dtype=before.dtype)

@@ -1,0 +1,20 @@
+"""Compiles every kernel ahead of use, so that the wait never falls on a slider."""
+
+from functools import cache
+
+from trajviz.algorithms import ALGORITHMS
+from trajviz.simplification import simplify
+from trajviz.tracing import trace
+
+
+@cache
+def warm_up() -> None:
+    """Run each algorithm once. Numba keeps the machine code on disk for later processes."""
+    points = [(0.0, 0.0), (10.0, 10.0), (20.0, 0.0)]
+    for name in ALGORITHMS:
+        simplify(points, 1.0, algorithm=name)
+        trace(points, 1.0, algorithm=name)
+
+
+if __name__ == "__main__":
+    warm_up()
