@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. The modules behind them are not
 """
 
 from trajviz.errors import InputError
+from trajviz.io import read
 from trajviz.result import Result
 from trajviz.samples import load_sample, sample_names
 from trajviz.simplification import simplify
@@ -18,6 +19,7 @@ __all__ = [
     "Trace",
     "Track",
     "load_sample",
+    "read",
     "sample_names",
     "simplify",
     "trace",
