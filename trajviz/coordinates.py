@@ -13,7 +13,7 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
     """The values as float64, copied only if they must be. Masked ones become NaN."""
     try:
         if isinstance(values, np.ma.MaskedArray):
-            return values.astype(np.float64).filled(np.nan)
+            return np.ma.filled(values.astype(np.float64), np.nan)
         return np.asarray(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}.") from None

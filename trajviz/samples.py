@@ -115,7 +115,7 @@ def load_sample(name: str) -> list[Track]:
     """
     if not isinstance(name, str) or name not in SAMPLES:
         raise InputError(f"Unknown sample {name!r}. Choose one of: {', '.join(SAMPLES)}.")
-    table = pd.read_csv(DATA / f"{name}.csv", float_precision="round_trip")
+    table = pd.read_csv(DATA / f"{name}.csv")
     if "x" in table:
         return [Track.planar(table["x"], table["y"], name=name)]
     return [

@@ -8,7 +8,8 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: a verdict must not depend on how the compiler reorders a sum.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": False}
 
 
 def kernel(function: F) -> F:
@@ -21,4 +22,4 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a helper into the kernels that call it. It may not allocate arrays."""
-    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INLINE_OPTIONS)(function))

@@ -52,7 +52,6 @@ def _parse(data: bytes, **options: Any) -> pd.DataFrame:
                 skipinitialspace=True,
                 keep_default_na=False,  # "NA" and "None" may be names.
                 na_values=["", "NaN", "nan"],
-                float_precision="round_trip",
                 low_memory=False,
                 **options,
             )

@@ -1,0 +1,39 @@
+VENV := .venv
+BIN := $(VENV)/bin
+PORT ?= 5006
+# The first Python 3.11+ on the PATH. To choose one: make run PYTHON=python3.12
+PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$python && break; done)
+
+.PHONY: run test lint
+
+run: $(VENV)/compiled
+	$(BIN)/python -m trajviz.warm_up
+	$(BIN)/panel serve app --address 127.0.0.1 --port $(PORT) --show \
+		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
+
+test: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/pytest
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	$(if $(PYTHON),,$(error trajviz needs Python 3.11 or later, and none is on the PATH))
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable .
+	@touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/python -m pip install --editable '.[dev]'
+	@touch $@
+
+# Numba's cache watches a kernel's own file, but not the helpers that it imports.
+$(VENV)/compiled: $(wildcard trajviz/algorithms/*.py) | $(VENV)/installed
+	rm -f trajviz/algorithms/__pycache__/*.nb[ic]
+	@touch $@
