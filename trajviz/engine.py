@@ -18,10 +18,21 @@ def run(
     else:
         source, plane = None, projection.flat(check_points(data))
     if len(plane.pieces) == 1:
-        outcome = algorithm.run(plane.xy, settings, record)
+        outcome = _run_piece(plane, plane.pieces[0], algorithm, settings, record)
     else:
         outcome = _run_in_pieces(plane, algorithm, settings, record)
     return Result(source, plane, algorithm, settings, outcome), outcome.steps
+
+
+def _run_piece(
+    plane: projection.Plane,
+    piece: projection.Piece,
+    algorithm: Algorithm,
+    settings: Settings,
+    record: bool,
+) -> Outcome:
+    points = plane.xy[piece.first : piece.last + 1]
+    return algorithm.run(points, settings._replace(room=piece.room(settings.zeta)), record)
 
 
 def _run_in_pieces(
@@ -31,7 +42,7 @@ def _run_in_pieces(
     steps: list[Records] = []
     emitted = distances = 0
     for piece in plane.pieces:
-        part = algorithm.run(plane.xy[piece.first : piece.last + 1], settings, record)
+        part = _run_piece(plane, piece, algorithm, settings, record)
         _renumber(part.vertices, piece.first)
         vertices.append(part.vertices[1:] if vertices else part.vertices)
         if part.steps is not None:

@@ -20,14 +20,18 @@ _WIDEST_REACH = 1_800_000.0  # Lengths at this rim are overstated by 4 to 8%.
 _NARROWEST_REACH = _WIDEST_REACH / 32
 
 
+def _radius_at(drift: float) -> float:
+    """Within r of the centre, a straight line is up to 1.7 m · (r / 1,000 km)⁴ off the geodesic."""
+    return 1e6 * (drift / 1.7) ** 0.25
+
+
 def reach_for(zeta: float) -> float:
     """How far from its centre a plane may be used, in metres.
 
-    On the ellipsoid a straight line within r of the centre strays from the geodesic by up to
-    1.7 m · (r / 1,000 km)⁴. Halve the reach until that is under 0.4% of ζ.
+    It is halved until straight lines stay within 0.4% of ζ of the geodesics.
     """
     reach = _WIDEST_REACH
-    while reach > _NARROWEST_REACH and 1.7 * (reach / 1e6) ** 4 > 0.004 * zeta:
+    while reach > _NARROWEST_REACH and reach > _radius_at(0.004 * zeta):
         reach /= 2
     return reach
 
@@ -39,6 +43,12 @@ class Piece(NamedTuple):
     last: int
     projection: pyproj.Proj | None  # None for a track that was planar to begin with.
     shift: tuple[float, float] = (0.0, 0.0)
+
+    def room(self, zeta: float) -> tuple[float, float, float]:
+        """(x, y, radius): the disc in which a made vertex keeps the bound on the ground."""
+        if self.projection is None:
+            return 0.0, 0.0, np.inf
+        return *self.shift, max(_radius_at(0.0045 * zeta), _NARROWEST_REACH)
 
     def to_ground(self, xy: Floats) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of positions on this piece's plane."""

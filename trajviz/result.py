@@ -98,7 +98,7 @@ def _columns_at(columns: pd.DataFrame, vertices: Records) -> pd.DataFrame:
     between = np.flatnonzero(vertices["share"] > 0)
     share = vertices["share"][between]
     for position, dtype in enumerate(columns.dtypes if len(between) else ()):
-        if dtype.kind in "iufM":
+        if dtype.kind in "iufmM":
             values = table.iloc[:, position].array.copy()
             before = values[between]
             after = columns.iloc[:, position].array[vertices["after_point"][between]]
@@ -111,7 +111,7 @@ def _interpolate(
     before: pd.api.extensions.ExtensionArray, after: pd.api.extensions.ExtensionArray, share: Floats
 ) -> pd.api.extensions.ExtensionArray:
     """Values `share` of the way along, in the column's own type. Whole numbers stay whole."""
-    if before.dtype.kind in "fM":
+    if before.dtype.kind in "fmM":
         return (before + (after - before) * share).astype(before.dtype)
     # Python's integers neither overflow nor lose the digits of a long identifier.
     whole = [

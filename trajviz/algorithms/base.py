@@ -1,5 +1,6 @@
 """What every algorithm is given, and what it hands back."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -30,6 +31,8 @@ class Settings(NamedTuple):
     to_segment: bool
     gamma_m: float
     optimizations: frozenset[int]
+    # (x, y, radius): the disc where the plane is true to the ground. Made vertices stay in it.
+    room: tuple[float, float, float] = (0.0, 0.0, math.inf)
 
 
 class Verdict(IntEnum):

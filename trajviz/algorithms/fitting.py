@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trajviz.algorithms import sector
 from trajviz.algorithms.base import Record, Verdict, record_type
 from trajviz.algorithms.compiler import inline
 from trajviz.algorithms.geometry import distance_sq
@@ -26,6 +27,7 @@ MOST_POINTS = 400_000  # The paper's Theorem 2 covers segments up to this long.
 OPTIMIZATION_FLAGS = ("far_start", "shared_corridor", "firm_turn", "count_skipped", "absorb")
 
 FIT = record_type(
+    sector=sector.SECTOR,
     floats="zeta start_x start_y end_x end_y zone ux uy left_max right_max",
     ints="start_point end_point covered distances",  # covered: points the segment represents
     flags=" ".join(("to_segment", "absorbing", *OPTIMIZATION_FLAGS)),
@@ -40,6 +42,7 @@ class Failure(IntEnum):
     BEHIND = 2  # Behind P_s, and further than ζ from it.
     CHORD = 3  # Too far from P_s→P_e.
     FULL = 4  # The segment holds MOST_POINTS.
+    SECTOR = 5  # Ending here would leave an earlier point further than ζ away.
 
 
 class Look(NamedTuple):
@@ -61,6 +64,7 @@ def restart(fit: Record, x: float, y: float, point: int) -> None:
     fit.zone = fit.ux = fit.uy = fit.left_max = fit.right_max = 0.0
     fit.covered = 0
     fit.absorbing = False
+    sector.clear(fit.sector)
 
 
 @inline
@@ -119,6 +123,7 @@ def judge(fit: Record, x: float, y: float, point: int) -> Look:
         if active:
             radius = math.sqrt(radius_sq)
             fit.ux, fit.uy, fit.zone = rx / radius, ry / radius, _zone_of(fit, radius)
+            sector.narrow(fit.sector, rx, ry, fit.zeta, fit.ux, fit.uy)
     else:
         along, across = fit.ux * rx + fit.uy * ry, fit.ux * ry - fit.uy * rx
         offset = across if along >= 0.0 else -across
@@ -134,6 +139,11 @@ def judge(fit: Record, x: float, y: float, point: int) -> Look:
             chord_sq = _chord_distance_sq(fit, rx, ry)
             if chord_sq > fit.zeta**2:
                 return Look(Verdict.BREAK, Failure.CHORD, offset, limit, chord_sq)
+        # A point behind P_s is on the same lines as its mirror image ahead.
+        ahead_x, ahead_y = (rx, ry) if along >= 0.0 else (-rx, -ry)
+        if active and not sector.allows(fit.sector, ahead_x, ahead_y):
+            return Look(Verdict.BREAK, Failure.SECTOR, offset, limit, chord_sq)
+        sector.narrow(fit.sector, ahead_x, ahead_y, fit.zeta, fit.ux, fit.uy)
         fit.left_max = max(fit.left_max, offset)
         fit.right_max = max(fit.right_max, -offset)
         if active:

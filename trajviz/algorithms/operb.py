@@ -23,13 +23,14 @@ from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.fitting import FIT, OPTIMIZATION_FLAGS, judge, restart, try_absorb
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb_steps import STEP, close_step, note_look, note_patch, open_step
-from trajviz.algorithms.patching import find_patch, place_patch
+from trajviz.algorithms.patching import ROOM, find_patch, place_patch
 
 STATE = record_type(
     fit=FIT,
     a=VERTEX,  # The last vertex output.
     b=VERTEX,
     c=VERTEX,
+    room=ROOM,
     floats="least_cos last_x last_y",
     ints="read reading held emitted distances written logged",  # The last two count this chunk's.
     flags="patching",
@@ -38,7 +39,7 @@ STATE = record_type(
 
 def _start(settings: Settings, *, patching: bool, raw: bool) -> Records:
     state = np.zeros(1, STATE)
-    state["patching"] = patching
+    state["patching"], state["room"] = patching, settings.room
     # A hair of slack, so that a right angle passes a limit of exactly 90°.
     state["least_cos"] = math.cos(math.pi - settings.gamma_m) - 1e-15
     fit = state["fit"]
@@ -64,7 +65,9 @@ def _finish_segment(
     fit = state.fit
     if state.held == 2:
         slack = 0.0 if fit.to_segment else 0.5 * fit.zeta
-        patch = find_patch(state.a, state.b, state.c, fit.end_x, fit.end_y, slack, state.least_cos)
+        patch = find_patch(
+            state.a, state.b, state.c, fit.end_x, fit.end_y, slack, state.least_cos, state.room
+        )
         taken = patch.reaches and patch.leads and patch.gentle
         note_patch(steps, state, patch, taken)
         if taken:

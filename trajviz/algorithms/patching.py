@@ -6,15 +6,17 @@ For segments A→B, B→C (anomalous) and C→D, G is where the lines AB and CD 
 import math
 from typing import NamedTuple
 
-from trajviz.algorithms.base import Record
+from trajviz.algorithms.base import Record, record_type
 from trajviz.algorithms.compiler import inline
 
 # Lines closer to parallel than this cross so far away that rounding would break the bound.
 _LEAST_SINE = 1e-6
 
+ROOM = record_type(floats="x y radius")  # The disc that G must lie in.
+
 
 class Patch(NamedTuple):
-    """A patch attempt. With parallel lines G and its distances are NaN, and fail."""
+    """A patch attempt. If the lines do not cross within the room, G and its distances are NaN."""
 
     x: float
     y: float
@@ -29,7 +31,14 @@ class Patch(NamedTuple):
 
 @inline
 def find_patch(
-    a: Record, b: Record, c: Record, dx: float, dy: float, slack: float, least_cos: float
+    a: Record,
+    b: Record,
+    c: Record,
+    dx: float,
+    dy: float,
+    slack: float,
+    least_cos: float,
+    room: Record,
 ) -> Patch:
     """G must reach to within `slack` of B, lie at or before C, and not turn too sharply."""
     abx, aby, cdx, cdy = b.x - a.x, b.y - a.y, dx - c.x, dy - c.y
@@ -41,6 +50,9 @@ def find_patch(
     bcx, bcy = c.x - b.x, c.y - b.y
     past_b = (bcx * cdy - bcy * cdx) / cross
     lead = (abx * bcy - aby * bcx) / cross * cd
+    off_x, off_y = b.x + past_b * abx - room.x, b.y + past_b * aby - room.y
+    if off_x * off_x + off_y * off_y > room.radius**2:
+        past_b = lead = math.nan
     reach = ab + past_b * ab
     cos_turn = (abx * cdx + aby * cdy) / (ab * cd)
     return Patch(
