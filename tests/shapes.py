@@ -1,0 +1,46 @@
+"""Seeded planar tracks that are awkward at ζ = 10, and the settings to run them under."""
+
+from itertools import combinations
+
+import numpy as np
+
+from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.one_pass import OnePass
+
+ZETA = 10.0
+DISTANCES = ("line", "segment")
+OPTIMIZATION_SETS = [chosen for size in range(6) for chosen in combinations(range(1, 6), size)]
+STREAMING = [name for name, entry in ALGORITHMS.items() if isinstance(entry.run, OnePass)]
+
+
+def wanders(seed, count=120):
+    """Tracks in general position: jitter, drives with stops and sharp turns, and a shuttle."""
+    rng = np.random.default_rng(seed)
+    for step in (2, 8, 40):
+        yield rng.normal(0, step, (count, 2)).cumsum(axis=0)
+        turns = rng.normal(0, 0.15, count) + rng.uniform(-3, 3, count) * (rng.random(count) < 0.2)
+        moves = rng.exponential(step, count) * (rng.random(count) < 0.8)
+        path = (moves * np.exp(1j * turns.cumsum())).cumsum()
+        yield np.column_stack([path.real, path.imag]) + rng.normal(0, 1, (count, 2))
+    yield np.column_stack([rng.normal(0, 30, count).cumsum(), rng.normal(0, 4, count)])
+
+
+def grids(seed, count=120):
+    """Tracks full of ties: repeats, right angles, reversals and points exactly on a limit."""
+    rng = np.random.default_rng(seed)
+    for step in (ZETA / 4, ZETA / 2, ZETA, 3 * ZETA):
+        yield step * rng.integers(-2, 3, (count, 2)).cumsum(axis=0)
+
+
+TRACKS = [track for seed in range(2) for track in (*wanders(seed), *grids(seed))]
+TRACKS += [track[:count] for track in TRACKS[3:6] for count in (1, 2, 3, 4, 5)]
+
+
+def settings_of(algorithm):
+    """Every combination of the options that an algorithm heeds, apart from the distance."""
+    heeds = ALGORITHMS[algorithm].options
+    return [
+        {"algorithm": algorithm, "optimizations": chosen, "gamma_m": gamma_m}
+        for chosen in (OPTIMIZATION_SETS if "optimizations" in heeds else [None])
+        for gamma_m in ((0, np.pi / 3) if "gamma_m" in heeds else [np.pi / 3])
+    ]
