@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+import shapely
+from measure import GEOD, plane_errors
+
+import trajviz
+from trajviz import metrics
+from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.base import Algorithm
+
+# P2 overshoots the end of the one segment by (4, 3).
+OVERSHOOT = [(0, 0), (5, 2), (14, 3), (10, 0)]
+# The excursion to P1 is lost along its line. The last segment then passes 3 from it.
+RETURN = [(0, 0), (100, 0), (50, 0), (50, 50), (103, 50), (103, -50)]
+# The corner at (100, 0) falls between P2 and P3.
+CORNER = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
+
+
+def by_line(points, zeta, algorithm="dp"):
+    return trajviz.simplify(points, zeta, algorithm=algorithm, distance="line")
+
+
+def test_errors_measure_to_the_line_or_to_the_segment():
+    result = by_line(OVERSHOOT, 4)
+    assert metrics.errors(result, "line").tolist() == [0, 2, 3, 0]
+    assert metrics.errors(result, "segment").tolist() == [0, 2, 5, 0]
+
+
+def test_an_unknown_distance_is_quoted():
+    with pytest.raises(trajviz.InputError, match="'chord'"):
+        metrics.errors(by_line(OVERSHOOT, 4), "chord")
+
+
+def test_a_deviation_is_to_the_nearest_segment_not_the_points_own():
+    result = by_line(RETURN, 4, "fbqs")
+    assert result.indices.tolist() == [0, 2, 3, 4, 5]
+    assert metrics.errors(result, "segment").tolist() == [0, 50, 0, 0, 0, 0]
+    assert metrics.deviations(result).tolist() == [0, 3, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("zeta", "expected"), [(4, [[], []]), (3 - 1e-12, [[], []]), (2.999, [[1], [3]])]
+)
+def test_a_stray_is_further_than_zeta_from_every_segment(zeta, expected):
+    assert [part.tolist() for part in metrics.strays(by_line(RETURN, zeta, "fbqs"))] == expected
+
+
+def test_a_patch_replaces_the_one_anomalous_segment_of_a_missed_corner():
+    def counts(result):
+        measures = metrics.segments, metrics.ratio, metrics.anomalous_segments, metrics.patches
+        return [measure(result) for measure in measures]
+
+    assert counts(by_line(CORNER, 2, "operb")) == [3, 3 / 6, 1, 0]
+    assert counts(by_line(CORNER, 2, "operb-a")) == [2, 2 / 6, 0, 1]
+
+
+def test_a_segment_between_neighbours_is_not_anomalous_if_it_carries_another_point():
+    result = by_line([*CORNER[:4], (100.1, 20), *CORNER[4:]], 2, "operb")
+    assert result.indices.tolist() == [0, 2, 3, 6]
+    assert metrics.anomalous_segments(result) == 0
+
+
+@pytest.mark.parametrize("points", [[(3, 4)], [(3, 4), (3, 4), (3, 4)]])
+def test_a_track_that_never_moves_has_no_error(points):
+    result = by_line(points, 1)
+    assert metrics.deviations(result).tolist() == [0] * len(points)
+    assert metrics.anomalous_segments(result) == len(metrics.strays(result)[0]) == 0
+
+
+@pytest.mark.parametrize(("durations", "best"), [([9, 1], 9), ([0.003, 0.002, 0.001], 0.002)])
+def test_run_time_is_the_best_of_the_runs_that_fit_its_budget(monkeypatch, durations, best):
+    result, waits, spent = by_line(CORNER, 2), iter(durations), []
+
+    def run(*arguments):
+        spent.append(next(waits))
+        return ALGORITHMS["dp"].run(*arguments)
+
+    result._algorithm = Algorithm("slow", "Slow", run, "dp")
+    monkeypatch.setattr(metrics, "perf_counter", lambda: sum(spent))
+    assert metrics.run_time(result) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
+    points = np.random.default_rng(5).normal(size=(3000, 2)).cumsum(axis=0)
+    result = by_line(points, 2, algorithm)
+    for distance in ("line", "segment"):
+        expected = plane_errors(points, result.xy, result.segment_of, distance)
+        assert metrics.errors(result, distance) == pytest.approx(expected, abs=1e-9)
+    true = shapely.distance(shapely.points(points), shapely.LineString(result.xy))
+    assert metrics.deviations(result) == pytest.approx(true, abs=1e-9)
+    assert metrics.strays(result)[0].tolist() == np.flatnonzero(true > 2).tolist()
+
+
+def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():
+    # As RETURN, but by way of a point 60° east, and back along a meridian 0.003° from P1.
+    lon = [0, 0.1, 0.05, 0.05, 20, 40, 60, 40, 20, 0.103, 0.103]
+    lat = [0, 0, 0, 0.5, 10, 10, 10, 20, 20, 0.5, -0.5]
+    result = by_line(trajviz.Track(lon, lat), 100, "fbqs")
+    assert len(result._plane.pieces) > 2
+    assert metrics.errors(result, "segment")[1] > 5000
+    indices, distances = metrics.strays(result)
+    assert indices.tolist() == [1]
+    assert distances[0] == pytest.approx(GEOD.inv(0.1, 0, 0.103, 0)[2], rel=1e-3)

@@ -1,0 +1,136 @@
+"""How small, how close and how fast a result is. Lengths are metres on the track's plane."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from trajviz import engine
+from trajviz.algorithms.base import Floats, Ints
+from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.geometry import distance_sq
+from trajviz.errors import InputError
+from trajviz.nearest import nearest_distances
+from trajviz.options import DISTANCES
+from trajviz.projection import EARTH_RADIUS
+from trajviz.result import Result
+
+_ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
+_TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
+_MOST_TIMINGS = 7  # or this often.
+
+
+def segments(result: Result) -> int:
+    """The number of output segments."""
+    return len(result) - 1
+
+
+def ratio(result: Result) -> float:
+    """The paper's compression ratio: output segments for each input point. Lower is better."""
+    return segments(result) / len(result.input_xy)
+
+
+def patch_points(result: Result) -> Ints:
+    """Which vertices are patch points."""
+    is_patching = "gamma_m" in result._algorithm.options
+    return np.flatnonzero((result.indices < 0) & is_patching)
+
+
+def patches(result: Result) -> int:
+    """The number of patch points."""
+    return len(patch_points(result))
+
+
+def anomalous_segments(result: Result) -> int:
+    """How many output segments add one point to the segment before them: their own end."""
+    last = result._vertices["last_point"][1:]
+    return int(np.count_nonzero((np.diff(last) == 1) & (result.indices[2:] == last[1:])))
+
+
+def run_time(result: Result) -> float:
+    """Seconds to make this result again, now that its kernel and its plane are ready.
+
+    A short run is repeated, and the best time counts.
+    """
+    data = result.input_xy if result._source is None else result._source
+    times: list[float] = []
+    while len(times) < _MOST_TIMINGS and sum(times) < _TIMING_SECONDS:
+        start = perf_counter()
+        engine.run(data, result._algorithm, result._settings)
+        times.append(perf_counter() - start)
+    return min(times)
+
+
+def errors(result: Result, distance: str) -> Floats:
+    """(n,): each input point's distance to the "line" or the "segment" that represents it."""
+    if distance not in DISTANCES:
+        raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
+    points = result.input_xy.view()
+    points.flags.writeable = False  # One array type, so one compilation.
+    return _own_distances(points, result.xy, result.segment_of, distance == "segment")
+
+
+def deviations(result: Result) -> Floats:
+    """(n,): each input point's distance to the output, whichever of its segments is nearest."""
+    own = errors(result, "segment")
+    return _deviations_of(result, np.arange(len(own)), own)
+
+
+def strays(result: Result) -> tuple[Ints, Floats]:
+    """The input points further than ζ from every output segment, and their deviations."""
+    limit = result._settings.zeta * (1 + _ROUNDING)
+    own = errors(result, "segment")
+    suspects = np.flatnonzero(own > limit)
+    found = _deviations_of(result, suspects, own[suspects])
+    return suspects[found > limit], found[found > limit]
+
+
+@kernel
+def _own_distances(points: Floats, vertices: Floats, segment_of: Ints, to_segment: bool) -> Floats:
+    distances = np.empty(len(points))
+    for i, start in enumerate(segment_of):
+        end = min(start + 1, len(vertices) - 1)
+        x, y = vertices[start, 0], vertices[start, 1]
+        px, py = points[i, 0] - x, points[i, 1] - y
+        ex, ey = vertices[end, 0] - x, vertices[end, 1] - y
+        distances[i] = math.sqrt(distance_sq(px, py, ex, ey, to_segment))
+    return distances
+
+
+def _as_segments(vertices: Floats, starts: Ints) -> Floats:
+    return np.hstack([vertices[starts], vertices[starts + 1]])
+
+
+def _deviations_of(result: Result, chosen: Ints, own: Floats) -> Floats:
+    """For input indices in rising order, given their distances to their own segments."""
+    if len(result._plane.pieces) > 1 and len(chosen):
+        return _deviations_in_pieces(result, chosen, own)
+    output = _as_segments(result.xy, np.arange(segments(result)))
+    return nearest_distances(result.input_xy[chosen], output, own)
+
+
+def _deviations_in_pieces(result: Result, chosen: Ints, own: Floats) -> Floats:
+    """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
+    plane, found = result._plane, own.copy()
+    lon, lat = plane.to_ground(result.xy, result._vertices["after_point"])
+    east, north = np.radians(lon), np.radians(lat)
+    directions = np.array(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    lengths = np.hypot(*np.diff(result.xy, axis=0).T)
+    for piece in plane.pieces:
+        part = slice(*np.searchsorted(chosen, [piece.first + 1, piece.last]))
+        if part.start >= part.stop or piece.projection is None:
+            continue
+        points = plane.xy[chosen[part]]
+        # Project only the segments that could come near. 1% covers the Earth's flattening.
+        anchor = result.segment_of[chosen[part.start]]
+        spread = np.hypot(*(points - result.xy[anchor]).T).max() + own[part].max()
+        chords = EARTH_RADIUS * np.linalg.norm(directions[:, :-1] - directions[:, [anchor]], axis=0)
+        near = np.flatnonzero(chords <= 1.01 * (spread + lengths))
+        laid = np.empty_like(result.xy)
+        ends = np.union1d(near, near + 1)
+        laid[ends] = np.column_stack(piece.projection(lon[ends], lat[ends])) + piece.shift
+        output = _as_segments(laid, near)
+        found[part] = nearest_distances(points, output[np.isfinite(output).all(axis=1)], own[part])
+    return found
