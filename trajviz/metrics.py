@@ -15,7 +15,7 @@ from trajviz.options import DISTANCES
 from trajviz.projection import EARTH_RADIUS
 from trajviz.result import Result
 
-_ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
+ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
 _TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
 _MOST_TIMINGS = 7  # or this often.
 
@@ -78,7 +78,7 @@ def deviations(result: Result) -> Floats:
 
 def strays(result: Result) -> tuple[Ints, Floats]:
     """The input points further than ζ from every output segment, and their deviations."""
-    limit = result._settings.zeta * (1 + _ROUNDING)
+    limit = result._settings.zeta * (1 + ROUNDING)
     own = errors(result, "segment")
     suspects = np.flatnonzero(own > limit)
     found = _deviations_of(result, suspects, own[suspects])
