@@ -130,6 +130,7 @@ def test_the_maps_stay_linked_and_true_through_a_zoom_a_pan_and_a_resize(visit, 
     scale = page.evaluate("tv.scales('compare-dp')[0]")
     x, y = point_at(page, page.locator(".tv-compare .map").nth(1))
     page.mouse.down()
+    page.wait_for_timeout(400)  # Someone who hesitates can still pan.
     page.mouse.move(x - 80, y + 40, steps=4)
     page.mouse.up()
     panned = view_of(page)
@@ -171,7 +172,7 @@ def test_options_redraw_in_place_and_only_a_new_track_moves_the_view(visit):
     assert_drawn(page, after)
     page.mouse.up()
 
-    page.get_by_text("Street map behind the track").click()
+    page.get_by_role("checkbox").first.uncheck()
     page.wait_for_function("!tv.view('compare-fbqs').model.renderers[0].visible")
     assert view_of(page) == pytest.approx(view, abs=1e-3)
 
