@@ -29,7 +29,7 @@ _AFTER_PAPER = "Constructed to give the paper's outcome; the coordinates are our
 SAMPLES = {
     "mtb_obiszow": Sample(
         "Mountain bike, Obiszów",
-        15,
+        20,
         "Tight forest turns: short segments, many breaks, and patches at the corners.",
         "bokeh_sampledata, Mateusz Paprocki and Bokeh contributors (BSD-3-Clause)",
     ),

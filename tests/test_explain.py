@@ -1,0 +1,86 @@
+"""The words and pictures of each step."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+import trajviz
+from trajviz.explain.frames import STEPPABLE, story_of
+from trajviz.plots.reel import PAGE, Reel
+from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
+from trajviz.plots.wire import as_text
+
+ODD_TRACKS = {
+    "one point": [(0, 0)],
+    "two points": [(0, 0), (50, 0)],
+    "a standstill": [(3, 3)] * 5,
+    "repeats": [(0, 0), (0, 0), (60, 0), (60, 0), (60, 60), (60, 60)],
+    "a loop": [(0, 0), (90, 0), (90, 90), (0, 90), (0, 0)],
+    "parallel neighbours": [(0, 0), (50, 0), (100, 0), (100, 80), (150, 80), (200, 80)],
+    "back past the start": [(0, 0), (50, 0), (-90, 1), (-200, 0)],
+}
+
+
+def frames_of(points, zeta, **options):
+    run = trajviz.trace(points, zeta, **options)
+    return story_of(run).frames(0, len(run))
+
+
+def assert_playable(run):
+    reel = Reel(run)
+    keys = {line.key for line in reel.story.code()}
+    layers = {"", *reel.story.layers()}
+    assert layers - {""} <= set(LEGEND)
+    assert 0 <= reel.story.opening_step() < len(reel)
+    as_text(reel.run())
+    for number in range(min(-(-len(reel) // PAGE), 6)):
+        for frame in json.loads(as_text(reel.page(number)))["frames"]:
+            assert frame["title"]
+            assert frame["sentence"].endswith(".")
+            assert not re.search(r"\b(nan|inf|P-1)\b", as_text(frame))
+            assert frame["lines"]
+            assert set(frame["lines"]) <= keys
+            assert {SHAPES[role]["layer"] for role, *_ in frame["shapes"]} <= layers
+            assert {LABELS[role]["layer"] for role, *_ in frame["labels"]} <= layers
+
+
+@pytest.mark.parametrize("distance", ["line", "segment"])
+@pytest.mark.parametrize("algorithm", STEPPABLE)
+def test_every_step_has_words_code_and_a_picture(algorithm, distance):
+    options = {"algorithm": algorithm, "distance": distance}
+    for points in ODD_TRACKS.values():
+        assert_playable(trajviz.trace(points, 20, **options))
+    for name, zeta in (("ferry_ny", 40), ("mtb_obiszow", 20), ("hurricane_nadine_2012", 100)):
+        assert_playable(trajviz.trace(trajviz.load_sample(name)[0], zeta, **options))
+
+
+def test_a_break_is_told_with_its_own_numbers():
+    frame = frames_of([(0, 0), (30, 0), (60, 6.2)], 10, algorithm="raw-operb")[2]
+    assert frame.sentence == (
+        "P2 is 6.2 m from L, over the 5 m allowed, so the segment ends at P1, "
+        "its last active point."
+    )
+    assert [(check.working, check.outcome) for check in frame.checks] == [("6.2 m > 5 m", "fail")]
+
+
+def test_a_narrow_miss_shows_enough_digits_to_be_believed():
+    frame = frames_of([(0, 0), (30, 0), (60, 5.003)], 10, algorithm="raw-operb")[2]
+    assert frame.checks[0].working == "5.003 m > 5 m"
+
+
+def test_a_break_by_the_guard_says_that_the_corridor_was_met():
+    points = [(0, 0), (148, -12), (225, 74), (518, 82), (493, 181)]
+    assert_playable(trajviz.trace(points, 100, algorithm="operb", distance="line"))
+    frames = frames_of(points, 100, algorithm="operb", distance="line")
+    (frame,) = (frame for frame in frames if frame.verdict == "break")
+    assert [check.outcome for check in frame.checks[:2]] == ["pass", "fail"]
+    assert "would leave an earlier point more than ζ away" in frame.sentence
+
+
+def test_a_frame_does_not_depend_on_those_before_it():
+    story = story_of(trajviz.trace(trajviz.load_sample("ferry_ny")[0], 40))
+    together = story.frames(0, 200)
+    for step in np.random.default_rng(1).integers(0, 200, 25):
+        assert story.frames(step, step + 1) == [together[step]]

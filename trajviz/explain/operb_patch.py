@@ -1,0 +1,133 @@
+"""Explains a patch attempt of OPERB-A."""
+
+import cmath
+import math
+
+from trajviz.algorithms.base import Verdict
+from trajviz.explain.scene import Frame, Label, arc, must, outline, unit
+from trajviz.explain.storyteller import Step, Storyteller
+from trajviz.explain.wording import degrees
+
+_FURTHEST_SHOWN = 6  # A refused G more than this many times |BC| away is left off the map.
+
+
+def tell_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
+    """Fill in the frame of a patch, taken or refused."""
+    taken = step.verdict == Verdict.PATCH
+    frame.title = "A patch point cuts in" if taken else "The patch is refused"
+    frame.lines = ["cross", "patch" if taken else "refuse"]
+    _narrate(teller, step, frame)
+    _draw(teller, step, frame)
+
+
+def _turn_texts(teller: Storyteller, step: Step) -> tuple[str, str]:
+    most = math.pi - teller.result._settings.gamma_m
+    return degrees(step.turn, most), degrees(most, step.turn)
+
+
+def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
+    b, c = f"P{step.held_point}", f"P{step.anomalous_point}"
+    opening = (
+        f"The segment from B = {b} to C = {c} is anomalous: it stands for no point but its end."
+    )
+    if math.isnan(step.reach):
+        frame.sentence = f"{opening} Its neighbours are parallel, or all but, so it stays."
+        frame.checks = [must("Do the lines AB and CD cross?", "parallel", False)]
+        return
+    reach, least = teller.against(step.reach, step.least_reach)
+    lead, (turn, most) = teller.length(abs(step.lead)), _turn_texts(teller, step)
+    frame.checks = [
+        must(
+            "AG at least AB?" if teller.to_segment else "AG at least AB − ζ/2?",
+            f"{reach} {'≥' if step.reaches else '<'} {least}",
+            step.reaches,
+        ),
+        must("G at or before C?", f"{lead} {'before' if step.leads else 'past'}", step.leads),
+        must(
+            "Turn at most 180° − γm?",
+            f"{turn} {'≤' if step.gentle else '>'} {most}",
+            step.gentle,
+        ),
+    ]
+    if step.verdict == Verdict.PATCH:
+        frame.sentence = (
+            f"{opening} Its neighbours, extended, meet at G with a turn of {turn}, so G replaces "
+            f"both B and C and saves a segment."
+        )
+        return
+    short = teller.length(abs(teller.at(step.held_point) - complex(step.patch_x, step.patch_y)))
+    faults = {
+        f"lies {short} short of B": step.reaches,
+        f"lies {lead} past C": step.leads,
+        f"needs a turn of {turn}, over the {most} allowed": step.gentle,
+    }
+    reasons = " and ".join(fault for fault, met in faults.items() if not met)
+    frame.sentence = f"{opening} But G, where its neighbours cross, {reasons}, so B and C stay."
+
+
+def _draw(teller: Storyteller, step: Step, frame: Frame) -> None:
+    a = teller.vertex(step.emitted - 1)
+    b, c, d = map(teller.at, (step.held_point, step.anomalous_point, step.end_point))
+    g, taken = complex(step.patch_x, step.patch_y), step.verdict == Verdict.PATCH
+    into, out_of = unit(b - a), unit(d - c)
+    size = max(abs(c - b), 1.5 * teller.zeta)
+    shown = taken or abs(g - b) <= _FURTHEST_SHOWN * size
+    outside = unit(into - out_of)  # Away from the inside of the corner.
+
+    frame.draw("ended", c, d)
+    frame.segment = [a, b, c, d]
+    frame.needed = [b, c, b - into * min(abs(b - a), size), c + out_of * min(abs(d - c), size)]
+    frame.wanted = [end for end, near in ((a, b), (d, c)) if abs(end - near) < 2 * size]
+    if shown:
+        role = "patch" if taken else "no-patch"
+        if taken:
+            frame.draw("patched", a, g, d)
+        frame.draw("extension", b if step.reach > 0 else a, g, g + into * 0.7 * size)
+        frame.draw("extension", c, g)
+        frame.draw(role, g)
+        frame.label(role, "G" if taken else "G refused", g, outside)
+        frame.needed.append(g + into * 0.5 * size)
+    else:
+        frame.draw("extension", b, b + into * 3 * size)
+        frame.draw("extension", c, c - out_of * 3 * size)
+
+    for name, at, along in (("B", b, into), ("C", c, out_of)):
+        frame.draw("start", at)
+        side = 1j * along * (1 if (outside / along).imag > 0 else -1)
+        frame.label("corner", name, at, side)
+    if shown:
+        _draw_conditions(teller, step, frame, (a, b, c, g), into, out_of, 0.45 * size)
+    for name, at, near in (("A", a, b), ("D", d, c)):
+        frame.draw("start", at)
+        frame.labels.append(Label("corner", name, at, outside, f"to {name}", near))
+    frame.label("anomalous", "anomalous", (b + c) / 2, -outside)
+
+
+def _draw_conditions(
+    teller: Storyteller,
+    step: Step,
+    frame: Frame,
+    corners: tuple[complex, ...],
+    into: complex,
+    out_of: complex,
+    radius: float,
+) -> None:
+    """The turn at G against the directions that γm forbids, and any length that is at fault."""
+    _, b, c, g = corners
+    if not step.reaches:
+        frame.draw("fault", g, b)
+        frame.label("check-fail", f"{teller.length(abs(b - g))} short of B", (g + b) / 2, 1j * into)
+    if not step.leads:
+        frame.draw("fault", g, c)
+        frame.label("check-fail", f"{teller.length(-step.lead)} past C", (g + c) / 2, 1j * out_of)
+    ahead, gamma = cmath.phase(into), teller.result._settings.gamma_m
+    turn = cmath.phase(out_of / into)
+    role = "pass" if step.gentle else "fail"
+    frame.curve(f"turn-{role}", arc(g, radius, ahead, ahead + turn))
+    text = "turn " + (" ≤ " if step.gentle else " > ").join(_turn_texts(teller, step))
+    middle = cmath.rect(1, ahead + turn / 2)
+    frame.label(f"check-{role}", text, g + radius * middle, middle)
+    back = ahead + math.pi
+    frame.curve("too-sharp", outline([g], arc(g, radius, back - gamma, back + gamma)))
+    edge = cmath.rect(1, back + math.copysign(gamma, turn) * 0.7)
+    frame.label("too-sharp", f"too sharp: within γm = {degrees(gamma)}", g + radius * edge, edge)

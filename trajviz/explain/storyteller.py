@@ -1,0 +1,101 @@
+"""The base of the classes that explain one family of algorithms."""
+
+from collections import namedtuple
+from typing import Any, ClassVar, NamedTuple
+
+from trajviz.algorithms.base import Verdict
+from trajviz.explain.scene import Frame
+from trajviz.explain.wording import count, metres
+from trajviz.tracing import Trace
+
+Step = Any  # A row of the trace, as a named tuple of Python values.
+
+
+class CodeLine(NamedTuple):
+    """A line of pseudocode. Frames light it by its key."""
+
+    key: str
+    depth: int
+    text: str
+
+
+class Storyteller:
+    """Makes the frames of one trace. It decides nothing: every verdict and figure is recorded."""
+
+    gauge_title: ClassVar[str]  # What the strip chart plots.
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.result = trace.result
+        self.zeta = self.result._settings.zeta
+        self.to_segment = self.result._settings.to_segment
+        self.jumps: dict[str, tuple[Verdict, ...]] = {"break": (Verdict.BREAK,)}  # "Next …"
+        self._row = namedtuple("_row", trace._steps.dtype.names)  # type: ignore[misc]
+
+    def code(self) -> list[CodeLine]:
+        """The pseudocode, for the options of this run."""
+        raise NotImplementedError
+
+    def layers(self) -> list[str]:
+        """The entries of the legend."""
+        raise NotImplementedError
+
+    def tell(self, step: Step, frame: Frame) -> None:
+        """Fill in the frame of a step."""
+        raise NotImplementedError
+
+    def opening_step(self) -> int:
+        """A good step to arrive at."""
+        return 0
+
+    def frames(self, start: int, stop: int) -> list[Frame]:
+        """The frames of a range of steps. Each depends on its own step alone."""
+        frames = []
+        for values in self.trace._steps[start:stop].tolist():
+            step: Step = self._row(*values)
+            frame = Frame(step.point, Verdict(step.verdict).name.lower(), step.emitted)
+            if step.verdict == Verdict.END:
+                self._tell_end(step, frame)
+            else:
+                self.tell(step, frame)
+            frames.append(frame)
+        return frames
+
+    def at(self, point: int) -> complex:
+        """The position of an input point."""
+        return complex(*self.result.input_xy[point].tolist())
+
+    def vertex(self, number: int) -> complex:
+        """The position of an output vertex."""
+        return complex(*self.result.xy[number].tolist())
+
+    def length(self, value: float) -> str:
+        """A length in words."""
+        return metres(value, self.zeta)
+
+    def against(self, value: float, limit: float) -> tuple[str, str]:
+        """A length and its limit, with enough digits to tell them apart."""
+        return metres(value, self.zeta, limit), metres(limit, self.zeta, value)
+
+    def working(self, value: float, limit: float, within: bool) -> str:
+        """'3.2 m ≤ 5 m', or '6.1 m > 5 m'."""
+        return (" ≤ " if within else " > ").join(self.against(value, limit))
+
+    def _tell_end(self, step: Step, frame: Frame) -> None:
+        points, here = len(self.result.input_xy), self.at(step.point)
+        frame.lines, frame.needed = ["end"], [here]
+        frame.segment = [self.vertex(max(step.emitted - 2, 0)), here]
+        frame.draw("start", here)
+        frame.label("point", f"P{step.point}", here)
+        if step.point == points - 1:
+            frame.title = "The track is finished"
+            frame.sentence = (
+                f"P{step.point} is the last point, so the output ends there: "
+                f"{count(points, 'point')} became {count(len(self.result) - 1, 'segment')}."
+            )
+        else:
+            frame.verdict, frame.title = "seam", "The edge of the plane"
+            frame.sentence = (
+                f"This track is too wide for one flat map, so P{step.point} is kept and the work "
+                f"goes on from there on a new one."
+            )

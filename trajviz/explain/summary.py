@@ -1,0 +1,18 @@
+"""One line on a whole run."""
+
+from trajviz import metrics
+from trajviz.explain.wording import count, metres
+from trajviz.result import Result
+
+
+def summarise(result: Result) -> str:
+    """What the run saved, and what it truly cost."""
+    zeta, points = result._settings.zeta, len(result.input_xy)
+    saved = f"Whole track: {count(points, 'point')} become {count(len(result) - 1, 'segment')}."
+    _, distances = metrics.strays(result)
+    if len(distances) == 0:
+        return f"{saved} Every point is within ζ of the output."
+    return (
+        f"{saved} Measuring to the line leaves {count(len(distances), 'point')} over ζ from the "
+        f"output, the furthest {metres(distances.max(), zeta, zeta)} away."
+    )

@@ -1,0 +1,51 @@
+"""Numbers and names as the app says them."""
+
+import math
+from typing import NamedTuple
+
+
+class Optimization(NamedTuple):
+    """One of OPERB's five, in plain words."""
+
+    name: str
+    hint: str
+
+
+OPTIMIZATIONS = {
+    1: Optimization("Aim later", "L takes its direction from a point ζ away, not ζ/4."),
+    2: Optimization("Share the corridor", "One side of L may use the room the other leaves."),
+    3: Optimization("Turn harder", "L turns by the worst distance yet on that side."),
+    4: Optimization("Count skipped zones", "A point that jumps several zones turns L more."),
+    5: Optimization("Absorb after a break", "An ended segment keeps points still within ζ."),
+}
+
+
+def metres(value: float, zeta: float, versus: float | None = None) -> str:
+    """A length, as finely as ζ calls for, or more finely to tell it from the one it is set against.
+
+    >>> metres(6.234, 10), metres(5.0, 10), metres(5.02, 10, versus=5), metres(61_300, 50_000)
+    ('6.2 m', '5 m', '5.02 m', '61.3 km')
+    """
+    size, unit = (1000, "km") if zeta >= 2000 else (1, "m")
+    places = max(0, 2 - math.floor(math.log10(zeta / size * 2)))
+    if versus is not None and versus != value:
+        finest = places + 3
+        while places < finest and round(value / size, places) == round(versus / size, places):
+            places += 1
+    text = f"{value / size:,.{places}f}"
+    return f"{text.rstrip('0').rstrip('.') if places else text} {unit}"
+
+
+def degrees(radians: float, versus: float | None = None) -> str:
+    """An angle, with more digits if it is small or close to the one it is set against."""
+    value = math.degrees(radians)
+    if versus is not None and abs(value - math.degrees(versus)) < 1:
+        return f"{value:.5g}°"
+    if value >= 10 or value == 0:
+        return f"{value:.0f}°"
+    return f"{value:.2g}°" if value >= 0.001 else "under 0.001°"
+
+
+def count(number: int, noun: str) -> str:
+    """A number of things: '1 point', '2,048 points'."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,1 @@
+"""Results and frames in; HoloViews, GeoViews and Bokeh objects out."""

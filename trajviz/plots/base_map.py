@@ -1,0 +1,60 @@
+"""An empty map at true aspect, with or without tiles."""
+
+import os
+
+import geoviews as gv
+import geoviews.plotting.bokeh  # Registers the Bokeh backend without loading anything on the page.
+import holoviews as hv
+from bokeh.models import PanTool, Plot, Range1d, WheelZoomTool
+from bokeh.models.renderers.tile_renderer import TileRenderer
+from bokeh.plotting import figure
+
+from trajviz.plots.palette import COLOURS
+
+OPENSTREETMAP = "https://tile.openstreetmap.org/{Z}/{X}/{Y}.png"
+_DEEPEST_TILES = 19  # Past this zoom the last tiles are enlarged.
+
+
+def tile_url() -> str:
+    """The tile server: OpenStreetMap, or TRAJVIZ_TILE_URL. Empty means no base map."""
+    return os.environ.get("TRAJVIZ_TILE_URL", OPENSTREETMAP)
+
+
+def tile_layer() -> TileRenderer:
+    """A hidden, pale tile layer. Maps of one page can share its `tile_source`."""
+    scaffold = hv.renderer("bokeh").get_plot(gv.WMTS(tile_url() or OPENSTREETMAP))
+    scaffold.document = None  # Or the visitor's document would hold on to it.
+    (layer,) = scaffold.state.renderers
+    layer.tile_source.max_zoom = _DEEPEST_TILES
+    if credit := os.environ.get("TRAJVIZ_TILE_CREDIT"):
+        layer.tile_source.attribution = credit
+    layer.update(name="tiles", alpha=0.45, visible=False)
+    return layer
+
+
+def base_map(name: str, tiles: TileRenderer, linked_to: Plot | None = None) -> figure:
+    """A bare figure that pans and zooms. In the browser, viewport.js sets its ranges."""
+    zoom = WheelZoomTool(speed=1 / 400, zoom_on_axis=False, maintain_focus=False)
+    plot = figure(
+        name=name,
+        x_range=linked_to.x_range if linked_to else Range1d(start=0, end=1, syncable=False),
+        y_range=linked_to.y_range if linked_to else Range1d(start=0, end=1, syncable=False),
+        x_axis_type=None,
+        y_axis_type=None,
+        tools=[PanTool(), zoom],
+        active_scroll=zoom,
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        min_border=0,
+        outline_line_color=None,
+        background_fill_color=COLOURS["paper"],
+        lod_threshold=None,
+        syncable=False,
+    )
+    plot.renderers.append(tiles.clone())
+    return plot
+
+
+def show_tiles(plot: Plot, shown: bool) -> None:
+    """Switch a map's tile layer on or off."""
+    plot.renderers[0].visible = shown and bool(tile_url())

@@ -1,0 +1,142 @@
+"""Packs a trace's frames for the browser, in map coordinates, a page at a time."""
+
+import cmath
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from trajviz.algorithms.base import Floats, Verdict
+from trajviz.explain.frames import story_of
+from trajviz.explain.scene import Frame
+from trajviz.plots.canvas import MOST_PARTS, canvas_of
+from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
+from trajviz.plots.wire import Json, packed
+from trajviz.tracing import Trace
+
+PAGE = 40  # Frames a page. The strip chart shows two pages.
+
+# What became of a point, as the role that it is drawn in from then on.
+_FATES = {Verdict.INACTIVE: "inactive", Verdict.ACTIVE: "active", Verdict.ABSORBED: "absorbed"}
+
+
+class Reel:
+    """One run, ready to play."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.story = story_of(trace)
+        self.canvas = canvas_of(trace.result)
+        self._result, self._steps = trace.result, trace._steps
+        self._longest = self.canvas.longest_straight(self.story.zeta)
+        self._jumps = {
+            name: np.flatnonzero(np.isin(self._steps["verdict"], verdicts))
+            for name, verdicts in self.story.jumps.items()
+        }
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def track(self) -> Json:
+        """The input, which outlasts any one run."""
+        canvas = self.canvas
+        return {"points": packed(canvas.points), "box": canvas.box, "mercator": canvas.is_mercator}
+
+    def run(self) -> Json:
+        """What all the frames share."""
+        line, rows = self.canvas.output_line(self._result)
+        fates = np.full(len(self.canvas.points), Verdict.ACTIVE, np.uint8)
+        for verdict in _FATES:
+            fates[self._steps["point"][self._steps["verdict"] == verdict]] = verdict
+        return {
+            "steps": len(self),
+            "pageSize": PAGE,
+            "zeta": self.story.zeta,
+            "output": packed(line),
+            "vertexRows": packed(rows, "<i4"),
+            "made": packed(self._result.indices < 0, "u1"),
+            "fates": packed(fates, "u1"),
+            "fateRoles": {int(verdict): role for verdict, role in _FATES.items()},
+            "code": self.story.code(),
+            "jumps": list(self._jumps),
+            "gaugeTitle": self.story.gauge_title,
+            "legend": [[layer, *LEGEND[layer]] for layer in self.story.layers()],
+            "shapes": SHAPES,
+            "labels": LABELS,
+        }
+
+    def step_at(self, point: int, verdict: str = "") -> int:
+        """The step that looks at a point; of several, one like `verdict`, or else the first."""
+        gaps = np.abs(self._steps["point"] - point)
+        candidates = np.flatnonzero(gaps == gaps.min())
+        for step in candidates:
+            name = Verdict(self._steps["verdict"][step]).name.lower()
+            if name.removeprefix("no_") == verdict.removeprefix("no_"):
+                return int(step)
+        return int(candidates[0])
+
+    def pages_round(self, step: int) -> list[int]:
+        """The two pages that the strip chart shows at a step."""
+        last = (len(self) - 1) // PAGE
+        first = max(min((step - PAGE // 2) // PAGE, last - 1), 0)
+        return list(range(first, min(first + 1, last) + 1))
+
+    def page(self, number: int) -> Json:
+        """Frames whose positions are [first, count] ranges in one array of coordinates."""
+        start = number * PAGE
+        points: list[complex] = []
+        near: list[int] = []
+        frames = []
+        for step, frame in enumerate(self.story.frames(start, start + PAGE), start):
+            frames.append(self._pack(step, frame, points))
+            near += [frame.point] * (len(points) - len(near))
+        xy: Floats = np.array(points, complex).view(np.float64).reshape(-1, 2)
+        placed = self.canvas.place(xy, np.array(near, np.int64))
+        return {"number": number, "frames": frames, "coordinates": packed(placed)}
+
+    def _pack(self, step: int, frame: Frame, points: list[complex]) -> Json:
+        def add(more: list[complex]) -> tuple[int, int]:
+            points.extend(more)
+            return len(points) - len(more), len(more)
+
+        return {
+            "step": step,
+            "point": frame.point,
+            "verdict": frame.verdict,
+            "emitted": frame.emitted,
+            "title": frame.title,
+            "sentence": frame.sentence,
+            "checks": frame.checks,
+            "lines": frame.lines,
+            "gauge": frame.gauge,
+            "next": {name: _after(steps, step) for name, steps in self._jumps.items()},
+            "shapes": [
+                (role, add(path if curved else self._in_parts(role, path)), curved)
+                for role, path, curved in frame.shapes
+            ],
+            "labels": [
+                (role, text, add([at, seen_from] if far_text else [at]), _bearing(side), far_text)
+                for role, text, at, side, far_text, seen_from in frame.labels
+            ],
+            "needed": add(frame.needed),
+            "wanted": add(frame.wanted),
+            "segment": add(frame.segment),
+        }
+
+    def _in_parts(self, role: str, path: list[complex]) -> list[complex]:
+        """Add points along long edges, which the map bends."""
+        if SHAPES[role]["kind"] == "area":
+            path = [*path, path[0]]
+        dense = path[:1]
+        for a, b in pairwise(path):
+            parts = min(math.ceil(abs(b - a) / self._longest), MOST_PARTS)
+            dense += [*(a + (b - a) * i / parts for i in range(1, parts)), b]
+        return dense
+
+
+def _after(steps: np.ndarray, step: int) -> int | None:
+    position = steps.searchsorted(step, side="right")
+    return int(steps[position]) if position < len(steps) else None
+
+
+def _bearing(side: complex) -> float | None:
+    return round(cmath.phase(side), 2) if side else None

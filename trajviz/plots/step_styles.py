@@ -1,0 +1,130 @@
+"""How each role in a frame is drawn, and which entry of the legend switches it."""
+
+from typing import Any
+
+from trajviz.plots.palette import COLOURS
+
+Style = dict[str, Any]
+
+
+def _area(layer: str, colour: str, alpha: float, edge: float = 0.0) -> Style:
+    return {"kind": "area", "layer": layer, "colour": COLOURS[colour], "alpha": alpha, "edge": edge}
+
+
+def _line(
+    layer: str, colour: str, width: float, dash: str = "solid", alpha: float = 1.0, head: float = 0
+) -> Style:
+    look = {"colour": COLOURS[colour], "width": width, "dash": dash, "alpha": alpha, "head": head}
+    return {"kind": "line", "layer": layer, **look}
+
+
+def _mark(layer: str, marker: str, size: float, fill: str | None, edge: str | None = None) -> Style:
+    """A missing colour is white."""
+    colours = {"fill": COLOURS.get(fill or "", "#fff"), "edge": COLOURS.get(edge or "", "#fff")}
+    return {"kind": "mark", "layer": layer, "marker": marker, "size": size, **colours}
+
+
+def _text(
+    layer: str, colour: str, size: int = 13, *, bold: bool = True, solid: bool = False
+) -> Style:
+    """Coloured text on a pale ground, or with `solid` white text on the colour."""
+    ink, ground = ("#fff", COLOURS[colour]) if solid else (COLOURS[colour], "#ffffffd9")
+    return {"layer": layer, "colour": ink, "ground": ground, "size": size, "bold": bold}
+
+
+# Within a kind, later roles are drawn over earlier ones. A layer of "" cannot be switched off.
+SHAPES: dict[str, Style] = {
+    "zone": _area("zones", "zone", 0.2),
+    "corridor": _area("corridor", "corridor", 0.2, edge=0.9),
+    "absorb-band": _area("corridor", "absorbed", 0.16, edge=0.8),
+    "too-sharp": _area("patch", "fail", 0.12, edge=0.35),
+    "ring": _line("zones", "zone", 1, alpha=0.6),
+    "threshold": _line("zones", "zone-text", 2, "7 4"),
+    "track": _line("track", "track", 1.2),
+    "patched": _line("patch", "patch", 13, alpha=0.2),
+    "output": _line("output", "ink", 3.5),
+    "held": _line("held", "muted", 4, "11 4"),
+    "anomalous": _line("anomalous", "patch", 4, "3 4"),
+    "fit-line": _line("fit", "fit", 1, alpha=0.6),
+    "fit-before": _line("fit", "corridor", 3, head=14),
+    "chord-line": _line("chord", "ink", 1, "5 4"),
+    "chord": _line("chord", "ink", 1.5, "5 4"),
+    "ended": _line("output", "ink", 4, alpha=0.8),
+    "fit": _line("fit", "fit", 3, head=16),
+    "extension": _line("patch", "patch", 1.6, "7 4"),
+    "fault": _line("patch", "fail", 9, alpha=0.45),
+    "turn-pass": _line("patch", "pass", 2.5, head=10),
+    "turn-fail": _line("patch", "fail", 2.5, head=10),
+    "check-pass": _line("check", "pass", 3.5),
+    "check-fail": _line("check", "fail", 3.5),
+    "unread": _mark("track", "circle", 6, "track"),
+    "inactive": _mark("inactive", "circle", 7.5, None, "muted"),
+    "active": _mark("active", "circle", 9, "fit"),
+    "absorbed": _mark("absorbed", "square", 8.5, "absorbed"),
+    "vertex": _mark("output", "circle", 10, "ink"),
+    "made-vertex": _mark("output", "diamond", 18, "patch"),
+    "end": _mark("chord", "circle", 12, "fit", "ink"),
+    "start": _mark("", "circle", 13, "ink"),
+    "patch": _mark("patch", "diamond", 26, "patch"),
+    "no-patch": _mark("patch", "diamond_cross", 24, None, "fail"),
+    "current-start": _mark("", "circle", 16, "ink"),
+    "current-active": _mark("", "circle", 16, "fit"),
+    "current-inactive": _mark("", "circle", 14, None, "ink"),
+    "current-absorbed": _mark("", "square", 15, "absorbed", "ink"),
+    "current-break": _mark("", "circle_x", 18, "fail"),
+    "current-release": _mark("", "square_x", 16, "fail"),
+}
+
+LABELS: dict[str, Style] = {
+    "point": _text("", "ink", solid=True),
+    "point-active": _text("", "fit", 14, solid=True),
+    "point-inactive": _text("", "muted", 14, solid=True),
+    "point-absorbed": _text("", "absorbed-text", 14, solid=True),
+    "point-break": _text("", "fail", 14, solid=True),
+    "point-release": _text("", "fail", 14, solid=True),
+    "anchor": _text("", "ink", bold=False),
+    "check-pass": _text("check", "pass", 14),
+    "check-fail": _text("check", "fail", 14),
+    "fit": _text("fit", "fit", 17),
+    "fit-before": _text("fit", "fit", 12, bold=False),
+    "threshold": _text("zones", "zone-text", 12, bold=False),
+    "zone": {**_text("zones", "zone-text", 12), "ground": None},
+    "ring": {**_text("zones", "zone-text", 11, bold=False), "ground": None},
+    "corner": _text("patch", "ink", 16),
+    "patch": _text("patch", "patch", 15, solid=True),
+    "no-patch": _text("patch", "fail", 14, solid=True),
+    "anomalous": _text("anomalous", "patch", 12, bold=False),
+    "too-sharp": _text("patch", "fail", 12, bold=False),
+}
+
+# layer: (its name, the role that its swatch shows, a hint in plain words)
+LEGEND: dict[str, tuple[str, str, str]] = {
+    "active": ("active", "active", "A point that reached a new zone, and so moved L."),
+    "inactive": ("inactive", "inactive", "A point that got no further out, and was dropped."),
+    "absorbed": ("absorbed", "absorbed", "Read after a break, but within ζ of the ended segment."),
+    "track": ("to come", "unread", "The input track, and the points not yet read."),
+    "fit": (
+        "fitting line L",
+        "fit",
+        "One arrow that stands in for every point since the start Pₛ, so none is read twice. "
+        "The paler arrow is L before this point.",
+    ),
+    "chord": (
+        "segment so far",
+        "chord",
+        "From the start Pₛ to the last active point Pₑ: what a break now would output. "
+        "The paper calls it Rₐ.",
+    ),
+    "zones": (
+        "zones",
+        "zone",
+        "Rings ζ/2 wide round Pₛ, named Z1, Z2 and so on; this point's is shaded. "
+        "The dashed ring, at |L| + ζ/4, parts inactive from active.",
+    ),
+    "corridor": ("corridor", "corridor", "Where a point may lie without ending the segment."),
+    "check": ("distance check", "check-pass", "The distance that decides this step."),
+    "output": ("output", "output", "The finished segments."),
+    "held": ("held back", "held", "Finished, but not yet output: a patch may still move its end."),
+    "anomalous": ("anomalous", "anomalous", "A segment that stands for no point but its own end."),
+    "patch": ("patch point G", "made-vertex", "A made corner that replaces an anomalous segment."),
+}
