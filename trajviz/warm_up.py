@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
 from trajviz.simplification import simplify
 from trajviz.tracing import trace
@@ -14,6 +15,7 @@ def warm_up() -> None:
     for name in ALGORITHMS:
         simplify(points, 1.0, algorithm=name)
         trace(points, 1.0, algorithm=name)
+    metrics.deviations(simplify(points, 1.0))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,5 @@
+"""`panel serve app` runs this once for each visitor."""
+
+from trajviz.ui.visit import open_page
+
+open_page().servable(title="trajviz")

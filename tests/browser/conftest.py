@@ -1,0 +1,37 @@
+import pytest
+from harness import Server, Visit, chromium, find_chromium
+from playwright.sync_api import expect
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        pytest.skip("No Chromium on PATH or in $CHROMIUM, so the browser tests did not run.")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens the app. Any script error, server error or outside request fails the test."""
+    visits, log_start = [], len(server.log())
+
+    def open_app(size=(1366, 768), *, tiles=True, url=None, **query):
+        visits.append(Visit(browser, size, tiles=tiles))
+        visits[-1].open(url or server.url, **query)
+        return visits[-1]
+
+    yield open_app
+    for done in visits:
+        done.context.close()
+    assert [done.errors for done in visits if done.errors] == []
+    assert [done.outside for done in visits if done.outside] == []
+    assert "Traceback" not in server.log()[log_start:]

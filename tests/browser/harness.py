@@ -1,0 +1,134 @@
+"""Serves the app on loopback and visits it in Chromium. Benchmarks and pictures use it too."""
+
+import base64
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+TILE_HOST = "tile.openstreetmap.org"
+BLANK_TILE = base64.b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8//9/PQAJewN9w3ZyXQAAAABJRU5ErkJggg=="
+)
+
+# Lets a test read a plot by name: tv.view(name), tv.data(plot, layer), tv.scales(name).
+PLOT_READER = """
+window.tv = {
+  view: (name) => [...Bokeh.index.all_views()].find((v) => v.model.name === name && v.frame),
+  data(plot, layer) {
+    const { data } = tv.view(plot).model.renderers.find((r) => r.name === layer).data_source;
+    const plain = (v) => (v && typeof v === "object" ? Array.from(v, plain) : v);
+    return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
+  },
+  scales(name) {
+    const { model, frame } = tv.view(name);
+    const [x, y] = [model.x_range, model.y_range].map((range) => range.end - range.start);
+    return [x / frame.bbox.width, y / frame.bbox.height];
+  },
+  pixel(name, x, y) {
+    const { el, frame } = tv.view(name);
+    const corner = el.getBoundingClientRect();
+    return [corner.left + frame.x_scale.compute(x), corner.top + frame.y_scale.compute(y)];
+  },
+};
+"""
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """`panel serve` in a process of its own."""
+
+    def __init__(self, app="app", *flags):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        host = f"127.0.0.1:{self.port}"
+        self.url = f"http://{host}/{Path(app).stem}"
+        self.command = [sys.executable, "-m", "panel", "serve", str(app), "--warm", *flags]
+        self.command += ["--address=127.0.0.1", f"--port={self.port}"]
+        self.command += [f"--allow-websocket-origin={host}"]
+
+    def __enter__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "server.log")
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(self.command, cwd=ROOT, stdout=log, stderr=log)
+        deadline = time.monotonic() + 180
+        while "app running at" not in self.log():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.process.kill()
+                raise RuntimeError(f"The server did not start:\n{self.log()}")
+            time.sleep(0.1)
+        return self
+
+    def log(self):
+        return self._log.read_text()
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self._folder.cleanup()
+
+
+class Visit:
+    """One visitor. Nothing leaves loopback: tiles are answered here, and the rest is refused."""
+
+    def __init__(self, browser, size=(1366, 768), *, tiles=True, **context):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, **context)
+        self.context.add_init_script(PLOT_READER)
+        self.errors, self.outside, self.tiles, self.sent = [], [], [], []
+        self._serve_tiles = tiles
+        self.context.route(self._is_outside, self._answer)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
+        self.page.on("console", self._hear)
+        self.page.on(
+            "websocket", lambda ws: ws.on("framesent", lambda data: self.sent.append(data))
+        )
+
+    def open(self, url, **query):
+        self.page.goto(f"{url}?{urlencode(query)}" if query else url)
+        return self.page
+
+    @staticmethod
+    def _is_outside(url):
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and parts.hostname != "127.0.0.1"
+
+    def _answer(self, route):
+        url = route.request.url
+        is_tile = urlsplit(url).hostname == TILE_HOST
+        (self.tiles if is_tile else self.outside).append(url)
+        if is_tile and self._serve_tiles:
+            headers = {"Access-Control-Allow-Origin": "*"}
+            route.fulfill(body=BLANK_TILE, content_type="image/png", headers=headers)
+        else:
+            route.abort()
+
+    def _hear(self, message):
+        about_a_tile = TILE_HOST in message.location.get("url", "") + message.text
+        if message.type == "error" and not about_a_tile:
+            self.errors.append(f"{message.text} ({message.location.get('url', '')})")

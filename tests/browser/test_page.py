@@ -1,0 +1,70 @@
+"""The sidebar, the address and the upload."""
+
+from playwright.sync_api import expect
+from stepping import Stepper
+
+
+def upload(page, name, content):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def test_two_visitors_do_not_share_state(visit):
+    first, second = Stepper(visit()), Stepper(visit())
+    before = second.everything()
+    first.page.get_by_label("Sample").select_option(label="Example: crossroads")
+    expect(first.page.locator(".summary")).to_contain_text("11 points")
+    first.type_into("Error bound ζ", 500)
+    expect(first.page.locator(".summary")).to_contain_text("1 segment.")
+    second.press("Next")
+    second.press("Previous")
+    assert second.everything() == before
+    assert Stepper(visit()).everything() == before
+
+
+def test_controls_without_effect_are_disabled_and_the_rest_rerun(visit):
+    page = Stepper(visit(sample="out_and_back")).page
+    summary, gamma = page.locator(".summary"), page.get_by_role("slider", name="Sharpest corner γm")
+    expect(summary).to_contain_text("the furthest 300 m away")
+    page.get_by_label("Segment", exact=True).check()
+    expect(summary).to_contain_text("Every point is within ζ")
+
+    page.get_by_text("Five optimisations").click()
+    absorb = page.get_by_label("5. Absorb after a break")
+    expect(page.locator(".code")).to_contain_text("absorb")
+    absorb.uncheck()
+    expect(page.locator(".code")).not_to_contain_text("absorb")
+
+    expect(gamma).to_be_enabled()
+    page.get_by_label("Algorithm").select_option(label="Raw-OPERB")
+    expect(gamma).to_be_disabled()
+    expect(absorb).to_be_disabled()
+
+
+def test_a_bad_key_or_a_bad_zeta_is_reported_and_the_rest_stands(visit):
+    view = Stepper(visit(sample="crossroads", zeta="<b>ten</b>", step=4))
+    expect(view.page.locator(".tv-problem")).to_contain_text("zeta='<b>ten</b>' was ignored")
+    view.expect(step=4)
+    before = view.everything()[1:]
+    view.type_into("Error bound ζ", -3)
+    expect(view.page.get_by_text("-3 will not do")).to_be_visible()
+    assert view.everything()[1:] == before
+
+
+def test_uploads_load_and_a_bad_one_loses_nothing(visit):
+    page = Stepper(visit()).page
+    summary = page.locator(".summary")
+    rows = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
+    upload(page, "walk.csv", f"lon,lat\n{rows}".encode())
+    expect(summary).to_contain_text("7 points")
+
+    upload(page, "<b>notes.csv", b"just,words\nno,numbers\n")
+    expect(page.locator(".tv-problem")).to_contain_text("<b>notes.csv")
+    expect(summary).to_contain_text("7 points")
+
+    points = "".join(f'<trkpt lon="5.0{i}" lat="50.0{i % 2}"/>' for i in range(5))
+    track = f"<trk><name>&lt;img src=x&gt;</name><trkseg>{points}</trkseg></trk>"
+    upload(page, "ride.gpx", f"<gpx>{track * 2}</gpx>".encode())
+    expect(summary).to_contain_text("5 points")
+    expect(page.locator(".tv-problem")).to_be_hidden()
+    expect(page.get_by_label("Track", exact=True)).to_contain_text("<img src=x>")

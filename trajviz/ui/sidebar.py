@@ -1,0 +1,148 @@
+"""The controls that serve every tab."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+from panel.viewable import Viewer
+
+from trajviz.algorithms import ALGORITHMS
+from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.wording import OPTIMIZATIONS
+from trajviz.plots.base_map import tile_url
+from trajviz.samples import SAMPLES
+from trajviz.ui.assets import styles
+from trajviz.ui.slider import Slider
+from trajviz.ui.state import ZETA_LIMITS, Dataset, State, tie
+from trajviz.ui.switches import Switches
+from trajviz.ui.upload import Upload
+
+_UPLOADED = "uploaded"
+_PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 0, 0)}
+
+
+def _look(top: int = 10) -> dict[str, Any]:
+    sheets = [styles("sidebar.css")]
+    return {"sizing_mode": "stretch_width", "margin": (top, 0, 0, 0), "stylesheets": sheets}
+
+
+def zeta_slider(state: State, **params: Any) -> Slider:
+    """The ζ slider, tied to a state."""
+    slider = Slider(
+        title="Error bound ζ",
+        unit="m",
+        hint="No point may end up further than this from its segment.",
+        logarithmic=True,
+        limits=ZETA_LIMITS,
+        span=state.zeta_range(),
+        **params,
+    )
+    state.param.watch(
+        lambda *_: slider.param.update(span=state.zeta_range()), ["dataset", "track_index"]
+    )
+    return tie(state, "zeta", slider)
+
+
+def gamma_slider(state: State, **params: Any) -> Slider:
+    """The γm slider, tied to a state."""
+    hint = "A patch may not make a corner sharper than this."
+    slider = Slider(
+        title="Sharpest corner γm", unit="°", hint=hint, span=(0, 180), limits=(0, 180), **params
+    )
+    return tie(state, "gamma_degrees", slider)
+
+
+class Sidebar(Viewer):
+    """Data, algorithm and options."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._uploaded: Dataset | None = None
+        self._sample = pn.widgets.Select(label="Sample", **_look(0))
+        self._about = pn.pane.HTML(**_look(4))
+        self._track = pn.widgets.Select(label="Track", **_look(6))
+        steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
+        self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **_look())
+        self._gamma = gamma_slider(state, **_PLACE)
+        self._optimizations = Switches(
+            options=[(n, f"{n}. {about.name}", about.hint) for n, about in OPTIMIZATIONS.items()],
+            fold="Five optimisations",
+            **_PLACE,
+        )
+        self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
+        self._showing = False
+        self._show_data()
+        self._show_options()
+
+        tie(state, "algorithm", self._algorithm)
+        self._basemap.param.watch(lambda event: setattr(state, "basemap", bool(event.new)), "value")
+        self._sample.param.watch(self._choose_sample, "value")
+        self._track.param.watch(self._choose_track, "value")
+        self._optimizations.param.watch(
+            lambda event: setattr(state, "optimizations", frozenset(event.new)), "value"
+        )
+        state.param.watch(self._show_data, ["dataset", "track_index"])
+        state.param.watch(self._show_options, ["algorithm", "optimizations", "basemap", "tab"])
+
+    def __panel__(self) -> pn.Column:
+        state = self._state
+        rules = {"Line (paper)": "line", "Segment": "segment"}
+        distance = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
+        return pn.Column(
+            self._sample,
+            self._track,
+            self._about,
+            Upload(state),
+            self._algorithm,
+            zeta_slider(state, **_PLACE),
+            self._gamma,
+            pn.pane.HTML('<span class="label">Measure distance to the</span>', **_look()),
+            tie(state, "distance", distance),
+            self._basemap,
+            self._optimizations,
+            sizing_mode="stretch_width",
+        )
+
+    def _show_data(self, *_: object) -> None:
+        dataset = self._state.dataset
+        if dataset.sample is None:
+            self._uploaded = dataset
+        choices = {about.title: name for name, about in SAMPLES.items()}
+        if self._uploaded:
+            choices = {f"Yours: {self._uploaded.title}": _UPLOADED, **choices}
+        tracks = {
+            f"{i + 1}. {track.name or 'Unnamed'} ({len(track):,} points)": i
+            for i, track in enumerate(dataset.tracks)
+        }
+        self._showing = True
+        try:
+            self._sample.param.update(options=choices, value=dataset.sample or _UPLOADED)
+            index = self._state.track_index
+            self._track.param.update(options=tracks, value=index, visible=len(tracks) > 1)
+        finally:
+            self._showing = False
+        self._about.object = (
+            f'<p>{escape(dataset.hint)}</p><p class="credit">{escape(dataset.credit)}</p>'
+        )
+        self._basemap.disabled = self._state.track.is_planar or not tile_url()
+
+    def _show_options(self, *_: object) -> None:
+        state = self._state
+        stepping = state.tab == "step"  # The other tabs run several algorithms at once.
+        heeded = ALGORITHMS[state.algorithm].options
+        self._algorithm.disabled = not stepping
+        self._gamma.disabled = stepping and "gamma_m" not in heeded
+        self._optimizations.disabled = stepping and "optimizations" not in heeded
+        self._optimizations.value = sorted(state.optimizations)
+        self._basemap.value = ["on"] * state.basemap
+
+    def _choose_sample(self, event: param.parameterized.Event) -> None:
+        if not self._showing:
+            mine = self._uploaded if event.new == _UPLOADED else None
+            self._state.load(mine or Dataset.from_sample(event.new))
+
+    def _choose_track(self, event: param.parameterized.Event) -> None:
+        if not self._showing:
+            self._state.track_index = event.new

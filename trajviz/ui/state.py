@@ -1,0 +1,108 @@
+"""Everything one visitor has chosen. Views watch it; none talks to another."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import param
+
+from trajviz.explain.frames import STEPPABLE
+from trajviz.options import ALL_OPTIMIZATIONS, DISTANCES
+from trajviz.samples import SAMPLES, load_sample
+from trajviz.track import Track, plane_of
+
+OPENING_SAMPLE = "mtb_obiszow"
+ZETA_LIMITS = (1e-9, 1e9)
+
+W = TypeVar("W", bound=param.Parameterized)
+
+# The parameters that decide what a run gives, besides the algorithm.
+RUN_PARAMETERS = ("dataset", "track_index", "zeta", "gamma_degrees", "distance", "optimizations")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Tracks that were loaded together. `title` and the tracks' names may be a user's text."""
+
+    title: str
+    tracks: list[Track]
+    zeta: float
+    hint: str = ""
+    credit: str = ""
+    sample: str | None = None
+
+    @classmethod
+    def from_sample(cls, name: str) -> "Dataset":
+        """One of the samples."""
+        tracks, about = load_sample(name), SAMPLES[name]
+        return cls(about.title, tracks, about.zeta, about.hint, about.credit, name)
+
+    @classmethod
+    def from_tracks(cls, title: str, tracks: list[Track]) -> "Dataset":
+        """A user's own tracks, at a ζ that suits their size: 10 m unless that is absurd."""
+        size = extent(max(tracks, key=len))
+        return cls(title, tracks, _one_digit(min(max(10.0, size / 5000), size / 20)))
+
+
+def extent(track: Track) -> float:
+    """The diagonal of a track's bounding box in metres, or 200 for a track that never moves."""
+    xy = plane_of(track, math.inf).xy
+    return float(np.hypot(np.ptp(xy[:, 0]), np.ptp(xy[:, 1]))) or 200.0
+
+
+def _one_digit(value: float) -> float:
+    return float(np.clip(float(f"{value:.0e}"), *ZETA_LIMITS))
+
+
+class State(param.Parameterized):
+    """The data, the options and the open tab."""
+
+    dataset: Dataset = param.ClassSelector(class_=Dataset)  # type: ignore[assignment]
+    track_index = param.Integer(0, bounds=(0, None))
+    algorithm: Any = param.Selector(default="operb-a", objects=STEPPABLE)
+    zeta = param.Number(10.0, bounds=ZETA_LIMITS)
+    gamma_degrees = param.Number(60.0, bounds=(0, 180))
+    distance: Any = param.Selector(default="line", objects=list(DISTANCES))
+    optimizations = param.ClassSelector(default=ALL_OPTIMIZATIONS, class_=frozenset)
+    basemap = param.Boolean(True)
+    step = param.Integer(None, bounds=(0, None), doc="None lets the step view choose.")
+    tab = param.String("step")
+    problem = param.String("", doc="Plain text: why the last input was not used.")
+
+    def __init__(self, dataset: Dataset | None = None, **params: Any) -> None:
+        dataset = dataset or Dataset.from_sample(OPENING_SAMPLE)
+        super().__init__(**{"dataset": dataset, "zeta": dataset.zeta, **params})
+
+    def load(self, dataset: Dataset) -> None:
+        """Switch to other data, at its own ζ."""
+        self.param.update(dataset=dataset, track_index=0, zeta=dataset.zeta, problem="")
+
+    @property
+    def track(self) -> Track:
+        """The chosen track."""
+        return self.dataset.tracks[self.track_index]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `simplify` and `trace`, but for the algorithm."""
+        return {
+            "zeta": self.zeta,
+            "distance": self.distance,
+            "gamma_m": math.radians(self.gamma_degrees),
+            "optimizations": self.optimizations,
+        }
+
+    def zeta_range(self) -> tuple[float, float]:
+        """The tolerances worth trying on this track."""
+        usual = self.dataset.zeta
+        most = min(max(extent(self.track) / 4, usual * 5), usual * 100)
+        return _one_digit(usual / 20), _one_digit(most)
+
+
+def tie(state: State, name: str, widget: W, its_name: str = "value") -> W:
+    """Keep a parameter of the state and one of a widget equal."""
+    setattr(widget, its_name, getattr(state, name))
+    state.param.watch(lambda _: setattr(widget, its_name, getattr(state, name)), name)
+    widget.param.watch(lambda _: setattr(state, name, getattr(widget, its_name)), its_name)
+    return widget

@@ -1,0 +1,37 @@
+"""The base of the views that fill a tab."""
+
+from typing import Any, ClassVar
+
+import param
+from panel.viewable import Viewer
+
+from trajviz.ui.state import RUN_PARAMETERS, State
+
+
+class TabView(Viewer):
+    """Follows the state while it is on show, and catches up when it comes back."""
+
+    state: State = param.ClassSelector(class_=State, constant=True)  # type: ignore[assignment]
+    active = param.Boolean(True)
+    fills_page = param.Boolean(False, doc="False in a notebook, where it shares the keyboard.")
+
+    watches: ClassVar[tuple[str, ...]] = (*RUN_PARAMETERS, "basemap")
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state=state, **params)
+        self._stale = False
+        state.param.watch(self._state_changed, list(self.watches))
+
+    def refresh(self) -> None:
+        """Bring the view up to date with the state."""
+        raise NotImplementedError
+
+    def _state_changed(self, *_: param.parameterized.Event) -> None:
+        self._stale = True
+        self._catch_up()
+
+    @param.depends("active", watch=True)
+    def _catch_up(self) -> None:
+        if self.active and self._stale:
+            self._stale = False
+            self.refresh()
