@@ -6,7 +6,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run test lint
+.PHONY: run test lint pictures
 
 run: $(VENV)/compiled
 	$(BIN)/python -m trajviz.warm_up
@@ -21,6 +21,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+pictures: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/python docs/make_pictures.py
+
 $(BIN)/pip:
 	$(if $(PYTHON),,$(error trajviz needs Python 3.11 or later, and none is on the PATH))
 	$(PYTHON) -m venv $(VENV)
@@ -34,6 +37,6 @@ $(VENV)/installed-dev: $(VENV)/installed
 	@touch $@
 
 # Numba's cache watches a kernel's own file, but not the helpers that it imports.
-$(VENV)/compiled: $(wildcard trajviz/algorithms/*.py) | $(VENV)/installed
-	rm -f trajviz/algorithms/__pycache__/*.nb[ic]
+$(VENV)/compiled: $(wildcard trajviz/algorithms/*.py) trajviz/nearest.py | $(VENV)/installed
+	rm -f trajviz/__pycache__/*.nb[ic] trajviz/algorithms/__pycache__/*.nb[ic]
 	@touch $@
