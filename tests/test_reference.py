@@ -78,14 +78,15 @@ def test_a_real_sample_gives_its_reference_counts(name, zeta, counts, authors_fb
 @pytest.mark.parametrize(
     ("name", "zeta", "counts"),
     [
-        ("chicago_shuttle", 10, [9947, 20894, 16912, 10952, 7981, 12608, 10010]),
-        ("athens_schoolbus", 40, [27899, 42721, 32829, 33025, 26949, 34609, 28524]),
+        ("chicago_shuttle", 10, [9947, 20894, 16912, 10952, 7981, 12608, 10010, 6828]),
+        ("athens_schoolbus", 40, [27899, 42721, 32829, 33025, 26949, 34609, 28524, 22305]),
     ],
 )
 def test_a_large_set_gives_its_reference_counts(shared, name, zeta, counts):
     data = gzip.decompress((shared / f"bench/{name}.csv.gz").read_bytes())
     tracks = read_bytes(data, f"{name}.csv")
-    assert_allclose([segments(tracks, zeta, *column) for column in COLUMNS], counts, rtol=0.02)
+    columns = [*COLUMNS, ("sleeve", "segment")]
+    assert_allclose([segments(tracks, zeta, *column) for column in columns], counts, rtol=0.02)
 
 
 def test_the_thinned_car_is_every_twelfth_fix_and_the_last():

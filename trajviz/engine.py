@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from trajviz import projection
 from trajviz.algorithms.base import Algorithm, Outcome, Records, Settings, join_records
 from trajviz.coordinates import check_points
+from trajviz.errors import TooMuchWork
 from trajviz.result import Result
 from trajviz.track import Track, plane_of
 
@@ -13,15 +14,26 @@ def run(
     data: Track | ArrayLike, algorithm: Algorithm, settings: Settings, *, record: bool = False
 ) -> tuple[Result, Records | None]:
     """The result, and with `record` the steps that led to it."""
-    if isinstance(data, Track):
-        source, plane = data, plane_of(data, settings.zeta)
+    points = data if isinstance(data, Track) else check_points(data)
+    if algorithm.most_points is not None and len(points) > algorithm.most_points:
+        raise TooMuchWork(
+            f"{algorithm.label} takes at most {algorithm.most_points:,} points a track, since it "
+            f"is quadratic at worst; this one has {len(points):,}. Choose another algorithm."
+        )
+    if isinstance(points, Track):
+        source, plane = points, plane_of(points, settings.zeta)
     else:
-        source, plane = None, projection.flat(check_points(data))
+        source, plane = None, projection.flat(points)
     if len(plane.pieces) == 1:
         outcome = _run_piece(plane, plane.pieces[0], algorithm, settings, record)
     else:
         outcome = _run_in_pieces(plane, algorithm, settings, record)
     return Result(source, plane, algorithm, settings, outcome), outcome.steps
+
+
+def capped(settings: Settings, points: int) -> Settings:
+    """Settings that allow a fraction of a second's work, or more in proportion on a long track."""
+    return settings._replace(most_distances=30_000_000 + 300 * points)
 
 
 def _run_piece(
@@ -32,7 +44,13 @@ def _run_piece(
     record: bool,
 ) -> Outcome:
     points = plane.xy[piece.first : piece.last + 1]
-    return algorithm.run(points, settings._replace(room=piece.room(settings.zeta)), record)
+    outcome = algorithm.run(points, settings._replace(room=piece.room(settings.zeta)), record)
+    if outcome.distances > settings.most_distances:
+        raise TooMuchWork(
+            f"{algorithm.label} was stopped: it measures the same points over and over on a long "
+            f"stop or straight, and had not finished this track. trajviz.simplify has no such cap."
+        )
+    return outcome
 
 
 def _run_in_pieces(

@@ -23,7 +23,7 @@ def simplify(
 
     track: a Track, or an (n, 2) array of planar coordinates.
     zeta: the error bound ζ; metres on the ground for a Track, else the array's own unit.
-    algorithm: a name such as "operb-a", "operb", "dp" or "fbqs".
+    algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "sleeve".
     distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
         track that turns back along itself can lose the whole excursion.
     gamma_m: γm, in radians. OPERB-A patches no turn sharper than π - γm.
@@ -38,3 +38,17 @@ def simplify(
     """
     settings = check_settings(zeta, distance, gamma_m, optimizations)
     return engine.run(track, find_algorithm(algorithm), settings)[0]
+
+
+def simplify_briskly(
+    track: Track,
+    zeta: float,
+    *,
+    algorithm: str,
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+) -> Result:
+    """`simplify` for a page that must not freeze: a quadratic case raises TooMuchWork."""
+    settings = check_settings(zeta, distance, gamma_m, optimizations)
+    return engine.run(track, find_algorithm(algorithm), engine.capped(settings, len(track)))[0]

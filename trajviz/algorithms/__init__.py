@@ -1,6 +1,6 @@
 """The registry. A new algorithm is one module and one line here."""
 
-from trajviz.algorithms import dp, fbqs, operb
+from trajviz.algorithms import bqs, dp, fbqs, operb, optimal, opw, sleeve
 from trajviz.algorithms.base import Algorithm
 
 
@@ -18,6 +18,10 @@ ALGORITHMS: dict[str, Algorithm] = {
         _operb("raw-operb", "Raw-OPERB", patching=False, raw=True),
         _operb("raw-operb-a", "Raw-OPERB-A", patching=True, raw=True),
         Algorithm("dp", "DP", dp.run, "dp"),
+        Algorithm("opw", "OPW", opw.run, "window"),
+        Algorithm("bqs", "BQS", bqs.run, "window"),
         Algorithm("fbqs", "FBQS", fbqs.run, "fbqs"),
+        Algorithm("sleeve", "Sleeve", sleeve.run, "sleeve", frozenset()),
+        Algorithm("optimal", "Optimal", optimal.run, "optimal", frozenset(), optimal.MOST_POINTS),
     )
 }

@@ -1,6 +1,7 @@
 """What every algorithm is given, and what it hands back."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -33,6 +34,8 @@ class Settings(NamedTuple):
     optimizations: frozenset[int]
     # (x, y, radius): the disc where the plane is true to the ground. Made vertices stay in it.
     room: tuple[float, float, float] = (0.0, 0.0, math.inf)
+    # An algorithm that is quadratic at worst gives up once it has measured more than this.
+    most_distances: int = sys.maxsize
 
 
 class Verdict(IntEnum):
@@ -87,6 +90,7 @@ class Algorithm:
     run: Callable[[Floats, Settings, bool], Outcome]  # (points, settings, record the steps?)
     family: str  # Algorithms of one family record the same kind of step.
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
+    most_points: int | None = None
 
 
 def join_records(parts: list[Records]) -> Records:

@@ -39,14 +39,19 @@ def _furthest(points: Floats, first: int, last: int, to_segment: bool) -> tuple[
 
 @kernel
 def _split(
-    points: Floats, zeta: float, to_segment: bool, vertices: Records, steps: Records | None
+    points: Floats,
+    zeta: float,
+    to_segment: bool,
+    most_distances: int,
+    vertices: Records,
+    steps: Records | None,
 ) -> tuple[int, int, int]:
     """Work from left to right. The ends of the chords still to do are a stack."""
     ends = np.empty(len(points), np.int64)
     ends[0], waiting = len(points) - 1, int(len(points) > 1)
     keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
     first, emitted, logged, distances = 0, 1, 0, 0
-    while waiting > 0:
+    while waiting > 0 and distances <= most_distances:
         last = ends[waiting - 1]
         furthest, most_sq = _furthest(points, first, last, to_segment)
         distances += last - first - 1
@@ -75,7 +80,9 @@ def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     """Simplify a whole track."""
     vertices = np.empty(len(points), VERTEX)
     steps = np.zeros(2 * len(points), STEP) if record else None
-    emitted, logged, distances = _split(points, settings.zeta, settings.to_segment, vertices, steps)
+    emitted, logged, distances = _split(
+        points, settings.zeta, settings.to_segment, settings.most_distances, vertices, steps
+    )
     vertices.resize(emitted, refcheck=False)
     if steps is not None:
         steps.resize(logged, refcheck=False)

@@ -124,3 +124,23 @@ def upper_bound_sq(system: Record, x: float, y: float, to_segment: bool) -> floa
             most_sq = max(most_sq, distance_sq(px, py, x, y, to_segment))
         system.distances += system.significant_count[quadrant]
     return most_sq
+
+
+@inline
+def lower_bound_sq(system: Record, x: float, y: float, to_segment: bool) -> float:
+    """Some stored point is at least this far from the chord to (x, y). For after the first few.
+
+    The points of least and greatest angle decide it: distance grows along a ray from the start, so
+    the nearer place where each one's ray cuts the box can add nothing.
+    """
+    x, y = _turned(system, x, y)
+    most_sq = 0.0
+    for quadrant in range(4):
+        if system.significant_count[quadrant] > 0:
+            wedge = system.wedge[quadrant]
+            ex, ey = -x if quadrant & 1 else x, -y if quadrant & 2 else y
+            low_sq = distance_sq(wedge[LOW_X], wedge[LOW_Y], ex, ey, to_segment)
+            high_sq = distance_sq(wedge[HIGH_X], wedge[HIGH_Y], ex, ey, to_segment)
+            most_sq = max(most_sq, low_sq, high_sq)
+            system.distances += 2
+    return most_sq

@@ -1,8 +1,8 @@
-"""The directions from P_s whose line passes within ζ of every point so far.
+"""The directions from a start that pass within ζ of every point so far.
 
-The paper's checks alone do not keep the bound: with optimisations 2 and 3 together, L can swing
-far enough to leave an earlier point a few per cent beyond ζ. A point at distance r allows the
-directions within asin(ζ/r) of its own, and the sector is what all the points allow.
+A point at distance r allows the directions within asin(ζ/r) of its own, and the sector is what all
+the points allow. Sleeve and Optimal are built on it. OPERB needs it as a guard: with optimisations
+2 and 3 together, L can swing far enough to leave an earlier point a few per cent beyond ζ.
 """
 
 import math
@@ -13,11 +13,27 @@ from trajviz.algorithms.compiler import inline
 # The two edges, as vectors of any length. A zero vector is no edge yet.
 SECTOR = record_type(floats="right_x right_y left_x left_y")
 
+Edges = tuple[float, float, float, float]
+
 
 @inline
 def clear(sector: Record) -> None:
     """Allow every direction."""
     sector.right_x = sector.right_y = sector.left_x = sector.left_y = 0.0
+
+
+@inline
+def is_open(sector: Record) -> bool:
+    """Whether no point has narrowed it yet."""
+    return sector.right_x == 0.0 and sector.right_y == 0.0
+
+
+@inline
+def _tangents(x: float, y: float, tangent_sq: float, zeta: float) -> Edges:
+    """The right and left tangents to the circle of radius ζ about (x, y)."""
+    tangent = math.sqrt(tangent_sq)
+    along_x, along_y, across_x, across_y = x * tangent, y * tangent, y * zeta, -x * zeta
+    return along_x + across_x, along_y + across_y, along_x - across_x, along_y - across_y
 
 
 @inline
@@ -27,14 +43,37 @@ def allows(sector: Record, x: float, y: float) -> bool:
 
 
 @inline
+def holds(sector: Record, x: float, y: float) -> bool:
+    """As `allows`, for any vector: one of no length, or opposite a sector as thin as a ray."""
+    ahead = sector.right_x * x + sector.right_y * y > 0 or sector.left_x * x + sector.left_y * y > 0
+    return is_open(sector) or (ahead and allows(sector, x, y))
+
+
+@inline
+def intersect(sector: Record, x: float, y: float, zeta: float) -> bool:
+    """Keep only the rays that pass within ζ of (x, y). If none would be left, change nothing."""
+    tangent_sq = x * x + y * y - zeta * zeta
+    if tangent_sq <= 0.0:
+        return True
+    right_x, right_y, left_x, left_y = _tangents(x, y, tangent_sq, zeta)
+    takes_right, takes_left = holds(sector, right_x, right_y), holds(sector, left_x, left_y)
+    if not (takes_right or takes_left):  # The new sector takes in all of the old one, or none.
+        edge_x, edge_y = sector.right_x + sector.left_x, sector.right_y + sector.left_y
+        return right_x * edge_y >= right_y * edge_x and left_x * edge_y <= left_y * edge_x
+    if takes_right:
+        sector.right_x, sector.right_y = right_x, right_y
+    if takes_left:
+        sector.left_x, sector.left_y = left_x, left_y
+    return True
+
+
+@inline
 def narrow(sector: Record, x: float, y: float, zeta: float, ux: float, uy: float) -> None:
-    """Close in to the tangents of the circle of radius ζ about (x, y), which is ahead along L."""
+    """OPERB's cheaper `intersect`, for a point that is known to be ahead along L and near it."""
     tangent_sq = x * x + y * y - zeta * zeta
     if tangent_sq <= 0.0:
         return
-    tangent = math.sqrt(tangent_sq)
-    right_x, right_y = x * tangent + y * zeta, y * tangent - x * zeta
-    left_x, left_y = x * tangent - y * zeta, y * tangent + x * zeta
+    right_x, right_y, left_x, left_y = _tangents(x, y, tangent_sq, zeta)
     # No segment swings a right angle away from L, so an edge beyond that is left out.
     if right_x * ux + right_y * uy > 0.0 and sector.right_x * right_y >= sector.right_y * right_x:
         sector.right_x, sector.right_y = right_x, right_y

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from trajviz.algorithms import ALGORITHMS
-
 COLOURS = {
     "ink": "#1c2733",  # The output.
     "muted": "#5d6b79",
@@ -36,18 +34,14 @@ _LOOKS = {
     "raw-operb-a": Look("#b58bd6", "dotted", "diamond"),
     "dp": Look("#c98500", "dashed", "square"),
     "fbqs": Look("#009e73", "dotdash", "triangle"),
+    "opw": Look("#7a5230", "dashed", "inverted_triangle"),
+    "bqs": Look("#8a9a1f", "dotted", "plus"),
+    "sleeve": Look("#cc79a7", "dashdot", "hex"),
+    "optimal": Look(COLOURS["ink"], "solid", "star"),
 }
-_SPARE_LOOKS = (
-    Look("#7a5230", "dashed", "inverted_triangle"),
-    Look("#8a9a1f", "dotted", "plus"),
-    Look("#cc79a7", "dashdot", "hex"),
-    Look(COLOURS["ink"], "solid", "star"),
-)
+_SPARE_LOOK = Look(COLOURS["muted"], "dashdot", "circle_dot")
 
 
 def look_of(algorithm: str) -> Look:
     """An algorithm's colour, dash and marker. One that has none of its own gets a spare."""
-    if algorithm in _LOOKS:
-        return _LOOKS[algorithm]
-    others = [name for name in ALGORITHMS if name not in _LOOKS]
-    return _SPARE_LOOKS[others.index(algorithm) % len(_SPARE_LOOKS)]
+    return _LOOKS.get(algorithm, _SPARE_LOOK)

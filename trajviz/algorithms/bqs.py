@@ -1,0 +1,54 @@
+"""BQS: the opening window's output, with most of its scans spared by the quadrants' bounds."""
+
+import numpy as np
+
+from trajviz.algorithms import opw, quadrants
+from trajviz.algorithms.base import Floats, Outcome, Records, Settings, keep_point
+from trajviz.algorithms.compiler import kernel
+
+# The bounds are worked out on turned axes. One this near ζ² is left to the scan, as OPW has it.
+_DOUBT = 1e-7
+
+
+@kernel
+def _open_windows(
+    points: Floats,
+    zeta: float,
+    to_segment: bool,
+    most_distances: int,
+    vertices: Records,
+    steps: Records | None,
+) -> tuple[int, int]:
+    systems = np.zeros(1, quadrants.QUADRANTS)
+    system = systems[0]
+    keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
+    start, emitted = 0, 1
+    for end in range(1, len(points)):
+        x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
+        upper_sq = quadrants.upper_bound_sq(system, x, y, to_segment)
+        fits = upper_sq <= zeta**2 * (1 - _DOUBT)
+        if not fits:
+            exact = system.stored <= quadrants.EXACT_POINTS
+            lower_sq = upper_sq if exact else quadrants.lower_bound_sq(system, x, y, to_segment)
+            if lower_sq <= zeta**2 * (1 + _DOUBT):
+                fits, read = opw.scan(points, start, end, zeta, to_segment)
+                system.distances += read
+        system.distances += 1
+        if system.distances > most_distances:
+            break
+        start, emitted = opw.settle(
+            points, start, end, fits, system.distances, emitted, vertices, steps
+        )
+        if not fits:
+            quadrants.clear(system)
+            x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
+        if x * x + y * y > zeta**2:
+            quadrants.store(system, x, y)
+    distances = system.distances
+    _, emitted = opw.settle(points, start, len(points), False, distances, emitted, vertices, steps)
+    return emitted, distances
+
+
+def run(points: Floats, settings: Settings, record: bool) -> Outcome:
+    """Simplify a whole track."""
+    return opw.run_windows(_open_windows, points, settings, record)

@@ -1,0 +1,103 @@
+"""The opening window: stretch a segment until a point inside strays, and cut just before that.
+
+Every candidate end measures the whole window again, so a long segment costs quadratic time.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trajviz.algorithms.base import (
+    STEP_FIELDS,
+    VERTEX,
+    Floats,
+    Outcome,
+    Records,
+    Settings,
+    Verdict,
+    keep_point,
+    record_type,
+)
+from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.geometry import distance_sq
+
+# A step tests `point` as the end of the segment from `start_point`.
+STEP = record_type(ints=f"{STEP_FIELDS} start_point")
+
+
+@inline
+def scan(points: Floats, start: int, end: int, zeta: float, to_segment: bool) -> tuple[bool, int]:
+    """Whether every point between two others is within ζ of their chord, and how many were read."""
+    x, y = points[start, 0], points[start, 1]
+    ex, ey = points[end, 0] - x, points[end, 1] - y
+    for i in range(start + 1, end):
+        px, py = points[i, 0] - x, points[i, 1] - y
+        # A point within ζ of the start suits any chord, whatever rounding says.
+        if distance_sq(px, py, ex, ey, to_segment) > zeta**2 and px * px + py * py > zeta**2:
+            return False, i - start
+    return True, end - start - 1
+
+
+@inline
+def settle(
+    points: Floats,
+    start: int,
+    end: int,
+    fits: bool,
+    distances: int,
+    emitted: int,
+    vertices: Records,
+    steps: Records | None,
+) -> tuple[int, int]:
+    """Record the verdict on a candidate end, and cut if it failed. Returns (start, emitted).
+
+    One past the last point always fails, which closes the track.
+    """
+    if steps is not None:
+        step, ended = steps[end - 1], end == len(points)
+        step.point, step.start_point, step.distances = end - ended, start, distances
+        step.verdict = Verdict.ACCEPT.value if fits else Verdict.BREAK.value
+        step.emitted = emitted + (ended and end > 1)
+        if ended:
+            step.verdict = Verdict.END.value
+    if fits or end == 1:
+        return start, emitted
+    keep_point(vertices[emitted], points[end - 1, 0], points[end - 1, 1], end - 1, end - 1)
+    return end - 1, emitted + 1
+
+
+@kernel
+def _open_windows(
+    points: Floats,
+    zeta: float,
+    to_segment: bool,
+    most_distances: int,
+    vertices: Records,
+    steps: Records | None,
+) -> tuple[int, int]:
+    keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
+    start, emitted, distances = 0, 1, 0
+    for end in range(1, len(points)):
+        fits, read = scan(points, start, end, zeta, to_segment)
+        distances += read
+        if distances > most_distances:
+            break
+        start, emitted = settle(points, start, end, fits, distances, emitted, vertices, steps)
+    _, emitted = settle(points, start, len(points), False, distances, emitted, vertices, steps)
+    return emitted, distances
+
+
+def run_windows(windows: Callable, points: Floats, settings: Settings, record: bool) -> Outcome:
+    """Run a kernel that takes one step a point, as OPW's does."""
+    vertices = np.empty(len(points), VERTEX)
+    steps = np.zeros(len(points), STEP) if record else None
+    emitted, distances = windows(
+        points, settings.zeta, settings.to_segment, settings.most_distances, vertices, steps
+    )
+    vertices.resize(emitted, refcheck=False)
+    return Outcome(vertices, distances, steps)
+
+
+def run(points: Floats, settings: Settings, record: bool) -> Outcome:
+    """Simplify a whole track."""
+    return run_windows(_open_windows, points, settings, record)

@@ -1,0 +1,128 @@
+"""Sleeve: narrow a sector of directions from the start, and cut when a point would empty it.
+
+A vertex need not be an input point: it goes as far out as the furthest point, in the allowed
+direction nearest to that point. One pass, constant state, and no trigonometry.
+"""
+
+import math
+
+import numpy as np
+
+from trajviz.algorithms import sector
+from trajviz.algorithms.base import (
+    STEP_FIELDS,
+    Floats,
+    Record,
+    Records,
+    Settings,
+    Verdict,
+    keep_point,
+    record_type,
+)
+from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.one_pass import OnePass
+
+STATE = record_type(
+    sector=sector.SECTOR,
+    floats="zeta start_x start_y far_x far_y far_sq last_x last_y",
+    ints="far_point read emitted distances written logged",  # The last two count this chunk's.
+)
+
+# A step holds the sector as it left it. A break changes nothing until the next step.
+STEP = record_type(
+    ints=f"{STEP_FIELDS} far_point", floats="start_x start_y right_x right_y left_x left_y"
+)
+
+
+def _start(settings: Settings) -> Records:
+    state = np.zeros(1, STATE)
+    state["zeta"] = settings.zeta
+    return state
+
+
+@inline
+def _note(steps: Records | None, state: Record, verdict: Verdict) -> None:
+    if steps is not None:
+        step = steps[state.logged]
+        step.point, step.far_point, step.verdict = state.read - 1, state.far_point, verdict.value
+        step.emitted, step.distances = state.emitted, state.distances
+        step.start_x, step.start_y = state.start_x, state.start_y
+        step.right_x, step.right_y = state.sector.right_x, state.sector.right_y
+        step.left_x, step.left_y = state.sector.left_x, state.sector.left_y
+        state.logged += 1
+
+
+@inline
+def _emit(state: Record, vertex: Record) -> None:
+    """Count a vertex that has been filled in, and start again from it."""
+    state.written += 1
+    state.emitted += 1
+    state.start_x, state.start_y, state.far_sq = vertex.x, vertex.y, 0.0
+    sector.clear(state.sector)
+
+
+@inline
+def _cut(state: Record, vertex: Record) -> None:
+    """End the segment at the furthest point, or at its distance on the sector's nearer edge."""
+    keep_point(vertex, state.far_x, state.far_y, state.far_point, state.read - 2)
+    edges, x, y = state.sector, state.far_x - state.start_x, state.far_y - state.start_y
+    if not sector.holds(edges, x, y):
+        is_right = edges.right_x * y < edges.right_y * x
+        ex, ey = (edges.right_x, edges.right_y) if is_right else (edges.left_x, edges.left_y)
+        stretch = math.sqrt(state.far_sq) / math.hypot(ex, ey)
+        vertex.x, vertex.y = state.start_x + ex * stretch, state.start_y + ey * stretch
+        vertex.point = -1
+    _emit(state, vertex)
+
+
+@inline
+def _read_point(
+    state: Record, x: float, y: float, vertices: Records, steps: Records | None
+) -> None:
+    state.distances += 1
+    while not sector.intersect(state.sector, x - state.start_x, y - state.start_y, state.zeta):
+        _note(steps, state, Verdict.BREAK)
+        _cut(state, vertices[state.written])
+        state.distances += 1
+    radius_sq = (x - state.start_x) ** 2 + (y - state.start_y) ** 2
+    if radius_sq >= state.far_sq:
+        state.far_x, state.far_y, state.far_sq, state.far_point = x, y, radius_sq, state.read - 1
+    _note(steps, state, Verdict.ACCEPT if radius_sq > state.zeta**2 else Verdict.INACTIVE)
+
+
+@inline
+def _close(state: Record, vertices: Records) -> None:
+    """End on the last point, by way of one more vertex if that is not the furthest and allowed."""
+    last, x, y = state.read - 1, state.last_x, state.last_y
+    direct = state.far_point == last and sector.holds(
+        state.sector, x - state.start_x, y - state.start_y
+    )
+    if not (direct or sector.is_open(state.sector)):
+        _cut(state, vertices[state.written])
+    keep_point(vertices[state.written], x, y, last, last)
+    _emit(state, vertices[state.written])
+
+
+@kernel
+def _feed(
+    states: Records, points: Floats, closing: bool, vertices: Records, steps: Records | None
+) -> tuple[int, int]:
+    state = states[0]
+    state.written = state.logged = 0
+    for i in range(len(points)):
+        state.last_x, state.last_y = x, y = points[i, 0], points[i, 1]
+        state.read += 1
+        if state.read == 1:
+            keep_point(vertices[0], x, y, 0, 0)
+            _emit(state, vertices[0])
+            _note(steps, state, Verdict.START)
+        else:
+            _read_point(state, x, y, vertices, steps)
+    if closing and state.read > 0:
+        if state.read > 1:
+            _close(state, vertices)
+        _note(steps, state, Verdict.END)
+    return state.written, state.logged
+
+
+run = OnePass(_start, _feed, STEP)
