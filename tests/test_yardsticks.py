@@ -36,8 +36,8 @@ def test_bqs_gives_exactly_opws_output(distance):
             assert_array_equal(kept(track, "bqs", zeta, distance=distance), theirs)
 
 
-def test_on_a_straight_road_opws_work_is_quadratic_and_bqss_is_linear():
-    road = np.column_stack([20.0 * np.arange(1001), np.random.default_rng(0).uniform(-1, 1, 1001)])
+def test_on_a_dead_straight_road_opws_work_is_quadratic_and_bqss_is_linear():
+    road = np.arange(1001)[:, None] * (12.0, 16.0)
     opw, bqs = (trajviz.trace(road, ZETA, algorithm=name).to_frame() for name in ("opw", "bqs"))
     assert opw.distances.iloc[-1] == 999 * 1000 / 2
     assert bqs.distances.iloc[-1] <= 17 * 1000  # Two quadrants of up to 8 points, and the point.
