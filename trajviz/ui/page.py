@@ -7,6 +7,7 @@ from panel.viewable import Viewer
 
 from trajviz.ui.assets import script, styles
 from trajviz.ui.compare import CompareView
+from trajviz.ui.experiments import ExperimentsView
 from trajviz.ui.sidebar import Sidebar
 from trajviz.ui.state import State, tie
 from trajviz.ui.step_view import StepView
@@ -15,6 +16,7 @@ from trajviz.ui.tab_view import TabView
 TABS: dict[str, tuple[str, type[TabView]]] = {
     "step": ("Step through", StepView),
     "compare": ("Compare", CompareView),
+    "experiments": ("Experiments", ExperimentsView),
 }
 
 

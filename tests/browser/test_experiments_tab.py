@@ -1,0 +1,105 @@
+"""The "Experiments" tab."""
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+import trajviz
+from trajviz import experiments
+
+MARKS = """(name) => {
+  const { model } = tv.view(name);
+  const drawn = [...model.renderers, ...model.center];
+  return drawn.filter((r) => r.type === "Span").map((r) => r.location);
+}"""
+DOTS = """(name) => {
+  const { data, selected } = tv.view(name).model.renderers.at(-1).data_source;
+  const rows = Array.from(data.series, (label, i) => [label, data.x[i], data.y[i]]);
+  return selected.indices.length ? Array.from(selected.indices, (i) => rows[i]) : rows;
+}"""
+
+
+def settled(page):
+    expect(page.locator(".tv-experiments .message")).to_have_text("Up to date", timeout=90_000)
+
+
+def type_into(page, name, value):
+    box = page.get_by_role("spinbutton", name=name)
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def wait_for_mark(page, name, value):
+    page.wait_for_function(f"({MARKS})({name!r})[0] === {value}")
+
+
+def test_the_charts_start_by_themselves_follow_the_sidebar_and_download(visit):
+    page = visit(tab="experiments", sample="out_and_back").page
+    settled(page)
+    choice = page.get_by_role("article", name="Which algorithm")
+    dp = choice.get_by_role("row").filter(has=page.get_by_role("rowheader", name="DP", exact=True))
+    expect(dp.get_by_role("cell").nth(1)).to_have_text("300 m")
+    expect(page.locator(".finding")).to_have_count(11)
+    wait_for_mark(page, "compression", 20)
+
+    dp.hover()
+    assert {label for label, *_ in page.evaluate(DOTS, "size_against_error")} == {"DP"}
+    x, y = page.evaluate("tv.pixel('size_against_error', 300, 1)")
+    page.mouse.move(x, y, steps=3)
+    expect(page.get_by_text("Largest error:").first).to_be_visible()
+
+    page.get_by_label("Sample").select_option(label="Example: crossroads")
+    expect(page.locator(".tv-experiments .bar")).to_contain_text("crossroads")
+    settled(page)
+    timings = page.evaluate(DOTS, "time_by_zeta")
+    type_into(page, "Error bound ζ", 13)
+    wait_for_mark(page, "time_by_zeta", 13)
+    expect(choice).to_contain_text("At ζ = 13 m")
+    settled(page)
+    assert page.evaluate(DOTS, "time_by_zeta") == timings
+
+    type_into(page, "Sharpest corner γm", 150)
+    wait_for_mark(page, "patching_by_gamma", 150)
+    settled(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV of Compression against ζ").click()
+    saved = pd.read_csv(download.value.path())
+    expected = experiments.compression(
+        trajviz.load_sample("crossroads"), saved.zeta, distance="line", gamma_m=np.radians(150)
+    )
+    pd.testing.assert_frame_equal(saved, expected, check_dtype=False)
+    drawn = [y for *_, y in page.evaluate(DOTS, "compression")]
+    np.testing.assert_allclose(drawn, 100 * expected.ratio)
+
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.wait_for_function("tv.view('compression').el.getBoundingClientRect().right < 768")
+    assert page.locator(".tv-experiments .cards").evaluate("e => e.scrollWidth <= e.clientWidth")
+
+
+def test_large_data_waits_to_be_asked_and_its_run_blocks_nothing_and_can_be_cancelled(visit):
+    page = visit(tab="experiments", sample="zones").page
+    settled(page)
+    walk = np.random.default_rng(1).normal(0, 30, (40_000, 2)).cumsum(axis=0).round()
+    table = pd.DataFrame(walk, columns=["x", "y"]).assign(track_id=np.arange(len(walk)) // 20)
+    content = table.to_csv(index=False).encode()
+    file = {"name": "<b>walks.csv", "mimeType": "text/csv", "buffer": content}
+    page.locator("aside input[type=file]").set_input_files(file)
+    bar = page.locator(".tv-experiments .bar")
+    expect(bar).to_contain_text("runs when you ask")
+    expect(bar).to_contain_text("<b>walks")
+    expect(page.get_by_text("Out of date: Example: zones")).to_have_count(11)
+
+    bar.get_by_role("button", name="Run").click()
+    expect(bar.get_by_role("progressbar")).not_to_have_js_property("value", 0)
+    type_into(page, "Error bound ζ", 33)
+    wait_for_mark(page, "compression", 33)
+    bar.get_by_role("button", name="Cancel").click()
+    expect(bar).to_contain_text("Cancelled")
+    expect(bar.get_by_role("progressbar")).to_be_hidden()
+
+    bar.get_by_role("button", name="Run").click()
+    expect(bar.get_by_role("progressbar")).to_be_visible()
+    page.get_by_label("Sample").select_option(label="Example: crossroads")
+    expect(bar).to_contain_text("crossroads")
+    settled(page)
+    expect(page.get_by_text("Out of date")).to_have_count(0)

@@ -1,0 +1,123 @@
+"""Experiments on run time. Each timed run repeats one that has compiled and projected already."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from numbers import Integral
+from time import perf_counter
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from trajviz import engine
+from trajviz.algorithms.base import Floats
+from trajviz.errors import InputError
+from trajviz.experiments.study import (
+    PAPER_ALGORITHMS,
+    PAPER_ZETA,
+    PAPER_ZETAS,
+    RAW_FORMS,
+    Options,
+    Study,
+    Tracks,
+    listed,
+)
+from trajviz.result import Result
+from trajviz.track import Track, plane_of
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 15
+_EFFORT = 300_000  # Between those limits, rounds go on until this many points have been read.
+_MOST_TRACKS, _SIZE_STEPS = 100, 6
+
+
+def _time_again(result: Result) -> float:
+    assert result._source is not None
+    start = perf_counter()
+    engine.run(result._source, result._algorithm, result._settings)
+    return perf_counter() - start
+
+
+def _timed(study: Study, seconds: Callable[..., list[float]], **sweeps: Any) -> pd.DataFrame:
+    """For each case, the sum over the tracks of their best times.
+
+    The whole table is gone through in rounds, so that a busy spell cannot spoil all of one case.
+    """
+    rounds = min(max(_EFFORT // study.collection.effort, _FEWEST_ROUNDS), _MOST_ROUNDS)
+    best: dict[tuple, Floats] = {}
+
+    def row(_round: int, *case: Any) -> list[float]:
+        best[case] = np.minimum(best.get(case, math.inf), seconds(*case))
+        return [best[case].sum()]
+
+    table = study.table("seconds", row, round=range(rounds), **sweeps)
+    last = table[table.pop("round") == rounds - 1].reset_index(drop=True)
+    last.attrs["left_out"] = [case for case in table.attrs["left_out"] if not case.pop("round")]
+    return last
+
+
+def _check_sizes(sizes: Iterable[int] | None, lengths: list[int]) -> list[int]:
+    """By default, even steps up to a length that the longer tracks all reach."""
+    longest = max(lengths)
+    if sizes is None:
+        top = min(length for length in lengths if 2 * length >= longest)
+        return listed(math.ceil(top * (i + 1) / _SIZE_STEPS) for i in range(_SIZE_STEPS))
+    chosen = listed(sizes)
+    for size in chosen:
+        if (
+            isinstance(size, bool)
+            or not isinstance(size, Integral)
+            or not 1 <= int(size) <= longest
+        ):
+            raise InputError(
+                f"sizes must be whole numbers from 1 to {longest}, the length of the longest "
+                f"track; got {size!r}."
+            )
+    return chosen
+
+
+def time_by_size(
+    tracks: Tracks,
+    zeta: float = PAPER_ZETA,
+    *,
+    sizes: Iterable[int] | None = None,
+    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Experiment 1.1: mean seconds for a track's first so many points.
+
+    Every size is cut from the same tracks: up to 100 of those that reach the largest.
+    """
+    study = Study(tracks, **options)
+    everything = study.collection.tracks
+    sizes = _check_sizes(sizes, [len(track) for track in everything])
+    long = [track for track in everything if len(track) >= max(sizes, default=1)][:_MOST_TRACKS]
+    planes = [plane_of(track, math.inf).xy for track in long]
+    starts = {size: [Track.planar(*xy[:size].T) for xy in planes] for size in sizes}
+    table = _timed(
+        study,
+        lambda name, zeta, size: study.each(_time_again, name, zeta, starts[size]),
+        algorithm=algorithms,
+        zeta=[zeta],
+        points=sizes,
+    )
+    return table.assign(seconds=table.seconds / len(long), tracks=len(long))
+
+
+def time_by_zeta(
+    tracks: Tracks,
+    zetas: Iterable[float] = PAPER_ZETAS,
+    *,
+    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Experiment 1.2: seconds for all the tracks, one after the other."""
+    study = Study(tracks, **options)
+    return _timed(study, partial(study.each, _time_again), algorithm=algorithms, zeta=zetas)
+
+
+def time_over_raw(
+    tracks: Tracks, zetas: Iterable[float] = PAPER_ZETAS, **options: Unpack[Options]
+) -> pd.DataFrame:
+    """Experiment 1.3: the same, for OPERB and OPERB-A with and without the optimisations."""
+    return time_by_zeta(tracks, zetas, algorithms=[*RAW_FORMS, *RAW_FORMS.values()], **options)
