@@ -24,7 +24,7 @@ def metres(value: float, zeta: float, versus: float | None = None) -> str:
     """A length, as finely as ζ calls for, or more finely to tell it from the one it is set against.
 
     >>> metres(6.234, 10), metres(5.0, 10), metres(5.02, 10, versus=5), metres(61_300, 50_000)
-    ('6.2 m', '5 m', '5.02 m', '61.3 km')
+    ('6.2 m', '5 m', '5.02 m', '61 km')
     """
     size, unit = (1000, "km") if zeta >= 2000 else (1, "m")
     places = max(0, 2 - math.floor(math.log10(zeta / size * 2)))

@@ -19,6 +19,9 @@ export class Viewport {
     const gestures = globalThis.Bokeh?.require?.("core/ui_gestures")?.UIGestures;
     if (gestures) gestures.press_threshold = 60_000;
 
+    // The page counts as loading until its tiles have come, which hidden or blocked ones never do.
+    plot.renderers.find(({ name }) => name === "tiles").default_view.prototype.has_finished = () => true;
+
     // Tile layers also move the ranges. Only the user's moves count; others are undone.
     const release = () => setTimeout(() => (this.byUser = false));
     area.addEventListener("pointerdown", () => (this.byUser = true), true);
