@@ -36,7 +36,8 @@ STEP = record_type(
 
 def _start(settings: Settings) -> Records:
     state = np.zeros(1, STATE)
-    state["zeta"] = settings.zeta
+    # A free vertex puts some point right on the limit, so leave room for rounding.
+    state["zeta"] = settings.zeta * (1 - 1e-9)
     return state
 
 
