@@ -89,7 +89,11 @@ def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
         assert metrics.errors(result, distance) == pytest.approx(expected, abs=1e-9)
     true = shapely.distance(shapely.points(points), shapely.LineString(result.xy))
     assert metrics.deviations(result) == pytest.approx(true, abs=1e-9)
-    assert metrics.strays(result)[0].tolist() == np.flatnonzero(true > 2).tolist()
+    # Sleeve puts points at ζ exactly, which rounding may leave on either side.
+    assert (
+        metrics.strays(result)[0].tolist()
+        == np.flatnonzero(true > 2 * (1 + metrics.ROUNDING)).tolist()
+    )
 
 
 def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():
@@ -102,3 +106,34 @@ def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():
     indices, distances = metrics.strays(result)
     assert indices.tolist() == [1]
     assert distances[0] == pytest.approx(GEOD.inv(0.1, 0, 0.103, 0)[2], rel=1e-3)
+
+
+def timed(points, seconds, zeta, algorithm="dp"):
+    times = np.datetime64("2020-01-01", "ns") + np.array(seconds, "timedelta64[s]")
+    track = trajviz.Track.planar(*np.transpose(points), times)
+    return metrics.synchronous_errors(by_line(track, zeta, algorithm))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "expected"),
+    [
+        ([0, 1, 9, 10], [0, 5, 20, 0]),  # The output is at x = 10 and 90.
+        ([0, "NaT", 9, 10], [0, np.nan, 20, 0]),
+        ([0, 1, -5, 10], [0, 5, 70, 0]),  # Before its segment starts, the output waits there.
+        ([7, 7, 7, 7], [0, np.hypot(100 / 3 - 14, 3), 70 - 200 / 3, 0]),  # Evenly, by index.
+    ],
+)
+def test_a_synchronous_error_is_to_where_the_output_is_at_that_time(seconds, expected):
+    errors = timed([(0, 0), (14, 3), (70, 0), (100, 0)], seconds, 5)
+    assert errors == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_synchronous_error_follows_the_output_round_a_patch():
+    # The patch point (100, 0) is reached at 10 s. So 8 s is at (80, 0), and 12 s at (100, 10).
+    errors = timed(CORNER, [0, 4, 8, 12, 22, 30], 2, "operb-a")
+    assert errors == pytest.approx([0, 0, 0, 10, 0, 0], abs=1e-6)
+
+
+def test_there_is_no_synchronous_error_without_times_and_none_at_a_lone_point():
+    assert metrics.synchronous_errors(by_line(CORNER, 2)) is None
+    assert timed([(3, 4)], [0], 1).tolist() == [0]

@@ -13,7 +13,7 @@ from trajviz.errors import InputError
 from trajviz.nearest import nearest_distances
 from trajviz.options import DISTANCES
 from trajviz.projection import EARTH_RADIUS
-from trajviz.result import Result
+from trajviz.result import Result, _times_at
 
 ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
 _TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
@@ -47,16 +47,17 @@ def anomalous_segments(result: Result) -> int:
     return int(np.count_nonzero((np.diff(last) == 1) & (result.indices[2:] == last[1:])))
 
 
-def run_time(result: Result) -> float:
-    """Seconds to make this result again, now that its kernel and its plane are ready.
+def run_time(*results: Result) -> float:
+    """Seconds to make these results again, now that their kernels and their planes are ready.
 
     A short run is repeated, and the best time counts.
     """
-    data = result.input_xy if result._source is None else result._source
     times: list[float] = []
     while len(times) < _MOST_TIMINGS and sum(times) < _TIMING_SECONDS:
         start = perf_counter()
-        engine.run(data, result._algorithm, result._settings)
+        for result in results:
+            data = result.input_xy if result._source is None else result._source
+            engine.run(data, result._algorithm, result._settings)
         times.append(perf_counter() - start)
     return min(times)
 
@@ -65,8 +66,7 @@ def errors(result: Result, distance: str) -> Floats:
     """(n,): each input point's distance to the "line" or the "segment" that represents it."""
     if distance not in DISTANCES:
         raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
-    points = result.input_xy.view()
-    points.flags.writeable = False  # One array type, so one compilation.
+    points = _read_only(result.input_xy)
     return _own_distances(points, result.xy, result.segment_of, distance == "segment")
 
 
@@ -83,6 +83,57 @@ def strays(result: Result) -> tuple[Ints, Floats]:
     suspects = np.flatnonzero(own > limit)
     found = _deviations_of(result, suspects, own[suspects])
     return suspects[found > limit], found[found > limit]
+
+
+def synchronous_errors(result: Result) -> Floats | None:
+    """(n,): each input point's distance from where the output is at that point's time.
+
+    NaN where a time is missing, and None for a track that has no times.
+    """
+    if result._source is None or (stamps := result._source.time) is None:
+        return None
+    vertices, second = result._vertices, np.timedelta64(1, "s")
+    origin = stamps[np.isnat(stamps).argmin()]
+    times = (stamps - origin) / second
+    vertex_times = (_times_at(stamps, vertices) - origin) / second
+    before, after = vertices["before_point"], vertices["after_point"]
+    places = before + (after - before) * vertices["share"]
+    return _timed_distances(_read_only(result.input_xy), times, result.xy, vertex_times, places)
+
+
+def _read_only(points: Floats) -> Floats:
+    """One array type, so one compilation."""
+    view = points.view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def _timed_distances(
+    points: Floats, times: Floats, vertices: Floats, vertex_times: Floats, places: Floats
+) -> Floats:
+    """`places` are the vertices' fractional input indices. They decide where times cannot."""
+    distances = np.empty(len(points))
+    last, span = len(vertices) - 1, 0
+    for i, time in enumerate(times):
+        while span + 1 < last and places[span + 1] <= i:
+            span += 1
+        # A made vertex falls between fixes, so by the clock the point may be on its other side.
+        start = span
+        if start > 0 and time < vertex_times[start] and places[start] < i:
+            start -= 1
+        elif start + 1 < last and time > vertex_times[start + 1]:
+            start += 1
+        end = min(start + 1, last)
+        done, whole = time - vertex_times[start], vertex_times[end] - vertex_times[start]
+        if whole <= 0:
+            done, whole = i - places[start], max(places[end] - places[start], ROUNDING)
+        share = min(max(done / whole, 0.0), 1.0)
+        x = vertices[start, 0] + share * (vertices[end, 0] - vertices[start, 0])
+        y = vertices[start, 1] + share * (vertices[end, 1] - vertices[start, 1])
+        is_timed = not math.isnan(time + whole)
+        distances[i] = math.hypot(points[i, 0] - x, points[i, 1] - y) if is_timed else math.nan
+    return distances
 
 
 @kernel

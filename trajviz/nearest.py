@@ -13,15 +13,22 @@ from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
 
 _LEAF = 4  # Segments in each of the smallest boxes.
+_FEW_PAIRS = 40_000  # Of a point and a segment. Trying them all is faster than building a tree.
 _BITS = 31  # Of each coordinate, in the order that puts neighbours together.
+_ONE_BOX = np.array([[-np.inf, -np.inf, np.inf, np.inf]] * 2)
 
 
 def nearest_distances(points: Floats, segments: Floats, bounds: Floats) -> Floats:
     """Each point's distance to the nearest (x0, y0, x1, y1) row, or its bound if that is less."""
     if len(points) == 0 or len(segments) == 0:
         return bounds
-    segments = segments[_z_order(segments[:, :2] + segments[:, 2:])]
-    return _search(np.array(points, order="C"), segments, _boxes(segments), np.array(bounds))
+    if len(points) * len(segments) <= _FEW_PAIRS:
+        boxes, leaf = _ONE_BOX, len(segments)
+    else:
+        segments = segments[_z_order(segments[:, :2] + segments[:, 2:])]
+        boxes, leaf = _boxes(segments), _LEAF
+    points, segments = np.array(points, order="C"), np.ascontiguousarray(segments)
+    return _search(points, segments, boxes, leaf, np.array(bounds))
 
 
 def _z_order(xy: Floats) -> Ints:
@@ -56,7 +63,7 @@ def _gap_sq(x: float, y: float, boxes: Floats, node: int) -> float:
 
 
 @kernel
-def _search(points: Floats, segments: Floats, boxes: Floats, bounds: Floats) -> Floats:
+def _search(points: Floats, segments: Floats, boxes: Floats, leaf: int, bounds: Floats) -> Floats:
     """Lower each bound in place, opening only the boxes that are nearer than it."""
     leaves = len(boxes) // 2
     stack = np.empty(64, np.int64)
@@ -76,8 +83,8 @@ def _search(points: Floats, segments: Floats, boxes: Floats, bounds: Floats) -> 
                 stack[depth], stack[depth + 1] = far, near
                 depth += 2
                 continue
-            first = (node - leaves) * _LEAF
-            for k in range(first, min(first + _LEAF, len(segments))):
+            first = (node - leaves) * leaf
+            for k in range(first, min(first + leaf, len(segments))):
                 ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
                 best = min(best, distance_sq(x - ax, y - ay, bx - ax, by - ay, True))
         bounds[i] = min(bounds[i], math.sqrt(best))

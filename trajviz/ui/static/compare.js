@@ -1,45 +1,84 @@
-// The "Compare" tab: a bar, the linked maps and the table.
+// The "Compare" tab: a bar, a warning, the linked maps, the chart and the table.
 import { html } from "./dom.js";
+import { CompareBar } from "./compare_bar.js";
+import { ErrorChart } from "./compare_chart.js";
 import { LinkedMaps } from "./compare_maps.js";
 import { ComparisonTable } from "./compare_table.js";
-import { legendKey } from "./compare_keys.js";
 
-export function render({ model }) {
-  const maps = new LinkedMaps(model.maps, model.get_child("maps"), model.algorithms);
-  const table = new ComparisonTable(model.headings, model.algorithms);
-  const [name, about, thinned] = [html("b", { class: "track-name" }), html("span"), html("span")];
+const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
+const ALL_WITHIN = "Every point is within ζ of the output.";
 
-  // The track and its runs arrive one after the other, and are drawn once they agree.
-  let track = JSON.parse(model.track);
-  let runs = JSON.parse(model.runs);
+function save({ file, text }) {
+  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  html("a", { href, download: file }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function render({ model, view }) {
+  const ask = (request) => model.send_msg(request);
+  const stage = html("div", { class: "stage" }, model.get_child("maps"));
+  let maps = null;
+  const bar = new CompareBar(model.looks, ask, () => maps.fit());
+  const chart = new ErrorChart(model.looks, (spot) => maps.zoomTo(spot));
+  const table = new ComparisonTable(model.looks, ask);
+
+  let [track, runs] = [JSON.parse(model.track), JSON.parse(model.runs)];
+  const sentence = html("p");
+  const action = (text, onclick) => html("button", { class: "button", onclick }, text);
+  const warning = html(
+    "div",
+    { class: "stray-warning", role: "status" },
+    sentence,
+    action("Zoom to the worst", () => maps.zoomTo(chart.worstOf(runs.warning.name))),
+    action("Measure to the segment", () => ask({ distance: "segment" })),
+  );
+  const problem = html("p", { class: "budget-problem", role: "alert" });
+
+  // The maps, the track and its runs arrive one after the other, and are drawn once they agree.
   function show() {
-    if (runs.track !== track.number) return;
-    name.textContent = name.title = track.name;
-    about.textContent = `${runs.size}, ${runs.bound}`;
-    thinned.textContent = track.shown < track.points ? ` (${track.shown.toLocaleString("en")} drawn)` : "";
+    if (runs.track !== track.number || runs.layout !== maps.layout) return;
+    bar.show(track, runs);
+    [problem.textContent, problem.hidden] = [runs.problem, !runs.problem];
+    const hasOutput = runs.each.some((run) => !run.problem);
+    sentence.textContent = runs.warning?.text ?? (hasOutput ? ALL_WITHIN : "Choose another algorithm.");
+    warning.classList.toggle("calm", !runs.warning);
     maps.show(track, runs.each);
-    table.show(runs.each);
+    chart.show(track, runs.each);
+  }
+  function placeMaps() {
+    const former = maps;
+    former?.retire();
+    maps = new LinkedMaps(model.maps.children, stage, model.looks, former);
+    maps.arrange();
+    maps.showTiles(model.tiles);
+    show();
+  }
+  let settling = null;
+  function showTable() {
+    const figures = JSON.parse(model.table);
+    table.show(figures);
+    clearTimeout(settling);
+    if (!figures.complete) settling = setTimeout(() => ask({ complete: figures.serial }), SETTLE_MS);
   }
   model.on("track", () => ((track = JSON.parse(model.track)), show()));
   model.on("runs", () => ((runs = JSON.parse(model.runs)), show()));
+  model.maps.properties.children.change.connect(placeMaps);
+  model.on("table", showTable);
   model.on("tiles", () => maps.showTiles(model.tiles));
-  show();
-  maps.showTiles(model.tiles);
+  model.on("msg:custom", save);
+  placeMaps();
+  showTable();
 
-  const legend = html(
-    "div",
-    { class: "legend" },
-    html("span", {}, legendKey("input"), "input", thinned),
-    html("span", {}, legendKey("output"), "kept point"),
-    html("span", {}, legendKey("patch"), "patch point"),
+  const sizes = new ResizeObserver(() =>
+    requestAnimationFrame(() => {
+      if (!stage.clientWidth) return;
+      table.fitWidth(stage.clientWidth);
+      maps.arrange();
+      view.get_child_view(model.maps).compute_layout(); // Plots in a column do not watch their own size.
+      chart.draw();
+    }),
   );
-  const bar = html(
-    "div",
-    { class: "bar" },
-    html("p", { class: "about" }, name, about),
-    legend,
-    html("span", { class: "hint" }, "Drag or scroll any map"),
-    html("button", { class: "button", onclick: () => maps.fit() }, "Whole track"),
-  );
-  return html("div", { class: "tv-compare" }, bar, maps.el, table.el);
+  sizes.observe(stage);
+  model.on("remove", () => (sizes.disconnect(), clearTimeout(settling)));
+  return html("div", { class: "tv-compare" }, bar.el, problem, warning, stage, bar.legend, chart.el, table.el);
 }

@@ -1,57 +1,130 @@
 // A grid of maps that share one view. plots/compare_map.py makes their layers.
 import { html } from "./dom.js";
-import { ScaleBar, Viewport } from "./viewport.js";
+import { ScaleBar, Viewport, groundScale } from "./viewport.js";
 import { unpack } from "./wire.js";
 import { lookKey } from "./compare_keys.js";
 
 const QUIET = { sync: false };
 const FIT_PADDING = 14;
+const HEADING_HEIGHT = 22;
+const MOST_MARKS = 6000; // Of one layer at a time.
+const [KEPT, PATCH] = [1, 2]; // Kinds of row in an output line.
+const NO_POINTS = { x: [], y: [] };
 
 const layerOf = (plot, name) => plot.renderers.find((renderer) => renderer.name === name);
+const unpackPoints = (columns) => (columns ? { x: unpack(columns.x), y: unpack(columns.y) } : NO_POINTS);
+const fillLayer = (layer, data) => layer.data_source.setv({ data }, { ...QUIET, check_eq: false });
 
-function fillLayers(plot, layers) {
-  for (const [name, { x, y }] of Object.entries(layers)) {
-    const data = { x: unpack(x), y: unpack(y) };
-    layerOf(plot, name).data_source.setv({ data }, { ...QUIET, check_eq: false });
-  }
+function pointsWhere({ x, y }, test) {
+  return { x: x.filter((_, i) => test(i)), y: y.filter((_, i) => test(i)) };
+}
+
+// The points in a box, thinned to one a cell of a grid if they are still too many.
+function marksWithin(points, [left, bottom, right, top]) {
+  const { x, y } = points;
+  const isInside = (i) => x[i] >= left && x[i] <= right && y[i] >= bottom && y[i] <= top;
+  const [rows, taken, cells] = [[], new Set(), Math.sqrt(MOST_MARKS)];
+  for (let i = 0; i < x.length; i++) if (isInside(i)) rows.push(i);
+  const cellOf = (i) =>
+    Math.floor((cells * (x[i] - left)) / (right - left)) * MOST_MARKS +
+    Math.floor((cells * (y[i] - bottom)) / (top - bottom));
+  const shown = rows.length > MOST_MARKS ? rows.filter((i) => taken.size < taken.add(cellOf(i)).size) : rows;
+  return { x: shown.map((i) => x[i]), y: shown.map((i) => y[i]) };
 }
 
 export class LinkedMaps {
-  constructor(plots, views, algorithms) {
-    this.plots = plots;
-    this.counts = plots.map(() => html("span"));
+  // `stage` holds the plots, and this lays frames over them. It takes over the view of the `former`.
+  constructor(plots, stage, looks, former) {
+    Object.assign(this, { plots, stage, looks, layout: plots[0].tags[0], number: former?.number });
+    this.isOverlay = plots[0].name === "compare-overlay";
+    this.headings = plots.map(() => html("h2"));
+    this.problems = plots.map(() => html("p", { class: "map-problem", hidden: true }));
     this.bars = plots.map(() => new ScaleBar());
-    const panels = algorithms.map((algorithm, i) =>
-      html(
-        "figure",
-        {},
-        html("h2", {}, lookKey(algorithm), html("b", {}, algorithm.label), " ", this.counts[i]),
-        html("div", { class: "map" }, views[i], this.bars[i].el),
-      ),
-    );
-    const across = Math.ceil(Math.sqrt(plots.length));
-    const grid = `--across:${across};--down:${Math.ceil(plots.length / across)}`;
-    this.el = html("div", { class: "maps", style: grid }, panels);
-    this.viewport = new Viewport(plots[0], this.el, { onChange: () => this.followScale() });
+    const panels = plots.map((_, i) => {
+      const map = html("div", { class: "map" }, this.bars[i].el, this.problems[i]);
+      return html("figure", {}, this.headings[i], map);
+    });
+    this.el = html("div", { class: "maps" }, panels);
+    stage.append(this.el);
+    this.listening = new AbortController();
+    const { signal } = this.listening;
+    const addEventListener = (type, act, capture) => stage.addEventListener(type, act, { capture, signal });
+    this.viewport = new Viewport(plots[0], { addEventListener }, { onChange: () => this.followView() });
+    if (former) Object.assign(this.viewport, { view: former.viewport.view, wish: former.viewport.wish });
+    if (former?.focus) this.mark(former.focus);
+  }
+
+  retire() {
+    this.el.remove();
+    this.listening.abort();
+  }
+
+  // As many columns as make the maps' shorter side longest.
+  arrange() {
+    const { clientWidth: width, clientHeight: height } = this.stage;
+    const rows = (across) => Math.ceil(this.plots.length / across);
+    const side = (across) => Math.min(width / across, height / rows(across) - HEADING_HEIGHT);
+    const across = this.plots.map((_, i) => i + 1).reduce((a, b) => (side(b) > side(a) ? b : a));
+    this.stage.style.cssText = `--across:${across};--down:${rows(across)}`;
+  }
+
+  layer(i, name) {
+    if (this.isOverlay) return layerOf(this.plots[0], `${name}-${this.runs[i].name}`);
+    return layerOf(this.plots[i], name);
+  }
+
+  title({ name, heading, over, problem }) {
+    const look = this.looks[name];
+    const text = problem ? "not run" : heading;
+    const strays = over > 0 && html("span", { class: "strays" }, `${over.toLocaleString("en")} over ζ`);
+    const parts = [html("b", {}, look.label), " ", text, strays && ", ", strays];
+    return html("span", { title: problem }, lookKey(look), parts);
   }
 
   show(track, runs) {
-    const before = this.track;
-    Object.assign(this, { track, runs });
-    if (track !== before) fillLayers(this.plots[0], track.layers);
+    if (track !== this.track) fillLayer(layerOf(this.plots[0], "track"), unpackPoints(track.line));
+    Object.assign(this, { track, runs, crowded: [] });
     runs.forEach((run, i) => {
-      fillLayers(this.plots[i], run.layers);
-      this.counts[i].textContent = run.heading;
+      const [line, kinds] = [unpackPoints(run.line), unpack(run.kinds ?? "", Uint8Array)];
+      fillLayer(this.layer(i, "output"), line);
+      const marks = {
+        vertices: pointsWhere(line, (row) => kinds[row] === KEPT),
+        patches: pointsWhere(line, (row) => kinds[row] === PATCH),
+        strays: unpackPoints(run.strays),
+      };
+      for (const [name, points] of Object.entries(marks)) {
+        if (points.x.length > MOST_MARKS) this.crowded.push([this.layer(i, name), points]);
+        else fillLayer(this.layer(i, name), points);
+      }
+      if (this.isOverlay) return;
+      this.headings[i].replaceChildren(this.title(run));
+      Object.assign(this.problems[i], { textContent: run.problem ?? "", hidden: !run.problem });
     });
-    if (track.number !== before?.number) this.fit();
-    else this.followScale();
+    if (this.isOverlay) this.headings[0].replaceChildren(...runs.map((run) => this.title(run)));
+    if (track.number === this.number) return this.viewport.apply();
+    this.number = track.number;
+    this.fit();
   }
 
   // Patch points may lie outside the input's box.
   fit() {
-    const boxes = [this.track, ...this.runs].map(({ box }) => box);
+    const boxes = [this.track, ...this.runs].map(({ box }) => box).filter(Boolean);
     const picks = [Math.min, Math.min, Math.max, Math.max];
+    this.mark(NO_POINTS);
     this.viewport.fit(picks.map((pick, side) => pick(...boxes.map((box) => box[side]))), FIT_PADDING);
+  }
+
+  // Near enough to see ζ, and far enough to see the output that the point is `error` from.
+  zoomTo({ x, y, error, zeta }) {
+    if (Number.isNaN(x)) return; // Its track is not on this map.
+    const reach = Math.max(8 * zeta, 1.3 * error) / groundScale(y, this.track.mercator);
+    this.mark({ x: [x], y: [y] });
+    this.viewport.fit([x - reach, y - reach, x + reach, y + reach], FIT_PADDING);
+  }
+
+  mark(focus) {
+    this.focus = focus;
+    fillLayer(layerOf(this.plots[0], "focus"), focus);
   }
 
   showTiles(visible) {
@@ -59,20 +132,22 @@ export class LinkedMaps {
   }
 
   // Marks shrink where they would crowd each other, by the same amount on every map.
-  followScale() {
-    const { view } = this.viewport;
+  followView() {
+    const { view, box } = this.viewport;
     if (!view || !this.track) return;
     for (const bar of this.bars) bar.update(view, this.track.mercator);
-    const room = Math.max(...this.runs.map((run) => run.spacing)) / view.scale;
+    for (const [layer, points] of this.crowded) fillLayer(layer, marksWithin(points, box));
+    const room = Math.max(...this.runs.map((run) => run.spacing ?? 0)) / view.scale;
     const size = Math.round(Math.min(Math.max(1.6 * Math.sqrt(room), 3), 8));
     const width = size > 4 ? 2 : 1.5;
-    for (const plot of this.plots) {
-      const style = (name, options) => layerOf(plot, name).glyph.setv(options, QUIET);
-      const isSlim = ["diamond", "triangle"].includes(layerOf(plot, "vertices").glyph.marker.value);
+    this.runs.forEach((run, i) => {
+      const style = (name, options) => this.layer(i, name).glyph.setv(options, QUIET);
+      const isSlim = ["diamond", "triangle"].includes(this.looks[run.name].marker);
       style("vertices", { size: { value: size * (isSlim ? 1.3 : 1) }, line_alpha: { value: +(size > 5) } });
       style("patches", { size: { value: size * 1.7 }, line_width: { value: size > 5 ? 1.8 : 1 } });
       for (const name of ["output", "underlay"]) style(name, { line_width: width });
-      layerOf(plot, "points").setv({ visible: this.track.spacing / view.scale >= 3 }, QUIET);
-    }
+    });
+    const visible = this.track.spacing / view.scale >= 3;
+    for (const plot of this.plots) layerOf(plot, "points").setv({ visible }, QUIET);
   }
 }

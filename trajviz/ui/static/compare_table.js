@@ -1,55 +1,84 @@
-// One row an algorithm. ui/compare_table.py decides the columns.
+// One row an algorithm, or one column where the page is narrow. ui/compare_table.py words it.
 import { html } from "./dom.js";
 import { lookKey } from "./compare_keys.js";
 
-const USUAL_NOTE = "Point at a column's heading to see what it means.";
-const OVER_NOTE =
-  "▲ Over ζ: the track runs past the end of its segment, which measuring to the line allows. " +
-  "Another segment may still pass close by.";
+const USUAL_NOTE = "Point at a heading to see what it means.";
+const NARROW = 740; // Pixels.
 
 export class ComparisonTable {
-  constructor(headings, algorithms) {
-    this.algorithms = algorithms;
-    this.body = html("tbody");
-    this.note = html("p", { class: "hint note" });
-    this.hint = null;
-    const table = html("table", { "aria-label": "Comparison" }, this.head(headings), this.body);
-    this.el = html("div", { class: "figures" }, html("div", { class: "scroller" }, table), this.note);
+  constructor(looks, ask) {
+    Object.assign(this, { looks, ask, isNarrow: false });
+    [this.head, this.body] = [html("thead"), html("tbody")];
+    this.note = html("p", { class: "hint note" }, USUAL_NOTE);
+    this.table = html("table", { "aria-label": "Comparison" }, this.head, this.body);
+    this.el = html("div", { class: "figures" }, html("div", { class: "scroller" }, this.table), this.note);
   }
 
-  head(headings) {
+  fitWidth(width) {
+    if (this.isNarrow === width < NARROW) return;
+    this.isNarrow = width < NARROW;
+    this.show(this.figures);
+  }
+
+  heading(text, hint, options) {
+    const [tell, stop] = [hint, USUAL_NOTE].map((note) => () => (this.note.textContent = note));
+    const listeners = { onpointerenter: tell, onfocus: tell, onpointerleave: stop, onblur: stop };
+    return html("th", { tabindex: 0, title: hint, ...options, ...listeners }, text);
+  }
+
+  name({ name }, scope) {
+    return html("th", { scope }, lookKey(this.looks[name]), this.looks[name].label);
+  }
+
+  cell({ text, over, adopt }, { key }) {
+    const label = adopt && `Use ${this.looks[adopt].label}'s ζ for all`;
+    const options = { class: "adopt", title: label, "aria-label": label, onclick: () => this.ask({ adopt }) };
+    const button = adopt && html("button", options, "Use");
+    return html("td", { class: over && "over", "data-column": key }, text, button);
+  }
+
+  show(figures) {
+    this.figures = figures;
+    this.table.classList.toggle("turned", this.isNarrow);
+    this.table.ariaBusy = !figures.complete;
+    if (this.isNarrow) this.showTurned(figures);
+    else this.showWide(figures);
+  }
+
+  showWide({ headings, rows }) {
+    const columns = headings.map(({ key }) => key).join();
+    if (columns !== this.columns) this.head.replaceChildren(...this.headRows(headings));
+    this.columns = columns;
+    const lines = rows.map((row) => {
+      const problem = row.problem && html("td", { class: "problem", colspan: headings.length }, row.problem);
+      const cells = problem || row.cells.map((cell, i) => this.cell(cell, headings[i]));
+      return html("tr", {}, this.name(row, "row"), cells);
+    });
+    this.body.replaceChildren(...lines);
+  }
+
+  headRows(headings) {
     const upper = [html("th", { scope: "col", rowspan: 2 }, "Algorithm")];
     const lower = [];
     headings.forEach(({ title, hint, group }, i) => {
-      const [tell, stop] = [() => this.explain(hint), () => this.explain(null)];
-      const listeners = { onpointerenter: tell, onfocus: tell, onpointerleave: stop, onblur: stop };
-      const options = { scope: "col", rowspan: group ? 1 : 2, tabindex: 0, title: hint, ...listeners };
-      (group ? lower : upper).push(html("th", options, title));
+      (group ? lower : upper).push(this.heading(title, hint, { scope: "col", rowspan: group ? 1 : 2 }));
       if (group && group === headings[i - 1]?.group) upper.at(-1).colSpan += 1;
       else if (group) upper.push(html("th", { scope: "colgroup", class: "group" }, html("span", {}, group)));
     });
-    return html("thead", {}, html("tr", {}, upper), html("tr", {}, lower));
+    return [html("tr", {}, upper), html("tr", {}, lower)];
   }
 
-  explain(hint) {
-    this.hint = hint;
-    this.note.textContent = hint ?? (this.isOver ? OVER_NOTE : USUAL_NOTE);
-    this.note.classList.toggle("warning", !hint && this.isOver);
-  }
-
-  show(runs) {
-    const longest = (column) => Math.max(...runs.map((run) => run.cells[column].bar));
-    const rows = runs.map(({ cells }, i) => {
-      const algorithm = this.algorithms[i];
-      const figures = cells.map(({ text, bar, over }, column) => {
-        const meter = bar > 0 && html("i", { class: "meter", style: `--share:${bar / longest(column)}` });
-        return html("td", { class: over ? "over" : null }, meter ? [meter, html("span", {}, text)] : text);
+  showTurned({ headings, rows }) {
+    this.columns = null;
+    this.head.replaceChildren(html("tr", {}, html("td"), rows.map((row) => this.name(row, "col"))));
+    const lines = headings.map((heading, i) => {
+      const { title, hint, group } = heading;
+      const cells = rows.map(({ problem, cells }) => {
+        if (!problem) return this.cell(cells[i], heading);
+        return i === 0 && html("td", { class: "problem", rowspan: headings.length }, problem);
       });
-      const name = html("th", { scope: "row" }, lookKey(algorithm), algorithm.label);
-      return html("tr", { style: `--colour:${algorithm.colour}` }, name, figures);
+      return html("tr", {}, this.heading(group ? `${group}: ${title}` : title, hint, { scope: "row" }), cells);
     });
-    this.body.replaceChildren(...rows);
-    this.isOver = runs.some((run) => run.cells.some((cell) => cell.over));
-    this.explain(this.hint);
+    this.body.replaceChildren(...lines);
   }
 }

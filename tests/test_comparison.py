@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+
+import trajviz
+from trajviz import Track
+from trajviz.algorithms import ALGORITHMS
+from trajviz.comparison import Runner, compare, simplify_all, simplify_all_briskly
+from trajviz.errors import TooMuchWork
+
+# By the line rule at ζ = 4, DP keeps only the ends of the first two, and all of the third.
+OVERSHOOT = Track.planar([0, 5, 14, 10], [0, 2, 3, 0])
+TIMED = Track.planar([0, 14, 100], [0, 3, 0], time=[0, 1, 10])
+CORNER = Track.planar([14, 14, 50], [3, 50, 50])  # It starts on the point that OVERSHOOT loses.
+
+
+def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
+    row = compare([OVERSHOOT, TIMED, CORNER], 4, algorithms=["dp"], distance="line").iloc[0]
+    assert row.drop(["algorithm", "problem", "seconds"]).to_dict() == pytest.approx(
+        {
+            "zeta": 4,
+            "points": 10,
+            "kept_points": 7,
+            "segments": 4,
+            "compression_ratio": 0.4,
+            "share_of_dp": 1,
+            "share_of_optimal": 4 / 5,
+            "mean_line_error": (2 + 3 + 3) / 10,
+            "max_line_error": 3,
+            "mean_segment_error": (2 + 5 + 3) / 10,
+            "max_segment_error": 5,
+            "max_deviation": 5,
+            "points_over_zeta": 1,
+            "max_sync_error": 5,
+            "anomalous_segments": 1,
+            "patches": 0,
+            "distances_per_point": (2 + 1 + 1) / 10,
+        }
+    )
+    assert (row.algorithm, row.problem) == ("dp", "")
+    assert row.seconds > 0
+
+
+def test_rows_follow_the_algorithms_and_the_options_reach_them():
+    corner = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
+    table = compare(corner, 2, algorithms=["operb-a", "operb"], optimizations=iter([1, 2]))
+    assert table.algorithm.tolist() == ["operb-a", "operb"]
+    assert table.patches.tolist() == [1, 0]
+    assert table.share_of_dp.tolist() == [2 / 3, 1]
+    assert table.max_sync_error.isna().all()
+    assert compare(corner, 2, algorithms="operb-a", gamma_m=3).patches.tolist() == [0]
+
+
+def test_every_algorithm_measures_a_track_of_one_point():
+    table = compare(Track([5], [50]), algorithms=ALGORITHMS)
+    assert table.segments.tolist() == table.max_deviation.tolist() == [0] * len(ALGORITHMS)
+    assert table.share_of_dp.isna().all()
+
+
+def test_past_its_limit_optimal_says_so_and_the_others_are_measured():
+    x = np.arange(ALGORITHMS["optimal"].most_points + 1)
+    optimal, dp = compare(Track.planar(x, 0 * x), algorithms=["optimal", "dp"]).itertuples()
+    assert "Optimal takes at most" in optimal.problem
+    assert np.isnan([optimal.max_deviation, dp.share_of_optimal]).all()
+    assert (dp.segments, dp.problem) == (1, "")
+
+
+def test_stops_that_are_each_brisk_enough_are_capped_together():
+    line = Track.planar(np.arange(5000), np.zeros(5000))
+    assert len(simplify_all_briskly([line], 10, "opw", {})) == 1
+    with pytest.raises(TooMuchWork, match="one track at a time"):
+        simplify_all_briskly([line] * 100, 10, "opw", {})
+
+
+def test_a_run_is_repeated_only_for_an_option_it_heeds():
+    runner, options = Runner([CORNER], simplify_all), {"distance": "line", "gamma_m": 1}
+    first = runner.run("dp", 4, options)
+    assert runner.run("dp", 4, options | {"gamma_m": 2}) is first
+    assert runner.run("dp", 4, options | {"distance": "segment"}) is not first
+
+
+@pytest.mark.parametrize(
+    ("tracks", "options", "complaint"),
+    [
+        ([], {}, "at least one Track"),
+        ([CORNER, "ride.gpx"], {}, "got a str"),
+        (CORNER, {"algorithms": []}, "at least one"),
+        (CORNER, {"algorithms": ["rdp"]}, "'rdp'"),
+        (CORNER, {"zeta": -1}, "-1"),
+    ],
+)
+def test_bad_input_is_named(tracks, options, complaint):
+    with pytest.raises(trajviz.InputError, match=complaint):
+        compare(tracks, **options)

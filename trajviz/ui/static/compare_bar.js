@@ -1,0 +1,103 @@
+// The controls above the maps, and the legend below them.
+import { html } from "./dom.js";
+import { legendKey, lookKey } from "./compare_keys.js";
+
+// A button that opens a list below itself. Escape, or a click elsewhere, closes it.
+function menuOf(title, ...items) {
+  const list = html("div", { class: "menu", popover: true, role: "group", "aria-label": title }, items);
+  const button = html("button", { class: "button opens" }, title);
+  button.popoverTargetElement = list;
+  list.addEventListener("beforetoggle", () => {
+    const { bottom, right } = button.getBoundingClientRect();
+    list.style.inset = `${bottom + 4}px ${document.documentElement.clientWidth - right}px auto auto`;
+  });
+  return [button, list];
+}
+
+export class CompareBar {
+  constructor(looks, ask, fit) {
+    const choose = (name, value) => ask({ choose: name, value });
+    const toggle = (text, onclick) => html("button", { class: "button", onclick }, text);
+    [this.name, this.about] = [html("b", { class: "track-name" }), html("span")];
+
+    this.all = toggle("", () => choose("whole_collection", true));
+    this.one = toggle("One track", () => choose("whole_collection", false));
+    this.scope = html("div", { class: "pair" }, this.all, this.one);
+    this.overlay = toggle("Overlay", () => choose("overlay", !this.choices.overlay));
+
+    const onchange = () => (this.keepOne(), choose("algorithms", this.ticked()));
+    this.boxes = Object.keys(looks).map((value) => html("input", { type: "checkbox", value, onchange }));
+    const options = this.boxes.map((box) =>
+      html("label", {}, box, lookKey(looks[box.value]), looks[box.value].label),
+    );
+
+    this.budget = html("input", {
+      type: "search",
+      placeholder: "500 or 5%",
+      maxlength: 24,
+      onchange: () => choose("budget", this.budget.value),
+      oninput: () => this.budget.value || choose("budget", ""),
+    });
+    const hint = "Finds for each algorithm the ζ that keeps at most this many points, or this share of them.";
+    const budget = html("label", { class: "budget", title: hint }, "At most", this.budget, "points");
+
+    const [download, files] = menuOf(
+      "Download",
+      html("button", { onclick: () => (files.hidePopover(), ask({ download: "table" })) }, "Table as CSV"),
+    );
+    this.el = html(
+      "div",
+      { class: "bar" },
+      html("p", { class: "about" }, this.name, this.about),
+      this.scope,
+      budget,
+      menuOf("Algorithms", ...options),
+      this.overlay,
+      toggle("Zoom out", fit),
+      download,
+      files,
+    );
+
+    this.thinned = html("span");
+    this.strays = html("span", {}, legendKey("stray"), "over ζ");
+    this.legend = html(
+      "div",
+      { class: "legend" },
+      html("b", {}, "Distance from the output, along the track"),
+      html("span", {}, legendKey("input"), "input", this.thinned),
+      html("span", {}, legendKey("output"), "kept point"),
+      html("span", {}, legendKey("patch"), "patch point"),
+      this.strays,
+    );
+  }
+
+  ticked() {
+    return this.boxes.filter((box) => box.checked).map((box) => box.value);
+  }
+
+  keepOne() {
+    const isLast = this.ticked().length === 1;
+    for (const box of this.boxes) box.disabled = isLast && box.checked;
+  }
+
+  show(track, { about, choices, warning }) {
+    const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
+    if (changed("budget")) this.budget.value = choices.budget;
+    // While the list is open it may be ahead of the server.
+    if (!this.el.querySelector(":popover-open input")) {
+      for (const box of this.boxes) box.checked = choices.algorithms.includes(box.value);
+      this.keepOne();
+    }
+    this.choices = choices;
+    this.name.textContent = this.name.title = track.name;
+    this.about.textContent = about;
+    this.scope.hidden = track.collection < 2;
+    this.all.textContent = `All ${track.collection.toLocaleString("en")} tracks`;
+    this.all.ariaPressed = choices.whole_collection;
+    this.one.ariaPressed = !choices.whole_collection;
+    this.overlay.ariaPressed = choices.overlay;
+    this.strays.hidden = !warning;
+    const isThinned = track.shown < track.points;
+    this.thinned.textContent = isThinned ? ` (${track.shown.toLocaleString("en")} drawn)` : "";
+  }
+}
