@@ -90,10 +90,7 @@ def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
     true = shapely.distance(shapely.points(points), shapely.LineString(result.xy))
     assert metrics.deviations(result) == pytest.approx(true, abs=1e-9)
     # Sleeve puts points at ζ exactly, which rounding may leave on either side.
-    assert (
-        metrics.strays(result)[0].tolist()
-        == np.flatnonzero(true > 2 * (1 + metrics.ROUNDING)).tolist()
-    )
+    assert metrics.strays(result)[0].tolist() == np.flatnonzero(true > 2).tolist()
 
 
 def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():

@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. The modules behind them are not.
 """
 
+from trajviz import experiments
+from trajviz.budget import zeta_for
+from trajviz.comparison import compare
 from trajviz.errors import InputError
 from trajviz.io import read
 from trajviz.result import Result
@@ -18,9 +21,12 @@ __all__ = [
     "Stream",
     "Trace",
     "Track",
+    "compare",
+    "experiments",
     "load_sample",
     "read",
     "sample_names",
     "simplify",
     "trace",
+    "zeta_for",
 ]

@@ -6,6 +6,7 @@ from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
 from trajviz.simplification import simplify
 from trajviz.tracing import trace
+from trajviz.track import Track
 
 
 @cache
@@ -15,7 +16,9 @@ def warm_up() -> None:
     for name in ALGORITHMS:
         simplify(points, 1.0, algorithm=name)
         trace(points, 1.0, algorithm=name)
-    metrics.deviations(simplify(points, 1.0))
+    timed = simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0)
+    metrics.deviations(timed)
+    metrics.synchronous_errors(timed)
 
 
 if __name__ == "__main__":

@@ -84,7 +84,8 @@ class Sidebar(Viewer):
             lambda event: setattr(state, "optimizations", frozenset(event.new)), "value"
         )
         state.param.watch(self._show_data, ["dataset", "track_index"])
-        state.param.watch(self._show_options, ["algorithm", "optimizations", "basemap", "tab"])
+        shown = ["algorithm", "optimizations", "basemap", "tab", "dataset", "track_index"]
+        state.param.watch(self._show_options, shown)
 
     def __panel__(self) -> pn.Column:
         state = self._state
@@ -126,7 +127,6 @@ class Sidebar(Viewer):
         self._about.object = (
             f'<p>{escape(dataset.hint)}</p><p class="credit">{escape(dataset.credit)}</p>'
         )
-        self._basemap.disabled = self._state.track.is_planar or not tile_url()
 
     def _show_options(self, *_: object) -> None:
         state = self._state
@@ -136,6 +136,8 @@ class Sidebar(Viewer):
         self._gamma.disabled = stepping and "gamma_m" not in heeded
         self._optimizations.disabled = stepping and "optimizations" not in heeded
         self._optimizations.value = sorted(state.optimizations)
+        self._track.disabled = no_maps = state.tab == "experiments"
+        self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
         self._basemap.value = ["on"] * state.basemap
 
     def _choose_sample(self, event: param.parameterized.Event) -> None:
