@@ -67,7 +67,8 @@ class Result:
                 x[made] %= 360
         time = None if source.time is None else _times_at(source.time, vertices)
         build = Track.planar if source.is_planar else Track
-        return build(x, y, time, source.name, columns=_columns_at(source.columns, vertices))
+        columns = _columns_at(source.columns, vertices)
+        return build(x, y, time, source.name, columns=columns, segment=source.segment)
 
     def __len__(self) -> int:
         """The number of vertices."""

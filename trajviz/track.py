@@ -18,7 +18,8 @@ class Track:
 
     `time` takes datetimes, ISO 8601 text or seconds since 1970, and is kept as `datetime64[ns]` in
     UTC; a time without a zone is taken as UTC. `columns` holds one more value a point under each
-    name. Positions and times are copied and cannot be changed afterwards.
+    name. Positions and times are copied and cannot be changed afterwards. A `segment` above 0
+    says that, in a list, this carries on the track before it after a gap, as GPX segments do.
 
     >>> len(Track([5.90, 5.91], [50.39, 50.39], name="ride"))
     2
@@ -32,11 +33,12 @@ class Track:
         name: str = "",
         *,
         columns: pd.DataFrame | Mapping[str, Any] | None = None,
+        segment: int = 0,
     ) -> None:
         self._fill(("lon", "lat"), lon, lat, time, name, columns)
         check_range(self.x, "Longitude", 360, "For metres, use Track.planar(x, y).")
         check_range(self.y, "Latitude", 90, "Are longitude and latitude swapped?")
-        self.is_planar = False
+        self.is_planar, self.segment = False, segment
 
     @classmethod
     def planar(
@@ -47,13 +49,14 @@ class Track:
         name: str = "",
         *,
         columns: pd.DataFrame | Mapping[str, Any] | None = None,
+        segment: int = 0,
     ) -> Self:
         """A track that is on a plane already. It has `x` and `y`, but no `lon` or `lat`."""
         track = cls.__new__(cls)
         track._fill(("x", "y"), x, y, time, name, columns)
         check_range(track.x, "x")
         check_range(track.y, "y")
-        track.is_planar = True
+        track.is_planar, track.segment = True, segment
         return track
 
     def _fill(

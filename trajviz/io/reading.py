@@ -1,0 +1,66 @@
+"""What every reader is given: the caller's choices, and a report to add to."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.track import Track
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the caller has said about a file. None leaves it to be found out."""
+
+    lon: str | None = None  # A header, or for a table without one "1", "2" and so on.
+    lat: str | None = None
+    x: str | None = None
+    y: str | None = None
+    time: str | None = None  # "" for no times.
+    track_id: str | None = None  # "" for one track.
+    crs: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+    split_gap: float | None = None  # Seconds.
+
+
+class Ambiguous(InputError):
+    """A table that cannot be read until the user chooses.
+
+    `needs` names the fields of `Choices` that would settle it, and `found` holds what is known.
+    `preview` has the first rows as text, under the names that `Choices` takes.
+    """
+
+    def __init__(
+        self, message: str, needs: tuple[str, ...], found: Choices, preview: pd.DataFrame
+    ) -> None:
+        super().__init__(message)
+        self.needs, self.found, self.preview = needs, found, preview
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (str(self), self.needs, self.found, self.preview)
+
+
+class Tracks(list[Track]):
+    """A list of tracks. `report` has a sentence for each thing left out, reordered or assumed."""
+
+    def __init__(self, tracks: Iterable[Track] = (), report: Iterable[str] = ()) -> None:
+        super().__init__(tracks)
+        self.report = list(report)
+        # For a table: how it was read, and its first rows, so that the user can choose otherwise.
+        self._table: tuple[Choices, pd.DataFrame] | None = None
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.report])
+
+
+@dataclass
+class Reading:
+    """The reading of one file."""
+
+    name: str  # For tracks that have none of their own.
+    choices: Choices = field(default_factory=Choices)
+    progress: Callable[[float], None] = lambda share: None
+    report: list[str] = field(default_factory=list)
+    table: tuple[Choices, pd.DataFrame] | None = None  # Becomes `Tracks._table`.
