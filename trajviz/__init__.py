@@ -3,30 +3,55 @@
 The names in `__all__` are the public interface. The modules behind them are not.
 """
 
-from trajviz import experiments
-from trajviz.budget import zeta_for
-from trajviz.comparison import compare
-from trajviz.errors import InputError
-from trajviz.io import read
-from trajviz.result import Result
-from trajviz.samples import load_sample, sample_names
-from trajviz.simplification import simplify
-from trajviz.stream import Stream
-from trajviz.tracing import Trace, trace
-from trajviz.track import Track
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "InputError",
-    "Result",
-    "Stream",
-    "Trace",
-    "Track",
-    "compare",
-    "experiments",
-    "load_sample",
-    "read",
-    "sample_names",
-    "simplify",
-    "trace",
-    "zeta_for",
-]
+# Each name is imported when first used, so that the command line can start without NumPy.
+_HOMES = {
+    "Ambiguous": "io.reading",
+    "InputError": "errors",
+    "Result": "result",
+    "Stream": "stream",
+    "Trace": "tracing",
+    "Track": "track",
+    "Tracks": "io.reading",
+    "compare": "comparison",
+    "experiments": "experiments",
+    "load_sample": "samples",
+    "read": "io",
+    "sample_names": "samples",
+    "simplify": "simplification",
+    "trace": "tracing",
+    "write": "io.writers",
+    "zeta_for": "budget",
+}
+
+if TYPE_CHECKING:
+    from trajviz import experiments as experiments
+    from trajviz.budget import zeta_for as zeta_for
+    from trajviz.comparison import compare as compare
+    from trajviz.errors import InputError as InputError
+    from trajviz.io import read as read
+    from trajviz.io.reading import Ambiguous as Ambiguous
+    from trajviz.io.reading import Tracks as Tracks
+    from trajviz.io.writers import write as write
+    from trajviz.result import Result as Result
+    from trajviz.samples import load_sample as load_sample
+    from trajviz.samples import sample_names as sample_names
+    from trajviz.simplification import simplify as simplify
+    from trajviz.stream import Stream as Stream
+    from trajviz.tracing import Trace as Trace
+    from trajviz.tracing import trace as trace
+    from trajviz.track import Track as Track
+else:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'trajviz' has no attribute {name!r}")
+        module = import_module(f"trajviz.{_HOMES[name]}")
+        globals()[name] = module if name == _HOMES[name] else getattr(module, name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
+from trajviz.interpolation import FLAG, flag_made, rows_between, times_between
 from trajviz.projection import Plane
 from trajviz.track import Track
 
@@ -53,7 +53,10 @@ class Result:
 
     @cached_property
     def track(self) -> Track | None:
-        """The simplified Track, with its times and other columns. None for a bare array."""
+        """The simplified Track, with its times and other columns. None for a bare array.
+
+        The column `interpolated` is true for the points that were made, not kept.
+        """
         source, vertices = self._source, self._vertices
         if source is None:
             return None
@@ -65,10 +68,21 @@ class Result:
             x[made], y[made] = self._plane.to_ground(self.xy[made], vertices["after_point"][made])
             if source.x.max() > 180:  # The source counts longitude from 0 to 360.
                 x[made] %= 360
-        time = None if source.time is None else _times_at(source.time, vertices)
+        time = None if source.time is None else times_between(source.time, *self._places)
         build = Track.planar if source.is_planar else Track
-        columns = _columns_at(source.columns, vertices)
+        columns = flag_made(rows_between(source.columns, *self._places), made)
         return build(x, y, time, source.name, columns=columns, segment=source.segment)
+
+    @property
+    def _places(self) -> tuple[Ints, Ints, Floats]:
+        """For each vertex: the input points before and after it, and how far between it lies."""
+        return tuple(self._vertices[field] for field in ("before_point", "after_point", "share"))
+
+    def _as_track(self) -> Track:
+        """`track`, which for a bare array is a planar one."""
+        return self.track or Track.planar(
+            self.xy[:, 0], self.xy[:, 1], columns={FLAG: self.indices < 0}
+        )
 
     def __len__(self) -> int:
         """The number of vertices."""
@@ -86,37 +100,3 @@ def vertex_positions(vertices: Records) -> Floats:
     xy = np.empty((len(vertices), 2))
     xy[:, 0], xy[:, 1] = vertices["x"], vertices["y"]
     return xy
-
-
-def _times_at(times: np.ndarray, vertices: Records) -> np.ndarray:
-    before, after = times[vertices["before_point"]], times[vertices["after_point"]]
-    return before + (after - before) * vertices["share"]
-
-
-def _columns_at(columns: pd.DataFrame, vertices: Records) -> pd.DataFrame:
-    """Kept points keep their values. Made ones get numbers in between, and the earlier text."""
-    table = columns.iloc[vertices["before_point"]].reset_index(drop=True)
-    between = np.flatnonzero(vertices["share"] > 0)
-    share = vertices["share"][between]
-    for position, dtype in enumerate(columns.dtypes if len(between) else ()):
-        if dtype.kind in "iufmM":
-            values = table.iloc[:, position].array.copy()
-            before = values[between]
-            after = columns.iloc[:, position].array[vertices["after_point"][between]]
-            values[between] = _interpolate(before, after, share)
-            table.isetitem(position, values)
-    return table
-
-
-def _interpolate(
-    before: pd.api.extensions.ExtensionArray, after: pd.api.extensions.ExtensionArray, share: Floats
-) -> pd.api.extensions.ExtensionArray:
-    """Values `share` of the way along, in the column's own type. Whole numbers stay whole."""
-    if before.dtype.kind in "fmM":
-        return (before + (after - before) * share).astype(before.dtype)
-    # Python's integers neither overflow nor lose the digits of a long identifier.
-    whole = [
-        pd.NA if pd.isna(a) or pd.isna(b) else int(a) + round((int(b) - int(a)) * part)
-        for a, b, part in zip(before, after, share, strict=True)
-    ]
-    return pd.array(whole, dtype=before.dtype)

@@ -24,6 +24,17 @@ def table_csv(table: pd.DataFrame) -> str:
     safe = table.rename(columns=as_cell)
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind in "OUS":
-            safe.isetitem(position, table.iloc[:, position].astype(object).map(as_cell))
+            safe.isetitem(position, _as_cells(table.iloc[:, position]))
     # With \r\n between rows, a cell that holds either character is quoted and so starts no row.
     return safe.to_csv(index=False, lineterminator="\r\n")
+
+
+def _as_cells(values: pd.Series) -> pd.Series:
+    if isinstance(values.dtype, pd.StringDtype):  # Most text columns repeat a few values.
+        risky = {
+            text: cell
+            for text in values.dropna().unique().tolist()
+            if (cell := as_cell(text)) != text
+        }
+        return values.map(risky).fillna(values) if risky else values
+    return pd.Series([as_cell(value) for value in values.tolist()], values.index, dtype=object)

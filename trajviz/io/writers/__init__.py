@@ -1,0 +1,92 @@
+"""Writes tracks to files. A new format is one module and one line in `WRITERS`."""
+
+import gzip
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from trajviz.errors import InputError
+from trajviz.io.writers import csv, geojson, gpx, parquet
+from trajviz.io.writers.atomic import replace_file
+from trajviz.result import Result
+from trajviz.track import Track
+
+Writable: TypeAlias = Track | Result | Iterable[Track | Result]
+
+
+class Writer(NamedTuple):
+    """A format. The first of its `endings` is the usual one."""
+
+    label: str
+    endings: tuple[str, ...]
+    media_type: str
+    write: Callable[[list[Track]], bytes]
+    takes_planar: bool = False
+
+
+WRITERS = {
+    "gpx": Writer("GPX", (".gpx",), "application/gpx+xml", gpx.write),
+    "geojson": Writer("GeoJSON", (".geojson", ".json"), "application/geo+json", geojson.write),
+    "csv": Writer("CSV", (".csv",), "text/csv", csv.write, takes_planar=True),
+    "parquet": Writer(
+        "Parquet", (".parquet", ".pq"), "application/vnd.apache.parquet", parquet.write, True
+    ),
+}
+
+
+def write(tracks: Writable, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Save tracks, or the results of `simplify`, as "gpx", "geojson", "csv" or "parquet".
+
+    The name's ending tells the format unless `format` does, and a further ".gz" compresses it.
+    The file appears whole or not at all.
+    """
+    file = Path(path)
+    data = to_bytes(tracks, format_of(file.name) if format is None else format)
+    if file.suffix.lower() == ".gz":
+        data = gzip.compress(data, compresslevel=6, mtime=0)
+    replace_file(file, data)
+
+
+def format_of(name: str) -> str:
+    """The format that a file's name asks for.
+
+    >>> format_of("Ride.GPX.gz")
+    'gpx'
+    """
+    for format, writer in WRITERS.items():
+        if name.lower().removesuffix(".gz").endswith(writer.endings):
+            return format
+    endings = ", ".join(writer.endings[0] for writer in WRITERS.values())
+    raise InputError(
+        f"Cannot tell what to write from the name {name!r}. End it in one of {endings}, "
+        f"or give the format."
+    )
+
+
+def to_bytes(tracks: Writable, format: str) -> bytes:
+    """The content of a file that holds the tracks."""
+    if not isinstance(format, str) or format.lower() not in WRITERS:
+        raise InputError(f"Unknown format {format!r}. Choose one of: {', '.join(WRITERS)}.")
+    writer = WRITERS[format.lower()]
+    is_many = isinstance(tracks, Iterable) and not isinstance(tracks, str)
+    chosen = [track_of(item) for item in (tracks if is_many else [tracks])]  # type: ignore
+    if not chosen:
+        raise InputError("There are no tracks to write. Pass at least one.")
+    if not writer.takes_planar and any(track.is_planar for track in chosen):
+        raise InputError(
+            f"{writer.label} holds longitude and latitude, but these positions are planar x and y. "
+            f"Write CSV or Parquet, or give their CRS when reading them."
+        )
+    return writer.write(chosen)
+
+
+def track_of(item: object) -> Track:
+    """A track as it is, or a result's simplified one."""
+    if isinstance(item, Result):
+        return item._as_track()
+    if not isinstance(item, Track):
+        raise InputError(
+            f"Expected Tracks, or the results of simplify; got a {type(item).__name__}."
+        )
+    return item

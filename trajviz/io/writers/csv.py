@@ -1,0 +1,17 @@
+"""CSV in UTF-8, with times in ISO 8601."""
+
+import pandas as pd
+
+from trajviz.io.cells import table_csv
+from trajviz.io.writers.table import point_table
+from trajviz.io.writers.values import plain_values
+from trajviz.track import Track
+
+
+def write(tracks: list[Track]) -> bytes:
+    """One row a point."""
+    table = point_table(tracks)
+    for name, values in table.items():
+        if values.dtype.kind == "M":
+            table[name] = pd.array(plain_values(values), dtype="str")
+    return table_csv(table).encode(errors="replace")

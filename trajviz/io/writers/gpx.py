@@ -1,0 +1,164 @@
+"""GPX 1.1. It is put together as text, a column at a time, as a tree of elements is far slower."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, TypeAlias
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from trajviz.interpolation import FLAG
+from trajviz.io.writers.values import (
+    elevation_name,
+    iso_times,
+    journeys,
+    named_columns,
+    plain_name,
+    plain_values,
+)
+from trajviz.track import Track
+
+# An element's text for a value, or None if its schema does not allow that value.
+Spelling: TypeAlias = Callable[[Any], str | None]
+
+_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+<gpx version="1.1" creator="trajviz" xmlns="http://www.topografix.com/GPX/1/1"
+ xmlns:gpxtpx="http://www.garmin.com/xmlschemas/TrackPointExtension/v1"
+ xmlns:trajviz="urn:trajviz:1">
+"""
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_REFERENCES = {'"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text), _REFERENCES)
+
+
+def _text(value: Any) -> str | None:
+    return _escaped(value) if isinstance(value, str) else None
+
+
+def _decimal(value: Any) -> str | None:
+    if type(value) not in (float, int):
+        return None
+    text = repr(value)
+    return np.format_float_positional(value, trim="0") if "e" in text else text
+
+
+def _whole(least: int, most: float) -> Spelling:
+    def spell(value: Any) -> str | None:
+        fits = type(value) in (float, int) and least <= value <= most and value == int(value)
+        return str(int(value)) if fits else None
+
+    return spell
+
+
+def _fix(value: Any) -> str | None:
+    return value if value in ("none", "2d", "3d", "dgps", "pps") else None
+
+
+# Both are in the order that their schemas demand.
+_STANDARD: dict[str, Spelling] = {
+    "magvar": lambda value: text if (text := _decimal(value)) and 0 <= value < 360 else None,
+    "geoidheight": _decimal,
+    **dict.fromkeys(("name", "cmt", "desc", "src", "sym", "type"), _text),
+    "fix": _fix,
+    "sat": _whole(0, math.inf),
+    **dict.fromkeys(("hdop", "vdop", "pdop", "ageofdgpsdata"), _decimal),
+    "dgpsid": _whole(0, 1023),
+}
+_GARMIN: dict[str, Spelling] = {
+    **dict.fromkeys(("atemp", "wtemp", "depth"), _decimal),
+    "hr": _whole(1, 255),
+    "cad": _whole(0, 254),
+}
+_SYNONYMS = {"heartrate": "hr", "cadence": "cad", "temperature": "atemp", "satellites": "sat"}
+_COUNTS = ("sat", "dgpsid", "hr", "cad")
+
+
+def write(tracks: list[Track]) -> bytes:
+    """A `trk` for each track, with a `trkseg` for each of its segments."""
+    lines = [_HEAD]
+    for parts in journeys(tracks):
+        name = parts[0].name
+        lines.append(f"<trk><name>{_escaped(name)}</name>\n" if name else "<trk>\n")
+        lines += (f"<trkseg>\n{_points(part)}</trkseg>\n" for part in parts)
+        lines.append("</trk>\n")
+    return "".join([*lines, "</gpx>\n"]).encode()
+
+
+def _points(track: Track) -> str:
+    table = named_columns(track)
+    columns = {name: plain_values(values) for name, values in table.items()}
+    made: list[int] = []
+    if FLAG in table and table[FLAG].dtype.kind == "b":  # Only the made points carry the flag.
+        columns[FLAG] = [flag or None for flag in columns[FLAG]]
+        made = [point for point, flag in enumerate(columns[FLAG]) if flag]
+
+    lon = np.where(np.abs(track.lon) > 180, (track.lon + 180) % 360 - 180, track.lon)
+    positions = zip(track.lat.tolist(), lon.tolist(), strict=True)
+    pieces = [[f'<trkpt lat="{_decimal(y)}" lon="{_decimal(x)}">' for y, x in positions]]
+    if height := elevation_name(table):
+        pieces.append(_elements("ele", list(map(_decimal, columns.pop(height)))))
+    if track.time is not None:
+        pieces.append(_elements("time", iso_times(track.time)))
+    pieces += _take_known(columns, _STANDARD, "", made)
+    garmin = _take_known(columns, _GARMIN, "gpxtpx:", made)
+    extensions = [_wrapped("gpxtpx:TrackPointExtension", garmin)] if garmin else []
+    extensions += (_own_column(name, values) for name, values in columns.items())
+    if extensions:
+        pieces.append(_wrapped("extensions", extensions))
+    return "</trkpt>\n".join(map("".join, zip(*pieces, strict=True))) + "</trkpt>\n"
+
+
+def _take_known(
+    columns: dict[str, list[Any]], known: dict[str, Spelling], prefix: str, made: list[int]
+) -> list[list[str]]:
+    """Remove the columns that a schema has an element for, and return those elements."""
+    names = {_SYNONYMS.get(word := plain_name(name), word): name for name in reversed(columns)}
+    found = []
+    for tag, spell in known.items():
+        if tag not in names:
+            continue
+        values = list(columns[names[tag]])
+        for point in made if tag in _COUNTS else ():
+            if isinstance(values[point], float):
+                values[point] = round(values[point])
+        texts = list(map(spell, values))
+        found.append(_elements(prefix + tag, texts))
+        # What the schema refuses, such as a heart rate of 0, is left for a column of our own.
+        columns[names[tag]] = [v if t is None else None for v, t in zip(values, texts, strict=True)]
+        if texts.count(None) == values.count(None):
+            del columns[names[tag]]
+    return found
+
+
+def _elements(tag: str, texts: list[str | None]) -> list[str]:
+    return ["" if text is None else f"<{tag}>{text}</{tag}>" for text in texts]
+
+
+def _wrapped(tag: str, children: list[list[str]]) -> list[str]:
+    return _elements(tag, ["".join(row) or None for row in zip(*children, strict=True)])
+
+
+def _own_column(name: str, values: list[Any]) -> list[str]:
+    start = f'<trajviz:column name="{_escaped(name)}"'
+
+    def element(value: Any) -> str:
+        if not isinstance(value, str):
+            return f"{start}>{str(value).lower()}</trajviz:column>"
+        kind = ' type="text"' if _looks_typed(value) else ""
+        return f"{start}{kind}>{_escaped(value)}</trajviz:column>"
+
+    texts = {value: element(value) for value in set(values) if isinstance(value, str)}
+    return ["" if value is None else texts.get(value) or element(value) for value in values]
+
+
+def _looks_typed(text: str) -> bool:
+    """Whether a reader would take this text for a number or a truth value."""
+    try:
+        float(text)
+    except ValueError:
+        return text.strip().lower() in ("true", "false")
+    return True
