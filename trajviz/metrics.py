@@ -10,10 +10,11 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import distance_sq
 from trajviz.errors import InputError
+from trajviz.interpolation import times_between
 from trajviz.nearest import nearest_distances
 from trajviz.options import DISTANCES
 from trajviz.projection import EARTH_RADIUS
-from trajviz.result import Result, _times_at
+from trajviz.result import Result
 
 ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
 _TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
@@ -95,7 +96,7 @@ def synchronous_errors(result: Result) -> Floats | None:
     vertices, second = result._vertices, np.timedelta64(1, "s")
     origin = stamps[np.isnat(stamps).argmin()]
     times = (stamps - origin) / second
-    vertex_times = (_times_at(stamps, vertices) - origin) / second
+    vertex_times = (times_between(stamps, *result._places) - origin) / second
     before, after = vertices["before_point"], vertices["after_point"]
     places = before + (after - before) * vertices["share"]
     return _timed_distances(_read_only(result.input_xy), times, result.xy, vertex_times, places)
