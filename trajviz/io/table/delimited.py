@@ -1,0 +1,204 @@
+"""Reads CSV and its kin, whatever stands between the cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Reading
+from trajviz.io.table.header import (
+    HEAD_ROWS,
+    Start,
+    filled,
+    headed,
+    is_comment,
+    note_skipped,
+    start_of,
+)
+from trajviz.io.table.tracks import tracks_of
+from trajviz.io.table.values import numbers_of
+from trajviz.io.text import to_utf8
+from trajviz.track import Track
+
+_DELIMITERS = "\t;|, "  # In a tie the first wins: commas and spaces also occur inside cells.
+_DECLARED = re.compile(rb'(?i)"?sep=(.)"?[,;\t]*[\r\n]+')
+_GEOLIFE = re.compile(rb"(?i)[^\n]*\nWGS ?84\s+Altitude is in Feet\s*?\n(?:[^\n]*(?:\n|$)){3}")
+_GEOLIFE_HEADER = ["lat", "lon", "code", "elevation", "days", "date UTC", "time"]
+_BLOCK = 1 << 22
+_WIDEST = 16_384
+
+
+class _Head(NamedTuple):
+    delimiter: str
+    rows: list[list[str]]
+    ends: list[int]  # Where in the file each row ends.
+    start: Start
+
+
+def read_text(data: bytes, reading: Reading) -> list[Track]:
+    """The tracks in a delimited table, or in a GeoLife `.plt` file."""
+    data = to_utf8(data, reading)
+    if not data or data.isspace():
+        raise InputError("The file is empty.")
+    csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))  # A cell may hold a whole trip.
+    if geolife := _GEOLIFE.match(data[:1000]):
+        frame = headed(_body(data, geolife.end(), ",", 7, True, reading), _GEOLIFE_HEADER)
+        feet = numbers_of(frame["elevation"])
+        frame["elevation"] = np.where(feet == -777, np.nan, feet * 0.3048)
+        return tracks_of(frame.drop(columns=["code", "days"]), reading, from_text=True)
+    return tracks_of(_table(data, reading), reading, from_text=True)
+
+
+def _table(data: bytes, reading: Reading) -> pd.DataFrame:
+    declared = _DECLARED.match(data)
+    offset = declared.end() if declared else 0
+    options = declared[1].decode("latin-1") if declared else _DELIMITERS
+    delimiter, rows, ends, start = max((_head(data, offset, d) for d in options), key=_fit)
+    note_skipped(rows, start, reading)
+    widths = Counter(len(row) for row in rows[start.body :] if filled(row))
+    width = len(start.header) or max(widths, key=widths.__getitem__, default=1)
+    if width > _WIDEST:
+        raise InputError(f"It has {width:,} columns, and the limit is {_WIDEST:,}.")
+    if not start.named and not start.data and width == 1:
+        opening = data[:200].decode(errors="ignore").strip()[:40]
+        raise InputError(f"It holds no table of positions. It starts with {opening!r}.")
+    offset = [offset, *ends][min(start.body, len(ends))]
+    simple = delimiter != " " and f'{delimiter} "'.encode() not in data[: 1 << 16]
+    frame = headed(_body(data, offset, delimiter, width, simple, reading), start.header)
+    if not data.endswith((b"\n", b"\r")) and frame.size:
+        _note_short_end(frame.iloc[-30:, -1].tolist(), reading)
+    return frame
+
+
+def _reader(data: bytes, offset: int, delimiter: str, ends: list[int], strict: bool) -> Any:
+    """Rows of cells from a place in the file. `ends[0]` follows how far it has been read."""
+
+    def lines() -> Iterator[str]:
+        stream = io.BytesIO(data)
+        stream.seek(offset)
+        for line in io.TextIOWrapper(stream, "utf-8", newline=""):
+            ends[0] += len(line) if line.isascii() else len(line.encode())
+            yield line.strip().replace("\t", " ") if delimiter == " " else line
+
+    return csv.reader(
+        lines(),
+        delimiter=delimiter,
+        skipinitialspace=delimiter == " " or f'{delimiter} "'.encode() in data[: 1 << 16],
+        strict=strict,
+    )
+
+
+def _head(data: bytes, offset: int, delimiter: str) -> _Head:
+    rows, ends, read = [], [], [offset]
+    if delimiter == "," or data.find(delimiter.encode(), offset, 1 << 20) >= 0:
+        for row in islice(_reader(data, offset, delimiter, read, False), HEAD_ROWS):
+            rows.append(row[: _WIDEST + 1])
+            ends.append(read[0])
+            if read[0] > 1 << 18 and len(rows) > 3:
+                break
+    return _Head(delimiter, rows, ends, start_of(rows))
+
+
+def _fit(head: _Head) -> tuple[object, ...]:
+    """How well a delimiter explains the first rows."""
+    start = head.start
+    widths = Counter(len(row) for row in head.rows[start.body :] if filled(row))
+    usual, count = widths.most_common(1)[0] if widths else (len(start.header), 0)
+    named = start.named and (usual > 1 or len(start.header) == 1)
+    whole = not start.header or usual <= len(start.header) + 1
+    plenty = start.data > 0.3 * len(head.rows[start.body :])
+    return (
+        named and whole and start.data > 0,
+        named and whole,
+        plenty,
+        usual > 1 and head.delimiter != " ",
+        round(count / max(widths.total(), 1), 1),
+        head.delimiter == "," and usual == 1 and bool(head.rows),
+    )
+
+
+def _body(
+    data: bytes, offset: int, delimiter: str, width: int, simple: bool, reading: Reading
+) -> pd.DataFrame:
+    """The cells as text. Arrow is fast, but takes only rows of one length with sound quoting."""
+    schema = pa.schema([(str(n), pa.large_string()) for n in range(width)])
+    quotes = data.count(b'"', offset)
+    batches = []
+    if simple and quotes % 2 == 0:
+        try:
+            for batch in pyarrow.csv.open_csv(
+                pa.BufferReader(pa.py_buffer(data)[offset:]),
+                pyarrow.csv.ReadOptions(
+                    column_names=schema.names, block_size=_BLOCK, use_threads=False
+                ),
+                pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quotes > 0),
+                pyarrow.csv.ConvertOptions(column_types=schema, check_utf8=False),
+            ):
+                batches.append(batch)
+                reading.progress(0.5 * min(len(batches) * _BLOCK / len(data), 1))
+            return pa.Table.from_batches(batches, schema).to_pandas()
+        except pa.ArrowInvalid:
+            batches.clear()
+    read = [offset]
+    rows = _even_rows(data, read, delimiter, width)
+    while chunk := list(islice(rows, max(20_000 // width, 1))):
+        batches.append(pa.record_batch(list(zip(*chunk, strict=True)), schema=schema))
+        reading.progress(0.5 + 0.15 * read[0] / len(data))
+    return pa.Table.from_batches(batches, schema).combine_chunks().to_pandas()
+
+
+def _even_rows(data: bytes, read: list[int], delimiter: str, width: int) -> Iterator[list[str]]:
+    """Rows of one length, without comments. Short ones are filled up, unless cut off."""
+
+    def line(place: int) -> str:
+        breaks = data.count(b"\n", 0, place) or data.count(b"\r", 0, place)
+        return f"line {breaks + 1:,}"
+
+    begun, shortest = read[0], width
+    before: list[str] = []
+    try:
+        for row in _reader(data, read[0], delimiter, read, True):
+            if len(row) != width and (is_comment(row) or not filled(row)):
+                begun = read[0]
+                continue
+            if len(row) > width and filled(row[width:]):
+                raise InputError(
+                    f"There are more cells in {line(begun)} than its header has names: "
+                    f"{len(row):,} for {width:,}. Quote any cell with {delimiter!r} in it."
+                )
+            unended = read[0] == len(data) and not data.endswith((b"\n", b"\r"))
+            if unended and len(row) < shortest and (len(row) > 1 or _starts_alike(row, before)):
+                raise InputError(
+                    f"It is cut off: {line(begun)}, the last, has {len(row)} of {width} cells. "
+                    "Copy the file again, or remove that line."
+                )
+            begun, before = read[0], row
+            shortest = min(shortest, len(row)) if len(row) > 1 else shortest
+            yield row if len(row) == width else (row + [""] * width)[:width]
+    except csv.Error as error:
+        if "end of data" in str(error):
+            raise InputError(
+                f"It is cut off, or a quote in {line(begun)} is never closed."
+            ) from None
+        raise InputError(f"A quote in {line(begun)} is out of place. Mend that line.") from None
+
+
+def _starts_alike(row: list[str], before: list[str]) -> bool:
+    """Whether a lone cell is the start of a row like the one before, and so not a footer."""
+    return not before or re.sub(r"\d", "0", before[0]).startswith(re.sub(r"\d", "0", row[0]))
+
+
+def _note_short_end(cells: list[str], reading: Reading) -> None:
+    """A cut inside the very last number leaves a whole row, but with too few decimals."""
+    *earlier, last = (len(re.sub(r"^-?\d*[.,]?", "", cell)) for cell in cells)
+    if len(earlier) > 2 and last + 2 <= min(earlier) >= 4 and re.fullmatch(r"[-\d.,]+", cells[-1]):
+        reading.report.append(f"The file may be cut off: its last number is only {cells[-1]}.")

@@ -1,0 +1,117 @@
+"""Sorts a table's rows into tracks and segments, and into order within each."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.table import names
+from trajviz.io.table.values import counted, is_text, mostly, numbers_of, sample_of, unguarded
+
+
+class Groups(NamedTuple):
+    """Each row's track, numbered as they first appear, and the tracks' names."""
+
+    codes: np.ndarray
+    labels: list[str]
+
+
+def labelled(column: pd.Series) -> Groups:
+    """The rows that share a value. Blanks share the label ""."""
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    merged, labels = pd.factorize(np.array([_label(value) for value in values], dtype=object))
+    return Groups(merged[codes], list(labels))
+
+
+def _label(value: object) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, float) and value.is_integer():  # A gap turns a frame's integers to floats.
+        return str(int(value))
+    return unguarded(str(value)).strip()
+
+
+def groups_of(frame: pd.DataFrame, header: str, reading: Reading) -> Groups:
+    """The tracks that a column names."""
+    if not header:
+        return Groups(np.zeros(len(frame), np.intp), [""])
+    codes, labels = labelled(frame[header])
+    if "" in labels[1:]:
+        named = codes != labels.index("")
+        if named.sum() == len(labels) - 1 < len(codes) / 2:  # As merged cells are saved.
+            reading.report.append(f"Rows with no {header!r} were given the one above them.")
+            return Groups(np.cumsum(named) - 1, [label for label in labels if label])
+    # Trips are often numbered for each vehicle. A table that trajviz wrote has its tracks settled.
+    if names.key(header) in names.JOURNEY and "interpolated" not in frame:
+        for mover in names.named(frame, names.MOVER)[:1]:
+            owners, owner_labels = labelled(frame[mover])
+            both, pairs = pd.factorize(codes * len(owner_labels) + owners)
+            trip, owner = np.divmod(pairs, len(owner_labels))
+            if (np.bincount(trip, np.array(owner_labels)[owner] != "") > 1).any():
+                reading.report.append(
+                    f"Kept apart rows of one {header!r} that differ in {mover!r}."
+                )
+                pairs = zip(trip, owner, strict=True)
+                return Groups(both, [f"{owner_labels[o]} {labels[t]}".strip() for t, o in pairs])
+    return Groups(codes, labels)
+
+
+def segments_of(frame: pd.DataFrame) -> tuple[str | None, np.ndarray]:
+    """The column that numbers segments, if there is one, and each row's segment."""
+    for header in names.named(frame, names.SEGMENT):
+        numbers = numbers_of(frame[header])
+        if ((numbers >= 0) & (numbers < 2**31)).all() and not (numbers % 1).any():
+            return header, numbers.astype(np.int32)
+    return None, np.zeros(len(frame), np.int32)
+
+
+def in_order(
+    track: np.ndarray, segment: np.ndarray, rank: np.ndarray | None, by: str, reading: Reading
+) -> np.ndarray | slice:
+    """The rows by track, segment and rank. Ties keep the file's order."""
+    key = (track.astype(np.int64) << 31) + segment
+    order = slice(None) if (key[1:] >= key[:-1]).all() else np.argsort(key, kind="stable")
+    if rank is None:
+        return order
+    key, rank = key[order], rank[order]
+    same = key[1:] == key[:-1]
+    if (missing := pd.isna(rank)).any():  # Such a row stays behind the one before it.
+        source = np.where(missing & np.r_[False, same], 0, np.arange(len(rank)))
+        rank = rank[np.maximum.accumulate(source)]
+        rank[pd.isna(rank)] = rank[~pd.isna(rank)].min(initial=np.zeros((), rank.dtype)[()])
+    if not (back := same & (rank[1:] < rank[:-1])).any():
+        return order
+    tracks = counted(len(np.unique(key[1:][back] >> 31)), "track")
+    reading.report.append(f"Put the rows of {tracks} in {by} order.")
+    return np.arange(len(key))[order][np.lexsort((rank, key))]
+
+
+def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Reading) -> None:
+    """With no known id column, look for one under another name, so that tracks are not joined."""
+    assert reading.table is not None
+    for place, (header, column) in enumerate(others.items()):
+        like_id = names.words(header)[-1:] in (("id",), ("identifier",))
+        if not like_id and not (
+            place == 0 and is_text(column) and mostly(sample_of(column), r"\D.*")
+        ):
+            continue
+        codes, labels = pd.factorize(column.astype("str"))
+        if not 2 <= len(labels) <= len(codes) / 2:
+            continue
+        if time is not None and (time[1:] <= time[:-1]).any():
+            order = np.argsort(codes, kind="stable")
+            clash = (np.diff(codes[order]) == 0) & (time[order][1:] <= time[order][:-1])
+            repeats = (time[1:] == time[:-1]).mean()
+            if not clash.any() and (like_id or repeats > 0.25 or (time[1:] < time[:-1]).any()):
+                raise Ambiguous(
+                    f"Its times overlap, as if {header!r} named several tracks. Choose it as "
+                    "`track_id`, or none for one track.",
+                    ("track_id",),
+                    *reading.table,
+                )
+        if like_id or np.count_nonzero(np.diff(codes)) < len(labels):
+            reading.report.append(
+                f"Read all rows as one track. If {header!r} names tracks, choose it as `track_id`."
+            )
+            return

@@ -1,0 +1,110 @@
+"""The headers that real exports use. Each list is in order of preference."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+Names = tuple[str, ...]
+
+
+def _names(text: str) -> Names:
+    return tuple(text.split())
+
+
+LON = _names(
+    "lon longitude lng long locationlong longitud longitudine lange laenge langengrad laengengrad "
+    "lengtegraad долгота 经度 経度"
+)
+LAT = _names(
+    "lat latitude locationlat latitud latitudine breite breitengrad breedtegraad широта 纬度 緯度"
+)
+X = _names("x easting east utmeasting utmx xcoord coordx pointx posx positionx xm rechtswert")
+Y = _names("y northing north utmnorthing utmy ycoord coordy pointy posy positiony ym hochwert")
+TIME = _names(
+    "time timestamp datetime basedatetime isotime timeutc utctime timestamputc datetimeutc utc "
+    "trackedat recordedat recordedattime timeposition fixtime gpstime loggingtime vehicletimestamp "
+    "timestampms unixtime epoch t ts zeit zeitstempel uhrzeit heure hora tijd время 时间 "
+    "date utcdate datum fecha дата secondselapsed elapsedtime seconds secs"
+)
+TIME_WORDS = _names("time timestamp datetime date utc epoch")
+# One journey, then the thing that makes journeys, then names that often mean something else.
+JOURNEY = _names(
+    "trackid trajectoryid trajid tripid vehicletriptripid shapeid flightid journeyid voyageid "
+    "traceid trackfid trackname sid stormid rideid tid"
+)
+MOVER = _names(
+    "individuallocalidentifier individualid taglocalidentifier mmsi icao24 icao vehicleid "
+    "vehiclevehicleid vehicleref taxiid busid cabid carid truckid vesselid shipid animalid birdid "
+    "tagid deviceid userid driverid imei callsign"
+)
+MAYBE_ID = _names(
+    "trajectory trip track id uid objectid vehicle taxi bus vessel ship vesselname shipname animal "
+    "individual flight hex user device name"
+)
+SEGMENT = _names("segment tracksegid")
+SEQUENCE = _names("shapeptsequence")
+CALENDAR = _names("year month day hour minute second")
+
+_ABOUT = {"error", "err", "accuracy", "acc", "sigma", "sd", "std", "delta", "diff", "ref", "dir"}
+_UNIT = re.compile(r"\(.*?\)|\[.*?\]")
+
+
+@lru_cache(maxsize=4096)
+def words(header: str, units: bool = False) -> Names:
+    """A header's words in lower case, without accents or a unit in brackets.
+
+    >>> words("locationLatitude (°)"), words("# Timestamp")
+    (('location', 'latitude'), ('timestamp',))
+    """
+    text = header[:200] if units else _UNIT.sub(" ", header[:200])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS)(?=L)|(?i:(?<=ude)(?=e7))", " ", text)
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W_]+", "".join(letters).lower()))
+
+
+def key(header: str) -> str:
+    """A header as the lists above spell it."""
+    return "".join(words(header))
+
+
+def named(headers: Iterable[str], names: Names) -> list[str]:
+    """The headers that are one of the names, the best first."""
+    return sorted((h for h in headers if key(h) in names), key=lambda h: names.index(key(h)))
+
+
+def mentioning(headers: Iterable[str], names: Names) -> list[str]:
+    """The headers with one of the names in them, such as `shape_pt_lat` but not `lat_error`."""
+    endings = tuple(name for name in names if len(name) > 7)
+    return [
+        header
+        for header in headers
+        if (set(words(header)) & set(names) or key(header).endswith(endings))
+        and not set(words(header)) & _ABOUT
+    ]
+
+
+def position_rank(cells: list[str]) -> int:
+    """2 for a row that names a position outright, 1 if it does so in passing, else 0."""
+    if any(named(cells, across) and named(cells, up) for across, up in ((LON, LAT), (X, Y))):
+        return 2
+    lon, lat = mentioning(cells, LON), mentioning(cells, LAT)
+    lines = named(cells, ("polyline", "wkt", "geometry", "geom"))
+    return int(bool(lines or (lon and lat and lon != lat)))
+
+
+def distinct(headers: Iterable[object]) -> list[str]:
+    """Headers as text, no two alike. A column with none goes by its number."""
+    found: dict[str, None] = {}
+    for number, header in enumerate(headers, 1):
+        name = str(header) or str(number)
+        while name in found:
+            name = f"{name} ({number})"
+        found[name] = None
+    return list(found)
+
+
+def listed(headers: Iterable[str]) -> str:
+    """Headers for a message."""
+    shown = [repr(header[:40]) for header in headers]
+    return ", ".join(shown[:12]) + ", …" * (len(shown) > 12)

@@ -1,0 +1,50 @@
+"""Reads Parquet, with positions in plain columns or as GeoParquet's points and lines."""
+
+import orjson
+import pandas as pd
+import pyarrow as pa
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Reading
+from trajviz.io.table import names
+from trajviz.io.table.tracks import tracks_of
+from trajviz.track import Track
+
+
+def read_parquet(data: bytes, reading: Reading) -> list[Track]:
+    """The tracks in a Parquet file. Its columns keep their types."""
+    import pyarrow.parquet
+
+    try:
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read()
+        frame = table.to_pandas()
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
+        raise InputError("It is not a whole Parquet file: it is cut off or damaged.") from None
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if pa.types.is_integer(column.type) and column.null_count and name in frame:
+            frame[name] = column.to_pandas(types_mapper=pd.ArrowDtype).convert_dtypes().array
+    shapes, crs = _geometry(table.schema.metadata or {})
+    del table
+    reading.progress(0.5)
+    chosen = shapes in (reading.choices.lon, reading.choices.x)
+    if not chosen and names.named(frame, names.LON) and names.named(frame, names.LAT):
+        frame = frame.drop(columns=shapes, errors="ignore")
+    return tracks_of(frame, reading, shapes_crs=crs)
+
+
+def _geometry(metadata: dict[bytes, bytes]) -> tuple[str, str | None]:
+    """GeoParquet's column of shapes and its coordinate system."""
+    try:
+        about = orjson.loads(metadata[b"geo"])
+        name = str(about["primary_column"])
+        crs = about["columns"][name].get("crs")
+    except (KeyError, TypeError, AttributeError, ValueError):
+        return "", None
+    if not isinstance(crs, dict):
+        return name, None
+    text = orjson.dumps(crs).decode()
+    if "BoundCRS" in text or "PROJ" in text:  # Only these can name a grid file for PROJ to open.
+        crs = crs.get("source_crs", {})
+        if "BoundCRS" in (text := orjson.dumps(crs).decode()) or "PROJ" in text or not crs:
+            raise InputError("Its coordinate system is not a standard one. Save it in EPSG:4326.")
+    return name, text

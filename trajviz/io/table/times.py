@@ -1,0 +1,146 @@
+"""Turns a table's times, in one column or several, into UTC."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Reading
+from trajviz.io.table import names
+from trajviz.io.table.dates import CLOCK, DATE, written_times
+from trajviz.io.table.values import cast, is_blank, mostly, numbers_of, sample_of, text_of
+
+_UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
+_LONG_UNITS = {"minutes": 60 * 10**9, "hours": 3600 * 10**9}
+_SPELLED = {
+    **{"s": "seconds", "ms": "milliseconds", "millis": "milliseconds", "us": "microseconds"},
+    **{"μs": "microseconds", "ns": "nanoseconds", "min": "minutes", "h": "hours"},
+    **{unit: unit for unit in _UNITS | _LONG_UNITS},
+}
+_PACKED = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?"
+_NUMBER = r"[+-]?[\d,]*[.,]?\d+([eE][+-]?\d+)?"
+_DATE_WORDS = ("date", "datum", "fecha", "дата", "day", "utcdate")
+
+
+def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
+    """Datetimes, text or counts since 1970 as `datetime64[ns]` in UTC, with NaT for blanks."""
+    if values.dtype.kind == "m":
+        values = values + pd.Timestamp(0)
+    if values.dtype.kind == "M":
+        try:
+            return pd.DatetimeIndex(pd.to_datetime(values, utc=True)).as_unit("ns").values
+        except pd.errors.OutOfBoundsDatetime:
+            pass  # As text, the cell at fault is found and named.
+    if isinstance(values.dtype, pd.StringDtype):
+        zoned = cast(values, pa.timestamp("ns", "UTC"))
+        if zoned is not None:
+            return zoned
+    text = text_of(values)
+    filled = ~is_blank(text).to_numpy()
+    stamps = np.full(len(text), np.datetime64("NaT", "ns"))
+    if filled.any():
+        stamps[filled] = _parse(text if filled.all() else text[filled], reading)
+    if (unread := filled & np.isnat(stamps)).any():
+        where = "" if values.name is None else f" in {str(values.name)[:40]!r}"
+        raise InputError(
+            f"{text[unread].iloc[0][:40]!r}{where} is not a time, or not written like the others. "
+            "Write it as 2024-12-31T23:59:00Z, or choose another `time` column or none."
+        )
+    return stamps
+
+
+def _parse(text: pd.Series, reading: Reading) -> np.ndarray:
+    if mostly(sample := sample_of(text), _NUMBER):
+        if not (sample.str.fullmatch(_PACKED).all() and text.str.fullmatch(_PACKED).all()):
+            return _counted(text, reading)
+        reading.report.append(f"Read times such as {sample.iloc[0]} as year, month, day and so on.")
+        text = text.str.pad(14, "right", "0")
+    if (stamps := cast(text, pa.timestamp("ns", "UTC"))) is not None:
+        return stamps
+    stamps, zoneless = cast(text, pa.timestamp("ns")), True
+    if stamps is None:
+        stamps, zoneless = written_times(text, reading)
+    note = "Times with no zone were taken as UTC."
+    declared = {"utc", "gmt"} & set(names.words(str(text.name), units=True))
+    if zoneless and not declared and note not in reading.report:
+        reading.report.append(note)
+    return stamps
+
+
+def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
+    """Times that are numbers. The header gives the unit, or else their size does."""
+    numbers = numbers_of(text)
+    size = np.median(np.abs(np.nan_to_num(numbers)))
+    header = names.words(str(text.name), units=True)
+    unit = next((_SPELLED[word] for word in header if word in _SPELLED), None)
+    if unit is None and _are_serial_days(numbers, header):
+        reading.report.append("Read the times as a spreadsheet's days since 1899-12-30, in UTC.")
+        return np.rint((numbers - 25_569) * 86_400_000).astype("M8[ms]").astype("M8[ns]")
+    unit = unit or list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], size))]
+    reading.report.append(f"Read the times as {unit} since 1970-01-01 UTC.")
+    scale = (_UNITS | _LONG_UNITS)[unit]
+    unread = ~(np.abs(numbers) < 9.2e18 / scale)
+    if (whole := cast(text, pa.int64())) is not None:
+        nanoseconds = whole * scale
+    else:
+        part, whole = np.modf(np.where(unread, 0, numbers))
+        grain = 1000 if size * scale > 1e15 else 1  # A float holds today's time to a microsecond.
+        fraction = np.rint(part * scale / grain).astype(np.int64) * grain
+        nanoseconds = whole.astype(np.int64) * scale + fraction
+    return np.where(unread, np.datetime64("NaT", "ns"), nanoseconds.view("M8[ns]"))
+
+
+def _are_serial_days(numbers: np.ndarray, header: names.Names) -> bool:
+    if not ((numbers > 25_569) & (numbers < 60_000)).all():
+        return False
+    # As seconds, these would be hundreds of fixes a second, or be timed to the microsecond.
+    fine = (np.abs(numbers - np.round(numbers, 3)) > 1e-9).any()
+    quick = len(numbers) > 1 and np.median(np.abs(np.diff(numbers))) < 0.05
+    return bool(fine and quick) or any(word.startswith("dat") for word in header)
+
+
+def time_columns(frame: pd.DataFrame, time: str) -> list[str]:
+    """The columns that together give the time: it alone, a date and a clock, or a calendar's."""
+    if names.key(time) == "year":
+        found = [names.named(frame, (unit, unit[:3])) for unit in names.CALENDAR]
+        return [each[0] for each in found[: [*found, []].index([])]]
+    sample = sample_of(frame[time])
+    if _is_date(frame[time]):
+        clocks = names.named(frame, names.TIME) + names.mentioning(frame, names.TIME_WORDS)
+        clocks = [h for h in clocks or frame if mostly(sample_of(frame[h]), CLOCK)]
+        return [time, *_nearest(frame, clocks, time)]
+    if mostly(sample, CLOCK):
+        dates = [h for h in frame if h != time and _is_date(frame[h])]
+        return [*_nearest(frame, names.mentioning(dates, _DATE_WORDS) or dates, time), time]
+    if len(sample) and sample.str.fullmatch(r"([01]\d|2[0-3]|\d)[0-5]\d[0-5]\d(\.\d+)?").all():
+        return [*[h for h in names.named(frame, _DATE_WORDS) if _is_date(frame[h])][:1], time]
+    return [time]
+
+
+def _is_date(column: pd.Series) -> bool:
+    packed = r"|\d{6}|\d{8}" * bool(names.mentioning([str(column.name)], _DATE_WORDS))
+    sample = sample_of(column)
+    return mostly(sample, f"{DATE}( 00:00:00)?{packed}") and not (
+        sample.str.contains(r"[1-9]\d?:\d\d|:0?[1-9]").any()
+    )
+
+
+def _nearest(frame: pd.DataFrame, headers: list[str], to: str) -> list[str]:
+    place = frame.columns.get_loc
+    return sorted(headers, key=lambda header: abs(place(header) - place(to)))[:1]
+
+
+def joined_times(frame: pd.DataFrame, headers: list[str]) -> pd.Series:
+    """The columns of `time_columns` as one."""
+    if len(headers) == 1:
+        return frame[headers[0]]
+    parts = [text_of(frame[header]) for header in headers]
+    if names.key(headers[0]) == "year":
+        parts = [part.str.removesuffix(".0").str.pad(2, "left", "0") for part in parts]
+        year, month, day, hour, minute, second = [*parts, *[parts[0].str[:0] + "00"] * 5][:6]
+        joined = year.str.cat([month, day], "-") + " " + hour + ":" + minute + ":" + second
+    else:
+        clock = parts[1].str.replace(r"^(\d\d?)(\d\d)(\d\d)(\.|$)", r"\1:\2:\3\4", regex=True)
+        joined = parts[0].str.removesuffix(" 00:00:00") + " " + clock
+    gaps = np.logical_or.reduce([is_blank(part) for part in parts])
+    return joined.mask(gaps, "").rename(" and ".join(headers))

@@ -1,0 +1,155 @@
+"""Builds tracks from a table whose cells have been read."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Choices, Reading
+from trajviz.io.table import grouping, names
+from trajviz.io.table.geometry import Points, holds_shapes, points_of
+from trajviz.io.table.layout import Layout, plain
+from trajviz.io.table.positions import coordinates_of, note_unread, placed
+from trajviz.io.table.times import joined_times, time_columns, times_of
+from trajviz.io.table.values import numbers_of, preview_of, sample_of, typed
+from trajviz.track import Track
+
+_PORTO_STEP = np.timedelta64(15, "s")
+
+
+def tracks_of(
+    frame: pd.DataFrame, reading: Reading, *, from_text: bool = False, shapes_crs: str | None = None
+) -> list[Track]:
+    """The tracks in a table, in the order in which they first appear.
+
+    `from_text` says that the other columns have no types yet. `shapes_crs` is the coordinate
+    system that the file gives for its column of shapes.
+    """
+    if len(frame) == 0:
+        raise InputError("It has a header but no rows.")
+    frame = plain(frame)
+    layout = Layout(frame, reading.choices)
+    used = layout.settle()
+    reading.table = used, preview_of(frame)
+    reading.report += layout.notes
+    across, up = str(used.lon or used.x), str(used.lat or used.y)
+    comma = from_text and across != up and bool(sample_of(frame[up]).str.contains(r",\d+$").any())
+
+    x, y, points = _coordinates(frame, used, reading)
+    crs = used.crs or (points and (points.crs or shapes_crs))
+    x, y, planar, keep = placed(x, y, bool(used.x), crs, reading)
+    if not keep.any():
+        raise InputError(f"No row has a position in {names.listed(dict.fromkeys((across, up)))}.")
+    frame = frame.drop(columns=[across, up])
+    if points is not None:
+        frame = frame.take(points.row)
+        if np.isfinite(points.xyz[:, 2]).any() and "elevation" not in frame:
+            frame["elevation"] = points.xyz[:, 2]
+    if not keep.all():
+        frame, x, y = frame[keep], x[keep], y[keep]
+    reading.progress(0.7)
+
+    if points is not None and points.part is not None:
+        track, segment, labels, time, spent = _by_line(frame, points.part[keep], used, reading)
+        order: Any = slice(None)
+    else:
+        time, spent = _times(frame, used, reading)
+        track, labels = grouping.groups_of(frame, used.track_id or "", reading)
+        header, segment = grouping.segments_of(frame)
+        spent += [header] if header else []
+        if not used.track_id and reading.choices.track_id is None:
+            grouping.check_one_track(frame.drop(columns=spent), time, reading)
+        rank, by = time, "time"
+        if time is None and (sequence := names.named(frame, names.SEQUENCE)):
+            rank, by = numbers_of(frame[sequence[0]]), repr(sequence[0])
+        order = grouping.in_order(track, segment, rank, by, reading)
+    others = frame.drop(columns=[*spent, used.track_id or ""], errors="ignore")
+    others = others.reset_index(drop=True)
+    del frame
+    for header in others:
+        if from_text and isinstance(others[header].dtype, pd.StringDtype):
+            others[header] = typed(others[header], comma)
+    reading.progress(0.85)
+
+    x, y, track, segment, others = (
+        x[order],
+        y[order],
+        track[order],
+        segment[order],
+        others.iloc[order],
+    )
+    time = None if time is None else time[order]
+    starts = np.flatnonzero(np.r_[True, (np.diff(track) != 0) | (np.diff(segment) != 0)])
+    tracks: list[Track] = []
+    for start, stop in zip(starts, [*starts[1:], len(x)], strict=True):
+        rows = slice(start, stop)
+        carries_on = start > 0 and track[start] == track[start - 1]
+        tracks.append(
+            (Track.planar if planar else Track)(
+                x[rows],
+                y[rows],
+                None if time is None or np.isnat(time[rows]).all() else time[rows],
+                labels[track[start]] or reading.name,
+                columns=others.iloc[rows] if others.shape[1] else None,
+                segment=tracks[-1].segment + 1 if carries_on else 0,
+            )
+        )
+        if len(tracks) % 1000 == 0:
+            reading.progress(0.85 + 0.15 * stop / len(x))
+    return tracks
+
+
+def _coordinates(
+    frame: pd.DataFrame, used: Choices, reading: Reading
+) -> tuple[np.ndarray, np.ndarray, Points | None]:
+    across, up = str(used.lon or used.x), str(used.lat or used.y)
+    if across == up:
+        if not holds_shapes(frame[up]):
+            raise InputError(f"{up!r} cannot be both coordinates. Choose two columns.")
+        points = points_of(frame[up])
+        return points.xyz[:, 0], points.xyz[:, 1], points
+    if {used.time, used.track_id} & {across, up}:
+        raise InputError("A coordinate cannot also be the `time` or the `track_id`.")
+    x = coordinates_of(frame, across, "W" if used.lon else "", reading)
+    y = coordinates_of(frame, up, "S" if used.lon else "", reading)
+    note_unread(frame, across, x, reading)
+    note_unread(frame, up, np.where(np.isnan(x), 0, y), reading)
+    return x, y, None
+
+
+def _times(
+    frame: pd.DataFrame, used: Choices, reading: Reading
+) -> tuple[np.ndarray | None, list[str]]:
+    """The times, and the columns that they came from."""
+    if not used.time:
+        return None, []
+    headers = time_columns(frame, used.time)
+    if used.day_first is None and names.named(frame, ("typeofmobile",)):
+        reading.report.append("Read the dates day first, as Danish AIS files have them.")
+        reading = replace(reading, choices=replace(used, day_first=True))
+    return times_of(joined_times(frame, headers), reading), headers
+
+
+def _by_line(
+    frame: pd.DataFrame, part: np.ndarray, used: Choices, reading: Reading
+) -> tuple[np.ndarray, np.ndarray, list[str], np.ndarray | None, list[str]]:
+    """For one trip a row: each point's track and segment, the names, the times and their column."""
+    rows, starts, track = np.unique(frame.index, return_index=True, return_inverse=True)
+    trips = frame.iloc[starts]
+    codes, labels = grouping.labelled(trips[used.track_id]) if used.track_id else (rows * 0, [""])
+    numbered = [f"{reading.name} {row + 1}" for row in rows] if len(rows) > 1 else [""]
+    labels = [labels[code] or number for code, number in zip(codes, numbered, strict=True)]
+    if names.key(used.lon or "") != "polyline" or names.key(used.time or "") != "timestamp":
+        return track, part, labels, None, []
+    first, spent = _times(trips, used, reading)
+    assert first is not None
+    reading.report.append("Put each trip's points 15 s apart, as in the Porto taxi data.")
+    return (
+        track,
+        part,
+        labels,
+        first[track] + (np.arange(len(track)) - starts[track]) * _PORTO_STEP,
+        spent,
+    )

@@ -1,0 +1,106 @@
+"""Reads Excel workbooks. Every sheet that holds positions counts."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, start_of
+from trajviz.io.table.names import listed
+from trajviz.io.table.tracks import tracks_of
+from trajviz.track import Track
+
+MOST_CELLS = 50_000_000
+_DAMAGED = "It is not a whole Excel workbook: it is cut off, damaged or locked with a password."
+
+
+def read_xlsx(data: bytes, reading: Reading) -> list[Track]:
+    """The tracks on all sheets. With several sheets, a track with no id takes its sheet's name."""
+    sheets = _sheets(data, reading)
+    if not sheets:
+        raise InputError("The workbook is empty.")
+    starts = {name: start_of(rows[:HEAD_ROWS]) for name, rows in sheets.items()}
+    chosen = [name for name, start in starts.items() if start.named and start.data]
+    if not chosen:  # Then the likeliest sheet, and any that are laid out like it.
+        best = max(starts.values(), key=lambda start: (start.data, start.named))
+        chosen = [n for n, s in starts.items() if s is best or (s.data and s.header == best.header)]
+    tracks: list[Track] = []
+    for name in chosen:
+        several = len(chosen) > 1
+        part = replace(reading, name=name if several else reading.name, report=[], table=None)
+        if several:
+            part.progress = lambda share: None
+        try:
+            tracks += _sheet_tracks(sheets[name], starts[name], part)
+        except InputError as error:
+            if several or (len(sheets) > 1 and not isinstance(error, Ambiguous)):
+                error.args = (f"Sheet {name!r}: {error}",)
+            raise
+        reading.report += [f"Sheet {name!r}: " * several + note for note in part.report]
+        reading.table = reading.table or part.table
+    if skipped := [name for name in sheets if name not in chosen]:
+        reading.report.append(f"Skipped sheets with no track: {listed(skipped)}.")
+    return tracks
+
+
+def _sheet_tracks(rows: list[list[str]], start: Start, reading: Reading) -> list[Track]:
+    note_skipped(rows, start, reading)
+    body = pd.DataFrame(rows[start.body :], columns=range(len(rows[0])), dtype="str")
+    return tracks_of(headed(body, start.header), reading, from_text=True)
+
+
+def _sheets(data: bytes, reading: Reading) -> dict[str, list[list[str]]]:
+    """Each sheet's cells as text, so that numbers stored as text read like any others."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    sheets = {}
+    try:
+        _check_extent(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for number, name in enumerate(book.sheet_names, 1):
+            if rows := book.get_sheet_by_name(name).to_python():
+                for row in rows:
+                    row[:] = map(_text, row)
+                sheets[name] = rows
+            reading.progress(0.6 * number / len(book.sheet_names))
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise InputError(_DAMAGED) from None
+    return sheets  # type: ignore[return-value]
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e19:
+        return str(int(cell))
+    if isinstance(cell, datetime.timedelta):
+        return str(cell) if cell.days == 0 else str(datetime.datetime(1970, 1, 1) + cell)
+    return str(cell)
+
+
+def _check_extent(data: bytes) -> None:
+    """A sheet is loaded as one rectangle, so a stray cell far away would take all memory."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.namelist():
+            height = width = 0
+            with archive.open(member) as stream:
+                tail = b""
+                while block := stream.read(1 << 20):
+                    text, tail = tail + block, block[-200:]
+                    cells = re.findall(rb" r=[\"']([A-Z]{1,4})(\d{1,10})[\"'][^>/]*>", text)
+                    for letters in {letters for letters, _ in cells}:
+                        digits = enumerate(reversed(letters))
+                        width = max(width, sum((c - 64) * 26**n for n, c in digits))
+                    height = max(height, max((int(row) for _, row in cells), default=0))
+            if height * width > MOST_CELLS:
+                raise InputError(
+                    f"A sheet spans {height:,} rows by {width:,} columns, and the limit is "
+                    f"{MOST_CELLS:,} cells. Clear any stray cells, or save it as CSV."
+                )

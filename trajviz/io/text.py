@@ -1,0 +1,92 @@
+"""Turns text in any encoding into UTF-8."""
+
+import codecs
+import re
+from itertools import islice
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Reading
+
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Which of every four bytes are zero, when the text is mostly digits and Latin letters.
+_WIDE = {"0101": "utf-16-le", "1010": "utf-16-be", "0111": "utf-32-le", "1110": "utf-32-be"}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1b]")
+# Other scripts, read as Western, give runs of accented letters or signs in the middle of words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[£¥¹³¿¯¼¾±¶][a-zà-ÿ]{2}|[a-zà-ÿ][£¥¿¯¼¾¶Ÿ]|\ufffd")
+_HEAD = 1 << 16
+
+
+def to_utf8(data: bytes, reading: Reading) -> bytes:
+    """The text as UTF-8 with no byte-order mark. A guessed code page is said in the report."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding := marked or reading.choices.encoding or _wide_encoding(data):
+        data = _convert(data, encoding)
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    if data.endswith((b"\0", b"\x1a")):  # Loggers pad their files, and DOS marked the end.
+        data = data.rstrip(b"\0\x1a") or data
+    head = data[:_HEAD]
+    if len(_CONTROL.findall(head)) > 0.03 * len(head):
+        raise InputError("It is binary data, not text.")
+    if encoding or _is_utf8(data):
+        return data
+    encoding = _code_page(data)
+    reading.report.append(
+        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give `encoding`."
+    )
+    return _convert(data, encoding)
+
+
+def _convert(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        where = getattr(error, "start", 0)
+        if where >= len(data) - 3 and encoding.startswith("utf"):
+            raise InputError("It is cut off in the middle of a character.") from None
+        raise InputError(
+            f"It is not {encoding} text at byte {where:,}. Give its `encoding`, or save as UTF-8."
+        ) from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    lanes = [data[start:4096:4] for start in range(4)]
+    return _WIDE.get("".join("01"[2 * lane.count(0) > len(lane)] for lane in lanes))
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), _HEAD):
+            decoder.decode(data[start : start + _HEAD], final=start + _HEAD >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes) -> str:
+    # Only the words tell; among a million digits a detector would not find them.
+    found = re.finditer(rb"[A-Za-z ]{0,20}[\x80-\xff][ @-\xff]{0,200}", _first_words(data))
+    words = b"\n".join(dict.fromkeys(match[0] for match in islice(found, 5000)))
+    if not _NOT_WESTERN.search(words.decode("cp1252", "replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _first_words(data: bytes) -> bytes:
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(first.start() - 20, 0) if first else 0
+    return data[start : start + 16 * _HEAD]
