@@ -1,12 +1,7 @@
-"""The sidebar, the address and the upload."""
+"""The sidebar and the address."""
 
 from playwright.sync_api import expect
 from stepping import Stepper
-
-
-def upload(page, name, content):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
 
 
 def test_two_visitors_do_not_share_state(visit):
@@ -49,22 +44,3 @@ def test_a_bad_key_or_a_bad_zeta_is_reported_and_the_rest_stands(visit):
     view.type_into("Error bound ζ", -3)
     expect(view.page.get_by_text("-3 will not do")).to_be_visible()
     assert view.everything()[1:] == before
-
-
-def test_uploads_load_and_a_bad_one_loses_nothing(visit):
-    page = Stepper(visit()).page
-    summary = page.locator(".summary")
-    rows = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
-    upload(page, "walk.csv", f"lon,lat\n{rows}".encode())
-    expect(summary).to_contain_text("7 points")
-
-    upload(page, "<b>notes.csv", b"just,words\nno,numbers\n")
-    expect(page.locator(".tv-problem")).to_contain_text("<b>notes.csv")
-    expect(summary).to_contain_text("7 points")
-
-    points = "".join(f'<trkpt lon="5.0{i}" lat="50.0{i % 2}"/>' for i in range(5))
-    track = f"<trk><name>&lt;img src=x&gt;</name><trkseg>{points}</trkseg></trk>"
-    upload(page, "ride.gpx", f"<gpx>{track * 2}</gpx>".encode())
-    expect(summary).to_contain_text("5 points")
-    expect(page.locator(".tv-problem")).to_be_hidden()
-    expect(page.get_by_label("Track", exact=True)).to_contain_text("<img src=x>")

@@ -24,6 +24,7 @@ from trajviz.comparison import (
 from trajviz.errors import InputError
 from trajviz.explain.wording import count, metres
 from trajviz.io.cells import table_csv
+from trajviz.io.writers import WRITERS, to_bytes
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import Sheet, linked_maps
@@ -193,6 +194,7 @@ class CompareView(TabView):
             "name": (len(tracks) == 1 and tracks[0].name) or dataset.title,
             "names": [track.name or f"Track {i + 1}" for i, track in enumerate(tracks)],
             "collection": len(dataset.tracks),
+            "planar": any(track.is_planar for track in tracks),
             **sheet.input_layers(),
         }
 
@@ -246,8 +248,26 @@ class CompareView(TabView):
             case {"adopt": str(name)}:
                 self._adopt(name)
             case {"download": "table"}:
-                text = table_csv(self.table())
-                self._comparison._send_msg({"file": "comparison.csv", "text": text})
+                self._send_file("comparison.csv", table_csv(self.table()))
+            case {"download": str(name), "format": str(format)} if format in WRITERS:
+                self._download(name, format)
+
+    def _send_file(self, name: str, content: str | bytes) -> None:
+        self._comparison._send_msg({"file": name, "content": content})
+
+    def _download(self, name: str, format: str) -> None:
+        """Send what one algorithm made of the tracks on show."""
+        for run in self._runs:
+            if run.algorithm == name and not run.problem:
+                try:
+                    content = to_bytes([result.track for result in run.results], format)
+                except InputError as error:
+                    self.state.problem = str(error)
+                else:
+                    stem = self.state.dataset.stem
+                    self._send_file(
+                        f"{stem}-{name}-{float(f'{run.zeta:.3g}'):g}m.{format}", content
+                    )
 
     def _adopt(self, name: str) -> None:
         for run in self._runs:

@@ -14,8 +14,8 @@ from trajviz.experiments.study import Collection
 from trajviz.explain.wording import count
 from trajviz.ui.assets import script, styles
 from trajviz.ui.experiments_card import Card, Request
-from trajviz.ui.experiments_job import Job
 from trajviz.ui.experiments_list import EXPERIMENTS
+from trajviz.ui.job import Job
 from trajviz.ui.state import RUN_PARAMETERS, State
 from trajviz.ui.tab_view import TabView
 

@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 
 from trajviz.algorithms import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
-from trajviz.explain.wording import OPTIMIZATIONS
+from trajviz.explain.wording import OPTIMIZATIONS, count
 from trajviz.plots.base_map import tile_url
 from trajviz.samples import SAMPLES
 from trajviz.ui.assets import styles
@@ -114,8 +114,8 @@ class Sidebar(Viewer):
         if self._uploaded:
             choices = {f"Yours: {self._uploaded.title}": _UPLOADED, **choices}
         tracks = {
-            f"{i + 1}. {track.name or 'Unnamed'} ({len(track):,} points)": i
-            for i, track in enumerate(dataset.tracks)
+            f"{i + 1}. {name} ({count(len(track), 'point')})": i
+            for i, (name, track) in enumerate(zip(dataset.names(), dataset.tracks, strict=True))
         }
         self._showing = True
         try:
@@ -124,6 +124,7 @@ class Sidebar(Viewer):
             self._track.param.update(options=tracks, value=index, visible=len(tracks) > 1)
         finally:
             self._showing = False
+        self._about.visible = bool(dataset.hint)
         self._about.object = (
             f'<p>{escape(dataset.hint)}</p><p class="credit">{escape(dataset.credit)}</p>'
         )

@@ -1,6 +1,7 @@
 """Everything one visitor has chosen. Views watch it; none talks to another."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 import param
 
 from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.wording import count
 from trajviz.options import ALL_OPTIMIZATIONS, DISTANCES
 from trajviz.samples import SAMPLES, load_sample
 from trajviz.track import Track, plane_of
@@ -31,6 +33,7 @@ class Dataset:
     hint: str = ""
     credit: str = ""
     sample: str | None = None
+    report: tuple[str, ...] = ()  # What was read, and what was left out or assumed.
 
     @classmethod
     def from_sample(cls, name: str) -> "Dataset":
@@ -42,7 +45,25 @@ class Dataset:
     def from_tracks(cls, title: str, tracks: list[Track]) -> "Dataset":
         """A user's own tracks, at a ζ that suits their size: 10 m unless that is absurd."""
         size = extent(max(tracks, key=len))
-        return cls(title, tracks, _one_digit(min(max(10.0, size / 5000), size / 20)))
+        zeta = _one_digit(min(max(10.0, size / 5000), size / 20))
+        whole = sum(not track.segment for track in tracks)
+        parts = f" ({count(len(tracks), 'segment')})" if whole < len(tracks) else ""
+        read = f"Read {count(sum(map(len, tracks)), 'point')} in {count(whole, 'track')}{parts}."
+        return cls(title, list(tracks), zeta, report=(read, *getattr(tracks, "report", ())))
+
+    @property
+    def stem(self) -> str:
+        """How the name of a file made from these tracks begins."""
+        return self.sample or re.sub(r"\W+", "_", self.title.split(".")[0])[:60] or "tracks"
+
+    def names(self) -> list[str]:
+        """What to call each track, with the segments of one told apart."""
+        carried_on = [bool(track.segment) for track in self.tracks[1:]] + [False]
+        return [
+            (track.name or "Unnamed")
+            + (f", segment {track.segment + 1}" * bool(track.segment or more))
+            for track, more in zip(self.tracks, carried_on, strict=True)
+        ]
 
 
 def extent(track: Track) -> float:

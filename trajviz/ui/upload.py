@@ -1,36 +1,191 @@
-"""Takes a file from the visitor."""
+"""Takes files from the visitor, and asks about whatever is ambiguous in them."""
 
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from functools import partial
+from typing import Any
+
+import pandas as pd
 import panel as pn
 import param
+from panel.custom import JSComponent
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
-from trajviz.io import read_bytes
-from trajviz.ui.assets import styles
+from trajviz.io import read_files
+from trajviz.io.reading import Ambiguous, Choices, Tracks
+from trajviz.plots.wire import Json
+from trajviz.ui.assets import script, styles
+from trajviz.ui.job import Job
+from trajviz.ui.spool import Spool
 from trajviz.ui.state import Dataset, State
+
+_PREVIEW_ROWS, _CELL_CHARACTERS = 6, 60
+
+
+class DropZone(JSComponent):
+    """The button, the progress, the report and the dialog.
+
+    Panel's FileDropper would hold a whole file in memory before its size could be checked, and
+    decodes text by its own guess. This sends plain bytes, a chunk at a time.
+    """
+
+    reading = param.Number(None, doc="The share read so far, or None when nothing is being read.")
+    report = param.List(doc="Sentences about the loaded data.")
+    can_reread = param.Boolean(False)
+    owns_drops = param.Boolean(False, doc="Take files that are dropped anywhere on the page.")
+
+    _esm = script("upload.js")
+    _stylesheets = [styles("upload.css")]  # noqa: RUF012
+
+    def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._answer = answer
+
+    def _handle_msg(self, data: Any) -> None:
+        self._answer(data)
 
 
 class Upload(Viewer):
-    """A drop zone. A file that cannot be read leaves the loaded data as it was."""
+    """Files that cannot be read leave the loaded data as it was."""
 
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._dropper = pn.widgets.FileDropper(
-            sizing_mode="stretch_width", margin=(8, 0, 0, 0), stylesheets=[styles("upload.css")]
+        document = pn.state.curdoc
+        self._document = document if document and document.session_context else None
+        self._number = 0  # The browser's count of uploads. A chunk of an earlier one is ignored.
+        self._new: Spool | None = None
+        self._loaded: Spool | None = None
+        self._dataset: Dataset | None = None
+        self._form: Json = {}  # The dialog for the loaded files.
+        self._job: Job | None = None
+        self._zone = DropZone(
+            self._answer,
+            owns_drops=self._document is not None,
+            sizing_mode="stretch_width",
+            margin=(8, 0, 0, 0),
         )
-        self._dropper.param.watch(self._receive, "value")
+        self._show_report()
+        state.param.watch(self._show_report, "dataset")
+        if self._document:
+            self._document.on_session_destroyed(lambda _: self._close())
 
-    def __panel__(self) -> pn.widgets.FileDropper:
-        return self._dropper
+    def __panel__(self) -> DropZone:
+        return self._zone
 
-    def _receive(self, event: param.parameterized.Event) -> None:
-        if not event.new:
-            return
-        name, content = list(event.new.items())[-1]
+    def _answer(self, request: Json) -> None:
+        match request:
+            case {"upload": int(number), "files": [_, *_] as files}:
+                self._begin(number, [(str(name), int(size)) for name, size in files])
+            case {"upload": self._number, "chunk": chunk} if self._new and not self._job:
+                self._receive(self._new, chunk)
+            case {"choices": dict(chosen)} if spool := self._new or self._loaded:
+                known = {field.name: chosen.get(field.name) for field in fields(Choices)}
+                self._read(spool, Choices(**known))
+            case {"reread": True} if self._loaded:
+                self._cancel()
+                self._zone._send_msg({"form": self._form})
+            case {"unreadable": True}:
+                self._fail("The browser could not open that. If it is a folder, zip it first.")
+            case {"cancel": True}:
+                self._cancel()
+
+    def _begin(self, number: int, stated: list[tuple[str, int]]) -> None:
+        self._cancel()
+        self._number = number
         try:
-            tracks = read_bytes(content.encode() if isinstance(content, str) else content, name)
-        except InputError as error:
-            self._state.problem = str(error)
+            self._new = Spool(stated)
+        except (InputError, OSError) as error:
+            self._fail(str(error))
         else:
-            self._state.load(Dataset.from_tracks(name, tracks))
+            self._receive(self._new, b"")
+
+    def _receive(self, spool: Spool, chunk: bytes) -> None:
+        try:
+            spool.add(chunk)
+        except OSError as error:
+            self._fail(f"Cannot store {spool.title!r} on the server: {error.strerror}.")
+            return
+        self._zone._send_msg({"upload": self._number, "received": spool.received})
+        if spool.received == spool.size:
+            self._read(spool, None)
+
+    def _read(self, spool: Spool, chosen: Choices | None) -> None:
+        """Read on a thread. `chosen` comes from the dialog, which stays open until it works."""
+        self._stop_reading()
+        job = self._job = Job(self._document)
+        choices = chosen or Choices()
+        self._zone.reading = shown = 0.0
+
+        def progress(share: float) -> None:
+            nonlocal shown
+            job.check()
+            if share >= shown + 0.02:
+                shown = share
+                job.post(partial(self._zone.param.update, reading=min(share, 1.0)))
+
+        def work() -> None:
+            try:
+                tracks = read_files(spool.files, choices, progress)
+                dataset = Dataset.from_tracks(spool.title, tracks)
+            except Ambiguous as error:
+                form = _form(spool, error.found, error.preview, choices)
+                job.post(partial(self._ask, form | {"problem": str(error), "needs": error.needs}))
+            except InputError as error:
+                in_dialog = partial(self._ask, {"problem": str(error)})
+                job.post(in_dialog if chosen else partial(self._fail, str(error)))
+            else:
+                job.post(partial(self._load, spool, dataset, tracks, choices))
+
+        def ended(fault: str) -> None:
+            self._fail(f"Cannot read {spool.title!r}: {fault}")
+
+        job.start(work, ended)  # Each outcome above stops the job, so only a fault gets there.
+
+    def _ask(self, form: Json) -> None:
+        self._stop_reading()
+        self._zone._send_msg({"form": form})
+
+    def _load(self, spool: Spool, dataset: Dataset, tracks: Tracks, choices: Choices) -> None:
+        if self._loaded and self._loaded is not spool:
+            self._loaded.discard()
+        self._new, self._loaded, self._dataset = None, spool, dataset
+        self._form = _form(spool, *(tracks._table or (choices, None)), choices)
+        self._state.load(dataset)
+        self._stop_reading()
+        self._zone._send_msg({"ended": self._number})
+
+    def _fail(self, problem: str) -> None:
+        self._cancel()
+        self._state.problem = problem
+        self._zone._send_msg({"ended": self._number})
+
+    def _stop_reading(self) -> None:
+        if self._job:
+            self._job.stop()
+        self._job = self._zone.reading = None
+
+    def _cancel(self) -> None:
+        self._stop_reading()
+        if self._new:
+            self._new.discard()
+        self._new = None
+
+    def _close(self) -> None:
+        for spool in filter(None, (self._new, self._loaded)):
+            spool.discard()
+
+    def _show_report(self, *_: object) -> None:
+        dataset = self._state.dataset
+        self._zone.param.update(report=list(dataset.report), can_reread=dataset is self._dataset)
+
+
+def _form(spool: Spool, found: Choices, preview: pd.DataFrame | None, chosen: Choices) -> Json:
+    """What the dialog shows. Without a preview, the files hold no table."""
+    form: Json = {"title": spool.title, "found": asdict(found) | {"split_gap": chosen.split_gap}}
+    if preview is not None:
+        rows = preview.head(_PREVIEW_ROWS).astype(object).fillna("").itertuples(index=False)
+        form["columns"] = [str(name) for name in preview.columns]
+        form["rows"] = [[str(cell)[:_CELL_CHARACTERS] for cell in row] for row in rows]
+    return form

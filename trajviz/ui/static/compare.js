@@ -1,5 +1,5 @@
 // The "Compare" tab: a bar, a warning, the linked maps, the chart and the table.
-import { html } from "./dom.js";
+import { html, saveFile } from "./dom.js";
 import { CompareBar } from "./compare_bar.js";
 import { ErrorChart } from "./compare_chart.js";
 import { LinkedMaps } from "./compare_maps.js";
@@ -7,12 +7,6 @@ import { ComparisonTable } from "./compare_table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
 const ALL_WITHIN = "Every point is within ζ of the output.";
-
-function save({ file, text }) {
-  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  html("a", { href, download: file }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
 
 export function render({ model, view }) {
   const ask = (request) => model.send_msg(request);
@@ -65,7 +59,7 @@ export function render({ model, view }) {
   model.maps.properties.children.change.connect(placeMaps);
   model.on("table", showTable);
   model.on("tiles", () => maps.showTiles(model.tiles));
-  model.on("msg:custom", save);
+  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   placeMaps();
   showTable();
 

@@ -2,6 +2,13 @@
 import { html } from "./dom.js";
 import { legendKey, lookKey } from "./compare_keys.js";
 
+const FORMATS = [
+  { format: "gpx", title: "GPX", ground: true },
+  { format: "geojson", title: "GeoJSON", ground: true },
+  { format: "csv", title: "CSV", ground: false },
+  { format: "parquet", title: "Parquet", ground: false },
+];
+
 // A button that opens a list below itself. Escape, or a click elsewhere, closes it.
 function menuOf(title, ...items) {
   const list = html("div", { class: "menu", popover: true, role: "group", "aria-label": title }, items);
@@ -41,10 +48,11 @@ export class CompareBar {
     const hint = "Finds for each algorithm the ζ that keeps at most this many points, or this share of them.";
     const budget = html("label", { class: "budget", title: hint }, "At most", this.budget, "points");
 
-    const [download, files] = menuOf(
-      "Download",
-      html("button", { onclick: () => (files.hidePopover(), ask({ download: "table" })) }, "Table as CSV"),
-    );
+    this.looks = looks;
+    this.fetch = (request) => (files.hidePopover(), ask(request));
+    this.outputs = html("div", { class: "outputs" });
+    const table = html("button", { onclick: () => this.fetch({ download: "table" }) }, "Table as CSV");
+    const [download, files] = menuOf("Download", this.outputs, table);
     this.el = html(
       "div",
       { class: "bar" },
@@ -80,7 +88,30 @@ export class CompareBar {
     for (const box of this.boxes) box.disabled = isLast && box.checked;
   }
 
-  show(track, { about, choices, warning }) {
+  // A row of formats for each algorithm that has an output.
+  showOutputs(track, runs) {
+    const row = ({ name }) => [
+      html("b", {}, this.looks[name].label),
+      ...FORMATS.map(({ format, title, ground }) =>
+        html(
+          "button",
+          {
+            class: "button",
+            "aria-label": `${this.looks[name].label} as ${title}`,
+            disabled: ground && track.planar,
+            title: ground && track.planar && `${title} holds only longitudes and latitudes.`,
+            onclick: () => this.fetch({ download: name, format }),
+          },
+          title,
+        ),
+      ),
+    ];
+    const hint = html("p", { class: "hint" }, "The simplified tracks, with their times and other columns");
+    this.outputs.replaceChildren(hint, ...runs.filter((run) => !run.problem).flatMap(row));
+  }
+
+  show(track, { about, choices, warning, each }) {
+    this.showOutputs(track, each);
     const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
     if (changed("budget")) this.budget.value = choices.budget;
     // While the list is open it may be ahead of the server.

@@ -1,11 +1,5 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
-import { html } from "./dom.js";
-
-function saveTable(name, text) {
-  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  html("a", { href, download: `${name}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10_000);
-}
+import { html, saveFile } from "./dom.js";
 
 // Fades every series of a chart but one; with no label, none.
 function spotlight(holder, label) {
@@ -52,7 +46,7 @@ class ExperimentCard {
     this.cover = html("p", { class: "cover" });
     this.leftOut = html("p", { class: "hint left-out" });
     this.ranking = html("div", { class: "ranking" });
-    const onclick = () => saveTable(key, this.facts.csv);
+    const onclick = () => saveFile(`${key}.csv`, this.facts.csv);
     this.save = html("button", { class: "button", "aria-label": `CSV of ${title}`, onclick }, "CSV");
     const badge = number && html("span", { class: "number", title: "Its number in the paper" }, number);
     this.el = html(

@@ -38,7 +38,7 @@ class Job:
             except Stopped:
                 return
             except Exception as error:
-                logging.getLogger(__name__).exception("An experiment failed")
+                logging.getLogger(__name__).exception("Background work failed")
                 problem = str(error) or type(error).__name__
             self.post(lambda: ended(problem))
 
@@ -46,7 +46,7 @@ class Job:
         if self._inline:
             run()
         else:
-            threading.Thread(target=run, name="experiments", daemon=True).start()
+            threading.Thread(target=run, name="trajviz job", daemon=True).start()
 
     def stop(self) -> None:
         """Nothing more is handed back, and the work ends at its next check."""

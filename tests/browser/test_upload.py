@@ -1,0 +1,173 @@
+"""Bringing tracks into the app, and taking the result away."""
+
+import gzip
+import io
+import json
+import zipfile
+
+import gpxpy
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from stepping import Stepper
+
+import trajviz
+from trajviz.io.limits import MOST_BYTES
+
+MARKUP = "<img src=x onerror=window.ran=1>"
+WALK = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
+
+
+def upload(page, **files):
+    chosen = [{"name": n, "mimeType": "text/plain", "buffer": data} for n, data in files.items()]
+    page.locator("input[type=file]").set_input_files(chosen)
+
+
+def gpx(name, *counts):
+    point = '<trkpt lon="5.0{0}" lat="50.0{1}"/>'
+    segments = ("".join(point.format(i, i % 2) for i in range(count)) for count in counts)
+    body = "".join(f"<trkseg>{points}</trkseg>" for points in segments)
+    return f"<gpx><trk><name>{name}</name>{body}</trk></gpx>".encode()
+
+
+def report(page):
+    return page.get_by_role("status", name="What was read")
+
+
+def test_a_bad_file_names_its_cause_and_loses_nothing(visit, tmp_path):
+    view = Stepper(visit())
+    page, problem = view.page, view.page.locator(".tv-problem")
+    upload(page, **{"walk.csv": f"lon,lat\n{WALK},\n0,0\n".encode()})
+    expect(page.locator(".summary")).to_contain_text("7 points")
+    expect(report(page)).to_contain_text("Read 7 points in 1 track.")
+    expect(report(page)).to_contain_text("(0, 0)")
+    view.type_into("Error bound ζ", 500)
+    expect(page.locator(".summary")).to_contain_text("1 segment.")
+    before = page.locator(".story").inner_text()
+
+    for content, cause in ((b"", "empty"), (gpx("a", 5)[:-30], "cut off"), (b"%PDF-1.7", "PDF")):
+        upload(page, **{"bad.gpx": content})
+        expect(problem).to_contain_text(cause)
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(MOST_BYTES + 1)
+    page.locator("input[type=file]").set_input_files(tmp_path / "huge.csv")
+    expect(problem).to_contain_text("the limit is")
+    page.get_by_role("button", name="Dismiss").click()
+    expect(problem).to_be_hidden()
+    assert page.locator(".story").inner_text() == before
+    expect(page.get_by_role("spinbutton", name="Error bound ζ")).to_have_value("500")
+    expect(report(page)).to_contain_text("Read 7 points")
+
+
+def test_several_files_in_any_encoding_load_together(visit):
+    page = Stepper(visit()).page
+    table = "track_id,lon,lat\n" + "".join(f"{{0}},{row}\n" for row in WALK.split())
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as zipped:
+        zipped.writestr("ride.gpx", gpx("Ride", 4, 5))
+    files = {
+        "wide.csv": table.format("Łódź").encode("utf-16"),
+        "western.csv": table.format("Café Müller").encode("cp1252"),
+        "packed.gz": gzip.compress(table.format("Packed").encode()),
+        "rides.zip": archive.getvalue(),
+    }
+    upload(page, **files)
+    expect(report(page)).to_contain_text("Read 30 points in 4 tracks (5 segments).")
+    expect(page.get_by_label("Track", exact=True).locator("option")).to_have_text(
+        [
+            "1. Łódź (7 points)",
+            "2. Café Müller (7 points)",
+            "3. Packed (7 points)",
+            "4. Ride, segment 1 (4 points)",
+            "5. Ride, segment 2 (5 points)",
+        ]
+    )
+
+
+def test_a_file_larger_than_one_message_arrives_whole(visit, tmp_path):
+    page, count = Stepper(visit()).page, 30_000
+    rows = {"lon": np.linspace(5, 6, count), "lat": 50.0, "note": "n" * 800}
+    pd.DataFrame(rows).to_csv(tmp_path / "long.csv", index=False)
+    page.locator("input[type=file]").set_input_files(tmp_path / "long.csv")
+    expect(page.locator(".summary")).to_contain_text("30,000 points")
+
+
+def test_an_ambiguous_table_asks_and_can_be_read_again_otherwise(visit):
+    view = Stepper(visit(sample="crossroads"))
+    page, dialog = view.page, view.page.get_by_role("dialog")
+    times = ["03/04/2024 10:00", "03/04/2024 10:01", "03/04/2024 12:00", "03/04/2024 12:01"]
+    rows = "".join(f"{time},{10 + i / 100},{45 + i % 2 / 100}\n" for i, time in enumerate(times))
+    files = {"trip.csv": f"time,first,second\n{rows}".encode()}
+    upload(page, **files)
+    expect(dialog).to_contain_text("03/04/2024 12:00")
+    dialog.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".summary")).to_contain_text("11 points")
+
+    upload(page, **files)
+    dialog.get_by_label("Longitude").select_option(label="second")
+    dialog.get_by_label("Latitude").select_option(label="first")
+    dialog.get_by_label("Date order").select_option(label="Day first (31/12)")
+    dialog.get_by_role("button", name="Read").click()
+    expect(report(page)).to_contain_text("Read 4 points in 1 track.")
+    expect(dialog).to_be_hidden()
+    assert view.drawn("track")[0][0, 0] == pytest.approx(np.radians(45) * 6_378_137, abs=1500)
+
+    page.get_by_role("button", name="Columns and options…").click()
+    expect(dialog.get_by_label("Longitude")).to_have_value('"second"')
+    dialog.get_by_label("Split at gaps").fill("30")
+    dialog.get_by_role("button", name="Read").click()
+    expect(report(page)).to_contain_text("Read 4 points in 1 track (2 segments).")
+
+
+def test_names_with_markup_show_as_text(visit):
+    page = Stepper(visit()).page
+    upload(page, **{f"{MARKUP}.gpx": b"<gpx/>"})
+    expect(page.locator(".tv-problem")).to_contain_text(MARKUP)
+    upload(page, **{f"{MARKUP}.csv": f"{MARKUP},b,c\n{MARKUP},1.5,2.5\n".encode()})
+    dialog = page.get_by_role("dialog")
+    for part in ("h2", "th", "td"):
+        expect(dialog.locator(part).first).to_contain_text(MARKUP)
+    page.keyboard.press("Escape")
+
+    upload(page, **{f"{MARKUP}.gpx": gpx(MARKUP.replace("<", "&lt;"), 5, 6)})
+    expect(page.get_by_label("Track", exact=True)).to_contain_text(MARKUP)
+    expect(page.get_by_label("Sample")).to_contain_text(MARKUP)
+    for tab, view in (("Compare", ".tv-compare"), ("Experiments", ".tv-experiments")):
+        page.get_by_role("tab", name=tab).click()
+        expect(page.locator(f"{view} .bar")).to_contain_text(MARKUP)
+    assert page.locator("img[src=x]").count() == 0
+    assert page.evaluate("window.ran") is None
+
+
+def test_a_track_across_the_antimeridian_is_drawn_unbroken(visit):
+    view = Stepper(visit())
+    rows = "".join(f"{lon},-17.0\n" for lon in (179.97, 179.98, 179.99, -179.99, -179.98))
+    upload(view.page, **{"fiji.csv": f"lon,lat\n{rows}".encode()})
+    expect(view.page.locator(".summary")).to_contain_text("5 points")
+    view.press("Last")
+    view.expect(verdict="end")
+    for role in ("track", "output"):
+        (line,) = view.drawn(role)
+        assert (np.diff(line[:, 0]) > 0).all()
+        assert np.ptp(line[:, 0]) == pytest.approx(np.radians(0.05) * 6_378_137)
+
+
+def test_each_format_downloads_what_the_library_gives(visit):
+    page = visit(sample="ferry_ny", tab="compare").page
+    (ferry,) = trajviz.load_sample("ferry_ny")
+    wanted = trajviz.simplify(ferry, 40, distance="line").track
+    readers = {
+        "GPX": lambda path: [p.longitude for p, *_ in gpxpy.parse(path.read_text()).walk()],
+        "GeoJSON": lambda path: [
+            x for x, _ in json.loads(path.read_text())["features"][0]["geometry"]["coordinates"]
+        ],
+        "CSV": lambda path: pd.read_csv(path, float_precision="round_trip")["lon"].tolist(),
+        "Parquet": lambda path: pd.read_parquet(path)["lon"].tolist(),
+    }
+    for title, read in readers.items():
+        page.get_by_role("button", name="Download").click()
+        with page.expect_download() as started:
+            page.get_by_role("button", name=f"OPERB-A as {title}").click()
+        assert started.value.suggested_filename == f"ferry_ny-operb-a-40m.{title.lower()}"
+        assert read(started.value.path()) == wanted.lon.tolist()
