@@ -1,21 +1,51 @@
+"""`trajviz.read`: its sources and arguments, archives, limits and messages."""
+
+import gzip
+import io
+import struct
+import subprocess
+import sys
+import zipfile
+from datetime import timedelta
+
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import trajviz
-from trajviz.io import read_bytes
+from trajviz.io import limits, read_files
+from trajviz.io.reading import Ambiguous
 from trajviz.samples import DATA
 
-
-def gpx(body, prolog=""):
-    return f'{prolog}<gpx xmlns="http://www.topografix.com/GPX/1/1">{body}</gpx>'.encode()
-
-
-def segment(*lons):
-    return "<trkseg>" + "".join(f'<trkpt lon="{lon}" lat="50"/>' for lon in lons) + "</trkseg>"
+GPX = b'<gpx><trk><trkseg><trkpt lon="1" lat="2"/><trkpt lon="3" lat="4"/></trkseg></trk></gpx>'
+CSV = b"lon,lat\n5,6\n7,8\n"
+DAY_OR_MONTH = b"lon,lat,time\n5,6,01/02/2024 10:00\n"
+PNG = b"\x89PNG\r\n\x1a\n\xff"
 
 
-ROUTE = '<rte><rtept lon="8" lat="9"/><rtept lon="9" lat="9"/></rte>'
+def read(data, name="a"):
+    return read_files([(name, data)])
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", method) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def workbook(**cells):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for cell, value in {"A1": "lon", "B1": "lat", "A2": 5, "B2": 6, **cells}.items():
+        book.active[cell] = value
+    book.save(content)
+    return content.getvalue()
+
+
+def names(tracks):
+    return [track.name for track in tracks]
 
 
 @pytest.mark.parametrize("name", trajviz.sample_names())
@@ -28,94 +58,213 @@ def test_a_sample_file_reads_as_the_sample(name):
             np.testing.assert_array_equal(getattr(found, field), getattr(sample, field))
 
 
-def test_csv_headers_match_in_any_case_and_other_columns_are_kept():
-    text = (
-        "\ufeffLAT, Longitude,Time,speed,note\r\n50.1,5.2,2020-01-01T12:00+02:00,3,NA\r\n,,,,\r\n"
+def test_content_decides_the_format_whatever_the_name():
+    parquet = pd.DataFrame({"lon": [5.0], "lat": [6.0], "note": ["a"]}).to_parquet()
+    files = [("a.csv", GPX), ("b.gpx", CSV), ("c.zip", workbook()), ("d", parquet)]
+    tracks = read_files([*files, ("e.gpx.gz", gzip.compress(GPX)), ("f.gz", CSV)])
+    assert [(t.name, t.lon[0]) for t in tracks] == list(
+        zip("abcdef", [1, 5, 5, 5, 1, 5], strict=True)
     )
-    (track,) = read_bytes(text.encode(), "Ride.CSV")
-    assert (track.name, track.lon[0], track.lat[0]) == ("Ride", 5.2, 50.1)
-    assert track.time[0] == np.datetime64("2020-01-01T10:00")
-    assert track.columns.to_dict("list") == {"speed": [3], "note": ["NA"]}
+    assert tracks._table[0].lon == "lon"
 
 
-def test_csv_track_ids_are_text_and_no_row_is_lost():
-    tracks = read_bytes(b"track_id,x,y\n7,0,0\n007,1,0\n7,2,0\n,3,0\n", "walks.csv")
-    assert [(t.name, list(t.x)) for t in tracks] == [("7", [0, 2]), ("007", [1]), ("walks", [3])]
-    assert all(track.is_planar for track in tracks)
+def test_paths_open_files_and_folders_can_be_mixed(tmp_path):
+    (tmp_path / "sub").mkdir()
+    for name in ("day 10.gpx", "day 2.gpx", "sub/b.gpx", ".hidden.gpx"):
+        (tmp_path / name).write_bytes(GPX)
+    with (tmp_path / "day 2.gpx").open("rb") as file:
+        tracks = trajviz.read([str(tmp_path / "sub/b.gpx"), file, io.BytesIO(CSV), tmp_path])
+    assert names(tracks) == ["b", "day 2", "track", "day 2", "day 10", "b"]
 
 
-def test_gpx_tracks_and_segments_are_never_joined():
-    body = f"<trk><name>A</name>{segment(1, 2)}{segment()}{segment(3)}</trk><trk>{segment(4)}</trk>"
-    tracks = read_bytes(gpx(body + ROUTE), "day.gpx")
-    assert [t.name for t in tracks] == ["A (1)", "A (2)", "day 2"]
-    assert [list(t.lon) for t in tracks] == [[1, 2], [3], [4]]
+def test_a_link_does_not_lead_out_of_a_folder(tmp_path):
+    (folder := tmp_path / "folder").mkdir()
+    (tmp_path / "outside.gpx").write_bytes(GPX)
+    (folder / "a.gpx").write_bytes(GPX)
+    (folder / "link.gpx").symlink_to(tmp_path / "outside.gpx")
+    tracks = trajviz.read(folder)
+    assert names(tracks) == ["a"]
+    assert tracks.report[0].startswith("link.gpx: Skipped. It is a link")
 
 
-def test_gpx_routes_count_when_there_is_no_track():
-    (track,) = read_bytes(gpx(f"<trk>{segment()}</trk>{ROUTE}"), "plan.gpx")
-    assert (track.name, list(track.lon), track.time) == ("plan", [8, 9], None)
+def test_a_zip_reports_the_members_that_hold_no_track():
+    members = {"x/": b"", "x/a.gpx.gz": gzip.compress(GPX), "__MACOSX/x/._a.gpx": b"\0\5"}
+    members |= {"more.zip": zipped({"b.csv": CSV}), "1.png": PNG, "2.png": PNG}
+    tracks = read(zipped(members | {"list.csv": b"title,km,min\nRide,5,20\n"}))
+    assert names(tracks) == ["a", "b"]
+    assert [line.split(". ")[0] for line in tracks.report] == [
+        "1.png, 2.png: Skipped",
+        "list.csv: Skipped",
+    ]
 
 
-def test_gpx_times_and_elevations_may_have_gaps():
-    first = '<trkpt lon="1" lat="2"><ele>7.5</ele><time>2020-01-01T00:00:01Z</time></trkpt>'
-    (track,) = read_bytes(
-        gpx(f'<trk><trkseg>{first}<trkpt lon="1" lat="3"/></trkseg></trk>'), "a.gpx"
+def test_a_kmz_is_named_after_itself_and_its_icons_are_no_news():
+    line = (
+        b"<kml><Placemark><LineString><coordinates>1,2</coordinates></LineString></Placemark></kml>"
     )
-    np.testing.assert_array_equal(track.time, np.array(["2020-01-01T00:00:01", "NaT"], "M8[ns]"))
-    np.testing.assert_array_equal(track.columns["elevation"], [7.5, np.nan])
+    tracks = read(zipped({"doc.kml": line, "files/icon.png": PNG}), "walk.kmz")
+    assert (names(tracks), tracks.report) == (["walk"], [])
 
 
-def test_gpx_opens_no_other_file(tmp_path):
-    other = tmp_path / "other.dtd"
-    other.write_text('<!ENTITY word "leaked">')
-    body = f"<trk><name>a&word;</name>{segment(1)}</trk>"
-    (track,) = read_bytes(gpx(body, f'<!DOCTYPE gpx SYSTEM "{other.as_uri()}">'), "a.gpx")
-    assert track.name == "a"
-    for entity in (f'SYSTEM "{other.as_uri()}"', '"inline"'):
-        with pytest.raises(trajviz.InputError, match="declares XML entities"):
-            read_bytes(gpx(body, f"<!DOCTYPE gpx [<!ENTITY word {entity}>]>"), "a.gpx")
+@pytest.mark.parametrize("data", [DAY_OR_MONTH, zipped({"a.gpx": GPX, "b.csv": DAY_OR_MONTH})])
+def test_a_table_that_needs_a_choice_asks_for_it(data):
+    with pytest.raises(Ambiguous, match="Cannot read 'a'") as caught:
+        read(data)
+    assert caught.value.needs == ("day_first",)
+    track = trajviz.read(io.BytesIO(data), day_first=True)[-1]
+    assert track.time[0] == np.datetime64("2024-02-01T10:00")
 
 
-def test_real_gpx_files_give_their_known_fixes(shared):
-    expected = pd.read_csv(shared / "formats/EXPECTED.tsv", sep="\t")
-    expected = expected[expected.file.str.endswith(".gpx") & (expected.fixes > 0)]
-    assert len(expected) > 0
-    for row in expected.itertuples():
-        tracks = trajviz.read(shared / "formats" / row.file)
-        assert sum(map(len, tracks)) == row.fixes, row.file
-        ends = tracks[0].lon[0], tracks[0].lat[0], tracks[-1].lon[-1], tracks[-1].lat[-1]
-        known = row.first_lon, row.first_lat, row.last_lon, row.last_lat
-        assert ends == pytest.approx(known, abs=1e-7), row.file
+def test_the_report_names_the_file_when_there_are_several():
+    tracks = read_files([("a.gpx", GPX), ("b.gpx", GPX.replace(b'lon="3"', b""))])
+    assert tracks.report == ["b.gpx: Left out 1 point with no position."]
+
+
+def test_progress_rises_to_one_and_can_cancel():
+    shares, files = [], [("a", zipped({"a": GPX, "b": GPX})), ("b", CSV)]
+    read_files(files, progress=shares.append)
+    assert shares == sorted(shares)
+    assert {0, 0.25, 0.5, 1} <= set(shares)
+
+    def cancel(share):
+        if share > 0:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        read_files(files, progress=cancel)
+
+
+@pytest.mark.parametrize("gap", [60, timedelta(minutes=1), np.timedelta64(1, "m")])
+def test_gaps_longer_than_asked_start_segments(gap):
+    def segment(*minutes):
+        times = ("" if m is None else f"<time>2020-01-01T00:0{m}:00Z</time>" for m in minutes)
+        points = (f'<trkpt lon="1" lat="2"><ele>{n}</ele>{t}</trkpt>' for n, t in enumerate(times))
+        return f"<trkseg>{''.join(points)}</trkseg>"
+
+    text = f"<gpx><trk>{segment(0, 1, None, 3)}{segment(4)}</trk><trk>{segment(None)}</trk></gpx>"
+    tracks = trajviz.read(io.BytesIO(text.encode()), split_gap=gap)
+    found = [(track.segment, list(track.columns["elevation"])) for track in tracks]
+    assert found == [(0, [0, 1, 2]), (1, [3]), (2, [0]), (0, [0])]
+    assert tracks.report == [
+        "Split at 1 gap of more than 60 s.",
+        "Did not split 1 track with no times.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"source": 3}, "got int"),
+        ({"source": GPX}, "BytesIO"),
+        ({"source": []}, "no file to read"),
+        ({"source": io.StringIO("a")}, "mode 'rb'"),
+        ({"source": "http://localhost/a.gpx"}, "download it first"),
+        ({"lon": 2}, "lon must be a column's name"),
+        ({"lon": "a", "y": "b"}, "not both"),
+        ({"day_first": "yes"}, "day_first must be"),
+        ({"encoding": "klingon"}, "encoding must be"),
+        ({"crs": "EPSG:0"}, "crs must be"),
+        *[({"split_gap": gap}, "split_gap must be") for gap in (0, -1, "5", True, float("nan"))],
+    ],
+)
+def test_a_bad_argument_is_named(arguments, cause):
+    with pytest.raises(trajviz.InputError, match=cause):
+        trajviz.read(**{"source": io.BytesIO(CSV), **arguments})
 
 
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [
-        ("a.pdf", b"%PDF", "must end in .csv or .gpx"),
         ("a.csv", b"", "is empty"),
-        ("a.gpx", b" \n", "is empty"),
-        ("a.csv", b"lon,lat\n", "no rows"),
-        ("a.csv", b"east,north\n1,2\n", "found 'east', 'north'"),
-        ("a.csv", b"lon;lat\n1;2\n", "with commas between"),
-        ("a.csv", b"lon,lat\n1,2\n3,north\n", "'lat' in data row 2 is 'north'"),
-        ("a.csv", b"lon,lat\n1,2\n3", "'lat' in data row 2 is empty"),
-        ("a.csv", b"lon,lat\n1,2\n3,4,5\n", "line 3"),
-        ("a.csv", b"lon,lat\n1,2,3\n4,5,6\n", "more cells than its header"),
-        ("a.csv", b"lon,lat\n40,116\n", "swapped"),
-        ("a.csv", b"lon,lat,time\n1,2,noon\n", "noon"),
-        ("a.csv", b"\x89PNG\r\n\x1a\n\xff", "not UTF-8"),
-        ("a.gpx", gpx(f"<trk>{segment(1, 2)}</trk>")[:-20], "cut off"),
-        ("a.gpx", b"<kml/>", "root element is 'kml'"),
-        ("a.gpx", gpx('<wpt lon="1" lat="2"/>'), "only waypoints"),
-        ("a.gpx", gpx(f"<trk>{segment('east')}</trk>"), "line 1 has lon 'east'"),
-        ("a.gpx", gpx('<rte><rtept lon="1"/></rte>'), "has no lat"),
+        ("a.gpx", " \n".encode("utf-16"), "is empty"),
+        ("a.gz", gzip.compress(b""), "is empty"),
+        ("a.csv", PNG, "an image"),
+        ("a.gpx", b"%PDF-1.7", "a PDF"),
+        ("a.gpx", b"<!DOCTYPE html>\n<html lang=en>", "a web page"),
+        ("a.shp", b"\0\0\x27\x0a\0\0", "shapefile"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
+        ("a.docx", zipped({"word/document.xml": b"<a/>"}), "Word"),
+        ("a.gpx", b'<?xml version="1.0"?><osm/>', "root element is 'osm'"),
+        ("a.gpx", b"Not found", "named as GPX"),
+        ("a.gz", gzip.compress(GPX)[:-9], "cut off"),
+        ("a.zip", zipped({"a": GPX})[:-30], "cut off"),
+        ("a.zip", zipped({"a": GPX}, zipfile.ZIP_STORED).replace(b'"3"', b'"4"'), "damaged"),
+        ("a.zip", zipped({"a": GPX}, zipfile.ZIP_BZIP2), "other than Deflate"),
+        ("a.zip", zipped({}), "no files"),
+        (
+            "a.zip",
+            zipped({"b.png": PNG, "c": b""}),
+            "any of its 2 files. In 'b.png': It is an image",
+        ),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_bad_file_is_named_with_its_cause(name, data, cause):
     with pytest.raises(trajviz.InputError, match=f"Cannot read '{name}'.*{cause}"):
-        read_bytes(data, name)
+        read(data, name)
 
 
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(trajviz.InputError, match=r"gone\.gpx.*No such file"):
         trajviz.read(tmp_path / "gone.gpx")
+
+
+def test_a_file_past_the_limit_is_refused_by_its_size(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(limits.MOST_BYTES + 1)
+    with pytest.raises(limits.TooLarge, match="limit of 2 GB"):
+        trajviz.read(tmp_path / "huge.csv")
+
+
+def understated(archive):
+    """The same zip, whose last member claims to unpack to 10 bytes."""
+    size = archive.rindex(b"PK\1\2") + 24
+    return archive[:size] + struct.pack("<I", 10) + archive[size + 4 :]
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [
+        gzip.compress,
+        lambda data: zipped({"a.gpx": GPX, "b.csv": data}),
+        lambda data: understated(zipped({"doc.kml": data})),
+        lambda data: understated(zipped({"xl/workbook.xml": data})),
+        lambda data: zipped({f"{n}.gz": gzip.compress(data[:400_000]) for n in range(3)}),
+        lambda data: pd.DataFrame({"a": [data[:1000].decode()] * 2000}).to_parquet(),
+    ],
+)
+def test_unpacking_stops_at_the_limit(pack, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_UNPACKED", 10**6)
+    with pytest.raises(limits.TooLarge, match="unpacks to more than 1 MB"):
+        read(pack(b" " * 2 * 10**6))
+
+
+def test_a_small_file_may_not_unpack_to_a_huge_one():
+    with pytest.raises(limits.TooLarge, match="unpacks to more than 256 MB"):
+        read(gzip.compress(gzip.compress(bytes(10**7)) * 30))
+
+
+def test_a_workbook_with_one_far_cell_is_refused_before_its_grid_is_filled():
+    with pytest.raises(trajviz.InputError, match="16,384 columns"):
+        read(workbook(XFD1048576=1))
+
+
+def test_archives_may_be_nested_only_so_far():
+    data = gzip.compress(zipped({"a": gzip.compress(zipped({"b": GPX}))}))
+    assert names(read(data)) == ["b"]
+    with pytest.raises(limits.TooLarge, match="nested past the limit of 4"):
+        read(zipped({"a": data}))
+
+
+def test_members_and_points_are_counted_across_an_archive(monkeypatch):
+    data = zipped({"a": GPX, "b": zipped({"c": CSV})})
+    for limit, most, cause in (("MOST_POINTS", 3, "3 points"), ("MOST_MEMBERS", 2, "2 files")):
+        monkeypatch.setattr(limits, limit, most)
+        with pytest.raises(limits.TooLarge, match=cause):
+            read(data)
+
+
+def test_importing_trajviz_loads_no_format_library():
+    code = "import sys, trajviz; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"lxml", "fitdecode", "pynmea2", "python_calamine"} & set(loaded)

@@ -64,3 +64,8 @@ class Reading:
     progress: Callable[[float], None] = lambda share: None
     report: list[str] = field(default_factory=list)
     table: tuple[Choices, pd.DataFrame] | None = None  # Becomes `Tracks._table`.
+
+    def left_out(self, number: int, noun: str, why: str) -> None:
+        """Report what was left out, if anything was."""
+        if number:
+            self.report.append(f"Left out {number:,} {noun}{'s' * (number != 1)} {why}.")

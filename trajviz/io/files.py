@@ -1,0 +1,227 @@
+"""Reads files, folders and archives into one list of tracks, with one report."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from trajviz.errors import InputError
+from trajviz.io import archives, limits, sniffing
+from trajviz.io.formats import read_as
+from trajviz.io.gaps import split_at_gaps
+from trajviz.io.reading import Ambiguous, Choices, Reading, Tracks
+
+_NO_CHOICES = Choices()
+_ICONS = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dae")  # Expected in a KMZ, so not reported.
+_MOST_NAMED = 3  # Files in one sentence.
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str  # As messages show it: a member's begins with its archive's.
+    stem: str  # For tracks that have no name.
+    load: Callable[[], bytes]
+    share: tuple[float, float]  # Of the whole work, where its part starts and ends.
+    allowance: limits.Allowance | None = None  # That of the archive it came from.
+    depth: int = 0
+
+    def part(self, done: float) -> float:
+        return self.share[0] + min(done, 1) * (self.share[1] - self.share[0])
+
+
+def read_files(
+    files: Sequence[tuple[str, bytes | Path]],
+    choices: Choices = _NO_CHOICES,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Tracks:
+    """The tracks in files, each given as a name to show and its content or path.
+
+    A path may be a folder. `progress` is told the share that is done, and may raise to cancel.
+    """
+    if not files:
+        raise InputError("There is no file to read. Give at least one.")
+    batch = _Batch(choices, progress)
+    for number, (name, content) in enumerate(files):
+        load = partial(_load, content)
+        file = _File(name, _stem(name), load, (number / len(files), (number + 1) / len(files)))
+        with _naming(name):
+            if isinstance(content, Path) and os.path.isdir(content):
+                batch.add_members(file, _in_folder(content, file))
+            else:
+                batch.add(file)
+    tracks = batch.tracks
+    tracks.report = _report(batch.notes, files[0][0] if len(files) == 1 else None)
+    if choices.split_gap is not None:
+        tracks[:] = split_at_gaps(tracks, choices.split_gap, tracks.report)
+    progress(1.0)
+    return tracks
+
+
+class _Batch:
+    """What has been read so far."""
+
+    def __init__(self, choices: Choices, progress: Callable[[float], None]) -> None:
+        self.choices, self.progress = choices, progress
+        self.tracks, self.points = Tracks(), 0
+        self.notes: list[tuple[str, str]] = []  # A file's name, and a sentence about it.
+
+    def add(self, file: _File) -> None:
+        self.progress(file.part(0))
+        data = file.load()
+        allowance = file.allowance or limits.Allowance(len(data))
+        kind = sniffing.format_of(data, file.name)
+        if kind in ("gzip", "zip"):
+            limits.check_nesting(file.depth)
+            file = replace(file, allowance=allowance, depth=file.depth + 1)
+        if kind == "gzip":
+            return self.add(replace(file, load=partial(archives.gunzip, data, allowance)))
+        if kind == "zip":
+            archive = archives.Zip(data, allowance)
+            if "xl/workbook.xml" not in archive.names:
+                return self.add_members(file, _in_zip(archive, file))
+            archive.measure()
+            kind = "xlsx"
+        elif kind == "parquet":
+            archives.check_parquet(data, allowance)
+        return self._read(file, kind, data)
+
+    def _read(self, file: _File, kind: str, data: bytes) -> None:
+        reading = Reading(file.stem, self.choices, lambda done: self.progress(file.part(done)))
+        try:
+            tracks = read_as(kind, data, reading)
+        except InputError as error:
+            promised = sniffing.promised_by(file.name)
+            if kind == "text" and promised and not _is_track_table(error):
+                raise InputError(
+                    f"It is named as {promised}, but does not begin as {promised} does, and is no "
+                    f"table of positions. It may be cut off or damaged: export it again."
+                ) from None
+            raise
+        self.points += sum(map(len, tracks))
+        limits.check_points(self.points)
+        self.tracks += tracks
+        self.tracks._table = self.tracks._table or reading.table
+        self.notes += [(file.name, sentence) for sentence in reading.report]
+
+    def add_members(self, whole: _File, members: list[_File]) -> None:
+        """Members that hold no track are reported, unless that is all of them."""
+        before, failures = len(self.tracks), list[tuple[str, InputError]]()
+        for number, member in enumerate(members):
+            share = whole.part(number / len(members)), whole.part((number + 1) / len(members))
+            try:
+                self.add(replace(member, share=share))
+            except InputError as error:
+                if isinstance(error, limits.TooLarge) or _is_track_table(error):
+                    raise _reworded(error, f"In {_inner(member.name, whole)!r}: {error}") from None
+                failures.append((member.name, error))
+        if len(self.tracks) > before:
+            self.notes += [(name, f"Skipped. {error}") for name, error in failures]
+            return
+        causes = [f"In {_inner(name, whole)!r}: {error}" for name, error in failures]
+        for (_, failure), cause in zip(failures, causes, strict=True):
+            if isinstance(failure, Ambiguous):
+                raise _reworded(failure, cause)
+        if len(causes) == 1:
+            raise InputError(causes[0])
+        told = " ".join(causes[:_MOST_NAMED])
+        raise InputError(
+            f"It holds no track in any of its {len(causes):,} files. {told}"
+            if causes
+            else "It holds no files."
+        )
+
+
+def _is_track_table(error: InputError) -> bool:
+    """Whether this is a table with positions in it, which only waits for a choice."""
+    return isinstance(error, Ambiguous) and bool(error.found.lon or error.found.x)
+
+
+def _inner(name: str, whole: _File) -> str:
+    return name.removeprefix(f"{whole.name}/")
+
+
+def _reworded(error: InputError, message: str) -> InputError:
+    if isinstance(error, Ambiguous):
+        return Ambiguous(message, error.needs, error.found, error.preview)
+    return type(error)(message)
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise _reworded(error, f"Cannot read {name!r}. {error}") from None
+
+
+def _stem(name: str) -> str:
+    return PurePosixPath(re.sub(r"(?i)\.gz$", "", name.replace("\\", "/"))).stem
+
+
+def _load(content: bytes | Path) -> bytes:
+    if not isinstance(content, Path):
+        limits.check_bytes(len(content))
+        return content
+    try:
+        limits.check_bytes(content.stat().st_size)
+        with content.open("rb") as stream:  # A pipe has no size until it is read.
+            return archives.gather(iter(partial(stream.read, archives.CHUNK), b""))
+    except OSError as error:
+        raise InputError(f"{error.strerror}: {str(content)!r}.") from None
+
+
+def _in_zip(archive: archives.Zip, whole: _File) -> list[_File]:
+    if "word/document.xml" in archive.names or "ppt/presentation.xml" in archive.names:
+        raise InputError("It is a Word or PowerPoint document, not a track file.")
+    if {"content.xml", "mimetype"} <= archive.names or "xl/workbook.bin" in archive.names:
+        raise InputError("It is an OpenDocument or xlsb file. Save it as xlsx or CSV.")
+    members = archive.members
+    if "doc.kml" in archive.names or whole.name.lower().endswith(".kmz"):
+        members = [m for m in members if not m.filename.lower().endswith(_ICONS)] or members
+    return [
+        replace(
+            whole,
+            name=f"{whole.name}/{member.filename}",
+            stem=whole.stem if member.filename == "doc.kml" else _stem(member.filename),
+            load=partial(archive.read, member),
+        )
+        for member in members
+    ]
+
+
+def _in_folder(folder: Path, whole: _File) -> list[_File]:
+    names: list[str] = []
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [name for name in folders if not archives.is_clutter(name)]
+        inside = Path(parent).relative_to(folder)
+        names += [(inside / name).as_posix() for name in files if not archives.is_clutter(name)]
+        limits.check_members(len(names))
+    return [
+        _File(f"{whole.name}/{name}", _stem(name), partial(_load_within, folder, name), whole.share)
+        for name in sorted(names, key=archives.in_order)
+    ]
+
+
+def _load_within(folder: Path, name: str) -> bytes:
+    path = Path(os.path.realpath(folder / name))
+    if not path.is_relative_to(os.path.realpath(folder)):
+        raise InputError("It is a link that leads out of the folder. Give its own path to read it.")
+    if not os.path.isfile(path):
+        raise InputError("It is not an ordinary file.")
+    return _load(path)
+
+
+def _report(notes: list[tuple[str, str]], only: str | None) -> list[str]:
+    """Each sentence once, after the files that it is about. A lone file needs no naming."""
+    about: dict[str, dict[str, None]] = {}
+    for name, sentence in notes:
+        about.setdefault(sentence, {})[name] = None
+    report = []
+    for sentence, names in about.items():
+        shown = ", ".join(name.removeprefix(f"{only}/") for name in list(names)[:_MOST_NAMED])
+        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        report.append(sentence if list(names) == [only] else f"{shown}{more}: {sentence}")
+    return report

@@ -1,0 +1,109 @@
+"""Streams XML. No entity is expanded, and nothing that a document refers to is opened."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import TypeAlias
+
+from lxml import etree
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Reading
+from trajviz.io.text import to_utf8
+
+Element: TypeAlias = etree._Element
+
+_CHUNK = 1 << 18
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_DOCTYPE = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.S)
+
+
+def elements(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
+    """Each element of these names, in any namespace, as it ends. It is dropped afterwards."""
+    data = _decoded(data, reading).strip(b"\0\x1a \t\r\n\xef\xbb\xbf")
+    # The parser would expand an entity inside an attribute, whatever it is told.
+    if _DOCTYPE.match(data) and b"<!ENTITY" in data:
+        raise InputError("It declares XML entities, which tracks do not use. Remove its DOCTYPE.")
+    parser = etree.XMLPullParser(
+        tag=[f"{{*}}{name}" for name in names],
+        encoding="utf-8",
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        huge_tree=True,  # A KML line is one text, of any length.
+        recover=True,  # From a prefix that was never declared. `_check` refuses anything worse.
+        remove_comments=True,
+        remove_pis=True,
+        collect_ids=False,
+    )
+    for start in range(0, len(data), _CHUNK):
+        parser.feed(data[start : start + _CHUNK])
+        _check(parser, data)
+        for _, element in parser.read_events():
+            yield element
+            # The parser may still be adding to this element's tail, so its turn comes later.
+            element.clear(keep_tail=True)
+            before = element.getprevious()
+            if before is not None and before.tag == element.tag:
+                element.getparent().remove(before)
+        reading.progress(start / len(data))
+    try:
+        root = parser.close()
+    except etree.XMLSyntaxError:
+        root = None
+    _check(parser, data)
+    if root is None or not _is_closed(root, data):
+        raise _cut_off()
+
+
+def _is_closed(root: Element, data: bytes) -> bool:
+    name = re.escape(local(root.tag).encode())
+    return bool(re.search(rb"</([\w.-]+:)?%b\s*>|<%b[^<]*/>" % (name, name), data[-_CHUNK:]))
+
+
+def _cut_off() -> InputError:
+    return InputError("It is cut off: its XML stops before the closing tag. Copy it again.")
+
+
+def _check(parser: etree.XMLPullParser, data: bytes) -> None:
+    for error in parser.feed_error_log.filter_from_fatals():
+        if "depth" in error.message:
+            raise InputError("Its XML is nested past the limit of 2,048 levels.")
+        if not re.search(rb"(?i)</([\w.-]+:)?(gpx|kml|TrainingCenterDatabase)\s*>", data[-_CHUNK:]):
+            raise _cut_off()
+        cause = error.message.strip().splitlines()[0][:120]
+        raise InputError(f"Its XML is broken on line {error.line}: {cause}. Mend that line.")
+
+
+def _decoded(data: bytes, reading: Reading) -> bytes:
+    """As UTF-8. Editors change the encoding and leave the declaration, so it is believed last."""
+    if reading.choices.encoding is None and (declared := _DECLARED.match(data)):
+        if data.isascii():
+            return data
+        try:
+            codecs.utf_8_decode(data, "strict", True)
+            return data
+        except UnicodeDecodeError:
+            encoding = declared[1].decode().lower()
+        if not encoding.startswith("utf"):
+            reading = replace(reading, choices=replace(reading.choices, encoding=encoding))
+    return to_utf8(data, reading)
+
+
+@lru_cache(maxsize=1024)
+def local(tag: object) -> str:
+    """A tag without its namespace or prefix. An entity reference has none."""
+    return tag.rpartition("}")[2].rpartition(":")[2] if isinstance(tag, str) else ""
+
+
+def below(parent: Element, *names: str) -> list[Element]:
+    """The descendants of these names, in any namespace or with any prefix."""
+    return [element for element in parent.iterdescendants() if local(element.tag) in names]
+
+
+def text_of(parent: Element | None, name: str) -> str:
+    """The text of a child, or ""."""
+    child = None if parent is None else next(parent.iterchildren(f"{{*}}{name}"), None)
+    return "" if child is None else (child.text or "").strip()

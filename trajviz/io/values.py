@@ -1,0 +1,97 @@
+"""Gives the values of a file that is not a table their types, a column at a time."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Ambiguous, Reading
+
+_TRUTH = {"true": True, "false": False}
+
+
+def _cast(texts: pd.Series, to: pa.DataType) -> pd.Series | None:
+    """Arrow reads text quickly and to the last digit. None if any of it is something else."""
+    try:
+        array = pa.array(texts, from_pandas=True)
+        array[:20].cast(to)  # A cast that fails is slow.
+        array = array.cast(to)
+    except (pa.ArrowException, OverflowError):
+        return None
+    gaps = {pa.int64(): pd.Int64Dtype()} if array.null_count else {}
+    return array.to_pandas(types_mapper=gaps.get).set_axis(texts.index)
+
+
+def typed(column: pd.Series) -> pd.Series:
+    """Whole numbers, numbers or truth values if all of the text is such. "007" stays text.
+
+    >>> [str(typed(pd.Series(texts)).dtype) for texts in (["7", None], ["7.5"], ["007"], ["true"])]
+    ['Int64', 'float64', 'str', 'bool']
+    """
+    column = column.infer_objects()
+    if not isinstance(column.dtype, pd.StringDtype):
+        return column
+    texts = column.str.strip()
+    texts = texts.mask(texts == "")
+    if texts.str.fullmatch(r"0[\dxX]\w*|\d{19,}").any():
+        return column
+    for to in (pa.int64(), pa.float64()):
+        if (numbers := _cast(texts, to)) is not None:
+            return numbers
+    words = texts.str.lower()
+    if (words.isin(_TRUTH) | words.isna()).all():
+        return words.map(_TRUTH).astype("boolean" if words.hasnans else bool)
+    return column
+
+
+def coordinates(column: pd.Series) -> pd.Series:
+    """Numbers, or NaN where there is none. A decimal comma is taken for a point."""
+    if (numbers := _cast(column, pa.float64())) is not None:
+        return numbers
+    texts = column.astype("str").str.strip().str.replace(",", ".").str.replace("−", "-")
+    readable = texts.str.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+    absent = texts.isna() | texts.str.lower().isin(["", "nan", "null", "none"])
+    if not (readable | absent).all():
+        point = (readable | absent).argmin()
+        raise InputError(
+            f"Point {point + 1:,} has the coordinate {str(column.iloc[point])[:40]!r}, "
+            f"which is not a number. Mend or remove that point."
+        )
+    return texts.where(readable).astype(float)
+
+
+def times(column: pd.Series, reading: Reading) -> np.ndarray:
+    """Times in UTC, with NaT where there is none."""
+    column = column.infer_objects()
+    if isinstance(column.dtype, pd.StringDtype):
+        column = column.str.strip()
+        column = column.mask(column == "")
+        if (stamps := _cast(column, pa.timestamp("ns", "UTC"))) is not None:
+            return stamps.dt.tz_localize(None).to_numpy()
+        # What .NET and others write for "no time" is beyond the range of a timestamp.
+        column = column.mask(column.str.match("000[01]-"))
+    if column.isna().all():
+        return np.full(len(column), "NaT", "datetime64[ns]")
+    from trajviz.io.table import times_of
+
+    try:
+        return times_of(column.rename("time"), reading)
+    except Ambiguous:
+        raise
+    except InputError:
+        return _readable_times(column, reading)
+
+
+def _readable_times(column: pd.Series, reading: Reading) -> np.ndarray:
+    """A device may garble a few times, which is no reason to refuse its track."""
+    stamps = pd.to_datetime(column.astype("str"), format="ISO8601", utc=True, errors="coerce")
+    stamps = stamps.where(stamps.dt.year.between(1678, 2261))
+    unread = column[column.notna() & stamps.isna()]
+    example = f"such as {str(unread.iloc[0])[:40]!r}" if len(unread) else ""
+    if len(unread) > stamps.count():
+        raise InputError(
+            f"Its times, {example}, cannot be read. Write them as 2024-12-31T23:59:00Z, "
+            f'or give time="" to do without them.'
+        )
+    reading.left_out(len(unread), "time", f"that could not be read, {example}")
+    return stamps.dt.tz_localize(None).dt.as_unit("ns").to_numpy()
