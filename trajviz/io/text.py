@@ -19,6 +19,8 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)]
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1b]")
 # Other scripts, read as Western, give runs of accented letters or signs in the middle of words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[£¥¹³¿¯¼¾±¶][a-zà-ÿ]{2}|[a-zà-ÿ][£¥¿¯¼¾¶Ÿ]|\ufffd")
+_STRAY = re.compile("[\udc80-\udcff]")
+_WESTERN = bytes(range(256)).decode("cp1252", "replace")
 _HEAD = 1 << 16
 
 
@@ -36,6 +38,10 @@ def to_utf8(data: bytes, reading: Reading) -> bytes:
         raise InputError("It is binary data, not text.")
     if encoding or _is_utf8(data):
         return data
+    if _is_mostly_utf8(data):
+        reading.report.append("A few characters were not UTF-8, and were read as cp1252.")
+        text = data.decode(errors="surrogateescape")
+        return _STRAY.sub(lambda byte: _WESTERN[ord(byte[0]) - 0xDC00], text).encode()
     encoding = _code_page(data)
     reading.report.append(
         f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give `encoding`."
@@ -72,6 +78,11 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = _first_words(data).decode(errors="surrogateescape")
+    return len(re.findall(r"[^\x00-\x7f]", text)) > 4 * len(_STRAY.findall(text))
 
 
 def _code_page(data: bytes) -> str:

@@ -30,6 +30,7 @@ _HOURS_EAST = {  # Only the abbreviations that mean one thing.
     **{"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JST": 9},
 }
 _DAY = 86_400
+SERIAL_1970 = 25_569  # Spreadsheets count days from 1899-12-30.
 
 
 def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
@@ -37,6 +38,7 @@ def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
     text = text.str.upper().str.lstrip("'")
     text = text.str.replace(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", regex=True)
     text = text.str.replace(r"([ T]\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
+    text = text.str.replace(r"^(.* [A-Z]{3} +\d\d?) (\d\d:.*) (\d{4})$", r"\1 \3 \2", regex=True)
     text = text.where(text.str.contains(r"(?:^|[^\d:])\d\d?:\d\d"), text + " 0:00")
     parts = pc.extract_regex(pa.array(text), _PARTS)
 
@@ -101,6 +103,8 @@ def _days(dates: list[str], text: pd.Series, reading: Reading) -> np.ndarray:
 
 
 def _day(date: str, day_first: bool) -> float:
+    if re.fullmatch(r"[2-5]\d{4}", date):
+        return int(date) - SERIAL_1970
     with suppress(ValueError, OverflowError):
         if re.search("[A-Z]{3}", date) and len(re.findall(r"\d+", date)) == 2:
             date = pd.to_datetime(date.title(), dayfirst=True).strftime("%Y-%m-%d")

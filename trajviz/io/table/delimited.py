@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from trajviz.errors import InputError
+from trajviz.io import limits
 from trajviz.io.reading import Reading
 from trajviz.io.table.header import (
     HEAD_ROWS,
@@ -51,7 +52,7 @@ def read_text(data: bytes, reading: Reading) -> list[Track]:
         raise InputError("The file is empty.")
     csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))  # A cell may hold a whole trip.
     if geolife := _GEOLIFE.match(data[:1000]):
-        frame = headed(_body(data, geolife.end(), ",", 7, True, reading), _GEOLIFE_HEADER)
+        frame = headed(_body(data, geolife.end(), ",", 7, reading), _GEOLIFE_HEADER)
         feet = numbers_of(frame["elevation"])
         frame["elevation"] = np.where(feet == -777, np.nan, feet * 0.3048)
         return tracks_of(frame.drop(columns=["code", "days"]), reading, from_text=True)
@@ -72,11 +73,15 @@ def _table(data: bytes, reading: Reading) -> pd.DataFrame:
         opening = data[:200].decode(errors="ignore").strip()[:40]
         raise InputError(f"It holds no table of positions. It starts with {opening!r}.")
     offset = [offset, *ends][min(start.body, len(ends))]
-    simple = delimiter != " " and f'{delimiter} "'.encode() not in data[: 1 << 16]
-    frame = headed(_body(data, offset, delimiter, width, simple, reading), start.header)
+    frame = headed(_body(data, offset, delimiter, width, reading), start.header)
     if not data.endswith((b"\n", b"\r")) and frame.size:
         _note_short_end(frame.iloc[-30:, -1].tolist(), reading)
     return frame
+
+
+def _is_spaced(data: bytes, delimiter: str) -> bool:
+    """Whether spaces come between a delimiter and the cell, which Arrow cannot skip."""
+    return delimiter == " " or f'{delimiter} "'.encode() in data[: 1 << 16]
 
 
 def _reader(data: bytes, offset: int, delimiter: str, ends: list[int], strict: bool) -> Any:
@@ -92,7 +97,7 @@ def _reader(data: bytes, offset: int, delimiter: str, ends: list[int], strict: b
     return csv.reader(
         lines(),
         delimiter=delimiter,
-        skipinitialspace=delimiter == " " or f'{delimiter} "'.encode() in data[: 1 << 16],
+        skipinitialspace=_is_spaced(data, delimiter),
         strict=strict,
     )
 
@@ -126,14 +131,13 @@ def _fit(head: _Head) -> tuple[object, ...]:
     )
 
 
-def _body(
-    data: bytes, offset: int, delimiter: str, width: int, simple: bool, reading: Reading
-) -> pd.DataFrame:
+def _body(data: bytes, offset: int, delimiter: str, width: int, reading: Reading) -> pd.DataFrame:
     """The cells as text. Arrow is fast, but takes only rows of one length with sound quoting."""
     schema = pa.schema([(str(n), pa.large_string()) for n in range(width)])
+    limits.check_points(data.count(b"\n", offset) or data.count(b"\r", offset), width)
     quotes = data.count(b'"', offset)
     batches = []
-    if simple and quotes % 2 == 0:
+    if quotes % 2 == 0 and not _is_spaced(data, delimiter):
         try:
             for batch in pyarrow.csv.open_csv(
                 pa.BufferReader(pa.py_buffer(data)[offset:]),

@@ -31,6 +31,11 @@ def holds_shapes(column: pd.Series) -> bool:
     return is_text(column) and any(map(_is_shape, column.iloc[:1000].dropna().iloc[:50].tolist()))
 
 
+def holds_lines(column: pd.Series) -> bool:
+    """Whether each row of a column of shapes is a whole trip."""
+    return holds_shapes(column) and points_of(column.iloc[:100]).part is not None
+
+
 def _is_shape(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(SHAPE.match(cell))
@@ -78,7 +83,10 @@ def _shape(cell: Any) -> Any:
             return _shape(orjson.loads(text.replace("(", "[").replace(")", "]")))
         if text[0] == "0":
             return shapely.from_wkb(text)
-        return shapely.from_wkt(text.partition(";")[2] if match[1] else text, on_invalid="fix")
+        text = text.partition(";")[2] if match[1] else text
+        if "," not in text:  # GEOS refuses a line of one point.
+            text = re.sub("(?i)^LINESTRING", "MULTIPOINT", text)
+        return shapely.from_wkt(text)
     if isinstance(cell, bytes):
         if not _WKB.match(cell):
             raise ValueError

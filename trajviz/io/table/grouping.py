@@ -1,5 +1,6 @@
 """Sorts a table's rows into tracks and segments, and into order within each."""
 
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ def _label(value: object) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():  # A gap turns a frame's integers to floats.
         return str(int(value))
-    return unguarded(str(value)).strip()
+    return unicodedata.normalize("NFC", unguarded(str(value)).strip())
 
 
 def groups_of(frame: pd.DataFrame, header: str, reading: Reading) -> Groups:

@@ -10,7 +10,7 @@ from trajviz.errors import InputError
 from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
-from trajviz.io.table.geometry import holds_shapes
+from trajviz.io.table.geometry import holds_lines, holds_shapes
 from trajviz.io.table.values import mostly, numbers_of, preview_of, sample_of
 
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
@@ -43,7 +43,7 @@ class Layout:
     def __init__(self, frame: pd.DataFrame, choices: Choices) -> None:
         self.frame, self.found = frame, choices
         self.headers: list[str] = list(frame.columns)
-        self.headless = self.headers[:2] in (["1", "2"], ["0", "1"])
+        self.headless = all(header.isdigit() for header in self.headers)
         self.notes: list[str] = []
         self._doubts: list[tuple[str, tuple[str, ...]]] = []
         self._samples: dict[str, pd.Series] = {}
@@ -115,6 +115,8 @@ class Layout:
         ground, plane = bool(found.lon or found.lat), bool(found.x or found.y)
         if ground and plane:
             raise InputError("Choose either `lon` and `lat`, or `x` and `y`, not both.")
+        if (found.lon and found.lat) or (found.x and found.y):
+            return
         xy = (names.named(free, names.X), names.named(free, names.Y))
         if (plane or (found.crs and not ground)) and self._pair(("x", "y"), *xy):
             return
@@ -209,8 +211,10 @@ class Layout:
         maybe = names.named(free, names.MAYBE_ID)
         if self.headless and free[:1] == self.headers[:1]:
             maybe = [h for h in free[:1] if not mostly(self._sample(h), f"{DATE}|{_FRACTION}")]
-        shapes = self.found.lon and self.found.lon == self.found.lat
-        lines = shapes and not mostly(self._sample(str(self.found.lon)), r"(?i).*POINT.*")
+        across = self.found.lon or self.found.x
+        lines = (
+            across and across in (self.found.lat, self.found.y) and holds_lines(self.frame[across])
+        )
         header = next(iter(sure or (h for h in maybe if lines or self._groups_rows(h))), "")
         if header and names.key(header) != "trackid" and self.frame[header].nunique() > 1:
             self.notes.append(f"Told the tracks apart by column {header!r}.")
@@ -219,7 +223,7 @@ class Layout:
     def _groups_rows(self, header: str) -> bool:
         """Whether a column names tracks, and is no row number, label of a point or heading."""
         codes, labels = pd.factorize(self.frame[header])
-        if len(labels) > 0.9 * len(codes) or mostly(self._sample(header), _FRACTION):
+        if len(labels) > max(0.9 * len(codes), 1) or mostly(self._sample(header), _FRACTION):
             return False
         if names.key(header) == "name" and ("" in labels or codes.min() < 0):
             return False

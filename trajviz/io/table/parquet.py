@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from trajviz.errors import InputError
+from trajviz.io import limits
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of
@@ -16,8 +17,14 @@ def read_parquet(data: bytes, reading: Reading) -> list[Track]:
     import pyarrow.parquet
 
     try:
-        table = pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read()
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        groups = [file.metadata.row_group(n) for n in range(file.num_row_groups)]
+        limits.check_points(sum(group.num_rows for group in groups), file.metadata.num_columns)
+        limits.Allowance(len(data)).expect(sum(group.total_byte_size for group in groups))
+        table = file.read()
         frame = table.to_pandas()
+    except InputError:
+        raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError("It is not a whole Parquet file: it is cut off or damaged.") from None
     for name, column in zip(table.column_names, table.columns, strict=True):

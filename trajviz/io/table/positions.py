@@ -89,7 +89,9 @@ def placed(
     if not off.any():
         return x, y, False, usable(x, y, reading, "row")
     _check_degrees(x[known], y[known], off[known], reading)
-    reading.report.append(f"Left out {counted(off.sum(), 'row')} with a position not on Earth.")
+    reading.report.append(
+        f"Left out {counted(int(off.sum()), 'row')} with a position not on Earth."
+    )
     keep = ~off
     keep[~off] = usable(x[~off], y[~off], reading, "row")
     return x, y, False, keep

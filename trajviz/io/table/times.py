@@ -7,7 +7,7 @@ import pyarrow as pa
 from trajviz.errors import InputError
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
-from trajviz.io.table.dates import CLOCK, DATE, written_times
+from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
 from trajviz.io.table.values import cast, is_blank, mostly, numbers_of, sample_of, text_of
 
 _UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
@@ -28,7 +28,8 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
         values = values + pd.Timestamp(0)
     if values.dtype.kind == "M":
         try:
-            return pd.DatetimeIndex(pd.to_datetime(values, utc=True)).as_unit("ns").values
+            stamps = pd.DatetimeIndex(values)
+            return (stamps.tz_convert(None) if stamps.tz else stamps).as_unit("ns").to_numpy()
         except pd.errors.OutOfBoundsDatetime:
             pass  # As text, the cell at fault is found and named.
     if isinstance(values.dtype, pd.StringDtype):
@@ -75,7 +76,7 @@ def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
     unit = next((_SPELLED[word] for word in header if word in _SPELLED), None)
     if unit is None and _are_serial_days(numbers, header):
         reading.report.append("Read the times as a spreadsheet's days since 1899-12-30, in UTC.")
-        return np.rint((numbers - 25_569) * 86_400_000).astype("M8[ms]").astype("M8[ns]")
+        return np.rint((numbers - SERIAL_1970) * 86_400_000).astype("M8[ms]").astype("M8[ns]")
     unit = unit or list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], size))]
     reading.report.append(f"Read the times as {unit} since 1970-01-01 UTC.")
     scale = (_UNITS | _LONG_UNITS)[unit]
@@ -91,7 +92,7 @@ def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
 
 
 def _are_serial_days(numbers: np.ndarray, header: names.Names) -> bool:
-    if not ((numbers > 25_569) & (numbers < 60_000)).all():
+    if not ((numbers > SERIAL_1970) & (numbers < 60_000)).all():
         return False
     # As seconds, these would be hundreds of fixes a second, or be timed to the microsecond.
     fine = (np.abs(numbers - np.round(numbers, 3)) > 1e-9).any()
@@ -118,7 +119,7 @@ def time_columns(frame: pd.DataFrame, time: str) -> list[str]:
 
 
 def _is_date(column: pd.Series) -> bool:
-    packed = r"|\d{6}|\d{8}" * bool(names.mentioning([str(column.name)], _DATE_WORDS))
+    packed = r"|\d{6}|\d{8}|[2-5]\d{4}" * bool(names.mentioning([str(column.name)], _DATE_WORDS))
     sample = sample_of(column)
     return mostly(sample, f"{DATE}( 00:00:00)?{packed}") and not (
         sample.str.contains(r"[1-9]\d?:\d\d|:0?[1-9]").any()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.io import limits
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import Points, holds_shapes, points_of
@@ -30,6 +31,9 @@ def tracks_of(
     if len(frame) == 0:
         raise InputError("It has a header but no rows.")
     frame = plain(frame)
+    if from_text and len(frame) > 2 and _is_total(frame):
+        reading.report.append("Left out the last row, which holds totals.")
+        frame = frame.iloc[:-1]
     layout = Layout(frame, reading.choices)
     used = layout.settle()
     reading.table = used, preview_of(frame)
@@ -44,6 +48,7 @@ def tracks_of(
         raise InputError(f"No row has a position in {names.listed(dict.fromkeys((across, up)))}.")
     frame = frame.drop(columns=[across, up])
     if points is not None:
+        limits.check_points(len(x), frame.shape[1])
         frame = frame.take(points.row)
         if np.isfinite(points.xyz[:, 2]).any() and "elevation" not in frame:
             frame["elevation"] = points.xyz[:, 2]
@@ -99,6 +104,11 @@ def tracks_of(
         if len(tracks) % 1000 == 0:
             reading.progress(0.85 + 0.15 * stop / len(x))
     return tracks
+
+
+def _is_total(frame: pd.DataFrame) -> bool:
+    before, last = frame.iloc[-2:, 0].astype(str)
+    return last != before and names.key(last) in names.TOTAL
 
 
 def _coordinates(

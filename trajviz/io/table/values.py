@@ -19,6 +19,7 @@ _ANGLE = re.compile(
     rf"([NSEW+-]?) *{_PART}(?: *[°º] *|[ :]|)(?:(?<=[°º :]){_PART}(?: *['′’] *|[ :]|))?"
     rf"(?:(?<=['′’ :]){_PART} *(?:[\"″”]|'')?)? *([NSEW]?)"
 )
+_SIGNS = str.maketrans("−–－．０１２３４５６７８９", "---.0123456789")
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
 
 
@@ -29,6 +30,8 @@ def is_text(column: pd.Series) -> bool:
 
 def text_of(column: pd.Series) -> pd.Series:
     """The cells as text with no space round it, and "" for those that are missing."""
+    if column.dtype == object:  # Bytes need not be text.
+        column = column.map(str, na_action="ignore")
     return column.astype("str").fillna("").str.strip()
 
 
@@ -76,7 +79,7 @@ def numbers_of(column: pd.Series) -> Floats:
         text = text.mask(commas, _with_points(text))
     plain = text.str.fullmatch(_PLAIN)
     numbers = np.array(cast(text.where(plain), pa.float64()))
-    if (rest := ~plain & text.str.contains(r"\d")).any():
+    if (rest := ~plain & text.str.contains(r"[\d０-９]")).any():
         numbers[rest] = [number_in(cell) for cell in text[rest].tolist()]
     return numbers
 
@@ -85,7 +88,7 @@ def number_in(cell: str) -> float:
     """The number that one cell spells, or NaN."""
     if len(cell) > 60:
         return np.nan
-    cell = cell.strip().lstrip("'").replace("−", "-").removeprefix('="').upper()
+    cell = cell.strip().lstrip("'").translate(_SIGNS).removeprefix('="').upper()
     joined = _SPACED.sub("", cell).removesuffix('"')
     if re.fullmatch(_COMMA, joined):
         return float(joined.replace(".", "").replace(",", "."))
@@ -116,10 +119,9 @@ def _typed(cells: pd.Series, decimal_comma: bool) -> pd.Series:
     if len(filled) and filled.str.lower().isin(("true", "false")).all():
         flags = text.str.lower() == "true"
         return flags.astype("boolean").mask(blank) if blank.any() else flags
-    if decimal_comma:
-        filled = filled.mask(filled.str.fullmatch(_COMMA), _with_points(filled))
-    elif filled.str.contains(".", regex=False).any():
-        filled = filled.mask(filled.str.fullmatch(THOUSANDS), filled.str.replace(",", ""))
+    if filled.iloc[:50].str.contains(r"[A-DF-Za-df-z]{4}|\d:\d").any():
+        filled = filled.iloc[:0]  # Plainly text, so spare the rest.
+    filled = _ungrouped(filled, decimal_comma)
     # Leading zeros, a telephone's plus and more digits than a number holds all mark a label.
     if len(filled) and not filled.str.fullmatch(r"0\d+|\+\d{7,}|-?\d{20,}").any():
         if filled.str.fullmatch(r"[+-]?\d+").all():
@@ -131,6 +133,20 @@ def _typed(cells: pd.Series, decimal_comma: bool) -> pd.Series:
     if (guarded := cells.str.startswith("'")).any():
         cells = cells.mask(guarded, cells[guarded].map(unguarded))
     return cells.mask(cells == "")
+
+
+def _ungrouped(text: pd.Series, decimal_comma: bool) -> pd.Series:
+    """Numbers with a decimal point and nothing between their thousands."""
+    text = text.str.replace("[\xa0\u202f]", "", regex=True)
+    if decimal_comma:
+        dotted = text[text.str.contains(".", regex=False)]
+        if dotted.str.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?").all():
+            return _with_points(text)
+    elif (grouped := text.str.fullmatch(THOUSANDS)).any() and (
+        not grouped.all() or text.str.contains(".", regex=False).any()  # "100,200" may be a list.
+    ):
+        return text.mask(grouped, text.str.replace(",", ""))
+    return text
 
 
 def unguarded(cell: str) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.io.limits import TooLarge
 from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, start_of
 from trajviz.io.table.names import listed
@@ -100,7 +101,7 @@ def _check_extent(data: bytes) -> None:
                         width = max(width, sum((c - 64) * 26**n for n, c in digits))
                     height = max(height, max((int(row) for _, row in cells), default=0))
             if height * width > MOST_CELLS:
-                raise InputError(
+                raise TooLarge(
                     f"A sheet spans {height:,} rows by {width:,} columns, and the limit is "
                     f"{MOST_CELLS:,} cells. Clear any stray cells, or save it as CSV."
                 )
