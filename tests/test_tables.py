@@ -81,6 +81,7 @@ EXPORTS = {
         "file",
     ),
     "a spreadsheet's days": ("date,time,lat,lon\n43862,10:00:05,39.25,116.5", "file"),
+    "Flightradar24": (f'Timestamp,UTC,Callsign,Position\n1580551205,{T}Z,AB1,"39.25,116.5"', "AB1"),
     "T-Drive": ("7,2020-02-01 10:00:05,116.5,39.25", "7"),
     "Cabspotting": ("39.25 116.5 0 1580551205", "file"),
     "WKT points": (f"WKT,time\nPOINT (116.5 39.25),{T}", "file"),
@@ -177,6 +178,7 @@ def test_x_and_y_are_planar_unless_a_crs_is_given():
     [
         (f"7,{T},8.5,47.25\n7,{T},8.6,47.3", ("lon", "lat"), {"lon": "3", "lat": "4"}),
         ("a,b\n8.5,47.25", ("lon", "lat"), {"lon": "A", "lat": "b"}),
+        ('location,n\n"47.25, 8.5",1', ("lon", "lat"), {"lon": "position 2", "lat": "position 1"}),
         ("raw_lat,map_lat,lon\n47.2,47.25,8.5", ("lat",), {"lat": "map_lat"}),
         ("lon,lat,time\n8.5,47.25,01/02/2020 10:00", ("day_first",), {"day_first": True}),
         (f"lon,lat,sent_time,seen_time\n8.5,47.25,{T},{T}Z", ("time",), {"time": "sent_time"}),
@@ -356,6 +358,7 @@ def test_broken_workbooks_and_parquet_files_are_refused():
         ("lon,lat\n500000,5500000\n", {}, "give their `crs`"),
         ("lon,lat,time\n1,2,noon\n", {}, "'noon' in 'time' is not a time"),
         ("lon,lat,time\n1,2,13/01/2020\n1,2,01/13/2020\n", {}, "not written like the others"),
+        (f"lon,lat,time\n1,2,{T}\n1,2,{T[:12]}", {}, "may be cut off"),
         ("lon,lat,time\n1,2,9999-01-01\n", {}, "9999"),
         ('wkt\n"LINESTRING (1 2, 3"\n', {}, "row 1 is cut off"),
         ("lon,lat\n1,2\n", {"time": "when"}, "no column 'when'"),

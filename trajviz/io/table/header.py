@@ -9,9 +9,10 @@ import pandas as pd
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
-from trajviz.io.table.values import counted, number_in, unguarded
+from trajviz.io.table.values import counted, mostly, number_in, sample_of, unguarded
 
 HEAD_ROWS = 300
+_PAIR = r"[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?"
 
 
 class Start(NamedTuple):
@@ -46,6 +47,13 @@ def start_of(rows: list[list[str]]) -> Start:
         for n, row in enumerate(rows)
         if 2 * numbers[n] < filled(row) and (rank := names.position_rank(row))
     ]
+    # A block of details, such as where the trip began, may have a small table of its own.
+    while len(ranks) > 1:
+        this, following = (-found[2] for found in ranks[:2])
+        between = sum(this < n < following for n in data)
+        if rows[this] == rows[following] or not 0 < between < sum(n > following for n in data):
+            break
+        del ranks[0]
     if ranks:
         # A title or a note may mention a position too, but in fewer cells, or with no data below.
         at = -max(ranks, key=lambda found: (bool(data) and -found[2] < data[-1], *found))[2]
@@ -88,4 +96,18 @@ def headed(frame: pd.DataFrame, header: list[str]) -> pd.DataFrame:
     for name in frame:
         column = frame[name] if len(empty) == len(frame) else frame[name].loc[empty]
         empty = empty[((column == "") | column.str.isspace()).to_numpy()]
-    return frame.drop(index=empty) if len(empty) else frame
+    return _pair_apart(frame.drop(index=empty) if len(empty) else frame)
+
+
+def _pair_apart(frame: pd.DataFrame) -> pd.DataFrame:
+    """A position written as "51.47,-0.45" becomes two columns, named if their order is known."""
+    pairs = [h for h in names.named(frame, names.PAIR) if mostly(sample_of(frame[h]), _PAIR)]
+    if not pairs or names.position_rank(list(frame)):
+        return frame
+    header, key = pairs[0], names.key(pairs[0])
+    ends = ("lon", "lat") if key.startswith("lon") else ("1", "2")
+    if key.startswith("lat") or (key == "position" and "Callsign" in frame):  # Flightradar24.
+        ends = ("lat", "lon")
+    parts = frame[header].str.strip("()[] ").str.partition(",")
+    halves = {f"position {end}": parts[n].str.strip() for end, n in zip(ends, (0, 2), strict=True)}
+    return frame.drop(columns=header).assign(**halves)

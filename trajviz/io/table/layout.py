@@ -128,6 +128,8 @@ class Layout:
         if not ground and (shapes := [h for h in free if holds_shapes(self.frame[h])]):
             shape = self._one_of(shapes, "lon")
             self._set(lon=shape, lat=shape)
+            if self.headless:
+                self.notes.append("It has no header. Its shapes were read with longitude first.")
             return
         numeric = [h for h in free if np.isfinite(numbers_of(self._sample(h))).any()]
         lon, lat = (

@@ -44,6 +44,7 @@ MAYBE_ID = _names(
 )
 SEGMENT = _names("segment tracksegid")
 SEQUENCE = _names("shapeptsequence")
+PAIR = _names("position location coordinates coords latlon latlng latlong lonlat gps")
 TOTAL = _names("total totals grandtotal sum average mean summe gesamt")
 CALENDAR = _names("year month day hour minute second")
 

@@ -19,6 +19,7 @@ _SPELLED = {
 }
 _PACKED = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?"
 _NUMBER = r"[+-]?[\d,]*[.,]?\d+([eE][+-]?\d+)?"
+_UNSET = ("0000-00-00", "0001-01-01")  # What MySQL and .NET write for no time.
 _DATE_WORDS = ("date", "datum", "fecha", "дата", "day", "utcdate")
 
 
@@ -37,12 +38,18 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
         if zoned is not None:
             return zoned
     text = text_of(values)
-    filled = ~is_blank(text).to_numpy()
+    filled = ~(is_blank(text) | text.str.startswith(_UNSET)).to_numpy()
     stamps = np.full(len(text), np.datetime64("NaT", "ns"))
     if filled.any():
         stamps[filled] = _parse(text if filled.all() else text[filled], reading)
     if (unread := filled & np.isnat(stamps)).any():
         where = "" if values.name is None else f" in {str(values.name)[:40]!r}"
+        if (
+            len(text) > 1
+            and unread.argmax() == len(text) - 1
+            and len(text.iloc[-1]) < len(text.iloc[-2])
+        ):
+            where += ", which may be cut off,"
         raise InputError(
             f"{text[unread].iloc[0][:40]!r}{where} is not a time, or not written like the others. "
             "Write it as 2024-12-31T23:59:00Z, or choose another `time` column or none."
