@@ -193,6 +193,23 @@ def test_a_made_points_heading_turns_the_short_way(dtype):
     assert headings.tolist() == pytest.approx([350, 355, 10], abs=0.1)
 
 
+@pytest.mark.parametrize("format", WRITERS)
+def test_our_own_reader_gets_back_what_was_written(format):
+    columns = {"elevation": COLUMNS["altitude"], "hr": COLUMNS["hr"], "code": ["007"] * 6}
+    written = [corner("=ride", segment, **columns).track for segment in (0, 1, 0)]
+    back = trajviz.read(io.BytesIO(to_bytes(written, format)))
+    assert [(track.name[:5], track.segment) for track in back] == [
+        ("=ride", 0),
+        ("=ride", 1),
+        ("=ride", 0),
+    ]
+    for old, new in zip(written, back, strict=True):
+        assert (new.lon.tolist(), new.lat.tolist()) == (old.lon.tolist(), old.lat.tolist())
+        assert new.time.tolist() == old.time.tolist()
+        again = trajviz.simplify(new, 1).track
+        assert again.columns.to_dict("list") == old.columns.to_dict("list")
+
+
 def test_planar_tracks_go_in_tables_only():
     result = trajviz.simplify([(0, 0), (5, 0), (-9, 0.5)], 1)
     assert parquet(result)["x"] == [float(row["x"]) for row in rows(result)] == [0, 5, -9]

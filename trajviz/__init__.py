@@ -11,6 +11,7 @@ _HOMES = {
     "Ambiguous": "io.reading",
     "InputError": "errors",
     "Result": "result",
+    "Results": "result",
     "Stream": "stream",
     "Trace": "tracing",
     "Track": "track",
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from trajviz.io.reading import Tracks as Tracks
     from trajviz.io.writers import write as write
     from trajviz.result import Result as Result
+    from trajviz.result import Results as Results
     from trajviz.samples import load_sample as load_sample
     from trajviz.samples import sample_names as sample_names
     from trajviz.simplification import simplify as simplify

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.comparison import Simplifier, Tracks, as_tracks, simplify_all
+from trajviz.comparison import Simplifier, as_tracks, simplify_all
 from trajviz.errors import InputError
-from trajviz.options import find_algorithm
+from trajviz.options import Layout, find_algorithm
 from trajviz.track import Track, plane_of
 
 _FINEST = 1e-8  # The smallest ζ tried, relative to the longest track's length.
@@ -48,9 +48,7 @@ def check_budget(tracks: list[Track], max_points: int) -> None:
         )
 
 
-def zeta_for(
-    tracks: Tracks, max_points: int, *, algorithm: str = "operb-a", **options: Any
-) -> float:
+def zeta_for(tracks: Any, max_points: int, *, algorithm: str = "operb-a", **options: Any) -> float:
     """A ζ at which the tracks keep at most `max_points` between them, near the smallest that does.
 
     The options are those of `simplify`. A larger ζ can keep more points, so the answer is always
@@ -59,7 +57,8 @@ def zeta_for(
     >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
     10.0
     """
-    return search(as_tracks(tracks), max_points, simplify_all, algorithm, options)
+    layout = {name: options.pop(name) for name in Layout.__annotations__ if name in options}
+    return search(as_tracks(tracks, layout), max_points, simplify_all, algorithm, options)
 
 
 def search(

@@ -3,22 +3,19 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from trajviz import engine, metrics
 from trajviz.algorithms.base import Floats, Ints
-from trajviz.coordinates import check_points
 from trajviz.errors import InputError, TooMuchWork
-from trajviz.options import DEFAULT_GAMMA_M, DISTANCES, check_settings, find_algorithm
+from trajviz.options import DEFAULT_GAMMA_M, DISTANCES, Layout, check_settings, find_algorithm
 from trajviz.result import Result
 from trajviz.simplification import simplify, simplify_briskly
 from trajviz.track import Track
 
-Tracks: TypeAlias = Track | Iterable[Track] | ArrayLike
 Simplifier: TypeAlias = Callable[[list[Track], float, str, Mapping[str, Any]], list[Result]]
 Row: TypeAlias = dict[str, Any]
 
@@ -47,22 +44,11 @@ COLUMNS = {
 }
 
 
-def as_tracks(data: Any) -> list[Track]:
-    """A list of tracks, from one, from several, or from an (n, 2) array of planar points."""
-    if isinstance(data, Track):
-        return [data]
-    if isinstance(data, Iterable) and not hasattr(data, "shape") and not isinstance(data, str):
-        data = list(data)
-        others = [item for item in data if not isinstance(item, Track)]
-        if not data:
-            raise InputError("tracks must hold at least one Track; got none.")
-        if not others:
-            return data
-        if len(others) < len(data):
-            kind = type(others[0]).__name__
-            raise InputError(f"tracks must all be Tracks; got a {kind}. Use Track.planar(x, y).")
-    x, y = check_points(data).T
-    return [Track.planar(x, y)]
+def as_tracks(data: Any, layout: Mapping[str, Any]) -> list[Track]:
+    """A list of tracks, from anything that `simplify` takes."""
+    from trajviz.interop import unpack
+
+    return unpack(data, layout).tracks
 
 
 def simplify_all(
@@ -188,17 +174,18 @@ def as_frame(rows: Iterable[Row]) -> pd.DataFrame:
 
 
 def compare(
-    tracks: Tracks,
+    tracks: Any,
     zeta: float = 10.0,
     *,
     algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    **layout: Unpack[Layout],
 ) -> pd.DataFrame:
     """Simplify one track or a list of them with several algorithms, and measure each: a row each.
 
-    The options are those of `simplify`. Lengths are in ζ's unit, and shares are fractions.
+    Input and options are those of `simplify`. Lengths are in ζ's unit, and shares are fractions.
 
     points: of the input. kept_points, segments: of the output.
     compression_ratio: segments / points.
@@ -223,6 +210,6 @@ def compare(
     names = [find_algorithm(name).name for name in (algorithms if is_list else [algorithms])]
     if not names:
         raise InputError("algorithms must name at least one, such as ['operb', 'dp']; got none.")
-    runner = Runner(as_tracks(tracks), simplify_all)
+    runner = Runner(as_tracks(tracks, layout), simplify_all)
     runs = [runner.run(name, settings.zeta, options) for name in dict.fromkeys(names)]
     return as_frame(runner.row(run, options, ("dp", "optimal")) for run in runs)

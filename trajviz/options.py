@@ -1,8 +1,9 @@
 """Checks the options that `simplify`, `trace` and `Stream` share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from numbers import Integral, Real
+from typing import Any, TypedDict
 
 from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Algorithm, Settings
@@ -11,6 +12,20 @@ from trajviz.errors import InputError
 DISTANCES = ("line", "segment")
 ALL_OPTIMIZATIONS = frozenset(range(1, 6))
 DEFAULT_GAMMA_M = math.pi / 3
+
+
+class Layout(TypedDict, total=False):
+    """How to read a data frame, in the words of `read`. What is left unsaid is found out."""
+
+    lon: Hashable
+    lat: Hashable
+    x: Hashable
+    y: Hashable
+    time: Hashable
+    track_id: Hashable
+    crs: Any
+    day_first: bool | None
+    split_gap: float | None
 
 
 def find_algorithm(name: object) -> Algorithm:

@@ -1,17 +1,53 @@
 """What a simplification returns."""
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
+from trajviz.errors import InputError
 from trajviz.interpolation import FLAG, flag_made, rows_between, times_between
 from trajviz.projection import Plane
 from trajviz.track import Track
 
+if TYPE_CHECKING:
+    from trajviz.interop.origin import Origin
 
-class Result:
+
+class _Convertible:
+    """The ways back to other libraries. What came from one returns with its own names and CRS."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas DataFrame with one row a vertex."""
+        return self._convert("frame")
+
+    def to_geodataframe(self) -> Any:
+        """A GeoDataFrame of points, or of lines if the input was one of lines."""
+        return self._convert("geodataframe")
+
+    def _results(self) -> "Sequence[Result]":
+        raise NotImplementedError
+
+    def _convert(self, form: str) -> Any:
+        from trajviz.interop.origin import Origin
+
+        if not (results := self._results()):
+            raise InputError("There are no results to convert.")
+        origin = results[0]._origin
+        if origin is None or any(result._origin is not origin for result in results):
+            origin = Origin([], is_one=False)
+        return getattr(origin, form)(results)
+
+
+class Result(_Convertible):
     """A simplified track. Its arrays are worked out when first asked for."""
+
+    # For input from another library: what it was, and which of its tracks this is.
+    _origin: "Origin | None" = None
+    _part = 0
 
     def __init__(
         self,
@@ -74,6 +110,22 @@ class Result:
         return build(x, y, time, source.name, columns=columns, segment=source.segment)
 
     @property
+    def report(self) -> list[str]:
+        """For a data frame: a sentence for each thing left out, reordered or assumed."""
+        return list(self._origin.report) if self._origin else []
+
+    def to_shapely(self) -> Any:
+        """A LineString, with z if the track has heights."""
+        return self._convert("lines")[0]
+
+    def to_movingpandas(self) -> Any:
+        """A MovingPandas Trajectory."""
+        return self._convert("trajectories")[0]
+
+    def _results(self) -> "Sequence[Result]":
+        return [self]
+
+    @property
     def _places(self) -> tuple[Ints, Ints, Floats]:
         """For each vertex: the input points before and after it, and how far between it lies."""
         return tuple(self._vertices[field] for field in ("before_point", "after_point", "share"))
@@ -93,6 +145,35 @@ class Result:
             f"<Result of {self._algorithm.label} at ζ = {self._settings.zeta:g}: "
             f"{len(self.input_xy):,} points to {len(self):,}>"
         )
+
+
+class Results(list[Result], _Convertible):
+    """A Result for each of several tracks. `report` says what reading left out or assumed."""
+
+    def __init__(self, results: Iterable[Result] = (), report: Iterable[str] = ()) -> None:
+        super().__init__(results)
+        self.report = list(report)
+
+    def to_shapely(self) -> Any:
+        """A MultiLineString with a part for each result."""
+        import shapely
+
+        return shapely.multilinestrings(self._convert("lines"))
+
+    def to_movingpandas(self) -> Any:
+        """A MovingPandas TrajectoryCollection."""
+        trajectories = self._convert("trajectories")
+        import movingpandas
+
+        return movingpandas.TrajectoryCollection(trajectories)
+
+    def _results(self) -> Sequence[Result]:
+        return self
+
+    def __repr__(self) -> str:
+        points, kept = sum(len(result.input_xy) for result in self), sum(map(len, self))
+        tracks = f"{len(self):,} track{'s' * (len(self) != 1)}"
+        return "\n".join([f"<Results for {tracks}: {points:,} points to {kept:,}>", *self.report])
 
 
 def vertex_positions(vertices: Records) -> Floats:

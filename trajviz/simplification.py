@@ -1,33 +1,60 @@
 """The checked public entry."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Unpack, overload
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from trajviz import engine
-from trajviz.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
-from trajviz.result import Result
+from trajviz.algorithms.base import Algorithm, Settings
+from trajviz.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
+from trajviz.result import Result, Results
 from trajviz.track import Track
 
+_BATCH_POINTS = 50_000  # Less work than this is not worth handing to a thread.
 
+
+class _Options(Layout, total=False):
+    algorithm: str
+    distance: str
+    gamma_m: float
+    optimizations: Iterable[int] | None
+
+
+@overload
 def simplify(
-    track: Track | ArrayLike,
+    track: Track | np.ndarray | Sequence[tuple[float, float]],
+    zeta: float = ...,
+    **options: Unpack[_Options],
+) -> Result: ...
+@overload
+def simplify(track: Sequence[Track], zeta: float = ..., **options: Unpack[_Options]) -> Results: ...
+@overload
+def simplify(track: Any, zeta: float = ..., **options: Unpack[_Options]) -> Any: ...
+def simplify(
+    track: Any,
     zeta: float = 10.0,
     *,
     algorithm: str = "operb-a",
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
-) -> Result:
+    **layout: Unpack[Layout],
+) -> Result | Results:
     """Drop the points that a track can do without, keeping each within ζ of what is left.
 
-    track: a Track, or an (n, 2) array of planar coordinates.
-    zeta: the error bound ζ; metres on the ground for a Track, else the array's own unit.
+    track: a Track, an (n, 2) array of planar coordinates, a Shapely line, a MovingPandas
+        Trajectory, a DataFrame or a GeoDataFrame. What holds several tracks, such as a list of
+        them or a frame with a column of ids, gives Results: a list with a Result for each.
+    zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
     algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "sleeve".
     distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
         track that turns back along itself can lose the whole excursion.
     gamma_m: γm, in radians. OPERB-A patches no turn sharper than π - γm.
     optimizations: which of OPERB's five to use, by number; all by default. The raw forms use none.
+    lon, lat, x, y, time, track_id, crs, day_first, split_gap: for a data frame, as in `read`.
 
     A point exactly ζ away may still be dropped:
 
@@ -37,7 +64,55 @@ def simplify(
     array([0, 1, 2])
     """
     settings = check_settings(zeta, distance, gamma_m, optimizations)
-    return engine.run(track, find_algorithm(algorithm), settings)[0]
+    chosen = find_algorithm(algorithm)
+    if is_plain(track) and not layout:
+        return engine.run(track, chosen, settings)[0]
+
+    from trajviz.interop import unpack
+
+    origin = unpack(track, layout)
+    results = Results(simplify_each(origin.tracks, chosen, settings), origin.report)
+    for part, result in enumerate(results):
+        result._origin, result._part = origin, part
+    return results[0] if origin.is_one else results
+
+
+def is_plain(data: Any) -> bool:
+    """Whether this is one Track or bare points, which need no unpacking."""
+    if isinstance(data, np.ndarray):
+        return data.dtype.kind != "O" or data.ndim != 1
+    if isinstance(data, list | tuple) and data:
+        first = data[0]
+        is_row = isinstance(first, list | tuple) or (type(first) is np.ndarray and first.ndim == 1)
+        return is_row and len(first) > 0 and np.isscalar(first[0])
+    return isinstance(data, Track)
+
+
+def simplify_each(
+    tracks: list[Track], algorithm: Algorithm, settings: Settings
+) -> Iterator[Result]:
+    """The tracks' results, in order. The kernels release the GIL, so threads share long work."""
+
+    def run(batch: list[Track]) -> list[Result]:
+        return [engine.run(track, algorithm, settings)[0] for track in batch]
+
+    batches: list[list[Track]] = []
+    room = 0
+    for track in tracks:
+        if room <= 0:
+            batches.append([])
+            room = _BATCH_POINTS
+        batches[-1].append(track)
+        room -= len(track)
+    if len(batches) == 1:
+        yield from run(tracks)
+        return
+    pool = ThreadPoolExecutor(min(len(batches), os.cpu_count() or 1, 8))
+    try:
+        for results in pool.map(run, batches):
+            yield from results
+    finally:  # After an error or an interrupt, start no more.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def simplify_briskly(

@@ -1,17 +1,18 @@
 """Every decision that an algorithm makes on a track."""
 
 from collections.abc import Iterable
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from trajviz import engine
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.fitting import Failure
-from trajviz.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.errors import InputError
+from trajviz.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
 from trajviz.result import Result
-from trajviz.track import Track
+from trajviz.simplification import is_plain
 
 
 class Trace:
@@ -41,19 +42,30 @@ class Trace:
 
 
 def trace(
-    track: Track | ArrayLike,
+    track: Any,
     zeta: float = 10.0,
     *,
     algorithm: str = "operb-a",
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    **layout: Unpack[Layout],
 ) -> Trace:
-    """Run `simplify`, with the same options, and record each step.
+    """Run `simplify` on one track, with the same options, and record each step.
 
     >>> steps = trace([(0, 0), (30, 0), (31, 1), (30, 40)], zeta=10, algorithm="operb").to_frame()
     >>> list(steps.verdict)
     ['start', 'active', 'inactive', 'break', 'active', 'end']
     """
     settings = check_settings(zeta, distance, gamma_m, optimizations)
-    return Trace(*engine.run(track, find_algorithm(algorithm), settings, record=True))
+    origin = None
+    if layout or not is_plain(track):
+        from trajviz.interop import unpack
+
+        origin = unpack(track, layout)
+        if len(origin.tracks) > 1:
+            raise InputError(f"trace follows one track; got {len(origin.tracks):,}. Choose one.")
+        (track,) = origin.tracks
+    result, steps = engine.run(track, find_algorithm(algorithm), settings, record=True)
+    result._origin = origin
+    return Trace(result, steps)

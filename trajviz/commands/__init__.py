@@ -1,0 +1,1 @@
+"""The subcommands of `trajviz`. Each imports what it works with only once it runs."""

@@ -1,0 +1,75 @@
+"""What the commands show: messages, progress and usage errors on stderr, and data on stdout."""
+
+import argparse
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+# Control characters, line separators, and the marks that reorder text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_QUIET_SECONDS = 1.0  # Work that is done sooner shows no bar.
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose errors take one line, and whose examples keep their layout."""
+
+    def __init__(self, **options: Any) -> None:
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(**options, formatter_class=layout, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"{self.prog}: {message}. See '{self.prog} --help'.")
+        sys.exit(2)
+
+
+def printable(text: str) -> str:
+    r"""Text that cannot steer a terminal.
+
+    >>> print(printable("red\x1b[31m\n"))
+    red\x1b[31m\n
+    """
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def say(line: str) -> None:
+    """One line for the person, kept apart from the data."""
+    print(printable(line), file=sys.stderr)
+
+
+def send(data: bytes) -> None:
+    """Data for standard output. A terminal gets it without control characters."""
+    if sys.stdout.isatty():
+        data = "\n".join(map(printable, re.split("\r?\n", data.decode()))).encode()
+    rest = memoryview(data)
+    while rest:  # Unbuffered output may take only a part at a time.
+        rest = rest[sys.stdout.buffer.write(rest) :]
+    sys.stdout.buffer.flush()
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 track" or "1,200 points"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Callable[[float], None]]:
+    """A function to call with the share done. It draws a bar on a terminal, if the work is long."""
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(
+        desc=doing,
+        total=1,
+        bar_format=layout,
+        delay=_QUIET_SECONDS,
+        leave=False,
+        disable=None,
+        miniters=0,
+    ) as bar:
+
+        def show(share: float) -> None:
+            bar.update(min(share, 1) - bar.n)
+
+        yield show

@@ -1,0 +1,125 @@
+"""Where some tracks came from, and the forms that their results can take."""
+
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from trajviz.algorithms.base import Floats
+from trajviz.errors import InputError
+from trajviz.interop.trajectories import build_trajectory
+from trajviz.io.writers.table import point_table, track_ids
+from trajviz.io.writers.values import elevation_name, named_columns
+from trajviz.result import Result
+from trajviz.track import Track
+
+WGS84 = "EPSG:4326"
+
+
+def optional(library: str) -> Any:
+    """Import a library that trajviz does not install."""
+    try:
+        return import_module(library)
+    except ImportError as error:
+        raise ImportError(f"This needs {library}: pip install 'trajviz[{library}]'.") from error
+
+
+def to_wgs84(crs: Any) -> pyproj.Transformer | None:
+    """The way from a CRS to longitude and latitude. None if it is there already."""
+    try:
+        if pyproj.CRS(crs).equals(WGS84, ignore_axis_order=True):
+            return None
+        return pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"Cannot place this CRS on the Earth: {error}") from None
+
+
+class Origin:
+    """Tracks that came as tracks. A subclass gives results back in its own kind of object.
+
+    `is_one` says that the caller passed one track, and so expects one Result.
+    """
+
+    crs: Any = None  # Of the caller's coordinates, if they came with one.
+    transformer: pyproj.Transformer | None = None  # From those to the tracks', if they differ.
+
+    def __init__(self, tracks: list[Track], *, is_one: bool, report: Iterable[str] = ()) -> None:
+        self.tracks, self.is_one, self.report = tracks, is_one, list(report)
+
+    def own_xy(self, part: int) -> Floats:
+        """(n, 2): a track's points as the caller gave them. Needed only with a `transformer`."""
+        raise NotImplementedError
+
+    def xy(self, result: Result) -> Floats:
+        """(m, 2): the vertices in the caller's coordinates, with the kept ones exact."""
+        track = result._as_track()
+        if self.transformer is None:
+            return np.column_stack([track.x, track.y])
+        xy, made = self.own_xy(result._part)[result.indices], result.indices < 0
+        back = self.transformer.transform(track.x[made], track.y[made], direction="INVERSE")
+        xy[made] = np.column_stack(back)
+        return xy
+
+    def heights(self, result: Result) -> Floats | None:
+        """(m,): z for a geometry, if every vertex has one."""
+        columns = named_columns(result._as_track())
+        if (name := elevation_name(columns)) is None or columns[name].isna().any():
+            return None
+        return columns[name].to_numpy(float)
+
+    def lines(self, results: Sequence[Result]) -> list[Any]:
+        """A LineString for each result. One point is given twice, as a line needs two."""
+        import shapely
+
+        lines = []
+        for result in results:
+            xy, z = self.xy(result), self.heights(result)
+            points = xy if z is None else np.column_stack([xy, z])
+            lines.append(shapely.LineString(points.repeat(2 if len(points) == 1 else 1, axis=0)))
+        return lines
+
+    def frame(self, results: Sequence[Result]) -> pd.DataFrame:
+        """One row a vertex."""
+        table = point_table([result._as_track() for result in results])
+        if self.transformer is not None:
+            table[["lon", "lat"]] = np.concatenate([self.xy(result) for result in results])
+        return table
+
+    def points(self, results: Sequence[Result]) -> Any:
+        """`frame` as a GeoDataFrame of points."""
+        geopandas, table = optional("geopandas"), self.frame(results)
+        xy = np.concatenate([self.xy(result) for result in results])
+        crs = self.crs or (None if results[0]._as_track().is_planar else WGS84)
+        name = "geometry"
+        while name in table:
+            name = f"point_{name}"
+        table[name] = geopandas.points_from_xy(*xy.T)
+        return geopandas.GeoDataFrame(table, geometry=name, crs=crs)
+
+    def geodataframe(self, results: Sequence[Result]) -> Any:
+        """What `to_geodataframe` gives."""
+        return self.points(results)
+
+    def trajectories(self, results: Sequence[Result]) -> list[Any]:
+        """A MovingPandas Trajectory for each result."""
+        movingpandas = optional("movingpandas")
+        tracks = [result._as_track() for result in results]
+        if untimed := [t for t in tracks if t.time is None or np.isnat(t.time).any()]:
+            raise InputError(
+                f"MovingPandas needs a time for every point, and {untimed[0]!r} lacks some or all. "
+                f"Use to_geodataframe()."
+            )
+        points, ends = self.points(results), np.cumsum([len(track) for track in tracks])
+        return [
+            self.trajectory(movingpandas, result, points.iloc[end - len(result) : end], name)
+            for result, end, name in zip(results, ends, track_ids(tracks), strict=True)
+        ]
+
+    def trajectory(self, movingpandas: Any, result: Result, points: Any, name: str) -> Any:
+        """One result's Trajectory, from its rows of `points`. No other result has this `name`."""
+        times = pd.DatetimeIndex(result._as_track().time, name="time")
+        points = points.drop(columns="time").set_index(times)
+        return build_trajectory(movingpandas, points, result, name, "track_id", "UTC")
