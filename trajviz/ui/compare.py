@@ -260,7 +260,7 @@ class CompareView(TabView):
         for run in self._runs:
             if run.algorithm == name and not run.problem:
                 try:
-                    content = to_bytes([result.track for result in run.results], format)
+                    content = to_bytes(run.results, format)
                 except InputError as error:
                     self.state.problem = str(error)
                 else:

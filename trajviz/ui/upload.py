@@ -123,7 +123,7 @@ class Upload(Viewer):
             job.check()
             if share >= shown + 0.02:
                 shown = share
-                job.post(partial(self._zone.param.update, reading=min(share, 1.0)))
+                job.post(partial(setattr, self._zone, "reading", min(share, 1.0)))
 
         def work() -> None:
             try:
@@ -151,7 +151,8 @@ class Upload(Viewer):
         if self._loaded and self._loaded is not spool:
             self._loaded.discard()
         self._new, self._loaded, self._dataset = None, spool, dataset
-        self._form = _form(spool, *(tracks._table or (choices, None)), choices)
+        found, preview = tracks._table or (choices, None)
+        self._form = _form(spool, found, preview, choices)
         self._state.load(dataset)
         self._stop_reading()
         self._zone._send_msg({"ended": self._number})
