@@ -199,6 +199,16 @@ def test_geojson_lines_keep_their_times_heights_and_properties():
     assert tracks.report == ["Left out 1 feature with no line."]
 
 
+def test_geojson_positions_may_be_written_as_text():
+    (track,) = read(feature("LineString", [["1.5", "2", "7.5"], ["n/a", 2], [3, 4, "8"]]))
+    assert (list(track.lon), list(track.columns["elevation"])) == ([1.5, 3], [7.5, 8])
+
+
+def test_gpx_names_outlast_the_points_that_are_freed_along_the_way():
+    body = "".join(f"<trk><name>{name}</name>{segment(*[1] * 2000) * 2}</trk>" for name in "AB")
+    assert [(t.name, len(t)) for t in read(gpx(body))] == [(name, 2000) for name in "AABB"]
+
+
 def test_geojson_times_that_do_not_match_the_positions_are_reported():
     tracks = read(feature("LineString", [[1, 2], [3, 4]], coordTimes=[T1]))
     assert tracks[0].time is None
@@ -327,6 +337,7 @@ def test_nmea_without_rmc_takes_its_date_from_zda_or_has_none():
         (kml("<Polygon/>"), "only polygons"),
         (kml("<LineString><coordinates>1 2</coordinates></LineString>"), "not lon,lat"),
         ("<TrainingCenterDatabase></TrainingCenterDatabase>", "no track"),
+        ("<TrainingCenterDatabase><Trackpoint/></TrainingCenterDatabase>", "has a position"),
         (fit([]), "no records"),
         (nmea(rmc("120000", "V")), "valid position"),
         ({"a": 1}, "not GeoJSON"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from trajviz.track import Track
 
 # The keys of a fix that are not columns. No file has such a name.
 LON, LAT, TIME = "\0lon", "\0lat", "\0time"
-_BATCH = 50_000
+_BATCH = 8192
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Fixes:
         self._reading, self._noun = reading, noun
         self._rows: list[dict[str, Any]] = []
         self._tables: list[pd.DataFrame] = []
-        self._names: set[str] = set()
+        self._names: dict[str, None] = {}
         self._stored = self._ended = 0
         self._ends: list[int] = []
         self._journeys: list[_Journey] = []
@@ -48,9 +49,11 @@ class Fixes:
 
     def _store(self) -> None:
         """Move the latest fixes into a table, where they take far less memory."""
-        self._names.update(*self._rows)
+        names = dict.fromkeys(chain.from_iterable(self._rows))
+        self._names |= names
         limits.check_points(len(self), len(self._names))
-        self._tables.append(pd.DataFrame(self._rows))
+        columns = {name: [row.get(name) for row in self._rows] for name in names}
+        self._tables.append(pd.DataFrame(columns, index=range(len(self._rows))))
         self._stored, self._rows = len(self), []
 
     def end_segment(self) -> None:
@@ -74,7 +77,7 @@ class Fixes:
         self._store()
         table = pd.concat([t for t in self._tables if len(t)] or self._tables, ignore_index=True)
         self._tables = []
-        as_found = {LON, LAT, TIME, *(table.columns if texts is None else texts)}
+        as_found = {LON, LAT, TIME, *({*self._names} - {"elevation"} if texts is None else texts)}
         columns = {
             name: column.infer_objects() if name in as_found else values.typed(column)
             for name, column in table.items()

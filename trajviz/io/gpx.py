@@ -1,5 +1,9 @@
 """GPX 1.0 and 1.1: each track segment is a Track, and so is each route of a file with none."""
 
+from functools import lru_cache
+
+from lxml import etree
+
 from trajviz.errors import InputError
 from trajviz.interpolation import FLAG
 from trajviz.io.fixes import LAT, LON, TIME, Fixes
@@ -42,15 +46,19 @@ def read(data: bytes, reading: Reading) -> list[Track]:
 def _fix(point: Element, texts: set[str]) -> dict[str, str | None]:
     """A point's values. Those that trajviz wrote as text have their names added to `texts`."""
     fix = {LON: point.get("lon"), LAT: point.get("lat")}
-    for child in point.iterdescendants():
-        tag, text = child.tag, child.text
-        if tag == _COLUMN:
-            fix[name := child.get("name", "column")] = text or ""
+    for child in point.iterdescendants(etree.Element):
+        key = _key(child.tag)
+        if key == _COLUMN:
+            fix[name := child.get("name", "column")] = child.text or ""
             if child.get("type") == "text":
                 texts.add(name)
-        elif text and (text := text.strip()) and (name := local(tag)):
-            key = _KEYS.get(name, name)
-            fix[f"{name}_2" if key in fix else key] = text
-        elif (address := child.get("href")) is not None:
-            fix["link"] = address
+        elif (text := child.text) and (text := text.strip()):
+            fix[f"{local(child.tag)}_2" if key in fix else key] = text
+        elif key == "link":
+            fix[key] = child.get("href")
     return fix
+
+
+@lru_cache(maxsize=1024)
+def _key(tag: str) -> str:
+    return tag if tag == _COLUMN else _KEYS.get(local(tag), local(tag))

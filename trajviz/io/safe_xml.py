@@ -15,7 +15,7 @@ from trajviz.io.text import to_utf8
 
 Element: TypeAlias = etree._Element
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 16
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _DOCTYPE = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.S)
 
@@ -34,6 +34,7 @@ def elements(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
         no_network=True,
         huge_tree=True,  # A KML line is one text, of any length.
         recover=True,  # From a prefix that was never declared. `_check` refuses anything worse.
+        remove_blank_text=True,
         remove_comments=True,
         remove_pis=True,
         collect_ids=False,
@@ -41,13 +42,11 @@ def elements(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
     for start in range(0, len(data), _CHUNK):
         parser.feed(data[start : start + _CHUNK])
         _check(parser, data)
+        element = None
         for _, element in parser.read_events():
             yield element
-            # The parser may still be adding to this element's tail, so its turn comes later.
-            element.clear(keep_tail=True)
-            before = element.getprevious()
-            if before is not None and before.tag == element.tag:
-                element.getparent().remove(before)
+        if element is not None:
+            _drop_before(element)
         reading.progress(start / len(data))
     try:
         root = parser.close()
@@ -56,6 +55,14 @@ def elements(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
     _check(parser, data)
     if root is None or not _is_closed(root, data):
         raise _cut_off()
+
+
+def _drop_before(element: Element) -> None:
+    """Free the earlier elements of its kind, and likewise for each element that it is inside."""
+    while (parent := element.getparent()) is not None:
+        first = next(child for child in parent if child.tag == element.tag)
+        del parent[parent.index(first) : parent.index(element)]
+        element = parent
 
 
 def _is_closed(root: Element, data: bytes) -> bool:
@@ -80,7 +87,7 @@ def _check(parser: etree.XMLPullParser, data: bytes) -> None:
 def _decoded(data: bytes, reading: Reading) -> bytes:
     """As UTF-8. Editors change the encoding and leave the declaration, so it is believed last."""
     if reading.choices.encoding is None and (declared := _DECLARED.match(data)):
-        if data.isascii():
+        if data.isascii():  # Far quicker than the test below.
             return data
         try:
             codecs.utf_8_decode(data, "strict", True)

@@ -50,7 +50,7 @@ def coordinates(column: pd.Series) -> pd.Series:
         return numbers
     texts = column.astype("str").str.strip().str.replace(",", ".").str.replace("−", "-")
     readable = texts.str.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-    absent = texts.isna() | texts.str.lower().isin(["", "nan", "null", "none"])
+    absent = texts.isna() | texts.str.lower().isin(["", "nan", "null", "none", "na", "n/a"])
     if not (readable | absent).all():
         point = (readable | absent).argmin()
         raise InputError(
