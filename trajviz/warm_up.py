@@ -4,6 +4,7 @@ from functools import cache
 
 from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
+from trajviz.explain.regions import regions
 from trajviz.simplification import simplify
 from trajviz.tracing import trace
 from trajviz.track import Track
@@ -16,6 +17,7 @@ def warm_up() -> None:
     for name in ALGORITHMS:
         simplify(points, 1.0, algorithm=name)
         trace(points, 1.0, algorithm=name)
+    regions(simplify(points, 1.0), 2, [0, 0, 20, 20])
     timed = simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0)
     metrics.deviations(timed)
     metrics.synchronous_errors(timed)

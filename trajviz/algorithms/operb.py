@@ -138,7 +138,7 @@ def _close(state: Record, vertices: Records, steps: Records | None) -> None:
 
 
 @kernel
-def _feed(
+def feed(
     states: Records, points: Floats, closing: bool, vertices: Records, steps: Records | None
 ) -> tuple[int, int]:
     state = states[0]
@@ -164,4 +164,4 @@ def _feed(
 
 def variant(*, patching: bool, raw: bool) -> OnePass:
     """OPERB, or with `patching` OPERB-A; `raw` turns all five optimisations off."""
-    return OnePass(partial(_start, patching=patching, raw=raw), _feed, STEP)
+    return OnePass(partial(_start, patching=patching, raw=raw), feed, STEP)

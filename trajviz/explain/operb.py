@@ -6,8 +6,10 @@ import numpy as np
 
 from trajviz.algorithms.base import Verdict
 from trajviz.algorithms.fitting import MOST_POINTS, Failure
+from trajviz.explain import glossary
 from trajviz.explain.operb_patch import tell_patch
 from trajviz.explain.operb_picture import WHOLE_RINGS, Picture
+from trajviz.explain.operb_question import pose_look, pose_patch
 from trajviz.explain.scene import Check, Frame, fork, must
 from trajviz.explain.storyteller import CodeLine, Step, Storyteller
 from trajviz.explain.wording import degrees
@@ -38,7 +40,7 @@ class OperbStory(Storyteller):
             (True, "aim", 1, "if there is no L yet: wait for a P far enough out, and aim L at it"),
             (True, "corridor", 1, "if P is outside L's corridor: break"),
             (self.to_segment, "behind", 1, "if P is over ζ behind Pₛ: break"),
-            (True, "active", 1, "if P is past L's zone, it is active: L grows, turns; Pₑ ← P"),
+            (True, "active", 1, "if P is past L's zone, it is active: L moves; Pₑ ← P"),
             (guarded, "guard", 2, "unless PₛP would miss an earlier point: break"),
             (True, "inactive", 1, "else it is inactive: L stays, but"),
             (True, "chord", 2, "if P is over ζ from PₛPₑ: break"),
@@ -59,6 +61,9 @@ class OperbStory(Storyteller):
             *("fit", "chord", "zones", "corridor", "check", "output"),
             *["held", "anomalous", "patch"] * self.patching,
         ]
+
+    def terms(self) -> list[glossary.Term]:
+        return [*glossary.COMMON, *glossary.OPERB, *glossary.PATCHING * self.patching]
 
     def opening_step(self) -> int:
         """An active point, clearly off a short L, with a patch soon to come."""
@@ -91,6 +96,13 @@ class OperbStory(Storyteller):
             else:
                 self._tell_aiming(step, frame)
             Picture(self, step, frame).fitting()
+
+    def pose(self, step: Step, frame: Frame) -> None:
+        self._draw_held(step, frame)
+        if step.verdict in _PATCHES:
+            pose_patch(self, step, frame)
+        else:
+            pose_look(self, step, frame, absorbs=self.absorbs)
 
     def _draw_held(self, step: Step, frame: Frame) -> None:
         if step.held > 0:

@@ -36,7 +36,7 @@ class Picture:
         step = self.step
         self._current()
         if step.zone:
-            self._corridor()
+            self._corridor(shaded=step.failure != Failure.CHORD)
         if step.failure == Failure.CHORD:
             self._chord_check()
         elif step.failure == Failure.BEHIND:
@@ -55,6 +55,24 @@ class Picture:
         self._current()
         self._chord_check()
         self._anchors(ended=True)
+
+    def undecided(self, *, ended: bool) -> None:
+        """The same look just before it is taken: nothing here depends on the verdict."""
+        frame, step = self.frame, self.step
+        frame.draw("current-question", self.here)
+        frame.label("point-question", f"P{step.point}?", self.here, self.outwards)
+        self._anchors(ended=ended)
+        if ended:
+            capped = self.teller.to_segment
+            draw_band(frame, "absorb-band", self.start, self.end, self.here, self.zeta, capped)
+            return
+        if step.zone:
+            self._corridor(shaded=True)
+            tip = self.start + self.direction * step.zone * self.zeta / 2
+            frame.draw("fit", self.start, tip)
+            frame.label("fit", "L", tip, -self.outwards)
+            frame.needed.append(self.start + self.direction * self.local.real)
+        self._zones()
 
     def _current(self) -> None:
         frame, word = self.frame, self.frame.verdict
@@ -79,7 +97,7 @@ class Picture:
         passed = step.failure != Failure.CHORD
         self._check(foot, self.teller.working(step.chord_distance, self.zeta, passed), passed)
 
-    def _corridor(self) -> None:
+    def _corridor(self, *, shaded: bool) -> None:
         """The room that the check allows round L as it stood. Behind P_s the sides change over."""
         step, frame, zeta = self.step, self.frame, self.zeta
         ahead = max(self.local.real, step.zone * zeta / 2) + 1.5 * zeta
@@ -87,7 +105,7 @@ class Picture:
         for way, far in ((1, ahead), (-1, behind))[: 1 + (self.local.real < 0)]:
             left, right = 1j * way * step.left_limit, -1j * way * step.right_limit
             corners = [left, way * far + left, way * far + right, right]
-            if step.failure != Failure.CHORD:
+            if shaded:
                 frame.draw("corridor", *(self.start + self.direction * c for c in corners))
             frame.draw("fit-line", self.start, self.start + self.direction * way * far)
 

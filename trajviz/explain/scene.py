@@ -67,6 +67,9 @@ class Frame:
     needed: list[complex] = field(default_factory=list)  # The camera must show these,
     wanted: list[complex] = field(default_factory=list)  # and these if ζ stays visible.
     segment: list[complex] = field(default_factory=list)  # What "fit the segment" shows.
+    read: int | None = None  # How many points are drawn as read, if not those before `point`.
+    answers: list[str] = field(default_factory=list)  # A question's choices,
+    right: list[str] = field(default_factory=list)  # and those that count as right.
 
     def draw(self, role: str, *points: complex) -> None:
         """Add a mark, or a shape with straight edges."""

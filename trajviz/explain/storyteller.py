@@ -4,6 +4,7 @@ from collections import namedtuple
 from typing import Any, ClassVar, NamedTuple
 
 from trajviz.algorithms.base import Verdict
+from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Frame
 from trajviz.explain.wording import count, metres
 from trajviz.tracing import Trace
@@ -44,6 +45,13 @@ class Storyteller:
         """Fill in the frame of a step."""
         raise NotImplementedError
 
+    def pose(self, step: Step, frame: Frame) -> None:
+        """Fill in a frame that asks for a step's verdict. One left without answers is not asked."""
+
+    def terms(self) -> list[Term]:
+        """The symbols that the frames and the pseudocode use."""
+        return COMMON
+
     def opening_step(self) -> int:
         """A good step to arrive at."""
         return 0
@@ -60,6 +68,16 @@ class Storyteller:
                 self.tell(step, frame)
             frames.append(frame)
         return frames
+
+    def questions(self, start: int, stop: int) -> list[Frame | None]:
+        """For each of a range of steps, a frame that gives away nothing of its verdict."""
+        frames = []
+        for values in self.trace._steps[start:stop].tolist():
+            step: Step = self._row(*values)
+            frames.append(Frame(step.point, "question", step.emitted))
+            if step.verdict not in (Verdict.START, Verdict.END):
+                self.pose(step, frames[-1])
+        return [frame if frame.answers else None for frame in frames]
 
     def at(self, point: int) -> complex:
         """The position of an input point."""

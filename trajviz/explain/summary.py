@@ -8,7 +8,8 @@ from trajviz.result import Result
 def summarise(result: Result) -> str:
     """What the run saved, and what it truly cost."""
     zeta, points = result._settings.zeta, len(result.input_xy)
-    saved = f"Whole track: {count(points, 'point')} become {count(len(result) - 1, 'segment')}."
+    before, after = count(points, "point"), count(len(result) - 1, "segment")
+    saved = f"Whole track: {before} become{'s' * (points == 1)} {after}."
     _, distances = metrics.strays(result)
     if len(distances) == 0:
         return f"{saved} Every point is within ζ of the output."

@@ -23,7 +23,8 @@ _FATES = {Verdict.INACTIVE: "inactive", Verdict.ACTIVE: "active", Verdict.ABSORB
 class Reel:
     """One run, ready to play."""
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, *, questions: bool = False) -> None:
+        self._questions = questions
         self.story = story_of(trace)
         self.canvas = canvas_of(trace.result)
         self._result, self._steps = trace.result, trace._steps
@@ -59,7 +60,10 @@ class Reel:
             "code": self.story.code(),
             "jumps": list(self._jumps),
             "gaugeTitle": self.story.gauge_title,
-            "legend": [[layer, *LEGEND[layer]] for layer in self.story.layers()],
+            "terms": self.story.terms(),
+            "asks": self._questions,
+            "layers": self.story.layers(),
+            "legend": LEGEND,
             "shapes": SHAPES,
             "labels": LABELS,
         }
@@ -86,12 +90,25 @@ class Reel:
         points: list[complex] = []
         near: list[int] = []
         frames = []
-        for step, frame in enumerate(self.story.frames(start, start + PAGE), start):
-            frames.append(self._pack(step, frame, points))
+        questions = self.story.questions(start, start + PAGE) if self._questions else []
+        for i, frame in enumerate(self.story.frames(start, start + PAGE)):
+            frames.append(self._pack(start + i, frame, points))
+            if questions and (question := questions[i]):
+                choices = {"answers": question.answers, "right": question.right}
+                frames[-1]["question"] = self._pack(start + i, question, points) | choices
             near += [frame.point] * (len(points) - len(near))
+        return {"number": number, "frames": frames, "coordinates": self._placed(points, near)}
+
+    def picture(self, frame: Frame) -> Json:
+        """A frame that is no step, with coordinates of its own."""
+        points: list[complex] = []
+        drawn = self._pack(0, frame, points)
+        near = [min(frame.point, len(self.canvas.points) - 1)] * len(points)
+        return {"frame": drawn, "coordinates": self._placed(points, near)}
+
+    def _placed(self, points: list[complex], near: list[int]) -> str:
         xy: Floats = np.array(points, complex).view(np.float64).reshape(-1, 2)
-        placed = self.canvas.place(xy, np.array(near, np.int64))
-        return {"number": number, "frames": frames, "coordinates": packed(placed)}
+        return packed(self.canvas.place(xy, np.array(near, np.int64)))
 
     def _pack(self, step: int, frame: Frame, points: list[complex]) -> Json:
         def add(more: list[complex]) -> tuple[int, int]:
@@ -103,6 +120,7 @@ class Reel:
             "point": frame.point,
             "verdict": frame.verdict,
             "emitted": frame.emitted,
+            "read": frame.read,
             "title": frame.title,
             "sentence": frame.sentence,
             "checks": frame.checks,

@@ -50,7 +50,7 @@ class Comparison(JSComponent):
     tiles = param.Boolean(False)
 
     _esm = script("compare.js")
-    _stylesheets = [styles("compare.css")]  # noqa: RUF012
+    _stylesheets = [styles("menu.css", "compare.css")]  # noqa: RUF012
 
     def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
         super().__init__(**params)

@@ -1,22 +1,32 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
+from collections.abc import Callable
+from typing import Any
+
 import panel as pn
 import param
 from panel.custom import Child, Children, JSComponent
 from panel.viewable import Viewer
 
+from trajviz.errors import InputError
+from trajviz.plots.reel import Reel
+from trajviz.plots.wire import Json
+from trajviz.tracing import trace
+from trajviz.ui.address import query_of
 from trajviz.ui.assets import script, styles
 from trajviz.ui.compare import CompareView
+from trajviz.ui.drawing import copy_of, drawing_of
 from trajviz.ui.experiments import ExperimentsView
 from trajviz.ui.sidebar import Sidebar
-from trajviz.ui.state import State, tie
+from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step_view import StepView
 from trajviz.ui.tab_view import TabView
+from trajviz.ui.tour import Tour
 
-TABS: dict[str, tuple[str, type[TabView]]] = {
-    "step": ("Step through", StepView),
-    "compare": ("Compare", CompareView),
-    "experiments": ("Experiments", ExperimentsView),
+_VIEWS: dict[str, type[TabView]] = {
+    "step": StepView,
+    "compare": CompareView,
+    "experiments": ExperimentsView,
 }
 
 
@@ -24,13 +34,23 @@ class Shell(JSComponent):
     """Lays out the header, the tabs, the sidebar and the notice of a problem."""
 
     sidebar = Child()
+    tour = Child()
     panes = Children()
-    titles = param.Dict()
+    titles = param.Dict(TABS)
     tab = param.String()
+    predict = param.Boolean(False)
     problem = param.String()
+    query = param.Dict(doc="The keys of the page's address.")
 
     _esm = script("shell.js")
-    _stylesheets = [styles("shell.css")]  # noqa: RUF012
+    _stylesheets = [styles("shell.css", "menu.css")]  # noqa: RUF012
+
+    def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._answer = answer
+
+    def _handle_msg(self, data: Any) -> None:
+        self._answer(data)
 
 
 class Page(Viewer):
@@ -42,16 +62,20 @@ class Page(Viewer):
         self._views: dict[str, TabView] = {}
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
         self._open_tab()
+        self._tour = Tour(self.state, sizing_mode="stretch_width", margin=0)
         self._shell = Shell(
+            self._answer,
             sidebar=Sidebar(self.state).__panel__(),
+            tour=self._tour,
             panes=list(self._panes.values()),
-            titles={key: title for key, (title, _) in TABS.items()},
+            query=query_of(self.state),
             sizing_mode="stretch_both",
             margin=0,
         )
-        for name in ("tab", "problem"):
+        for name in ("tab", "predict", "problem"):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
+        self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "tab"])
 
     def __panel__(self) -> Shell:
         return self._shell
@@ -61,5 +85,38 @@ class Page(Viewer):
         for key, view in self._views.items():
             view.active = key == chosen
         if chosen not in self._views:
-            self._views[chosen] = TABS[chosen][1](self.state, fills_page=True)
+            self._views[chosen] = _VIEWS[chosen](self.state, fills_page=True)
             self._panes[chosen][:] = [self._views[chosen]]
+
+    def _show_address(self, *_: object) -> None:
+        self._shell.query = query_of(self.state)
+
+    def _answer(self, request: Json) -> None:
+        """The header's buttons. Each says where the step view is, since only the browser knows."""
+        state, step = self.state, request.get("step")
+        match request["do"]:
+            case "tour":
+                self._tour.start(step)
+            case "draw":
+                blank = drawing_of([(0, 0)], state.zeta)
+                state.param.update(dataset=blank, track_index=0, step=0, tab="step")
+            case "copy":
+                copy, point = copy_of(state.track, request.get("point") or 0, state.zeta)
+                reel = Reel(trace(copy.tracks[0], algorithm=state.algorithm, **state.options))
+                step = reel.step_at(point)
+                state.param.update(dataset=copy, track_index=0, step=step, tab="step")
+            case "save":
+                try:
+                    self._save(step)
+                except InputError as error:
+                    state.problem = str(error)
+
+    def _save(self, step: int | None) -> None:
+        from trajviz.ui.saved_page import saved_page
+
+        state = self.state
+        steps = trace(state.track, algorithm=state.algorithm, **state.options)
+        title, credit = state.dataset.title, state.dataset.credit
+        content = saved_page(steps, title=title, credit=credit, step=step)
+        name = f"{state.dataset.stem}-{state.algorithm}.html"
+        self._shell._send_msg({"file": name, "content": content})

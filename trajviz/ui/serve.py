@@ -1,5 +1,7 @@
 """Runs the app from an installed package."""
 
+from dataclasses import replace
+
 import panel as pn
 
 from trajviz.io.reading import Tracks
@@ -12,7 +14,7 @@ def serve(
     tracks: Tracks | None, title: str, *, address: str, port: int, show: bool, origins: list[str]
 ) -> None:
     """Serve until interrupted. Every visitor starts on `tracks`, if there are any."""
-    dataset = Dataset.from_tracks(title, tracks) if tracks else None
+    dataset = replace(Dataset.from_tracks(title, tracks), origin="server") if tracks else None
     warm_up()
 
     def app() -> pn.viewable.Viewable:

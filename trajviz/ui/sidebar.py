@@ -18,7 +18,6 @@ from trajviz.ui.state import ZETA_LIMITS, Dataset, State, tie
 from trajviz.ui.switches import Switches
 from trajviz.ui.upload import Upload
 
-_UPLOADED = "uploaded"
 _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 0, 0)}
 
 
@@ -59,7 +58,7 @@ class Sidebar(Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._uploaded: Dataset | None = None
+        self._own: dict[str, Dataset] = {}  # The latest of each origin, to come back to.
         self._sample = pn.widgets.Select(label="Sample", **_look(0))
         self._about = pn.pane.HTML(**_look(4))
         self._track = pn.widgets.Select(label="Track", **_look(6))
@@ -109,17 +108,19 @@ class Sidebar(Viewer):
     def _show_data(self, *_: object) -> None:
         dataset = self._state.dataset
         if dataset.sample is None:
-            self._uploaded = dataset
-        choices = {about.title: name for name, about in SAMPLES.items()}
-        if self._uploaded:
-            choices = {f"Yours: {self._uploaded.title}": _UPLOADED, **choices}
+            self._own[dataset.origin] = dataset
+        choices = {
+            f"{'Opened' if origin == 'server' else 'Yours'}: {own.title}": origin
+            for origin, own in self._own.items()
+        }
+        choices |= {about.title: name for name, about in SAMPLES.items()}
         tracks = {
             f"{i + 1}. {name} ({count(len(track), 'point')})": i
             for i, (name, track) in enumerate(zip(dataset.names(), dataset.tracks, strict=True))
         }
         self._showing = True
         try:
-            self._sample.param.update(options=choices, value=dataset.sample or _UPLOADED)
+            self._sample.param.update(options=choices, value=dataset.sample or dataset.origin)
             index = self._state.track_index
             self._track.param.update(options=tracks, value=index, visible=len(tracks) > 1)
         finally:
@@ -143,8 +144,7 @@ class Sidebar(Viewer):
 
     def _choose_sample(self, event: param.parameterized.Event) -> None:
         if not self._showing:
-            mine = self._uploaded if event.new == _UPLOADED else None
-            self._state.load(mine or Dataset.from_sample(event.new))
+            self._state.load(self._own.get(event.new) or Dataset.from_sample(event.new))
 
     def _choose_track(self, event: param.parameterized.Event) -> None:
         if not self._showing:

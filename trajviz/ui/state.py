@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import param
@@ -16,6 +16,7 @@ from trajviz.track import Track, plane_of
 
 OPENING_SAMPLE = "mtb_obiszow"
 ZETA_LIMITS = (1e-9, 1e9)
+TABS = {"step": "Step through", "compare": "Compare", "experiments": "Experiments"}
 
 W = TypeVar("W", bound=param.Parameterized)
 
@@ -33,6 +34,7 @@ class Dataset:
     hint: str = ""
     credit: str = ""
     sample: str | None = None
+    origin: Literal["sample", "upload", "server", "drawing"] = "sample"
     report: tuple[str, ...] = ()  # What was read, and what was left out or assumed.
 
     @classmethod
@@ -49,7 +51,8 @@ class Dataset:
         whole = sum(not track.segment for track in tracks)
         parts = f" ({count(len(tracks), 'segment')})" if whole < len(tracks) else ""
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count(whole, 'track')}{parts}."
-        return cls(title, list(tracks), zeta, report=(read, *getattr(tracks, "report", ())))
+        report = (read, *getattr(tracks, "report", ()))
+        return cls(title, list(tracks), zeta, origin="upload", report=report)
 
     @property
     def stem(self) -> str:
@@ -88,6 +91,7 @@ class State(param.Parameterized):
     optimizations = param.ClassSelector(default=ALL_OPTIMIZATIONS, class_=frozenset)
     basemap = param.Boolean(True)
     step = param.Integer(None, bounds=(0, None), doc="None lets the step view choose.")
+    predict = param.Boolean(False, doc="Ask for each verdict before showing it.")
     tab = param.String("step")
     problem = param.String("", doc="Plain text: why the last input was not used.")
 
@@ -97,7 +101,7 @@ class State(param.Parameterized):
 
     def load(self, dataset: Dataset) -> None:
         """Switch to other data, at its own ζ."""
-        self.param.update(dataset=dataset, track_index=0, zeta=dataset.zeta, problem="")
+        self.param.update(dataset=dataset, track_index=0, zeta=dataset.zeta, step=None, problem="")
 
     @property
     def track(self) -> Track:

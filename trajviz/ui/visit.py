@@ -3,7 +3,7 @@
 import panel as pn
 
 from trajviz.ui.address import apply_query
-from trajviz.ui.page import TABS, Page
+from trajviz.ui.page import Page
 from trajviz.ui.state import Dataset, State
 from trajviz.warm_up import warm_up
 
@@ -13,7 +13,5 @@ def open_page(dataset: Dataset | None = None) -> Page:
     warm_up()
     state = State(dataset)
     arguments = pn.state.session_args.items()
-    apply_query(
-        state, {key: values[-1].decode(errors="replace") for key, values in arguments}, TABS
-    )
+    apply_query(state, {key: values[-1].decode(errors="replace") for key, values in arguments})
     return Page(state)

@@ -37,7 +37,20 @@ export class Camera {
     this.choose("free");
   }
 
+  // Another track ends a stay.
+  resume() {
+    if (this.mode === "free") this.choose("follow");
+  }
+
+  // Shows a box at the next frame, and stays there.
+  park(box, closest) {
+    this.parking = [box, closest];
+    this.choose("free");
+  }
+
   aim(frame, track, run, smoothly) {
+    if (this.parking) this.move(this.fit(...this.parking), false);
+    this.parking = null;
     if (this.mode === "free" && this.target) return;
     const zeta = run.zeta / groundScale(frame.needed[0][1], track.mercator);
     const closest = zeta / ZETA_PIXELS;

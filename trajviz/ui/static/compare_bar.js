@@ -1,6 +1,7 @@
 // The controls above the maps, and the legend below them.
 import { html } from "./dom.js";
 import { legendKey, lookKey } from "./compare_keys.js";
+import { menuOf } from "./menu.js";
 
 const FORMATS = [
   { format: "gpx", title: "GPX", ground: true },
@@ -8,18 +9,6 @@ const FORMATS = [
   { format: "csv", title: "CSV", ground: false },
   { format: "parquet", title: "Parquet", ground: false },
 ];
-
-// A button that opens a list below itself. Escape, or a click elsewhere, closes it.
-function menuOf(title, ...items) {
-  const list = html("div", { class: "menu", popover: true, role: "group", "aria-label": title }, items);
-  const button = html("button", { class: "button opens" }, title);
-  button.popoverTargetElement = list;
-  list.addEventListener("beforetoggle", () => {
-    const { bottom, right } = button.getBoundingClientRect();
-    list.style.inset = `${bottom + 4}px ${document.documentElement.clientWidth - right}px auto auto`;
-  });
-  return [button, list];
-}
 
 export class CompareBar {
   constructor(looks, ask, fit) {

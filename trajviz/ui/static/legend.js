@@ -9,7 +9,7 @@ function swatch({ kind, marker, colour, fill, edge, alpha, width, dash, head }) 
     parts.push(svg("path", { d: "M2 1h18v10H2z", fill: colour, "fill-opacity": 1.5 * alpha, stroke: colour }));
   } else if (kind === "line") {
     const dashes = dash === "solid" ? null : dash.replace(/\d+/g, (length) => Math.ceil(0.6 * length));
-    const stroke = { stroke: colour, "stroke-width": Math.min(width, 3), "stroke-dasharray": dashes };
+    const stroke = { stroke: colour, "stroke-width": Math.min(width, 3), "stroke-dasharray": dashes, opacity: Math.min(2 * alpha, 1) };
     parts.push(svg("path", { d: head ? "M1 6h14" : "M1 6h20", ...stroke }));
     if (head) parts.push(svg("path", { d: "M13 1l9 5-9 5z", fill: colour }));
   } else {
@@ -26,10 +26,11 @@ export class Legend {
     this.el = html("div", { class: "legend", role: "group", "aria-label": "Layers" });
   }
 
-  show({ legend, shapes }) {
-    if (JSON.stringify(legend) === this.shown) return;
-    this.shown = JSON.stringify(legend);
-    const entries = legend.map(([layer, name, role, hint]) => {
+  show({ layers, legend, shapes }) {
+    if (`${layers}` === this.shown) return;
+    this.shown = `${layers}`;
+    const entries = layers.map((layer) => {
+      const [name, role, hint] = legend[layer];
       const onchange = () => {
         if (!this.hidden.delete(layer)) this.hidden.add(layer);
         this.onChange();

@@ -1,5 +1,6 @@
 // The step view: one cursor over the frames that Python made. Picture and words come from one frame.
 import { html } from "./dom.js";
+import { Quiz } from "./quiz.js";
 import { Reel } from "./reel.js";
 import { Stage } from "./stage.js";
 import { Story } from "./story.js";
@@ -8,44 +9,84 @@ import { Transport } from "./transport.js";
 
 const SETTLE_MS = 250; // Fetching ahead waits this long for a dragged slider to come to rest.
 
-class Player {
+export class Player {
+  // `send` posts a request to the server, and is null in a saved page.
   constructor(plot, mapElement, send) {
     this.step = 0;
     this.frame = null;
     this.playing = false;
+    this.extras = []; // Each may have heard(answer), shown(frame) and hearKey(event).
     this.reel = new Reel(send, (answer) => this.hear(answer));
     this.stage = new Stage(plot, mapElement, this.reel, (point) => this.go(this.reel.findPoint(point) ?? this.step));
-    this.story = new Story();
+    this.quiz = new Quiz(() => this.show("glide"));
+    this.story = new Story(this.quiz.el);
     this.transport = new Transport(this);
     this.strip = new Strip((step) => this.go(step));
-    const controls = html("div", { class: "controls" }, this.stage.legend.el, this.transport.el, this.strip.el);
-    this.el = html("div", { class: "theatre", tabindex: -1 }, this.stage.el, controls, this.story.el);
+    this.controls = html("div", { class: "controls" }, this.stage.legend.el, this.transport.el, this.strip.el);
+    this.el = html("div", { class: "theatre", tabindex: -1 }, this.stage.el, this.controls, this.story.el);
+    // After a mouse click the keys belong to the view again, not to the control that was clicked.
+    this.el.addEventListener("click", ({ detail, target }) => {
+      if (detail && !target.matches("select, option")) setTimeout(() => this.el.focus({ preventScroll: true }));
+    });
   }
 
-  hear({ track, run, step, arriving }) {
-    if (track) this.stage.setTrack(this.reel.track);
+  hear(answer) {
+    const { track, run, step, arriving, edited } = answer;
+    if (track) this.stage.overview.setTrack(this.reel.track);
+    if (track && !edited) this.stage.camera.resume();
     if (run) {
       this.stage.legend.show(this.reel.run);
       this.story.setRun(this.reel.run);
       this.transport.setRun(this.reel.run);
     }
+    for (const extra of this.extras) extra.heard?.(answer);
     if (arriving) this.pause();
     if (step !== undefined) {
       this.step = step;
-      this.show(run && !track && !arriving ? "hold" : "cut");
+      if (run) this.quiz.forget(this.quiz.question ? undefined : step);
+      if (run && this.reel.send && run.asks !== this.quiz.on) this.predict(run.asks);
+      else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.prepare(), SETTLE_MS);
     } else {
       if (this.frame.step !== this.step) this.show("cut");
-      else this.strip.update(this.reel, this.step);
+      else this.follow(this.quiz.question ?? this.frame);
       this.prepare();
     }
+  }
+
+  // Switches Predict on, which moves to the next question, or off.
+  predict(on) {
+    this.pause();
+    this.quiz.switchOn(on);
+    this.el.classList.toggle("predicting", on);
+    const next = [1, 2].find((ahead) => this.reel.frame(this.step + ahead)?.question);
+    if (on && next) {
+      this.quiz.forget(this.step);
+      this.step += next;
+    }
+    this.show("cut");
   }
 
   // The user's own move, which stops the playing.
   go(step) {
     this.pause();
     this.seek(step, "glide");
+  }
+
+  // At a question, moving on shows the answer first.
+  next() {
+    if (this.quiz.question) this.quiz.answer(null);
+    else this.go(this.step + 1);
+  }
+
+  // Keys count unless the control with the focus has its own use for them.
+  hearKey(event) {
+    const target = event.composedPath()[0];
+    const typing = target.matches?.("input:not([type=checkbox]), select, textarea") || target.isContentEditable;
+    if (typing || event.altKey || event.defaultPrevented) return;
+    const plain = event.ctrlKey || event.metaKey ? [] : [this.quiz, this.transport];
+    if ([...this.extras, ...plain].some((ear) => ear.hearKey?.(event))) event.preventDefault();
   }
 
   seek(step, motion) {
@@ -65,12 +106,19 @@ class Player {
     const frame = this.reel.frame(this.step);
     if (!frame) return;
     this.frame = frame;
-    this.reel.place = { point: frame.point, verdict: frame.verdict };
-    this.stage.show(frame, motion);
-    this.story.update(frame);
-    this.transport.update(frame);
-    this.strip.update(this.reel, frame.step);
-    Object.assign(this.el.dataset, { step: frame.step, point: frame.point, verdict: frame.verdict });
+    if (!this.reel.seeking) this.reel.place = { point: frame.point, verdict: frame.verdict };
+    const shown = this.quiz.pick(frame);
+    if (this.quiz.question) this.pause();
+    this.stage.show(shown, motion);
+    this.story.update(shown);
+    this.transport.update(shown);
+    this.follow(shown);
+    Object.assign(this.el.dataset, { step: shown.step, point: shown.point, verdict: shown.verdict });
+  }
+
+  follow(shown) {
+    this.strip.update(this.reel, shown.step, shown !== this.frame);
+    for (const extra of this.extras) extra.shown?.(shown);
   }
 
   toggle() {
@@ -95,23 +143,4 @@ class Player {
     }
     if (this.playing === turn) this.pause();
   }
-}
-
-export function render({ model }) {
-  const player = new Player(model.map, model.get_child("map"), (request) => model.send_msg(request));
-  player.reel.receive(model.opening);
-  player.reel.expect(model.revision);
-  model.on("msg:custom", (answer) => player.reel.receive(answer));
-  model.on("revision", () => player.reel.expect(model.revision));
-  model.on("active", () => player.pause());
-
-  const hearKey = (event) => model.active && player.transport.hearKey(event);
-  const ears = model.owns_keys ? document : player.el;
-  ears.addEventListener("keydown", hearKey);
-  model.on("remove", () => (player.pause(), ears.removeEventListener("keydown", hearKey)));
-  // After a mouse click the keys belong to the view again, not to the control that was clicked.
-  player.el.addEventListener("click", ({ detail, target }) => {
-    if (detail && !target.matches("select, option")) setTimeout(() => player.el.focus({ preventScroll: true }));
-  });
-  return player.el;
 }

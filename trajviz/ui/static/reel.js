@@ -5,6 +5,23 @@ import { unpack } from "./wire.js";
 const PAGES_AHEAD = 6;
 const PAGES_KEPT = 300;
 
+// A frame with its [first, count] ranges replaced by the positions in `xy`.
+export function unpackFrame(frame, xy) {
+  const points = ([first, count]) => Array.from({ length: count }, (_, i) => [xy[2 * (first + i)], xy[2 * (first + i) + 1]]);
+  return {
+    ...frame,
+    shapes: frame.shapes.map(([role, range, curved]) => ({ role, points: points(range), curved })),
+    labels: frame.labels.map(([role, text, range, bearing, farText]) => {
+      const [at, seenFrom] = points(range);
+      return { role, text, at, bearing, farText, seenFrom };
+    }),
+    needed: points(frame.needed),
+    wanted: points(frame.wanted),
+    segment: points(frame.segment),
+    question: frame.question && unpackFrame(frame.question, xy),
+  };
+}
+
 export class Reel {
   // `send` posts a request to the server, and is null in a saved page, which holds every frame.
   // `onAnswer` hears what has arrived.
@@ -15,12 +32,12 @@ export class Reel {
     this.pages = new Map();
     this.place = { point: 0, verdict: "" }; // What to come back to when the run changes.
     this.wanted = [];
+    this.errands = {}; // More for the next request to carry.
     this.asking = this.seeking = false;
   }
 
   receive(text) {
     const answer = JSON.parse(text);
-    this.asking = false;
     this.revision = answer.revision;
     if (answer.track) this.track = { ...answer.track, line: new Polyline(unpack(answer.track.points)) };
     if (answer.run) {
@@ -39,6 +56,7 @@ export class Reel {
       if (this.send && this.pages.size >= PAGES_KEPT) this.pages.delete(this.pages.keys().next().value);
       this.pages.set(number, { frames, xy: unpack(coordinates) });
     }
+    this.asking = false;
     this.onAnswer(answer);
     this.ask();
   }
@@ -46,21 +64,8 @@ export class Reel {
   // The frame of a step with its positions filled in, or null if its page has yet to come.
   frame(step) {
     const page = this.pages.get(this.pageOf(step));
-    if (!page) return null;
-    const frame = page.frames[step % this.run.pageSize];
-    const points = ([first, count]) =>
-      Array.from({ length: count }, (_, i) => [page.xy[2 * (first + i)], page.xy[2 * (first + i) + 1]]);
-    return {
-      ...frame,
-      shapes: frame.shapes.map(([role, range, curved]) => ({ role, points: points(range), curved })),
-      labels: frame.labels.map(([role, text, range, bearing, farText]) => {
-        const [at, seenFrom] = points(range);
-        return { role, text, at, bearing, farText, seenFrom };
-      }),
-      needed: points(frame.needed),
-      wanted: points(frame.wanted),
-      segment: points(frame.segment),
-    };
+    const frame = page?.frames[step % this.run.pageSize];
+    return frame ? unpackFrame(frame, page.xy) : null;
   }
 
   pageOf(step) {
@@ -101,6 +106,16 @@ export class Reel {
     return null;
   }
 
+  // Replaces a drawn track's points, and goes to one of them.
+  edit(drawing, point) {
+    [this.errands.drawing, this.place, this.seeking] = [drawing, { point, verdict: "" }, true];
+    this.ask();
+  }
+
+  get busy() {
+    return this.asking || this.seeking;
+  }
+
   expect(revision) {
     this.newestRevision = revision;
     this.ask();
@@ -109,8 +124,9 @@ export class Reel {
   // One request is on its way at a time, so a dragged slider cannot build a queue.
   ask() {
     const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page));
-    if (this.asking || !this.send || (pages?.length === 0 && this.revision >= this.newestRevision)) return;
-    [this.asking, this.seeking] = [true, false];
-    this.send({ revision: this.revision, track: this.track.number, ...this.place, pages });
+    const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.errands).length;
+    if (this.asking || !this.send || isIdle) return;
+    this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.errands });
+    [this.asking, this.seeking, this.errands] = [true, false, {}];
   }
 }

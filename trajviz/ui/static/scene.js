@@ -48,7 +48,7 @@ export class Scene {
 }
 
 // The input and the output so far, as far as they are in view.
-function backdrop(frame, { line }, run, box, scale, zetaPixels) {
+function backdrop(frame, { line, mostPoints }, run, box, scale, zetaPixels) {
   const marked = line.visible(box, (zetaPixels < 12 ? 6 : 1) * scale, undefined, MOST_MARKS).flat();
   const shrink = Math.min(Math.max(Math.sqrt(200 / marked.length), 0.45), 1); // A crowd is drawn smaller.
   const paths = (role, polyline, last) =>
@@ -56,8 +56,12 @@ function backdrop(frame, { line }, run, box, scale, zetaPixels) {
   const shapes = [...paths("track", line), ...paths("output", run.output, run.vertexRows[frame.emitted - 1] ?? -1)];
   const readTo = frame.read ?? frame.point;
   for (const i of marked) {
-    const role = i < readTo ? run.fateRoles[run.fates[i]] : "unread";
+    const role = i < readTo ? run.fateRoles[run.fates[i]] : mostPoints ? "handle" : "unread";
     shapes.push({ role, points: [line.at(i)], shrink });
+  }
+  if (run.layers.includes("planned")) {
+    const patches = [...run.vertexRows].filter((_, vertex) => run.made[vertex]);
+    shapes.push(...paths("planned", run.output), ...patches.map((row) => ({ role: "planned-patch", points: [run.output.at(row)] })));
   }
   const lastRow = run.vertexRows[frame.emitted - 1] ?? -1;
   for (const row of run.output.visible(box, 4 * scale, lastRow, MOST_MARKS).flat()) {

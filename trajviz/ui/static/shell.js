@@ -1,5 +1,7 @@
 // The page's frame: header, tabs, sidebar, and the notice of a problem.
-import { html } from "./dom.js";
+import { Address, addressWith } from "./address.js";
+import { html, saveFile } from "./dom.js";
+import { headerTools } from "./header_tools.js";
 
 export function render({ model }) {
   const keys = Object.keys(model.titles);
@@ -24,6 +26,24 @@ export function render({ model }) {
     notice.hidden = !model.problem;
   }
 
+  // The step view says where it is. While it is away, other data makes that out of date.
+  const address = new Address();
+  const asked = new URLSearchParams(location.search);
+  let place = { step: /^\d+$/.test(asked.get("step")) && !asked.has("data") ? Number(asked.get("step")) : null };
+  document.addEventListener("tv-step", ({ detail }) => (place = detail));
+  let written = Object.fromEntries([...asked].filter(([key]) => key !== "step" && !key.startsWith("bokeh-")));
+  const dataOf = ({ sample, track, points, data }) => `${[sample, track, points, data]}`;
+  function showAddress({ isFirst = false } = {}) {
+    const gone = Object.fromEntries(Object.keys(written).map((key) => [key, null]));
+    if (!isFirst && model.tab !== "step" && dataOf(written) !== dataOf(model.query)) place = { step: (gone.step = null) };
+    address.set({ ...gone, ...(written = model.query) });
+  }
+  const act = (action) => model.send_msg({ do: action, ...place });
+  const link = () => addressWith({ ...address.pending, step: place.step });
+
+  model.on("query", () => showAddress());
+  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  showAddress({ isFirst: true });
   model.on("tab", showTab);
   model.on("problem", showProblem);
   showTab();
@@ -32,8 +52,8 @@ export function render({ model }) {
     "div",
     { class: "page" },
     html("h1", {}, "trajviz", html("small", {}, "fewer points, same track")),
-    html("header", {}, html("nav", { role: "tablist" }, tabs)),
+    html("header", {}, html("nav", { role: "tablist" }, tabs), headerTools(model, act, link)),
     html("aside", { "aria-label": "Data and options" }, model.get_child("sidebar")),
-    html("main", {}, notice, html("div", { class: "panes" }, panes)),
+    html("main", {}, notice, model.get_child("tour"), html("div", { class: "panes" }, panes)),
   );
 }

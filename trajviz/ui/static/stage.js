@@ -9,10 +9,19 @@ import { ScaleBar, Viewport } from "./viewport.js";
 
 const REACH_PIXELS = 14; // How near a click must come to a point.
 
+// The frame's own shading would muddy the regions, so it gives way to them.
+function laidOver(frame, { shapes, labels }) {
+  const clear = frame.shapes.filter(({ role }) => !["zone", "corridor", "absorb-band", "threshold"].includes(role));
+  const [first, ...rest] = frame.labels.filter(({ role }) => role !== "threshold");
+  return { ...frame, shapes: [...shapes, ...clear], labels: [...(first ? [first] : []), ...labels, ...rest] };
+}
+
 export class Stage {
   // `plot` is the Bokeh model and `element` its view's element. `onPoint` hears of a clicked point.
   constructor(plot, element, reel, onPoint) {
     Object.assign(this, { plot, reel, frame: null });
+    // The playground draws under the frame, and hears of clicks beside the points and of new views.
+    Object.assign(this, { underlay: null, onBlank() {}, onView() {} });
     this.surface = html("div", { class: "surface" }, element);
     this.scene = new Scene(plot);
     this.viewport = new Viewport(plot, this.surface, {
@@ -30,17 +39,14 @@ export class Stage {
     this.surface.addEventListener("pointerdown", (event) => (pressed = event), true);
     this.surface.addEventListener("click", (event) => {
       const dragged = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) > 4;
-      const point = dragged ? null : this.pointAt(event);
+      if (dragged) return;
+      const point = this.pointAt(event);
       if (point !== null) onPoint(point);
+      else this.onBlank(this.positionOf(event));
     });
     this.surface.addEventListener("pointermove", (event) => {
       if (!event.buttons) this.surface.classList.toggle("on-point", this.pointAt(event) !== null);
     });
-  }
-
-  setTrack(track) {
-    this.overview.setTrack(track);
-    if (this.camera.mode === "free") this.camera.choose("follow");
   }
 
   // The camera may "glide" or "cut" to the frame, or "hold" the view that it has.
@@ -48,7 +54,7 @@ export class Stage {
     this.frame = frame;
     if (!frame || !this.viewport.size) return;
     this.size = `${this.viewport.size}`;
-    if (motion !== "hold" || !this.camera.target) {
+    if (motion !== "hold" || !this.camera.target || this.camera.parking) {
       this.camera.aim(frame, this.reel.track, this.reel.run, motion === "glide");
     }
     this.viewChanged();
@@ -63,7 +69,9 @@ export class Stage {
       const edges = overlay.getBoundingClientRect();
       return grown([edges.left - left, bottom - edges.bottom, edges.right - left, bottom - edges.top], 2);
     });
-    this.scene.draw(this.frame, this.reel, this.camera.target, size, this.legend.hidden, covered);
+    const { hidden } = this.legend;
+    const frame = this.underlay && !hidden.has("regions") ? laidOver(this.frame, this.underlay) : this.frame;
+    this.scene.draw(frame, this.reel, this.camera.target, size, hidden, covered);
   }
 
   viewChanged() {
@@ -73,6 +81,7 @@ export class Stage {
     const { track } = this.reel;
     this.scaleBar.update(view, track.mercator);
     this.overview.update(track.line.at(this.frame.point), box);
+    this.onView();
   }
 
   // Map coordinates of a pointer event.

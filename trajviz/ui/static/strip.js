@@ -22,13 +22,14 @@ export class Strip {
     this.el = html("div", { class: "strip" }, html("p", {}, this.title, this.key), this.chart);
   }
 
-  update(reel, step) {
+  // With `hidden`, the step's own bar is covered too.
+  update(reel, step, hidden) {
     const frames = reel.pagesRound(step).flatMap((number) => reel.pages.get(number)?.frames ?? []);
     if (frames[0] !== this.frames?.[0] || frames.length !== this.frames.length) this.plot(frames, reel.run);
     const slot = step - frames[0].step;
     this.cursor.setAttribute("x", this.percent(slot));
     this.cursor.setAttribute("width", this.percent(1));
-    this.veil.setAttribute("x", this.percent(slot + 1));
+    this.veil.setAttribute("x", this.percent(hidden ? slot : slot + 1));
   }
 
   percent(slots) {

@@ -14,7 +14,7 @@ const SPEEDS = [0.5, 1, 2, 5, 10, 30];
 const icon = (name) => svg("svg", { width: 14, height: 14, "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
 
 export class Transport {
-  // `player` has `step`, `frame`, `go(step)`, `playing` and `toggle()`.
+  // `player` has `step`, `frame`, `go(step)`, `next()`, `playing` and `toggle()`.
   constructor(player) {
     this.player = player;
     const button = (name, title, onclick, ...content) =>
@@ -24,7 +24,7 @@ export class Transport {
       button("Previous", "Previous step (←)", () => player.go(player.step - 1), icon("Previous"), "Previous"),
     ];
     this.on = [
-      button("Next", "Next step (→)", () => player.go(player.step + 1), "Next", icon("Next")),
+      button("Next", "Next step (→)", () => player.next(), "Next", icon("Next")),
       button("Last", "Last step", () => player.go(Infinity), icon("Last")),
     ];
     this.play = button("Play", "Play or pause (space)", () => player.toggle());
@@ -71,16 +71,13 @@ export class Transport {
     this.play.setAttribute("aria-label", name);
   }
 
-  // ←, → and space, unless the control with the focus has its own use for the key.
+  // ←, → and space. Returns whether the key was one of them.
   hearKey(event) {
-    const target = event.composedPath()[0];
-    const typing = target.matches?.("input:not([type=checkbox]), select, textarea") || target.isContentEditable;
-    if (typing || event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented) return;
-    const pressable = target.matches?.("button:not([role=tab]), input, summary, a");
+    const pressable = event.composedPath()[0].matches?.("button:not([role=tab]), input, summary, a");
     if (event.key === "ArrowLeft") this.player.go(this.player.step - 1);
-    else if (event.key === "ArrowRight") this.player.go(this.player.step + 1);
+    else if (event.key === "ArrowRight") this.player.next();
     else if (event.key === " " && !pressable) this.player.toggle();
-    else return;
-    event.preventDefault();
+    else return false;
+    return true;
   }
 }
