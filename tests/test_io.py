@@ -268,3 +268,10 @@ def test_importing_trajviz_loads_no_format_library():
     code = "import sys, trajviz; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"lxml", "fitdecode", "pynmea2", "python_calamine"} & set(loaded)
+
+
+@pytest.mark.parametrize("first", ["<b>name</b>", "<img src=x>", "<!-- note -->"])
+def test_a_table_may_begin_with_a_header_that_looks_like_markup(tmp_path, first):
+    (tmp_path / "a.csv").write_text(f"{first},lon,lat\nhere,5.5,50.5\n")
+    (track,) = trajviz.read(tmp_path / "a.csv")
+    assert (track.lon.tolist(), track.columns[first].tolist()) == ([5.5], ["here"])

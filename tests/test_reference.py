@@ -1,13 +1,10 @@
 """The paper's worked examples, and segment counts from independent programs."""
 
-import gzip
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import trajviz
-from trajviz.io import read_bytes
 
 G = -1
 
@@ -83,8 +80,7 @@ def test_a_real_sample_gives_its_reference_counts(name, zeta, counts, authors_fb
     ],
 )
 def test_a_large_set_gives_its_reference_counts(shared, name, zeta, counts):
-    data = gzip.decompress((shared / f"bench/{name}.csv.gz").read_bytes())
-    tracks = read_bytes(data, f"{name}.csv")
+    tracks = trajviz.read(shared / f"bench/{name}.csv.gz")
     columns = [*COLUMNS, ("sleeve", "segment")]
     assert_allclose([segments(tracks, zeta, *column) for column in columns], counts, rtol=0.02)
 

@@ -162,7 +162,7 @@ def test_each_format_downloads_what_the_library_gives(visit):
         "GeoJSON": lambda path: [
             x for x, _ in json.loads(path.read_text())["features"][0]["geometry"]["coordinates"]
         ],
-        "CSV": lambda path: pd.read_csv(path, float_precision="round_trip")["lon"].tolist(),
+        "CSV": lambda path: pd.read_csv(path, converters={"lon": float})["lon"].tolist(),
         "Parquet": lambda path: pd.read_parquet(path)["lon"].tolist(),
     }
     for title, read in readers.items():

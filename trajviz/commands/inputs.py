@@ -57,16 +57,16 @@ def _duration(text: str) -> float:
 
 def read_inputs(args: argparse.Namespace) -> "Tracks":
     """The tracks in `args.files`. What the reader has to report goes to stderr."""
-    from trajviz.io import _crs, _encoding, read_files
+    from trajviz.io import read_files
+    from trajviz.io.choices import check_choices
     from trajviz.io.reading import Ambiguous, Choices
 
     if args.files.count("-") > 1:
         raise InputError("Standard input can be read only once. Give - once.")
     if "" in args.files:
         raise InputError("A file's name is empty. For standard input, give -.")
-    args.crs, args.encoding = _crs(args.crs), _encoding(args.encoding)
+    choices = check_choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
     files = [("stdin", _piped()) if name == "-" else (name, Path(name)) for name in args.files]
-    choices = Choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
     try:
         with progress("Reading") as show:
             tracks = read_files(files, choices, show)

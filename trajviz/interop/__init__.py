@@ -15,8 +15,7 @@ from trajviz.interop.lines import LineOrigin, LineRowsOrigin
 from trajviz.interop.moving import MovingOrigin
 from trajviz.interop.origin import Origin
 from trajviz.interop.points import PointOrigin
-from trajviz.io import _crs, _seconds
-from trajviz.io.reading import Choices
+from trajviz.io.choices import check_choices
 from trajviz.options import Layout
 from trajviz.track import Track
 
@@ -62,8 +61,9 @@ def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
     if len(frame) == 0:
         raise InputError("The data frame has no rows, so there are no points to simplify.")
     named = {key: value for key, value in layout.items() if value is not None}
-    checks: dict[str, Any] = {"crs": _crs, "split_gap": _seconds, "day_first": bool}
-    choices = Choices(**{key: checks.get(key, str)(value) for key, value in named.items()})
+    # A frame's columns may be labelled by numbers.
+    labels = {key: str(named[key]) for key in named.keys() - {"crs", "split_gap", "day_first"}}
+    choices = check_choices(**named | labels)
     if not _is(frame, "geopandas", "GeoDataFrame") or frame.active_geometry_name not in frame:
         return FrameOrigin(frame, choices)
     is_points = (frame.geom_type.dropna() == "Point").all()

@@ -1,20 +1,17 @@
 """Reads tracks from files. `formats` lists the readers, and `sniffing` chooses among them."""
 
-import math
 import os
 from collections.abc import Iterable
 from datetime import timedelta
 from functools import partial
-from numbers import Real
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
-
 from trajviz.errors import InputError
 from trajviz.io import archives
+from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
-from trajviz.io.reading import Choices, Tracks
+from trajviz.io.reading import Tracks
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -48,31 +45,12 @@ def read(
     [<Track 'track': 2 points>]
     """
     columns = {"lon": lon, "lat": lat, "x": x, "y": y, "time": time, "track_id": track_id}
-    for argument, value in columns.items():
-        if not isinstance(value, str | None):
-            raise InputError(
-                f"{argument} must be a column's name, such as 'Y', or '2' for the second column "
-                f"of a table without a header; got {value!r}."
-            )
-    if (lon or lat) and (x or y):
-        raise InputError("Give lon and lat, or x and y, but not both.")
-    if not isinstance(day_first, bool | np.bool_ | None):
-        raise InputError(f"day_first must be True, False or None; got {day_first!r}.")
-    choices = Choices(
-        **columns,
-        crs=_crs(crs),
-        day_first=None if day_first is None else bool(day_first),
-        encoding=_encoding(encoding),
-        split_gap=_seconds(split_gap),
+    choices = check_choices(
+        **columns, crs=crs, day_first=day_first, encoding=encoding, split_gap=split_gap
     )
     alone = isinstance(source, str | bytes | bytearray) or hasattr(source, "read")
     sources = source if isinstance(source, Iterable) and not alone else [source]
     return read_files([_file(one) for one in sources], choices)
-
-
-def read_bytes(data: bytes, name: str) -> Tracks:
-    """The tracks in a file's content."""
-    return read_files([(name, data)])
 
 
 def _file(source: Any) -> tuple[str, bytes | Path]:
@@ -96,41 +74,3 @@ def _file(source: Any) -> tuple[str, bytes | Path]:
         return name, archives.gather(iter(partial(source.read, archives.CHUNK), b""))
     except (OSError, EOFError, ValueError) as error:
         raise InputError(f"Cannot read {name!r}. {str(error).rstrip('.')}.") from None
-
-
-def _crs(crs: Any) -> str | None:
-    if crs is None:
-        return None
-    import pyproj
-
-    try:
-        known = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"crs must be a known CRS, such as 'EPSG:32633'; got {crs!r}.") from None
-    return crs if isinstance(crs, str) else known.to_string()
-
-
-def _encoding(encoding: Any) -> str | None:
-    try:
-        if encoding is not None:
-            b"text".decode(encoding, "ignore")
-    except (LookupError, TypeError, ValueError):
-        raise InputError(f"encoding must be one such as 'cp1252'; got {encoding!r}.") from None
-    return encoding
-
-
-def _seconds(gap: Any) -> float | None:
-    if gap is None:
-        return None
-    seconds: Any
-    if isinstance(gap, np.timedelta64):
-        seconds = gap / np.timedelta64(1, "s")
-    else:
-        seconds = gap.total_seconds() if isinstance(gap, timedelta) else gap
-    if (
-        isinstance(seconds, bool)
-        or not isinstance(seconds, Real)
-        or not 0 < float(seconds) < math.inf
-    ):
-        raise InputError(f"split_gap must be seconds or a timedelta, above 0; got {gap!r}.")
-    return float(seconds)

@@ -8,7 +8,9 @@ from trajviz.io.reading import Reading
 _NEAR_ORIGIN = 1.0  # Degrees. A track with a fix this near (0, 0) may really pass through it.
 
 
-def usable(x: Floats, y: Floats, reading: Reading, noun: str, *, planar: bool = False) -> np.ndarray:
+def usable(
+    x: Floats, y: Floats, reading: Reading, noun: str, *, planar: bool = False
+) -> np.ndarray:
     """Which of a file's fixes to keep. `noun` is what the file calls one, such as "row"."""
 
     def note(left_out: np.ndarray, why: str) -> None:

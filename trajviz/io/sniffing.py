@@ -37,6 +37,7 @@ _ROOT = re.compile(
 _JSON = re.compile(rb'[\x1e\s\[]*\{\s*("|\}|$)|\[\s*(\[|\]\s*$)')
 _SENTENCE = re.compile(rb"[$!][A-Z]{2}(RMC|GGA|GLL|GNS|GSA|GSV|VTG|ZDA|VDM),")
 _HEADER = re.compile(rb"(?i)[^#$\r\n]*\blat(itude)?\b")
+_TABLE_ENDINGS = (".csv", ".tsv")
 # Endings that promise a format which its content always shows.
 _PROMISED = {
     **{f".{name.lower()}": name for name in ("GPX", "KML", "KMZ", "TCX", "FIT", "NMEA")},
@@ -81,6 +82,8 @@ def _xml_format(head: bytes, ending: str) -> str:
         return _XML_ROOTS[root.lower()]
     if root.lower() in ("html", "head", "body", "table") or head[:14].lower() == b"<!doctype html":
         raise InputError("It is a web page (HTML). Download the track file itself, not its page.")
+    if ending in _TABLE_ENDINGS and not head.startswith(b"<?xml"):
+        return "text"  # Its first cell merely looks like markup.
     if root:
         raise InputError(f"It is XML, but not GPX, KML or TCX: its root element is {root[:40]!r}.")
     if ending in (".gpx", ".kml", ".tcx"):

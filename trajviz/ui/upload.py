@@ -1,5 +1,6 @@
 """Takes files from the visitor, and asks about whatever is ambiguous in them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict, fields
 from functools import partial
@@ -13,6 +14,7 @@ from panel.viewable import Viewer
 
 from trajviz.errors import InputError
 from trajviz.io import read_files
+from trajviz.io.choices import check_choices
 from trajviz.io.reading import Ambiguous, Choices, Tracks
 from trajviz.plots.wire import Json
 from trajviz.ui.assets import script, styles
@@ -21,6 +23,10 @@ from trajviz.ui.spool import Spool
 from trajviz.ui.state import Dataset, State
 
 _PREVIEW_ROWS, _CELL_CHARACTERS = 6, 60
+_FIELDS = {
+    **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
+    **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
+}
 
 
 class DropZone(JSComponent):
@@ -82,7 +88,10 @@ class Upload(Viewer):
                 self._receive(self._new, chunk)
             case {"choices": dict(chosen)} if spool := self._new or self._loaded:
                 known = {field.name: chosen.get(field.name) for field in fields(Choices)}
-                self._read(spool, Choices(**known))
+                try:
+                    self._read(spool, check_choices(**known))
+                except InputError as error:
+                    self._ask({"problem": str(error)})
             case {"reread": True} if self._loaded:
                 self._cancel()
                 self._zone._send_msg({"form": self._form})
@@ -145,7 +154,7 @@ class Upload(Viewer):
 
     def _ask(self, form: Json) -> None:
         self._stop_reading()
-        self._zone._send_msg({"form": form})
+        self._zone._send_msg({"form": form | {"problem": _in_words(form["problem"])}})
 
     def _load(self, spool: Spool, dataset: Dataset, tracks: Tracks, choices: Choices) -> None:
         if self._loaded and self._loaded is not spool:
@@ -159,7 +168,7 @@ class Upload(Viewer):
 
     def _fail(self, problem: str) -> None:
         self._cancel()
-        self._state.problem = problem
+        self._state.problem = _in_words(problem)
         self._zone._send_msg({"ended": self._number})
 
     def _stop_reading(self) -> None:
@@ -179,7 +188,13 @@ class Upload(Viewer):
 
     def _show_report(self, *_: object) -> None:
         dataset = self._state.dataset
-        self._zone.param.update(report=list(dataset.report), can_reread=dataset is self._dataset)
+        report = [_in_words(sentence) for sentence in dataset.report]
+        self._zone.param.update(report=report, can_reread=dataset is self._dataset)
+
+
+def _in_words(message: str) -> str:
+    """The readers name arguments, which here are fields of the dialog."""
+    return re.sub(r"`(\w+)`", lambda name: _FIELDS.get(name[1], name[0]), message)
 
 
 def _form(spool: Spool, found: Choices, preview: pd.DataFrame | None, chosen: Choices) -> Json:

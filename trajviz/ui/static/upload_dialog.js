@@ -86,7 +86,7 @@ export class ReadingDialog {
         field("planar", "Positions are", pickerOf(kinds, found.x != null || found.y != null)),
         field("across", "", pickerOf(columns, found.lon ?? found.x), "lon", "x"),
         field("up", "", pickerOf(columns, found.lat ?? found.y), "lat", "y"),
-        field("crs", "CRS (optional)", html("input", { placeholder: "EPSG:32633", value: found.crs })),
+        field("crs", "CRS, if not degrees", html("input", { placeholder: "EPSG:32633", value: found.crs })),
         field("time", "Time", optional("time", "None")),
         field("day_first", "Date order", pickerOf(orders, found.day_first)),
         field("track_id", "Track id", optional("track_id", "None: one track")),
@@ -107,7 +107,6 @@ export class ReadingDialog {
     const [across, up] = planar ? ["x", "y"] : ["Longitude", "Latitude"];
     this.inputs.across.previousSibling.textContent = across;
     this.inputs.up.previousSibling.textContent = up;
-    this.inputs.crs.disabled = !planar;
     const roles = Object.entries({ across, up, time: "Time", track_id: "Track id" });
     this.columns.forEach((column, i) => {
       this.roles[i].textContent = roles.flatMap(([name, role]) => (this.picked(name) === column ? [role] : [])).join(", ");
@@ -121,6 +120,6 @@ export class ReadingDialog {
     for (const name of ["time", "track_id", "day_first", "encoding"]) choices[name] = this.picked(name);
     choices[planar ? "x" : "lon"] = this.picked("across");
     choices[planar ? "y" : "lat"] = this.picked("up");
-    return { ...choices, crs: (planar && this.inputs.crs.value.trim()) || null };
+    return { ...choices, crs: this.inputs.crs.value.trim() || null };
   }
 }

@@ -1,0 +1,77 @@
+"""Checks what a caller says about how to read a file."""
+
+import math
+from datetime import timedelta
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from trajviz.errors import InputError
+from trajviz.io.reading import Choices
+
+
+def check_choices(
+    *,
+    crs: Any = None,
+    day_first: Any = None,
+    encoding: Any = None,
+    split_gap: Any = None,
+    **columns: Any,
+) -> Choices:
+    """Takes the keywords of `trajviz.read`."""
+    for argument, value in columns.items():
+        if not isinstance(value, str | None):
+            raise InputError(
+                f"{argument} must be a column's name, such as 'Y', or '2' for the second column "
+                f"of a table without a header; got {value!r}."
+            )
+    if (columns.get("lon") or columns.get("lat")) and (columns.get("x") or columns.get("y")):
+        raise InputError("Give lon and lat, or x and y, but not both.")
+    if not isinstance(day_first, bool | np.bool_ | None):
+        raise InputError(f"day_first must be True, False or None; got {day_first!r}.")
+    return Choices(
+        **columns,
+        crs=_crs(crs),
+        day_first=None if day_first is None else bool(day_first),
+        encoding=_encoding(encoding),
+        split_gap=_seconds(split_gap),
+    )
+
+
+def _crs(crs: Any) -> str | None:
+    if crs is None:
+        return None
+    import pyproj
+
+    try:
+        known = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(f"crs must be a known CRS, such as 'EPSG:32633'; got {crs!r}.") from None
+    return crs if isinstance(crs, str) else known.to_string()
+
+
+def _encoding(encoding: Any) -> str | None:
+    try:
+        if encoding is not None:
+            b"text".decode(encoding, "ignore")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding must be one such as 'cp1252'; got {encoding!r}.") from None
+    return encoding
+
+
+def _seconds(gap: Any) -> float | None:
+    if gap is None:
+        return None
+    seconds: Any
+    if isinstance(gap, np.timedelta64):
+        seconds = gap / np.timedelta64(1, "s")
+    else:
+        seconds = gap.total_seconds() if isinstance(gap, timedelta) else gap
+    if (
+        isinstance(seconds, bool)
+        or not isinstance(seconds, Real)
+        or not 0 < float(seconds) < math.inf
+    ):
+        raise InputError(f"split_gap must be seconds or a timedelta, above 0; got {gap!r}.")
+    return float(seconds)
