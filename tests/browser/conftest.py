@@ -34,4 +34,4 @@ def visit(browser, server):
         done.context.close()
     assert [done.errors for done in visits if done.errors] == []
     assert [done.outside for done in visits if done.outside] == []
-    assert "Traceback" not in server.log()[log_start:]
+    assert server.faults(log_start) == []

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -85,6 +86,12 @@ class Server:
 
     def log(self):
         return self._log.read_text()
+
+    def faults(self, since=0):
+        """Logged tracebacks, but for Tornado's on writing to a visitor who has just left."""
+        entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[since:])
+        left = "tornado.websocket.WebSocketClosedError"
+        return [text for text in entries if "Traceback" in text and not text.strip().endswith(left)]
 
     def __exit__(self, *_):
         self.process.kill()

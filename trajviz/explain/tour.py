@@ -63,7 +63,7 @@ STOPS = (
     Stop("Five optimisations", (
         View("None", f"{_RUNNING}&step=6",
              "The plain rule is cautious: P6 breaks although it is within ζ of L. Five changes "
-             "let segments run longer. Press each to see what it does."),
+             "let segments run longer. Here is each of them on its own."),
         _optimization(1, "Aim later", "running_example", 1,
                       "P1 was active and now is inactive. L waits for a point a whole ζ out, "
                       "which shows the direction better."),

@@ -138,11 +138,13 @@ export class Editor {
       this.move(point, stage.positionOf(event).map((value, axis) => value + offset[axis]), this.held);
     });
     surface.addEventListener("lostpointercapture", () => (this.held = null));
-    surface.addEventListener("contextmenu", (event) => {
+    const pressRight = (event) => {
       if (pointAt(event) === null) return;
       event.preventDefault();
+      event.stopPropagation();
       this.remove(pointAt(event));
-    });
+    };
+    surface.addEventListener("contextmenu", pressRight, true);
     stage.onBlank = (place) => this.on && this.insert(this.slotAt(place), place);
   }
 

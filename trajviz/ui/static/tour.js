@@ -2,14 +2,15 @@
 import { html } from "./dom.js";
 
 export function render({ model }) {
-  const go = (stop, view = 0) => model.send_msg([stop, view]);
+  const go = (stop, view) => model.send_msg([stop, view]);
   const leave = () => model.send_msg("leave");
   const button = (text, onclick, more = {}) => html("button", { class: "button", onclick, ...more }, text);
   const [count, title, text] = [html("small"), html("span"), html("p", { "aria-live": "polite" })];
   const views = html("div", { class: "views", role: "group", "aria-label": "Views of this stop" });
-  const isLast = () => model.place[0] === model.stops.length - 1;
-  const back = button("Back", () => model.place[0] && go(model.place[0] - 1));
-  const on = button("", () => (isLast() ? leave() : go(model.place[0] + 1)), { class: "button primary" });
+  const route = model.stops.flatMap(([, all], stop) => all.map((_, view) => [stop, view]));
+  const along = (way) => route[route.findIndex((place) => `${place}` === `${model.place}`) + way];
+  const back = button("Back", () => along(-1) && go(...along(-1)));
+  const on = button("", () => (along(1) ? go(...along(1)) : leave()), { class: "button primary" });
   const el = html(
     "section",
     { class: "stop", "aria-label": "Tour", onkeydown: ({ key }) => key === "Escape" && leave() },
@@ -32,8 +33,8 @@ export function render({ model }) {
     [...views.children].forEach((choice, i) => (choice.ariaPressed = i === view));
     [count.textContent, title.textContent] = [`Stop ${stop + 1} of ${model.stops.length}`, name];
     text.textContent = all[view][1];
-    back.ariaDisabled = stop === 0;
-    on.textContent = isLast() ? "Finish" : "Continue";
+    back.ariaDisabled = !along(-1);
+    on.textContent = along(1) ? "Continue" : "Finish";
     if (starts) on.focus();
   }
   model.on("place", show);

@@ -1,0 +1,102 @@
+"""Drawing and editing a track."""
+
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+import shapely
+from playwright.sync_api import expect
+from stepping import Stepper
+
+import trajviz
+
+
+def choose(view, item):
+    view.page.get_by_role("button", name="Playground").click()
+    view.press(item)
+    expect(view.page.get_by_role("group", name="Playground").last).to_contain_text("Click to add")
+
+
+def points_in(view, count):
+    """The drawn track as the address has it, once the page has settled on so many points."""
+    expect(view.page.locator(".summary")).to_contain_text(f"track: {count} point")
+    view.page.wait_for_timeout(400)
+    (text,) = parse_qs(urlsplit(view.page.url).query)["points"]
+    return np.array(text.split(","), float).reshape(count, 2)
+
+
+def region_at(view, x, y):
+    roles = ("inactive", "active", "break")
+    outlines = [(role, ring) for role in roles for ring in view.drawn(f"region-{role}")]
+    return [role for role, ring in outlines if shapely.contains_xy(shapely.Polygon(ring), x, y)]
+
+
+def test_clicks_draw_a_track_and_a_drag_across_a_boundary_flips_the_verdict(visit):
+    view = Stepper(visit(algorithm="raw-operb"))
+    page, mouse = view.page, view.page.mouse
+    choose(view, "Draw a track")
+    for number, place in enumerate([(30, 0), (60, 0), (90, 0)], 1):
+        mouse.click(*view.pixel(*place))
+        view.expect(point=number, verdict="active")
+    drawn = points_in(view, 4)
+    assert drawn == pytest.approx(np.array([(0, 0), (30, 0), (60, 0), (90, 0)]), abs=0.5)
+
+    ranges = view.ranges()
+    mouse.move(*view.pixel(90, 0))
+    mouse.down()
+    # L is 60 m long: the corridor is 10 m each way, and a point is active beyond 65 m.
+    for place, verdict in [((90, 12), "break"), ((90, 8), "active"), ((63, 4), "inactive")]:
+        mouse.move(*view.pixel(*place), steps=4)
+        view.expect(point=3, verdict=verdict)
+        expect(page.locator(".editor")).to_contain_text("verdict on P3")
+        page.wait_for_timeout(300)
+        assert region_at(view, *place) == [verdict]
+        assert view.drawn(f"current-{verdict}")[0][0] == pytest.approx(place, abs=0.7)
+    mouse.up()
+    assert view.ranges() == ranges
+
+    view.press("Undo")
+    view.expect(point=3, verdict="active")
+    assert (points_in(view, 4) == drawn).all()
+    view.press("Redo")
+    view.expect(point=3, verdict="inactive")
+
+
+def test_patch_points_follow_a_drag_in_a_copy_and_reset_brings_it_back(visit):
+    view = Stepper(visit(sample="crossroads", algorithm="raw-operb-a"))
+    choose(view, "Edit a copy of this track")
+    original, mouse = points_in(view, 11), view.page.mouse
+    mouse.move(*view.pixel(*original[3]))
+    mouse.down()
+    mouse.move(*view.pixel(120, 6), steps=3)
+    view.expect(point=3)
+    moved = points_in(view, 11)
+    result = trajviz.simplify(moved, 20, algorithm="raw-operb-a", distance="line")
+    patches = np.vstack(view.drawn("planned-patch"))
+    assert patches == pytest.approx(result.xy[result.indices < 0])
+    assert patches[0, 1] == pytest.approx(8.5, abs=1)
+    mouse.up()
+
+    mouse.click(*view.pixel(*original[6]), button="right")
+    assert (points_in(view, 10) == np.delete(moved, 6, axis=0)).all()
+    mouse.click(*view.pixel(171, 125))  # On the line, so it goes in between.
+    assert points_in(view, 11)[6] == pytest.approx((171, 125), abs=1)
+    view.press("Reset")
+    assert (points_in(view, 11) == original).all()
+
+
+def test_the_keyboard_adds_moves_deletes_and_undoes(visit):
+    view = Stepper(visit(points="0,0,30,0", algorithm="raw-operb"))
+    keyboard = view.page.keyboard
+    keyboard.press("Insert")
+    view.expect(point=2, verdict="active")
+    for _ in range(12):
+        keyboard.press("Shift+ArrowUp")
+    view.expect(point=2, verdict="break")
+    keyboard.press("Control+z")
+    view.expect(point=2, verdict="active")
+    assert points_in(view, 3).tolist() == [[0, 0], [30, 0], [60, 0]]
+    keyboard.press("ArrowLeft")
+    view.expect(point=1)
+    keyboard.press("Delete")
+    assert points_in(view, 2).tolist() == [[0, 0], [60, 0]]
