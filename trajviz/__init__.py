@@ -21,6 +21,7 @@ _HOMES = {
     "load_sample": "samples",
     "read": "io",
     "sample_names": "samples",
+    "save_steps": "ui.saving",
     "simplify": "simplification",
     "trace": "tracing",
     "write": "io.writers",
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from trajviz.tracing import Trace as Trace
     from trajviz.tracing import trace as trace
     from trajviz.track import Track as Track
+    from trajviz.ui.saving import save_steps as save_steps
 else:
     __all__ = list(_HOMES)
 

@@ -17,6 +17,7 @@ from trajviz.ui.assets import script, styles
 from trajviz.ui.compare import CompareView
 from trajviz.ui.drawing import copy_of, drawing_of
 from trajviz.ui.experiments import ExperimentsView
+from trajviz.ui.save_job import SaveJob
 from trajviz.ui.sidebar import Sidebar
 from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step_view import StepView
@@ -60,6 +61,7 @@ class Page(Viewer):
         super().__init__()
         self.state = state or State()
         self._views: dict[str, TabView] = {}
+        self._saving: SaveJob | None = None
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
         self._open_tab()
         self._tour = Tour(self.state, sizing_mode="stretch_width", margin=0)
@@ -112,11 +114,6 @@ class Page(Viewer):
                     state.problem = str(error)
 
     def _save(self, step: int | None) -> None:
-        from trajviz.ui.saved_page import saved_page
-
-        state = self.state
-        steps = trace(state.track, algorithm=state.algorithm, **state.options)
-        title, credit = state.dataset.title, state.dataset.credit
-        content = saved_page(steps, title=title, credit=credit, step=step)
-        name = f"{state.dataset.stem}-{state.algorithm}.html"
-        self._shell._send_msg({"file": name, "content": content})
+        if self._saving:
+            self._saving.stop()
+        self._saving = SaveJob(self.state, step, self._shell._send_msg)

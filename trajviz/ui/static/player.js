@@ -10,7 +10,7 @@ import { Transport } from "./transport.js";
 const SETTLE_MS = 250; // Fetching ahead waits this long for a dragged slider to come to rest.
 
 export class Player {
-  // `send` posts a request to the server, and is null in a saved page.
+  // `send` posts a request to the server, or to what stands in for it in a saved page.
   constructor(plot, mapElement, send) {
     this.step = 0;
     this.frame = null;
@@ -44,7 +44,7 @@ export class Player {
     if (step !== undefined) {
       this.step = step;
       if (run) this.quiz.forget(this.quiz.question ? undefined : step);
-      if (run && this.reel.send && run.asks !== this.quiz.on) this.predict(run.asks);
+      if (run && run.asks !== this.quiz.on) this.predict(run.asks);
       else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.prepare(), SETTLE_MS);

@@ -23,7 +23,7 @@ export function unpackFrame(frame, xy) {
 }
 
 export class Reel {
-  // `send` posts a request to the server, and is null in a saved page, which holds every frame.
+  // `send` posts a request to the server, or to what stands in for it in a saved page.
   // `onAnswer` hears what has arrived.
   constructor(send, onAnswer) {
     Object.assign(this, { send, onAnswer });
@@ -37,7 +37,10 @@ export class Reel {
   }
 
   receive(text) {
-    const answer = JSON.parse(text);
+    this.take(JSON.parse(text));
+  }
+
+  take(answer) {
     this.revision = answer.revision;
     if (answer.track) this.track = { ...answer.track, line: new Polyline(unpack(answer.track.points)) };
     if (answer.run) {
@@ -52,9 +55,9 @@ export class Reel {
       this.pages.clear();
       this.wanted = [];
     }
-    for (const { number, frames, coordinates } of answer.pages) {
-      if (this.send && this.pages.size >= PAGES_KEPT) this.pages.delete(this.pages.keys().next().value);
-      this.pages.set(number, { frames, xy: unpack(coordinates) });
+    for (const { number, frames, coordinates, xy = unpack(coordinates) } of answer.pages) {
+      if (this.pages.size >= PAGES_KEPT) this.pages.delete(this.pages.keys().next().value);
+      this.pages.set(number, { frames, xy });
     }
     this.asking = false;
     this.onAnswer(answer);
@@ -100,7 +103,7 @@ export class Reel {
         if (!nearest || Math.abs(frame.point - point) < Math.abs(nearest.point - point)) nearest = frame;
       }
     }
-    if (nearest.point === point || !this.send) return nearest.step;
+    if (nearest.point === point) return nearest.step;
     [this.place, this.seeking] = [{ point, verdict: "" }, true];
     this.ask();
     return null;
@@ -125,7 +128,7 @@ export class Reel {
   ask() {
     const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page));
     const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.errands).length;
-    if (this.asking || !this.send || isIdle) return;
+    if (this.asking || isIdle) return;
     this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.errands });
     [this.asking, this.seeking, this.errands] = [true, false, {}];
   }
