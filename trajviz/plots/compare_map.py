@@ -1,6 +1,7 @@
 """The comparison's linked maps, and the data that static/compare_maps.js fills them with."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Line, Plot, Scatter
@@ -48,7 +49,7 @@ def linked_maps(algorithms: Sequence[str], *, overlay: bool) -> list[Plot]:
 
     On the overlay, the name of each algorithm's layer ends in its own, as in "output-dp".
     """
-    tiles, track, focus = tile_layer(), _source(), _source()
+    tiles, track, focus, newest = tile_layer(), _source(), _source(), _source()
     maps: list[Plot] = []
     for name in ["overlay"] if overlay else algorithms:
         plot = base_map(f"compare-{name}", tiles, maps[0] if maps else None)
@@ -63,20 +64,22 @@ def linked_maps(algorithms: Sequence[str], *, overlay: bool) -> list[Plot]:
             cross = Scatter(marker="x", size=8, line_color=COLOURS["fail"], line_width=2)
             _add(plot, f"strays{suffix}", cross)
         _add(plot, "focus", Scatter(size=22, fill_color=None, line_color=COLOURS["ink"]), focus)
+        dot = Scatter(size=10, fill_color="white", line_color=COLOURS["ink"], line_width=3)
+        _add(plot, "newest", dot, newest)
         maps.append(plot)
     return maps
 
 
-def shown_points(points: Floats, most: int = MOST_POINTS) -> Floats:
-    """The input points that go to the browser: all, or each stretch's four outermost."""
+def _shown(points: Floats, most: int) -> Ints:
+    """Which input points go to the browser: all, or each stretch's four outermost."""
     count = len(points)
     if count <= most:
-        return points
+        return np.arange(count)
     stretch = -(-4 * count // (most - 2))
     stretches = np.pad(points, ((0, -count % stretch), (0, 0)), "edge").reshape(-1, stretch, 2)
     outermost = np.hstack([stretches.argmin(axis=1), stretches.argmax(axis=1)])
     chosen = outermost + np.arange(0, count, stretch)[:, None]
-    return points[np.union1d(chosen, [0, count - 1])]
+    return np.union1d(chosen, [0, count - 1])
 
 
 def _columns(xy: Floats) -> Json:
@@ -111,11 +114,18 @@ class Sheet:
         for i in self.drawn:
             self.points[self.firsts[i] : self.firsts[i + 1]] = self.canvases[i].points
 
+    @cached_property
+    def _thinned(self) -> dict[int, Ints]:
+        """For each track that is drawn, which of its points are."""
+        share = MOST_POINTS / len(self.points)
+        each = {i: self.canvases[i].points for i in self.drawn}
+        return {
+            i: _shown(xy, max(round(share * len(xy)), _FEWEST_POINTS)) for i, xy in each.items()
+        }
+
     def input_layers(self) -> Json:
         """What every map shows of the tracks."""
-        share = MOST_POINTS / len(self.points)
-        each = [self.canvases[i].points for i in self.drawn]
-        each = [shown_points(xy, max(round(share * len(xy)), _FEWEST_POINTS)) for xy in each]
+        each = [self.canvases[i].points[shown] for i, shown in self._thinned.items()]
         line = _joined(each)
         return {
             "line": _columns(line),
@@ -126,6 +136,12 @@ class Sheet:
             "box": _box(self.points),
             "mercator": self.is_mercator,
         }
+
+    def arrivals(self, stops: Ints) -> Json:
+        """With so many points of a lone track in: the newest, and the line's rows before it."""
+        (shown,) = self._thinned.values()
+        rows = np.searchsorted(shown, stops - 1)
+        return {"rows": packed(rows), **_columns(self.points[stops - 1])}
 
     def output_layers(self, run: Run) -> Json:
         """What a map shows of one run, and the run's line in the chart."""

@@ -1,13 +1,11 @@
 """The "Compare" tab. Python runs and measures; the browser fills lasting maps and a table."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 import panel as pn
 import param
-from panel.custom import Child, JSComponent
 
 from trajviz.algorithms import ALGORITHMS
 from trajviz.budget import check_budget, points_allowed, search
@@ -23,41 +21,22 @@ from trajviz.comparison import (
 )
 from trajviz.errors import InputError
 from trajviz.explain.wording import count, metres
-from trajviz.io.cells import table_csv
-from trajviz.io.writers import WRITERS, to_bytes
+from trajviz.io.writers import WRITERS
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import Sheet, linked_maps
 from trajviz.plots.palette import look_of
 from trajviz.plots.wire import Json, as_text
-from trajviz.ui.assets import script, styles
+from trajviz.ui.assets import styles
+from trajviz.ui.compare_component import Comparison
+from trajviz.ui.compare_download import output_file, table_file
+from trajviz.ui.compare_replay import describe_replay
 from trajviz.ui.compare_table import describe_table, stray_warning
 from trajviz.ui.state import ZETA_LIMITS, State
 from trajviz.ui.tab_view import TabView
 
-_CHOICES = ("algorithms", "overlay", "whole_collection", "budget")
+_CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
 _YARDSTICKS = ("dp", "optimal")
-
-
-class Comparison(JSComponent):
-    """The bar, the maps, the chart and the table."""
-
-    maps = Child(doc="A lasting column of plots, so that new ones leave an open menu as it is.")
-    looks = param.Dict(doc="The label and look of every algorithm.")
-    track = param.String(doc="JSON: the input, which outlasts any one set of runs.")
-    runs = param.String(doc="JSON: each algorithm's output, and the choices they were made under.")
-    table = param.String(doc="JSON: the headings and the rows.")
-    tiles = param.Boolean(False)
-
-    _esm = script("compare.js")
-    _stylesheets = [styles("menu.css", "compare.css")]  # noqa: RUF012
-
-    def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._answer = answer
-
-    def _handle_msg(self, data: Any) -> None:
-        self._answer(data)
 
 
 class CompareView(TabView):
@@ -67,6 +46,7 @@ class CompareView(TabView):
     overlay = param.Boolean(False, doc="One map for all, in place of one each.")
     whole_collection = param.Boolean(True, doc="False for the chosen track alone.")
     budget = param.String("", doc='The most points to keep, as "500" or "5%". Empty to go by ζ.')
+    replay = param.Boolean(False, doc="Hand the algorithms the chosen track point by point.")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
@@ -106,7 +86,8 @@ class CompareView(TabView):
     def refresh(self) -> None:
         self._follow_sidebar()
         state = self.state
-        tracks = state.dataset.tracks if self.whole_collection else [state.track]
+        is_whole = self.whole_collection and not self.replay
+        tracks = state.dataset.tracks if is_whole else [state.track]
         if tracks != self._runner.tracks:
             self._runner = Runner(tracks, simplify_all_briskly)
             self._sheet, self._budget_zetas = None, {}
@@ -211,6 +192,8 @@ class CompareView(TabView):
             "problem": problem,
             "warning": stray_warning(self._runs),
             "each": [self._describe_run(run, sheet) for run in self._runs],
+            "on_budget": most is not None,
+            "replay": describe_replay(self._runs, sheet) if self.replay else None,
         }
 
     def _describe_run(self, run: Run, sheet: Sheet) -> Json:
@@ -245,32 +228,18 @@ class CompareView(TabView):
                 self._comparison.table = self._describe_table(_YARDSTICKS)
             case {"distance": "segment"}:
                 self.state.distance = "segment"
-            case {"adopt": str(name)}:
-                self._adopt(name)
-            case {"download": "table"}:
-                self._send_file("comparison.csv", table_csv(self.table()))
-            case {"download": str(name), "format": str(format)} if format in WRITERS:
-                self._download(name, format)
-
-    def _send_file(self, name: str, content: str | bytes) -> None:
-        self._comparison._send_msg({"file": name, "content": content})
-
-    def _download(self, name: str, format: str) -> None:
-        """Send what one algorithm made of the tracks on show."""
-        for run in self._runs:
-            if run.algorithm == name and not run.problem:
-                try:
-                    content = to_bytes(run.results, format)
-                except InputError as error:
-                    self.state.problem = str(error)
-                else:
-                    stem = self.state.dataset.stem
-                    self._send_file(
-                        f"{stem}-{name}-{float(f'{run.zeta:.3g}'):g}m.{format}", content
-                    )
-
-    def _adopt(self, name: str) -> None:
-        for run in self._runs:
-            if run.algorithm == name and not run.problem:
+            case {"adopt": str(name)} if run := self._finished(name):
                 self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
                 self.budget = ""
+            case {"download": "table"}:
+                self._comparison._send_msg(table_file(self.table()))
+            case {"download": str(name), "format": str(format)} if format in WRITERS:
+                try:
+                    if run := self._finished(name):
+                        file = output_file(run, self.state.dataset.stem, format)
+                        self._comparison._send_msg(file)
+                except InputError as error:
+                    self.state.problem = str(error)
+
+    def _finished(self, name: str) -> Run | None:
+        return next((run for run in self._runs if run.algorithm == name and not run.problem), None)

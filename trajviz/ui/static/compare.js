@@ -1,8 +1,9 @@
-// The "Compare" tab: a bar, a warning, the linked maps, the chart and the table.
+// The "Compare" tab: a bar, a warning, the linked maps, and the chart and the table or the replay.
 import { html, saveFile } from "./dom.js";
 import { CompareBar } from "./compare_bar.js";
 import { ErrorChart } from "./compare_chart.js";
 import { LinkedMaps } from "./compare_maps.js";
+import { Replay } from "./compare_replay.js";
 import { ComparisonTable } from "./compare_table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
@@ -15,6 +16,8 @@ export function render({ model, view }) {
   const bar = new CompareBar(model.looks, ask, () => maps.fit());
   const chart = new ErrorChart(model.looks, (spot) => maps.zoomTo(spot));
   const table = new ComparisonTable(model.looks, ask);
+  const closeReplay = () => (bar.replay.focus(), ask({ choose: "replay", value: false }));
+  const replay = new Replay(model.looks, (moment) => maps.draw(moment), closeReplay);
 
   let [track, runs] = [JSON.parse(model.track), JSON.parse(model.runs)];
   const sentence = html("p");
@@ -27,6 +30,8 @@ export function render({ model, view }) {
     action("Measure to the segment", () => ask({ distance: "segment" })),
   );
   const problem = html("p", { class: "budget-problem", role: "alert" });
+  const parts = [bar.el, problem, warning, stage, bar.legend, chart.el, table.el, replay.el];
+  const el = html("div", { class: "tv-compare" }, parts);
 
   // The maps, the track and its runs arrive one after the other, and are drawn once they agree.
   function show() {
@@ -36,7 +41,15 @@ export function render({ model, view }) {
     const hasOutput = runs.each.some((run) => !run.problem);
     sentence.textContent = runs.warning?.text ?? (hasOutput ? ALL_WITHIN : "Choose another algorithm.");
     warning.classList.toggle("calm", !runs.warning);
+    el.classList.toggle("replaying", runs.choices.replay);
     maps.show(track, runs.each);
+    if (runs.replay) {
+      if (!replay.isOpen) maps.fit(); // The first point may be out of view.
+      replay.show(track, runs);
+    } else {
+      replay.hide();
+      maps.draw();
+    }
     chart.show(track, runs.each);
   }
   function placeMaps() {
@@ -73,6 +86,6 @@ export function render({ model, view }) {
     }),
   );
   sizes.observe(stage);
-  model.on("remove", () => (sizes.disconnect(), clearTimeout(settling)));
-  return html("div", { class: "tv-compare" }, bar.el, problem, warning, stage, bar.legend, chart.el, table.el);
+  model.on("remove", () => (sizes.disconnect(), clearTimeout(settling), replay.hide()));
+  return el;
 }

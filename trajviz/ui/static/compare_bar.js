@@ -20,6 +20,8 @@ export class CompareBar {
     this.one = toggle("One track", () => choose("whole_collection", false));
     this.scope = html("div", { class: "pair" }, this.all, this.one);
     this.overlay = toggle("Overlay", () => choose("overlay", !this.choices.overlay));
+    this.replay = toggle("Replay", () => choose("replay", !this.choices.replay));
+    this.replay.title = "Watch the algorithms work as the points arrive";
 
     const onchange = () => (this.keepOne(), choose("algorithms", this.ticked()));
     this.boxes = Object.keys(looks).map((value) => html("input", { type: "checkbox", value, onchange }));
@@ -50,6 +52,7 @@ export class CompareBar {
       budget,
       menuOf("Algorithms", ...options),
       this.overlay,
+      this.replay,
       toggle("Zoom out", fit),
       download,
       files,
@@ -57,6 +60,7 @@ export class CompareBar {
 
     this.thinned = html("span");
     this.strays = html("span", {}, legendKey("stray"), "over ζ");
+    this.newest = html("span", {}, legendKey("newest"), "newest point");
     this.legend = html(
       "div",
       { class: "legend" },
@@ -65,6 +69,7 @@ export class CompareBar {
       html("span", {}, legendKey("output"), "kept point"),
       html("span", {}, legendKey("patch"), "patch point"),
       this.strays,
+      this.newest,
     );
   }
 
@@ -111,12 +116,14 @@ export class CompareBar {
     this.choices = choices;
     this.name.textContent = this.name.title = track.name;
     this.about.textContent = about;
-    this.scope.hidden = track.collection < 2;
+    this.scope.hidden = track.collection < 2 || choices.replay;
     this.all.textContent = `All ${track.collection.toLocaleString("en")} tracks`;
     this.all.ariaPressed = choices.whole_collection;
     this.one.ariaPressed = !choices.whole_collection;
     this.overlay.ariaPressed = choices.overlay;
-    this.strays.hidden = !warning;
+    this.replay.ariaPressed = choices.replay;
+    this.newest.hidden = !choices.replay;
+    this.strays.hidden = !warning || choices.replay;
     const isThinned = track.shown < track.points;
     this.thinned.textContent = isThinned ? ` (${track.shown.toLocaleString("en")} drawn)` : "";
   }

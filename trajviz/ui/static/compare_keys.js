@@ -32,6 +32,7 @@ export function lookKey({ colour, dash, marker }) {
 export function legendKey(kind) {
   if (kind === "output") return keyOf({}, "circle", { fill: "var(--ink)" });
   if (kind === "stray") return keyOf({}, "x", { stroke: "var(--fail)", "stroke-width": 2 });
+  if (kind === "newest") return keyOf({}, "circle", { fill: "white", stroke: "var(--ink)", "stroke-width": 3 });
   const hollow = { fill: "white", stroke: "var(--patch)", "stroke-width": 1.5 };
   if (kind === "patch") return keyOf({}, "diamond", hollow);
   const dot = { fill: "var(--muted)", transform: "scale(0.5)" };

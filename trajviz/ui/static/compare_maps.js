@@ -3,12 +3,14 @@ import { html } from "./dom.js";
 import { ScaleBar, Viewport, groundScale } from "./viewport.js";
 import { unpack } from "./wire.js";
 import { lookKey } from "./compare_keys.js";
+import { Trail } from "./compare_trail.js";
 
 const QUIET = { sync: false };
 const FIT_PADDING = 14;
 const HEADING_HEIGHT = 22;
 const MOST_MARKS = 6000; // Of one layer at a time.
-const [KEPT, PATCH] = [1, 2]; // Kinds of row in an output line.
+const MOST_MOVING_MARKS = 1500; // Of an output that is long enough to be cut down.
+const [BEND, KEPT, PATCH] = [0, 1, 2]; // Kinds of row in an output line.
 const NO_POINTS = { x: [], y: [] };
 
 const layerOf = (plot, name) => plot.renderers.find((renderer) => renderer.name === name);
@@ -39,9 +41,10 @@ export class LinkedMaps {
     this.isOverlay = plots[0].name === "compare-overlay";
     this.headings = plots.map(() => html("h2"));
     this.problems = plots.map(() => html("p", { class: "map-problem", hidden: true }));
+    this.captions = plots.map(() => html("p", { class: "caption" }));
     this.bars = plots.map(() => new ScaleBar());
     const panels = plots.map((_, i) => {
-      const map = html("div", { class: "map" }, this.bars[i].el, this.problems[i]);
+      const map = html("div", { class: "map" }, this.bars[i].el, this.captions[i], this.problems[i]);
       return html("figure", {}, this.headings[i], map);
     });
     this.el = html("div", { class: "maps" }, panels);
@@ -81,29 +84,88 @@ export class LinkedMaps {
     return html("span", { title: problem }, lookKey(look), parts);
   }
 
+  // Takes up new data, for `draw`.
   show(track, runs) {
-    if (track !== this.track) fillLayer(layerOf(this.plots[0], "track"), unpackPoints(track.line));
-    Object.assign(this, { track, runs, crowded: [] });
-    runs.forEach((run, i) => {
-      const [line, kinds] = [unpackPoints(run.line), unpack(run.kinds ?? "", Uint8Array)];
+    if (track !== this.track) {
+      Object.assign(this, { input: unpackPoints(track.line), trail: null, isWhole: false });
+      const startsLow = this.input.y[0] < (track.box[1] + track.box[3]) / 2;
+      for (const caption of this.captions) caption.classList.toggle("above", startsLow);
+    }
+    Object.assign(this, { track, runs, crowded: [], moment: null });
+    this.outputs = runs.map((run) => ({ line: unpackPoints(run.line), kinds: unpack(run.kinds ?? "", Uint8Array) }));
+    if (track.number === this.number) return;
+    this.number = track.number;
+    this.fit();
+  }
+
+  // Everything, or with a replay's `moment` what had arrived and been output by then.
+  draw(moment) {
+    if (!this.runs) return; // New maps, whose runs are on their way.
+    if (moment) this.keepInView(moment);
+    this.moment = moment;
+    if (moment) this.drawMoment();
+    else this.drawWhole();
+    const titles = this.runs.map((run, i) => this.title(moment ? { ...run, ...moment.each[i], over: 0 } : run));
+    if (this.isOverlay) this.headings[0].replaceChildren(...titles);
+    else {
+      this.runs.forEach(({ problem }, i) => {
+        this.headings[i].replaceChildren(titles[i]);
+        this.captions[i].textContent = moment?.each[i].caption ?? "";
+        Object.assign(this.problems[i], { textContent: problem ?? "", hidden: !problem });
+      });
+    }
+    this.viewport.apply();
+  }
+
+  drawWhole() {
+    if (!this.isWhole) fillLayer(layerOf(this.plots[0], "track"), this.input);
+    Object.assign(this, { isWhole: true, trail: null });
+    fillLayer(layerOf(this.plots[0], "newest"), NO_POINTS);
+    this.outputs.forEach(({ line, kinds }, i) => {
       fillLayer(this.layer(i, "output"), line);
       const marks = {
         vertices: pointsWhere(line, (row) => kinds[row] === KEPT),
         patches: pointsWhere(line, (row) => kinds[row] === PATCH),
-        strays: unpackPoints(run.strays),
+        strays: unpackPoints(this.runs[i].strays),
       };
       for (const [name, points] of Object.entries(marks)) {
         if (points.x.length > MOST_MARKS) this.crowded.push([this.layer(i, name), points]);
         else fillLayer(this.layer(i, name), points);
       }
-      if (this.isOverlay) return;
-      this.headings[i].replaceChildren(this.title(run));
-      Object.assign(this.problems[i], { textContent: run.problem ?? "", hidden: !run.problem });
     });
-    if (this.isOverlay) this.headings[0].replaceChildren(...runs.map((run) => this.title(run)));
-    if (track.number === this.number) return this.viewport.apply();
-    this.number = track.number;
-    this.fit();
+  }
+
+  // Fills only the layers that have changed.
+  drawMoment() {
+    const { moment, viewport } = this;
+    this.isWhole = false;
+    this.trail ??= new Trail(this.input);
+    const arrived = this.trail.rows(moment.rows, viewport, [moment.x, moment.y]);
+    if (arrived) {
+      const line = this.trail.at(arrived); // The newest point may be one that was thinned out.
+      fillLayer(layerOf(this.plots[0], "track"), { x: [...line.x, moment.x], y: [...line.y, moment.y] });
+      fillLayer(layerOf(this.plots[0], "newest"), { x: [moment.x], y: [moment.y] });
+    }
+    this.outputs.forEach((output, i) => {
+      const { line, kinds } = output;
+      output.trail ??= new Trail(line);
+      output.ends ??= [0, ...[...kinds.keys()].filter((row) => kinds[row] !== BEND).map((row) => row + 1)];
+      const count = output.ends[moment.each[i].vertices];
+      const rows = output.trail.rows(count, viewport);
+      if (!rows) return;
+      const marked = rows.length < count && rows.length > MOST_MOVING_MARKS ? [] : rows;
+      const ofKind = (kind) => marked.filter((row) => kinds[row] === kind);
+      const layers = { output: rows, vertices: ofKind(KEPT), patches: ofKind(PATCH), strays: [] };
+      for (const [name, chosen] of Object.entries(layers)) fillLayer(this.layer(i, name), output.trail.at(chosen));
+    });
+  }
+
+  // A view that has been zoomed in on the newest point goes with it. One elsewhere stays.
+  keepInView(moment) {
+    const { view, wish, byUser, box } = this.viewport;
+    if (!view || wish || byUser || !this.moment) return;
+    const isInView = ({ x, y }) => x >= box[0] && y >= box[1] && x <= box[2] && y <= box[3];
+    if (isInView(this.moment) && !isInView(moment)) this.viewport.view = { ...view, x: moment.x, y: moment.y };
   }
 
   // Patch points may lie outside the input's box.
@@ -136,6 +198,7 @@ export class LinkedMaps {
     const { view, box } = this.viewport;
     if (!view || !this.track) return;
     for (const bar of this.bars) bar.update(view, this.track.mercator);
+    if (this.moment) this.drawMoment();
     for (const [layer, points] of this.crowded) fillLayer(layer, marksWithin(points, box));
     const room = Math.max(...this.runs.map((run) => run.spacing ?? 0)) / view.scale;
     const size = Math.round(Math.min(Math.max(1.6 * Math.sqrt(room), 3), 8));
