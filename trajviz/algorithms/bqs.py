@@ -1,13 +1,31 @@
 """BQS: the opening window's output, with most of its scans spared by the quadrants' bounds."""
 
+import math
+
 import numpy as np
 
 from trajviz.algorithms import opw, quadrants
-from trajviz.algorithms.base import Floats, Outcome, Records, Settings, keep_point
-from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.base import Floats, Outcome, Record, Records, Settings, keep_point
+from trajviz.algorithms.compiler import inline, kernel
 
 # The bounds are worked out on turned axes. One this near ζ² is left to the scan, as OPW has it.
 _DOUBT = 1e-7
+
+
+@inline
+def _take_in(system: Record, points: Floats, start: int, point: int, zeta: float) -> None:
+    x, y = points[point, 0] - points[start, 0], points[point, 1] - points[start, 1]
+    if x * x + y * y > zeta**2:
+        quadrants.store(system, x, y)
+
+
+@kernel
+def replay(
+    systems: Records, points: Floats, start: int, first: int, stop: int, zeta: float
+) -> None:
+    """Take in a range of a window's points again: the quadrants are too bulky to record."""
+    for point in range(first, stop):
+        _take_in(systems[0], points, start, point, zeta)
 
 
 @kernel
@@ -27,11 +45,16 @@ def _open_windows(
         x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
         upper_sq = quadrants.upper_bound_sq(system, x, y, to_segment)
         fits = upper_sq <= zeta**2 * (1 - _DOUBT)
+        if steps is not None:
+            steps[end - 1].upper_bound = math.sqrt(upper_sq)
         if not fits:
             exact = system.stored <= quadrants.EXACT_POINTS
             lower_sq = upper_sq if exact else quadrants.lower_bound_sq(system, x, y, to_segment)
+            if steps is not None:
+                steps[end - 1].lower_bound = math.sqrt(lower_sq)
             if lower_sq <= zeta**2 * (1 + _DOUBT):
                 fits, read = opw.scan(points, start, end, zeta, to_segment)
+                opw.note_scan(points, start, end, read, to_segment, steps)
                 system.distances += read
         system.distances += 1
         if system.distances > most_distances:
@@ -41,9 +64,7 @@ def _open_windows(
         )
         if not fits:
             quadrants.clear(system)
-            x, y = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
-        if x * x + y * y > zeta**2:
-            quadrants.store(system, x, y)
+        _take_in(system, points, start, end, zeta)
     distances = system.distances
     _, emitted = opw.settle(points, start, len(points), False, distances, emitted, vertices, steps)
     return emitted, distances

@@ -22,7 +22,8 @@ from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
 
 # A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
-STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point", floats="distance")
+# `waiting` counts the other chords still to do.
+STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point waiting", floats="distance")
 
 
 @inline
@@ -61,6 +62,7 @@ def _split(
             step.point, step.start_point, step.end_point = furthest, first, last
             step.verdict = Verdict.SPLIT.value if too_far else Verdict.ACCEPT.value
             step.distance, step.emitted, step.distances = math.sqrt(most_sq), emitted, distances
+            step.waiting = waiting - 1
             logged += 1
         if too_far:
             ends[waiting] = furthest

@@ -30,8 +30,12 @@ STATE = record_type(
 )
 
 # A step tests `point` as the segment's end, against the quadrants as they then stood.
+# `stores` says whether the point then joins them.
 STEP = record_type(
-    system=quadrants.QUADRANTS, ints=f"{STEP_FIELDS} start_point", floats="upper_bound"
+    system=quadrants.QUADRANTS,
+    ints=f"{STEP_FIELDS} start_point",
+    floats="upper_bound",
+    flags="stores",
 )
 
 
@@ -87,6 +91,8 @@ def _feed(
         _note(steps, state, Verdict.ACCEPT, upper_sq)
         if rx * rx + ry * ry > zeta_sq:  # A point within ζ of the start suits any segment.
             quadrants.store(state.system, rx, ry)
+            if steps is not None:
+                steps[state.logged - 1].stores = True
         state.last_x, state.last_y = x, y
     if closing and state.read > 0:
         if state.read > 1:

@@ -3,6 +3,7 @@
 Every candidate end measures the whole window again, so a long segment costs quadratic time.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -21,8 +22,13 @@ from trajviz.algorithms.base import (
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
 
-# A step tests `point` as the end of the segment from `start_point`.
-STEP = record_type(ints=f"{STEP_FIELDS} start_point")
+# A step tests `point` as the end of the segment from `start_point`. A scan measured `scanned`
+# points, of which `worst_point` was the furthest, at `distance`. The bounds are BQS's. What a step
+# did not work out is NaN, or for a point -1.
+STEP = record_type(
+    ints=f"{STEP_FIELDS} start_point scanned worst_point",
+    floats="distance upper_bound lower_bound",
+)
 
 
 @inline
@@ -36,6 +42,23 @@ def scan(points: Floats, start: int, end: int, zeta: float, to_segment: bool) ->
         if distance_sq(px, py, ex, ey, to_segment) > zeta**2 and px * px + py * py > zeta**2:
             return False, i - start
     return True, end - start - 1
+
+
+@inline
+def note_scan(
+    points: Floats, start: int, end: int, read: int, to_segment: bool, steps: Records | None
+) -> None:
+    """Record the worst of the points that `scan` read."""
+    if steps is not None and read > 0:
+        x, y = points[start, 0], points[start, 1]
+        ex, ey = points[end, 0] - x, points[end, 1] - y
+        worst, most_sq = start + 1, 0.0
+        for i in range(start + 1, start + read + 1):
+            found_sq = distance_sq(points[i, 0] - x, points[i, 1] - y, ex, ey, to_segment)
+            if found_sq > most_sq:
+                worst, most_sq = i, found_sq
+        step = steps[end - 1]
+        step.scanned, step.worst_point, step.distance = read, worst, math.sqrt(most_sq)
 
 
 @inline
@@ -79,6 +102,7 @@ def _open_windows(
     start, emitted, distances = 0, 1, 0
     for end in range(1, len(points)):
         fits, read = scan(points, start, end, zeta, to_segment)
+        note_scan(points, start, end, read, to_segment, steps)
         distances += read
         if distances > most_distances:
             break
@@ -91,6 +115,9 @@ def run_windows(windows: Callable, points: Floats, settings: Settings, record: b
     """Run a kernel that takes one step a point, as OPW's does."""
     vertices = np.empty(len(points), VERTEX)
     steps = np.zeros(len(points), STEP) if record else None
+    if steps is not None:
+        steps["worst_point"] = -1
+        steps["distance"] = steps["upper_bound"] = steps["lower_bound"] = math.nan
     emitted, distances = windows(
         points, settings.zeta, settings.to_segment, settings.most_distances, vertices, steps
     )

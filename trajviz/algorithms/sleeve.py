@@ -28,9 +28,12 @@ STATE = record_type(
     ints="far_point read emitted distances written logged",  # The last two count this chunk's.
 )
 
-# A step holds the sector as it left it. A break changes nothing until the next step.
+# A step holds the sector as it found it (`before`) and as it left it. A break changes nothing
+# until the next step.
 STEP = record_type(
-    ints=f"{STEP_FIELDS} far_point", floats="start_x start_y right_x right_y left_x left_y"
+    before=sector.SECTOR,
+    ints=f"{STEP_FIELDS} far_point",
+    floats="start_x start_y right_x right_y left_x left_y",
 )
 
 
@@ -51,6 +54,12 @@ def _note(steps: Records | None, state: Record, verdict: Verdict) -> None:
         step.right_x, step.right_y = state.sector.right_x, state.sector.right_y
         step.left_x, step.left_y = state.sector.left_x, state.sector.left_y
         state.logged += 1
+
+
+@inline
+def _note_before(steps: Records | None, state: Record) -> None:
+    if steps is not None:
+        steps[state.logged].before = state.sector
 
 
 @inline
@@ -81,10 +90,12 @@ def _read_point(
     state: Record, x: float, y: float, vertices: Records, steps: Records | None
 ) -> None:
     state.distances += 1
+    _note_before(steps, state)
     while not sector.intersect(state.sector, x - state.start_x, y - state.start_y, state.zeta):
         _note(steps, state, Verdict.BREAK)
         _cut(state, vertices[state.written])
         state.distances += 1
+        _note_before(steps, state)
     radius_sq = (x - state.start_x) ** 2 + (y - state.start_y) ** 2
     if radius_sq >= state.far_sq:
         state.far_x, state.far_y, state.far_sq, state.far_point = x, y, radius_sq, state.read - 1

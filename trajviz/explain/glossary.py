@@ -11,12 +11,16 @@ class Term(NamedTuple):
     hint: str
 
 
+_ZETA = Term("ζ", "ζ", "Zeta, the error bound: how far a dropped point may be from its segment.")
+_POINTS = Term(
+    "P0, P1, …", r"\bP\d+", "The input points, numbered from 0 in the order they were logged."
+)
+_BECOMES = Term("←", "←", "“Becomes”: the left side takes the value of the right.")
+
 COMMON = [
-    Term("ζ", "ζ", "Zeta, the error bound: how far a dropped point may be from its segment."),
+    _ZETA,
     Term("P", r"\bP\b(?![ₛₑ])", "The point being read."),
-    Term(
-        "P0, P1, …", r"\bP\d+", "The input points, numbered from 0 in the order they were logged."
-    ),
+    _POINTS,
     Term("Pₛ", "Pₛ", "The start of the segment being built."),
 ]
 
@@ -25,7 +29,7 @@ OPERB = [
     Term("L", r"\bL\b", "The fitting line: one arrow that stands in for every point since Pₛ."),
     Term("Z1, Z2, …", r"\bzones?\b", "Zones: rings ζ/2 wide round Pₛ, counted outwards."),
     Term("corridor", r"\bcorridor\b", "The band along L in which a point may lie."),
-    Term("←", "←", "“Becomes”: the left side takes the value of the right."),
+    _BECOMES,
 ]  # fmt: skip
 
 PATCHING = [
@@ -37,4 +41,73 @@ PATCHING = [
     ),
     Term("G", r"\bG\b", "The patch point: where AB and CD, extended, cross."),
     Term("γm", "γm", "Gamma m: the sharpest corner that a patch may make."),
+]
+
+DP = [
+    _ZETA,
+    _POINTS,
+    Term("range", r"\b[Rr]anges?\b", "A stretch of the track between two points that are kept."),
+    Term("chord", r"\bchord\b", "The straight line that joins the two ends of a range."),
+    Term("split", r"\bsplits?\b", "To keep a range's furthest point, which cuts the range in two."),
+]
+
+ONE_WAY = [
+    *COMMON,
+    Term("break", r"\bbreaks?\b", "To end the segment being built, and start the next."),
+    _BECOMES,
+]
+
+CHORD = Term(
+    "chord", r"\bchord\b", "The straight line from Pₛ to P: the segment, if it ended at P."
+)
+
+WINDOW = [
+    Term("window", r"\bwindow\b", "The points between Pₛ and P. All are kept in memory."),
+    Term(
+        "scan", r"\b[Ss]cans?\b", "To measure the window's points one by one, until one is too far."
+    ),
+]
+
+QUADRANTS = [
+    Term(
+        "quadrant",
+        r"\bquadrants?\b",
+        "A quarter of the plane round Pₛ. The axes are turned to point along the first five "
+        "points.",
+    ),
+    Term("box", r"\bbox(?:es)?\b", "The smallest rectangle that holds a quadrant's points."),
+    Term(
+        "bounding lines",
+        r"\bbounding lines\b",
+        "The two lines from Pₛ between which a quadrant's points lie.",
+    ),
+    Term(
+        "significant point",
+        r"\bsignificant points?\b",
+        "A corner of the area inside both a box and its bounding lines. It need not be a point "
+        "of the track.",
+    ),
+    Term(
+        "upper bound",
+        r"\b[Uu]pper bound\b",
+        "The furthest significant point's distance from the chord. No point in the boxes can be"
+        " further.",
+    ),
+]
+
+LOWER_BOUND = Term(
+    "lower bound",
+    r"\b[Ll]ower bound\b",
+    "The distance from the chord of the furthest real point on a bounding line. The worst point "
+    "is at least that far.",
+)
+
+SLEEVE = [
+    Term(
+        "sector",
+        r"\b[Ss]ector\b",
+        "The directions from Pₛ that pass within ζ of every point since.",
+    ),
+    Term("circle", r"\bcircle\b", "Everywhere within ζ of a point. The segment has to touch it."),
+    Term("made vertex", r"\bmade vertex\b", "A corner of the output that is not an input point."),
 ]

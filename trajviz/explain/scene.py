@@ -45,6 +45,11 @@ def must(question: str, working: str, passed: bool) -> Check:
     return Check(question, working, "yes" if passed else "no", "pass" if passed else "fail")
 
 
+def tally(name: str, figure: str) -> Check:
+    """A row that only keeps count."""
+    return Check(name, figure, "", "")
+
+
 def fork(question: str, working: str, answer: bool) -> Check:
     """A check whose two answers are equally good."""
     return Check(question, working, "yes" if answer else "no", "")
@@ -61,13 +66,15 @@ class Frame:
     sentence: str = ""
     checks: list[Check] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)  # Keys of the pseudocode lines to light.
-    gauge: tuple[float, float] | None = None  # A distance and its limit, for the strip chart.
+    gauge: tuple[float, float | None] | None = None  # A figure and its limit, for the strip chart.
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)  # The most important first.
     needed: list[complex] = field(default_factory=list)  # The camera must show these,
     wanted: list[complex] = field(default_factory=list)  # and these if ζ stays visible.
     segment: list[complex] = field(default_factory=list)  # What "fit the segment" shows.
     read: int | None = None  # How many points are drawn as read, if not those before `point`.
+    # The first and last of the points under examination. Read ones after them are still to do.
+    span: tuple[int, int] | None = None
     answers: list[str] = field(default_factory=list)  # A question's choices,
     right: list[str] = field(default_factory=list)  # and those that count as right.
 

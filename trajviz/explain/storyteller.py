@@ -3,13 +3,23 @@
 from collections import namedtuple
 from typing import Any, ClassVar, NamedTuple
 
-from trajviz.algorithms.base import Verdict
+from trajviz.algorithms.base import Floats, Verdict
 from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Frame
 from trajviz.explain.wording import count, metres
 from trajviz.tracing import Trace
 
 Step = Any  # A row of the trace, as a named tuple of Python values.
+
+SMALL_TRACK = 30  # A track this short is best watched from its first step.
+
+
+class Axis(NamedTuple):
+    """The strip chart's scale: linear up to `tallest`, or logarithmic above a `knee`."""
+
+    tallest: float
+    knee: float | None = None
+    has_limit: bool = True
 
 
 class CodeLine(NamedTuple):
@@ -24,6 +34,7 @@ class Storyteller:
     """Makes the frames of one trace. It decides nothing: every verdict and figure is recorded."""
 
     gauge_title: ClassVar[str]  # What the strip chart plots.
+    read_role: ClassVar[str] = ""  # How a point is drawn once read, if not by its verdict.
 
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
@@ -55,6 +66,14 @@ class Storyteller:
     def opening_step(self) -> int:
         """A good step to arrive at."""
         return 0
+
+    def axis(self) -> Axis:
+        """The scale of the frames' gauges."""
+        return Axis(1.25 * self.zeta)
+
+    def step_for(self, point: int, verdict: str) -> int | None:
+        """The step that decides a point, where that is not simply the one that names it."""
+        return None
 
     def frames(self, start: int, stop: int) -> list[Frame]:
         """The frames of a range of steps. Each depends on its own step alone."""
@@ -98,6 +117,10 @@ class Storyteller:
     def working(self, value: float, limit: float, within: bool) -> str:
         """'3.2 m ≤ 5 m', or '6.1 m > 5 m'."""
         return (" ≤ " if within else " > ").join(self.against(value, limit))
+
+    def _best_of(self, scores: Floats) -> int:
+        """The opening step, given a score for each of the first steps."""
+        return int(scores.argmax()) if len(self.result.input_xy) > SMALL_TRACK else 0
 
     def _tell_end(self, step: Step, frame: Frame) -> None:
         points, here = len(self.result.input_xy), self.at(step.point)

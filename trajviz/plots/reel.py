@@ -56,10 +56,11 @@ class Reel:
             "vertexRows": packed(rows, "<i4"),
             "made": packed(self._result.indices < 0, "u1"),
             "fates": packed(fates, "u1"),
-            "fateRoles": {int(verdict): role for verdict, role in _FATES.items()},
+            "fateRoles": {int(fate): self.story.read_role or role for fate, role in _FATES.items()},
             "code": self.story.code(),
             "jumps": list(self._jumps),
             "gaugeTitle": self.story.gauge_title,
+            "axis": self.story.axis(),
             "terms": self.story.terms(),
             "asks": self._questions,
             "layers": self.story.layers(),
@@ -70,6 +71,8 @@ class Reel:
 
     def step_at(self, point: int, verdict: str = "") -> int:
         """The step that looks at a point; of several, one like `verdict`, or else the first."""
+        if (own := self.story.step_for(point, verdict)) is not None:
+            return own
         gaps = np.abs(self._steps["point"] - point)
         candidates = np.flatnonzero(gaps == gaps.min())
         for step in candidates:
@@ -121,6 +124,7 @@ class Reel:
             "verdict": frame.verdict,
             "emitted": frame.emitted,
             "read": frame.read,
+            "span": frame.span,
             "title": frame.title,
             "sentence": frame.sentence,
             "checks": frame.checks,

@@ -65,6 +65,8 @@ class Sidebar(Viewer):
         steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
         self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **_look())
         self._gamma = gamma_slider(state, **_PLACE)
+        rules = {"Line (paper)": "line", "Segment": "segment"}
+        self._distance = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
         self._optimizations = Switches(
             options=[(n, f"{n}. {about.name}", about.hint) for n, about in OPTIMIZATIONS.items()],
             fold="Five optimisations",
@@ -88,8 +90,6 @@ class Sidebar(Viewer):
 
     def __panel__(self) -> pn.Column:
         state = self._state
-        rules = {"Line (paper)": "line", "Segment": "segment"}
-        distance = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
         return pn.Column(
             self._sample,
             self._track,
@@ -99,7 +99,7 @@ class Sidebar(Viewer):
             zeta_slider(state, **_PLACE),
             self._gamma,
             pn.pane.HTML('<span class="label">Measure distance to the</span>', **_look()),
-            tie(state, "distance", distance),
+            tie(state, "distance", self._distance),
             self._basemap,
             self._optimizations,
             sizing_mode="stretch_width",
@@ -136,6 +136,7 @@ class Sidebar(Viewer):
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
         self._gamma.disabled = stepping and "gamma_m" not in heeded
+        self._distance.disabled = stepping and "distance" not in heeded
         self._optimizations.disabled = stepping and "optimizations" not in heeded
         self._optimizations.value = sorted(state.optimizations)
         self._track.disabled = no_maps = state.tab == "experiments"

@@ -18,7 +18,8 @@ export class Scene {
     const map = [x - (width * scale) / 2, y - (height * scale) / 2, x + (width * scale) / 2, y + (height * scale) / 2];
     const box = grown(map, OVERDRAW * scale);
     const zetaPixels = run.zeta / groundScale(y, track.mercator) / scale;
-    const isShown = ({ style }) => !hidden.has(style.layer) && (zetaPixels >= 5 || !FINE_LAYERS.has(style.layer));
+    const isOff = (layer) => hidden.has(layer) && run.layers.includes(layer); // Only what the legend can bring back.
+    const isShown = ({ style }) => !isOff(style.layer) && (zetaPixels >= 5 || !FINE_LAYERS.has(style.layer));
     const order = Object.keys(run.shapes);
     const shapes = [...backdrop(frame, track, run, box, scale, zetaPixels), ...frame.shapes]
       .map((shape) => ({ ...shape, style: run.shapes[shape.role], rank: order.indexOf(shape.role) }))
@@ -51,14 +52,21 @@ export class Scene {
 function backdrop(frame, { line, mostPoints }, run, box, scale, zetaPixels) {
   const marked = line.visible(box, (zetaPixels < 12 ? 6 : 1) * scale, undefined, MOST_MARKS).flat();
   const shrink = Math.min(Math.max(Math.sqrt(200 / marked.length), 0.45), 1); // A crowd is drawn smaller.
-  const paths = (role, polyline, last) =>
-    polyline.visible(box, scale, last).map((indices) => ({ role, points: indices.map((i) => polyline.at(i)), shrink }));
+  const paths = (role, polyline, last, first = 0) =>
+    polyline
+      .visible(box, scale, last)
+      .filter((indices) => indices.at(-1) >= first)
+      .map((indices) => (indices[0] < first ? [first, ...indices.filter((i) => i > first)] : indices))
+      .map((indices) => ({ role, points: indices.map((i) => polyline.at(i)), shrink }));
   const shapes = [...paths("track", line), ...paths("output", run.output, run.vertexRows[frame.emitted - 1] ?? -1)];
   const readTo = frame.read ?? frame.point;
-  for (const i of marked) {
-    const role = i < readTo ? run.fateRoles[run.fates[i]] : mostPoints ? "handle" : "unread";
-    shapes.push({ role, points: [line.at(i)], shrink });
-  }
+  const [first, last] = frame.span ?? [Infinity, Infinity];
+  if (first < last) shapes.push(...paths("stretch", line, last, first));
+  const roleOf = (i) => {
+    if (i >= readTo) return mostPoints ? "handle" : "unread";
+    return i > last ? "waiting" : i > first ? "examined" : run.fateRoles[run.fates[i]];
+  };
+  for (const i of marked) shapes.push({ role: roleOf(i), points: [line.at(i)], shrink });
   if (run.layers.includes("planned")) {
     const patches = [...run.vertexRows].filter((_, vertex) => run.made[vertex]);
     shapes.push(...paths("planned", run.output), ...patches.map((row) => ({ role: "planned-patch", points: [run.output.at(row)] })));

@@ -2,7 +2,6 @@
 import { html, svg } from "./dom.js";
 
 const [STRIP_TOP, STRIP_FLOOR] = [15, 56];
-const TALLEST = 1.25; // In ζ. A longer distance is cut off.
 const SIGNS = { break: "✕", split: "✕", patch: "◆", no_patch: "◇" };
 
 export class Strip {
@@ -36,9 +35,10 @@ export class Strip {
     return `${(100 * slots) / this.slots}%`;
   }
 
-  plot(frames, { zeta, gaugeTitle, jumps }) {
+  plot(frames, { axis: [tallest, knee, hasLimit], gaugeTitle, jumps }) {
     [this.frames, this.slots] = [frames, Math.max(frames.length, 12)];
-    const level = (distance) => STRIP_FLOOR - Math.min(distance / zeta / TALLEST, 1) * (STRIP_FLOOR - STRIP_TOP);
+    const scaled = (value) => (knee ? Math.log1p(value / knee) : value);
+    const level = (value) => STRIP_FLOOR - Math.min(scaled(value) / scaled(tallest), 1) * (STRIP_FLOOR - STRIP_TOP);
     const every = frames.length > 30 ? 10 : 1;
     const slots = frames.map(({ gauge, verdict, title, point, step }, i) => {
       const [x, middle, end] = [i, i + 0.5, i + 1].map((slot) => this.percent(slot));
@@ -47,7 +47,7 @@ export class Strip {
         const [y, limit] = [Math.min(level(gauge[0]), STRIP_FLOOR - 1.5), level(gauge[1])];
         const bar = { x: this.percent(i + 0.2), width: this.percent(0.6), y, height: STRIP_FLOOR - y };
         parts.push(svg("rect", { class: "bar", ...bar }));
-        parts.push(svg("line", { class: "limit", x1: x, x2: end, y1: limit, y2: limit }));
+        if (hasLimit) parts.push(svg("line", { class: "limit", x1: x, x2: end, y1: limit, y2: limit }));
       }
       if (SIGNS[verdict]) parts.push(svg("text", { class: "sign", x: middle, y: 12 }, SIGNS[verdict]));
       if ((i + 8) % every === 0) parts.push(svg("text", { class: "tick", x: middle, y: STRIP_FLOOR + 13 }, `P${point}`));
@@ -57,6 +57,7 @@ export class Strip {
     this.title.textContent = gaugeTitle;
     const signs = jumps.flatMap((jump) => (jump === "patch" ? [[jump, jump], ["no_patch", "refused"]] : [[jump, jump]]));
     const entry = ([verdict, name]) => html("span", {}, html("b", { class: `is-${verdict}` }, SIGNS[verdict]), ` ${name}`);
-    this.key.replaceChildren(html("span", {}, html("b", {}, "—"), " limit"), ...signs.map(entry));
+    const limit = hasLimit ? [html("span", {}, html("b", {}, "—"), " limit")] : [];
+    this.key.replaceChildren(...limit, ...signs.filter(([verdict]) => SIGNS[verdict]).map(entry));
   }
 }

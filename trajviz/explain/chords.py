@@ -1,0 +1,115 @@
+"""What the rivals' pictures share: a chord on trial, the point being read, the distance check."""
+
+from collections.abc import Iterable
+
+from trajviz.explain.scene import Frame, Label, draw_band, nearest, unit
+from trajviz.explain.storyteller import Storyteller
+
+_LONGEST_WHOLE = 50  # In ζ. Were a longer chord fitted to the map, its band would be a hairline.
+
+
+class Chord:
+    """A straight line between two input points, drawn with everywhere within ζ of it."""
+
+    def __init__(self, teller: Storyteller, frame: Frame, first: int, last: int) -> None:
+        self.teller, self.frame, self.first, self.last = teller, frame, first, last
+        self.start, self.end = teller.at(first), teller.at(last)
+        self.direction = unit(self.end - self.start)
+        self.outwards = 1j * self.direction  # The side on which the deciding point lies.
+        self.deciding: list[complex] = []
+
+    def draw(self, others: Iterable[complex]) -> None:
+        """The chord and its band. Measured to the line, the band runs on past all the `others`."""
+        teller, start, end = self.teller, self.start, self.end
+        self.frame.segment = [end, start, *others]
+        self.frame.needed = list(self.frame.segment)
+        self.frame.draw("trial", start, end)
+        self.frame.draw("start", start)
+        if not teller.to_segment and start != end:
+            along = [((place - start) / self.direction).real for place in self.frame.segment]
+            start, end = (start + self.direction * far for far in (min(along), max(along)))
+        draw_band(self.frame, "band", start, end, start, teller.zeta, teller.to_segment)
+        corners = (teller.zeta * self.direction * side for side in (1j, -1j))
+        self.frame.needed += [at + corner for corner in corners for at in (self.start, self.end)]
+
+    def foot(self, place: complex) -> complex:
+        """Where a distance is measured to."""
+        return nearest(place, self.start, self.end, self.teller.to_segment)
+
+    def is_beyond(self, place: complex) -> bool:
+        """Whether a distance is measured to the line where the chord itself does not reach."""
+        return self.foot(place) != nearest(place, self.start, self.end, True)
+
+    def furthest(self, places: Iterable[complex]) -> complex:
+        """Which of some places a recorded distance belongs to."""
+        return max(places, key=lambda place: abs(place - self.foot(place)))
+
+    def check(self, mark: str, place: complex, distance: float, passed: bool, name: str) -> None:
+        """A recorded distance, from a place that is marked as a "worst" point or a "corner"."""
+        frame, foot, outcome = self.frame, self.foot(place), "pass" if passed else "fail"
+        if place != foot:
+            self.outwards = unit(place - foot)
+        if self.is_beyond(place):
+            frame.draw("trial-line", nearest(foot, self.start, self.end, True), foot)
+        frame.draw(f"check-{outcome}", place, foot)
+        text = f"{name} {self.teller.working(distance, self.teller.zeta, passed)}".strip()
+        if mark:
+            frame.draw(f"{mark}-{outcome}", place)
+            frame.label(f"check-{outcome}", text, place, self.outwards)
+        else:
+            frame.label(f"check-{outcome}", text, (place + foot) / 2, self.direction)
+        self.deciding += [place, foot]
+        frame.needed.append(foot)
+
+    def name_ends(self, word: str) -> None:
+        """For an algorithm that reads in order: Pₛ, the point being read, and any break."""
+        frame, teller = self.frame, self.teller
+        if abs(self.end - self.start) > _LONGEST_WHOLE * teller.zeta and self.deciding:
+            frame.needed = self.deciding
+        seen_from = self.deciding[-1] if self.deciding else (self.start + self.end) / 2
+        mark_current(frame, word, self.end, self.direction - self.outwards / 2, seen_from)
+        if frame.verdict == "break":
+            end = teller.at(self.last - 1)
+            frame.draw("ended", self.start, end)
+            frame.draw("start", end)
+            frame.label("anchor", f"segment ends at P{self.last - 1}", end, self.outwards)
+        name_start(teller, frame, f"Pₛ = P{self.first}", self.start, -self.direction, seen_from)
+
+
+def mark_current(frame: Frame, word: str, at: complex, side: complex, seen_from: complex) -> None:
+    """The point being read, and its verdict in a word. Its label comes before all others."""
+    text = f"P{frame.point}?" if frame.verdict == "question" else f"P{frame.point} {word}"
+    frame.draw(f"current-{frame.verdict}", at)
+    frame.labels.insert(0, Label(f"point-{frame.verdict}", text, at, side, text, seen_from))
+
+
+def name_start(
+    teller: Storyteller, frame: Frame, name: str, at: complex, side: complex, seen_from: complex
+) -> None:
+    """Label the segment's start, or if it is out of view say how far back it is."""
+    far_text = f"{name} is {teller.length(abs(seen_from - at))} back"
+    frame.labels.append(Label("anchor", name, at, side, far_text, seen_from))
+
+
+def tell_start(teller: Storyteller, frame: Frame, plan: str) -> None:
+    """The first point of a one-pass algorithm."""
+    here = teller.at(frame.point)
+    frame.title, frame.lines = f"P{frame.point} is the start", ["start"]
+    frame.sentence = f"The first segment starts at P{frame.point}. {plan}"
+    frame.needed, frame.segment = [here], [here]
+    frame.draw("current-start", here)
+    frame.label("anchor", f"Pₛ = P{frame.point}", here)
+
+
+def ask_chord(chord: Chord, question: str) -> None:
+    """Ask whether the point being read will do as the segment's end."""
+    frame = chord.frame
+    frame.title, frame.sentence = f"Can the segment reach P{frame.point}?", question
+    frame.answers = ["accept", "break"]
+    chord.name_ends("")
+
+
+def extent(teller: Storyteller, first: int, last: int) -> list[complex]:
+    """The outermost points of a stretch of the track; of a very long one, those of a sample."""
+    x, y = teller.result.input_xy[first : last + 1 : (last - first) // 20_000 + 1].T
+    return [complex(x[i], y[i]) for i in (x.argmin(), x.argmax(), y.argmin(), y.argmax())]
