@@ -1,5 +1,7 @@
 """Runs a registered algorithm over every piece of a track."""
 
+from typing import NamedTuple
+
 from numpy.typing import ArrayLike
 
 from trajviz import projection
@@ -8,6 +10,28 @@ from trajviz.coordinates import check_points
 from trajviz.errors import TooMuchWork
 from trajviz.result import Result
 from trajviz.track import Track, plane_of
+
+
+class Before(NamedTuple):
+    """What the pieces before this one add up to, less the point that each shares with the next."""
+
+    points: int = 0
+    vertices: int = 0
+    distances: int = 0
+
+    def after(self, points: int, piece: Outcome) -> "Before":
+        """With one more piece, of so many points."""
+        return Before(
+            self.points + points - 1,
+            self.vertices + len(piece.vertices) - 1,
+            self.distances + piece.distances,
+        )
+
+    def shift_steps(self, steps: Records) -> None:
+        """Make a piece's steps count from the start of the track."""
+        _renumber(steps, self.points)
+        steps["emitted"] += self.vertices
+        steps["distances"] += self.distances
 
 
 def run(
@@ -58,19 +82,16 @@ def _run_in_pieces(
 ) -> Outcome:
     vertices: list[Records] = []
     steps: list[Records] = []
-    emitted = distances = 0
+    before = Before()
     for piece in plane.pieces:
         part = _run_piece(plane, piece, algorithm, settings, record)
         _renumber(part.vertices, piece.first)
         vertices.append(part.vertices[1:] if vertices else part.vertices)
         if part.steps is not None:
-            _renumber(part.steps, piece.first)
-            part.steps["emitted"] += emitted
-            part.steps["distances"] += distances
+            before.shift_steps(part.steps)
             steps.append(part.steps)
-        emitted += len(part.vertices) - 1
-        distances += part.distances
-    return Outcome(join_records(vertices), distances, join_records(steps) if steps else None)
+        before = before.after(piece.last - piece.first + 1, part)
+    return Outcome(join_records(vertices), before.distances, join_records(steps) if steps else None)
 
 
 def _renumber(records: Records, first: int) -> None:

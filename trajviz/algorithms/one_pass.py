@@ -36,14 +36,18 @@ class OnePass:
             all_steps = join_records([part.steps for part in parts]) if record else None
             all_vertices = join_records([part.vertices for part in parts])
             return Outcome(all_vertices, parts[-1].distances, all_steps)
-        room = len(points) + _MOST_HELD
-        vertices = np.empty(room, VERTEX)
-        steps = np.zeros(room * _MOST_STEPS_A_POINT, self.step_type) if record else None
+        vertices, steps = self.scratch(len(points), record=record)
         vertex_count, step_count = self.feed(state, points, closing, vertices, steps)
         vertices.resize(vertex_count, refcheck=False)
         if steps is not None:
             steps.resize(step_count, refcheck=False)
         return Outcome(vertices, int(state["distances"][0]), steps)
+
+    def scratch(self, points: int, *, record: bool) -> tuple[Records, Records | None]:
+        """Room for the vertices, and the steps, that so many points can bring."""
+        room = points + _MOST_HELD
+        steps = np.zeros(room * _MOST_STEPS_A_POINT, self.step_type) if record else None
+        return np.empty(room, VERTEX), steps
 
     def __call__(self, points: Floats, settings: Settings, record: bool) -> Outcome:
         """Simplify a whole track."""

@@ -1,0 +1,29 @@
+"""A windowed trace reads exactly as the whole one does."""
+
+import numpy as np
+import pytest
+
+import trajviz
+from trajviz import windows
+from trajviz.explain.frames import STEPPABLE
+
+OPTIONS = {"distance": "line", "gamma_m": 1.0, "optimizations": None}
+
+
+@pytest.mark.parametrize("algorithm", STEPPABLE)
+@pytest.mark.parametrize(("sample", "zeta"), [("mtb_obiszow", 20), ("hurricane_nadine_2012", 5)])
+def test_any_slice_and_the_kept_columns_equal_the_whole_trace(monkeypatch, algorithm, sample, zeta):
+    monkeypatch.setattr(windows, "WINDOW", 7)
+    (track,) = trajviz.load_sample(sample)
+    whole = trajviz.trace(track, zeta, algorithm=algorithm, **OPTIONS)
+    lazy = windows.trace_briskly(track, zeta, algorithm=algorithm, **OPTIONS)
+    assert len(lazy) == len(whole)
+    assert lazy.result.xy.tolist() == whole.result.xy.tolist()
+    assert lazy.result._algorithm is whole.result._algorithm
+    for name in {"point", "verdict", "failure"} & set(whole._steps.dtype.names):
+        assert lazy._steps[name].tolist() == whole._steps[name].tolist()
+    plain = [name for name in whole._steps.dtype.names if whole._steps.dtype[name].kind != "V"]
+    for start in [0, *np.random.default_rng(1).integers(len(whole), size=8), len(whole) - 1]:
+        ours, theirs = lazy._steps[start : start + 40], whole._steps[start : start + 40]
+        for name in plain:
+            np.testing.assert_array_equal(ours[name], theirs[name])
