@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bokeh.document import Document
-from panel.io.state import set_curdoc
+from panel.io.state import set_curdoc, state
 
 _LOOK_UP_SECONDS = 0.1  # How often a waiting job checks that it is still wanted.
 
@@ -88,6 +88,12 @@ class Job:
             return False
         session = self._context.session
         return self._context.destroyed or session is None or session.connection_count == 0
+
+
+def visitors_document() -> Document | None:
+    """The document of the page being built or answered. A notebook or a script has none."""
+    document = state.curdoc
+    return document if document and document.session_context else None
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
