@@ -6,8 +6,11 @@ wide for one plane is cut into pieces. Each has its own projection, shifted so t
 the last one ended: all the points then sit in one array, and only the seams need care.
 """
 
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from trajviz.algorithms.base import Floats
 EARTH_RADIUS = 6_371_000.0
 _WIDEST_REACH = 1_800_000.0  # Lengths at this rim are overstated by 4 to 8%.
 _NARROWEST_REACH = _WIDEST_REACH / 32
+_BATCH = 10_000  # Points that are worth handing to a thread.
 
 
 def _radius_at(drift: float) -> float:
@@ -53,7 +57,9 @@ class Piece(NamedTuple):
     def to_ground(self, xy: Floats) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of positions on this piece's plane."""
         assert self.projection is not None
-        return self.projection(xy[:, 0] - self.shift[0], xy[:, 1] - self.shift[1], inverse=True)
+        x, y = (xy - self.shift).T
+        lon, lat = _apply(partial(self.projection, inverse=True), x, y).T
+        return lon, lat
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,21 @@ class Plane:
             chosen = owner == number
             lon[chosen], lat[chosen] = self.pieces[number].to_ground(xy[chosen])
         return lon, lat
+
+
+def _apply(projection: Callable, x: Floats, y: Floats) -> Floats:
+    """(n, 2). PROJ takes a microsecond or more a point, and releases the GIL meanwhile."""
+    if len(x) <= _BATCH:
+        return np.column_stack(projection(x, y))
+    found = np.empty((len(x), 2))
+
+    def fill(first: int) -> None:
+        part = slice(first, first + _BATCH)
+        found[part, 0], found[part, 1] = projection(x[part], y[part])
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        list(pool.map(fill, range(0, len(x), _BATCH)))
+    return found
 
 
 def flat(xy: Floats) -> Plane:
@@ -133,7 +154,7 @@ def project(lon: Floats, lat: Floats, reach: float) -> Plane:
             projection = _projection("gnom", *centre)
         else:  # One hop too long for any plane: this one keeps its length, up to the antipode.
             projection, radius = _projection("aeqd", lon[first], lat[first]), 0.0
-        local = np.column_stack(projection(lon[first:stop], lat[first:stop]))
+        local = _apply(projection, lon[first:stop], lat[first:stop])
         shift = xy[first] - local[0] if pieces else np.zeros(2)
         np.add(local, shift, out=xy[first:stop])
         pieces.append(Piece(first, stop - 1, projection, (shift[0], shift[1])))

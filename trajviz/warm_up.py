@@ -4,6 +4,7 @@ from functools import cache
 
 from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
+from trajviz.explain.frames import story_of
 from trajviz.explain.regions import regions
 from trajviz.simplification import simplify
 from trajviz.tracing import trace
@@ -17,6 +18,7 @@ def warm_up() -> None:
     for name in ALGORITHMS:
         simplify(points, 1.0, algorithm=name)
         trace(points, 1.0, algorithm=name)
+    story_of(trace(points, 1.0, algorithm="bqs")).frames(0, 3)
     regions(simplify(points, 1.0), 2, [0, 0, 20, 20])
     timed = simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0)
     metrics.deviations(timed)

@@ -100,3 +100,12 @@ def test_the_keyboard_adds_moves_deletes_and_undoes(visit):
     view.expect(point=1)
     keyboard.press("Delete")
     assert points_in(view, 2).tolist() == [[0, 0], [60, 0]]
+
+
+def test_the_point_clicked_is_the_one_deleted_though_the_frame_is_about_another(visit):
+    view = Stepper(visit(points="0,0,30,1,60,8,90,2,120,0", algorithm="dp"))
+    view.page.mouse.click(*view.pixel(30, 1))
+    view.expect(point=2)
+    view.page.wait_for_timeout(300)
+    view.press("Delete point")
+    assert points_in(view, 4)[:, 0].tolist() == [0, 60, 90, 120]

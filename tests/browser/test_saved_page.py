@@ -191,7 +191,7 @@ def test_a_track_too_long_for_a_file_is_refused(path, monkeypatch):
 def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
     monkeypatch.setattr("trajviz.ui.save_job._REPORT_SECONDS", -1)
     state, said, sent = State(Dataset.from_sample("zones")), [], []
-    state.param.watch(lambda event: said.append(event.new), "problem")
+    state.param.watch(lambda event: said.append(event.new), "activity")
     with ThreadPoolExecutor() as pool:  # Away from Playwright's event loop, the job runs at once.
         pool.submit(SaveJob, state, None, sent.append).result()
     assert said == ["Saving zones-operb-a.html: 0% done.", ""]

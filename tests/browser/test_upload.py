@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import re
 import zipfile
 
 import gpxpy
@@ -171,3 +172,19 @@ def test_each_format_downloads_what_the_library_gives(visit):
             page.get_by_role("button", name=f"OPERB-A as {title}").click()
         assert started.value.suggested_filename == f"ferry_ny-operb-a-40m.{title.lower()}"
         assert read(started.value.path()) == wanted.lon.tolist()
+
+
+def test_a_long_track_steps_anywhere_and_a_quadratic_algorithm_gives_way(visit, tmp_path):
+    view, count = Stepper(visit()), 120_000
+    stop = np.random.default_rng(0).normal(0, 1, (count, 2)).clip(-3, 3)
+    stop[-5:, 0] += [100, 200, 300, 400, 500]
+    pd.DataFrame(stop, columns=["x", "y"]).to_csv(tmp_path / "stop.csv", index=False)
+    view.page.locator("input[type=file]").set_input_files(tmp_path / "stop.csv")
+    expect(view.page.locator(".summary")).to_contain_text("120,000 points")
+    view.seek(100_000)
+    view.expect(point=100_000, verdict="inactive")
+    assert view.drawn("current-inactive")[0][0] == pytest.approx(stop[100_000])
+    view.page.get_by_label("Algorithm").select_option(label="OPW")
+    expect(view.page.locator(".tv-problem")).to_contain_text("OPW was stopped")
+    expect(view.page.get_by_label("Algorithm")).to_have_value(re.compile("operb-a", re.I))
+    view.expect(point=100_000)

@@ -11,7 +11,6 @@ from panel.viewable import Viewer
 from trajviz.errors import InputError
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
-from trajviz.tracing import trace
 from trajviz.ui.address import query_of
 from trajviz.ui.assets import script, styles
 from trajviz.ui.compare import CompareView
@@ -23,6 +22,7 @@ from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step_view import StepView
 from trajviz.ui.tab_view import TabView
 from trajviz.ui.tour import Tour
+from trajviz.windows import trace_briskly
 
 _VIEWS: dict[str, type[TabView]] = {
     "step": StepView,
@@ -40,6 +40,7 @@ class Shell(JSComponent):
     titles = param.Dict(TABS)
     tab = param.String()
     predict = param.Boolean(False)
+    activity = param.String()
     problem = param.String()
     query = param.Dict(doc="The keys of the page's address.")
 
@@ -74,7 +75,7 @@ class Page(Viewer):
             sizing_mode="stretch_both",
             margin=0,
         )
-        for name in ("tab", "predict", "problem"):
+        for name in ("tab", "predict", "activity", "problem"):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
         self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "tab"])
@@ -104,7 +105,9 @@ class Page(Viewer):
                 state.param.update(dataset=blank, track_index=0, step=0, tab="step")
             case "copy":
                 copy, point = copy_of(state.track, request.get("point") or 0, state.zeta)
-                reel = Reel(trace(copy.tracks[0], algorithm=state.algorithm, **state.options))
+                reel = Reel(
+                    trace_briskly(copy.tracks[0], algorithm=state.algorithm, **state.options)
+                )
                 step = reel.step_at(point)
                 state.param.update(dataset=copy, track_index=0, step=step, tab="step")
             case "save":

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from time import monotonic
 
-import panel as pn
-
 from trajviz.errors import InputError
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
-from trajviz.tracing import trace
-from trajviz.ui.job import Job
+from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.saved_page import check_length, saved_page
 from trajviz.ui.state import State
+from trajviz.windows import trace_briskly
 
 _REPORT_SECONDS = 1.0
 
@@ -22,11 +20,10 @@ class SaveJob(Job):
 
     def __init__(self, state: State, step: int | None, send: Callable[[Json], None]) -> None:
         check_length(len(state.track))
-        document = pn.state.curdoc
-        super().__init__(document if document and document.session_context else None)
-        self._state, self._said, self._reported = state, "", monotonic()
+        super().__init__(visitors_document())
+        self._state, self._reported = state, monotonic()
         self._name = f"{state.dataset.stem}-{state.algorithm}.html"
-        run = partial(trace, state.track, algorithm=state.algorithm, **state.options)
+        run = partial(trace_briskly, state.track, algorithm=state.algorithm, **state.options)
         title, credit = state.dataset.title, state.dataset.credit
         if len(state.dataset.tracks) > 1:
             title += f": {state.dataset.names()[state.track_index]}"
@@ -58,6 +55,4 @@ class SaveJob(Job):
             self._state.problem = f"Cannot save {self._name!r}: {fault}"
 
     def _say(self, words: str) -> None:
-        """Use the page's notice, unless it has something else to say or was dismissed."""
-        if self._state.problem == self._said:
-            self._state.problem = self._said = words
+        self._state.activity = words

@@ -18,6 +18,8 @@ OPENING_SAMPLE = "mtb_obiszow"
 ZETA_LIMITS = (1e-9, 1e9)
 TABS = {"step": "Step through", "compare": "Compare", "experiments": "Experiments"}
 
+_MEASURED = 20_000  # Of a longer track, about so many points tell its size.
+
 W = TypeVar("W", bound=param.Parameterized)
 
 # The parameters that decide what a run gives, besides the algorithm.
@@ -71,6 +73,10 @@ class Dataset:
 
 def extent(track: Track) -> float:
     """The diagonal of a track's bounding box in metres, or 200 for a track that never moves."""
+    if len(track) > _MEASURED:
+        ends = [pick(axis) for axis in (track.x, track.y) for pick in (np.argmin, np.argmax)]
+        some = np.union1d(np.arange(0, len(track), len(track) // _MEASURED), ends)
+        track = (Track.planar if track.is_planar else Track)(track.x[some], track.y[some])
     xy = plane_of(track, math.inf).xy
     return float(np.hypot(np.ptp(xy[:, 0]), np.ptp(xy[:, 1]))) or 200.0
 
@@ -93,6 +99,7 @@ class State(param.Parameterized):
     step = param.Integer(None, bounds=(0, None), doc="None lets the step view choose.")
     predict = param.Boolean(False, doc="Ask for each verdict before showing it.")
     tab = param.String("step")
+    activity = param.String("", doc="Plain text: long work that is under way.")
     problem = param.String("", doc="Plain text: why the last input was not used.")
 
     def __init__(self, dataset: Dataset | None = None, **params: Any) -> None:

@@ -1,23 +1,24 @@
 """The "Step through" tab. Python makes the frames; the browser only picks one and draws it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
 import param
 from panel.custom import Child, JSComponent
 
-from trajviz.explain.regions import has_regions, regions
-from trajviz.explain.summary import summarise
 from trajviz.plots.base_map import show_tiles
-from trajviz.plots.reel import Reel
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_text
-from trajviz.tracing import trace
 from trajviz.ui.assets import script, styles
 from trajviz.ui.drawing import MOST_POINTS, drawing_of
+from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
+from trajviz.ui.step_showing import FALLBACK, Showing
 from trajviz.ui.tab_view import TabView
+
+_QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
 
 
 class Player(JSComponent):
@@ -32,28 +33,36 @@ class Player(JSComponent):
     _esm = script("step_view.js")
     _stylesheets = [styles("player.css", "editor.css", "quiz.css")]  # noqa: RUF012
 
-    def __init__(self, answer: Callable[[Json], str], **params: Any) -> None:
-        super().__init__(opening=answer({}), **params)
-        self._answer = answer
+    def __init__(self, hear: Callable[[Json], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._hear = hear
 
-    def _handle_msg(self, request: Json) -> None:
-        self._send_msg(self._answer(request))
+    def _handle_msg(self, data: Any) -> None:
+        self._hear(data)
 
 
 class StepView(TabView):
-    """Steps through the chosen algorithm on the chosen track."""
+    """Steps through the chosen algorithm on the chosen track.
+
+    A change only tells the browser that its frames are old. The run is made when the browser asks,
+    which it does one request at a time, so a dragged slider runs no value that it has passed.
+    """
 
     watches = (*RUN_PARAMETERS, "algorithm", "step", "predict")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
+        self._document = visitors_document()
         self._map = step_map()
-        self._revision = self._track_number = 0
-        self._step = state.step
+        self._revision = 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
-        self._run()
+        self._showing: Showing | None = None
+        self._step: int | None = None  # One that was asked for, and has yet to be sent.
+        self._note_change()
+        self._take(self._order()())
         self._player = Player(
-            self._answer,
+            self._hear,
+            opening=as_text(self._answer({})),
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
             revision=self._revision,
             active=self.param.active,
@@ -68,55 +77,71 @@ class StepView(TabView):
         return self._player
 
     def refresh(self) -> None:
-        self._run()
+        self._note_change()
         self._player.revision = self._revision
 
-    def _run(self) -> None:
+    def _note_change(self) -> None:
         state = self.state
-        before = getattr(self, "_reel", None)
-        steps = trace(state.track, algorithm=state.algorithm, **state.options)
-        self._reel = Reel(steps, questions=state.predict)
         self._revision += 1
-        if before is None or before.canvas is not self._reel.canvas:
-            self._track_number += 1
-        is_new = before is None or before.story.result._source is not state.track
-        if is_new and state.dataset is not self._edited:
-            self._step = self._reel.story.opening_step()
         if state.step is not None:
             self._step = state.step
             with param.discard_events(state):
                 state.step = None
+
+    def _order(self) -> Callable[[], Showing]:
+        """The making of the run that is chosen now, which is safe on any thread."""
+        state = self.state
+        return partial(
+            Showing,
+            state.track,
+            state.algorithm,
+            state.options,
+            revision=self._revision,
+            before=self._showing,
+            asks=state.predict,
+            editable=state.dataset.origin == "drawing",
+            edited=state.dataset is self._edited,
+        )
+
+    def _take(self, showing: Showing) -> None:
+        self._showing = showing
         self._show_tiles()
+        if showing.problem and showing.revision == self._revision:
+            self.state.param.update(algorithm=FALLBACK, problem=showing.problem)
 
     def _show_tiles(self, *_: object) -> None:
-        show_tiles(self._map, self.state.basemap and self._reel.canvas.is_mercator)
+        assert self._showing
+        show_tiles(self._map, self.state.basemap and self._showing.reel.canvas.is_mercator)
 
-    def _answer(self, request: Json) -> str:
-        """What the browser lacks: the track, the run, the step to go to, and pages of frames."""
+    def _hear(self, request: Json) -> None:
         state = self.state
-        editable = state.dataset.origin == "drawing"
-        if editable and request.get("drawing"):
+        if request.get("drawing") and state.dataset.origin == "drawing":
             self._edited = drawing_of(request["drawing"][:MOST_POINTS], state.dataset.zeta)
             state.dataset = self._edited
-        reel, result = self._reel, self._reel.story.result
-        answer: Json = {"revision": self._revision}
-        if request.get("track") != self._track_number:
-            answer["track"] = {"number": self._track_number, **reel.track()}
-            answer["track"]["mostPoints"] = MOST_POINTS if editable else None
-            answer["edited"] = bool(request.get("drawing")) and editable
-        outdated = request.get("revision") != self._revision
-        if outdated:
-            answer["run"] = {**reel.run(), "summary": summarise(result)}
-            if editable and not state.predict:  # Both would give the answers away.
-                answer["run"]["layers"] += ["planned", *["regions"] * has_regions(result)]
-            if self._step is not None:
-                answer["step"], answer["arriving"] = min(self._step, len(reel) - 1), True
-                self._step = None
-        if "step" not in answer and (outdated or request["pages"] is None):
-            answer["step"] = reel.step_at(request["point"], request["verdict"])
-        if (wanted := request.get("regions")) and editable and has_regions(result):
-            found = regions(result, wanted["point"], wanted["box"])
-            answer["regions"] = {**wanted, **reel.picture(found)}
-        pages = reel.pages_round(answer["step"]) if "step" in answer else request["pages"]
-        answer["pages"] = [reel.page(number) for number in pages]
-        return as_text(answer)
+
+        def reply() -> None:
+            self._player._send_msg(as_text(self._answer(request)))
+
+        if self._showing and self._showing.revision == self._revision:
+            reply()
+            return
+        job, make = Job(self._document), self._order()
+
+        def ended(fault: str) -> None:
+            if fault and self._showing:  # The old run stands in, or the browser would ask for ever.
+                self._showing.revision = self._revision
+                state.problem = f"Cannot step through this track: {fault}"
+            reply()
+
+        job.start(
+            lambda: job.hand_over(partial(self._take, make())),
+            ended,
+            inline=len(state.track) <= _QUICK,
+        )
+
+    def _answer(self, request: Json) -> Json:
+        assert self._showing
+        step = None
+        if self._showing.revision == self._revision:
+            step, self._step = self._step, None
+        return self._showing.answer(request, step)

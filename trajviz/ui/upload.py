@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-import panel as pn
 import param
 from panel.custom import JSComponent
 from panel.viewable import Viewer
@@ -17,8 +16,9 @@ from trajviz.io import read_files
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Ambiguous, Choices, Tracks
 from trajviz.plots.wire import Json
+from trajviz.track import plane_of
 from trajviz.ui.assets import script, styles
-from trajviz.ui.job import Job
+from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.spool import Spool
 from trajviz.ui.state import Dataset, State
 
@@ -58,8 +58,7 @@ class Upload(Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        document = pn.state.curdoc
-        self._document = document if document and document.session_context else None
+        self._document = visitors_document()
         self._number = 0  # The browser's count of uploads. A chunk of an earlier one is ignored.
         self._new: Spool | None = None
         self._loaded: Spool | None = None
@@ -136,8 +135,9 @@ class Upload(Viewer):
 
         def work() -> None:
             try:
-                tracks = read_files(spool.files, choices, progress)
+                tracks = read_files(spool.files, choices, lambda share: progress(0.7 * share))
                 dataset = Dataset.from_tracks(spool.title, tracks)
+                plane_of(tracks[0], dataset.zeta)  # Slow on a long track, so done under the bar.
             except Ambiguous as error:
                 form = _form(spool, error.found, error.preview, choices)
                 job.post(partial(self._ask, form | {"problem": str(error), "needs": error.needs}))

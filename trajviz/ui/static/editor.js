@@ -16,7 +16,7 @@ export class Editor {
     const button = (name, title, onclick) => html("button", { class: "button", title, onclick }, name);
     this.buttons = {
       add: button("Add point", "One step further on (Insert)", () => this.extend()),
-      remove: button("Delete point", "The current one (Delete, or a right click on any)", () => this.remove(player.frame.point)),
+      remove: button("Delete point", "The current one (Delete, or a right click on any)", () => this.remove(this.current)),
       undo: button("Undo", "Ctrl+Z", () => this.restore(this.history.undo())),
       redo: button("Redo", "Ctrl+Shift+Z", () => this.restore(this.history.redo())),
       reset: button("Reset", "Back to the track you began with", () => this.restore(this.history.reset())),
@@ -29,6 +29,11 @@ export class Editor {
 
   get points() {
     return this.history.points;
+  }
+
+  // The point last taken hold of, until the cursor moves on; else the one that the frame is about.
+  get current() {
+    return this.moving ?? this.player.frame.point;
   }
 
   heard({ track, edited, regions }) {
@@ -53,9 +58,11 @@ export class Editor {
   }
 
   // The regions are those of the point being moved, or else of the one to come.
-  shown({ point }) {
+  shown({ point, step }) {
     if (!this.on) return;
-    if (point !== this.moving && !this.held && !this.reel.busy) this.moving = null;
+    if (this.held || this.reel.seeking || this.isAwaited) this.movedAt = step;
+    if (step !== this.movedAt) this.moving = null;
+    this.isAwaited &&= this.reel.busy;
     this.regions.follow(this.moving || point + 1);
     const isFull = this.points.length >= this.reel.track.mostPoints;
     const shading = this.regions.point ? ` Shaded: the verdict on P${this.regions.point} at each place.` : "";
@@ -67,7 +74,7 @@ export class Editor {
 
   // Has the track judged as it now stands, and shows the first look at a point.
   send(point, moving) {
-    this.moving = moving ? point : null;
+    [this.moving, this.isAwaited] = [moving ? point : null, true];
     this.player.pause();
     this.regions.want(this.moving || point + 1);
     this.reel.edit(this.points, point);
@@ -127,8 +134,9 @@ export class Editor {
       const [[x, y], [px, py]] = [stage.positionOf(event), this.points[point]];
       this.held = { point, offset: [px - x, py - y] };
       stage.camera.release();
-      this.moving = point;
-      this.player.go(this.reel.findPoint(point) ?? this.player.step);
+      const step = this.reel.findPoint(point);
+      [this.moving, this.isAwaited] = [point, step === null];
+      this.player.go(step ?? this.player.step);
       this.shown(this.player.frame);
     };
     surface.addEventListener("pointerdown", press, true);
@@ -150,7 +158,7 @@ export class Editor {
 
   hearKey({ key, shiftKey, ctrlKey, metaKey }) {
     if (!this.on) return false;
-    const point = this.moving ?? this.player.frame.point;
+    const point = this.current;
     if (ctrlKey || metaKey) {
       if (!/^[yz]$/i.test(key)) return false;
       this.restore(shiftKey || key === "y" ? this.history.redo() : this.history.undo());

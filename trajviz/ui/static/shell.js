@@ -26,6 +26,9 @@ export function render({ model }) {
     notice.hidden = !model.problem;
   }
 
+  const activity = html("p", { class: "tv-activity", role: "status" });
+  model.on("activity", () => (activity.textContent = model.activity));
+
   // The step view says where it is. While it is away, other data makes that out of date.
   const address = new Address();
   const asked = new URLSearchParams(location.search);
@@ -54,6 +57,6 @@ export function render({ model }) {
     html("h1", {}, "trajviz", html("small", {}, "fewer points, same track")),
     html("header", {}, html("nav", { role: "tablist" }, tabs), headerTools(model, act, link)),
     html("aside", { "aria-label": "Data and options" }, model.get_child("sidebar")),
-    html("main", {}, notice, model.get_child("tour"), html("div", { class: "panes" }, panes)),
+    html("main", {}, notice, model.get_child("tour"), html("div", { class: "panes" }, panes), activity),
   );
 }

@@ -9,7 +9,7 @@ export function render({ model }) {
   let [number, content, sent] = [0, null, 0];
   const dialog = new ReadingDialog((choices) => model.send_msg({ choices }), cancel);
   const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
-  const zone = html("label", { class: "zone", title: FORMATS }, picker, html("u", {}, "Load your own tracks"), ", or drop them");
+  const zone = html("label", { class: "zone", title: FORMATS }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
   const [meter, doing] = [html("progress", { "aria-label": "Loading" }), html("span")];
   const busy = html("div", { class: "busy" }, doing, meter, html("button", { class: "link", onclick: cancel }, "Cancel"));
   const report = html("ul", { class: "report", role: "status", "aria-label": "What was read" });
