@@ -1,52 +1,214 @@
 """Times the app in Chromium, from the user's action to the repainted map.
 
-Each figure stands beside a bare Panel page, measured in the same run, whose button and slider
-change one line of text by way of the server.
+Each figure stands beside a bare Panel page, measured in the same run, whose button changes one line
+of text by way of the server. Name scenarios to run only those; --write updates docs/performance.md.
 """
 
+import argparse
+import asyncio
+import re
 import statistics
 import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+import psutil
+from app_visitors import Visitor
+from roads import write_csv
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 
 from harness import Server, Visit, chromium
 
 HERE = Path(__file__).parent
-PROBES = (HERE / "probes.js").read_text()
+PAGE = HERE.parent / "docs" / "performance.md"
 ZETAS = [11, 14, 18, 25, 33, 45, 60, 40, 22, 15, 9, 7, 5, 8, 12]
+POINTS = 2_200_000
+CLASS_SECONDS = 40
 
 
-def report(name: str, times: list[float], bare: list[float]) -> None:
-    """One line: the median, the worst, and the median's ratio to the bare page's."""
-    median = statistics.median(times)
-    ratio = median / statistics.median(bare)
-    print(f"{name:<44} median {median:6.0f} ms   worst {max(times):6.0f} ms   {ratio:5.2f} x bare")
+class Bench:
+    """A browser, the bare page's times, and the rows of the table so far."""
+
+    def __init__(self, browser: Any) -> None:
+        self._browser = browser
+        self.rows = ["| Action | Median | Worst | × bare page | Aim |", "|---|--:|--:|--:|--:|"]
+        with Server(HERE / "bare_page.py") as plain:
+            self._load = [self.first_sight(plain.url, "button") for _ in range(6)][1:]
+            with self.visit(plain.url, "button") as page:
+                self._click = page.evaluate("probes.bareRoundTrips(30)")
+        self.time("Bare page: request to first sight", self._load, is_load=True)
+        self.time("Bare page: click to new text", self._click)
+
+    @contextmanager
+    def visit(self, url: str, ready: str = ".theatre[data-step]", **query: Any) -> Iterator[Any]:
+        """A new visitor's page, with nothing cached, once something is on it."""
+        visit = Visit(self._browser, tiles=False)
+        visit.context.add_init_script((HERE / "probes.js").read_text())
+        page = visit.open(url, **query)
+        page.set_default_timeout(120_000)
+        page.seen = page.evaluate("(ready) => probes.firstSight(ready)", ready)
+        yield page
+        visit.context.close()
+        if visit.errors:
+            raise RuntimeError(visit.errors)
+
+    def first_sight(self, url: str, ready: str = ".theatre[data-step]") -> float:
+        """Milliseconds from a request to the page's content."""
+        with self.visit(url, ready) as page:
+            return page.seen
+
+    def time(self, name: str, times: Sequence[float], aim: str = "", is_load: bool = False) -> None:
+        """A row of times. A page load is set against the bare page's load, all else its click."""
+        median = statistics.median(times)
+        ratio = median / statistics.median(self._load if is_load else self._click)
+        self.row(name, f"{median:,.0f} ms", f"{max(times):,.0f} ms", f"{ratio:,.1f}", aim)
+
+    def row(self, *cells: str) -> None:
+        """Add a row, and print it."""
+        self.rows.append(f"| {' | '.join([*cells, *[''] * (5 - len(cells))])} |")
+        print(self.rows[-1], flush=True)
+
+
+@contextmanager
+def memory_of(server: Server) -> Iterator[list[float]]:
+    """The server's resident megabytes, sampled for as long as this lasts."""
+    process, done = psutil.Process(server.process.pid), threading.Event()
+    samples = [process.memory_info().rss / 1e6]
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            samples.append(process.memory_info().rss / 1e6)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield samples
+    finally:
+        done.set()
+
+
+def _compare(bench: Bench, page: Any, zetas: list[int], aim: str) -> None:
+    page.wait_for_timeout(1000)
+    bench.time("Opening Compare", [page.evaluate("probes.openCompare()")])
+    page.wait_for_timeout(3000)
+    maps, table = zip(*page.evaluate("(z) => probes.compareZetas(z)", zetas), strict=True)
+    bench.time("A ζ change in Compare: the maps", maps, aim)
+    bench.time("A ζ change in Compare: the table too", table)
+
+
+def sample(bench: Bench) -> None:
+    """A warm server, and the longest sample."""
+    bench.row("**`ride_ardennes`, 8,357 points**")
+    with Server() as server:
+        loads = [bench.first_sight(server.url) for _ in range(6)][1:]
+        bench.time("Request to the opening frame", loads, "2 s", is_load=True)
+        with bench.visit(server.url, sample="ride_ardennes", step=2000) as page:
+            page.wait_for_timeout(2000)
+            bench.time("A step", page.evaluate("probes.steps(60)"), "50 ms")
+            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS), "250 ms")
+            _compare(bench, page, ZETAS, "250 ms")
+
+
+def _uploaded(bench: Bench, tracks: int) -> None:
+    with tempfile.TemporaryDirectory() as folder, Server() as server:
+        file = write_csv(Path(folder, "road.csv"), POINTS, tracks)
+        with memory_of(server) as megabytes, bench.visit(server.url) as page:
+            start = time.perf_counter()
+            page.locator("input[type=file]").set_input_files(file)
+            page.get_by_text(f"track: {POINTS // tracks:,} points").wait_for()
+            waited = 1000 * (time.perf_counter() - start)
+            bench.time("Upload to the first picture", [waited], "15 s", is_load=True)
+            page.wait_for_timeout(2000)
+            bench.time("A seek", page.evaluate("probes.seeks(15)"), "500 ms")
+            bench.time("A step", page.evaluate("probes.steps(40)"), "50 ms")
+            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS[::2]), "1 s")
+            page.get_by_role("button", name="Whole track").click()
+            bench.time("A step, whole track in view", page.evaluate("probes.steps(20)"), "50 ms")
+            _compare(bench, page, ZETAS[::2], "1 s")
+        bench.row("The server's memory", "", f"{max(megabytes):,.0f} MB", "", "1,500 MB")
+
+
+def long(bench: Bench) -> None:
+    """One track as long as GeoLife's longest."""
+    bench.row(f"**A CSV of one track, {POINTS:,} points**")
+    _uploaded(bench, 1)
+
+
+def many(bench: Bench) -> None:
+    """The same points, as a collection."""
+    bench.row("**The same points in 1,000 tracks**")
+    _uploaded(bench, 1000)
+
+
+async def _lesson(url: str, arrived: threading.Event) -> list[Visitor]:
+    keen, *others = visitors = [Visitor() for _ in range(30)]
+    experiments = f"{url}?tab=experiments&sample=ships_ny_harbor"
+    try:
+        await asyncio.gather(keen.arrive(experiments), *(other.arrive(url) for other in others))
+    finally:
+        arrived.set()
+    stepping = (other.step_about(CLASS_SECONDS, seed) for seed, other in enumerate(others))
+    await asyncio.gather(keen.experiment(CLASS_SECONDS), *stepping)
+    for visitor in visitors:
+        visitor.leave()
+    return visitors
+
+
+def classroom(bench: Bench) -> None:
+    """Thirty connections and a browser, twice over, so that a leak would show."""
+    bench.row("**30 more visitors, one running Experiments**")
+    errors, sizes = 0, []
+    with Server() as server, ThreadPoolExecutor() as pool, memory_of(server) as megabytes:
+        for lesson in range(2):
+            with bench.visit(server.url, sample="ride_ardennes", step=2000) as page:
+                start, arrived = time.perf_counter(), threading.Event()
+                running = pool.submit(asyncio.run, _lesson(server.url, arrived))
+                arrived.wait()
+                waited = 1000 * (time.perf_counter() - start)
+                steps = page.evaluate("probes.steps(50)")
+                zetas = page.evaluate("(z) => probes.zetas(z)", ZETAS)
+                visitors = running.result()
+            if lesson == 0:
+                bench.time("All 30 arrive at once", [waited], is_load=True)
+                bench.time("A step in the browser", steps, "50 ms")
+                bench.time("A ζ change in the browser", zetas)
+                bench.time("The others' seeks", [wait for v in visitors for wait in v.waits])
+            errors += sum(len(visitor.errors) for visitor in visitors)
+            time.sleep(45)  # Bokeh waits about half a minute for a visitor to come back.
+            sizes.append(f"{megabytes[-1]:,.0f} MB")
+        bench.row("Errors, in two such lessons", str(errors + len(server.faults())), "", "", "0")
+        bench.row(
+            "Memory: before, and at most", f"{megabytes[0]:,.0f} MB", f"{max(megabytes):,.0f} MB"
+        )
+        bench.row("Memory: after the first lesson, and the second", *sizes)
+
+
+SCENARIOS: dict[str, Callable[[Bench], None]] = {
+    scenario.__name__: scenario for scenario in (sample, long, many, classroom)
+}
 
 
 def main() -> None:
     """Measure and print."""
-    with Server() as app, Server(HERE / "bare_page.py") as plain, chromium() as browser:
-        visit = Visit(browser, tiles=False)
-        visit.context.add_init_script(PROBES)
-        page = visit.open(plain.url)
-        page.get_by_role("button").wait_for()
-        bare = page.evaluate("probes.bareRoundTrips(30)")
-        report("Bare page: click to new text", bare, bare)
-
-        visit.open(app.url, sample="ride_ardennes", step=2000)
-        page.wait_for_selector(".theatre[data-step]")
-        page.wait_for_timeout(2000)
-        sent = len(visit.sent)
-        report("Step", page.evaluate("probes.steps(60)"), bare)
-        print(f"  messages to the server during those 60 steps: {len(visit.sent) - sent}")
-        report("ζ change, Step through", page.evaluate("(z) => probes.zetas(z)", ZETAS), bare)
-
-        page.get_by_role("tab", name="Compare").click()
-        page.get_by_role("table").last.wait_for()
-        page.wait_for_timeout(2000)
-        times = page.evaluate("(z) => probes.compareZetas(z)", ZETAS)
-        report("ζ change, Compare", times, bare)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="*", help=", ".join(SCENARIOS))
+    parser.add_argument("--write", action="store_true")
+    args = parser.parse_args()
+    with chromium() as browser:
+        bench = Bench(browser)
+        for name in args.scenarios or SCENARIOS:
+            SCENARIOS[name](bench)
+    if args.write:
+        table = "\n".join(["", *bench.rows, ""])
+        PAGE.write_text(
+            re.sub(r"(?s)(?<=<!-- app -->).*(?=<!-- /app -->)", table, PAGE.read_text())
+        )
 
 
 if __name__ == "__main__":

@@ -44,6 +44,19 @@ window.probes = (() => {
       }
       return time(Array(count), () => button.click(), changed);
     },
+    // Milliseconds since the request, once an element is there and has been painted.
+    async firstSight(selector) {
+      while (!find(selector)) await pause(10);
+      await new Promise(requestAnimationFrame);
+      await pause(0);
+      return performance.now();
+    },
+    seeks(count) {
+      const [scrubber, root] = [find("[aria-label=Step]"), find(".theatre")];
+      const steps = Array.from({ length: count }, (_, i) => Math.floor(((0.618 * (i + 1)) % 1) * scrubber.max));
+      const seek = (step) => ((scrubber.value = step), scrubber.dispatchEvent(new Event("input")));
+      return time(steps, seek, () => repaintAfterChange("step-map", () => root.dataset.step));
+    },
     steps(count) {
       const [next, root] = [find("[aria-label=Next]"), find(".theatre")];
       return time(Array(count), () => next.click(), () => repaintAfterChange("step-map", () => root.dataset.step));

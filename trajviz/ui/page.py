@@ -1,11 +1,8 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
-from collections.abc import Callable
-from typing import Any
-
 import panel as pn
 import param
-from panel.custom import Child, Children, JSComponent
+from panel.custom import Child, Children
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
@@ -14,6 +11,7 @@ from trajviz.plots.wire import Json
 from trajviz.ui.address import query_of
 from trajviz.ui.assets import script, styles
 from trajviz.ui.compare import CompareView
+from trajviz.ui.component import Component
 from trajviz.ui.drawing import copy_of, drawing_of
 from trajviz.ui.experiments import ExperimentsView
 from trajviz.ui.save_job import SaveJob
@@ -31,7 +29,7 @@ _VIEWS: dict[str, type[TabView]] = {
 }
 
 
-class Shell(JSComponent):
+class Shell(Component):
     """Lays out the header, the tabs, the sidebar and the notice of a problem."""
 
     sidebar = Child()
@@ -46,13 +44,6 @@ class Shell(JSComponent):
 
     _esm = script("shell.js")
     _stylesheets = [styles("shell.css", "menu.css")]  # noqa: RUF012
-
-    def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._answer = answer
-
-    def _handle_msg(self, data: Any) -> None:
-        self._answer(data)
 
 
 class Page(Viewer):

@@ -1,12 +1,12 @@
 """A slider with a box to type in, on a linear or a logarithmic scale."""
 
 import param
-from panel.custom import JSComponent
 
 from trajviz.ui.assets import script, styles
+from trajviz.ui.component import Component
 
 
-class Slider(JSComponent):
+class Slider(Component):
     """Sends its value while it is dragged, but never faster than the server answers."""
 
     value = param.Number(1.0)

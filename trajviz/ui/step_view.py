@@ -6,12 +6,13 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import Child, JSComponent
+from panel.custom import Child
 
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.assets import script, styles
+from trajviz.ui.component import Component
 from trajviz.ui.drawing import MOST_POINTS, drawing_of
 from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
@@ -21,7 +22,7 @@ from trajviz.ui.tab_view import TabView
 _QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
 
 
-class Player(JSComponent):
+class Player(Component):
     """The map, the explanation and the transport bar. It asks for frames by message."""
 
     map = Child()
@@ -32,13 +33,6 @@ class Player(JSComponent):
 
     _esm = script("step_view.js")
     _stylesheets = [styles("player.css", "editor.css", "quiz.css")]  # noqa: RUF012
-
-    def __init__(self, hear: Callable[[Json], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._hear = hear
-
-    def _handle_msg(self, data: Any) -> None:
-        self._hear(data)
 
 
 class StepView(TabView):

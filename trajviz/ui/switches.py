@@ -1,12 +1,12 @@
 """Check boxes with real labels, which Bokeh's own lack."""
 
 import param
-from panel.custom import JSComponent
 
 from trajviz.ui.assets import script, styles
+from trajviz.ui.component import Component
 
 
-class Switches(JSComponent):
+class Switches(Component):
     """`value` holds the keys of the boxes that are ticked."""
 
     value = param.List()

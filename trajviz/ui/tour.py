@@ -4,18 +4,18 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import param
-from panel.custom import JSComponent
 
 from trajviz.explain.tour import STOPS
 from trajviz.ui.address import apply_query
 from trajviz.ui.assets import script, styles
+from trajviz.ui.component import Component
 from trajviz.ui.state import RUN_PARAMETERS, State
 
 _PLAIN = ("gamma_degrees", "distance", "optimizations", "predict", "tab")
 _BORROWED = (*RUN_PARAMETERS, "algorithm", "predict", "tab")
 
 
-class Tour(JSComponent):
+class Tour(Component):
     """A strip above the tabs. It takes no room until it is started."""
 
     stops = param.List([(stop.title, [(v.button, v.text) for v in stop.views]) for stop in STOPS])

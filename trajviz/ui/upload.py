@@ -1,14 +1,11 @@
 """Takes files from the visitor, and asks about whatever is ambiguous in them."""
 
 import re
-from collections.abc import Callable
 from dataclasses import asdict, fields
 from functools import partial
-from typing import Any
 
 import pandas as pd
 import param
-from panel.custom import JSComponent
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
@@ -18,6 +15,7 @@ from trajviz.io.reading import Ambiguous, Choices, Tracks
 from trajviz.plots.wire import Json
 from trajviz.track import plane_of
 from trajviz.ui.assets import script, styles
+from trajviz.ui.component import Component
 from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.spool import Spool
 from trajviz.ui.state import Dataset, State
@@ -29,7 +27,7 @@ _FIELDS = {
 }
 
 
-class DropZone(JSComponent):
+class DropZone(Component):
     """The button, the progress, the report and the dialog.
 
     Panel's FileDropper would hold a whole file in memory before its size could be checked, and
@@ -43,13 +41,6 @@ class DropZone(JSComponent):
 
     _esm = script("upload.js")
     _stylesheets = [styles("upload.css")]  # noqa: RUF012
-
-    def __init__(self, answer: Callable[[Json], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._answer = answer
-
-    def _handle_msg(self, data: Any) -> None:
-        self._answer(data)
 
 
 class Upload(Viewer):

@@ -10,6 +10,7 @@ from trajviz.warm_up import warm_up
 
 def open_page(dataset: Dataset | None = None) -> Page:
     """A page of this visitor's own, on `dataset` or a sample, and set as the address asks."""
+    pn.extension()  # Naming none keeps the scripts of Panel's own extras off the page.
     warm_up()
     state = State(dataset)
     arguments = pn.state.session_args.items()

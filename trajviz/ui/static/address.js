@@ -1,25 +1,22 @@
 // Keeps keys in the page's address, without adding to the history.
 
-const REST_MS = 150; // Safari refuses more than a hundred changes in ten seconds.
+// A change waits this long: the map is painted first, and Safari refuses over ten changes a second.
+const DELAY_MS = 110;
 
 export class Address {
   constructor() {
     this.pending = null;
-    this.resting = false;
   }
 
   // A value of null removes its key. Other keys stay as they are.
   set(keys) {
+    if (!this.pending) setTimeout(() => this.write(), DELAY_MS);
     this.pending = { ...this.pending, ...keys };
-    if (!this.resting) this.write();
   }
 
   write() {
-    this.resting = Boolean(this.pending);
-    if (!this.pending) return;
     history.replaceState(history.state, "", addressWith(this.pending));
     this.pending = null;
-    setTimeout(() => this.write(), REST_MS);
   }
 }
 

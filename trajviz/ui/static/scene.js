@@ -1,10 +1,10 @@
 // Turns a frame into the rows of the map's four lasting sources. Styles come from plots/step_styles.py.
+import { backdrop } from "./backdrop.js";
 import { placeLabels } from "./labels.js";
 import { clipArea, clipPath, flattenArcs, grown, inside } from "./plane.js";
 import { groundScale } from "./viewport.js";
 
 const OVERDRAW = 300; // Pixels drawn beyond each edge, for a glide or a drag to reveal.
-const MOST_MARKS = 2500;
 const FINE_LAYERS = new Set(["zones"]); // Mere smudges once ζ is a few pixels.
 
 export class Scene {
@@ -46,47 +46,6 @@ export class Scene {
       source.setv({ data: Object.fromEntries(Object.keys(source.data).map(column)) }, { sync: false, check_eq: false });
     }
   }
-}
-
-// The input and the output so far, as far as they are in view.
-function backdrop(frame, { line, mostPoints }, run, box, scale, zetaPixels) {
-  const marked = line.visible(box, (zetaPixels < 12 ? 6 : 1) * scale, undefined, MOST_MARKS).flat();
-  const shrink = Math.min(Math.max(Math.sqrt(200 / marked.length), 0.45), 1); // A crowd is drawn smaller.
-  const paths = (role, polyline, last, first = 0) =>
-    polyline
-      .visible(box, scale, last)
-      .filter((indices) => indices.at(-1) >= first)
-      .map((indices) => (indices[0] < first ? [first, ...indices.filter((i) => i > first)] : indices))
-      .map((indices) => ({ role, points: indices.map((i) => polyline.at(i)), shrink }));
-  const shapes = [...paths("track", line), ...paths("output", run.output, run.vertexRows[frame.emitted - 1] ?? -1)];
-  const readTo = frame.read ?? frame.point;
-  const [first, last] = frame.span ?? [Infinity, Infinity];
-  if (first < last) shapes.push(...paths("stretch", line, last, first));
-  const roleOf = (i) => {
-    if (i >= readTo) return mostPoints ? "handle" : "unread";
-    return i > last ? "waiting" : i > first ? "examined" : run.fateRoles[run.fates[i]];
-  };
-  for (const i of marked) shapes.push({ role: roleOf(i), points: [line.at(i)], shrink });
-  if (run.layers.includes("planned")) {
-    const patches = [...run.vertexRows].filter((_, vertex) => run.made[vertex]);
-    shapes.push(...paths("planned", run.output), ...patches.map((row) => ({ role: "planned-patch", points: [run.output.at(row)] })));
-  }
-  const lastRow = run.vertexRows[frame.emitted - 1] ?? -1;
-  for (const row of run.output.visible(box, 4 * scale, lastRow, MOST_MARKS).flat()) {
-    const vertex = findSorted(run.vertexRows, row);
-    if (vertex >= 0) shapes.push({ role: run.made[vertex] ? "made-vertex" : "vertex", points: [run.output.at(row)], shrink });
-  }
-  return shapes;
-}
-
-function findSorted(values, value) {
-  let [low, high] = [0, values.length - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (values[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return values[low] === value ? low : -1;
 }
 
 function addShape(rows, { role, points, curved, style, shrink = 1 }, box, scale) {

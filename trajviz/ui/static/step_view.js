@@ -17,8 +17,9 @@ export function render({ model }) {
   }
   player.reel.receive(model.opening);
   player.reel.expect(model.revision);
-  model.on("msg:custom", (answer) => player.reel.receive(answer));
-  model.on("revision", () => player.reel.expect(model.revision));
+  const showBusy = () => (player.el.ariaBusy = player.reel.revision < model.revision);
+  model.on("msg:custom", (answer) => (player.reel.receive(answer), showBusy()));
+  model.on("revision", () => (player.reel.expect(model.revision), showBusy()));
   model.on("active", () => player.pause());
 
   const hearKey = (event) => model.active && player.hearKey(event);

@@ -1,0 +1,104 @@
+"""Visitors without a browser: each opens the page and sends what the page's scripts would."""
+
+import asyncio
+import json
+import random
+import re
+from collections.abc import Iterator
+from time import perf_counter
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+def _objects(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        if node.get("type") == "object":
+            yield node
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from _objects(child)
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {"type": "map", "entries": [[key, _encoded(item)] for key, item in value.items()]}
+    return value
+
+
+class Visitor:
+    """One connection, speaking Bokeh's protocol."""
+
+    def __init__(self) -> None:
+        self.waits: list[float] = []  # Milliseconds, for each request for frames.
+        self.errors: list[str] = []
+        self._sent = 0
+
+    async def arrive(self, url: str) -> None:
+        """Fetch the page, connect, and pull its document."""
+        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        (token,) = set(re.findall(r'"token":\s*"([^"]+)"', page))
+        address = "ws" + url.partition("?")[0].removeprefix("http") + "/ws"
+        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self._post("PULL-DOC-REQ", {})
+        self._models = list(_objects(json.loads(await self._hear('"doc"'))["doc"]["roots"]))
+
+    def leave(self) -> None:
+        """Close the connection."""
+        self._socket.close()
+
+    async def step_about(self, seconds: float, seed: int) -> None:
+        """Every few seconds, seek to somewhere new; one time in four, change ζ first."""
+        chance, revision, stop = random.Random(seed), 1, perf_counter() + seconds
+        player, slider = self._owner("opening"), self._owner("logarithmic")
+        while perf_counter() < stop:
+            await asyncio.sleep(chance.uniform(1, 5))
+            start = perf_counter()
+            if chance.random() < 0.25:
+                await self._tell(slider, chance.uniform(5, 60))
+            place = {"point": chance.randrange(900), "verdict": "", "pages": None}
+            await self._tell(player, {"revision": revision, "track": 0, **place})
+            answer = await self._hear(r"\"pages\"")
+            revision = int(re.findall(r'revision\\":(\d+)', answer)[0])
+            self.waits.append(1000 * (perf_counter() - start))
+
+    async def experiment(self, seconds: float) -> None:
+        """Keep the experiments running, by changing γm and ζ whenever they end."""
+        board, slider = self._owner("cards"), self._owner("logarithmic")
+        await self._tell(board, "shown")
+        for zeta in range(11, 11 + int(seconds / 5)):
+            await self._tell(slider, zeta)
+            await self._tell(board, "run")
+            try:
+                await asyncio.wait_for(self._hear("nothing says this"), 5)
+            except TimeoutError:
+                continue
+
+    def _owner(self, parameter: str) -> str:
+        """The id of the first component that has a parameter."""
+        for model in self._models:
+            data = model.get("attributes", {}).get("data")
+            if isinstance(data, dict) and parameter in data.get("attributes", {}):
+                return model["id"]
+        raise LookupError(parameter)
+
+    async def _tell(self, model: str, data: Any) -> None:
+        values = _encoded({"model": None, "data": data})
+        values["entries"][0][1] = {"id": model}
+        event = {"type": "event", "name": "data_event", "values": values}
+        message = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        await self._post("PATCH-DOC", {"events": [message]})
+
+    async def _post(self, kind: str, content: dict[str, Any]) -> None:
+        self._sent += 1
+        for part in ({"msgid": str(self._sent), "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))
+
+    async def _hear(self, mark: str) -> str:
+        while (text := await asyncio.wait_for(self._socket.read_message(), 60)) is not None:
+            if isinstance(text, str) and re.search(r'"msgtype":\s*"ERROR"', text[:200]):
+                self.errors.append(text)
+            if isinstance(text, str) and mark in text:
+                return text
+        raise ConnectionError("The server closed the connection.")

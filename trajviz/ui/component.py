@@ -1,0 +1,22 @@
+"""The base of every part of the page that has a script of its own."""
+
+from collections.abc import Callable
+from typing import Any
+
+from panel.custom import JSComponent
+
+
+class Component(JSComponent):
+    """`hear` is given each message that the script sends."""
+
+    def __init__(self, hear: Callable[[Any], None] = lambda message: None, **params: Any) -> None:
+        super().__init__(**params)
+        self._hear = hear
+
+    def _handle_msg(self, data: Any) -> None:
+        self._hear(data)
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        # The scripts are plain JavaScript. Called a bundle, they skip Panel's transpiler in the
+        # browser, which is a tenth of the page's loading time.
+        return super()._get_properties(doc) | {"bundle": f"trajviz-{type(self).__name__}"}
