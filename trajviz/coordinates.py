@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
+from trajviz.algorithms.compiler import kernel
 from trajviz.errors import InputError
 
 LARGEST = 1e70  # The kernels raise coordinates to the fourth power.
@@ -33,16 +34,32 @@ def check_range(values: Floats, what: str, limit: float = LARGEST, hint: str = "
 def read_only(values: np.ndarray) -> np.ndarray:
     """A view that cannot be written to. Kernels are compiled for this one array type."""
     view = values.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
-def check_points(points: ArrayLike) -> Floats:
-    """An (n, 2) array of finite planar coordinates, with n at least 1."""
+@kernel
+def in_range(points: Floats) -> bool:
+    """Whether `check_range` would pass these points, in one quick pass."""
+    flat, faults = points.reshape(points.size), 0
+    for i in range(len(flat)):
+        faults += not abs(flat[i]) <= LARGEST
+    return faults == 0
+
+
+def check_shape(points: ArrayLike) -> Floats:
+    """An (n, 2) array of floats, with n at least 1."""
     xy = as_floats(points, "Coordinates")
     if xy.size == 0:
         raise InputError("There are no points to simplify. Pass at least one.")
     if xy.ndim != 2 or xy.shape[1] != 2:
         raise InputError(f"Expected a Track or an (n, 2) array of x, y; got shape {xy.shape}.")
-    check_range(xy, "A coordinate")
-    return read_only(xy)
+    return xy
+
+
+def check_points(points: ArrayLike) -> Floats:
+    """The same, read-only and with every coordinate finite."""
+    xy = read_only(check_shape(points))
+    if not in_range(xy):
+        check_range(xy, "A coordinate")
+    return xy

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from trajviz import projection
-from trajviz.algorithms.base import Algorithm, Outcome, Records, Settings, join_records
+from trajviz.algorithms.base import Algorithm, Floats, Outcome, Records, Settings, join_records
 from trajviz.coordinates import check_points
 from trajviz.errors import TooMuchWork
 from trajviz.result import Result
@@ -38,26 +38,44 @@ def run(
     data: Track | ArrayLike, algorithm: Algorithm, settings: Settings, *, record: bool = False
 ) -> tuple[Result, Records | None]:
     """The result, and with `record` the steps that led to it."""
-    points = data if isinstance(data, Track) else check_points(data)
-    if algorithm.most_points is not None and len(points) > algorithm.most_points:
-        raise TooMuchWork(
-            f"{algorithm.label} takes at most {algorithm.most_points:,} points a track, since it "
-            f"is quadratic at worst; this one has {len(points):,}. Choose another algorithm."
-        )
-    if isinstance(points, Track):
-        source, plane = points, plane_of(points, settings.zeta)
-    else:
-        source, plane = None, projection.flat(points)
+    if not isinstance(data, Track):
+        points = check_points(data)
+        outcome = run_on(points, algorithm, settings, record)
+        return Result(None, points, algorithm, settings, outcome), outcome.steps
+    _check_length(len(data), algorithm)
+    plane = plane_of(data, settings.zeta)
     if len(plane.pieces) == 1:
         outcome = _run_piece(plane, plane.pieces[0], algorithm, settings, record)
     else:
         outcome = _run_in_pieces(plane, algorithm, settings, record)
-    return Result(source, plane, algorithm, settings, outcome), outcome.steps
+    return Result(data, plane, algorithm, settings, outcome), outcome.steps
 
 
 def capped(settings: Settings, points: int) -> Settings:
     """Settings that allow a fraction of a second's work, or more in proportion on a long track."""
     return settings._replace(most_distances=30_000_000 + 300 * points)
+
+
+def run_on(
+    points: Floats, algorithm: Algorithm, settings: Settings, record: bool = False
+) -> Outcome:
+    """One run, on checked points of one plane."""
+    _check_length(len(points), algorithm)
+    outcome = algorithm.run(points, settings, record)
+    if outcome.distances > settings.most_distances:
+        raise TooMuchWork(
+            f"{algorithm.label} was stopped: it measures the same points over and over on a long "
+            f"stop or straight, and had not finished this track. trajviz.simplify has no such cap."
+        )
+    return outcome
+
+
+def _check_length(points: int, algorithm: Algorithm) -> None:
+    if algorithm.most_points is not None and points > algorithm.most_points:
+        raise TooMuchWork(
+            f"{algorithm.label} takes at most {algorithm.most_points:,} points a track, since it "
+            f"is quadratic at worst; this one has {points:,}. Choose another algorithm."
+        )
 
 
 def _run_piece(
@@ -68,13 +86,7 @@ def _run_piece(
     record: bool,
 ) -> Outcome:
     points = plane.xy[piece.first : piece.last + 1]
-    outcome = algorithm.run(points, settings._replace(room=piece.room(settings.zeta)), record)
-    if outcome.distances > settings.most_distances:
-        raise TooMuchWork(
-            f"{algorithm.label} was stopped: it measures the same points over and over on a long "
-            f"stop or straight, and had not finished this track. trajviz.simplify has no such cap."
-        )
-    return outcome
+    return run_on(points, algorithm, settings._replace(room=piece.room(settings.zeta)), record)
 
 
 def _run_in_pieces(

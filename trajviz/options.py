@@ -37,7 +37,9 @@ def find_algorithm(name: object) -> Algorithm:
 
 def _number(value: object) -> float:
     """The value as a float, or NaN if it is no number."""
-    is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
+    if type(value) in (float, int):
+        return float(value)  # type: ignore[arg-type]
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
     return float(value) if is_number else math.nan  # type: ignore[arg-type]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
 from trajviz.errors import InputError
 from trajviz.interpolation import FLAG, flag_made, rows_between, times_between
-from trajviz.projection import Plane
+from trajviz.projection import Plane, flat
 from trajviz.track import Track
 
 if TYPE_CHECKING:
@@ -52,17 +52,24 @@ class Result(_Convertible):
     def __init__(
         self,
         source: Track | None,
-        plane: Plane,
+        plane: Plane | Floats,
         algorithm: Algorithm,
         settings: Settings,
         outcome: Outcome,
     ) -> None:
-        self._source = source
-        self._plane = plane
+        self._given, self._points = source, plane
         self._algorithm = algorithm
         self._settings = settings
         self._vertices = outcome.vertices
         self._distances = outcome.distances
+
+    @property
+    def _source(self) -> Track | None:
+        return self._given
+
+    @cached_property
+    def _plane(self) -> Plane:
+        return self._points if isinstance(self._points, Plane) else flat(self._points)
 
     @cached_property
     def xy(self) -> Floats:
@@ -145,6 +152,14 @@ class Result(_Convertible):
             f"<Result of {self._algorithm.label} at ζ = {self._settings.zeta:g}: "
             f"{len(self.input_xy):,} points to {len(self):,}>"
         )
+
+
+class ListedResult(Result):
+    """The result for one of a list of arrays. It has a `track`, built when first asked for."""
+
+    @cached_property
+    def _source(self) -> Track:
+        return Track.planar(*self.input_xy.T)
 
 
 class Results(list[Result], _Convertible):

@@ -1,19 +1,15 @@
 """The checked public entry."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from typing import Any, Unpack, overload
 
 import numpy as np
 
 from trajviz import engine
-from trajviz.algorithms.base import Algorithm, Settings
+from trajviz.batches import simplify_each
 from trajviz.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
 from trajviz.result import Result, Results
 from trajviz.track import Track
-
-_BATCH_POINTS = 50_000  # Less work than this is not worth handing to a thread.
 
 
 class _Options(Layout, total=False):
@@ -67,6 +63,8 @@ def simplify(
     chosen = find_algorithm(algorithm)
     if is_plain(track) and not layout:
         return engine.run(track, chosen, settings)[0]
+    if _are_arrays(track) and not layout:
+        return Results(simplify_each(track, chosen, settings))
 
     from trajviz.interop import unpack
 
@@ -88,31 +86,11 @@ def is_plain(data: Any) -> bool:
     return isinstance(data, Track)
 
 
-def simplify_each(
-    tracks: list[Track], algorithm: Algorithm, settings: Settings
-) -> Iterator[Result]:
-    """The tracks' results, in order. The kernels release the GIL, so threads share long work."""
-
-    def run(batch: list[Track]) -> list[Result]:
-        return [engine.run(track, algorithm, settings)[0] for track in batch]
-
-    batches: list[list[Track]] = []
-    room = 0
-    for track in tracks:
-        if room <= 0:
-            batches.append([])
-            room = _BATCH_POINTS
-        batches[-1].append(track)
-        room -= len(track)
-    if len(batches) == 1:
-        yield from run(tracks)
-        return
-    pool = ThreadPoolExecutor(min(len(batches), os.cpu_count() or 1, 8))
-    try:
-        for results in pool.map(run, batches):
-            yield from results
-    finally:  # After an error or an interrupt, start no more.
-        pool.shutdown(wait=False, cancel_futures=True)
+def _are_arrays(data: Any) -> bool:
+    """Whether this is a list of bare tracks, which need no unpacking either."""
+    if type(data) not in (list, tuple) or not data:
+        return False
+    return all(type(item) is np.ndarray and item.ndim == 2 for item in data)
 
 
 def simplify_briskly(

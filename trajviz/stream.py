@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.coordinates import as_floats, check_range, read_only
+from trajviz.coordinates import as_floats, check_range, in_range, read_only
 from trajviz.errors import InputError
 from trajviz.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
 from trajviz.result import vertex_positions
@@ -59,15 +59,16 @@ class Stream:
                 f"x and y must be two numbers, or flat sequences of one length; "
                 f"got shapes {xs.shape} and {ys.shape}."
             )
-        points = np.column_stack([xs, ys])
-        check_range(points, "In this push, a coordinate")
+        points = read_only(np.column_stack([xs, ys]))
+        if not in_range(points):
+            check_range(points, "In this push, a coordinate")
         return self._advance(points, closing=False)
 
     def close(self) -> Floats:
         """End the track. Returns the vertices still held, the last point among them."""
         was_open, self._closed = not self._closed, True
-        return self._advance(np.empty((0, 2)), closing=was_open)
+        return self._advance(read_only(np.empty((0, 2))), closing=was_open)
 
     def _advance(self, points: Floats, *, closing: bool) -> Floats:
-        outcome = self._machine.advance(self._state, read_only(points), closing, False)
+        outcome = self._machine.advance(self._state, points, closing, False)
         return vertex_positions(outcome.vertices)

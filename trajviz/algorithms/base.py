@@ -81,6 +81,11 @@ class Outcome(NamedTuple):
     steps: Records | None = None
 
 
+# Runs several tracks, packed end to end and cut at the given rows, in one kernel call. It returns
+# all the vertices, and a row for each track: the vertices so far, and its distance computations.
+RunPacked: TypeAlias = Callable[[Floats, Ints, Settings], tuple[Records, Ints]]
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """An entry of the registry."""
@@ -91,6 +96,7 @@ class Algorithm:
     family: str  # Algorithms of one family record the same kind of step.
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
     most_points: int | None = None
+    run_packed: RunPacked | None = None  # Quicker than `run` on many short tracks.
 
 
 def join_records(parts: list[Records]) -> Records:

@@ -1,9 +1,15 @@
-"""The one set of Numba options that every kernel is compiled with."""
+"""The one set of Numba options that every kernel is compiled with, and their cache on disk."""
 
+import hashlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -12,14 +18,41 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": False}
 
 
+@cache
+def _helpers_stamp() -> bytes:
+    """A hash of this folder's sources, which hold all that a kernel inlines from other files."""
+    sources = sorted(Path(__file__).parent.glob("[!.]*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Nowhere to write a cache: compile once a process instead.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    # With nowhere to write a cache, or no way to stamp it, compile once a process instead.
+    with suppress(RuntimeError, AttributeError):
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        index = compiled._cache._cache_file  # Numba's own stamp covers only the kernel's file.
+        index._source_stamp = index._source_stamp, _helpers_stamp()
+        return cast(F, compiled)
+    return cast(F, numba.njit(**_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """Compile a helper into the kernels that call it. It may not allocate arrays."""
     return cast(F, numba.njit(**_INLINE_OPTIONS)(function))
+
+
+def template(function: F) -> F:
+    """Paste a helper into the kernels that call it, so that it can take a kernel as an argument."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+@intrinsic
+def _assign(_typing: Any, target: Any, source: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, records: Any) -> None:
+        cgutils.raw_memcpy(builder, records[0], records[1], cgutils.intp_t(source.size), 1)
+
+    return numba.void(source, source), build
+
+
+# In a kernel, copies a record over another of its type. Numba's `=` goes byte by byte.
+assign = cast(Callable[[Any, Any], None], _assign)

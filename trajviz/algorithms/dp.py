@@ -11,6 +11,7 @@ from trajviz.algorithms.base import (
     STEP_FIELDS,
     VERTEX,
     Floats,
+    Ints,
     Outcome,
     Records,
     Settings,
@@ -19,23 +20,52 @@ from trajviz.algorithms.base import (
     record_type,
 )
 from trajviz.algorithms.compiler import inline, kernel
-from trajviz.algorithms.geometry import distance_sq
+from trajviz.algorithms.geometry import distance_sq, scaled_distance_sq
 
 # A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
 # `waiting` counts the other chords still to do.
 STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point waiting", floats="distance")
 
+_BLOCK = 32  # Points that are measured together, with the processor's vector instructions.
+
 
 @inline
-def _furthest(points: Floats, first: int, last: int, to_segment: bool) -> tuple[int, float]:
+def _furthest_block(flat: Floats, first: int, last: int, to_segment: bool) -> int:
+    """Where the block that holds the furthest point begins. `flat` is x, y, x, y and so on."""
+    x, y = flat[2 * first], flat[2 * first + 1]
+    ex, ey = flat[2 * last] - x, flat[2 * last + 1] - y
+    furthest, most = first + 1, 0
+    for start in range(first + 1, last, _BLOCK):
+        begin = min(start, last - _BLOCK)  # The last block overlaps the one before.
+        block, top = flat[2 * begin :], 0
+        for i in range(_BLOCK):
+            found = scaled_distance_sq(block[2 * i] - x, block[2 * i + 1] - y, ex, ey, to_segment)
+            # Floats ≥ 0 are ordered as their bits are, and only a maximum of integers vectorises.
+            top = max(top, int(np.float64(found).view(np.int64)))
+        if top > most:
+            furthest, most = begin, top
+    return furthest
+
+
+@inline
+def _furthest(
+    points: Floats, flat: Floats, first: int, last: int, to_segment: bool
+) -> tuple[int, float]:
     x, y = points[first, 0], points[first, 1]
     ex, ey = points[last, 0] - x, points[last, 1] - y
-    furthest, most_sq = (first + last + 1) // 2, 0.0
-    for i in range(first + 1, last):
-        found_sq = distance_sq(points[i, 0] - x, points[i, 1] - y, ex, ey, to_segment)
-        if found_sq > most_sq:
-            furthest, most_sq = i, found_sq
-    return furthest, most_sq
+    begin, stop = first + 1, last
+    if stop - begin > 2 * _BLOCK:
+        begin = _furthest_block(flat, first, last, to_segment)
+        stop = begin + _BLOCK
+    furthest, most = (first + last + 1) // 2, 0.0
+    for i in range(begin, stop):
+        found = scaled_distance_sq(points[i, 0] - x, points[i, 1] - y, ex, ey, to_segment)
+        if found > most:
+            furthest, most = i, found
+    if most == 0.0:
+        return furthest, 0.0
+    px, py = points[furthest, 0] - x, points[furthest, 1] - y
+    return furthest, distance_sq(px, py, ex, ey, to_segment)
 
 
 @kernel
@@ -48,13 +78,13 @@ def _split(
     steps: Records | None,
 ) -> tuple[int, int, int]:
     """Work from left to right. The ends of the chords still to do are a stack."""
-    ends = np.empty(len(points), np.int64)
+    flat, ends = points.reshape(points.size), np.empty(len(points), np.int64)
     ends[0], waiting = len(points) - 1, int(len(points) > 1)
     keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
     first, emitted, logged, distances = 0, 1, 0, 0
     while waiting > 0 and distances <= most_distances:
         last = ends[waiting - 1]
-        furthest, most_sq = _furthest(points, first, last, to_segment)
+        furthest, most_sq = _furthest(points, flat, first, last, to_segment)
         distances += last - first - 1
         too_far = most_sq > zeta * zeta
         if steps is not None:
@@ -89,3 +119,31 @@ def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     if steps is not None:
         steps.resize(logged, refcheck=False)
     return Outcome(vertices, distances, steps)
+
+
+@kernel
+def _split_each(
+    points: Floats,
+    cuts: Ints,
+    zeta: float,
+    to_segment: bool,
+    most: int,
+    vertices: Records,
+    counts: Ints,
+) -> None:
+    total = 0
+    for i in range(len(counts)):
+        track = points[cuts[i] : cuts[i + 1]]
+        emitted, _, distances = _split(track, zeta, to_segment, most, vertices[total:], None)
+        total += emitted
+        counts[i, 0], counts[i, 1] = total, distances
+
+
+def run_packed(points: Floats, cuts: Ints, settings: Settings) -> tuple[Records, Ints]:
+    """Simplify several whole tracks."""
+    vertices, counts = np.empty(len(points), VERTEX), np.empty((len(cuts) - 1, 2), np.int64)
+    _split_each(
+        points, cuts, settings.zeta, settings.to_segment, settings.most_distances, vertices, counts
+    )
+    vertices.resize(counts[-1, 0], refcheck=False)
+    return vertices, counts

@@ -12,6 +12,7 @@ from trajviz.algorithms import quadrants
 from trajviz.algorithms.base import (
     STEP_FIELDS,
     Floats,
+    Ints,
     Record,
     Records,
     Settings,
@@ -19,8 +20,8 @@ from trajviz.algorithms.base import (
     keep_point,
     record_type,
 )
-from trajviz.algorithms.compiler import inline, kernel
-from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.compiler import assign, inline, kernel
+from trajviz.algorithms.one_pass import OnePass, feed_tracks
 
 STATE = record_type(
     system=quadrants.QUADRANTS,
@@ -52,7 +53,7 @@ def _note(steps: Records | None, state: Record, verdict: Verdict, upper_sq: floa
         step.point, step.start_point = state.read - 1, state.start_point
         step.verdict, step.upper_bound = verdict.value, math.sqrt(upper_sq)
         step.emitted, step.distances = state.emitted, state.system.distances
-        step.system = state.system
+        assign(step.system, state.system)
         state.logged += 1
 
 
@@ -102,4 +103,9 @@ def _feed(
     return state.written, state.logged
 
 
-run = OnePass(_start, _feed, STEP)
+@kernel
+def _feed_each(blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints) -> None:
+    feed_tracks(_feed, blank, points, cuts, vertices, counts)
+
+
+run = OnePass(_start, _feed, _feed_each, STEP)

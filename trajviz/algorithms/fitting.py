@@ -8,6 +8,7 @@ Lin, Ma, Zhang, Wo and Huai, "One-Pass Error Bounded Trajectory Simplification",
     ux, uy          the direction of L, as a unit vector
     left_max        d⁺, the greatest distance from L so far on the side where f = +1
     right_max       d⁻, the same where f = -1
+    guarded         whether L has swung past a point, so that the sector has to be checked
 """
 
 import math
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms import sector
+from trajviz.algorithms import angles, sector
 from trajviz.algorithms.base import Record, Verdict, record_type
 from trajviz.algorithms.compiler import inline
 from trajviz.algorithms.geometry import distance_sq
@@ -30,7 +31,7 @@ FIT = record_type(
     sector=sector.SECTOR,
     floats="zeta start_x start_y end_x end_y zone ux uy left_max right_max",
     ints="start_point end_point covered distances",  # covered: points the segment represents
-    flags=" ".join(("to_segment", "absorbing", *OPTIMIZATION_FLAGS)),
+    flags=" ".join(("to_segment", "absorbing", "guarded", *OPTIMIZATION_FLAGS)),
 )
 
 
@@ -63,7 +64,7 @@ def restart(fit: Record, x: float, y: float, point: int) -> None:
     fit.start_point = fit.end_point = point
     fit.zone = fit.ux = fit.uy = fit.left_max = fit.right_max = 0.0
     fit.covered = 0
-    fit.absorbing = False
+    fit.absorbing = fit.guarded = False
     sector.clear(fit.sector)
 
 
@@ -96,18 +97,24 @@ def _zone_of(fit: Record, radius: float) -> float:
 
 
 @inline
-def _turn_towards(fit: Record, d: float, left: bool, zone: float) -> None:
-    """The fitting function: L grows to zone j′ and turns by f·w·asin(d / (j′ζ/2))."""
-    per_length = 2.0 / (zone * fit.zeta)
-    weight = (zone - fit.zone if fit.count_skipped else 1.0) / zone
-    whole_way = math.asin(min(d * per_length, 1.0))
-    turn = weight * whole_way
-    if fit.firm_turn:
-        side_max = fit.left_max if left else fit.right_max
-        turn = min(weight * math.asin(min(side_max * per_length, 1.0)), whole_way)
-    cos, sin = math.cos(turn), math.sin(turn if left else -turn)
-    fit.ux, fit.uy = fit.ux * cos - fit.uy * sin, fit.ux * sin + fit.uy * cos
+def _turn_towards(fit: Record, d: float, left: bool, radius: float) -> bool:
+    """The fitting function: L grows to zone j′ and turns by f·w·asin(d / (j′ζ/2)).
+
+    Returns whether L swung past the point.
+    """
+    zone = _zone_of(fit, radius)
+    per_zone = 1.0 / zone
+    per_length = per_zone * (2.0 / fit.zeta)
+    weight = (zone - fit.zone if fit.count_skipped else 1.0) * per_zone
+    pull = (fit.left_max if left else fit.right_max) if fit.firm_turn else d
+    sin, cos = angles.sin_cos(weight * angles.asin(pull * per_length))
+    if sin > d * per_length:  # Optimisation 3 turns no further than the whole way.
+        sin = d * per_length
+        cos = math.sqrt((1.0 - sin) * (1.0 + sin))
+    f_sin = sin if left else -sin
+    fit.ux, fit.uy = fit.ux * cos - fit.uy * f_sin, fit.ux * f_sin + fit.uy * cos
     fit.zone = zone
+    return sin * radius > d
 
 
 @inline
@@ -123,7 +130,6 @@ def judge(fit: Record, x: float, y: float, point: int) -> Look:
         if active:
             radius = math.sqrt(radius_sq)
             fit.ux, fit.uy, fit.zone = rx / radius, ry / radius, _zone_of(fit, radius)
-            sector.narrow(fit.sector, rx, ry, fit.zeta, fit.ux, fit.uy)
     else:
         along, across = fit.ux * rx + fit.uy * ry, fit.ux * ry - fit.uy * rx
         offset = across if along >= 0.0 else -across
@@ -141,13 +147,14 @@ def judge(fit: Record, x: float, y: float, point: int) -> Look:
                 return Look(Verdict.BREAK, Failure.CHORD, offset, limit, chord_sq)
         # A point behind P_s is on the same lines as its mirror image ahead.
         ahead_x, ahead_y = (rx, ry) if along >= 0.0 else (-rx, -ry)
-        if active and not sector.allows(fit.sector, ahead_x, ahead_y):
+        if active and fit.guarded and not sector.allows(fit.sector, ahead_x, ahead_y):
             return Look(Verdict.BREAK, Failure.SECTOR, offset, limit, chord_sq)
-        sector.narrow(fit.sector, ahead_x, ahead_y, fit.zeta, fit.ux, fit.uy)
         fit.left_max = max(fit.left_max, offset)
         fit.right_max = max(fit.right_max, -offset)
-        if active:
-            _turn_towards(fit, d, left, _zone_of(fit, math.sqrt(radius_sq)))
+        # d⁺ and d⁻ keep every point within ζ, bar one that L swings past: see docs/algorithms.md.
+        if active and _turn_towards(fit, d, left, math.sqrt(radius_sq)):
+            sector.narrow(fit.sector, ahead_x, ahead_y, fit.zeta, fit.ux, fit.uy)
+            fit.guarded = True
 
     fit.covered += 1
     if active:

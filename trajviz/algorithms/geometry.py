@@ -17,3 +17,24 @@ def distance_sq(px: float, py: float, ex: float, ey: float, to_segment: bool) ->
         return (px - ex) ** 2 + (py - ey) ** 2
     across = ex * py - ey * px
     return across * across / length_sq
+
+
+@inline
+def scaled_distance_sq(px: float, py: float, ex: float, ey: float, to_segment: bool) -> float:
+    """`distance_sq` times `scale_of(E)`. It ranks points with no division, and no guess to miss."""
+    length_sq = ex * ex + ey * ey
+    if length_sq == 0.0:
+        return px * px + py * py
+    across = ex * py - ey * px
+    if not to_segment:
+        return across * across
+    along = px * ex + py * ey
+    beyond = along - min(max(along, 0.0), length_sq)
+    return across * across + beyond * beyond
+
+
+@inline
+def scale_of(ex: float, ey: float) -> float:
+    """|E|², or 1 for a segment of no length."""
+    length_sq = ex * ex + ey * ey
+    return length_sq if length_sq > 0.0 else 1.0

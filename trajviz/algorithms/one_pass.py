@@ -2,14 +2,41 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
-from trajviz.algorithms.base import VERTEX, Floats, Outcome, Records, Settings, join_records
+from trajviz.algorithms.base import VERTEX, Floats, Ints, Outcome, Records, Settings, join_records
+from trajviz.algorithms.compiler import assign, template
 
 CHUNK = 1 << 15  # Points a kernel call. It bounds the scratch space, however long the track.
 _MOST_HELD = 8  # Vertices or steps that may be left over from earlier chunks.
 _MOST_STEPS_A_POINT = 3  # A break, a patch, and a second look from the new start.
+
+Start: TypeAlias = Callable[[Settings], Records]
+Feed: TypeAlias = Callable[[Records, Floats, bool, Records, Records | None], tuple[int, int]]
+
+
+@template
+def feed_tracks(
+    feed: Feed, blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints
+) -> None:
+    """Feed packed tracks whole, each to a fresh copy of a blank state."""
+    states, total = np.empty_like(blank), 0
+    closing = len(points) > 0  # Numba would compile `feed` once more for a literal True.
+    for i in range(len(counts)):
+        assign(states[0], blank[0])
+        written, _ = feed(states, points[cuts[i] : cuts[i + 1]], closing, vertices[total:], None)
+        total += written
+        counts[i, 0], counts[i, 1] = total, states[0].distances
+
+
+@lru_cache(maxsize=64)
+def _blank(build: Start, settings: Settings) -> tuple[bytes, np.dtype]:
+    """Filling in a record's fields from Python takes as long as reading 200 points."""
+    state = build(settings)
+    return state.tobytes(), state.dtype
 
 
 @dataclass(frozen=True)
@@ -17,12 +44,19 @@ class OnePass:
     """An algorithm as a state record and a kernel that advances it.
 
     `feed(state, points, closing, vertices, steps)` writes into the last two arrays and returns
-    how many rows of each it used. The state has a `distances` counter.
+    how many rows of each it used. The state has a `distances` counter. `feed_each` is
+    `feed_tracks`, compiled for that kernel.
     """
 
-    start: Callable[[Settings], Records]
-    feed: Callable[[Records, Floats, bool, Records, Records | None], tuple[int, int]]
+    build_state: Start
+    feed: Feed
+    feed_each: Callable[[Records, Floats, Ints, Records, Ints], None]
     step_type: np.dtype
+
+    def start(self, settings: Settings) -> Records:
+        """The state before the first point."""
+        content, state_type = _blank(self.build_state, settings)
+        return np.frombuffer(bytearray(content), state_type)
 
     def advance(self, state: Records, points: Floats, closing: bool, record: bool) -> Outcome:
         """Read more points, and with `closing` finish the track."""
@@ -48,6 +82,14 @@ class OnePass:
         room = points + _MOST_HELD
         steps = np.zeros(room * _MOST_STEPS_A_POINT, self.step_type) if record else None
         return np.empty(room, VERTEX), steps
+
+    def packed(self, points: Floats, cuts: Ints, settings: Settings) -> tuple[Records, Ints]:
+        """Simplify several whole tracks."""
+        counts = np.empty((len(cuts) - 1, 2), np.int64)
+        vertices = np.empty(len(points) + _MOST_HELD * len(counts), VERTEX)
+        self.feed_each(self.start(settings), points, cuts, vertices, counts)
+        vertices.resize(counts[-1, 0], refcheck=False)
+        return vertices, counts
 
     def __call__(self, points: Floats, settings: Settings, record: bool) -> Outcome:
         """Simplify a whole track."""

@@ -12,6 +12,7 @@ import numpy as np
 from trajviz.algorithms.base import (
     VERTEX,
     Floats,
+    Ints,
     Record,
     Records,
     Settings,
@@ -19,9 +20,9 @@ from trajviz.algorithms.base import (
     keep_point,
     record_type,
 )
-from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.compiler import assign, inline, kernel
 from trajviz.algorithms.fitting import FIT, OPTIMIZATION_FLAGS, judge, restart, try_absorb
-from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.one_pass import OnePass, feed_tracks
 from trajviz.algorithms.operb_steps import STEP, close_step, note_look, note_patch, open_step
 from trajviz.algorithms.patching import ROOM, find_patch, place_patch
 
@@ -51,7 +52,7 @@ def _start(settings: Settings, *, patching: bool, raw: bool) -> Records:
 
 @inline
 def _emit(state: Record, vertices: Records, vertex: Record) -> None:
-    vertices[state.written] = vertex
+    assign(vertices[state.written], vertex)
     state.a.x, state.a.y = vertex.x, vertex.y
     state.written += 1
     state.emitted += 1
@@ -75,7 +76,7 @@ def _finish_segment(
             fit.covered += 1  # G→D represents C too, so it is never anomalous.
         else:
             _emit(state, vertices, state.b)
-            state.b = state.c  # B→C may yet be the A→B of the next patch.
+            assign(state.b, state.c)  # B→C may yet be the A→B of the next patch.
         state.held = 1
     if state.held == 1 and fit.covered == 1:
         keep_point(state.c, fit.end_x, fit.end_y, fit.end_point, last_point)
@@ -162,6 +163,11 @@ def feed(
     return state.written, state.logged
 
 
+@kernel
+def _feed_each(blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints) -> None:
+    feed_tracks(feed, blank, points, cuts, vertices, counts)
+
+
 def variant(*, patching: bool, raw: bool) -> OnePass:
     """OPERB, or with `patching` OPERB-A; `raw` turns all five optimisations off."""
-    return OnePass(partial(_start, patching=patching, raw=raw), feed, STEP)
+    return OnePass(partial(_start, patching=patching, raw=raw), feed, _feed_each, STEP)

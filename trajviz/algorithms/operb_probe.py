@@ -3,7 +3,7 @@
 import numpy as np
 
 from trajviz.algorithms.base import VERTEX, Floats, Records, Verdict
-from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.compiler import assign, kernel
 from trajviz.algorithms.operb import feed
 from trajviz.algorithms.operb_steps import STEP
 
@@ -17,7 +17,7 @@ def _probe(
 ) -> np.ndarray:
     verdicts = np.empty(len(places), np.int8)
     for i in range(len(places)):
-        trial[0] = before[0]
+        assign(trial[0], before[0])
         feed(trial, places[i : i + 1], False, vertices, steps)
         taken_along = steps[0].verdict == Verdict.BREAK.value and steps[0].absorbs
         verdicts[i] = BREAK_THEN_ABSORBED if taken_along else steps[0].verdict

@@ -12,7 +12,7 @@ import math
 
 from trajviz.algorithms.base import Floats, Record, record_type
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.geometry import distance_sq
+from trajviz.algorithms.geometry import distance_sq, scale_of, scaled_distance_sq
 
 EXACT_POINTS = 4
 
@@ -110,20 +110,20 @@ def store(system: Record, x: float, y: float) -> None:
 @inline
 def upper_bound_sq(system: Record, x: float, y: float, to_segment: bool) -> float:
     """No stored point is further than this from the chord to (x, y). Exact for the first few."""
-    most_sq = 0.0
+    most = 0.0
     if system.stored <= EXACT_POINTS:
         for i in range(system.stored):
             px, py = system.early[i, 0], system.early[i, 1]
-            most_sq = max(most_sq, distance_sq(px, py, x, y, to_segment))
+            most = max(most, scaled_distance_sq(px, py, x, y, to_segment))
         system.distances += system.stored
-        return most_sq
+        return most / scale_of(x, y)
     x, y = _turned(system, x, y)
     for quadrant in range(4):
         for i in range(system.significant_count[quadrant]):
             px, py = system.significant[quadrant, i, 0], system.significant[quadrant, i, 1]
-            most_sq = max(most_sq, distance_sq(px, py, x, y, to_segment))
+            most = max(most, scaled_distance_sq(px, py, x, y, to_segment))
         system.distances += system.significant_count[quadrant]
-    return most_sq
+    return most / scale_of(x, y)
 
 
 @inline

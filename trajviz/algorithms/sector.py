@@ -2,7 +2,7 @@
 
 A point at distance r allows the directions within asin(ζ/r) of its own, and the sector is what all
 the points allow. Sleeve and Optimal are built on it. OPERB needs it as a guard: with optimisations
-2 and 3 together, L can swing far enough to leave an earlier point a few per cent beyond ζ.
+2 and 3 together, L can swing past a point, and a later end leave it a few per cent beyond ζ.
 """
 
 import math

@@ -12,6 +12,7 @@ from trajviz.algorithms import sector
 from trajviz.algorithms.base import (
     STEP_FIELDS,
     Floats,
+    Ints,
     Record,
     Records,
     Settings,
@@ -19,8 +20,8 @@ from trajviz.algorithms.base import (
     keep_point,
     record_type,
 )
-from trajviz.algorithms.compiler import inline, kernel
-from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.compiler import assign, inline, kernel
+from trajviz.algorithms.one_pass import OnePass, feed_tracks
 
 STATE = record_type(
     sector=sector.SECTOR,
@@ -59,7 +60,7 @@ def _note(steps: Records | None, state: Record, verdict: Verdict) -> None:
 @inline
 def _note_before(steps: Records | None, state: Record) -> None:
     if steps is not None:
-        steps[state.logged].before = state.sector
+        assign(steps[state.logged].before, state.sector)
 
 
 @inline
@@ -137,4 +138,9 @@ def _feed(
     return state.written, state.logged
 
 
-run = OnePass(_start, _feed, STEP)
+@kernel
+def _feed_each(blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints) -> None:
+    feed_tracks(_feed, blank, points, cuts, vertices, counts)
+
+
+run = OnePass(_start, _feed, _feed_each, STEP)

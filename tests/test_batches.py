@@ -1,0 +1,72 @@
+"""A collection in one call gives what its tracks give one by one, however it is batched."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import trajviz
+from trajviz import batches
+from trajviz.algorithms import ALGORITHMS
+
+
+@pytest.fixture
+def arrays(monkeypatch):
+    """Enough for several packed batches on two threads, and for one that is not packed."""
+    monkeypatch.setattr(batches, "_BATCH_POINTS", 400)
+    monkeypatch.setattr(batches, "cores", lambda: 2)
+    random = np.random.default_rng(0)
+    sizes = [500, 1, 2, 3, *random.integers(1, 60, 50)]
+    return [random.normal(0, 12, (size, 2)).cumsum(axis=0) for size in sizes]
+
+
+def assert_as_one_by_one(tracks, **options):
+    results = trajviz.simplify(tracks, 10, **options)
+    for track, result in zip(tracks, results, strict=True):
+        alone = trajviz.simplify(track, 10, **options)
+        assert result._vertices.tolist() == alone._vertices.tolist()
+        assert result._distances == alone._distances
+        assert_array_equal(result.input_xy, alone.input_xy)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_arrays_and_tracks_give_what_they_give_alone(arrays, algorithm):
+    assert_as_one_by_one(arrays, algorithm=algorithm, distance="line")
+    assert_as_one_by_one([trajviz.Track(*(xy.T / 1e5)) for xy in arrays], algorithm=algorithm)
+
+
+def test_planar_ground_and_very_wide_tracks_may_be_mixed(arrays):
+    tracks = [trajviz.Track(*(xy.T / 1e5)) for xy in arrays]
+    # Its patch point is further from the origin than one on the ground may be.
+    tracks[6] = trajviz.Track.planar(*(np.array([(0, 0), (90, 0), (100, 40), (100, 99)]).T + 1e7))
+    tracks[40] = trajviz.load_sample("hurricane_nadine_2012")[0]
+    assert -1 in trajviz.simplify(tracks[6], 10).indices
+    assert_as_one_by_one(tracks)
+
+
+def test_arrays_may_be_of_any_number_type_and_order(arrays):
+    arrays[2:5] = arrays[5].astype(int), np.asfortranarray(arrays[6]), arrays[7][::-1]
+    assert_as_one_by_one(arrays)
+
+
+def test_an_arrays_result_has_a_track_and_outlives_a_change_to_the_array(arrays):
+    results, before = trajviz.simplify(arrays), [xy.copy() for xy in arrays]
+    for xy, old, result in zip(arrays, before, results, strict=True):
+        xy[:] = 0
+        assert_array_equal(result.input_xy, old)
+        assert_array_equal(np.column_stack([result.track.x, result.track.y]), result.xy)
+    assert len(results.to_frame()) == sum(map(len, results))
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        ([(0, 0), (1, np.nan)], "point 1 is nan"),
+        ([(0, 0), (1, 1), (-1e99, 0)], "point 2 is -1e.99, outside"),
+        ([(0, 0, 0)], r"shape \(1, 3\)"),
+        (np.empty((0, 2)), "no points"),
+    ],
+)
+def test_a_bad_array_in_a_packed_batch_is_refused(arrays, bad, message):
+    arrays[5] = np.array(bad)
+    with pytest.raises(trajviz.InputError, match=message):
+        trajviz.simplify(arrays)
