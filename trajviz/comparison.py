@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import partial
 from typing import Any, TypeAlias, Unpack
 
-import numpy as np
 import pandas as pd
 
-from trajviz import engine, metrics
-from trajviz.algorithms.base import Floats, Ints
+from trajviz import engine
 from trajviz.errors import InputError, TooMuchWork
-from trajviz.options import DEFAULT_GAMMA_M, DISTANCES, Layout, check_settings, find_algorithm
+from trajviz.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
 from trajviz.result import Result
+from trajviz.run import Check, Row, Run, carry_on
 from trajviz.simplification import simplify, simplify_briskly
 from trajviz.track import Track
 
 Simplifier: TypeAlias = Callable[[list[Track], float, str, Mapping[str, Any]], list[Result]]
-Row: TypeAlias = dict[str, Any]
 
 DEFAULT_ALGORITHMS = ("operb", "operb-a", "dp", "fbqs")
 COLUMNS = {
@@ -59,11 +57,16 @@ def simplify_all(
 
 
 def simplify_all_briskly(
-    tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
+    tracks: list[Track],
+    zeta: float,
+    algorithm: str,
+    options: Mapping[str, Any],
+    check: Check = carry_on,
 ) -> list[Result]:
     """`simplify_briskly` for each track, under one cap, since slow tracks add up."""
     results, spent, points = [], 0, sum(map(len, tracks))
     for track in tracks:
+        check()
         results.append(result := simplify_briskly(track, zeta, algorithm=algorithm, **options))
         spent += result._distances
         if spent > engine.capped(result._settings, points).most_distances:
@@ -74,50 +77,6 @@ def simplify_all_briskly(
     return results
 
 
-class Run:
-    """One algorithm at one ζ on every track, or the `problem` that stopped it."""
-
-    def __init__(self, algorithm: str, zeta: float, results: list[Result], problem: str = ""):
-        self.algorithm, self.zeta, self.results, self.problem = algorithm, zeta, results, problem
-        self.segments = sum(map(metrics.segments, results))
-
-    @cached_property
-    def deviations(self) -> Floats:
-        """Each input point's distance to its own track's output, track after track."""
-        return np.concatenate([metrics.deviations(result) for result in self.results])
-
-    @cached_property
-    def strays(self) -> Ints:
-        """Which of the deviations are over ζ."""
-        return np.flatnonzero(self.deviations > self.zeta * (1 + metrics.ROUNDING))
-
-    @cached_property
-    def figures(self) -> Row:
-        """The columns that need no other run. Counts add up, and every point weighs the same."""
-        row: Row = {"algorithm": self.algorithm, "zeta": self.zeta, "problem": self.problem}
-        if self.problem:
-            return row
-        results, points = self.results, len(self.deviations)
-        for distance in DISTANCES:
-            errors = np.concatenate([metrics.errors(result, distance) for result in results])
-            row[f"mean_{distance}_error"] = float(errors.mean())
-            row[f"max_{distance}_error"] = float(errors.max())
-        timed = [e for e in map(metrics.synchronous_errors, results) if e is not None]
-        return row | {
-            "points": points,
-            "kept_points": sum(map(len, results)),
-            "segments": self.segments,
-            "compression_ratio": self.segments / points,
-            "max_deviation": float(self.deviations.max()),
-            "points_over_zeta": len(self.strays),
-            "max_sync_error": float(np.fmax.reduce(np.concatenate([[math.nan], *timed]))),
-            "anomalous_segments": sum(map(metrics.anomalous_segments, results)),
-            "patches": sum(map(metrics.patches, results)),
-            "distances_per_point": sum(result._distances for result in results) / points,
-            "seconds": metrics.run_time(*results),
-        }
-
-
 def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the options that can change this algorithm's output."""
     return {name: options[name] for name in sorted(find_algorithm(algorithm).options)}
@@ -126,8 +85,10 @@ def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
 class Runner:
     """Runs algorithms on some tracks, and repeats a run only if an option it heeds has changed."""
 
-    def __init__(self, tracks: list[Track], simplifier: Simplifier) -> None:
-        self.tracks, self._simplifier = tracks, simplifier
+    def __init__(
+        self, tracks: list[Track], simplifier: Simplifier, check: Check = carry_on
+    ) -> None:
+        self.tracks, self._simplifier, self._check = tracks, simplifier, check
         self._latest: dict[str, tuple[Any, Run]] = {}
 
     def run(self, algorithm: str, zeta: float, options: Mapping[str, Any]) -> Run:
@@ -139,7 +100,7 @@ class Runner:
 
     def row(self, run: Run, options: Mapping[str, Any], against: Iterable[str]) -> Row:
         """A run's figures, with its share of what other algorithms need at the same ζ."""
-        row = dict(run.figures)
+        row = dict(run.figures(self._check))
         for name in () if run.problem else against:
             theirs = self._yardstick(name, run.zeta, options).segments
             row[f"share_of_{name}"] = run.segments / theirs if theirs else math.nan
@@ -150,7 +111,9 @@ class Runner:
         key = f"{algorithm} as a yardstick"
         run = self._recall(algorithm, zeta, options) or self._recall(key, zeta, options)
         if not run:
-            run = self._attempt(simplify_all_briskly, algorithm, zeta, options)
+            run = self._attempt(
+                partial(simplify_all_briskly, check=self._check), algorithm, zeta, options
+            )
             self._latest[key] = heeded(algorithm, options), run
         return run
 

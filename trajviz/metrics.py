@@ -9,6 +9,7 @@ from trajviz import engine
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import distance_sq
+from trajviz.coordinates import read_only
 from trajviz.errors import InputError
 from trajviz.interpolation import times_between
 from trajviz.nearest import nearest_distances
@@ -67,23 +68,30 @@ def errors(result: Result, distance: str) -> Floats:
     """(n,): each input point's distance to the "line" or the "segment" that represents it."""
     if distance not in DISTANCES:
         raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
-    points = _read_only(result.input_xy)
-    return _own_distances(points, result.xy, result.segment_of, distance == "segment")
+    lasts = result._vertices["last_point"].copy()
+    return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
 
 
 def deviations(result: Result) -> Floats:
     """(n,): each input point's distance to the output, whichever of its segments is nearest."""
-    own = errors(result, "segment")
-    return _deviations_of(result, np.arange(len(own)), own)
+    return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0)
+
+
+def worst_deviations(result: Result, groups: Ints | None = None) -> Floats:
+    """`deviations`, far sooner: exact only over ζ, and at the first largest of each group.
+
+    Neighbours with one number in `groups` are a group, and by default the track is one.
+    The other values may be too high, but pass neither ζ nor their group's largest.
+    """
+    groups = np.zeros(len(result.input_xy), np.int64) if groups is None else groups
+    return _deviations(result, groups, result._settings.zeta)
 
 
 def strays(result: Result) -> tuple[Ints, Floats]:
     """The input points further than ζ from every output segment, and their deviations."""
-    limit = result._settings.zeta * (1 + ROUNDING)
-    own = errors(result, "segment")
-    suspects = np.flatnonzero(own > limit)
-    found = _deviations_of(result, suspects, own[suspects])
-    return suspects[found > limit], found[found > limit]
+    found = worst_deviations(result)
+    beyond = np.flatnonzero(found > result._settings.zeta * (1 + ROUNDING))
+    return beyond, found[beyond]
 
 
 def synchronous_errors(result: Result) -> Floats | None:
@@ -99,14 +107,7 @@ def synchronous_errors(result: Result) -> Floats | None:
     vertex_times = (times_between(stamps, *result._places) - origin) / second
     before, after = vertices["before_point"], vertices["after_point"]
     places = before + (after - before) * vertices["share"]
-    return _timed_distances(_read_only(result.input_xy), times, result.xy, vertex_times, places)
-
-
-def _read_only(points: Floats) -> Floats:
-    """One array type, so one compilation."""
-    view = points.view()
-    view.flags.writeable = False
-    return view
+    return _timed_distances(read_only(result.input_xy), times, result.xy, vertex_times, places)
 
 
 @kernel
@@ -138,9 +139,12 @@ def _timed_distances(
 
 
 @kernel
-def _own_distances(points: Floats, vertices: Floats, segment_of: Ints, to_segment: bool) -> Floats:
-    distances = np.empty(len(points))
-    for i, start in enumerate(segment_of):
+def _own_distances(points: Floats, vertices: Floats, lasts: Ints, to_segment: bool) -> Floats:
+    """The segment that ends at vertex k represents the points up to `lasts[k]`."""
+    distances, start = np.empty(len(points)), 0
+    for i in range(len(points)):
+        while start + 2 < len(vertices) and lasts[start + 1] < i:
+            start += 1
         end = min(start + 1, len(vertices) - 1)
         x, y = vertices[start, 0], vertices[start, 1]
         px, py = points[i, 0] - x, points[i, 1] - y
@@ -153,17 +157,17 @@ def _as_segments(vertices: Floats, starts: Ints) -> Floats:
     return np.hstack([vertices[starts], vertices[starts + 1]])
 
 
-def _deviations_of(result: Result, chosen: Ints, own: Floats) -> Floats:
-    """For input indices in rising order, given their distances to their own segments."""
-    if len(result._plane.pieces) > 1 and len(chosen):
-        return _deviations_in_pieces(result, chosen, own)
+def _deviations(result: Result, groups: Ints, limit: float) -> Floats:
+    own = errors(result, "segment")
+    if len(result._plane.pieces) > 1:
+        return _deviations_in_pieces(result, own, groups, limit)
     output = _as_segments(result.xy, np.arange(segments(result)))
-    return nearest_distances(result.input_xy[chosen], output, own)
+    return nearest_distances(result.input_xy, output, own, groups, limit)
 
 
-def _deviations_in_pieces(result: Result, chosen: Ints, own: Floats) -> Floats:
+def _deviations_in_pieces(result: Result, own: Floats, groups: Ints, limit: float) -> Floats:
     """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
-    plane, found = result._plane, own.copy()
+    plane, lasts = result._plane, result._vertices["last_point"][1:].copy()
     lon, lat = plane.to_ground(result.xy, result._vertices["after_point"])
     east, north = np.radians(lon), np.radians(lat)
     directions = np.array(
@@ -171,12 +175,12 @@ def _deviations_in_pieces(result: Result, chosen: Ints, own: Floats) -> Floats:
     )
     lengths = np.hypot(*np.diff(result.xy, axis=0).T)
     for piece in plane.pieces:
-        part = slice(*np.searchsorted(chosen, [piece.first + 1, piece.last]))
+        part = slice(piece.first + 1, piece.last)
         if part.start >= part.stop or piece.projection is None:
             continue
-        points = plane.xy[chosen[part]]
+        points = plane.xy[part]
         # Project only the segments that could come near. 1% covers the Earth's flattening.
-        anchor = result.segment_of[chosen[part.start]]
+        anchor = int(np.searchsorted(lasts, part.start))
         spread = np.hypot(*(points - result.xy[anchor]).T).max() + own[part].max()
         chords = EARTH_RADIUS * np.linalg.norm(directions[:, :-1] - directions[:, [anchor]], axis=0)
         near = np.flatnonzero(chords <= 1.01 * (spread + lengths))
@@ -184,5 +188,6 @@ def _deviations_in_pieces(result: Result, chosen: Ints, own: Floats) -> Floats:
         ends = np.union1d(near, near + 1)
         laid[ends] = np.column_stack(piece.projection(lon[ends], lat[ends])) + piece.shift
         output = _as_segments(laid, near)
-        found[part] = nearest_distances(points, output[np.isfinite(output).all(axis=1)], own[part])
-    return found
+        output = output[np.isfinite(output).all(axis=1)]
+        nearest_distances(points, output, own[part], groups[part], limit)
+    return own

@@ -11,6 +11,7 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
+from trajviz.coordinates import read_only
 
 _LEAF = 4  # Segments in each of the smallest boxes.
 _FEW_PAIRS = 40_000  # Of a point and a segment. Trying them all is faster than building a tree.
@@ -18,8 +19,14 @@ _BITS = 31  # Of each coordinate, in the order that puts neighbours together.
 _ONE_BOX = np.array([[-np.inf, -np.inf, np.inf, np.inf]] * 2)
 
 
-def nearest_distances(points: Floats, segments: Floats, bounds: Floats) -> Floats:
-    """Each point's distance to the nearest (x0, y0, x1, y1) row, or its bound if that is less."""
+def nearest_distances(
+    points: Floats, segments: Floats, bounds: Floats, groups: Ints, limit: float
+) -> Floats:
+    """Lower each point's bound, in place, to its distance from the nearest (x0, y0, x1, y1) row.
+
+    Neighbours with one number in `groups` are a group. The search for a point ends once it can be
+    neither its group's furthest nor beyond `limit`, so with a limit of 0 every distance is exact.
+    """
     if len(points) == 0 or len(segments) == 0:
         return bounds
     if len(points) * len(segments) <= _FEW_PAIRS:
@@ -27,8 +34,8 @@ def nearest_distances(points: Floats, segments: Floats, bounds: Floats) -> Float
     else:
         segments = segments[_z_order(segments[:, :2] + segments[:, 2:])]
         boxes, leaf = _boxes(segments), _LEAF
-    points, segments = np.array(points, order="C"), np.ascontiguousarray(segments)
-    return _search(points, segments, boxes, leaf, np.array(bounds))
+    points = read_only(np.ascontiguousarray(points))
+    return _search(points, np.ascontiguousarray(segments), boxes, leaf, bounds, groups, limit)
 
 
 def _z_order(xy: Floats) -> Ints:
@@ -63,15 +70,29 @@ def _gap_sq(x: float, y: float, boxes: Floats, node: int) -> float:
 
 
 @kernel
-def _search(points: Floats, segments: Floats, boxes: Floats, leaf: int, bounds: Floats) -> Floats:
-    """Lower each bound in place, opening only the boxes that are nearer than it."""
+def _search(
+    points: Floats,
+    segments: Floats,
+    boxes: Floats,
+    leaf: int,
+    bounds: Floats,
+    groups: Ints,
+    limit: float,
+) -> Floats:
+    """Open only the boxes that are nearer than the best so far."""
     leaves = len(boxes) // 2
     stack = np.empty(64, np.int64)
+    furthest = 0.0
     for i in range(len(points)):
+        if groups[i] != groups[i - 1]:
+            furthest = 0.0
+        near_enough = min(furthest, limit)
+        if bounds[i] <= near_enough:
+            continue
         x, y = points[i, 0], points[i, 1]
         best = bounds[i] ** 2
         stack[0], depth = 1, 1
-        while depth:
+        while depth and best >= near_enough**2:
             depth -= 1
             node = stack[depth]
             if _gap_sq(x, y, boxes, node) >= best:
@@ -88,4 +109,5 @@ def _search(points: Floats, segments: Floats, boxes: Floats, leaf: int, bounds: 
                 ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
                 best = min(best, distance_sq(x - ax, y - ay, bx - ax, by - ay, True))
         bounds[i] = min(bounds[i], math.sqrt(best))
+        furthest = max(furthest, bounds[i])
     return bounds

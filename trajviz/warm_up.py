@@ -6,6 +6,7 @@ from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
 from trajviz.explain.frames import story_of
 from trajviz.explain.regions import regions
+from trajviz.plots.detail import cut_line
 from trajviz.simplification import simplify
 from trajviz.tracing import trace
 from trajviz.track import Track
@@ -23,6 +24,7 @@ def warm_up() -> None:
     timed = simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0)
     metrics.deviations(timed)
     metrics.synchronous_errors(timed)
+    cut_line(timed.input_xy, [0, 0, 20, 20], most=2)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def _segments(study: Study, algorithm: str, zeta: float, **changes: Any) -> int:
 
 
 def _true_cost(result: Result) -> tuple[int, float, int]:
-    deviations = metrics.deviations(result)
+    deviations = metrics.worst_deviations(result)
     beyond = deviations > result._settings.zeta * (1 + metrics.ROUNDING)
     return metrics.segments(result), float(deviations.max()), int(beyond.sum())
 

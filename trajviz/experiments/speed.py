@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from copy import copy
 from functools import partial
 from numbers import Integral
 from time import perf_counter
@@ -23,6 +24,7 @@ from trajviz.experiments.study import (
     Tracks,
     listed,
 )
+from trajviz.projection import flat, reach_for
 from trajviz.result import Result
 from trajviz.track import Track, plane_of
 
@@ -76,6 +78,14 @@ def _check_sizes(sizes: Iterable[int] | None, lengths: list[int]) -> list[int]:
     return chosen
 
 
+def _start_of(track: Track, size: int) -> Track:
+    """The first points of a bare planar track, which share its memory."""
+    start = copy(track)
+    start.x, start.y, start.columns = track.x[:size], track.y[:size], track.columns[:size]
+    start._planes = {reach_for(math.inf): flat(plane_of(track, math.inf).xy[:size])}
+    return start
+
+
 def time_by_size(
     tracks: Tracks,
     zeta: float = PAPER_ZETA,
@@ -92,8 +102,10 @@ def time_by_size(
     everything = study.collection.tracks
     sizes = _check_sizes(sizes, [len(track) for track in everything])
     long = [track for track in everything if len(track) >= max(sizes, default=1)][:_MOST_TRACKS]
-    planes = [plane_of(track, math.inf).xy for track in long]
-    starts = {size: [Track.planar(*xy[:size].T) for xy in planes] for size in sizes}
+    laid = [
+        Track.planar(*plane_of(track, math.inf).xy[: max(sizes, default=1)].T) for track in long
+    ]
+    starts = {size: [_start_of(track, size) for track in laid] for size in sizes}
     table = _timed(
         study,
         lambda name, zeta, size: study.each(_time_again, name, zeta, starts[size]),

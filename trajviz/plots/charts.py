@@ -1,6 +1,7 @@
 """An experiment's table as a HoloViews chart, and that chart as a Bokeh figure that lasts."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -10,6 +11,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 import pandas as pd
 from bokeh.core.property.vectorization import field
+from bokeh.document import Document
 from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
 from bokeh.models.annotations import Legend, LegendItem, Span
 
@@ -19,6 +21,7 @@ from trajviz.plots.palette import COLOURS, Look, look_of
 
 Figure: TypeAlias = Any  # Bokeh's, whose own annotations are too wide to check against.
 
+_HOLOVIEWS = threading.Lock()  # It keeps all options in one store.
 _TICK_TEXT = 'return tick.toLocaleString("en", {maximumSignificantDigits: 4}) + suffix'
 _BIN_TEXT = "return tick > 2 ? `${tick / 2 + 1}–${tick}` : `${tick}`"
 _ALONE = {
@@ -141,6 +144,13 @@ def draw(chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None) -> 
         hooks=[lambda plot, _: _finish(plot.state, chart, (xlim, ylim), dots, paths)],
         **alone,
     )
+
+
+def figure_of(chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None) -> Figure:
+    """The chart as a figure that is on no page yet, so that any thread may make it."""
+    with _HOLOVIEWS:
+        renderer = hv.renderer("bokeh").instance(mode="server")
+        return renderer.get_plot(draw(chart, table, zeta, mark), doc=Document()).state
 
 
 def _finish(

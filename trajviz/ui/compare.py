@@ -1,6 +1,10 @@
-"""The "Compare" tab. Python runs and measures; the browser fills lasting maps and a table."""
+"""The "Compare" tab. A thread runs and measures; the browser fills lasting maps and a table.
+
+A long track is answered in steps: the maps, then where they stray, then the rest of the table.
+"""
 
 import math
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,35 +12,23 @@ import panel as pn
 import param
 
 from trajviz.algorithms import ALGORITHMS
-from trajviz.budget import check_budget, points_allowed, search
-from trajviz.comparison import (
-    DEFAULT_ALGORITHMS,
-    Row,
-    Run,
-    Runner,
-    as_frame,
-    heeded,
-    simplify_all,
-    simplify_all_briskly,
-)
-from trajviz.errors import InputError
-from trajviz.explain.wording import count, metres
-from trajviz.io.writers import WRITERS
+from trajviz.comparison import DEFAULT_ALGORITHMS
 from trajviz.plots.base_map import tile_url
-from trajviz.plots.canvas import canvas_of
-from trajviz.plots.compare_map import Sheet, linked_maps
+from trajviz.plots.compare_map import linked_maps
 from trajviz.plots.palette import look_of
 from trajviz.plots.wire import Json, as_text
+from trajviz.ui import compare_messages as messages
 from trajviz.ui.assets import styles
 from trajviz.ui.compare_component import Comparison
-from trajviz.ui.compare_download import output_file, table_file
-from trajviz.ui.compare_replay import describe_replay
-from trajviz.ui.compare_table import describe_table, stray_warning
+from trajviz.ui.compare_download import Downloads, table_of
+from trajviz.ui.compare_work import YARDSTICKS, Answer, Bench, Request
+from trajviz.ui.job import Worker, visitors_document
 from trajviz.ui.state import ZETA_LIMITS, State
 from trajviz.ui.tab_view import TabView
 
 _CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
-_YARDSTICKS = ("dp", "optimal")
+_QUICK = 30_000  # Up to this many points are answered in one step.
+_QUICK_SECONDS = 0.3  # Such an answer is finished and shown, even if the slider has moved on.
 
 
 class CompareView(TabView):
@@ -50,12 +42,13 @@ class CompareView(TabView):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        self._runner = Runner([], simplify_all_briskly)
-        self._runs: list[Run] = []
-        self._budget_zetas: dict[str, tuple[Any, float | str]] = {}
-        self._max_points: int | None = None
-        self._sheet: Sheet | None = None
-        self._track_number = self._serial = 0
+        document = visitors_document()
+        self._is_served, self._is_put_off = document is not None, False
+        self._worker, self._zoomer = Worker(document, self._fail), Worker(document, self._fail)
+        self._bench = Bench([], self._worker.check)
+        self._shown: Answer | None = None
+        self._serial = self._measured = 0
+        self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
         self._seen = state.dataset, state.track_index, state.zeta
         looks = {n: {"label": a.label, **look_of(n)._asdict()} for n, a in ALGORITHMS.items()}
@@ -66,50 +59,45 @@ class CompareView(TabView):
             stylesheets=[styles("compare_plots.css")],
         )
         self._comparison = Comparison(
-            self._answer,
+            self._hear,
             maps=self._maps,
             looks=looks,
             sizing_mode="stretch_both",
             min_height=640,
             margin=0,
         )
+        self._downloads = Downloads(document, state, self._comparison._send_msg)
         self.refresh()
         self.param.watch(self._state_changed, list(_CHOICES))
+        state.param.watch(self._let_go, "dataset")
 
     def __panel__(self) -> Comparison:
         return self._comparison
 
     def table(self) -> pd.DataFrame:
         """What the table shows, with the columns of `trajviz.compare`."""
-        return as_frame(self._rows(_YARDSTICKS))
+        return table_of(self._shown)
 
     def refresh(self) -> None:
         self._follow_sidebar()
-        state = self.state
+        state, self._serial = self.state, self._serial + 1
         is_whole = self.whole_collection and not self.replay
         tracks = state.dataset.tracks if is_whole else [state.track]
-        if tracks != self._runner.tracks:
-            self._runner = Runner(tracks, simplify_all_briskly)
-            self._sheet, self._budget_zetas = None, {}
-            self._track_number += 1
-        problem = self._read_budget()
+        if tracks != self._bench.tracks:
+            self._bench, self._box = Bench(tracks, self._worker.check), None
+        options = state.options
         names = list(dict.fromkeys(self.algorithms or DEFAULT_ALGORITHMS))
-        self._runs = [self._run(name) for name in names]
-        self._serial += 1
-
-        changes: Json = {}
-        if (layout := " ".join([*names, "overlay" * self.overlay])) != self._layout:
-            self._layout = layout
-            self._maps[:] = self._new_maps(names)
-        if (sheet := self._current_sheet()) is not self._sheet:
-            self._sheet = sheet
-            changes["track"] = as_text(self._describe_track(sheet))
-        self._comparison.param.update(
-            runs=as_text(self._describe_runs(sheet, problem)),
-            table=self._describe_table(("dp",)),  # The optimum is slow, so the browser asks later.
-            tiles=state.basemap and sheet.is_mercator and bool(tile_url()),
-            **changes,
-        )
+        choices = {name: getattr(self, name) for name in _CHOICES}
+        zeta = options.pop("zeta")
+        request = Request(self._serial, state.dataset, tracks, names, zeta, options, choices)
+        doing = "Finding each ζ for the budget" if self.budget.strip() else "Simplifying"
+        self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
+        if not self._layout:
+            self._lay_out(request)
+        at_once = not self._is_served or (self._serial == 1 and self._bench.points <= _QUICK)
+        self._is_put_off = not (at_once or self._worker.is_connected)
+        if not self._is_put_off:
+            self._worker.submit(partial(self._work, self._bench, request, at_once), inline=at_once)
 
     def _follow_sidebar(self) -> None:
         """Choosing a track shows that track, and choosing a ζ ends the budget."""
@@ -122,124 +110,96 @@ class CompareView(TabView):
             if state.dataset is not dataset or state.zeta != zeta:
                 self.budget = ""
 
-    @property
-    def _options(self) -> dict[str, Any]:
-        return {name: value for name, value in self.state.options.items() if name != "zeta"}
+    def _let_go(self, _: param.parameterized.Event) -> None:
+        """Out of sight, hold nothing of data that has been replaced."""
+        if not self.active:
+            self._follow_sidebar()
+            self._worker.drop()
+            self._bench, self._shown = Bench([], self._worker.check), None
 
-    def _read_budget(self) -> str:
-        """Take up the budget if there is one, or say why not."""
-        self._max_points, tracks = None, self._runner.tracks
-        if self.budget.strip():
-            try:
-                most = points_allowed(self.budget, sum(map(len, tracks)))
-                check_budget(tracks, most)
-            except InputError as error:
-                return str(error)
-            self._max_points = most
-        return ""
+    def _work(self, bench: Bench, request: Request, at_once: bool) -> None:
+        """Runs on the worker's thread, and touches the page only through the worker."""
+        worker, is_quick = self._worker, bench.points <= _QUICK
+        worker.protect(_QUICK_SECONDS * is_quick)
+        answer, shown = bench.answer(request), self._shown
+        runs = messages.runs_message(answer, worker.check)
+        changes = {}
+        if not shown or shown.sheet is not answer.sheet:
+            changes["track"] = as_text(messages.track_message(answer))
+        if is_whole := is_quick or at_once:
+            runs["errors"] = messages.errors_message(answer, worker.check)
+        if box := self._box:
+            runs["detail"] = messages.detail_message(answer, box, measured=is_whole)
+        changes["runs"] = as_text(runs)
+        changes["table"] = self._table(bench, answer, "measured" if is_whole else "counted")
+        worker.hand_over(partial(self._show, answer, changes, is_whole))
+        del shown, runs, changes
+        if not is_whole:
+            errors = as_text(messages.errors_message(answer, worker.check))
+            worker.hand_over(partial(self._show_errors, request.serial, errors))
+            self._fill_table(bench, answer, "measured")
 
-    def _run(self, name: str) -> Run:
-        zeta = self.state.zeta if self._max_points is None else self._zeta(name, self._max_points)
-        if isinstance(zeta, str):
-            return Run(name, math.nan, [], problem=zeta)
-        return self._runner.run(name, zeta, self._options)
+    def _table(self, bench: Bench, answer: Answer, stage: str) -> str:
+        against = YARDSTICKS if stage == "complete" else ("dp",)
+        row = partial(bench.runner.row, options=answer.request.options, against=against)
+        rows = [run.counts() if stage == "counted" else row(run) for run in answer.outputs]
+        return as_text(messages.table_message(answer, rows, stage))
 
-    def _zeta(self, name: str, most: int) -> float | str:
-        """The ζ that meets the budget, or why none was found."""
-        key = most, heeded(name, self._options)
-        if self._budget_zetas.get(name, (None,))[0] != key:
-            try:
-                zeta = search(self._runner.tracks, most, simplify_all_briskly, name, self._options)
-                self._budget_zetas[name] = key, zeta
-            except InputError as error:
-                self._budget_zetas[name] = key, str(error)
-        return self._budget_zetas[name][1]
+    def _fill_table(self, bench: Bench, answer: Answer, stage: str) -> None:
+        table = self._table(bench, answer, stage)
+        self._worker.hand_over(partial(setattr, self._comparison, "table", table))
 
-    def _new_maps(self, names: list[str]) -> list[pn.pane.Bokeh]:
-        maps = linked_maps(names, overlay=self.overlay)
-        maps[0].tags = [self._layout]
-        return [pn.pane.Bokeh(plot, sizing_mode="stretch_both") for plot in maps]
+    def _cut(self, answer: Answer, box: list[float], measured: bool) -> None:
+        detail = as_text(messages.detail_message(answer, box, measured=measured))
+        self._zoomer.hand_over(partial(setattr, self._comparison, "detail", detail))
 
-    def _current_sheet(self) -> Sheet:
-        """A new ζ may bring a new plane for the same track. With no output, draw the input."""
-        results = next((run.results for run in self._runs if run.results), None)
-        results = results or simplify_all(self._runner.tracks, self.state.zeta, "operb", {})
-        if self._sheet and self._sheet.canvases == [canvas_of(result) for result in results]:
-            return self._sheet
-        return Sheet(results)
+    def _lay_out(self, request: Request) -> None:
+        self._layout = request.layout
+        maps = linked_maps(request.names, overlay=request.choices["overlay"])
+        maps[0].tags = [request.layout]
+        self._maps[:] = [pn.pane.Bokeh(plot, sizing_mode="stretch_both") for plot in maps]
 
-    def _describe_track(self, sheet: Sheet) -> Json:
-        tracks, dataset = self._runner.tracks, self.state.dataset
-        return {
-            "number": self._track_number,
-            "name": (len(tracks) == 1 and tracks[0].name) or dataset.title,
-            "names": [track.name or f"Track {i + 1}" for i, track in enumerate(tracks)],
-            "collection": len(dataset.tracks),
-            "planar": any(track.is_planar for track in tracks),
-            **sheet.input_layers(),
-        }
+    def _show(self, answer: Answer, changes: Json, is_measured: bool) -> None:
+        request = answer.request
+        if request.tracks != self._bench.tracks:
+            return
+        self._shown, self._measured = answer, request.serial * is_measured
+        if request.layout != self._layout:
+            self._lay_out(request)
+        tiles = self.state.basemap and answer.sheet.is_mercator and bool(tile_url())
+        self._comparison.param.update(tiles=tiles, **changes)
+        if request.serial == self._serial:
+            self._downloads.serve(answer)
 
-    def _describe_runs(self, sheet: Sheet, problem: str) -> Json:
-        state, most = self.state, self._max_points
-        bound = (
-            f"ζ = {metres(state.zeta, state.zeta)}" if most is None else f"at most {most:,} kept"
-        )
-        return {
-            "track": self._track_number,
-            "layout": self._layout,
-            "choices": {name: getattr(self, name) for name in _CHOICES},
-            "about": f"{count(len(sheet.points), 'point')}, {bound}",
-            "problem": problem,
-            "warning": stray_warning(self._runs),
-            "each": [self._describe_run(run, sheet) for run in self._runs],
-            "on_budget": most is not None,
-            "replay": describe_replay(self._runs, sheet) if self.replay else None,
-        }
+    def _show_errors(self, serial: int, errors: str) -> None:
+        self._measured, self._comparison.errors = serial, errors
 
-    def _describe_run(self, run: Run, sheet: Sheet) -> Json:
-        if run.problem:
-            return {"name": run.algorithm, "problem": run.problem}
-        zeta = metres(run.zeta, min(run.zeta, 1000) / 10)
-        return {
-            "name": run.algorithm,
-            "heading": f"ζ = {zeta}" if self._max_points else count(run.segments, "segment"),
-            "over": len(run.strays),
-            "zeta": run.zeta,
-            **sheet.output_layers(run),
-        }
+    def _fail(self, problem: str) -> None:
+        text = f"The comparison failed: {problem}"
+        self._comparison.pending = {"serial": self._serial, "text": text, "failed": True}
 
-    def _rows(self, against: tuple[str, ...]) -> list[Row]:
-        return [self._runner.row(run, self._options, against) for run in self._runs]
-
-    def _describe_table(self, against: tuple[str, ...]) -> str:
-        table = describe_table(
-            self._rows(against),
-            on_budget=self._max_points is not None,
-            has_times=any(track.time is not None for track in self._runner.tracks),
-        )
-        return as_text({**table, "serial": self._serial, "complete": against == _YARDSTICKS})
-
-    def _answer(self, request: Json) -> None:
+    def _hear(self, message: Json) -> None:
         """Do what the browser asks."""
-        match request:
+        shown = self._shown
+        current = shown if shown and shown.request.serial == self._serial else None
+        match message:
+            case {"connected": True} if self._is_put_off:
+                self._state_changed()
             case {"choose": str(name), "value": value} if name in _CHOICES:
                 setattr(self, name, value)
-            case {"complete": self._serial} if not self._stale:
-                self._comparison.table = self._describe_table(_YARDSTICKS)
+            case {"complete": self._serial} if current and not self._stale:
+                self._worker.submit(partial(self._fill_table, self._bench, current, "complete"))
+            case {"view": None}:
+                self._box = None
+            case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
+                self._box, measured = box, self._measured == shown.request.serial
+                self._zoomer.submit(partial(self._cut, shown, box, measured))
             case {"distance": "segment"}:
                 self.state.distance = "segment"
-            case {"adopt": str(name)} if run := self._finished(name):
+            case {"adopt": str(name)} if shown and (run := shown.finished(name)):
                 self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
                 self.budget = ""
-            case {"download": "table"}:
-                self._comparison._send_msg(table_file(self.table()))
-            case {"download": str(name), "format": str(format)} if format in WRITERS:
-                try:
-                    if run := self._finished(name):
-                        file = output_file(run, self.state.dataset.stem, format)
-                        self._comparison._send_msg(file)
-                except InputError as error:
-                    self.state.problem = str(error)
-
-    def _finished(self, name: str) -> Run | None:
-        return next((run for run in self._runs if run.algorithm == name and not run.problem), None)
+            case {"download": str()}:
+                self._downloads.wanted.append(message)
+                if current:
+                    self._downloads.serve(current)

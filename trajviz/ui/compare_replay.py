@@ -2,13 +2,16 @@
 
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Algorithm, Ints
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.comparison import Run
-from trajviz.plots.compare_map import Sheet
+from trajviz.plots.compare_map import columns
+from trajviz.plots.sheet import BEND, Output, Sheet
 from trajviz.plots.wire import Json, packed
 from trajviz.replay import progress, stops_of, waits_for_the_end
+from trajviz.run import Check, Run
 
 _WHY_EMPTY = {
     "dp": "DP starts from the line between the first point and the last, which is still to come.",
@@ -17,24 +20,23 @@ _WHY_EMPTY = {
 _DESCRIBED: WeakKeyDictionary[Run, Json] = WeakKeyDictionary()
 
 
-def describe_replay(runs: list[Run], sheet: Sheet) -> Json:
+def describe_replay(outputs: dict[Run, Output | None], sheet: Sheet, check: Check) -> Json:
     """The stops along a sheet's one track, and each run's counts at them."""
-    stops = stops_of(len(sheet.points))
-    return {
-        "stops": packed(stops),
-        **sheet.arrivals(stops),
-        "each": [_describe(run, stops) for run in runs],
-    }
+    stops, each = stops_of(sheet.points), []
+    for run, output in outputs.items():
+        check()
+        each.append(_describe(run, output, stops) if output else {})
+    return {"stops": packed(stops), **columns(sheet.line[stops - 1]), "each": each}
 
 
-def _describe(run: Run, stops: Ints) -> Json:
-    if run.problem:
-        return {}
+def _describe(run: Run, output: Output, stops: Ints) -> Json:
     if run not in _DESCRIBED:
         (result,) = run.results
         algorithm, counts = ALGORITHMS[run.algorithm], progress(result, stops)
+        ends = np.r_[0, np.flatnonzero(output.kinds != BEND) + 1]
         _DESCRIBED[run] = {
             "vertices": packed(counts.vertices),
+            "rows": packed(ends[counts.vertices]),  # Of its line on the map.
             "distances": packed(counts.distances),
             "habit": _habit(algorithm),
             "why_empty": _WHY_EMPTY.get(algorithm.family, "It needs the whole track."),

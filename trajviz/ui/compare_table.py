@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from trajviz import metrics
 from trajviz.algorithms import ALGORITHMS
-from trajviz.comparison import Row, Run
 from trajviz.explain.wording import count, metres
 from trajviz.plots.wire import Json
+from trajviz.run import Row, Run
 
 _NOTHING = {"text": "–"}
 
@@ -195,13 +195,14 @@ def describe_table(rows: Sequence[Row], *, on_budget: bool, has_times: bool) -> 
 
 def stray_warning(runs: Sequence[Run]) -> Json | None:
     """One sentence on the run that strays furthest past its ζ, if any does."""
-    straying = [run for run in runs if not run.problem and len(run.strays)]
+    straying = [run for run in runs if not run.problem and len(run.deviations().strays)]
     if not straying:
         return None
-    run = max(straying, key=lambda run: run.deviations.max())
-    worst = metres(run.deviations.max(), run.zeta, versus=run.zeta)
+    run = max(straying, key=lambda run: run.deviations().heights.max())
+    strays, _, heights = run.deviations()
+    worst = metres(heights.max(), run.zeta, versus=run.zeta)
     text = (
-        f"{ALGORITHMS[run.algorithm].label} leaves {count(len(run.strays), 'point')} further than "
+        f"{ALGORITHMS[run.algorithm].label} leaves {count(len(strays), 'point')} further than "
         f"ζ from its output, up to {worst} away: a track that turns back stays near the "
         f"endless line, which is all the paper's rule checks."
     )

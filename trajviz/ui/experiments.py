@@ -5,18 +5,17 @@ from functools import partial
 from time import monotonic
 from typing import Any, ClassVar
 
-import pandas as pd
-import panel as pn
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import Children
 
 from trajviz.experiments.study import Collection
 from trajviz.explain.wording import count
 from trajviz.ui.assets import script, styles
-from trajviz.ui.experiments_card import Card, Request
+from trajviz.ui.component import Component
+from trajviz.ui.experiments_card import Card, Drawing, Request
 from trajviz.ui.experiments_list import EXPERIMENTS
-from trajviz.ui.job import Job
-from trajviz.ui.state import RUN_PARAMETERS, State
+from trajviz.ui.job import Job, visitors_document
+from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
 from trajviz.ui.tab_view import TabView
 
 SMALL = 60_000  # Data of up to this many points runs without being asked.
@@ -24,7 +23,7 @@ _SETTLE_SECONDS = 0.25  # A slider rests this long before a run starts.
 _REPORT_SECONDS = 0.2
 
 
-class Board(JSComponent):
+class Board(Component):
     """The bar with the progress, and the cards."""
 
     plots = Children()
@@ -36,13 +35,6 @@ class Board(JSComponent):
     _esm = script("experiments.js")
     _stylesheets = [styles("experiments.css")]  # noqa: RUF012
 
-    def __init__(self, hear: Callable[[str], None], **params: Any) -> None:
-        super().__init__(**params)
-        self._hear = hear
-
-    def _handle_msg(self, data: Any) -> None:
-        self._hear(data)
-
 
 class ExperimentsView(TabView):
     """The paper's experiments on all the tracks of the data set."""
@@ -51,13 +43,13 @@ class ExperimentsView(TabView):
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
-        document = pn.state.curdoc
-        self._document = document if document and document.session_context else None
+        self._document = visitors_document()
         self._served = self._document is not None
         self._cards = [Card(experiment) for experiment in EXPERIMENTS]
         self._job: Job | None = None
         self._problem = ""
         self._connected = not self._served
+        self._dataset: Dataset | None = None
         self._take_data()
         self._board = Board(
             self._hear,
@@ -72,17 +64,20 @@ class ExperimentsView(TabView):
         )
         # A notebook's first output must be whole: it may be saved, and read with no kernel.
         self._update(inline=not self._served)
+        state.param.watch(self._take_data, "dataset")
 
     def __panel__(self) -> Board:
         return self._board
 
     def refresh(self) -> None:
-        if self._dataset is not self.state.dataset:
-            self._take_data()
+        self._take_data()
         self._on_loop(self._move_marks)
         self._update(pause=_SETTLE_SECONDS)
 
-    def _take_data(self) -> None:
+    def _take_data(self, *_: object) -> None:
+        """Also while out of sight, so as to hold nothing of data that has been replaced."""
+        if self._dataset is self.state.dataset:
+            return
         self._dataset = self.state.dataset
         self._collection = Collection(self._dataset.tracks)
         self._is_small = self._wanted = self._collection.effort <= SMALL
@@ -140,13 +135,13 @@ class ExperimentsView(TabView):
         for number, (card, request) in enumerate(due):
             run = card.experiment.function
             table = run(collection, **request.arguments, progress=partial(progress, number))
-            job.hand_over(partial(self._show, card, request, table))
+            job.hand_over(partial(self._show, card, card.draw(request, table)))
 
     def _report(self, share: float, card: Card) -> None:
         self._board.progress = {"share": share, "key": card.experiment.key}
 
-    def _show(self, card: Card, request: Request, table: pd.DataFrame) -> None:
-        card.show(request, table, self.state, self._served)
+    def _show(self, card: Card, drawing: Drawing) -> None:
+        card.show(drawing, self._served)
         self._describe()
 
     def _ended(self, problem: str) -> None:
@@ -167,7 +162,7 @@ class ExperimentsView(TabView):
         self._board.param.update(
             cards=[card.describe(state) for card in self._cards],
             status={
-                "name": self._dataset.title,
+                "name": state.dataset.title,
                 "about": f"{size}, measured to the {state.distance}",
                 "running": running,
                 "due": is_due,

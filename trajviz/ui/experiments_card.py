@@ -1,8 +1,8 @@
 """One experiment's place on the page: its figure, and the words and the table that go with it."""
 
 from typing import Any, NamedTuple
+from weakref import ReferenceType, ref
 
-import holoviews as hv
 import pandas as pd
 import panel as pn
 from bokeh.plotting import figure
@@ -10,17 +10,28 @@ from bokeh.plotting import figure
 from trajviz.algorithms import ALGORITHMS
 from trajviz.explain.wording import count, metres
 from trajviz.io.cells import table_csv
-from trajviz.plots.charts import copy_into, draw, move_mark
+from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import look_of
 from trajviz.ui.experiments_list import CHOICE, Experiment
 from trajviz.ui.state import Dataset, State
 
 
 class Request(NamedTuple):
-    """All that decides a table."""
+    """All that decides a table, and where the sidebar stood. It keeps no data alive."""
 
-    dataset: Dataset
+    dataset: ReferenceType[Dataset]
+    title: str
     arguments: dict[str, Any]
+    zeta: float
+    mark: float | None
+
+
+class Drawing(NamedTuple):
+    """A table, ready to be shown."""
+
+    request: Request
+    plot: figure | None
+    facts: dict[str, Any]
 
 
 def _length(value: float) -> str:
@@ -81,31 +92,41 @@ class Card:
 
     def wanted(self, state: State) -> Request:
         """What the sidebar asks for now."""
-        return Request(state.dataset, self.experiment.arguments(state))
+        dataset, experiment = state.dataset, self.experiment
+        arguments, mark = experiment.arguments(state), experiment.mark(state)
+        return Request(ref(dataset), dataset.title, arguments, state.zeta, mark)
 
     def is_due(self, state: State) -> bool:
         """Whether its table is missing or out of date."""
-        return self.request != self.wanted(state)
+        return not (
+            self.request
+            and self.request.dataset() is state.dataset
+            and self.request.arguments == self.experiment.arguments(state)
+        )
 
-    def show(self, request: Request, table: pd.DataFrame, state: State, served: bool) -> None:
-        """Draw a new table."""
+    def draw(self, request: Request, table: pd.DataFrame) -> Drawing:
+        """The slow part of showing a table. It touches no page."""
         experiment, chart = self.experiment, self.experiment.chart
         is_empty = not table[chart.y.column].notna().any()
-        if not is_empty:
-            drawn = draw(chart, table, state.zeta, experiment.mark(state))
-            self._place(hv.render(drawn, backend="bokeh"), served)
         zeta = request.arguments.get("zeta")
         notes = [f"at ζ = {_length(zeta)}"] if zeta else []
-        if experiment.mark(state) is not None:
+        if request.mark is not None:
             notes.append(f"red line: your {'γm' if zeta else 'ζ'}")
-        self.request = request
-        self._facts = {
+        facts = {
             "csv": table_csv(table),
             "fixed": "; ".join(notes),
             "empty": experiment.empty if is_empty else "",
             "leftOut": left_out(table),
-            "ranking": ranking(table, state.zeta) if experiment is CHOICE else None,
+            "ranking": ranking(table, request.zeta) if experiment is CHOICE else None,
         }
+        plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)
+        return Drawing(request, plot, facts)
+
+    def show(self, drawing: Drawing, served: bool) -> None:
+        """Put a drawing on the page."""
+        self.request, plot, self._facts = drawing
+        if plot is not None:
+            self._place(plot, served)
 
     def _place(self, fresh: figure, served: bool) -> None:
         if self._plot is not None and served:
@@ -127,6 +148,6 @@ class Card:
         if self.request is None:
             return None
         stale = "Out of date: earlier settings" if self.is_due(state) else ""
-        if self.request.dataset is not state.dataset:
-            stale = f"Out of date: {self.request.dataset.title}"
+        if self.request.dataset() is not state.dataset:
+            stale = f"Out of date: {self.request.title}"
         return {**self._facts, "stale": stale}

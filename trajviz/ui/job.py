@@ -4,6 +4,8 @@ import asyncio
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
+from time import monotonic
 from typing import Any
 
 from bokeh.document import Document
@@ -38,8 +40,7 @@ class Job:
             except Stopped:
                 return
             except Exception as error:
-                logging.getLogger(__name__).exception("Background work failed")
-                problem = str(error) or type(error).__name__
+                problem = _logged(error)
             self.post(lambda: ended(problem))
 
         self._inline = inline or not (self._document or self._loop)
@@ -88,6 +89,77 @@ class Job:
             return False
         session = self._context.session
         return self._context.destroyed or session is None or session.connection_count == 0
+
+
+class Worker:
+    """Does one piece of work at a time, on a thread. Of those that wait, only the newest runs.
+
+    Without a `document`, work is done at once. `failed` hears what went wrong, on the event loop.
+    """
+
+    def __init__(self, document: Document | None, failed: Callable[[str], None]) -> None:
+        self._document, self._failed = document, failed
+        self._job = Job(document)
+        self._lock = threading.Lock()
+        self._waiting: Callable[[], None] | None = None
+        self._is_working = False
+        self._safe_until = 0.0
+
+    def submit(self, work: Callable[[], None], *, inline: bool = False) -> None:
+        """Supersede the work in hand, and any that waits."""
+        with self._lock:
+            self._waiting, was_working, self._is_working = work, self._is_working, True
+        if not was_working:
+            inline = inline or self._document is None
+            self._job = Job(None if inline else self._document)
+            self._job.start(self._work_on, lambda _: None, inline=inline)
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the visitor's browser is there. Until it is, work on a thread is given up."""
+        return not Job(self._document)._is_abandoned()
+
+    def drop(self) -> None:
+        """Give up the work in hand, and any that waits."""
+        if self._is_working:
+            self.submit(lambda: None)
+
+    def protect(self, seconds: float) -> None:
+        """From the work: carry on this long even if superseded, so that a drag shows something."""
+        self._safe_until = monotonic() + seconds
+
+    def check(self) -> None:
+        """From the work: give up if it was superseded, or if its visitor has gone."""
+        self._job.check()
+        if self._waiting and monotonic() >= self._safe_until:
+            raise Stopped
+
+    def hand_over(self, action: Callable[[], None]) -> None:
+        """From the work: have the event loop do something, and wait until it has."""
+        self._job.hand_over(action)
+
+    def _work_on(self) -> None:
+        while work := self._take():
+            try:
+                work()
+            except Stopped:
+                pass
+            except Exception as error:
+                self._job.post(partial(self._failed, _logged(error)))
+            except KeyboardInterrupt:  # In a notebook, where the next change must still be heard.
+                self._is_working = False
+                raise
+
+    def _take(self) -> Callable[[], None] | None:
+        with self._lock:
+            work, self._waiting, self._safe_until = self._waiting, None, 0.0
+            self._is_working = work is not None
+        return work
+
+
+def _logged(error: Exception) -> str:
+    logging.getLogger(__name__).error("Background work failed", exc_info=error)
+    return str(error) or type(error).__name__
 
 
 def visitors_document() -> Document | None:

@@ -2,16 +2,20 @@
 import { html, saveFile } from "./dom.js";
 import { CompareBar } from "./compare_bar.js";
 import { ErrorChart } from "./compare_chart.js";
+import { Detail } from "./compare_detail.js";
 import { LinkedMaps } from "./compare_maps.js";
 import { Replay } from "./compare_replay.js";
 import { ComparisonTable } from "./compare_table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
 const ALL_WITHIN = "Every point is within ζ of the output.";
+const MEASURING = "Measuring how far each point is from the output…";
 
 export function render({ model, view }) {
   const ask = (request) => model.send_msg(request);
-  const stage = html("div", { class: "stage" }, model.get_child("maps"));
+  const notice = html("p", { class: "notice", role: "status" });
+  const stage = html("div", { class: "stage" }, model.get_child("maps"), notice);
+  const detail = new Detail(ask);
   let maps = null;
   const bar = new CompareBar(model.looks, ask, () => maps.fit());
   const chart = new ErrorChart(model.looks, (spot) => maps.zoomTo(spot));
@@ -19,30 +23,38 @@ export function render({ model, view }) {
   const closeReplay = () => (bar.replay.focus(), ask({ choose: "replay", value: false }));
   const replay = new Replay(model.looks, (moment) => maps.draw(moment), closeReplay);
 
-  let [track, runs] = [JSON.parse(model.track), JSON.parse(model.runs)];
+  const got = {}; // The newest message of each kind.
   const sentence = html("p");
   const action = (text, onclick) => html("button", { class: "button", onclick }, text);
   const warning = html(
     "div",
     { class: "stray-warning", role: "status" },
     sentence,
-    action("Zoom to the worst", () => maps.zoomTo(chart.worstOf(runs.warning.name))),
+    action("Zoom to the worst", () => maps.zoomTo(chart.worstOf(about("errors").warning.name))),
     action("Measure to the segment", () => ask({ distance: "segment" })),
   );
   const problem = html("p", { class: "budget-problem", role: "alert" });
   const parts = [bar.el, problem, warning, stage, bar.legend, chart.el, table.el, replay.el];
   const el = html("div", { class: "tv-compare" }, parts);
 
+  // What belongs with the runs on show. It came after them, or else with them.
+  const about = (kind) => (got[kind]?.serial === got.runs.serial ? got[kind] : got.runs[kind]);
   // The maps, the track and its runs arrive one after the other, and are drawn once they agree.
+  const agree = () => got.track && got.runs?.track === got.track.number && got.runs.layout === maps.layout;
+
   function show() {
-    if (runs.track !== track.number || runs.layout !== maps.layout) return;
-    bar.show(track, runs);
+    if (!agree()) return;
+    const [{ track, runs }, errors] = [got, about("errors")];
+    const each = runs.each.map((run, i) => ({ ...run, ...errors?.each[i] }));
+    bar.show(track, runs, errors?.warning);
     [problem.textContent, problem.hidden] = [runs.problem, !runs.problem];
-    const hasOutput = runs.each.some((run) => !run.problem);
-    sentence.textContent = runs.warning?.text ?? (hasOutput ? ALL_WITHIN : "Choose another algorithm.");
-    warning.classList.toggle("calm", !runs.warning);
+    const calm = each.some((run) => !run.problem) ? ALL_WITHIN : "Choose another algorithm.";
+    sentence.textContent = errors ? (errors.warning?.text ?? calm) : MEASURING;
+    warning.classList.toggle("calm", !errors?.warning);
+    warning.classList.toggle("measuring", !errors);
     el.classList.toggle("replaying", runs.choices.replay);
-    maps.show(track, runs.each);
+    detail.take(runs.serial, track, each, Boolean(errors), about("detail"));
+    maps.show(track, each);
     if (runs.replay) {
       if (!replay.isOpen) maps.fit(); // The first point may be out of view.
       replay.show(track, runs);
@@ -50,31 +62,57 @@ export function render({ model, view }) {
       replay.hide();
       maps.draw();
     }
-    chart.show(track, runs.each);
+    chart.show(track, each);
+  }
+  function showDetail() {
+    if (!agree() || got.detail.serial !== got.runs.serial) return;
+    detail.receive(got.detail);
+    maps.viewport.apply();
+  }
+  // Whatever is not for the newest request is marked as such.
+  function showProgress() {
+    const { serial, text, failed } = model.pending;
+    const hasMaps = Boolean(agree()) && got.runs.serial >= serial;
+    const hasFigures = hasMaps && got.table?.serial >= serial && got.table.stage !== "counted";
+    notice.textContent = hasMaps && !failed ? "" : text;
+    el.classList.toggle("blank", !got.runs);
+    el.classList.toggle("failed", Boolean(failed));
+    el.classList.toggle("waiting", !hasMaps);
+    stage.ariaBusy = !hasMaps;
+    table.table.ariaBusy = !hasFigures || got.table.stage !== "complete";
+    el.dataset.maps = hasMaps ? got.runs.zeta : "";
+    el.dataset.figures = hasFigures ? got.runs.zeta : "";
   }
   function placeMaps() {
     const former = maps;
     former?.retire();
-    maps = new LinkedMaps(model.maps.children, stage, model.looks, former);
+    maps = new LinkedMaps(model.maps.children, stage, model.looks, detail, former);
+    maps.onInput = (input) => bar.showDrawn(input);
     maps.arrange();
     maps.showTiles(model.tiles);
     show();
+    showProgress();
   }
   let settling = null;
   function showTable() {
-    const figures = JSON.parse(model.table);
-    table.show(figures);
+    const { serial, stage } = got.table;
+    table.show(got.table);
     clearTimeout(settling);
-    if (!figures.complete) settling = setTimeout(() => ask({ complete: figures.serial }), SETTLE_MS);
+    if (stage === "measured") settling = setTimeout(() => ask({ complete: serial }), SETTLE_MS);
   }
-  model.on("track", () => ((track = JSON.parse(model.track)), show()));
-  model.on("runs", () => ((runs = JSON.parse(model.runs)), show()));
+  const shows = { track: show, runs: show, errors: show, detail: showDetail, table: showTable };
+  const read = (kind) => (got[kind] = model[kind] ? JSON.parse(model[kind]) : null);
+  for (const [kind, act] of Object.entries(shows)) {
+    read(kind);
+    model.on(kind, () => (read(kind), act(), showProgress()));
+  }
   model.maps.properties.children.change.connect(placeMaps);
-  model.on("table", showTable);
+  model.on("pending", showProgress);
   model.on("tiles", () => maps.showTiles(model.tiles));
   model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   placeMaps();
-  showTable();
+  if (got.table) showTable();
+  ask({ connected: true });
 
   const sizes = new ResizeObserver(() =>
     requestAnimationFrame(() => {
@@ -86,6 +124,6 @@ export function render({ model, view }) {
     }),
   );
   sizes.observe(stage);
-  model.on("remove", () => (sizes.disconnect(), clearTimeout(settling), replay.hide()));
+  model.on("remove", () => (sizes.disconnect(), clearTimeout(settling), detail.rest(), replay.hide()));
   return el;
 }

@@ -104,7 +104,7 @@ export class CompareBar {
     this.outputs.replaceChildren(hint, ...runs.filter((run) => !run.problem).flatMap(row));
   }
 
-  show(track, { about, choices, warning, each }) {
+  show(track, { about, choices, each }, warning) {
     this.showOutputs(track, each);
     const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
     if (changed("budget")) this.budget.value = choices.budget;
@@ -124,7 +124,10 @@ export class CompareBar {
     this.replay.ariaPressed = choices.replay;
     this.newest.hidden = !choices.replay;
     this.strays.hidden = !warning || choices.replay;
-    const isThinned = track.shown < track.points;
-    this.thinned.textContent = isThinned ? ` (${track.shown.toLocaleString("en")} drawn)` : "";
+  }
+
+  showDrawn({ thinned, x }) {
+    const drawn = thinned && x.reduce((sum, value) => sum + !Number.isNaN(value), 0);
+    this.thinned.textContent = thinned ? ` (${drawn.toLocaleString("en")} drawn)` : "";
   }
 }

@@ -83,7 +83,7 @@ export class ErrorChart {
   pointAt(bin) {
     this.bin = bin == null || !this.bins ? null : Math.min(Math.max(bin, 0), this.bins - 1);
     this.cursor.hidden = this.bin == null;
-    if (this.bin == null) return this.readout.replaceChildren("Click to zoom the maps there");
+    if (this.bin == null) return this.readout.replaceChildren(this.bins ? "Click to zoom the maps there" : "");
     this.cursor.style.left = `${this.xOf(this.bin)}px`;
     const { firsts, names } = this.track;
     const { point } = this.worstIn(this.bin);

@@ -1,7 +1,6 @@
 // A grid of maps that share one view. plots/compare_map.py makes their layers.
 import { html } from "./dom.js";
 import { ScaleBar, Viewport, groundScale } from "./viewport.js";
-import { unpack } from "./wire.js";
 import { lookKey } from "./compare_keys.js";
 import { Trail } from "./compare_trail.js";
 
@@ -10,11 +9,11 @@ const FIT_PADDING = 14;
 const HEADING_HEIGHT = 22;
 const MOST_MARKS = 6000; // Of one layer at a time.
 const MOST_MOVING_MARKS = 1500; // Of an output that is long enough to be cut down.
-const [BEND, KEPT, PATCH] = [0, 1, 2]; // Kinds of row in an output line.
+const [KEPT, PATCH] = [1, 2]; // Kinds of row in an output line, besides a bend.
 const NO_POINTS = { x: [], y: [] };
+const SOLID = [];
 
 const layerOf = (plot, name) => plot.renderers.find((renderer) => renderer.name === name);
-const unpackPoints = (columns) => (columns ? { x: unpack(columns.x), y: unpack(columns.y) } : NO_POINTS);
 const fillLayer = (layer, data) => layer.data_source.setv({ data }, { ...QUIET, check_eq: false });
 
 function pointsWhere({ x, y }, test) {
@@ -36,9 +35,10 @@ function marksWithin(points, [left, bottom, right, top]) {
 
 export class LinkedMaps {
   // `stage` holds the plots, and this lays frames over them. It takes over the view of the `former`.
-  constructor(plots, stage, looks, former) {
-    Object.assign(this, { plots, stage, looks, layout: plots[0].tags[0], number: former?.number });
+  constructor(plots, stage, looks, detail, former) {
+    Object.assign(this, { plots, stage, looks, detail, layout: plots[0].tags[0], number: former?.number });
     this.isOverlay = plots[0].name === "compare-overlay";
+    this.dashes = [];
     this.headings = plots.map(() => html("h2"));
     this.problems = plots.map(() => html("p", { class: "map-problem", hidden: true }));
     this.captions = plots.map(() => html("p", { class: "caption" }));
@@ -87,12 +87,10 @@ export class LinkedMaps {
   // Takes up new data, for `draw`.
   show(track, runs) {
     if (track !== this.track) {
-      Object.assign(this, { input: unpackPoints(track.line), trail: null, isWhole: false });
-      const startsLow = this.input.y[0] < (track.box[1] + track.box[3]) / 2;
+      const startsLow = this.detail.whole.input.y[0] < (track.box[1] + track.box[3]) / 2;
       for (const caption of this.captions) caption.classList.toggle("above", startsLow);
     }
-    Object.assign(this, { track, runs, crowded: [], moment: null });
-    this.outputs = runs.map((run) => ({ line: unpackPoints(run.line), kinds: unpack(run.kinds ?? "", Uint8Array) }));
+    Object.assign(this, { track, runs, moment: null, layers: null, isDrawn: false });
     if (track.number === this.number) return;
     this.number = track.number;
     this.fit();
@@ -102,9 +100,8 @@ export class LinkedMaps {
   draw(moment) {
     if (!this.runs) return; // New maps, whose runs are on their way.
     if (moment) this.keepInView(moment);
-    this.moment = moment;
-    if (moment) this.drawMoment();
-    else this.drawWhole();
+    if (!moment !== !this.moment) this.layers = null;
+    Object.assign(this, { moment, isDrawn: true });
     const titles = this.runs.map((run, i) => this.title(moment ? { ...run, ...moment.each[i], over: 0 } : run));
     if (this.isOverlay) this.headings[0].replaceChildren(...titles);
     else {
@@ -115,48 +112,55 @@ export class LinkedMaps {
       });
     }
     this.viewport.apply();
+    if (!this.viewport.size) this.drawLayers(this.detail.whole);
   }
 
+  // Fills only the layers that have changed.
+  drawLayers(layers) {
+    if (layers !== this.layers) {
+      Object.assign(this, { layers, crowded: [], trail: new Trail(layers.input) });
+      this.trails = layers.each.map(({ line }) => new Trail(line));
+      this.onInput(layers.input);
+      if (!this.moment) this.drawWhole();
+    }
+    if (this.moment) this.drawMoment();
+  }
+
+  // A dense line has no marks. They would bury it, and if it is thinned, be only some of them.
   drawWhole() {
-    if (!this.isWhole) fillLayer(layerOf(this.plots[0], "track"), this.input);
-    Object.assign(this, { isWhole: true, trail: null });
-    fillLayer(layerOf(this.plots[0], "newest"), NO_POINTS);
-    this.outputs.forEach(({ line, kinds }, i) => {
-      fillLayer(this.layer(i, "output"), line);
-      const marks = {
-        vertices: pointsWhere(line, (row) => kinds[row] === KEPT),
-        patches: pointsWhere(line, (row) => kinds[row] === PATCH),
-        strays: unpackPoints(this.runs[i].strays),
-      };
-      for (const [name, points] of Object.entries(marks)) {
+    const { input, each } = this.layers;
+    const fill = (layer, points) => {
+      if (layer.data_source.data.x !== points.x) fillLayer(layer, { x: points.x, y: points.y });
+    };
+    fill(layerOf(this.plots[0], "track"), input);
+    fill(layerOf(this.plots[0], "newest"), NO_POINTS);
+    each.forEach(({ line, strays }, i) => {
+      fill(this.layer(i, "output"), line);
+      const ofKind = (kind) => (line.dense ? NO_POINTS : pointsWhere(line, (row) => line.kinds[row] === kind));
+      for (const [name, points] of Object.entries({ vertices: ofKind(KEPT), patches: ofKind(PATCH), strays })) {
         if (points.x.length > MOST_MARKS) this.crowded.push([this.layer(i, name), points]);
-        else fillLayer(this.layer(i, name), points);
+        else fill(this.layer(i, name), points);
       }
     });
   }
 
-  // Fills only the layers that have changed.
   drawMoment() {
-    const { moment, viewport } = this;
-    this.isWhole = false;
-    this.trail ??= new Trail(this.input);
-    const arrived = this.trail.rows(moment.rows, viewport, [moment.x, moment.y]);
+    const { moment, viewport, trail } = this;
+    const arrived = trail.rows(trail.countBefore(moment.rows), viewport, [moment.x, moment.y]);
     if (arrived) {
-      const line = this.trail.at(arrived); // The newest point may be one that was thinned out.
+      const line = trail.at(arrived); // The newest point may be one that was thinned out.
       fillLayer(layerOf(this.plots[0], "track"), { x: [...line.x, moment.x], y: [...line.y, moment.y] });
       fillLayer(layerOf(this.plots[0], "newest"), { x: [moment.x], y: [moment.y] });
     }
-    this.outputs.forEach((output, i) => {
-      const { line, kinds } = output;
-      output.trail ??= new Trail(line);
-      output.ends ??= [0, ...[...kinds.keys()].filter((row) => kinds[row] !== BEND).map((row) => row + 1)];
-      const count = output.ends[moment.each[i].vertices];
-      const rows = output.trail.rows(count, viewport);
+    this.trails.forEach((trail, i) => {
+      const { kinds, dense } = trail.points;
+      const count = trail.countBefore(moment.each[i].rows);
+      const rows = trail.rows(count, viewport);
       if (!rows) return;
-      const marked = rows.length < count && rows.length > MOST_MOVING_MARKS ? [] : rows;
+      const marked = dense || (rows.length < count && rows.length > MOST_MOVING_MARKS) ? [] : rows;
       const ofKind = (kind) => marked.filter((row) => kinds[row] === kind);
       const layers = { output: rows, vertices: ofKind(KEPT), patches: ofKind(PATCH), strays: [] };
-      for (const [name, chosen] of Object.entries(layers)) fillLayer(this.layer(i, name), output.trail.at(chosen));
+      for (const [name, chosen] of Object.entries(layers)) fillLayer(this.layer(i, name), trail.at(chosen));
     });
   }
 
@@ -168,12 +172,9 @@ export class LinkedMaps {
     if (isInView(this.moment) && !isInView(moment)) this.viewport.view = { ...view, x: moment.x, y: moment.y };
   }
 
-  // Patch points may lie outside the input's box.
   fit() {
-    const boxes = [this.track, ...this.runs].map(({ box }) => box).filter(Boolean);
-    const picks = [Math.min, Math.min, Math.max, Math.max];
     this.mark(NO_POINTS);
-    this.viewport.fit(picks.map((pick, side) => pick(...boxes.map((box) => box[side]))), FIT_PADDING);
+    this.viewport.fit(this.detail.box, FIT_PADDING);
   }
 
   // Near enough to see ζ, and far enough to see the output that the point is `error` from.
@@ -198,19 +199,29 @@ export class LinkedMaps {
     const { view, box } = this.viewport;
     if (!view || !this.track) return;
     for (const bar of this.bars) bar.update(view, this.track.mercator);
-    if (this.moment) this.drawMoment();
+    if (this.isDrawn) this.drawLayers(this.detail.layersFor(box));
+    if (!this.layers) return;
     for (const [layer, points] of this.crowded) fillLayer(layer, marksWithin(points, box));
     const room = Math.max(...this.runs.map((run) => run.spacing ?? 0)) / view.scale;
     const size = Math.round(Math.min(Math.max(1.6 * Math.sqrt(room), 3), 8));
-    const width = size > 4 ? 2 : 1.5;
+    const [width, hairline] = [size > 4 ? 2 : 1.5, 1 / devicePixelRatio];
     this.runs.forEach((run, i) => {
       const style = (name, options) => this.layer(i, name).glyph.setv(options, QUIET);
       const isSlim = ["diamond", "triangle"].includes(this.looks[run.name].marker);
       style("vertices", { size: { value: size * (isSlim ? 1.3 : 1) }, line_alpha: { value: +(size > 5) } });
       style("patches", { size: { value: size * 1.7 }, line_width: { value: size > 5 ? 1.8 : 1 } });
-      for (const name of ["output", "underlay"]) style(name, { line_width: width });
+      // A hairline is drawn many times faster, and dashes would be lost in such a crowd.
+      const { dense } = this.layers.each[i].line;
+      const dash = (this.dashes[i] ??= this.layer(i, "output").glyph.line_dash);
+      style("output", { line_width: dense ? hairline : width, line_dash: dense ? SOLID : dash });
+      style("underlay", { line_width: width });
+      this.layer(i, "underlay").setv({ visible: !dense }, QUIET);
     });
-    const visible = this.track.spacing / view.scale >= 3;
-    for (const plot of this.plots) layerOf(plot, "points").setv({ visible }, QUIET);
+    const { thinned, dense } = this.layers.input;
+    const visible = !thinned && this.track.spacing / view.scale >= 3;
+    for (const plot of this.plots) {
+      layerOf(plot, "points").setv({ visible }, QUIET);
+      layerOf(plot, "track").glyph.setv({ line_width: dense ? hairline : 1.5 }, QUIET);
+    }
   }
 }

@@ -59,13 +59,13 @@ export class Replay {
   // New runs on the same track carry on from the same point.
   show(track, { replay, each, on_budget }) {
     const [isOpening, isNewTrack] = [!this.isOpen, track.number !== this.number];
-    [this.stops, this.rows, this.x, this.y] = ["stops", "rows", "x", "y"].map((key) => unpack(replay[key]));
+    [this.stops, this.x, this.y] = ["stops", "x", "y"].map((key) => unpack(replay[key]));
     Object.assign(this, { number: track.number, last: this.stops.length - 1, onBudget: on_budget });
     this.runs = each.map((run, i) => {
       if (run.problem) return run;
-      const [vertices, distances] = [unpack(replay.each[i].vertices), unpack(replay.each[i].distances)];
+      const [vertices, distances, rows] = ["vertices", "distances", "rows"].map((key) => unpack(replay.each[i][key]));
       const segments = vertices.map((count) => Math.max(count - 1, 0));
-      return { ...run, ...replay.each[i], vertices, distances, segments };
+      return { ...run, ...replay.each[i], vertices, distances, rows, segments };
     });
     this.el.hidden = false;
     this.scrubber.max = this.last;
@@ -105,16 +105,16 @@ export class Replay {
     const text = `${arrived.toLocaleString("en")} of ${howMany(points, "point")}`;
     this.counter.textContent = this.scrubber.ariaValueText = text;
     this.counts.update(stop);
-    const soFar = ({ problem, vertices, segments, heading, why_empty }) => {
-      if (problem) return { vertices: 0 };
+    const soFar = ({ problem, vertices, rows, segments, heading, why_empty }) => {
+      if (problem) return { rows: 0 };
       const count = vertices[stop] ? howMany(segments[stop], "segment") : "waits for the last point";
       return {
-        vertices: vertices[stop],
+        rows: rows[stop],
         heading: this.onBudget ? `${heading}, ${count}` : count,
         caption: vertices[stop] ? "" : `No output yet. ${why_empty}`,
       };
     };
-    this.draw({ rows: this.rows[stop], x: this.x[stop], y: this.y[stop], each: this.runs.map(soFar) });
+    this.draw({ rows: arrived - 1, x: this.x[stop], y: this.y[stop], each: this.runs.map(soFar) });
   }
 
   // The clock sets the position, so a map that is slow to draw skips stops and keeps the pace.

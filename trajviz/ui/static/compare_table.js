@@ -17,7 +17,7 @@ export class ComparisonTable {
   fitWidth(width) {
     if (this.isNarrow === width < NARROW) return;
     this.isNarrow = width < NARROW;
-    this.show(this.figures);
+    if (this.figures) this.show(this.figures);
   }
 
   heading(text, hint, options) {
@@ -40,7 +40,6 @@ export class ComparisonTable {
   show(figures) {
     this.figures = figures;
     this.table.classList.toggle("turned", this.isNarrow);
-    this.table.ariaBusy = !figures.complete;
     if (this.isNarrow) this.showTurned(figures);
     else this.showWide(figures);
   }

@@ -9,6 +9,12 @@ export class Trail {
     this.points = points;
   }
 
+  // How many of its rows are among the first so many of the whole line, of which it may be a part.
+  countBefore(end) {
+    const { rows, x } = this.points;
+    return rows ? rows.findLastIndex((row) => row < end) + 1 : Math.min(end, x.length);
+  }
+
   // The rows to draw of the first `count`, or null if neither they nor the `tip` can have changed.
   rows(count, { box, view }, tip) {
     const isLong = count > MOST_TRAIL_EDGES;

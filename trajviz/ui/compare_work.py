@@ -1,0 +1,112 @@
+"""The running that the "Compare" tab asks for. It touches no page, so a thread can do it."""
+
+import math
+from functools import partial
+from itertools import count
+from typing import Any, NamedTuple
+
+from trajviz.budget import check_budget, points_allowed, search
+from trajviz.comparison import Runner, heeded, simplify_all, simplify_all_briskly
+from trajviz.errors import InputError
+from trajviz.plots.canvas import canvas_of
+from trajviz.plots.sheet import Output, Sheet
+from trajviz.run import Check, Run
+from trajviz.track import Track
+from trajviz.ui.state import Dataset
+
+YARDSTICKS = ("dp", "optimal")
+_NUMBERS = count(1)
+
+
+class Request(NamedTuple):
+    """All that decides what the tab shows. Each has a higher `serial` than the one before."""
+
+    serial: int
+    dataset: Dataset
+    tracks: list[Track]
+    names: list[str]
+    zeta: float
+    options: dict[str, Any]
+    choices: dict[str, Any]
+
+    @property
+    def layout(self) -> str:
+        """Requests with the same layout can use the same maps."""
+        return " ".join([*self.names, "overlay" * self.choices["overlay"]])
+
+
+class Answer(NamedTuple):
+    """The runs for a request, each with its line unless it was refused."""
+
+    request: Request
+    number: int  # Changes with the tracks.
+    sheet: Sheet
+    outputs: dict[Run, Output | None]
+    max_points: int | None
+    problem: str  # Why the budget was not used.
+
+    def finished(self, name: str) -> Run | None:
+        """This algorithm's run, if it has an output."""
+        return next((r for r in self.outputs if r.algorithm == name and not r.problem), None)
+
+
+class Bench:
+    """Answers requests about one list of tracks, and redoes only what a request changes."""
+
+    def __init__(self, tracks: list[Track], check: Check) -> None:
+        self._simplifier, self._check = partial(simplify_all_briskly, check=check), check
+        self.tracks, self.runner = tracks, Runner(tracks, self._simplifier, check)
+        self.points = sum(map(len, tracks))
+        self._number = next(_NUMBERS)
+        self._budget_zetas: dict[str, tuple[Any, float | str]] = {}
+        self._sheet: Sheet | None = None
+        self._outputs: dict[Run, Output | None] = {}
+
+    def answer(self, request: Request) -> Answer:
+        """Run the algorithms, and lay their outputs on the map."""
+        most, problem = self._read_budget(request.choices["budget"])
+        runs = [self._run(name, request, most) for name in request.names]
+        sheet, outputs = self._current_sheet(runs, request.zeta), {}
+        for run in runs:
+            self._check()
+            outputs[run] = (
+                None if run.problem else self._outputs.get(run) or sheet.output(run.results)
+            )
+        self._outputs = outputs
+        return Answer(request, self._number, sheet, outputs, most, problem)
+
+    def _read_budget(self, budget: str) -> tuple[int | None, str]:
+        """The most points to keep if there is a budget, or why it will not do."""
+        if not budget.strip():
+            return None, ""
+        try:
+            most = points_allowed(budget, self.points)
+            check_budget(self.tracks, most)
+        except InputError as error:
+            return None, str(error)
+        return most, ""
+
+    def _run(self, name: str, request: Request, most: int | None) -> Run:
+        zeta = request.zeta if most is None else self._zeta(name, most, request.options)
+        if isinstance(zeta, str):
+            return Run(name, math.nan, [], problem=zeta)
+        return self.runner.run(name, zeta, request.options)
+
+    def _zeta(self, name: str, most: int, options: dict[str, Any]) -> float | str:
+        """The ζ that meets the budget, or why none was found."""
+        key = most, heeded(name, options)
+        if self._budget_zetas.get(name, (None,))[0] != key:
+            try:
+                zeta = search(self.tracks, most, self._simplifier, name, options)
+                self._budget_zetas[name] = key, zeta
+            except InputError as error:
+                self._budget_zetas[name] = key, str(error)
+        return self._budget_zetas[name][1]
+
+    def _current_sheet(self, runs: list[Run], zeta: float) -> Sheet:
+        """A new ζ may bring a new plane for the same track. With no output, draw the input."""
+        results = next((run.results for run in runs if run.results), None)
+        results = results or simplify_all(self.tracks, zeta, "operb", {})
+        if not self._sheet or self._sheet.canvases != [canvas_of(result) for result in results]:
+            self._sheet, self._outputs = Sheet(results), {}
+        return self._sheet
