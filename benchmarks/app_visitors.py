@@ -41,6 +41,7 @@ class Visitor:
         (token,) = set(re.findall(r'"token":\s*"([^"]+)"', page))
         address = "ws" + url.partition("?")[0].removeprefix("http") + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self._hear("ACK")
         await self._post("PULL-DOC-REQ", {})
         self._models = list(_objects(json.loads(await self._hear('"doc"'))["doc"]["roots"]))
 

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -40,8 +41,9 @@ class Dataset:
     report: tuple[str, ...] = ()  # What was read, and what was left out or assumed.
 
     @classmethod
+    @cache
     def from_sample(cls, name: str) -> "Dataset":
-        """One of the samples."""
+        """One of the samples. Nothing changes a data set, so all visitors share it."""
         tracks, about = load_sample(name), SAMPLES[name]
         return cls(about.title, tracks, about.zeta, about.hint, about.credit, name)
 

@@ -17,6 +17,7 @@ from trajviz.track import plane_of
 from trajviz.ui.assets import script, styles
 from trajviz.ui.component import Component
 from trajviz.ui.job import Job, visitors_document
+from trajviz.ui.memory import give_back_soon
 from trajviz.ui.spool import Spool
 from trajviz.ui.state import Dataset, State
 
@@ -154,6 +155,7 @@ class Upload(Viewer):
         found, preview = tracks._table or (choices, None)
         self._form = _form(spool, found, preview, choices)
         self._state.load(dataset)
+        give_back_soon()
         self._stop_reading()
         self._zone._send_msg({"ended": self._number})
 

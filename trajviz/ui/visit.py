@@ -3,6 +3,7 @@
 import panel as pn
 
 from trajviz.ui.address import apply_query
+from trajviz.ui.memory import give_back_soon
 from trajviz.ui.page import Page
 from trajviz.ui.state import Dataset, State
 from trajviz.warm_up import warm_up
@@ -15,4 +16,5 @@ def open_page(dataset: Dataset | None = None) -> Page:
     state = State(dataset)
     arguments = pn.state.session_args.items()
     apply_query(state, {key: values[-1].decode(errors="replace") for key, values in arguments})
+    pn.state.on_session_destroyed(lambda _: give_back_soon())
     return Page(state)
