@@ -6,22 +6,30 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run test lint pictures
+.PHONY: run test check-install lint bench pictures
 
-run: $(VENV)/compiled
+run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
-	$(BIN)/panel serve app --address 127.0.0.1 --port $(PORT) --show \
+	$(BIN)/panel serve app --warm --address 127.0.0.1 --port $(PORT) --show \
 		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
 
-test: $(VENV)/installed-dev $(VENV)/compiled
+test: $(VENV)/installed-dev
 	$(BIN)/pytest
+
+# Each builds a new environment. For just one: make check-install ARGS='-k wheel'
+check-install: $(VENV)/installed-dev
+	$(BIN)/pytest -m install tests/browser/test_install.py $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-pictures: $(VENV)/installed-dev $(VENV)/compiled
+# To put the figures in docs/performance.md: make bench ARGS=--write
+bench: $(VENV)/installed-bench
+	$(BIN)/python benchmarks/library_speed.py $(ARGS)
+
+pictures: $(VENV)/installed-dev
 	$(BIN)/python docs/make_pictures.py
 
 $(BIN)/pip:
@@ -36,7 +44,6 @@ $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --editable '.[dev]'
 	@touch $@
 
-# Numba's cache watches a kernel's own file, but not the helpers that it imports.
-$(VENV)/compiled: $(wildcard trajviz/algorithms/*.py) trajviz/nearest.py | $(VENV)/installed
-	rm -f trajviz/__pycache__/*.nb[ic] trajviz/algorithms/__pycache__/*.nb[ic]
+$(VENV)/installed-bench: $(VENV)/installed
+	$(BIN)/python -m pip install --editable '.[bench]'
 	@touch $@

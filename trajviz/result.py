@@ -171,16 +171,11 @@ class Results(list[Result], _Convertible):
 
     def to_shapely(self) -> Any:
         """A MultiLineString with a part for each result."""
-        import shapely
-
-        return shapely.multilinestrings(self._convert("lines"))
+        return self._convert("multiline")
 
     def to_movingpandas(self) -> Any:
         """A MovingPandas TrajectoryCollection."""
-        trajectories = self._convert("trajectories")
-        import movingpandas
-
-        return movingpandas.TrajectoryCollection(trajectories)
+        return self._convert("collection")
 
     def _results(self) -> Sequence[Result]:
         return self

@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
@@ -59,39 +60,49 @@ def chromium():
 
 
 class Server:
-    """`panel serve` in a process of its own."""
+    """`panel serve` in a process of its own; or with `command`, a `trajviz serve`."""
 
-    def __init__(self, app="app", *flags):
+    def __init__(self, app="app", *, command=None, cwd=ROOT, env=os.environ):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         host = f"127.0.0.1:{self.port}"
-        self.url = f"http://{host}/{Path(app).stem}"
-        self.command = [sys.executable, "-m", "panel", "serve", str(app), "--warm", *flags]
+        self.url = f"http://{host}/{'' if command else Path(app).stem}"
+        panel = [sys.executable, "-m", "panel", "serve", str(app), "--warm"]
+        self.command = [*(command or [*panel, f"--allow-websocket-origin={host}"])]
         self.command += ["--address=127.0.0.1", f"--port={self.port}"]
-        self.command += [f"--allow-websocket-origin={host}"]
+        self._place = {"cwd": cwd, "env": {**env, "PYTHONWARNINGS": "default"}}
 
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "server.log")
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(self.command, cwd=ROOT, stdout=log, stderr=log)
-        deadline = time.monotonic() + 180
-        while "app running at" not in self.log():
+            self.process = subprocess.Popen(self.command, stdout=log, stderr=log, **self._place)
+        deadline = time.monotonic() + 400
+        while not self._answers():
             if self.process.poll() is not None or time.monotonic() > deadline:
                 self.process.kill()
                 raise RuntimeError(f"The server did not start:\n{self.log()}")
             time.sleep(0.1)
         return self
 
+    def _answers(self):
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=300)) as connection:
+            try:
+                connection.request("GET", "/favicon.ico")
+                return bool(connection.getresponse())
+            except OSError:
+                return False
+
     def log(self):
         return self._log.read_text()
 
     def faults(self, since=0):
-        """Logged tracebacks, but for Tornado's on writing to a visitor who has just left."""
+        """Warnings about our calls, and tracebacks but for writing to a visitor who has left."""
         entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[since:])
         left = "tornado.websocket.WebSocketClosedError"
-        return [text for text in entries if "Traceback" in text and not text.strip().endswith(left)]
+        ours = re.findall(r"(?m)^\S*/trajviz/[\w/]+\.py:\d+: \w*Warning.*", self.log()[since:])
+        return ours + [e for e in entries if "Traceback" in e and not e.strip().endswith(left)]
 
     def __exit__(self, *_):
         self.process.kill()

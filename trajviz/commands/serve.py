@@ -38,6 +38,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="another name by which browsers reach the app; may be repeated",
     )
     parser.add_argument(
+        "--processes",
+        type=int,
+        choices=range(1, 65) if hasattr(os, "fork") else [1],
+        default=1,
+        metavar="N",
+        help="for a large class, up to one a core (default: 1)",
+    )
+    parser.add_argument(
         "--show", action="store_true", default=None, help="open a browser (default: in a terminal)"
     )
     parser.add_argument("--no-browser", dest="show", action="store_false", help="do not open one")
@@ -58,7 +66,15 @@ def run(args: argparse.Namespace) -> None:
 
     host = f"[{args.address}]" if ":" in args.address else args.address
     say(f"Starting on http://{host}:{port}. Ctrl-C stops it.")
-    serve(tracks, title, address=args.address, port=port, show=show, origins=args.allow_origin)
+    serve(
+        tracks,
+        title,
+        address=args.address,
+        port=port,
+        show=show and args.processes == 1,
+        origins=args.allow_origin,
+        processes=args.processes,
+    )
 
 
 def _port(text: str) -> int:

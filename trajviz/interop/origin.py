@@ -81,6 +81,16 @@ class Origin:
             lines.append(shapely.LineString(points.repeat(2 if len(points) == 1 else 1, axis=0)))
         return lines
 
+    def multiline(self, results: Sequence[Result]) -> Any:
+        """All the lines as one geometry."""
+        import shapely
+
+        return shapely.multilinestrings(self.lines(results))
+
+    def collection(self, results: Sequence[Result]) -> Any:
+        """All the trajectories as one MovingPandas object."""
+        return optional("movingpandas").TrajectoryCollection(self.trajectories(results))
+
     def frame(self, results: Sequence[Result]) -> pd.DataFrame:
         """One row a vertex."""
         table = point_table([result._as_track() for result in results])
