@@ -6,12 +6,16 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run test check-install lint bench pictures
+.PHONY: run notebooks test check-install lint bench pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
 	$(BIN)/panel serve app --warm --address 127.0.0.1 --port $(PORT) --show \
 		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
+
+notebooks: $(VENV)/installed-notebooks
+	$(BIN)/python -m trajviz.warm_up
+	$(BIN)/jupyter lab notebooks
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest
@@ -31,6 +35,7 @@ bench: $(VENV)/installed-bench
 
 pictures: $(VENV)/installed-dev
 	$(BIN)/python docs/make_pictures.py
+	$(BIN)/python notebooks/make_stills.py
 
 $(BIN)/pip:
 	$(if $(PYTHON),,$(error trajviz needs Python 3.11 or later, and none is on the PATH))
@@ -46,4 +51,8 @@ $(VENV)/installed-dev: $(VENV)/installed
 
 $(VENV)/installed-bench: $(VENV)/installed
 	$(BIN)/python -m pip install --editable '.[bench]'
+	@touch $@
+
+$(VENV)/installed-notebooks: $(VENV)/installed
+	$(BIN)/python -m pip install --editable '.[notebooks]'
 	@touch $@

@@ -22,6 +22,10 @@ _HOMES = {
     "read": "io",
     "sample_names": "samples",
     "save_steps": "ui.saving",
+    "show_chart": "ui.showing",
+    "show_comparison": "ui.showing",
+    "show_experiment": "ui.showing",
+    "show_steps": "ui.showing",
     "simplify": "simplification",
     "trace": "tracing",
     "write": "io.writers",
@@ -47,6 +51,10 @@ if TYPE_CHECKING:
     from trajviz.tracing import trace as trace
     from trajviz.track import Track as Track
     from trajviz.ui.saving import save_steps as save_steps
+    from trajviz.ui.showing import show_chart as show_chart
+    from trajviz.ui.showing import show_comparison as show_comparison
+    from trajviz.ui.showing import show_experiment as show_experiment
+    from trajviz.ui.showing import show_steps as show_steps
 else:
     __all__ = list(_HOMES)
 

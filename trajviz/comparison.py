@@ -49,6 +49,15 @@ def as_tracks(data: Any, layout: Mapping[str, Any]) -> list[Track]:
     return unpack(data, layout).tracks
 
 
+def algorithm_names(algorithms: Iterable[str]) -> list[str]:
+    """The checked names of one algorithm or several, each once."""
+    is_list = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
+    names = [find_algorithm(name).name for name in (algorithms if is_list else [algorithms])]
+    if not names:
+        raise InputError("algorithms must name at least one, such as ['operb', 'dp']; got none.")
+    return list(dict.fromkeys(names))
+
+
 def simplify_all(
     tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
 ) -> list[Result]:
@@ -169,10 +178,7 @@ def compare(
     """
     settings = check_settings(zeta, distance, gamma_m, optimizations)
     options = {"distance": distance, "gamma_m": gamma_m, "optimizations": settings.optimizations}
-    is_list = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
-    names = [find_algorithm(name).name for name in (algorithms if is_list else [algorithms])]
-    if not names:
-        raise InputError("algorithms must name at least one, such as ['operb', 'dp']; got none.")
+    names = algorithm_names(algorithms)
     runner = Runner(as_tracks(tracks, layout), simplify_all)
-    runs = [runner.run(name, settings.zeta, options) for name in dict.fromkeys(names)]
+    runs = [runner.run(name, settings.zeta, options) for name in names]
     return as_frame(runner.row(run, options, ("dp", "optimal")) for run in runs)

@@ -167,12 +167,8 @@ def _finish(
             )
         code = _BIN_TEXT if about.binned else _TICK_TEXT
         axis.formatter = CustomJSTickFormatter(args={"suffix": about.suffix}, code=code)
-        axis.axis_label_text_font_style = "normal"
-        axis.axis_label_text_font_size = "12px"
-        axis.axis_line_color = axis.major_tick_line_color = COLOURS["track"]
-        axis.minor_tick_line_color = None
     plot.xgrid.ticker, plot.ygrid.ticker = plot.xaxis[0].ticker, plot.yaxis[0].ticker
-    plot.grid.grid_line_color, plot.outline_line_color = "#edf0f3", None
+    quieten(plot)
     lines, markers = plot.renderers[-2:]
     lines.data_source.data["series"] = [path["series"] for path in paths]
     markers.data_source.data["series"] = np.array(dots.series, dtype=object)
@@ -180,6 +176,15 @@ def _finish(
     legend = Legend(items=[item], location="top", border_line_color=None, margin=6)
     legend.update(label_text_font_size="11px", glyph_width=14, spacing=0, padding=0)
     plot.add_layout(legend, "right")
+
+
+def quieten(plot: Figure) -> None:
+    """Let the axes and the grid stand back from the data."""
+    plot.axis.axis_label_text_font_style = "normal"
+    plot.axis.axis_label_text_font_size = "12px"
+    plot.axis.axis_line_color = plot.axis.major_tick_line_color = COLOURS["track"]
+    plot.axis.minor_tick_line_color = None
+    plot.grid.grid_line_color, plot.outline_line_color = "#edf0f3", None
 
 
 def move_mark(plot: Figure, mark: float) -> None:

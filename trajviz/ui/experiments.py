@@ -1,6 +1,6 @@
 """The "Experiments" tab. A thread computes the tables; each is drawn as soon as it is ready."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from time import monotonic
 from typing import Any, ClassVar
@@ -13,7 +13,7 @@ from trajviz.explain.wording import count
 from trajviz.ui.assets import script, styles
 from trajviz.ui.component import Component
 from trajviz.ui.experiments_card import Card, Drawing, Request
-from trajviz.ui.experiments_list import EXPERIMENTS
+from trajviz.ui.experiments_list import EXPERIMENTS, Experiment
 from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
 from trajviz.ui.tab_view import TabView
@@ -41,11 +41,13 @@ class ExperimentsView(TabView):
 
     watches: ClassVar[tuple[str, ...]] = tuple(set(RUN_PARAMETERS) - {"track_index"})
 
-    def __init__(self, state: State, **params: Any) -> None:
+    def __init__(
+        self, state: State, experiments: Sequence[Experiment] = EXPERIMENTS, **params: Any
+    ) -> None:
         super().__init__(state, **params)
         self._document = visitors_document()
         self._served = self._document is not None
-        self._cards = [Card(experiment) for experiment in EXPERIMENTS]
+        self._cards = [Card(experiment) for experiment in experiments]
         self._job: Job | None = None
         self._problem = ""
         self._connected = not self._served
@@ -56,7 +58,7 @@ class ExperimentsView(TabView):
             plots=[card.holder for card in self._cards],
             about=[
                 {name: getattr(experiment, name) for name in ("key", "number", "title", "finding")}
-                for experiment in EXPERIMENTS
+                for experiment in experiments
             ],
             sizing_mode="stretch_both",
             min_height=560,

@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
 from trajviz.errors import InputError
-from trajviz.explain.frames import STEPPABLE
 from trajviz.io.writers.atomic import replace_file
 from trajviz.options import DEFAULT_GAMMA_M, Layout
 from trajviz.tracing import trace
+from trajviz.ui.step_options import check_step, check_steppable
 
 
 def save_steps(
@@ -32,11 +31,7 @@ def save_steps(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
-    if not isinstance(algorithm, str) or algorithm not in STEPPABLE:
-        raise InputError(
-            f"Cannot step through the algorithm {algorithm!r}. "
-            f"Choose one of: {', '.join(STEPPABLE)}."
-        )
+    check_steppable(algorithm)
     from trajviz.plots.reel import Reel
     from trajviz.ui.saved_page import saved_page
 
@@ -50,12 +45,7 @@ def save_steps(
         **layout,
     )
     reel = Reel(steps, questions=True)
-    if step is not None:
-        if isinstance(step, bool) or not isinstance(step, Integral) or not 0 <= step < len(reel):
-            raise InputError(
-                f"step must be a whole number from 0 to {len(reel) - 1} for this run; got {step!r}."
-            )
-        step = int(step)
+    step = check_step(step, len(reel))
     source = steps.result._source
     title = source.name if source is not None and source.name else Path(path).stem
     replace_file(Path(path), saved_page(reel, title=title, step=step))

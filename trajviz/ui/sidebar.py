@@ -52,6 +52,27 @@ def gamma_slider(state: State, **params: Any) -> Slider:
     return tie(state, "gamma_degrees", slider)
 
 
+def distance_choice(state: State, **params: Any) -> pn.Column:
+    """A label, and the choice of line or segment, tied to a state."""
+    label = pn.pane.HTML('<span class="label">Measure distance to the</span>', **_look(0))
+    rules = {"Line (paper)": "line", "Segment": "segment"}
+    choice = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
+    return pn.Column(label, tie(state, "distance", choice), **params)
+
+
+def optimization_switches(state: State, **params: Any) -> Switches:
+    """The five optimisations, folded away and tied to a state."""
+    switches = Switches(
+        options=[(n, f"{n}. {about.name}", about.hint) for n, about in OPTIMIZATIONS.items()],
+        value=sorted(state.optimizations),
+        fold="Five optimisations",
+        **params,
+    )
+    switches.param.watch(lambda e: setattr(state, "optimizations", frozenset(e.new)), "value")
+    state.param.watch(lambda e: setattr(switches, "value", sorted(e.new)), "optimizations")
+    return switches
+
+
 class Sidebar(Viewer):
     """Data, algorithm and options."""
 
@@ -65,13 +86,9 @@ class Sidebar(Viewer):
         steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
         self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **_look())
         self._gamma = gamma_slider(state, **_PLACE)
-        rules = {"Line (paper)": "line", "Segment": "segment"}
-        self._distance = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
-        self._optimizations = Switches(
-            options=[(n, f"{n}. {about.name}", about.hint) for n, about in OPTIMIZATIONS.items()],
-            fold="Five optimisations",
-            **_PLACE,
-        )
+        self._distance = distance_choice(state, **_PLACE)
+        self._rule: Any = self._distance[-1]
+        self._optimizations = optimization_switches(state, **_PLACE)
         self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
         self._showing = False
         self._show_data()
@@ -81,11 +98,8 @@ class Sidebar(Viewer):
         self._basemap.param.watch(lambda event: setattr(state, "basemap", bool(event.new)), "value")
         self._sample.param.watch(self._choose_sample, "value")
         self._track.param.watch(self._choose_track, "value")
-        self._optimizations.param.watch(
-            lambda event: setattr(state, "optimizations", frozenset(event.new)), "value"
-        )
         state.param.watch(self._show_data, ["dataset", "track_index"])
-        shown = ["algorithm", "optimizations", "basemap", "tab", "dataset", "track_index"]
+        shown = ["algorithm", "basemap", "tab", "dataset", "track_index"]
         state.param.watch(self._show_options, shown)
 
     def __panel__(self) -> pn.Column:
@@ -98,8 +112,7 @@ class Sidebar(Viewer):
             self._algorithm,
             zeta_slider(state, **_PLACE),
             self._gamma,
-            pn.pane.HTML('<span class="label">Measure distance to the</span>', **_look()),
-            tie(state, "distance", self._distance),
+            self._distance,
             self._basemap,
             self._optimizations,
             sizing_mode="stretch_width",
@@ -136,9 +149,8 @@ class Sidebar(Viewer):
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
         self._gamma.disabled = stepping and "gamma_m" not in heeded
-        self._distance.disabled = stepping and "distance" not in heeded
+        self._rule.disabled = stepping and "distance" not in heeded
         self._optimizations.disabled = stepping and "optimizations" not in heeded
-        self._optimizations.value = sorted(state.optimizations)
         self._track.disabled = no_maps = state.tab == "experiments"
         self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
         self._basemap.value = ["on"] * state.basemap
