@@ -20,3 +20,10 @@ class Component(JSComponent):
         # The scripts are plain JavaScript. Called a bundle, they skip Panel's transpiler in the
         # browser, which is a tenth of the page's loading time.
         return super()._get_properties(doc) | {"bundle": f"trajviz-{type(self).__name__}"}
+
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        # At each update, Panel would go through every model of every plot inside, to tag the data
+        # of nested components. Each of those has tagged its own.
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags.append(tag)

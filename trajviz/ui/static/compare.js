@@ -8,6 +8,7 @@ import { Replay } from "./compare_replay.js";
 import { ComparisonTable } from "./compare_table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
+const FADE_MS = 300; // Before what is out of date fades, so that a quick answer does not flicker.
 const ALL_WITHIN = "Every point is within ζ of the output.";
 const MEASURING = "Measuring how far each point is from the output…";
 
@@ -70,6 +71,7 @@ export function render({ model, view }) {
     maps.viewport.apply();
   }
   // Whatever is not for the newest request is marked as such.
+  let fading = null;
   function showProgress() {
     const { serial, text, failed } = model.pending;
     const hasMaps = Boolean(agree()) && got.runs.serial >= serial;
@@ -77,7 +79,8 @@ export function render({ model, view }) {
     notice.textContent = hasMaps && !failed ? "" : text;
     el.classList.toggle("blank", !got.runs);
     el.classList.toggle("failed", Boolean(failed));
-    el.classList.toggle("waiting", !hasMaps);
+    if (hasMaps) fading = (clearTimeout(fading), el.classList.remove("waiting"), null);
+    else fading ??= setTimeout(() => el.classList.add("waiting"), FADE_MS);
     stage.ariaBusy = !hasMaps;
     table.table.ariaBusy = !hasFigures || got.table.stage !== "complete";
     el.dataset.maps = hasMaps ? got.runs.zeta : "";
