@@ -44,9 +44,12 @@ def simplify_each(
 
 
 def _batches(tracks: Batch) -> list[Batch]:
-    cuts, points = [], _BATCH_POINTS
-    for number, size in enumerate(map(len, tracks)):
-        if points >= _BATCH_POINTS:
+    sizes = list(map(len, tracks))
+    # Larger batches change hands less often, but there must be enough of them to share out evenly.
+    enough = min(max(sum(sizes) // 20, _BATCH_POINTS), 4 * _BATCH_POINTS)
+    cuts, points = [], enough
+    for number, size in enumerate(sizes):
+        if points >= enough:
             cuts.append(number)
             points = 0
         points += size
