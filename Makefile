@@ -6,7 +6,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test check-install lint bench pictures
+.PHONY: run notebooks test check-install lint bench bench-app pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -32,6 +32,9 @@ lint: $(VENV)/installed-dev
 # To put the figures in docs/performance.md: make bench ARGS=--write
 bench: $(VENV)/installed-bench
 	$(BIN)/python benchmarks/library_speed.py $(ARGS)
+
+bench-app: $(VENV)/installed-dev $(VENV)/installed-bench
+	$(BIN)/python benchmarks/app_speed.py $(ARGS)
 
 pictures: $(VENV)/installed-dev
 	$(BIN)/python docs/make_pictures.py

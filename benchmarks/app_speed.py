@@ -96,7 +96,7 @@ def memory_of(server: Server) -> Iterator[list[float]]:
 def _compare(bench: Bench, page: Any, zetas: list[int], aim: str) -> None:
     page.wait_for_timeout(1000)
     bench.time("Opening Compare", [page.evaluate("probes.openCompare()")])
-    page.wait_for_timeout(3000)
+    page.locator(".tv-compare table[aria-busy=false]").wait_for()
     maps, table = zip(*page.evaluate("(z) => probes.compareZetas(z)", zetas), strict=True)
     bench.time("A ζ change in Compare: the maps", maps, aim)
     bench.time("A ζ change in Compare: the table too", table)

@@ -65,10 +65,27 @@ window.probes = (() => {
       const source = tv.view("step-map").model.renderers.at(-1).data_source;
       return timeZetas(zetas, "step-map", () => source.data);
     },
-    compareZetas(zetas) {
-      const maps = [...Bokeh.index.all_views()].filter((view) => view.frame && /^compare-/.test(view.model.name));
-      const { name, renderers } = maps.at(-1).model;
-      return timeZetas(zetas, name, () => renderers.find((layer) => layer.name === "output").data_source.data);
+    async openCompare() {
+      const start = performance.now();
+      find("#tab-compare").click();
+      return (await this.firstSight(".tv-compare[data-maps]:not([data-maps=''])")) - start;
+    },
+    // For each ζ, the time until the maps show it, and until the table does.
+    async compareZetas(zetas) {
+      const [box, { dataset }, times] = [find("input[type=number]"), find(".tv-compare"), []];
+      const { name } = [...Bokeh.index.all_views()].findLast((view) => view.frame && /^compare-/.test(view.model.name)).model;
+      for (const zeta of zetas) {
+        await pause(400);
+        const [painted, start] = [repaintAfterChange(name, () => Number(dataset.maps) === zeta), performance.now()];
+        box.value = zeta;
+        box.dispatchEvent(new Event("change"));
+        await painted;
+        await pause(0);
+        const maps = performance.now() - start;
+        while (Number(dataset.figures) !== zeta) await pause(10);
+        times.push([maps, performance.now() - start]);
+      }
+      return times;
     },
   };
 })();

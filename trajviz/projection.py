@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ def _radius_at(drift: float) -> float:
     return 1e6 * (drift / 1.7) ** 0.25
 
 
+@lru_cache(maxsize=256)
 def reach_for(zeta: float) -> float:
     """How far from its centre a plane may be used, in metres.
 
