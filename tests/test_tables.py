@@ -1,36 +1,16 @@
 """Tables as real programs export them."""
 
-import io
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyproj
 import pytest
-import shapely
+from table_reading import T, points, read, stamps
 
-from trajviz import InputError, Track
 from trajviz.io import table
-from trajviz.io.reading import Ambiguous, Choices, Reading
-from trajviz.io.writers import csv as csv_writer
-from trajviz.io.writers import parquet as parquet_writer
+from trajviz.io.reading import Ambiguous, Reading
 
-
-def read(data, reader=table.read_text, **choices):
-    reading = Reading("file", Choices(**choices))
-    tracks = reader(data.encode() if isinstance(data, str) else data, reading)
-    return tracks, " ".join(reading.report)
-
-
-def points(tracks):
-    return [(t.name, list(zip(t.x.tolist(), t.y.tolist(), strict=True))) for t in tracks]
-
-
-def stamps(*texts):
-    return np.array(texts, "M8[ns]")
-
-
-T = "2020-02-01T10:00:05"
 EXPORTS = {
     "Movebank": (
         "event-id,timestamp,location-long,location-lat,tag-local-identifier,"
@@ -199,22 +179,6 @@ def test_what_is_ambiguous_is_asked_and_the_answer_settles_it(text, needs, answe
     assert (track.x[0], track.y[0]) == (8.5, 47.25)
 
 
-def test_dirty_rows_are_left_out_and_counted():
-    rows = ["5,50", ",", "NA,50", "0,0", "5,50", "181,91", "5,999", "here,50", "6,51", "7,52"]
-    tracks, report = read("lon,lat,n\n" + "".join(f"{row},1\n" for row in rows))
-    assert points(tracks) == [("file", [(5, 50), (5, 50), (6, 51), (7, 52)])]
-    for said in ("4 rows with no position", "1 row at exactly (0, 0)", "not on Earth", "'here'"):
-        assert said in report
-
-
-def test_rows_are_sorted_within_tracks_and_ties_and_blanks_keep_their_place():
-    rows = ["b,1,30", "a,2,20", "b,3,10", "b,4,", "b,5,10", "a,6,20"]
-    tracks, report = read("track_id,x,time,y\n" + "".join(f"{row},0\n" for row in rows))
-    assert [(t.name, t.x.tolist()) for t in tracks] == [("b", [3, 4, 5, 1]), ("a", [2, 6])]
-    assert "1 track in time order" in report
-    assert read(f"track_id,x,y,time\nb,1,0,{T}Z\na,1,0,2001-01-01T00:00Z\nb,1,0,{T}Z")[1] == ""
-
-
 @pytest.mark.parametrize(
     ("header", "cells", "names"),
     [
@@ -240,134 +204,3 @@ def test_other_columns_get_a_type_only_if_it_loses_nothing():
     assert track.columns.dtypes.astype(str).tolist() == kinds
     first = [3.5, 9007199254740993, "0123", "NA", True, "9223372036854775808"]
     assert [track.columns[name][0] for name in track.columns] == first
-
-
-@pytest.mark.parametrize(
-    ("writer", "reader"), [(csv_writer, table.read_text), (parquet_writer, table.read_parquet)]
-)
-def test_what_trajviz_writes_reads_back_whole(writer, reader):
-    rng = np.random.default_rng(4)
-    columns = {
-        "=note": ["=1+1", 'a,"b"\nc', "'quoted"],
-        "vehicle_id": ["a", "b", "a"],
-        "n": [-1, 2, 3],
-        "interpolated": [False, True, False],
-    }
-    time = stamps(T, "NaT", T + ".000000001")
-    tracks = [
-        Track(*rng.uniform(-80, 80, (2, 3)), time, name, columns=columns, segment=segment)
-        for name, segment in (("@a", 0), ("@a", 1), ("007", 0))
-    ]
-    back, report = read(writer.write(tracks), reader)
-    assert (points(back), [t.segment for t in back], report) == (points(tracks), [0, 1, 0], "")
-    for track in back:
-        np.testing.assert_array_equal(track.time, time)
-        assert track.columns.to_dict("list") == columns
-
-
-def test_a_frame_keeps_its_types_and_may_have_its_times_in_the_index():
-    index = pd.date_range("2020-02-01 11:00:05", periods=2, tz="Europe/Paris")
-    frame = pd.DataFrame({"Lng": [5, 6], "Lat": [50, 51], "code": ["1", "2"], "mmsi": 7.0}, index)
-    before = frame.copy()
-    (track,) = table.tracks_of(frame, Reading("frame"))
-    assert (track.name, track.time[0]) == ("7", np.datetime64(T))
-    assert track.columns.to_dict("list") == {"code": ["1", "2"]}
-    assert table.layout_of(frame, Choices()) == Choices("Lng", "Lat", time="time", track_id="mmsi")
-    pd.testing.assert_frame_equal(frame, before)
-
-
-@pytest.mark.parametrize("encoding", ["WKB", "geoarrow"])
-@pytest.mark.parametrize(
-    "shapes", [shapely.points([(15, 50), (16, 51)]), [shapely.LineString([(15, 50), (16, 51)])]]
-)
-def test_geoparquet_is_read_in_its_own_crs(shapes, encoding):
-    import geopandas
-
-    frame = geopandas.GeoDataFrame({"trip_id": ["a"] * len(shapes)}, geometry=shapes, crs=4326)
-    frame.to_crs(32633).to_parquet(file := io.BytesIO(), geometry_encoding=encoding)
-    (track,), _ = read(file.getvalue(), table.read_parquet)
-    assert track.name == "a"
-    np.testing.assert_allclose([track.lon, track.lat], [[15, 16], [50, 51]], atol=1e-9)
-
-
-def workbook(**sheets):
-    import openpyxl
-
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def test_every_sheet_with_positions_is_read():
-    when, midnight = pd.Timestamp(T).to_pydatetime(), pd.Timestamp("2020-02-02").to_pydatetime()
-    data = workbook(
-        Notes=[["Latitude and longitude are in WGS 84"]],
-        Mon=[
-            ["My ride"],
-            [],
-            [None, "Time", "Lon", "Lat"],
-            [None, when, 5.5, "50,25"],
-            [None, midnight, "6", 51],
-        ],
-        Tue=[["date", "time", "lon", "lat"], [when.date(), when.time(), 7, 52]],
-        Wed=[["date", "lon", "lat"], [43862 + 36005 / 86400, 8, 53]],
-    )
-    tracks, report = read(data, table.read_xlsx)
-    assert points(tracks) == [
-        ("Mon", [(5.5, 50.25), (6, 51)]),
-        ("Tue", [(7, 52)]),
-        ("Wed", [(8, 53)]),
-    ]
-    times = np.concatenate([track.time for track in tracks])
-    np.testing.assert_array_equal(times, stamps(T, "2020-02-02", T, T))
-    assert "Skipped sheets with no track: 'Notes'" in report
-
-
-def test_broken_workbooks_and_parquet_files_are_refused():
-    rows = [["lon", "lat"], [1, 2]]
-    for data, reader, cause in (
-        (workbook(A=rows)[:-99], table.read_xlsx, "cut off"),
-        (workbook(), table.read_xlsx, "empty"),
-        (workbook(A=rows[:1]), table.read_xlsx, "no rows"),
-        (workbook(A=[*rows, *[[]] * 4000, {"XFD": 1}]), table.read_xlsx, "stray cells"),
-        (pd.DataFrame({"lon": [1]}).to_parquet()[:-9], table.read_parquet, "cut off"),
-    ):
-        with pytest.raises(InputError, match=cause):
-            read(data, reader)
-
-
-@pytest.mark.parametrize(
-    ("text", "choices", "cause"),
-    [
-        (" \n", {}, "empty"),
-        ("lon,lat\n", {}, "header but no rows"),
-        ("lon;lat", {}, "header but no rows"),
-        ("name,age\nAda,36\n", {}, "no positions.*'name', 'age'"),
-        ("Dear reader\nthis is a letter\n", {}, "no table of positions"),
-        ("lon,lat,n\n,,1\n", {}, "'lon' is empty"),
-        ("lon,lat\nhere,there\n", {}, "text such as 'here'"),
-        ("lon,lat,n\n1,2,3\n3,4", {}, "cut off: line 3"),
-        ("lon,lat\n1.5,2\n3.", {}, "cut off: line 3"),
-        ('lon,lat,n\n1,2,"a\n3,4,b\n', {}, "quote in line 2 is never closed"),
-        ("lon,lat\n1,2\n3,4,5\n", {}, "more cells in line 3"),
-        ("lon,lat\n40,116\n", {}, "swapped"),
-        ("lon,lat\n500000,5500000\n", {}, "give their `crs`"),
-        ("lon,lat,time\n1,2,noon\n", {}, "'noon' in 'time' is not a time"),
-        ("lon,lat,time\n1,2,13/01/2020\n1,2,01/13/2020\n", {}, "not written like the others"),
-        (f"lon,lat,time\n1,2,{T}\n1,2,{T[:12]}", {}, "may be cut off"),
-        ("lon,lat,time\n1,2,9999-01-01\n", {}, "9999"),
-        ('wkt\n"LINESTRING (1 2, 3"\n', {}, "row 1 is cut off"),
-        ("lon,lat\n1,2\n", {"time": "when"}, "no column 'when'"),
-        ("lon,lat\n1,2\n", {"lon": "lat", "lat": "lat"}, "both coordinates"),
-        ("x,y\n1,2\n", {"crs": "mine"}, "'mine' is not known"),
-        ("x,y\n1,2\n", {"encoding": "mine"}, "no encoding 'mine'"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "binary"),
-    ],
-)
-def test_a_bad_table_gets_its_cause(text, choices, cause):
-    with pytest.raises(InputError, match=cause):
-        read(text, **choices)

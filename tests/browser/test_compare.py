@@ -1,21 +1,35 @@
+"""The Compare tab, on the samples."""
+
 import math
-import re
 
 import numpy as np
 import pandas as pd
-import pyproj
 import pytest
-from harness import Server
+from comparing import (
+    LABELS,
+    MAPS,
+    assert_complete,
+    assert_drawn,
+    assert_fitted,
+    centre_of,
+    column,
+    drawn,
+    figures,
+    on_map,
+    overflow,
+    point_at,
+    press,
+    results_of,
+    tick,
+    view_of,
+    zoom_in,
+)
 from measure import plane_errors
 from playwright.sync_api import expect
 
 import trajviz
 import trajviz.comparison
 from trajviz.budget import zeta_for
-
-LABELS = {"operb": "OPERB", "operb-a": "OPERB-A", "dp": "DP", "fbqs": "FBQS"}
-MAPS = [f"compare-{name}" for name in LABELS]
-TO_MAP = pyproj.Transformer.from_crs(4326, 3857, always_xy=True)
 
 
 @pytest.fixture
@@ -26,106 +40,6 @@ def visit(visit):
     for done in visits:
         if not done.page.is_closed():
             assert_complete(done.page)
-
-
-def assert_complete(page):
-    expect(page.get_by_role("table")).to_have_attribute("aria-busy", "false")
-
-
-def results_of(track, zeta, **options):
-    options = {"distance": "line", **options}
-    return {name: trajviz.simplify(track, zeta, algorithm=name, **options) for name in LABELS}
-
-
-def on_map(track):
-    xy = (track.x, track.y) if track.is_planar else TO_MAP.transform(track.lon, track.lat)
-    return np.column_stack(xy)
-
-
-def drawn(page, plot, layer):
-    data = page.evaluate("([plot, layer]) => tv.data(plot, layer)", [plot, layer])
-    return np.column_stack([data["x"], data["y"]])
-
-
-def column(page, key):
-    return page.locator(f".tv-compare td[data-column={key}]")
-
-
-def figures(page, key):
-    return [float(re.sub(r"[^\d.]", "", text)) for text in column(page, key).all_text_contents()]
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def tick(page, **algorithms):
-    press(page, "Algorithms")
-    for label, is_wanted in algorithms.items():
-        page.get_by_role("checkbox", name=label, exact=True).set_checked(is_wanted)
-    page.keyboard.press("Escape")
-
-
-def centre_of(page):
-    return view_of(page).reshape(2, 2).mean(axis=0)
-
-
-def assert_drawn(page, results):
-    headings = [f"{LABELS[name]} {len(r) - 1:,} segments" for name, r in results.items()]
-    expect(page.locator(".tv-compare h2")).to_contain_text(headings)
-    page.wait_for_function("(names) => names.every((name) => tv.view(name))", arg=MAPS)
-    for plot, result in zip(MAPS, results.values(), strict=True):
-        vertices, made = on_map(result.track), result.indices < 0
-        assert drawn(page, plot, "vertices") == pytest.approx(vertices[~made], abs=1e-3)
-        assert drawn(page, plot, "patches") == pytest.approx(vertices[made], abs=1e-3)
-        line = drawn(page, plot, "output")
-        assert np.linalg.norm(line - vertices[:, None], axis=2).min(axis=1).max() < 1e-3
-
-
-def view_of(page):
-    """The (left, bottom, right, top) that all four maps show, at one scale in x and y."""
-    page.wait_for_timeout(300)
-    box = """(name) => {
-      const { x_scale: x, y_scale: y, bbox } = tv.view(name).frame;
-      return [x.invert(bbox.left), y.invert(bbox.bottom), x.invert(bbox.right), y.invert(bbox.top)];
-    }"""
-    boxes = np.array([page.evaluate(box, name) for name in MAPS])
-    scales = np.array([page.evaluate("(name) => tv.scales(name)", name) for name in MAPS])
-    assert scales == pytest.approx(np.full((4, 2), scales[0, 0]), rel=1e-6)
-    assert boxes == pytest.approx(np.tile(boxes[0], (4, 1)), abs=1e-3)
-    for name, frame in zip(MAPS, page.locator(".tv-compare .map").all(), strict=True):
-        place = page.evaluate("(name) => tv.view(name).el.getBoundingClientRect().toJSON()", name)
-        assert frame.bounding_box() == {key: place[key] for key in ("x", "y", "width", "height")}
-    return boxes[0]
-
-
-def assert_fitted(page, track):
-    low, high = view_of(page).reshape(2, 2)
-    points = on_map(track)
-    assert ((low < points) & (points < high)).all()
-    assert (np.ptp(points, axis=0) / (high - low)).max() > 0.75
-
-
-def point_at(page, locator, across=0.5):
-    box = locator.bounding_box()
-    spot = box["x"] + across * box["width"], box["y"] + box["height"] / 2
-    page.mouse.move(*spot)
-    return spot
-
-
-def zoom_in(page):
-    point_at(page, page.locator(".tv-compare .map").nth(3))
-    page.mouse.wheel(0, -200)
-
-
-def overflow(page):
-    return page.locator(".tv-compare, .tv-compare .scroller").evaluate_all(
-        """(nodes) => Math.max(...nodes.flatMap((node) => [
-          node.scrollWidth - node.clientWidth,
-          node.scrollHeight - node.clientHeight,
-          node.getBoundingClientRect().bottom - innerHeight,
-        ]))"""
-    )
 
 
 def test_the_maps_and_the_table_show_what_the_library_gives(visit):
@@ -337,99 +251,3 @@ def test_a_budget_gives_each_algorithm_its_own_zeta_and_one_can_be_adopted(visit
     expect(page.get_by_role("spinbutton", name="ζ")).to_have_value(f"{zetas['dp']:g}")
     expect(field).to_have_value("")
     assert_drawn(page, results_of(track, zetas["dp"]))
-
-
-ALONE = """
-import numpy as np
-from trajviz import Track
-from trajviz.ui.compare import CompareView
-from trajviz.ui.state import Dataset, State
-
-x, y = np.arange(100_001.0), np.zeros(100_001)
-y[54_321] = 5000
-x[:50_000] = np.arange(50_000) % 3  # A long stop.
-track = Track.planar(x, y, name="<img src=x> & co")
-CompareView(State(Dataset("mine", [track], 10))).servable()
-"""
-
-
-def test_alone_it_draws_a_long_track_and_carries_on_past_algorithms_that_cannot(visit, tmp_path):
-    (app := tmp_path / "alone.py").write_text(ALONE)
-    with Server(app) as server:
-        page = visit(url=server.url).page
-        expect(page.locator(".track-name")).to_have_text("<img src=x> & co")
-        expect(page.locator(".tv-compare .scale-bar").first).to_contain_text("km")
-        points = drawn(page, "compare-dp", "track").tolist()
-        assert len(points) <= 40_000
-        assert [points[0], points[-1]] == [[0, 0], [100_000, 0]]
-        assert [54_321, 5000] in points
-        expect(page.locator(".tv-compare .legend")).to_contain_text(f"({len(points):,} drawn)")
-
-        tick(page, OPW=True, Optimal=True)
-        for place in (".map-problem:visible", "td.problem"):
-            expect(page.locator(place)).to_contain_text(["OPW was stopped", "Optimal takes"])
-        expect(column(page, "share_of_optimal")).to_have_text(["–"] * 4)
-        tick(page, OPERB=False, DP=False, FBQS=False, **{"OPERB-A": False})
-        expect(page.locator(".tv-compare tbody th")).to_have_text(["OPW", "Optimal"])
-        tick(page, DP=True)
-        expect(column(page, "segments")).to_have_text(["4"])
-        page.close()
-
-
-LONG = """
-import numpy as np
-from trajviz import Track
-from trajviz.ui.compare import CompareView
-from trajviz.ui.state import Dataset, State
-
-walk = np.random.default_rng(4).normal((1, 0), 6, (150_000, 2)).cumsum(axis=0)
-CompareView(State(Dataset("walk", [Track.planar(*walk.T)], 5))).servable()
-"""
-
-
-def test_zooming_in_on_a_track_too_long_to_draw_whole_shows_every_point(visit, tmp_path):
-    (app := tmp_path / "long.py").write_text(LONG)
-    walk = np.random.default_rng(4).normal((1, 0), 6, (150_000, 2)).cumsum(axis=0)
-
-    def assert_every_point_in_view(distance):
-        result = trajviz.simplify(walk, 5, algorithm="dp", distance=distance)
-        expect(page.locator(".tv-compare h2").nth(2)).to_contain_text(f"{len(result) - 1:,} seg")
-        low, high = view_of(page).reshape(2, 2)
-        strays = walk[trajviz.metrics.strays(result)[0]]
-        for layer, points in (("track", walk), ("vertices", result.xy), ("strays", strays)):
-            inside = points[((low < points) & (points < high)).all(axis=1)]
-            assert len(inside) > 5 or layer == "strays"
-            page.wait_for_function(
-                """([layer, wanted]) => {
-                  const drawn = new Set(tv.data("compare-dp", layer).x);
-                  return wanted.every((x) => drawn.has(x));
-                }""",
-                arg=[layer, inside[:, 0].tolist()],
-            )
-        expect(page.locator(".tv-compare .legend")).not_to_contain_text("drawn")
-
-    with Server(app) as server:
-        page = visit(url=server.url).page
-        expect(page.locator(".tv-compare")).to_have_attribute("data-figures", "5")
-        expect(page.locator(".tv-compare .legend")).to_contain_text("drawn")
-        table = trajviz.compare(walk, 5, distance="line")
-        for key in ("segments", "points_over_zeta"):
-            assert figures(page, key) == table[key].tolist()
-        for layer in ("track", "output"):
-            assert len(drawn(page, "compare-dp", layer)) < table.segments[2] / 4
-
-        press(page, "Zoom to the worst")
-        assert_every_point_in_view("line")
-        point_at(page, page.locator(".tv-compare .chart"), 0.3)
-        page.mouse.down()
-        page.mouse.up()
-        assert_every_point_in_view("line")
-        press(page, "Measure to the segment")
-        assert_every_point_in_view("segment")
-
-        press(page, "Zoom out")
-        expect(page.locator(".tv-compare .legend")).to_contain_text("drawn")
-        assert drawn(page, "compare-dp", "track")[[0, -1]].tolist() == walk[[0, -1]].tolist()
-        assert_complete(page)
-        page.close()
-        assert server.faults() == []

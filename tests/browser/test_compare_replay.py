@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 import pytest
+from comparing import ALONE, LABELS, assert_complete, drawn, on_map, overflow, press, tick
 from harness import Server
 from playwright.sync_api import expect
-from test_compare import ALONE, LABELS, assert_complete, drawn, on_map, overflow, press, tick
 
 import trajviz
 from trajviz.budget import zeta_for
