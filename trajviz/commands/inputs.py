@@ -7,8 +7,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from trajviz.commands.terminal import count, progress, say
+from trajviz.commands.terminal import progress, say
 from trajviz.errors import InputError
+from trajviz.explain.wording import count
 
 if TYPE_CHECKING:
     from trajviz.io.reading import Tracks

@@ -7,8 +7,9 @@ import socket
 from pathlib import Path
 
 from trajviz.commands import inputs
-from trajviz.commands.terminal import count, say
+from trajviz.commands.terminal import say
 from trajviz.errors import InputError
+from trajviz.explain.wording import count
 
 _EXAMPLES = """examples:
   trajviz serve

@@ -48,11 +48,6 @@ def send(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def count(number: int, noun: str) -> str:
-    """A number with its noun, such as "1 track" or "1,200 points"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """A function to call with the share done. It draws a bar on a terminal, if the work is long."""

@@ -12,19 +12,14 @@ def usable(
     x: Floats, y: Floats, reading: Reading, noun: str, *, planar: bool = False
 ) -> np.ndarray:
     """Which of a file's fixes to keep. `noun` is what the file calls one, such as "row"."""
-
-    def note(left_out: np.ndarray, why: str) -> None:
-        if number := int(left_out.sum()):
-            reading.report.append(f"Left out {number:,} {noun}{'s' * (number != 1)} {why}.")
-
     keep = np.isfinite(x) & np.isfinite(y)
     if not planar:
         keep &= ~((x == 181) & (y == 91))  # What AIS sends for "not available".
-    note(~keep, "with no position")
+    reading.left_out(int((~keep).sum()), noun, "with no position")
     at_origin = keep & (x == 0) & (y == 0)
     if not planar and at_origin.any():
         others = keep & ~at_origin
         if others.any() and np.hypot((x[others] + 180) % 360 - 180, y[others]).min() > _NEAR_ORIGIN:
-            note(at_origin, "at exactly (0, 0), far from the rest")
+            reading.left_out(int(at_origin.sum()), noun, "at exactly (0, 0), far from the rest")
             keep = others
     return keep

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from trajviz.io.reading import count
 from trajviz.track import Track
 
 
@@ -23,9 +24,9 @@ def split_at_gaps(tracks: list[Track], seconds: float, report: list[str]) -> lis
                 )
             )
     if gaps := len(parts) - len(tracks):
-        report.append(f"Split at {gaps:,} gap{'s' * (gaps != 1)} of more than {seconds:g} s.")
+        report.append(f"Split at {count(gaps, 'gap')} of more than {seconds:g} s.")
     if untimed := sum(track.time is None for track in tracks):
-        report.append(f"Did not split {untimed:,} track{'s' * (untimed != 1)} with no times.")
+        report.append(f"Did not split {count(untimed, 'track')} with no times.")
     return parts
 
 

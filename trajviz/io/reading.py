@@ -68,4 +68,9 @@ class Reading:
     def left_out(self, number: int, noun: str, why: str) -> None:
         """Report what was left out, if anything was."""
         if number:
-            self.report.append(f"Left out {number:,} {noun}{'s' * (number != 1)} {why}.")
+            self.report.append(f"Left out {count(number, noun)} {why}.")
+
+
+def count(number: int, noun: str) -> str:
+    """A count for a sentence: "1 row", "1,200 rows"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"

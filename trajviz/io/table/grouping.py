@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.reading import Ambiguous, Reading, count
 from trajviz.io.table import names
-from trajviz.io.table.values import counted, is_text, mostly, numbers_of, sample_of, unguarded
+from trajviz.io.table.values import is_text, mostly, numbers_of, sample_of, unguarded
 
 
 class Groups(NamedTuple):
@@ -83,7 +83,7 @@ def in_order(
         rank[pd.isna(rank)] = rank[~pd.isna(rank)].min(initial=np.zeros((), rank.dtype)[()])
     if not (back := same & (rank[1:] < rank[:-1])).any():
         return order
-    tracks = counted(len(np.unique(key[1:][back] >> 31)), "track")
+    tracks = count(len(np.unique(key[1:][back] >> 31)), "track")
     reading.report.append(f"Put the rows of {tracks} in {by} order.")
     return np.arange(len(key))[order][np.lexsort((rank, key))]
 

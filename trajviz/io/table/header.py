@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trajviz.io.reading import Reading
+from trajviz.io.reading import Reading, count
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
-from trajviz.io.table.values import counted, mostly, number_in, sample_of, unguarded
+from trajviz.io.table.values import mostly, number_in, sample_of, unguarded
 
 HEAD_ROWS = 300
 _PAIR = r"[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?"
@@ -41,7 +41,7 @@ def _numbers(row: list[str]) -> int:
 def start_of(rows: list[list[str]]) -> Start:
     """Where the table starts, judged from its first rows."""
     numbers = [_numbers(row) for row in rows]
-    data = [n for n, count in enumerate(numbers) if count >= 2]
+    data = [n for n, found in enumerate(numbers) if found >= 2]
     ranks = [
         (filled(row), rank, -n)
         for n, row in enumerate(rows)
@@ -75,7 +75,7 @@ def start_of(rows: list[list[str]]) -> Start:
 def note_skipped(rows: list[list[str]], start: Start, reading: Reading) -> None:
     """Say how many lines above the table were not read."""
     if lines := sum(filled(row) > 0 for row in rows[: start.body - bool(start.header)]):
-        reading.report.append(f"Skipped {counted(lines, 'line')} above the table.")
+        reading.report.append(f"Skipped {count(lines, 'line')} above the table.")
 
 
 def headed(frame: pd.DataFrame, header: list[str]) -> pd.DataFrame:

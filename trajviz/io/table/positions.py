@@ -10,9 +10,9 @@ import pyproj
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.io.cleaning import usable
-from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.reading import Ambiguous, Reading, count
 from trajviz.io.table import names
-from trajviz.io.table.values import THOUSANDS, counted, is_blank, is_text, numbers_of, text_of
+from trajviz.io.table.values import THOUSANDS, is_blank, is_text, numbers_of, text_of
 
 _SIDES = {
     "W": ("ew", "londir", "longitudedir", "lonref"),
@@ -54,7 +54,7 @@ def note_unread(frame: pd.DataFrame, header: str, numbers: Floats, reading: Read
     text = text_of(frame[header][np.isnan(numbers)])
     if len(text := text[~is_blank(text) & (text != header)]):
         reading.report.append(
-            f"{header!r} is not a number in {counted(len(text), 'row')}, "
+            f"{header!r} is not a number in {count(len(text), 'row')}, "
             f"such as {text.iloc[0][:40]!r} in data row {text.index[0] + 1:,}."
         )
 
@@ -89,9 +89,7 @@ def placed(
     if not off.any():
         return x, y, False, usable(x, y, reading, "row")
     _check_degrees(x[known], y[known], off[known], reading)
-    reading.report.append(
-        f"Left out {counted(int(off.sum()), 'row')} with a position not on Earth."
-    )
+    reading.left_out(int(off.sum()), "row", "with a position not on Earth")
     keep = ~off
     keep[~off] = usable(x[~off], y[~off], reading, "row")
     return x, y, False, keep

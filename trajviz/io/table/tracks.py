@@ -14,7 +14,7 @@ from trajviz.io.table.geometry import Points, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.times import joined_times, time_columns, times_of
-from trajviz.io.table.values import numbers_of, preview_of, sample_of, typed
+from trajviz.io.table.values import numbers_of, preview_of, sample_of, typed_cells
 from trajviz.track import Track
 
 _PORTO_STEP = np.timedelta64(15, "s")
@@ -75,7 +75,7 @@ def tracks_of(
     del frame
     for header in others:
         if from_text and isinstance(others[header].dtype, pd.StringDtype):
-            others[header] = typed(others[header], comma)
+            others[header] = typed_cells(others[header], comma)
     reading.progress(0.85)
 
     x, y, track, segment, others = (

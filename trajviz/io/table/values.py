@@ -103,8 +103,11 @@ def number_in(cell: str) -> float:
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if {before, after} & set("SW-") else 1)
 
 
-def typed(column: pd.Series, decimal_comma: bool) -> pd.Series:
-    """A column of text as booleans, integers or floats if that loses nothing, else as text."""
+def typed_cells(column: pd.Series, decimal_comma: bool) -> pd.Series:
+    """A column of text as booleans, integers or floats if that loses nothing, else as text.
+
+    Unlike `io.values.typed`, it knows what spreadsheets write: "NA", "1,200" and "'=1+1".
+    """
     codes, cells = pd.factorize(column.fillna(""))
     values = _typed(pd.Series(cells), decimal_comma)
     return pd.Series(values.array.take(codes), index=column.index)
@@ -167,8 +170,3 @@ def preview_of(frame: pd.DataFrame) -> pd.DataFrame:
             for name, c in head.items()
         }
     )
-
-
-def counted(number: int, noun: str) -> str:
-    """A count for a sentence: "1 row", "1,200 rows"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"

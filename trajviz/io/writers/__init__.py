@@ -20,18 +20,15 @@ class Writer(NamedTuple):
 
     label: str
     endings: tuple[str, ...]
-    media_type: str
     write: Callable[[list[Track]], bytes]
     takes_planar: bool = False
 
 
 WRITERS = {
-    "gpx": Writer("GPX", (".gpx",), "application/gpx+xml", gpx.write),
-    "geojson": Writer("GeoJSON", (".geojson", ".json"), "application/geo+json", geojson.write),
-    "csv": Writer("CSV", (".csv",), "text/csv", csv.write, takes_planar=True),
-    "parquet": Writer(
-        "Parquet", (".parquet", ".pq"), "application/vnd.apache.parquet", parquet.write, True
-    ),
+    "gpx": Writer("GPX", (".gpx",), gpx.write),
+    "geojson": Writer("GeoJSON", (".geojson", ".json"), geojson.write),
+    "csv": Writer("CSV", (".csv",), csv.write, takes_planar=True),
+    "parquet": Writer("Parquet", (".parquet", ".pq"), parquet.write, takes_planar=True),
 }
 
 
