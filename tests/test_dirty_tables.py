@@ -1,5 +1,9 @@
 """Tables with rows that are broken or out of order."""
 
+import re
+
+import numpy as np
+import pandas as pd
 import pytest
 from table_reading import T, points, read
 
@@ -53,3 +57,46 @@ def test_rows_are_sorted_within_tracks_and_ties_and_blanks_keep_their_place():
 def test_a_bad_table_gets_its_cause(text, choices, cause):
     with pytest.raises(InputError, match=cause):
         read(text, **choices)
+
+
+TIMES = pd.date_range("2020-02-13 23:50:05", periods=2000, freq="7s", unit="ns")
+
+
+@pytest.mark.parametrize("bad", [0, 11, 1999])
+@pytest.mark.parametrize(
+    ("header", "cells", "times"),
+    [
+        ("time", TIMES.strftime("%Y-%m-%dT%H:%M:%SZ"), TIMES),
+        ("time", TIMES.strftime("%d/%m/%Y %H:%M:%S"), TIMES),
+        ("time", TIMES.strftime("%Y%m%d%H%M%S"), TIMES),
+        ("time", TIMES.strftime("%H:%M:%S"), TIMES - (TIMES[0].normalize() - pd.Timestamp(0))),
+        ("time", TIMES.asi8 + 1, TIMES + pd.Timedelta(1)),
+        ("date", (TIMES - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), TIMES),
+        ("date,time", TIMES.strftime("%Y-%m-%d,%H%M%S"), TIMES),
+    ],
+    ids=["ISO", "day first", "packed", "clock", "nanoseconds", "days", "two columns"],
+)
+def test_one_unreadable_time_is_left_out_and_its_row_stays_in_place(header, cells, times, bad):
+    cells, expected = list(cells), times.to_numpy(copy=True)
+    cells[bad], expected[bad] = "2020-02-13," * ("," in header) + "oops", "NaT"
+    rows = "".join(f"{n},0,{cell}\n" for n, cell in enumerate(cells))
+    (track,), report = read(f"x,y,{header}\n{rows}")
+    assert track.x.tolist() == list(range(2000))
+    np.testing.assert_array_equal(track.time, expected)
+    assert re.search("Left out 1 time that could not be read, such as '.*oops'", report)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_rows_with_no_time_stay_between_their_neighbours_whichever_way_the_file_runs(step):
+    times = ["", "", -30, -20, "", "", 10, 20, "", ""]
+    rows = [f"{name},{n},0,{time}\n" for n, time in enumerate(times) for name in "ab"][::step]
+    tracks, _ = read("track_id,x,y,time\n" + "".join(rows) + "c,1,0,\nc,2,0,\n")
+    assert [track.x.tolist() for track in tracks] == [list(range(10))] * 2 + [[1, 2]]
+
+
+def test_many_unreadable_times_or_a_last_one_cut_short_refuse_the_table():
+    rows = "lon,lat,time\n" + f"1,2,{T}\n" * 17
+    with pytest.raises(InputError, match="'oops' in 'time' is not a time"):
+        read(rows + "1,2,oops\n" * 2)
+    with pytest.raises(InputError, match="may be cut off"):
+        read(f"{rows}1,2,{T[:12]}")

@@ -9,7 +9,7 @@ import pytest
 from table_reading import T, points, read, stamps
 
 from trajviz.io import table
-from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.reading import Ambiguous, Choices, Reading
 
 EXPORTS = {
     "Movebank": (
@@ -142,6 +142,24 @@ def test_wkt_keeps_parts_apart_and_heights():
     tracks, _ = read('name;shape\nA;"MULTILINESTRING Z ((1 2 9, 3 4 8), (5 6 7, 7 8 6))"\n')
     assert points(tracks) == [("A", [(1, 2), (3, 4)]), ("A", [(5, 6), (7, 8)])]
     assert [(t.segment, t.columns["elevation"][0]) for t in tracks] == [(0, 9), (1, 7)]
+
+
+def test_shapes_can_be_read_with_latitude_first():
+    rome = f"156;{T}+01;POINT(41.88 12.48)\n156;{T}+01;POINT(41.89 12.49)\n".encode()
+    tracks, report = read(rome)
+    assert (tracks[0].lon[0], "'position 1' as `lat`" in report) == (41.88, True)
+    reading = Reading("file", Choices(lon="position 2", lat="position 1"))
+    assert points(table.read_text(rome, reading)) == [("156", [(12.48, 41.88), (12.49, 41.89)])]
+    used, preview = reading.table
+    assert preview.loc[0, [used.lon, used.lat]].tolist() == ["12.48", "41.88"]
+
+
+def test_shapes_that_fit_only_with_latitude_first_are_asked_about():
+    text = b'wkt\n"LINESTRING (39 116, 40 117)"\n'
+    with pytest.raises(Ambiguous, match="Is latitude first") as caught:
+        read(text)
+    tracks = table.read_text(text, Reading("file", caught.value.found))
+    assert points(tracks) == [("file", [(116, 39), (117, 40)])]
 
 
 def test_x_and_y_are_planar_unless_a_crs_is_given():

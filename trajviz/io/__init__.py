@@ -12,6 +12,7 @@ from trajviz.io import archives
 from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
 from trajviz.io.reading import Tracks
+from trajviz.io.sources import remember
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -50,7 +51,11 @@ def read(
     )
     alone = isinstance(source, str | bytes | bytearray) or hasattr(source, "read")
     sources = source if isinstance(source, Iterable) and not alone else [source]
-    return read_files([_file(one) for one in sources], choices)
+    files = [_file(one) for one in sources]
+    tracks = read_files(files, choices)
+    paths = [content if isinstance(content, Path) else name for name, content in files]
+    remember(tracks, [path for path in paths if isinstance(path, Path) or os.path.isfile(path)])
+    return tracks
 
 
 def _file(source: Any) -> tuple[str, bytes | Path]:

@@ -4,7 +4,8 @@ import re
 
 import pandas as pd
 
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+# Text that only looks guarded is guarded again, so that reading takes off no apostrophe of its own.
+_FORMULA = re.compile(r"'*([\t\r]|\s*[=+\-@＝＋－＠])")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 

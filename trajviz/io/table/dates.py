@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trajviz.io.reading import Ambiguous, Reading
-from trajviz.io.table.values import cast, preview_of
+from trajviz.io.table.values import are_few, cast, preview_of
 
 CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s?([AaPp]\.?[Mm]\.?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?"
 DATE = (
@@ -55,9 +55,11 @@ def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
     unread = (field("h") == "").to_numpy() | (seconds > _DAY) | (minute > 59) | (second > 60)
     seconds[unread] = np.nan
     codes, dates = pd.factorize(field("date").str.replace(r"[ ,_]*T?$", "", regex=True))
-    if list(dates) == [""] and not unread.any():
+    if are_few(odd := unread | (dates != "")[codes]):
         reading.report.append("The times have no date, and were counted from 1970-01-01.")
-        seconds[1:] += _DAY * np.cumsum(np.diff(seconds) < -_DAY / 2)  # Past midnight.
+        seconds[odd] = np.nan
+        known = np.flatnonzero(~odd)
+        seconds[known[1:]] += _DAY * np.cumsum(np.diff(seconds[known]) < -_DAY / 2)  # Midnights.
     else:
         seconds += _DAY * _days(list(dates), text, reading)[codes]
     codes, zones = pd.factorize(field("zone"))

@@ -8,12 +8,13 @@ import orjson
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io.table.values import is_text
+from trajviz.io.table.values import PREVIEW_ROWS, is_text, preview_of
 
 SHAPE = re.compile(
     r"(?i)\s*(?:(?:SRID=(\d+);)?(?:MULTI)?(?:POINT|LINESTRING) ?Z?M? ?(?:\(|EMPTY)"
     r"|[\[(]\s*[\[(]\s*-?\d|0[01](?:0[1245]0000[028A]0|0000000[1245])[0-9A-F]{32})"
 )
+HALVES = ("position 1", "position 2")  # As choices, the first and second number of each point.
 _WKB = re.compile(rb"\x01[\x01\x02\x04\x05\xe9\xea\xec\xed]|\x00...[\x01\x02\x04\x05]", re.DOTALL)
 
 
@@ -68,6 +69,13 @@ def points_of(column: pd.Series) -> Points:
     first = next((m for c in cells[:50] if isinstance(c, str) and (m := SHAPE.match(c))), None)
     crs = f"EPSG:{first[1]}" if first and first[1] else None
     return Points(xyz, rows[part], np.where(lines, part, -1) if kinds.any() else None, crs)
+
+
+def halves_of(column: pd.Series) -> pd.DataFrame:
+    """The first point of each of the first shapes, to show beside them."""
+    points = points_of(column.iloc[:PREVIEW_ROWS])
+    firsts = np.unique(points.row, return_index=True)[1]
+    return preview_of(pd.DataFrame(points.xyz[firsts, :2], columns=list(HALVES)))
 
 
 def _shape(cell: Any) -> Any:

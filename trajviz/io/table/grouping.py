@@ -77,15 +77,28 @@ def in_order(
         return order
     key, rank = key[order], rank[order]
     same = key[1:] == key[:-1]
-    if (missing := pd.isna(rank)).any():  # Such a row stays behind the one before it.
-        source = np.where(missing & np.r_[False, same], 0, np.arange(len(rank)))
-        rank = rank[np.maximum.accumulate(source)]
-        rank[pd.isna(rank)] = rank[~pd.isna(rank)].min(initial=np.zeros((), rank.dtype)[()])
+    ties = np.arange(len(key))
+    if pd.isna(rank).any():
+        rank, ties = _beside_neighbours(key, rank)
     if not (back := same & (rank[1:] < rank[:-1])).any():
         return order
     tracks = count(len(np.unique(key[1:][back] >> 31)), "track")
     reading.report.append(f"Put the rows of {tracks} in {by} order.")
-    return np.arange(len(key))[order][np.lexsort((rank, key))]
+    return np.arange(len(key))[order][np.lexsort((ties, rank, key))]
+
+
+def _beside_neighbours(key: np.ndarray, rank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ranks, and an order for ties, that keep a row with no rank between the rows around it."""
+    place, missing = np.arange(len(key)), pd.isna(rank)
+    ranks = pd.Series(np.unique(rank, return_inverse=True)[1]).mask(missing).groupby(key)
+    above, below = ranks.ffill(), ranks.bfill()
+    steps = np.sign(above.groupby(key).diff()).groupby(key).transform("sum")
+    # Where the newest row comes first, the row below is the earlier one.
+    turned = missing & ((steps < 0) & (above != below)).to_numpy()
+    filled = below.where(turned, above).fillna(above).fillna(below).fillna(0)
+    return filled.to_numpy(), np.where(
+        turned, np.where(below.isna(), 0, 2 * len(key)) - place, place
+    )
 
 
 def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Reading) -> None:

@@ -10,7 +10,7 @@ from trajviz.errors import InputError
 from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
-from trajviz.io.table.geometry import holds_lines, holds_shapes
+from trajviz.io.table.geometry import HALVES, holds_lines, holds_shapes
 from trajviz.io.table.values import mostly, numbers_of, preview_of, sample_of
 
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
@@ -129,7 +129,10 @@ class Layout:
             shape = self._one_of(shapes, "lon")
             self._set(lon=shape, lat=shape)
             if self.headless:
-                self.notes.append("It has no header. Its shapes were read with longitude first.")
+                self.notes.append(
+                    "It has no header. Its shapes were read with longitude first. If latitude is "
+                    f"first, choose {HALVES[0]!r} as `lat` and {HALVES[1]!r} as `lon`."
+                )
             return
         numeric = [h for h in free if np.isfinite(numbers_of(self._sample(h))).any()]
         lon, lat = (

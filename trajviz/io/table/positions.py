@@ -12,6 +12,7 @@ from trajviz.errors import InputError
 from trajviz.io.cleaning import usable
 from trajviz.io.reading import Ambiguous, Reading, count
 from trajviz.io.table import names
+from trajviz.io.table.geometry import HALVES
 from trajviz.io.table.values import THOUSANDS, is_blank, is_text, numbers_of, text_of
 
 _SIDES = {
@@ -108,6 +109,11 @@ def _check_degrees(x: Floats, y: Floats, off: np.ndarray, reading: Reading) -> N
     if would_fit.mean() > 0.99 and (
         off.mean() >= 0.5 or (off & would_fit).sum() > max(2, len(x) / 100)
     ):
+        if used.lon and used.lon == used.lat:
+            question = (
+                f"Is latitude first? Choose {HALVES[0]!r} as `lat` and {HALVES[1]!r} as `lon`."
+            )
+            ask(question, ("lon", "lat"), lon=HALVES[1], lat=HALVES[0])
         question = "Are longitude and latitude swapped? Choose `lon` and `lat`."
         ask(question, ("lon", "lat"), lon=used.lat, lat=used.lon)
     if off.mean() >= 0.5:

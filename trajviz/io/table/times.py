@@ -1,5 +1,7 @@
 """Turns a table's times, in one column or several, into UTC."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,7 +10,7 @@ from trajviz.errors import InputError
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
-from trajviz.io.table.values import cast, is_blank, mostly, numbers_of, sample_of, text_of
+from trajviz.io.table.values import are_few, cast, is_blank, mostly, numbers_of, sample_of, text_of
 
 _UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
 _LONG_UNITS = {"minutes": 60 * 10**9, "hours": 3600 * 10**9}
@@ -18,13 +20,17 @@ _SPELLED = {
     **{unit: unit for unit in _UNITS | _LONG_UNITS},
 }
 _PACKED = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?"
+_PACKED_CLOCK = r"([01]\d|2[0-3]|\d)[0-5]\d[0-5]\d(\.\d+)?"
 _NUMBER = r"[+-]?[\d,]*[.,]?\d+([eE][+-]?\d+)?"
 _UNSET = ("0000-00-00", "0001-01-01")  # What MySQL and .NET write for no time.
 _DATE_WORDS = ("date", "datum", "fecha", "дата", "day", "utcdate")
 
 
 def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
-    """Datetimes, text or counts since 1970 as `datetime64[ns]` in UTC, with NaT for blanks."""
+    """Datetimes, text or counts since 1970 as `datetime64[ns]` in UTC, with NaT for blanks.
+
+    A few cells that cannot be read become NaT too, and are reported.
+    """
     if values.dtype.kind == "m":
         values = values + pd.Timestamp(0)
     if values.dtype.kind == "M":
@@ -43,26 +49,33 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
     if filled.any():
         stamps[filled] = _parse(text if filled.all() else text[filled], reading)
     if (unread := filled & np.isnat(stamps)).any():
-        where = "" if values.name is None else f" in {str(values.name)[:40]!r}"
-        if (
-            len(text) > 1
-            and unread.argmax() == len(text) - 1
-            and len(text.iloc[-1]) < len(text.iloc[-2])
-        ):
-            where += ", which may be cut off,"
-        raise InputError(
-            f"{text[unread].iloc[0][:40]!r}{where} is not a time, or not written like the others. "
-            "Write it as 2024-12-31T23:59:00Z, or choose another `time` column or none."
-        )
+        example = repr(text[unread].iloc[0][:40])
+        is_cut = unread[-1] and len(text) > 1 and _is_start_of(text.iloc[-1], text.iloc[-2])
+        if is_cut or not are_few(unread[filled]):
+            where = "" if values.name is None else f" in {str(values.name)[:40]!r}"
+            if is_cut:
+                example, where = repr(text.iloc[-1][:40]), f"{where}, which may be cut off,"
+            raise InputError(
+                f"{example}{where} is not a time, or not written like the others. "
+                "Write it as 2024-12-31T23:59:00Z, or choose another `time` column or none."
+            )
+        reading.left_out(int(unread.sum()), "time", f"that could not be read, such as {example}")
     return stamps
+
+
+def _is_start_of(cell: str, whole: str) -> bool:
+    """Whether a cell is written as another is, but stops sooner."""
+    part, form = (re.sub(r"\d", "0", text) for text in (cell, whole))
+    return len(part) < len(form) and form.startswith(part)
 
 
 def _parse(text: pd.Series, reading: Reading) -> np.ndarray:
     if mostly(sample := sample_of(text), _NUMBER):
-        if not (sample.str.fullmatch(_PACKED).all() and text.str.fullmatch(_PACKED).all()):
+        if not (mostly(sample, _PACKED) and are_few(~(packed := text.str.fullmatch(_PACKED)))):
             return _counted(text, reading)
-        reading.report.append(f"Read times such as {sample.iloc[0]} as year, month, day and so on.")
-        text = text.str.pad(14, "right", "0")
+        example = text[packed].iloc[0]
+        reading.report.append(f"Read times such as {example} as year, month, day and so on.")
+        text = text.str.pad(14, "right", "0").where(packed, "?")
     if (stamps := cast(text, pa.timestamp("ns", "UTC"))) is not None:
         return stamps
     stamps, zoneless = cast(text, pa.timestamp("ns")), True
@@ -83,12 +96,13 @@ def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
     unit = next((_SPELLED[word] for word in header if word in _SPELLED), None)
     if unit is None and _are_serial_days(numbers, header):
         reading.report.append("Read the times as a spreadsheet's days since 1899-12-30, in UTC.")
-        return np.rint((numbers - SERIAL_1970) * 86_400_000).astype("M8[ms]").astype("M8[ns]")
+        days = np.where(_are_days(numbers), numbers - SERIAL_1970, np.nan)
+        return np.rint(days * 86_400_000).astype("M8[ms]").astype("M8[ns]")
     unit = unit or list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], size))]
     reading.report.append(f"Read the times as {unit} since 1970-01-01 UTC.")
     scale = (_UNITS | _LONG_UNITS)[unit]
     unread = ~(np.abs(numbers) < 9.2e18 / scale)
-    if (whole := cast(text, pa.int64())) is not None:
+    if (whole := cast(text.mask(unread, "0") if unread.any() else text, pa.int64())) is not None:
         nanoseconds = whole * scale
     else:
         part, whole = np.modf(np.where(unread, 0, numbers))
@@ -98,9 +112,14 @@ def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
     return np.where(unread, np.datetime64("NaT", "ns"), nanoseconds.view("M8[ns]"))
 
 
+def _are_days(numbers: np.ndarray) -> np.ndarray:
+    return (numbers > SERIAL_1970) & (numbers < 60_000)
+
+
 def _are_serial_days(numbers: np.ndarray, header: names.Names) -> bool:
-    if not ((numbers > SERIAL_1970) & (numbers < 60_000)).all():
+    if not are_few(odd := ~_are_days(numbers)):
         return False
+    numbers = numbers[~odd]
     # As seconds, these would be hundreds of fixes a second, or be timed to the microsecond.
     fine = (np.abs(numbers - np.round(numbers, 3)) > 1e-9).any()
     quick = len(numbers) > 1 and np.median(np.abs(np.diff(numbers))) < 0.05
@@ -120,7 +139,7 @@ def time_columns(frame: pd.DataFrame, time: str) -> list[str]:
     if mostly(sample, CLOCK):
         dates = [h for h in frame if h != time and _is_date(frame[h])]
         return [*_nearest(frame, names.mentioning(dates, _DATE_WORDS) or dates, time), time]
-    if len(sample) and sample.str.fullmatch(r"([01]\d|2[0-3]|\d)[0-5]\d[0-5]\d(\.\d+)?").all():
+    if len(sample) and are_few(~sample.str.fullmatch(_PACKED_CLOCK)):
         return [*[h for h in names.named(frame, _DATE_WORDS) if _is_date(frame[h])][:1], time]
     return [time]
 

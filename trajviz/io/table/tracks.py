@@ -10,7 +10,7 @@ from trajviz.errors import InputError
 from trajviz.io import limits
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
-from trajviz.io.table.geometry import Points, holds_shapes, points_of
+from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.times import joined_times, time_columns, times_of
@@ -34,10 +34,7 @@ def tracks_of(
     if from_text and len(frame) > 2 and _is_total(frame):
         reading.report.append("Left out the last row, which holds totals.")
         frame = frame.iloc[:-1]
-    layout = Layout(frame, reading.choices)
-    used = layout.settle()
-    reading.table = used, preview_of(frame)
-    reading.report += layout.notes
+    used = _settle(frame, reading)
     across, up = str(used.lon or used.x), str(used.lat or used.y)
     comma = from_text and across != up and bool(sample_of(frame[up]).str.contains(r",\d+$").any())
 
@@ -106,6 +103,21 @@ def tracks_of(
     return tracks
 
 
+def _settle(frame: pd.DataFrame, reading: Reading) -> Choices:
+    """The columns to read. `reading.table` gets them as the user would choose them."""
+    asked = reading.choices
+    has_halves = bool(set(HALVES) & set(frame))
+    by_halves = {asked.lon, asked.lat} == set(HALVES) and not has_halves
+    shapes = [header for header in frame if by_halves and holds_shapes(frame[header])]
+    layout = Layout(frame, replace(asked, lon=shapes[0], lat=shapes[0]) if shapes else asked)
+    used, preview = layout.settle(), preview_of(frame)
+    if used.lon and used.lon == used.lat and holds_shapes(frame[used.lon]) and not has_halves:
+        preview = preview.join(halves_of(frame[used.lon]))
+    reading.table = replace(used, lon=asked.lon, lat=asked.lat) if shapes else used, preview
+    reading.report += layout.notes
+    return used
+
+
 def _is_total(frame: pd.DataFrame) -> bool:
     before, last = frame.iloc[-2:, 0].astype(str)
     return last != before and names.key(last) in names.TOTAL
@@ -119,7 +131,8 @@ def _coordinates(
         if not holds_shapes(frame[up]):
             raise InputError(f"{up!r} cannot be both coordinates. Choose two columns.")
         points = points_of(frame[up])
-        return points.xyz[:, 0], points.xyz[:, 1], points
+        x, y, _ = points.xyz.T
+        return (y, x, points) if reading.choices.lat == HALVES[0] != up else (x, y, points)
     if {used.time, used.track_id} & {across, up}:
         raise InputError("A coordinate cannot also be the `time` or the `track_id`.")
     x = coordinates_of(frame, across, "W" if used.lon else "", reading)

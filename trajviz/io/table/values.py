@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from trajviz.algorithms.base import Floats
 from trajviz.io.cells import as_cell
 
+PREVIEW_ROWS = 20
 _BLANKS = ("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "#n/a", "-", "--", "\\n")
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _COMMA = r"[+-]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][+-]?\d+)?"
@@ -52,6 +53,11 @@ def sample_of(column: pd.Series) -> pd.Series:
 def mostly(sample: pd.Series, pattern: str) -> bool:
     """Whether at least half of the cells match."""
     return len(sample) > 0 and bool(sample.str.fullmatch(pattern).mean() >= 0.5)
+
+
+def are_few(odd: np.ndarray | pd.Series) -> bool:
+    """Whether the cells so marked are dirt, and not a sign that the column is something else."""
+    return 10 * int(odd.sum()) <= len(odd)
 
 
 def cast(text: pd.Series, kind: pa.DataType) -> np.ndarray | None:
@@ -163,7 +169,7 @@ def _with_points(text: pd.Series) -> pd.Series:
 
 def preview_of(frame: pd.DataFrame) -> pd.DataFrame:
     """The first rows as text."""
-    head = frame.iloc[:20].reset_index(drop=True)
+    head = frame.iloc[:PREVIEW_ROWS].reset_index(drop=True)
     return pd.DataFrame(
         {
             name: ["" if gap else str(cell)[:80] for cell, gap in zip(c, c.isna(), strict=True)]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from trajviz.errors import InputError
+from trajviz.io.sources import check_not_source
 from trajviz.io.writers import csv, geojson, gpx, parquet
 from trajviz.io.writers.atomic import replace_file
 from trajviz.result import Result
@@ -36,10 +37,12 @@ def write(tracks: Writable, path: str | os.PathLike[str], *, format: str | None 
     """Save tracks, or the results of `simplify`, as "gpx", "geojson", "csv" or "parquet".
 
     The name's ending tells the format unless `format` does, and a further ".gz" compresses it.
-    The file appears whole or not at all.
+    The file appears whole or not at all, and never replaces one that `read` took the tracks from.
     """
-    file = Path(path)
-    data = to_bytes(tracks, format_of(file.name) if format is None else format)
+    file, items = Path(os.path.expanduser(path)), _listed(tracks)
+    sources = (item._source if isinstance(item, Result) else item for item in items)
+    check_not_source(file, (source for source in sources if isinstance(source, Track)))
+    data = to_bytes(items, format_of(file.name) if format is None else format)
     if file.suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
     replace_file(file, data)
@@ -66,8 +69,7 @@ def to_bytes(tracks: Writable, format: str) -> bytes:
     if not isinstance(format, str) or format.lower() not in WRITERS:
         raise InputError(f"Unknown format {format!r}. Choose one of: {', '.join(WRITERS)}.")
     writer = WRITERS[format.lower()]
-    is_many = isinstance(tracks, Iterable) and not isinstance(tracks, str)
-    chosen = [track_of(item) for item in (tracks if is_many else [tracks])]  # type: ignore
+    chosen = [track_of(item) for item in _listed(tracks)]
     if not chosen:
         raise InputError("There are no tracks to write. Pass at least one.")
     if not writer.takes_planar and any(track.is_planar for track in chosen):
@@ -76,6 +78,11 @@ def to_bytes(tracks: Writable, format: str) -> bytes:
             f"Write CSV or Parquet, or give their CRS when reading them."
         )
     return writer.write(chosen)
+
+
+def _listed(tracks: Writable) -> list[Track | Result]:
+    is_many = isinstance(tracks, Iterable) and not isinstance(tracks, str)
+    return list(tracks) if is_many else [tracks]  # type: ignore
 
 
 def track_of(item: object) -> Track:
