@@ -11,12 +11,11 @@ from trajviz.explain.operb_patch import tell_patch
 from trajviz.explain.operb_picture import WHOLE_RINGS, Picture
 from trajviz.explain.operb_question import pose_look, pose_patch
 from trajviz.explain.scene import Check, Frame, fork, must
-from trajviz.explain.storyteller import CodeLine, Step, Storyteller
+from trajviz.explain.storyteller import SMALL_TRACK, CodeLine, Step, Storyteller
 from trajviz.explain.wording import degrees
 from trajviz.tracing import Trace
 
 _PATCHES = (Verdict.PATCH, Verdict.NO_PATCH)
-_SMALL_TRACK = 30  # A track this short is best watched from its first point.
 
 
 class OperbStory(Storyteller):
@@ -68,7 +67,7 @@ class OperbStory(Storyteller):
     def opening_step(self) -> int:
         """An active point, clearly off a short L, with a patch soon to come."""
         steps = self.trace._steps[:5000]
-        if len(self.result.input_xy) <= _SMALL_TRACK:
+        if len(self.result.input_xy) <= SMALL_TRACK:
             return 0
         patches = np.append(np.flatnonzero(steps["verdict"] == Verdict.PATCH), 10**9)
         numbers = np.arange(len(steps))
