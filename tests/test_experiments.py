@@ -18,8 +18,8 @@ from trajviz.experiments import speed, study
 from trajviz.experiments.study import Collection
 from trajviz.ui.experiments import ExperimentsView
 from trajviz.ui.experiments_card import left_out, ranking
-from trajviz.ui.job import Job, Stopped
 from trajviz.ui.experiments_list import EXPERIMENTS, best_buys, in_doubling_bins
+from trajviz.ui.job import Job, Stopped
 from trajviz.ui.state import Dataset, State
 
 TENT = [(0, 0), (50, 6), (100, 0)]

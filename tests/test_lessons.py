@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 import trajviz
+from trajviz import metrics
 from trajviz.explain.frames import STEPPABLE, story_of
 from trajviz.explain.regions import regions
 from trajviz.explain.tour import STOPS
@@ -97,7 +98,11 @@ def turn_of(step):
 
 
 def test_each_view_of_the_tour_shows_what_it_says():
-    shown = [[step_of(view.query)[0] for view in stop.views] for stop in STOPS]
+    opening, *stops = STOPS
+    end, result = step_of(opening.views[0].query)
+    assert (end.verdict, len(result.input_xy), len(result)) == ("end", 15, 6)
+    assert metrics.deviations(result).max() <= 20
+    shown = [[step_of(view.query)[0] for view in stop.views] for stop in stops]
     assert [[f"P{step.point} {step.verdict}" for step in stop] for stop in shown] == [
         ["P0 start"],
         ["P2 active", "P3 inactive"],
@@ -109,12 +114,12 @@ def test_each_view_of_the_tour_shows_what_it_says():
     ]
     assert turn_of(shown[2][0]) > turn_of(shown[2][1])
     assert 10 < abs(shown[4][0].offset) < 20
-    without = [step_of(f"{view.query}&optimizations=none")[0] for view in STOPS[4].views]
+    without = [step_of(f"{view.query}&optimizations=none")[0] for view in stops[4].views]
     assert [without[n].verdict for n in (1, 2)] == ["active", "break"]
     assert turn_of(shown[4][3]) / turn_of(without[3]) == pytest.approx(2, abs=0.05)
     assert turn_of(shown[4][4]) / turn_of(without[4]) == pytest.approx(4)
     assert shown[4][4].new_zone - shown[4][4].zone == 4
-    assert [step_of(view.query)[1].xy[:, 0].max() for view in STOPS[6].views] == [0, 300]
+    assert [step_of(view.query)[1].xy[:, 0].max() for view in stops[6].views] == [0, 300]
 
 
 def test_a_link_restores_every_setting_exactly():
@@ -141,10 +146,10 @@ def test_a_bad_key_is_named_and_the_others_apply(bad):
 
 
 def test_a_copy_is_whole_if_small_and_otherwise_a_stretch_round_the_point():
-    copy, point = copy_of(trajviz.load_sample("crossroads")[0], 4, 20)
+    copy, point = copy_of(trajviz.load_sample("crossroads")[0], 4, 20, "Copy")
     assert (copy.tracks[0].x.tolist(), point) == (points_of("crossroads")[:, 0].tolist(), 4)
     (ride,) = trajviz.load_sample("ride_ardennes")
-    copy, point = copy_of(ride, 500, 10)
+    copy, point = copy_of(ride, 500, 10, "Copy")
     plane = trajviz.simplify(ride).input_xy
     assert len(copy.tracks[0]) == 25
     assert copy.tracks[0].x[point] == pytest.approx(plane[500, 0] - plane[500 - point, 0], abs=0.1)

@@ -110,3 +110,23 @@ def test_a_link_carries_a_drawn_track_but_says_that_it_cannot_carry_an_upload(vi
     expect(again.page.get_by_role("group", name="Share")).to_contain_text("cannot carry")
     assert "points=" not in link
     expect(visit(url=link).page.locator(".tv-problem")).to_contain_text("cannot carry the data")
+
+
+def test_a_link_to_a_question_does_not_give_its_answer(visit):
+    view = Stepper(visit(sample="crossroads", step=2))
+    view.press("Predict")
+    view.expect(step=3, verdict="question")
+    Stepper(visit(url=link_of(view))).expect(step=3, verdict="question")
+
+
+def test_drawing_ends_the_tour_and_no_drawing_replaces_another(visit):
+    view = Stepper(visit(points="0,0,30,1,60,-2"))
+    page, tour = view.page, view.page.get_by_role("region", name="Tour")
+    view.press("Take the tour")
+    expect(tour).to_be_visible()
+    view.press("Playground")
+    view.press("Draw a track")
+    expect(page.locator(".summary")).to_contain_text("1 point becomes")
+    expect(tour).to_be_hidden()
+    page.get_by_label("Sample").select_option(label="Yours: Drawing from a link")
+    expect(page.locator(".summary")).to_contain_text("3 points")

@@ -72,9 +72,11 @@ def test_several_files_in_any_encoding_load_together(visit):
         "western.csv": table.format("Café Müller").encode("cp1252"),
         "packed.gz": gzip.compress(table.format("Packed").encode()),
         "rides.zip": archive.getvalue(),
+        "indoor.gpx": b"<gpx/>",
     }
     upload(page, **files)
     expect(report(page)).to_contain_text("Read 30 points in 4 tracks (5 segments).")
+    expect(report(page)).to_contain_text(re.compile("indoor.gpx.*Skipped"))
     expect(page.get_by_label("Track", exact=True).locator("option")).to_have_text(
         [
             "1. Łódź (7 points)",

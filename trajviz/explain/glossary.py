@@ -28,7 +28,9 @@ OPERB = [
     Term("Pₑ", "Pₑ", "The last active point: where the segment would end if it broke now."),
     Term("L", r"\bL\b", "The fitting line: one arrow that stands in for every point since Pₛ."),
     Term("Z1, Z2, …", r"\bzones?\b", "Zones: rings ζ/2 wide round Pₛ, counted outwards."),
-    Term("corridor", r"\bcorridor\b", "The band along L in which a point may lie."),
+    Term("corridor", r"\bcorridor\b",
+         "The band along L in which a point may lie: ζ/2 each way. With optimisation 2, one side "
+         "gets all of ζ less what points on the other side have used."),
     _BECOMES,
 ]  # fmt: skip
 

@@ -30,6 +30,8 @@ class OperbStory(Storyteller):
         if self.patching:
             self.jumps = {**self.jumps, "patch": _PATCHES}
         self.absorbs = "optimizations" in heeded and 5 in self.result._settings.optimizations
+        shared = "optimizations" in heeded and 2 in self.result._settings.optimizations
+        self.allowed = "allowed on this side of the corridor" if shared else "allowed"
         self.chord = "the segment" if self.to_segment else "the line through"
 
     def code(self) -> list[CodeLine]:
@@ -131,7 +133,7 @@ class OperbStory(Storyteller):
         frame.title, frame.lines = f"P{step.point} is the start", ["start"]
         frame.sentence = (
             f"The first segment starts at P{step.point}. Round it lie zones: rings "
-            f"{self.length(self.zeta / 2)} wide, half of ζ. Each point will be read just once."
+            f"{self.length(self.zeta / 2)} wide, half of ζ. No point will be gone back to."
         )
 
     def _tell_aiming(self, step: Step, frame: Frame) -> None:
@@ -159,7 +161,7 @@ class OperbStory(Storyteller):
             self._corridor_check(step),
             self._zone_check(step, "Beyond L's zone?", active),
         ]
-        fits = f"{name} is {distance} from the fitting line L, within the {limit} allowed"
+        fits = f"{name} is {distance} from the fitting line L, within the {limit} {self.allowed}"
         if active:
             turn = abs(cmath.phase(complex(step.new_ux, step.new_uy) / complex(step.ux, step.uy)))
             turning = f"turns {degrees(turn)} towards it" if turn else "keeps its direction"
@@ -183,7 +185,7 @@ class OperbStory(Storyteller):
         if step.failure == Failure.CORRIDOR:
             distance, limit = self.against(abs(step.offset), step.limit)
             frame.lines = ["corridor"]
-            cause = f"{name} is {distance} from L, over the {limit} allowed"
+            cause = f"{name} is {distance} from L, over the {limit} {self.allowed}"
         elif step.failure == Failure.CHORD:
             distance, limit = self.against(step.chord_distance, self.zeta)
             frame.lines, frame.gauge = ["inactive", "chord"], (step.chord_distance, self.zeta)

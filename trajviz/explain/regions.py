@@ -90,4 +90,4 @@ def _draw(frame: Frame, kind: _Kind, rings: list[np.ndarray], box: list[float]) 
     seen = shapely.buffer(area, 0).intersection(window)
     if seen.area > _SMALLEST_NAMED * window.area:
         middle, _ = shapely.maximum_inscribed_circle(seen, 40 * grain).coords
-        frame.label(kind.role, kind.name, complex(*middle), 0)
+        frame.label(kind.role, f"P{frame.point} here: {kind.name}", complex(*middle), 0)

@@ -30,11 +30,17 @@ def _optimization(number: int, name: str, sample: str, step: int, text: str) -> 
 
 
 STOPS = (
+    Stop("Fewer points, same track", (
+        View("", f"{_RUNNING}&step=19",
+             "A GPS logs more points than a track's shape needs. Here 15 have become the 6 black "
+             "ones, and no dropped point is more than 20 m from the black line. That distance is "
+             "ζ (zeta), and you choose it. OPERB decides as each point arrives. This is how."),
+    )),
     Stop("Zones", (
         View("", f"{_ZONES}&step=0",
-             "The aim is to drop points, yet keep each within a distance ζ of the line that is "
-             "left. OPERB reads every point once. To judge one quickly it lays rings, called "
-             "zones, round the start of the segment. Each is half of ζ wide."),
+             "OPERB stretches one segment over as many points as it can. To judge a point "
+             "quickly, it lays rings, called zones, round the segment's start. Each is half of ζ "
+             "wide."),
     )),
     Stop("Active and inactive", (
         View("An active point", f"{_ZONES}&step=2",
@@ -46,7 +52,7 @@ STOPS = (
     )),
     Stop("How L turns", (
         View("At P4", f"{_ZONES}&step=4",
-             "L stands in for all the points so far, which is why none is read twice. An active "
+             "L stands in for all the points so far, so OPERB never goes back to them. An active "
              "point pulls it only part of the way round: compare the two arrows."),
         View("Further out", f"{_RUNNING}&step=5",
              "The longer L is, the less one point may turn it. So L never swings far from the "

@@ -20,6 +20,20 @@ OPTIMIZATIONS = {
 }
 
 
+ABOUT_ALGORITHMS = {
+    "operb": "One pass, and keeps only input points.",
+    "operb-a": "One pass, and may make new corner points.",
+    "raw-operb": "OPERB without its five optimisations.",
+    "raw-operb-a": "OPERB-A without the five optimisations.",
+    "dp": "Douglas-Peucker: needs the whole track.",
+    "opw": "Opening window: rereads a segment's points.",
+    "bqs": "OPW's output, with fewer rereadings.",
+    "fbqs": "Fast BQS: one pass, and never rereads.",
+    "sleeve": "One pass, and places points of its own.",
+    "optimal": "The fewest input points possible. Slow.",
+}
+
+
 def metres(value: float, zeta: float, versus: float | None = None) -> str:
     """A length, as finely as ζ calls for, or more finely to tell it from the one it is set against.
 

@@ -36,22 +36,24 @@ def read_files(
     files: Sequence[tuple[str, bytes | Path]],
     choices: Choices = _NO_CHOICES,
     progress: Callable[[float], None] = lambda share: None,
+    *,
+    skip_bad: bool = False,
 ) -> Tracks:
     """The tracks in files, each given as a name to show and its content or path.
 
     A path may be a folder. `progress` is told the share that is done, and may raise to cancel.
+    With `skip_bad`, several files are read as an archive's are: a bad one is only reported.
     """
     if not files:
         raise InputError("There is no file to read. Give at least one.")
     batch = _Batch(choices, progress)
-    for number, (name, content) in enumerate(files):
-        load = partial(_load, content)
-        file = _File(name, _stem(name), load, (number / len(files), (number + 1) / len(files)))
-        with _naming(name):
-            if isinstance(content, Path) and os.path.isdir(content):
-                batch.add_members(file, _in_folder(content, file))
-            else:
-                batch.add(file)
+    if skip_bad and len(files) > 1:
+        members = [_File(name, _stem(name), partial(_load, data), (0, 1)) for name, data in files]
+        with _naming(lot := f"{len(files):,} files"):
+            batch.add_members(_File(lot, "", bytes, (0, 1)), members)
+    else:
+        for number, (name, content) in enumerate(files):
+            batch.add_given(name, content, (number / len(files), (number + 1) / len(files)))
     tracks = batch.tracks
     tracks.report = _report(batch.notes, files[0][0] if len(files) == 1 else None)
     if choices.split_gap is not None:
@@ -67,6 +69,15 @@ class _Batch:
         self.choices, self.progress = choices, progress
         self.tracks, self.points = Tracks(), 0
         self.notes: list[tuple[str, str]] = []  # A file's name, and a sentence about it.
+
+    def add_given(self, name: str, content: bytes | Path, share: tuple[float, float]) -> None:
+        """A file or a folder that the caller named, and which therefore has to hold a track."""
+        file = _File(name, _stem(name), partial(_load, content), share)
+        with _naming(name):
+            if isinstance(content, Path) and os.path.isdir(content):
+                self.add_members(file, _in_folder(content, file))
+            else:
+                self.add(file)
 
     def add(self, file: _File) -> None:
         self.progress(file.part(0))

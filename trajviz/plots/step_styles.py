@@ -101,7 +101,7 @@ SHAPES: dict[str, Style] = {
     "corner-pass": _mark("check", "diamond", 20, "pass"),
     "corner-fail": _mark("check", "diamond", 20, "fail"),
     "no-patch": _mark("patch", "diamond_cross", 24, None, "fail"),
-    "handle": _mark("", "circle", 12, None, "ink"),
+    "handle": _mark("", "circle", 13, "track", "muted"),
     "current-question": _mark("", "circle", 16, "zone", "ink"),
     "current-start": _mark("", "circle", 16, "ink"),
     "current-active": _mark("", "circle", 16, "fit"),
@@ -159,7 +159,7 @@ LEGEND: dict[str, tuple[str, str, str]] = {
     "fit": (
         "fitting line L",
         "fit",
-        "One arrow that stands in for every point since the start Pₛ, so none is read twice. "
+        "One arrow that stands in for every point since the start Pₛ, so none is gone back to. "
         "The paler arrow is L before this point.",
     ),
     "chord": (

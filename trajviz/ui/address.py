@@ -34,6 +34,8 @@ def query_of(state: State) -> dict[str, str]:
         "optimizations": ",".join(map(str, sorted(state.optimizations))) or "none",
         "tab": state.tab,
     }
+    if state.predict:
+        query["predict"] = "1"
     if dataset.origin == "drawing":
         xy = np.column_stack([state.track.x, state.track.y])
         query["points"] = ",".join(map(_exact, xy.ravel()))
@@ -56,6 +58,7 @@ def apply_query(state: State, query: Mapping[str, str]) -> None:
         "distance": lambda text: update(distance=_choice(text, DISTANCES)),
         "optimizations": lambda text: update(optimizations=_optimizations(text)),
         "step": lambda text: update(step=_number(text, 0, 1e9, int)),
+        "predict": lambda text: update(predict=_choice(text, ["0", "1"]) == "1"),
         "tab": lambda text: update(tab=_choice(text.lower().removesuffix(" through"), TABS)),
     }
     if query.get("data") == "uploaded":

@@ -13,6 +13,7 @@ import param
 
 from trajviz.algorithms import ALGORITHMS
 from trajviz.comparison import DEFAULT_ALGORITHMS
+from trajviz.explain.wording import ABOUT_ALGORITHMS
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.compare_map import linked_maps
 from trajviz.plots.palette import look_of
@@ -51,7 +52,10 @@ class CompareView(TabView):
         self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
         self._seen = state.dataset, state.track_index, state.zeta
-        looks = {n: {"label": a.label, **look_of(n)._asdict()} for n, a in ALGORITHMS.items()}
+        looks = {
+            name: {"label": a.label, "about": ABOUT_ALGORITHMS.get(name), **look_of(name)._asdict()}
+            for name, a in ALGORITHMS.items()
+        }
         self._maps = pn.Column(
             sizing_mode="stretch_both",
             margin=0,

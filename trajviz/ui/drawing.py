@@ -15,18 +15,20 @@ _STRETCH = (10, 15)  # Of a longer track: the points copied before the current o
 _HINT = "Your own track, in metres on a flat plane. The page's address holds it."
 
 
-def drawing_of(points: ArrayLike, zeta: float = 20.0) -> Dataset:
+def drawing_of(
+    points: ArrayLike, zeta: float = 20.0, title: str = "Drawing from a link"
+) -> Dataset:
     """The data set of (n, 2) points."""
     x, y = np.asarray(points, float).T
-    track = Track.planar(x, y, name="Drawn track")
-    return Dataset("Drawn track", [track], zeta, _HINT, origin="drawing")
+    track = Track.planar(x, y, name=title)
+    return Dataset(title, [track], zeta, _HINT, origin="drawing")
 
 
-def copy_of(track: Track, point: int, zeta: float) -> tuple[Dataset, int]:
+def copy_of(track: Track, point: int, zeta: float, title: str) -> tuple[Dataset, int]:
     """A track as a drawing, or a long one's stretch round a point; and that point's new number."""
     xy, first = plane_of(track, zeta).xy, 0
     if len(xy) > _LONGEST_COPIED_WHOLE:
         first = max(min(point, len(xy) - 1) - _STRETCH[0], 0)
         xy = xy[first : first + sum(_STRETCH)]
     digits = 2 - math.floor(math.log10(zeta))  # To a hundredth of ζ or finer.
-    return drawing_of(np.round(xy - xy[0], digits) + 0.0, zeta), point - first
+    return drawing_of(np.round(xy - xy[0], digits) + 0.0, zeta, title), point - first

@@ -1,5 +1,7 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
+from itertools import count
+
 import panel as pn
 import param
 from panel.custom import Child, Children
@@ -52,6 +54,7 @@ class Page(Viewer):
     def __init__(self, state: State | None = None) -> None:
         super().__init__()
         self.state = state or State()
+        self._drawings = count(1)  # Each has its own title, and so stays in the sidebar's list.
         self._views: dict[str, TabView] = {}
         self._saving: SaveJob | None = None
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
@@ -69,7 +72,7 @@ class Page(Viewer):
         for name in ("tab", "predict", "activity", "problem"):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
-        self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "tab"])
+        self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "predict", "tab"])
 
     def __panel__(self) -> Shell:
         return self._shell
@@ -92,10 +95,11 @@ class Page(Viewer):
             case "tour":
                 self._tour.start(step)
             case "draw":
-                blank = drawing_of([(0, 0)], state.zeta)
+                blank = drawing_of([(0, 0)], state.zeta, f"Drawing {next(self._drawings)}")
                 state.param.update(dataset=blank, track_index=0, step=0, tab="step")
             case "copy":
-                copy, point = copy_of(state.track, request.get("point") or 0, state.zeta)
+                title = f"Drawing {next(self._drawings)}, from {state.dataset.title[:40]}"
+                copy, point = copy_of(state.track, request.get("point") or 0, state.zeta, title)
                 reel = Reel(
                     trace_briskly(copy.tracks[0], algorithm=state.algorithm, **state.options)
                 )

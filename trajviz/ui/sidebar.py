@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 
 from trajviz.algorithms import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
-from trajviz.explain.wording import OPTIMIZATIONS, count
+from trajviz.explain.wording import ABOUT_ALGORITHMS, OPTIMIZATIONS, count
 from trajviz.plots.base_map import tile_url
 from trajviz.samples import SAMPLES
 from trajviz.ui.assets import styles
@@ -19,6 +19,12 @@ from trajviz.ui.switches import Switches
 from trajviz.ui.upload import Upload
 
 _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 0, 0)}
+
+
+_ZETA_HINTS = {
+    "line": "Points stay this near the endless line through their segment.",
+    "segment": "No point may end up further than this from its segment.",
+}
 
 
 def _look(top: int = 10) -> dict[str, Any]:
@@ -31,7 +37,7 @@ def zeta_slider(state: State, **params: Any) -> Slider:
     slider = Slider(
         title="Error bound ζ",
         unit="m",
-        hint="No point may end up further than this from its segment.",
+        hint=_ZETA_HINTS[state.distance],
         logarithmic=True,
         limits=ZETA_LIMITS,
         span=state.zeta_range(),
@@ -40,6 +46,7 @@ def zeta_slider(state: State, **params: Any) -> Slider:
     state.param.watch(
         lambda *_: slider.param.update(span=state.zeta_range()), ["dataset", "track_index"]
     )
+    state.param.watch(lambda e: setattr(slider, "hint", _ZETA_HINTS[e.new]), "distance")
     return tie(state, "zeta", slider)
 
 
@@ -79,12 +86,13 @@ class Sidebar(Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._own: dict[str, Dataset] = {}  # The latest of each origin, to come back to.
+        self._own: dict[str, Dataset] = {}  # What was loaded or drawn, to come back to.
         self._sample = pn.widgets.Select(label="Sample", **_look(0))
         self._about = pn.pane.HTML(**_look(4))
         self._track = pn.widgets.Select(label="Track", **_look(6))
         steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
         self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **_look())
+        self._about_algorithm = pn.pane.HTML(**_look(2))
         self._gamma = gamma_slider(state, **_PLACE)
         self._distance = distance_choice(state, **_PLACE)
         self._rule: Any = self._distance[-1]
@@ -110,6 +118,7 @@ class Sidebar(Viewer):
             self._about,
             Upload(state),
             self._algorithm,
+            self._about_algorithm,
             zeta_slider(state, **_PLACE),
             self._gamma,
             self._distance,
@@ -120,11 +129,13 @@ class Sidebar(Viewer):
 
     def _show_data(self, *_: object) -> None:
         dataset = self._state.dataset
+        # Every drawing is kept, but of uploads, which may be large, only the latest.
+        chosen = dataset.sample or dataset.origin + dataset.title * (dataset.origin == "drawing")
         if dataset.sample is None:
-            self._own[dataset.origin] = dataset
+            self._own[chosen] = dataset
         choices = {
-            f"{'Opened' if origin == 'server' else 'Yours'}: {own.title}": origin
-            for origin, own in self._own.items()
+            f"{'Opened' if own.origin == 'server' else 'Yours'}: {own.title}": key
+            for key, own in self._own.items()
         }
         choices |= {about.title: name for name, about in SAMPLES.items()}
         tracks = {
@@ -133,7 +144,7 @@ class Sidebar(Viewer):
         }
         self._showing = True
         try:
-            self._sample.param.update(options=choices, value=dataset.sample or dataset.origin)
+            self._sample.param.update(options=choices, value=chosen)
             index = self._state.track_index
             self._track.param.update(options=tracks, value=index, visible=len(tracks) > 1)
         finally:
@@ -148,6 +159,10 @@ class Sidebar(Viewer):
         stepping = state.tab == "step"  # The other tabs run several algorithms at once.
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
+        about = (
+            ABOUT_ALGORITHMS.get(state.algorithm, "") if stepping else "Several run in this tab."
+        )
+        self._about_algorithm.object = f'<p class="hint">{escape(about)}</p>'
         self._gamma.disabled = stepping and "gamma_m" not in heeded
         self._rule.disabled = stepping and "distance" not in heeded
         self._optimizations.disabled = stepping and "optimizations" not in heeded

@@ -10,7 +10,7 @@ import numpy as np
 import param
 
 from trajviz.explain.frames import STEPPABLE
-from trajviz.explain.wording import count
+from trajviz.explain.wording import count, metres
 from trajviz.options import ALL_OPTIMIZATIONS, DISTANCES
 from trajviz.samples import SAMPLES, load_sample
 from trajviz.track import Track, plane_of
@@ -55,7 +55,7 @@ class Dataset:
         whole = sum(not track.segment for track in tracks)
         parts = f" ({count(len(tracks), 'segment')})" if whole < len(tracks) else ""
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count(whole, 'track')}{parts}."
-        report = (read, *getattr(tracks, "report", ()))
+        report = (f"{read} ζ starts at {metres(zeta, zeta)}.", *getattr(tracks, "report", ()))
         return cls(title, list(tracks), zeta, origin="upload", report=report)
 
     @property

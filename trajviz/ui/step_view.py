@@ -110,7 +110,8 @@ class StepView(TabView):
     def _hear(self, request: Json) -> None:
         state = self.state
         if request.get("drawing") and state.dataset.origin == "drawing":
-            self._edited = drawing_of(request["drawing"][:MOST_POINTS], state.dataset.zeta)
+            points, before = request["drawing"][:MOST_POINTS], state.dataset
+            self._edited = drawing_of(points, before.zeta, before.title)
             state.dataset = self._edited
 
         def reply() -> None:

@@ -28,6 +28,8 @@ class Tour(Component):
         super().__init__(**params)
         self._state = state
         self._before: dict[str, Any] = {}
+        self._leading = False
+        state.param.watch(self._give_way, "dataset")
 
     def start(self, step: int | None) -> None:
         """`step` is the one to come back to."""
@@ -45,7 +47,13 @@ class Tour(Component):
 
     def _show(self, stop: int, view: int) -> None:
         state = self._state
+        self._leading = True
         with param.parameterized.batch_call_watchers(state):
             state.param.update({name: state.param[name].default for name in _PLAIN})
             apply_query(state, dict(parse_qsl(STOPS[stop].views[view].query)))
-        self.place = [stop, view]
+        self._leading, self.place = False, [stop, view]
+
+    def _give_way(self, _: param.parameterized.Event) -> None:
+        """A visitor who chooses other data has left the tour, and keeps what they chose."""
+        if not self._leading:
+            self.place, self._before = [], {}

@@ -127,7 +127,9 @@ class Upload(Viewer):
 
         def work() -> None:
             try:
-                tracks = read_files(spool.files, choices, lambda share: progress(0.7 * share))
+                tracks = read_files(
+                    spool.files, choices, lambda share: progress(0.7 * share), skip_bad=True
+                )
                 dataset = Dataset.from_tracks(spool.title, tracks)
                 plane_of(tracks[0], dataset.zeta)  # Slow on a long track, so done under the bar.
             except Ambiguous as error:
@@ -139,8 +141,8 @@ class Upload(Viewer):
             else:
                 job.post(partial(self._load, spool, dataset, tracks, choices))
 
-        def ended(fault: str) -> None:
-            self._fail(f"Cannot read {spool.title!r}: {fault}")
+        def ended(_fault: str) -> None:
+            self._fail(f"trajviz itself failed on {spool.title!r}. The server's log says why.")
 
         job.start(work, ended)  # Each outcome above stops the job, so only a fault gets there.
 

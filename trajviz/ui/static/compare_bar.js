@@ -26,7 +26,7 @@ export class CompareBar {
     const onchange = () => (this.keepOne(), choose("algorithms", this.ticked()));
     this.boxes = Object.keys(looks).map((value) => html("input", { type: "checkbox", value, onchange }));
     const options = this.boxes.map((box) =>
-      html("label", {}, box, lookKey(looks[box.value]), looks[box.value].label),
+      html("label", { title: looks[box.value].about }, box, lookKey(looks[box.value]), looks[box.value].label),
     );
 
     this.budget = html("input", {

@@ -7,16 +7,15 @@ export class EditHistory {
     Object.assign(this, { points: null, first: null, past: [], future: [], gesture: null });
   }
 
-  // A new drawing. Undo still leads back to the one before.
+  // Another drawing starts another history.
   begin(points) {
     if (this.points && samePoints(points, this.points)) return;
-    this.change(points);
-    this.first = points;
+    Object.assign(this, { points, first: points, past: [], future: [], gesture: null });
   }
 
   // The changes of one gesture, such as a drag, are undone together.
   change(points, gesture = null) {
-    if (this.points && (gesture === null || gesture !== this.gesture)) this.past.push(this.points);
+    if (gesture === null || gesture !== this.gesture) this.past.push(this.points);
     Object.assign(this, { points, gesture, future: [] });
   }
 

@@ -3,11 +3,12 @@ import { html } from "./dom.js";
 import { menuOf } from "./menu.js";
 
 const CARRIES = "It opens this very step, with these settings.";
+const SIDEBAR_ONLY = "It opens this tab with the sidebar's settings. Choices made in the tab itself are not in it.";
 const CANNOT_CARRY = "A link cannot carry your uploaded data, only these settings. The HTML file below does carry it.";
 
 // `act` sends an action to the server, and `link` gives the page's address.
 export function headerTools(model, act, link) {
-  const tour = html("button", { class: "button offer", title: "Seven short stops, one idea each", onclick: () => act("tour") }, "Take the tour");
+  const tour = html("button", { class: "button offer", title: "Eight short stops, one idea each", onclick: () => act("tour") }, "Take the tour");
 
   const togglePredict = () => {
     if (!model.predict) model.tab = "step";
@@ -44,7 +45,7 @@ export function headerTools(model, act, link) {
   );
   share[1].addEventListener("beforetoggle", () => {
     [box.value, copy.textContent] = [link(), "Copy link"];
-    note.textContent = model.query.data ? CANNOT_CARRY : CARRIES;
+    note.textContent = model.query.data ? CANNOT_CARRY : model.tab === "step" ? CARRIES : SIDEBAR_ONLY;
     note.classList.toggle("wrong", Boolean(model.query.data));
   });
   return html("div", { class: "tools" }, tour, predict, playground, share);

@@ -22,7 +22,7 @@ export class Player {
     this.story = new Story(this.quiz.el);
     this.transport = new Transport(this);
     this.strip = new Strip((step) => this.go(step));
-    this.controls = html("div", { class: "controls" }, this.stage.legend.el, this.transport.el, this.strip.el);
+    this.controls = html("div", { class: "controls" }, this.transport.el, this.strip.el, this.stage.legend.el);
     this.el = html("div", { class: "theatre", tabindex: -1 }, this.stage.el, this.controls, this.story.el);
     // After a mouse click the keys belong to the view again, not to the control that was clicked.
     this.el.addEventListener("click", ({ detail, target }) => {
@@ -44,7 +44,7 @@ export class Player {
     if (step !== undefined) {
       this.step = step;
       if (run) this.quiz.forget(this.quiz.question ? undefined : step);
-      if (run && run.asks !== this.quiz.on) this.predict(run.asks);
+      if (run && run.asks !== this.quiz.on) this.predict(run.asks, arriving);
       else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.prepare(), SETTLE_MS);
@@ -55,13 +55,13 @@ export class Player {
     }
   }
 
-  // Switches Predict on, which moves to the next question, or off.
-  predict(on) {
+  // Switches Predict on or off. It asks about the next step, unless this one is yet to be seen.
+  predict(on, isUnseen = false) {
     this.pause();
     this.quiz.switchOn(on);
     this.el.classList.toggle("predicting", on);
     const next = [1, 2].find((ahead) => this.reel.frame(this.step + ahead)?.question);
-    if (on && next) {
+    if (on && next && !isUnseen) {
       this.quiz.forget(this.step);
       this.step += next;
     }

@@ -66,7 +66,7 @@ export function render({ model }) {
       note.classList.add("wrong");
     }
   });
-  model.on(["value", "span", "disabled"], follow);
+  model.on(["value", "span", "disabled", "hint"], follow);
   follow();
 
   const title = html("label", { for: "box", class: "label" }, model.title);
