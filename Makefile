@@ -6,7 +6,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test check-install lint bench bench-app pictures
+.PHONY: run notebooks test warm check-install lint bench bench-app pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -17,8 +17,12 @@ notebooks: $(VENV)/installed-notebooks
 	$(BIN)/python -m trajviz.warm_up
 	$(BIN)/jupyter lab notebooks
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest
+# Compiling first spares each of the two workers doing it.
+test: warm
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+warm: $(VENV)/installed-dev
+	$(BIN)/python -m trajviz.warm_up
 
 # Each builds a new environment. For just one: make check-install ARGS='-k wheel'
 check-install: $(VENV)/installed-dev

@@ -4,6 +4,7 @@ import asyncio
 import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from types import SimpleNamespace
 
@@ -220,4 +221,5 @@ def test_alone_in_a_notebook_the_view_starts_whole_and_follows_the_state():
         assert board.status["message"] == "Up to date"
         assert {card["stale"] + card["empty"] for card in board.cards} == {""}
 
-    asyncio.run(asyncio.wait_for(notebook(), 120))
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop.
+        pool.submit(asyncio.run, asyncio.wait_for(notebook(), 120)).result()

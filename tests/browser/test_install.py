@@ -36,7 +36,7 @@ def git(_folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.fixture(params=[wheel, git])
+@pytest.fixture(params=[wheel, pytest.param(git, marks=pytest.mark.from_git)])
 def installed(request, tmp_path):
     """The folder of a read-only environment."""
     run(sys.executable, "-m", "venv", home := tmp_path / "environment")
