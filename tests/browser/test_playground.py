@@ -41,6 +41,9 @@ def test_clicks_draw_a_track_and_a_drag_across_a_boundary_flips_the_verdict(visi
     drawn = points_in(view, 4)
     assert drawn == pytest.approx(np.array([(0, 0), (30, 0), (60, 0), (90, 0)]), abs=0.5)
 
+    names = {text for text in view.layer("labels")["text"] if "here" in text}
+    assert names == {"P4 here: inactive", "P4 here: active", "P4 here: break"}
+
     ranges = view.ranges()
     mouse.move(*view.pixel(90, 0))
     mouse.down()

@@ -15,6 +15,7 @@ from trajviz.result import Result
 
 _CELLS = 260  # Along the longer side of the grid that finds the regions.
 _HALVINGS = 8  # Of a cell, to pin down each point of a boundary.
+_NAME_ROOM = 0.07  # Of the box's width at each side, so that a name is not cut off.
 _SMALLEST_NAMED = 0.0004  # As a share of the box.
 
 
@@ -56,12 +57,13 @@ def regions(result: Result, point: int, box: list[float]) -> Frame:
     nodes = np.dstack(np.meshgrid(*(np.arange(count, dtype=float) for count in counts)))
     verdicts = ask(nodes.reshape(-1, 2)).reshape(counts[::-1])
     frame = Frame(point, "regions", 0)
+    track = shapely.multipoints(result.input_xy).buffer(_NAME_ROOM * (right - left), quad_segs=2)
     for verdict, kind in _KINDS.items():
         tracer = contourpy.contour_generator(z=verdicts == verdict, fill_type="OuterOffset")
         for outline, offsets in zip(*tracer.filled(0.5, 2), strict=True):
             exact = _sharpen(outline, lambda at, verdict=verdict: ask(at) == verdict)  # type: ignore[misc]
             places = (corner + cell * exact) @ [1, 1j]
-            _draw(frame, kind, np.split(places, offsets[1:-1]), box)
+            _draw(frame, kind, np.split(places, offsets[1:-1]), box, track)
     return frame
 
 
@@ -76,7 +78,9 @@ def _sharpen(outline: Floats, is_inside: Callable[[Floats], np.ndarray]) -> Floa
     return (near + far) / 2
 
 
-def _draw(frame: Frame, kind: _Kind, rings: list[np.ndarray], box: list[float]) -> None:
+def _draw(
+    frame: Frame, kind: _Kind, rings: list[np.ndarray], box: list[float], track: shapely.Geometry
+) -> None:
     """One patch of a region: its outline and its holes, with its name where there is most room."""
     lines = [shapely.LineString(np.column_stack([ring.real, ring.imag])) for ring in rings]
     grain = (box[2] - box[0]) / 8000
@@ -85,9 +89,12 @@ def _draw(frame: Frame, kind: _Kind, rings: list[np.ndarray], box: list[float]) 
     frame.draw(kind.role, *(place for path in paths for place in (*path, paths[0][0])))
     for path in paths:
         frame.draw("region-edge", *path)
-    window = shapely.box(*box)
+    margin = _NAME_ROOM * (box[2] - box[0])
+    window = shapely.box(box[0] + margin, box[1], box[2] - margin, box[3])
     area = shapely.make_valid(shapely.Polygon(lines[0].coords, [h.coords for h in lines[1:]]))
     seen = shapely.buffer(area, 0).intersection(window)
     if seen.area > _SMALLEST_NAMED * window.area:
-        middle, _ = shapely.maximum_inscribed_circle(seen, 40 * grain).coords
+        clear = seen.difference(track)  # Off the points, if there is room.
+        room = clear if clear.area > 5 * _SMALLEST_NAMED * window.area else seen
+        middle, _ = shapely.maximum_inscribed_circle(room, 40 * grain).coords
         frame.label(kind.role, f"P{frame.point} here: {kind.name}", complex(*middle), 0)

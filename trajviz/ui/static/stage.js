@@ -12,8 +12,8 @@ const REACH_PIXELS = 14; // How near a click must come to a point.
 // The frame's own shading would muddy the regions, so it gives way to them.
 function laidOver(frame, { shapes, labels }) {
   const clear = frame.shapes.filter(({ role }) => !["zone", "corridor", "absorb-band", "threshold"].includes(role));
-  const [first, ...rest] = frame.labels.filter(({ role }) => role !== "threshold");
-  return { ...frame, shapes: [...shapes, ...clear], labels: [...(first ? [first] : []), ...labels, ...rest] };
+  const rest = frame.labels.filter(({ role }) => role !== "threshold");
+  return { ...frame, shapes: [...shapes, ...clear], labels: [...labels, ...rest] };
 }
 
 export class Stage {
