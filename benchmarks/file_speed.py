@@ -53,7 +53,9 @@ _TOOLS = {
 
 def _write_ride(path: Path, points: int, *, sensors: bool) -> None:
     random = np.random.default_rng(0)
-    columns = {"elevation": (50 + random.normal(0, 0.1, points).cumsum()).round(1)}
+    columns: dict[str, np.ndarray] = {
+        "elevation": (50 + random.normal(0, 0.1, points).cumsum()).round(1)
+    }
     if sensors:
         columns |= {"hr": random.integers(90, 180, points), "cad": random.integers(60, 99, points)}
     times = 1.6e9 + np.arange(points)

@@ -54,7 +54,9 @@ def line_chart(table: pd.DataFrame | pd.Series, y_label: str, log_x: bool) -> Fi
         items.append(LegendItem(label={"value": label}, renderers=drawn))
     tips = [("", "$name"), ("x", "@x{0,0.[0000]}"), ("y", "@y{0,0.[0000]}")]
     plot.add_tools(HoverTool(tooltips=tips, renderers=[item.renderers[-1] for item in items]))
-    plot.add_layout(Legend(items=items, location="top", border_line_color=None), "right")
+    legend = Legend(location="top", border_line_color=None)
+    legend.update(items=items)
+    plot.add_layout(legend, "right")
     quieten(plot)
     return plot
 

@@ -22,7 +22,7 @@ class Component(JSComponent):
         return super()._get_properties(doc) | {"bundle": f"trajviz-{type(self).__name__}"}
 
     @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str, **_: Any) -> None:
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
         # At each update, Panel would go through every model of every plot inside, to tag the data
         # of nested components. Each of those has tagged its own.
         if (tag := f"__ref:{ref}") not in props.tags:
