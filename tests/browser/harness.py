@@ -17,6 +17,7 @@ from urllib.parse import urlencode, urlsplit
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
+FONTS = Path(__file__).with_name("fonts.conf")
 TILE_HOST = "tile.openstreetmap.org"
 BLANK_TILE = base64.b64decode(
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8//9/PQAJewN9w3ZyXQAAAABJRU5ErkJggg=="
@@ -53,8 +54,9 @@ def find_chromium():
 @contextmanager
 def chromium():
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    env = {**os.environ, "FONTCONFIG_FILE": str(FONTS)}
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags, env=env)
         yield browser
         browser.close()
 

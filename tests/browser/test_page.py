@@ -44,3 +44,15 @@ def test_a_bad_key_or_a_bad_zeta_is_reported_and_the_rest_stands(visit):
     view.type_into("Error bound ζ", -3)
     expect(view.page.get_by_text("-3 will not do")).to_be_visible()
     assert view.everything()[1:] == before
+
+
+def test_the_browser_under_test_sets_all_text_in_dejavu(visit):
+    widths = visit().page.evaluate(
+        """(families) => families.map((family) => {
+          const pen = document.createElement("canvas").getContext("2d");
+          pen.font = `1000px ${family}`;
+          return Math.round(pen.measureText("m").width);
+        })""",
+        ["sans-serif", "'Liberation Sans', sans-serif", "'DejaVu Sans Condensed', sans-serif"],
+    )
+    assert widths == [974] * 3

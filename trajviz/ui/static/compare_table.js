@@ -11,13 +11,23 @@ export class ComparisonTable {
     [this.head, this.body] = [html("thead"), html("tbody")];
     this.note = html("p", { class: "hint note" }, USUAL_NOTE);
     this.table = html("table", { "aria-label": "Comparison" }, this.head, this.body);
-    this.el = html("div", { class: "figures" }, html("div", { class: "scroller" }, this.table), this.note);
+    this.scroller = html("div", { class: "scroller" }, this.table);
+    this.el = html("div", { class: "figures" }, this.scroller, this.note);
   }
 
   fitWidth(width) {
-    if (this.isNarrow === width < NARROW) return;
-    this.isNarrow = width < NARROW;
-    if (this.figures) this.show(this.figures);
+    if (width === this.width) return;
+    const wasNarrow = this.isNarrow;
+    [this.width, this.isNarrow] = [width, width < NARROW];
+    this.table.classList.remove("tight");
+    if (this.figures && wasNarrow !== this.isNarrow) this.show(this.figures);
+    else this.tighten();
+  }
+
+  // How wide the table is depends on the reader's fonts, so it is measured. It then stays tight
+  // until the width or the columns change, so that it keeps still while a slider is dragged.
+  tighten() {
+    if (this.scroller.scrollWidth > this.scroller.clientWidth) this.table.classList.add("tight");
   }
 
   heading(text, hint, options) {
@@ -42,11 +52,15 @@ export class ComparisonTable {
     this.table.classList.toggle("turned", this.isNarrow);
     if (this.isNarrow) this.showTurned(figures);
     else this.showWide(figures);
+    this.tighten();
   }
 
   showWide({ headings, rows }) {
     const columns = headings.map(({ key }) => key).join();
-    if (columns !== this.columns) this.head.replaceChildren(...this.headRows(headings));
+    if (columns !== this.columns) {
+      this.head.replaceChildren(...this.headRows(headings));
+      this.table.classList.remove("tight");
+    }
     this.columns = columns;
     const lines = rows.map((row) => {
       const problem = row.problem && html("td", { class: "problem", colspan: headings.length }, row.problem);
