@@ -1,3 +1,5 @@
+"""The fixtures that need a browser. pyproject.toml loads this as a plugin."""
+
 import pytest
 from harness import Server, Visit, chromium, find_chromium
 from playwright.sync_api import expect
