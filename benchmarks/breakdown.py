@@ -7,10 +7,10 @@ import numpy as np
 from timing import ZETA, Section, best_times, power, table
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.coordinates import in_range, read_only
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.model.coordinates import in_range, read_only
 
 _SHORT = 1000  # Points.
 _ROWS = (

@@ -23,8 +23,8 @@ from timing import ZETA, Section, power, table
 
 import trajviz
 from trajviz.algorithms.base import Floats
-from trajviz.batches import cores
-from trajviz.track import plane_of
+from trajviz.engine.batches import cores
+from trajviz.model.track import plane_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "performance.md"

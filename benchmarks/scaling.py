@@ -14,9 +14,9 @@ import psutil
 from timing import ZETA, Section, Target, best_times, power, table
 
 import trajviz
-from trajviz import batches
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Floats
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine import batches
 
 ONE_PASS = ("operb-a", "operb", "fbqs", "sleeve")
 STREAMED, PUSH = 10**8, 10**5  # Points.

@@ -7,7 +7,7 @@ from operator import xor
 
 from fitdecode.utils import compute_crc
 
-from trajviz.io import read_files
+from trajviz.io.files import read_files
 
 
 def read(data, name="day"):

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.registry import ALGORITHMS
 
 ZETA = 10.0
 DISTANCES = ("line", "segment")

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import trajviz
-from trajviz import batches
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine import batches
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import pytest
 
 import trajviz
 from trajviz import Track
-from trajviz.algorithms import ALGORITHMS
-from trajviz.budget import points_allowed, search, zeta_for
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.budget import points_allowed, search, zeta_for
 
 PEAK = [(0, 0), (50, 30), (100, 0)]
 

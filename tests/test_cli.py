@@ -22,10 +22,9 @@ import pandas as pd
 import pytest
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
-from trajviz.cli import main
-from trajviz.commands import terminal
-from trajviz.io.writers import WRITERS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.write import WRITERS
+from trajviz.cli import main, terminal
 from trajviz.samples import DATA
 
 COMMAND = [sys.executable, "-m", "trajviz"]

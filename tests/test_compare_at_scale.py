@@ -11,11 +11,12 @@ import pytest
 import shapely
 
 import trajviz
-from trajviz import Track, metrics
+from trajviz import Track
+from trajviz.measure import metrics
+from trajviz.measure.summary import STRETCHES, Run
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.detail import cut_line, cut_marks
 from trajviz.plots.sheet import BEND, PATCH, Sheet
-from trajviz.run import STRETCHES, Run
 from trajviz.ui.compare import CompareView
 from trajviz.ui.experiments import ExperimentsView
 from trajviz.ui.job import Worker

@@ -3,8 +3,8 @@ import pytest
 
 import trajviz
 from trajviz import Track
-from trajviz.algorithms import ALGORITHMS
-from trajviz.comparison import Runner, compare, simplify_all, simplify_all_briskly
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.compare import Runner, compare, simplify_all, simplify_all_briskly
 from trajviz.errors import TooMuchWork
 
 # By the line rule at ζ = 4, DP keeps only the ends of the first two, and all of the third.

@@ -14,7 +14,7 @@ import pytest
 
 import trajviz
 from trajviz import InputError, Track, experiments
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.experiments import speed, study
 from trajviz.experiments.study import Collection
 from trajviz.ui.experiments import ExperimentsView

@@ -8,8 +8,8 @@ import shapely
 from shapes import DISTANCES, TRACKS, ZETA
 
 import trajviz
-from trajviz.explain.dp import MOST_TO_DO
 from trajviz.explain.frames import story_of
+from trajviz.explain.rivals.dp import MOST_TO_DO
 from trajviz.plots.reel import Reel
 
 RIVALS = ["dp", "opw", "bqs", "fbqs", "sleeve"]

@@ -17,7 +17,7 @@ from documents import (
 )
 
 import trajviz
-from trajviz.interpolation import FLAG
+from trajviz.model.interpolation import FLAG
 
 
 def test_gpx_tracks_and_segments_are_never_joined():

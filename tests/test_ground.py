@@ -7,8 +7,8 @@ from measure import GEOD, ground_errors
 from numpy.testing import assert_array_equal
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
-from trajviz.track import plane_of
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.model.track import plane_of
 
 
 def journey(lon, lat, azimuth, length, noise, count=200):

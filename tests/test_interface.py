@@ -93,5 +93,5 @@ def test_every_data_file_is_a_sample_with_a_credit():
 def test_importing_trajviz_loads_no_plotting_library():
     code = "import sys; from trajviz import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "trajviz.simplification" in loaded
+    assert "trajviz.api.simplify" in loaded
     assert not loaded & {"panel", "holoviews", "geoviews", "bokeh", "geopandas", "movingpandas"}

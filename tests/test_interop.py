@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 
 pytestmark = pytest.mark.filterwarnings("ignore:Time zone information dropped")
 

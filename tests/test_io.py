@@ -14,7 +14,8 @@ import pandas as pd
 import pytest
 
 import trajviz
-from trajviz.io import limits, read_files
+from trajviz.io import limits
+from trajviz.io.files import read_files
 from trajviz.io.reading import Ambiguous
 from trajviz.samples import DATA
 

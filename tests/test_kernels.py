@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,11 @@ from measure import plane_errors
 from numpy.testing import assert_allclose
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS, angles
-from trajviz.coordinates import read_only
-from trajviz.options import check_settings
+from trajviz.algorithms import compiler
+from trajviz.algorithms.operb import angles
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.options import check_settings
+from trajviz.model.coordinates import read_only
 
 each_distance = pytest.mark.parametrize("distance", ["line", "segment"])
 
@@ -83,7 +84,7 @@ def test_dp_splits_at_the_first_of_equally_far_points(distance, spikes):
 def test_the_cache_is_used_until_a_helper_in_another_file_changes(tmp_path):
     package = tmp_path / "algorithms"
     package.mkdir()
-    shutil.copy(Path(angles.__file__).with_name("compiler.py"), package)
+    shutil.copy(compiler.__file__, package)
     (package / "outer.py").write_text(
         "from algorithms.compiler import kernel\nfrom algorithms.helper import value\n"
         "@kernel\ndef run():\n    return value()\n"

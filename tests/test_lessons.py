@@ -9,10 +9,10 @@ import pytest
 import shapely
 
 import trajviz
-from trajviz import metrics
 from trajviz.explain.frames import STEPPABLE, story_of
-from trajviz.explain.regions import regions
+from trajviz.explain.operb.regions import regions
 from trajviz.explain.tour import STOPS
+from trajviz.measure import metrics
 from trajviz.ui.address import apply_query, query_of
 from trajviz.ui.drawing import copy_of, drawing_of
 from trajviz.ui.state import RUN_PARAMETERS, State

@@ -4,9 +4,9 @@ import shapely
 from measure import GEOD, plane_errors
 
 import trajviz
-from trajviz import metrics
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.measure import metrics
 
 # P2 overshoots the end of the one segment by (4, 3).
 OVERSHOOT = [(0, 0), (5, 2), (14, 3), (10, 0)]

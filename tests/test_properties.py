@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 from shapes import DISTANCES, OPTIMIZATION_SETS, STREAMING, TRACKS, ZETA, settings_of, wanders
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 
 each_distance = pytest.mark.parametrize("distance", DISTANCES)
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)

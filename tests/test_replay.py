@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.replay import MOST_STOPS, progress, stops_of
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.measure.replay import MOST_STOPS, progress, stops_of
 
 ONE_PASS = [name for name, algorithm in ALGORITHMS.items() if isinstance(algorithm.run, OnePass)]
 WALK = np.random.default_rng(5).normal(2, 9, (150, 2)).cumsum(axis=0)

@@ -6,7 +6,7 @@ import pytest
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.io.writers import to_bytes
+from trajviz.api.write import to_bytes
 
 CSV = "lon,lat\n5,50\n5.1,50\n5.2,50\n"
 

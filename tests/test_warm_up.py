@@ -9,7 +9,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import trajviz
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.ui.compare import CompareView
 from trajviz.ui.drawing import drawing_of

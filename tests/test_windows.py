@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import trajviz
-from trajviz import windows
+from trajviz.engine import windows
 from trajviz.explain.frames import STEPPABLE
 
 OPTIONS = {"distance": "line", "gamma_m": 1.0, "optimizations": None}

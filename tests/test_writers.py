@@ -17,7 +17,7 @@ from lxml import etree
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.io.writers import WRITERS, to_bytes
+from trajviz.api.write import WRITERS, to_bytes
 
 # A corner that falls between points 2 and 3, so the result is point 0, a made point, and point 5.
 LON = -8.6 + np.array([0, 45, 90, 100, 100, 100]) / 111_000 / 3

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from shapes import DISTANCES, TRACKS, ZETA, grids, wanders
 
 import trajviz
+from trajviz.api.simplify import simplify_briskly
 from trajviz.errors import TooMuchWork
-from trajviz.simplification import simplify_briskly
 
 
 def kept(points, algorithm, zeta=ZETA, **options):

@@ -10,46 +10,46 @@ from typing import TYPE_CHECKING
 _HOMES = {
     "Ambiguous": "io.reading",
     "InputError": "errors",
-    "Result": "result",
-    "Results": "result",
-    "Stream": "stream",
-    "Trace": "tracing",
-    "Track": "track",
+    "Result": "model.result",
+    "Results": "model.result",
+    "Stream": "engine.stream",
+    "Trace": "api.trace",
+    "Track": "model.track",
     "Tracks": "io.reading",
-    "compare": "comparison",
+    "compare": "api.compare",
     "experiments": "experiments",
     "load_sample": "samples",
-    "read": "io",
+    "read": "api.read",
     "sample_names": "samples",
     "save_steps": "ui.saving",
     "show_chart": "ui.showing",
     "show_comparison": "ui.showing",
     "show_experiment": "ui.showing",
     "show_steps": "ui.showing",
-    "simplify": "simplification",
-    "trace": "tracing",
-    "write": "io.writers",
-    "zeta_for": "budget",
+    "simplify": "api.simplify",
+    "trace": "api.trace",
+    "write": "api.write",
+    "zeta_for": "engine.budget",
 }
 
 if TYPE_CHECKING:
     from trajviz import experiments as experiments
-    from trajviz.budget import zeta_for as zeta_for
-    from trajviz.comparison import compare as compare
+    from trajviz.api.compare import compare as compare
+    from trajviz.api.read import read as read
+    from trajviz.api.simplify import simplify as simplify
+    from trajviz.api.trace import Trace as Trace
+    from trajviz.api.trace import trace as trace
+    from trajviz.api.write import write as write
+    from trajviz.engine.budget import zeta_for as zeta_for
+    from trajviz.engine.stream import Stream as Stream
     from trajviz.errors import InputError as InputError
-    from trajviz.io import read as read
     from trajviz.io.reading import Ambiguous as Ambiguous
     from trajviz.io.reading import Tracks as Tracks
-    from trajviz.io.writers import write as write
-    from trajviz.result import Result as Result
-    from trajviz.result import Results as Results
+    from trajviz.model.result import Result as Result
+    from trajviz.model.result import Results as Results
+    from trajviz.model.track import Track as Track
     from trajviz.samples import load_sample as load_sample
     from trajviz.samples import sample_names as sample_names
-    from trajviz.simplification import simplify as simplify
-    from trajviz.stream import Stream as Stream
-    from trajviz.tracing import Trace as Trace
-    from trajviz.tracing import trace as trace
-    from trajviz.track import Track as Track
     from trajviz.ui.saving import save_steps as save_steps
     from trajviz.ui.showing import show_chart as show_chart
     from trajviz.ui.showing import show_comparison as show_comparison

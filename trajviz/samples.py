@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 # A wheel carries the data inside the package; a checkout has it next door.
 _INSIDE = Path(__file__).parent / "data"

@@ -2,14 +2,14 @@
 
 from functools import cache
 
-from trajviz import metrics
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.simplify import simplify
+from trajviz.api.trace import trace
 from trajviz.explain.frames import story_of
-from trajviz.explain.regions import regions
+from trajviz.explain.operb.regions import regions
+from trajviz.measure import metrics
+from trajviz.model.track import Track
 from trajviz.plots.detail import cut_line
-from trajviz.simplification import simplify
-from trajviz.tracing import trace
-from trajviz.track import Track
 
 
 @cache

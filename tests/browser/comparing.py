@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 import trajviz
-import trajviz.comparison
 
 LABELS = {"operb": "OPERB", "operb-a": "OPERB-A", "dp": "DP", "fbqs": "FBQS"}
 MAPS = [f"compare-{name}" for name in LABELS]

@@ -28,8 +28,7 @@ from measure import plane_errors
 from playwright.sync_api import expect
 
 import trajviz
-import trajviz.comparison
-from trajviz.budget import zeta_for
+from trajviz.engine.budget import zeta_for
 
 
 @pytest.fixture
@@ -52,7 +51,7 @@ def test_the_maps_and_the_table_show_what_the_library_gives(visit):
 
     assert_complete(page)
     expect(page.locator(".tv-compare tbody th")).to_have_text(list(LABELS.values()))
-    table = trajviz.comparison.compare(track, 40, distance="line")
+    table = trajviz.compare(track, 40, distance="line")
     for key in ("segments", "points_over_zeta", "anomalous_segments"):
         assert figures(page, key) == table[key].tolist()
     for key in ("share_of_dp", "share_of_optimal"):
@@ -186,7 +185,7 @@ def test_a_lost_excursion_is_marked_counted_found_and_mended(visit):
 def test_a_collection_opens_whole_and_no_line_joins_its_tracks(visit):
     page = visit(tab="compare", sample="ships_ny_harbor").page
     ships = trajviz.load_sample("ships_ny_harbor")
-    table = trajviz.comparison.compare(ships, 40, distance="line")
+    table = trajviz.compare(ships, 40, distance="line")
     expect(column(page, "segments")).to_have_text([f"{n:,}" for n in table.segments])
     expect(page.locator(".stray-warning")).to_contain_text("further than ζ")
     view_of(page)

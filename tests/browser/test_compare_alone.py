@@ -6,7 +6,6 @@ from harness import Server
 from playwright.sync_api import expect
 
 import trajviz
-import trajviz.comparison
 
 
 def test_alone_it_draws_a_long_track_and_carries_on_past_algorithms_that_cannot(visit, tmp_path):

@@ -10,7 +10,7 @@ from stepping import Stepper
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.samples import SAMPLES
 from trajviz.ui import saved_frames, saved_page

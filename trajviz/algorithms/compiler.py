@@ -21,7 +21,7 @@ _INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": Fals
 @cache
 def _helpers_stamp() -> bytes:
     """A hash of this folder's sources, which hold all that a kernel inlines from other files."""
-    sources = sorted(Path(__file__).parent.glob("[!.]*.py"))
+    sources = sorted(Path(__file__).parent.rglob("[!.]*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 

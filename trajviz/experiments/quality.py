@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from trajviz import metrics
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.options import ALL_OPTIMIZATIONS
 from trajviz.errors import InputError
 from trajviz.experiments.study import (
     PAPER_ALGORITHMS,
@@ -21,8 +21,8 @@ from trajviz.experiments.study import (
     Tracks,
     quotient,
 )
-from trajviz.options import ALL_OPTIMIZATIONS
-from trajviz.result import Result
+from trajviz.measure import metrics
+from trajviz.model.result import Result
 
 _GAMMAS = tuple(math.radians(degrees) for degrees in range(0, 181, 15))
 

@@ -11,8 +11,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from trajviz import engine
 from trajviz.algorithms.base import Floats
+from trajviz.engine import driver
 from trajviz.errors import InputError
 from trajviz.experiments.study import (
     PAPER_ALGORITHMS,
@@ -24,9 +24,9 @@ from trajviz.experiments.study import (
     Tracks,
     listed,
 )
-from trajviz.projection import flat, reach_for
-from trajviz.result import Result
-from trajviz.track import Track, plane_of
+from trajviz.model.projection import flat, reach_for
+from trajviz.model.result import Result
+from trajviz.model.track import Track, plane_of
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 15
 _EFFORT = 300_000  # Between those limits, rounds go on until this many points have been read.
@@ -36,7 +36,7 @@ _MOST_TRACKS, _SIZE_STEPS = 100, 6
 def _time_again(result: Result) -> float:
     assert result._source is not None
     start = perf_counter()
-    engine.run(result._source, result._algorithm, result._settings)
+    driver.run(result._source, result._algorithm, result._settings)
     return perf_counter() - start
 
 

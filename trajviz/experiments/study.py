@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trajviz.coordinates import check_points
+from trajviz.api.simplify import simplify_briskly
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
 from trajviz.errors import InputError, TooMuchWork
-from trajviz.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
-from trajviz.result import Result
-from trajviz.simplification import simplify_briskly
-from trajviz.track import Track
+from trajviz.model.coordinates import check_points
+from trajviz.model.result import Result
+from trajviz.model.track import Track
 
 PAPER_ALGORITHMS = ("operb", "operb-a", "dp", "fbqs")
 PAPER_ZETAS = (5, 10, 20, 40, 60, 80, 100)

@@ -1,13 +1,13 @@
 """The algorithms that can be stepped through."""
 
-from trajviz.algorithms import ALGORITHMS
-from trajviz.explain.dp import DpStory
-from trajviz.explain.fbqs import FbqsStory
-from trajviz.explain.operb import OperbStory
-from trajviz.explain.sleeve import SleeveStory
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.trace import Trace
+from trajviz.explain.operb.story import OperbStory
+from trajviz.explain.rivals.dp import DpStory
+from trajviz.explain.rivals.fbqs import FbqsStory
+from trajviz.explain.rivals.sleeve import SleeveStory
+from trajviz.explain.rivals.window import WindowStory
 from trajviz.explain.storyteller import Storyteller
-from trajviz.explain.window import WindowStory
-from trajviz.tracing import Trace
 
 FAMILIES: dict[str, type[Storyteller]] = {
     "operb": OperbStory,

@@ -4,10 +4,10 @@ from collections import namedtuple
 from typing import Any, ClassVar, NamedTuple
 
 from trajviz.algorithms.base import Floats, Verdict
+from trajviz.api.trace import Trace
 from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Frame
 from trajviz.explain.wording import count, metres
-from trajviz.tracing import Trace
 
 Step = Any  # A row of the trace, as a named tuple of Python values.
 

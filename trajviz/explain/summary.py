@@ -1,8 +1,8 @@
 """One line on a whole run."""
 
-from trajviz import metrics
 from trajviz.explain.wording import count, metres
-from trajviz.result import Result
+from trajviz.measure import metrics
+from trajviz.model.result import Result
 
 
 def summarise(result: Result) -> str:

@@ -14,7 +14,7 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import layout_of, tracks_of
 from trajviz.io.table.layout import plain
 from trajviz.io.table.times import time_columns
-from trajviz.result import Result
+from trajviz.model.result import Result
 
 _ROW = "trajviz_row"  # Carried through the reader, which drops, groups and sorts rows.
 

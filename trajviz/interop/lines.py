@@ -9,8 +9,8 @@ import numpy as np
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin, to_wgs84
-from trajviz.result import Result
-from trajviz.track import Track
+from trajviz.model.result import Result
+from trajviz.model.track import Track
 
 _LINES = ("LineString", "LinearRing", "MultiLineString")
 

@@ -9,8 +9,8 @@ from trajviz.errors import InputError
 from trajviz.interop.origin import optional
 from trajviz.interop.points import GeometryOrigin
 from trajviz.interop.trajectories import build_trajectory
-from trajviz.result import Result
-from trajviz.track import Track
+from trajviz.model.result import Result
+from trajviz.model.track import Track
 
 
 class MovingOrigin(GeometryOrigin):

@@ -11,10 +11,10 @@ import pyproj
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.interop.trajectories import build_trajectory
+from trajviz.io.writers.plain import elevation_name, named_columns
 from trajviz.io.writers.table import point_table, track_ids
-from trajviz.io.writers.values import elevation_name, named_columns
-from trajviz.result import Result
-from trajviz.track import Track
+from trajviz.model.result import Result
+from trajviz.model.track import Track
 
 WGS84 = "EPSG:4326"
 

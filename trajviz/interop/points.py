@@ -12,8 +12,8 @@ from trajviz.interop.frames import ReadOrigin
 from trajviz.interop.origin import optional, to_wgs84
 from trajviz.interop.rows import RowOrigin
 from trajviz.io.reading import Choices
-from trajviz.io.writers.values import distinct
-from trajviz.result import Result
+from trajviz.io.writers.plain import distinct
+from trajviz.model.result import Result
 
 
 class GeometryOrigin(RowOrigin):

@@ -9,9 +9,9 @@ import pandas as pd
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
-from trajviz.interpolation import flag_made, rows_between
-from trajviz.io.writers.values import distinct
-from trajviz.result import Result
+from trajviz.io.writers.plain import distinct
+from trajviz.model.interpolation import flag_made, rows_between
+from trajviz.model.result import Result
 
 
 class RowOrigin(Origin):

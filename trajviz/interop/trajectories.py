@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.result import Result
+from trajviz.model.result import Result
 
 
 def build_trajectory(

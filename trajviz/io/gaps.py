@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from trajviz.io.reading import count
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 def split_at_gaps(tracks: list[Track], seconds: float, report: list[str]) -> list[Track]:

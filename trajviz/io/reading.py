@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from trajviz.errors import InputError
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 _FILES: WeakKeyDictionary[Track, frozenset[str]] = WeakKeyDictionary()
 

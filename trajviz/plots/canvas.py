@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
-from trajviz.projection import Plane
-from trajviz.result import Result
+from trajviz.model.projection import Plane
+from trajviz.model.result import Result
 
 MERCATOR_RADIUS = 6_378_137.0
 _HIGHEST_LATITUDE = 84.0  # Web Mercator stops at 85°.

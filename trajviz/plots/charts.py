@@ -15,7 +15,7 @@ from bokeh.document import Document
 from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
 from bokeh.models.annotations import Legend, LegendItem, Span
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.wording import OPTIMIZATIONS
 from trajviz.plots.palette import COLOURS, Look, look_of
 

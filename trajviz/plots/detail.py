@@ -12,7 +12,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
-from trajviz.coordinates import read_only
+from trajviz.model.coordinates import read_only
 
 _GRAINS = 3000  # Across a box. One is less than a pixel.
 _COARSER = 1.4  # The least that a grain grows by, while too many rows are left.

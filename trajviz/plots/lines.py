@@ -9,7 +9,7 @@ from bokeh.models.annotations import Legend, LegendItem
 from bokeh.plotting import figure
 from pandas.api.types import is_numeric_dtype
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.errors import InputError
 from trajviz.plots.charts import Figure, quieten
 from trajviz.plots.palette import COLOURS, Look, look_of

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
+from trajviz.api.trace import Trace
 from trajviz.explain.frames import story_of
 from trajviz.explain.scene import Frame
 from trajviz.plots.canvas import MOST_PARTS, canvas_of
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
 from trajviz.plots.wire import Json, packed
-from trajviz.tracing import Trace
 
 PAGE = 40  # Frames a page. The strip chart shows two pages.
 

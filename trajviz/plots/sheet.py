@@ -10,9 +10,9 @@ import numpy as np
 import pyproj
 
 from trajviz.algorithms.base import Floats, Ints, join_records
+from trajviz.model.projection import Piece
+from trajviz.model.result import Result, vertex_positions
 from trajviz.plots.canvas import MERCATOR_RADIUS, MOST_PARTS, Canvas, canvas_of, mercator
-from trajviz.projection import Piece
-from trajviz.result import Result, vertex_positions
 
 BEND, KEPT, PATCH = range(3)  # What a row of an output line is.
 _EARTH = pyproj.Geod(ellps="WGS84")

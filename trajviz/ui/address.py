@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
+from trajviz.engine.options import DISTANCES
 from trajviz.explain.frames import STEPPABLE
-from trajviz.options import DISTANCES
 from trajviz.samples import SAMPLES
 from trajviz.ui.drawing import FURTHEST, MOST_POINTS, drawing_of
 from trajviz.ui.state import TABS, ZETA_LIMITS, Dataset, State

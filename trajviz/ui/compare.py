@@ -11,8 +11,8 @@ import pandas as pd
 import panel as pn
 import param
 
-from trajviz.algorithms import ALGORITHMS
-from trajviz.comparison import DEFAULT_ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.compare import DEFAULT_ALGORITHMS
 from trajviz.explain.wording import ABOUT_ALGORITHMS
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.compare_map import linked_maps

@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
-from trajviz.comparison import Runner, as_frame, simplify_all_briskly
+from trajviz.api.compare import Runner, as_frame, simplify_all_briskly
+from trajviz.api.write import WRITERS, to_bytes
 from trajviz.errors import InputError
 from trajviz.io.cells import table_csv
-from trajviz.io.writers import WRITERS, to_bytes
+from trajviz.measure.summary import Check, Run, carry_on
 from trajviz.plots.wire import Json
-from trajviz.run import Check, Run, carry_on
 from trajviz.ui.compare_work import YARDSTICKS, Answer
 from trajviz.ui.job import Job
 from trajviz.ui.state import State

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from trajviz.explain.wording import count, metres
+from trajviz.measure.summary import Check, Row, Run
 from trajviz.plots.compare_map import columns, line_layer, stray_layer
 from trajviz.plots.sheet import Output, box_round
 from trajviz.plots.wire import Json, packed
-from trajviz.run import Check, Row, Run
 from trajviz.ui.compare_replay import describe_replay
 from trajviz.ui.compare_table import describe_table, stray_warning
 from trajviz.ui.compare_work import Answer

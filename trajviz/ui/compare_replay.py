@@ -4,14 +4,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from trajviz.algorithms import ALGORITHMS
 from trajviz.algorithms.base import Algorithm, Ints
 from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.measure.replay import progress, stops_of, waits_for_the_end
+from trajviz.measure.summary import Check, Run
 from trajviz.plots.compare_map import columns
 from trajviz.plots.sheet import BEND, Output, Sheet
 from trajviz.plots.wire import Json, packed
-from trajviz.replay import progress, stops_of, waits_for_the_end
-from trajviz.run import Check, Run
 
 _WHY_EMPTY = {
     "dp": "DP starts from the line between the first point and the last, which is still to come.",

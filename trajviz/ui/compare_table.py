@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from trajviz import metrics
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.wording import count, metres
+from trajviz.measure import metrics
+from trajviz.measure.summary import Row, Run
 from trajviz.plots.wire import Json
-from trajviz.run import Row, Run
 
 _NOTHING = {"text": "–"}
 

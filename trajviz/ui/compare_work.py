@@ -5,13 +5,13 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
-from trajviz.budget import check_budget, points_allowed, search
-from trajviz.comparison import Runner, heeded, simplify_all, simplify_all_briskly
+from trajviz.api.compare import Runner, heeded, simplify_all, simplify_all_briskly
+from trajviz.engine.budget import check_budget, points_allowed, search
 from trajviz.errors import InputError
+from trajviz.measure.summary import Check, Run
+from trajviz.model.track import Track
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.sheet import Output, Sheet
-from trajviz.run import Check, Run
-from trajviz.track import Track
 from trajviz.ui.state import Dataset
 
 YARDSTICKS = ("dp", "optimal")

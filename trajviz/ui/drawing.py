@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajviz.track import Track, plane_of
+from trajviz.model.track import Track, plane_of
 from trajviz.ui.state import Dataset
 
 MOST_POINTS = 300

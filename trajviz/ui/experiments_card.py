@@ -7,7 +7,7 @@ import pandas as pd
 import panel as pn
 from bokeh.plotting import figure
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.wording import count, metres
 from trajviz.io.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark

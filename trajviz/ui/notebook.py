@@ -9,7 +9,7 @@ import param
 from bokeh.plotting import figure
 from panel.custom import Child, Children
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.ui.assets import script, styles
 from trajviz.ui.component import Component
 from trajviz.ui.sidebar import distance_choice, gamma_slider, optimization_switches, zeta_slider

@@ -7,6 +7,7 @@ import param
 from panel.custom import Child, Children
 from panel.viewable import Viewer
 
+from trajviz.engine.windows import trace_briskly
 from trajviz.errors import InputError
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
@@ -22,7 +23,6 @@ from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step_view import StepView
 from trajviz.ui.tab_view import TabView
 from trajviz.ui.tour import Tour
-from trajviz.windows import trace_briskly
 
 _VIEWS: dict[str, type[TabView]] = {
     "step": StepView,

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from time import monotonic
 
+from trajviz.engine.windows import trace_briskly
 from trajviz.errors import InputError
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.job import Job, visitors_document
 from trajviz.ui.saved_page import check_length, saved_page
 from trajviz.ui.state import State
-from trajviz.windows import trace_briskly
 
 _REPORT_SECONDS = 1.0
 

@@ -10,12 +10,12 @@ from bokeh.embed import json_item
 from bokeh.models import WMTSTileSource
 from bokeh.util.paths import static_path
 
+from trajviz.engine.options import ALL_OPTIMIZATIONS
 from trajviz.errors import InputError
-from trajviz.options import ALL_OPTIMIZATIONS
+from trajviz.model.result import Result
 from trajviz.plots.reel import Reel
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json
-from trajviz.result import Result
 from trajviz.ui.assets import script, styles
 from trajviz.ui.saved_frames import saved_frames
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
+from trajviz.api.trace import trace
+from trajviz.engine.options import DEFAULT_GAMMA_M, Layout
 from trajviz.errors import InputError
 from trajviz.io.writers.atomic import replace_file
-from trajviz.options import DEFAULT_GAMMA_M, Layout
-from trajviz.tracing import trace
 from trajviz.ui.step_options import check_step, check_steppable
 
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from trajviz.comparison import DEFAULT_ALGORITHMS, algorithm_names, as_tracks
+from trajviz.api.compare import DEFAULT_ALGORITHMS, algorithm_names, as_tracks
+from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings
 from trajviz.errors import InputError
-from trajviz.options import DEFAULT_GAMMA_M, Layout, check_settings
-from trajviz.track import plane_of
+from trajviz.model.track import plane_of
 from trajviz.ui.step_options import check_step, check_steppable
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def show_steps(
         state.dataset = drawing_of(plane_of(state.track, state.zeta).xy, state.zeta)
     state.param.update(algorithm=algorithm, predict=bool(predict))
     if step is not None:
-        from trajviz.windows import trace_briskly
+        from trajviz.engine.windows import trace_briskly
 
         run = trace_briskly(state.track, algorithm=algorithm, **state.options)
         state.step = check_step(step, len(run))
@@ -94,7 +94,7 @@ def show_experiment(
     **layout: Unpack[Layout],
 ) -> "Viewable":
     """The app's chart for a function of `trajviz.experiments`, at values of ζ round `zeta`."""
-    from trajviz.algorithms import ALGORITHMS
+    from trajviz.algorithms.registry import ALGORITHMS
     from trajviz.ui.experiments import ExperimentsView
     from trajviz.ui.experiments_list import CHOICE, EXPERIMENTS
     from trajviz.ui.notebook import framed

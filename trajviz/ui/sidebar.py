@@ -7,7 +7,7 @@ import panel as pn
 import param
 from panel.viewable import Viewer
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.explain.wording import ABOUT_ALGORITHMS, OPTIMIZATIONS, count
 from trajviz.plots.base_map import tile_url

@@ -9,11 +9,11 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 import param
 
+from trajviz.engine.options import ALL_OPTIMIZATIONS, DISTANCES
 from trajviz.explain.frames import STEPPABLE
 from trajviz.explain.wording import count, metres
-from trajviz.options import ALL_OPTIMIZATIONS, DISTANCES
+from trajviz.model.track import Track, plane_of
 from trajviz.samples import SAMPLES, load_sample
-from trajviz.track import Track, plane_of
 
 OPENING_SAMPLE = "mtb_obiszow"
 ZETA_LIMITS = (1e-9, 1e9)

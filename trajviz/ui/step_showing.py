@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from trajviz.algorithms import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.windows import trace_briskly
 from trajviz.errors import TooMuchWork
-from trajviz.explain.regions import has_regions, regions
+from trajviz.explain.operb.regions import has_regions, regions
 from trajviz.explain.summary import summarise
+from trajviz.model.track import Track
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
-from trajviz.track import Track
 from trajviz.ui.drawing import MOST_POINTS
-from trajviz.windows import trace_briskly
 
 FALLBACK = "operb-a"  # Shown in place of an algorithm that would take too long.
 

@@ -9,11 +9,11 @@ import param
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
-from trajviz.io import read_files
 from trajviz.io.choices import check_choices
+from trajviz.io.files import read_files
 from trajviz.io.reading import Ambiguous, Choices, Tracks
+from trajviz.model.track import plane_of
 from trajviz.plots.wire import Json
-from trajviz.track import plane_of
 from trajviz.ui.assets import script, styles
 from trajviz.ui.component import Component
 from trajviz.ui.job import Job, visitors_document

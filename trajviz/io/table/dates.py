@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trajviz.io.reading import Ambiguous, Reading
-from trajviz.io.table.values import are_few, cast, preview_of
+from trajviz.io.table.numbers import are_few, cast, preview_of
 
 CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s?([AaPp]\.?[Mm]\.?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?"
 DATE = (

@@ -25,10 +25,10 @@ from trajviz.io.table.header import (
     note_skipped,
     start_of,
 )
+from trajviz.io.table.numbers import numbers_of
 from trajviz.io.table.tracks import tracks_of
-from trajviz.io.table.values import numbers_of
 from trajviz.io.text import to_utf8
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 _DELIMITERS = "\t;|, "  # In a tie the first wins: commas and spaces also occur inside cells.
 _DECLARED = re.compile(rb'(?i)"?sep=(.)"?[,;\t]*[\r\n]+')

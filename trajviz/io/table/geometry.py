@@ -8,7 +8,7 @@ import orjson
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io.table.values import PREVIEW_ROWS, is_text, preview_of
+from trajviz.io.table.numbers import PREVIEW_ROWS, is_text, preview_of
 
 SHAPE = re.compile(
     r"(?i)\s*(?:(?:SRID=(\d+);)?(?:MULTI)?(?:POINT|LINESTRING) ?Z?M? ?(?:\(|EMPTY)"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from trajviz.io.reading import Ambiguous, Reading, count
 from trajviz.io.table import names
-from trajviz.io.table.values import is_text, mostly, numbers_of, sample_of, unguarded
+from trajviz.io.table.numbers import is_text, mostly, numbers_of, sample_of, unguarded
 
 
 class Groups(NamedTuple):

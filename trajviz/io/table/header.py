@@ -9,7 +9,7 @@ import pandas as pd
 from trajviz.io.reading import Reading, count
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
-from trajviz.io.table.values import mostly, number_in, sample_of, unguarded
+from trajviz.io.table.numbers import mostly, number_in, sample_of, unguarded
 
 HEAD_ROWS = 300
 _PAIR = r"[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?"

@@ -11,7 +11,7 @@ from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
 from trajviz.io.table.geometry import HALVES, holds_lines, holds_shapes
-from trajviz.io.table.values import mostly, numbers_of, preview_of, sample_of
+from trajviz.io.table.numbers import mostly, numbers_of, preview_of, sample_of
 
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
 _FRACTION = r"[+-]?\d*[.,]\d*[1-9]\d*"

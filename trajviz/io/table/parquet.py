@@ -9,7 +9,7 @@ from trajviz.io import limits
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 def read_parquet(data: bytes, reading: Reading) -> list[Track]:

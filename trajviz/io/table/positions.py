@@ -13,7 +13,7 @@ from trajviz.io.cleaning import usable
 from trajviz.io.reading import Ambiguous, Reading, count
 from trajviz.io.table import names
 from trajviz.io.table.geometry import HALVES
-from trajviz.io.table.values import THOUSANDS, is_blank, is_text, numbers_of, text_of
+from trajviz.io.table.numbers import THOUSANDS, is_blank, is_text, numbers_of, text_of
 
 _SIDES = {
     "W": ("ew", "londir", "longitudedir", "lonref"),

@@ -10,7 +10,7 @@ from trajviz.errors import InputError
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
-from trajviz.io.table.values import are_few, cast, is_blank, mostly, numbers_of, sample_of, text_of
+from trajviz.io.table.numbers import are_few, cast, is_blank, mostly, numbers_of, sample_of, text_of
 
 _UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
 _LONG_UNITS = {"minutes": 60 * 10**9, "hours": 3600 * 10**9}

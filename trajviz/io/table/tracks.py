@@ -12,10 +12,10 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
+from trajviz.io.table.numbers import numbers_of, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.times import joined_times, time_columns, times_of
-from trajviz.io.table.values import numbers_of, preview_of, sample_of, typed_cells
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 _PORTO_STEP = np.timedelta64(15, "s")
 

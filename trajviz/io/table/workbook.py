@@ -16,7 +16,7 @@ from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, start_of
 from trajviz.io.table.names import listed
 from trajviz.io.table.tracks import tracks_of
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 MOST_CELLS = 50_000_000
 _DAMAGED = "It is not a whole Excel workbook: it is cut off, damaged or locked with a password."

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from trajviz.io.cells import table_csv
+from trajviz.io.writers.plain import plain_values
 from trajviz.io.writers.table import point_table
-from trajviz.io.writers.values import plain_values
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 def write(tracks: list[Track]) -> bytes:

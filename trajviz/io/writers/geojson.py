@@ -4,7 +4,7 @@ from typing import Any
 
 import orjson
 
-from trajviz.io.writers.values import (
+from trajviz.io.writers.plain import (
     elevation_name,
     encodable,
     iso_times,
@@ -12,7 +12,7 @@ from trajviz.io.writers.values import (
     named_columns,
     plain_values,
 )
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 def write(tracks: list[Track]) -> bytes:

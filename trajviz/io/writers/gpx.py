@@ -8,8 +8,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from trajviz.interpolation import FLAG
-from trajviz.io.writers.values import (
+from trajviz.io.writers.plain import (
     elevation_name,
     iso_times,
     journeys,
@@ -17,7 +16,8 @@ from trajviz.io.writers.values import (
     plain_name,
     plain_values,
 )
-from trajviz.track import Track
+from trajviz.model.interpolation import FLAG
+from trajviz.model.track import Track
 
 # An element's text for a value, or None if its schema does not allow that value.
 Spelling: TypeAlias = Callable[[Any], str | None]

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from trajviz.io.writers.plain import plain_values
 from trajviz.io.writers.table import point_table
-from trajviz.io.writers.values import plain_values
-from trajviz.track import Track
+from trajviz.model.track import Track
 
 
 def write(tracks: list[Track]) -> bytes:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io.writers.values import distinct, journeys
-from trajviz.track import Track
+from trajviz.io.writers.plain import distinct, journeys
+from trajviz.model.track import Track
 
 
 def point_table(tracks: list[Track]) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""OPERB, OPERB-A and their raw forms."""

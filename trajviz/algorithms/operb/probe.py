@@ -1,0 +1,31 @@
+"""Asks OPERB what it would make of a point, wherever that point might lie."""
+
+import numpy as np
+
+from trajviz.algorithms.base import VERTEX, Floats, Records, Verdict
+from trajviz.algorithms.compiler import assign, kernel
+from trajviz.algorithms.operb.loop import feed
+from trajviz.algorithms.operb.steps import STEP
+
+BREAK_THEN_ABSORBED = -1  # In place of BREAK, where the segment that ends takes the point along.
+_ROOM = 8  # More vertices, and more steps, than one point can bring.
+
+
+@kernel
+def _probe(
+    before: Records, places: Floats, trial: Records, vertices: Records, steps: Records
+) -> np.ndarray:
+    verdicts = np.empty(len(places), np.int8)
+    for i in range(len(places)):
+        assign(trial[0], before[0])
+        feed(trial, places[i : i + 1], False, vertices, steps)
+        taken_along = steps[0].verdict == Verdict.BREAK.value and steps[0].absorbs
+        verdicts[i] = BREAK_THEN_ABSORBED if taken_along else steps[0].verdict
+    return verdicts
+
+
+def first_verdicts(state: Records, places: Floats) -> np.ndarray:
+    """For each of (k, 2) places, the verdict on a next point there. The state is not changed."""
+    places = np.ascontiguousarray(places).view()
+    places.flags.writeable = False
+    return _probe(state, places, state.copy(), np.empty(_ROOM, VERTEX), np.zeros(_ROOM, STEP))

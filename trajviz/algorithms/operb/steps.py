@@ -1,0 +1,70 @@
+"""Records OPERB's steps. With `steps=None` every function here compiles to nothing."""
+
+import math
+
+from trajviz.algorithms.base import STEP_FIELDS, Record, Records, Verdict, record_type
+from trajviz.algorithms.compiler import inline
+from trajviz.algorithms.operb.fitting import Look, active_radius, corridor
+from trajviz.algorithms.operb.patching import Patch
+
+_MEASURED = "offset limit chord_distance"
+_PATCH = "patch_x patch_y reach least_reach lead turn"
+
+# A step holds the state as it found it, then what it measured and where it left L.
+STEP = record_type(
+    ints=f"{STEP_FIELDS} failure start_point end_point covered held held_point anomalous_point",
+    floats=f"zone ux uy active_radius left_limit right_limit new_zone new_ux new_uy {_MEASURED} "
+    f"{_PATCH}",
+    flags="absorbs reaches leads gentle",
+)
+
+
+@inline
+def open_step(steps: Records | None, state: Record, point: int) -> None:
+    """Note the state that a step starts from."""
+    if steps is not None:
+        step, fit = steps[state.logged], state.fit
+        step.point, step.emitted, step.covered = point, state.emitted, fit.covered
+        step.start_point, step.end_point = fit.start_point, fit.end_point
+        step.zone, step.ux, step.uy = fit.zone, fit.ux, fit.uy
+        step.active_radius = active_radius(fit)
+        step.left_limit, step.right_limit = corridor(fit, True), corridor(fit, False)
+        step.held = state.held
+        step.held_point = state.b.point if state.held > 0 else -1
+        step.anomalous_point = state.c.point if state.held > 1 else -1
+        step.offset = step.limit = step.chord_distance = math.nan
+        step.patch_x = step.patch_y = step.reach = step.least_reach = math.nan
+        step.lead = step.turn = math.nan
+
+
+@inline
+def close_step(steps: Records | None, state: Record, verdict: Verdict) -> None:
+    """Note the verdict, and move on to the next step."""
+    if steps is not None:
+        step, fit = steps[state.logged], state.fit
+        step.verdict, step.distances, step.absorbs = verdict.value, fit.distances, fit.absorbing
+        step.new_zone, step.new_ux, step.new_uy = fit.zone, fit.ux, fit.uy
+        state.logged += 1
+
+
+@inline
+def note_look(steps: Records | None, state: Record, look: Look, chord_sq: float) -> None:
+    """Close a step that looked at a point."""
+    if steps is not None:
+        step = steps[state.logged]
+        step.failure, step.offset, step.limit = look.failure.value, look.offset, look.limit
+        step.chord_distance = math.sqrt(chord_sq)
+        close_step(steps, state, look.verdict)
+
+
+@inline
+def note_patch(steps: Records | None, state: Record, patch: Patch, taken: bool) -> None:
+    """Record a patch attempt as a step of its own."""
+    if steps is not None:
+        open_step(steps, state, state.reading)
+        step = steps[state.logged]
+        step.patch_x, step.patch_y, step.lead = patch.x, patch.y, patch.lead
+        step.reach, step.least_reach = patch.reach, patch.least_reach
+        step.turn = math.acos(max(min(patch.cos_turn, 1.0), -1.0))
+        step.reaches, step.leads, step.gentle = patch.reaches, patch.leads, patch.gentle
+        close_step(steps, state, Verdict.PATCH if taken else Verdict.NO_PATCH)

@@ -1,0 +1,1 @@
+"""The public calls, a module each, and the objects that they return."""

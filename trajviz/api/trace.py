@@ -1,0 +1,71 @@
+"""Every decision that an algorithm makes on a track."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Records, Verdict
+from trajviz.algorithms.operb.fitting import Failure
+from trajviz.api.simplify import is_plain
+from trajviz.engine import driver
+from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
+from trajviz.errors import InputError
+from trajviz.model.result import Result
+
+
+class Trace:
+    """The steps of one run, and in `result` what they led to."""
+
+    def __init__(self, result: Result, steps: Records) -> None:
+        self.result = result
+        self._steps = steps
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a step: the `point` it concerns, its `verdict`, and what it measured."""
+        steps = self._steps
+        plain = [name for name in steps.dtype.names if steps.dtype[name].kind != "V"]
+        names = ["point", "verdict", *(name for name in plain if name not in ("point", "verdict"))]
+        frame = pd.DataFrame({name: steps[name] for name in names}).rename_axis("step")
+        for name, codes in (("verdict", Verdict), ("failure", Failure)):
+            if name in frame:
+                words = np.array([code.name.lower().replace("_", " ") for code in codes])
+                frame[name] = words[steps[name]]
+        return frame
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self):,} steps to {self.result!r}>"
+
+
+def trace(
+    track: Any,
+    zeta: float = 10.0,
+    *,
+    algorithm: str = "operb-a",
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+    **layout: Unpack[Layout],
+) -> Trace:
+    """Run `simplify` on one track, with the same options, and record each step.
+
+    >>> steps = trace([(0, 0), (30, 0), (31, 1), (30, 40)], zeta=10, algorithm="operb").to_frame()
+    >>> list(steps.verdict)
+    ['start', 'active', 'inactive', 'break', 'active', 'end']
+    """
+    settings = check_settings(zeta, distance, gamma_m, optimizations)
+    origin = None
+    if layout or not is_plain(track):
+        from trajviz.interop.unpacking import unpack
+
+        origin = unpack(track, layout)
+        if len(origin.tracks) > 1:
+            raise InputError(f"trace follows one track; got {len(origin.tracks):,}. Choose one.")
+        (track,) = origin.tracks
+    result, steps = driver.run(track, find_algorithm(algorithm), settings, record=True)
+    result._origin = origin
+    return Trace(result, steps)

@@ -1,0 +1,107 @@
+"""The files that a command reads, and the flags that say how."""
+
+import argparse
+import re
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trajviz.cli.terminal import progress, say
+from trajviz.errors import InputError
+from trajviz.explain.wording import count
+
+if TYPE_CHECKING:
+    from trajviz.io.reading import Tracks
+
+FILES_HELP = (
+    "GPX, GeoJSON, KML, KMZ, TCX, FIT, NMEA, PLT, CSV, xlsx, Parquet, gzip or zip; - is stdin"
+)
+_CHOICE = re.compile("`(lon|lat|x|y|time|track_id|crs|day_first|encoding|split_gap)`")
+_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    """One flag for each field of `Choices`."""
+    group = parser.add_argument_group(
+        "reading", "Each is found out if left unsaid. COLUMN is a header, or 1, 2, ... without one."
+    )
+    for flag, meaning in (
+        ("--lon", "longitude, in degrees"),
+        ("--lat", "latitude, in degrees"),
+        ("--x", "planar x, in place of --lon"),
+        ("--y", "planar y, in place of --lat"),
+        ("--time", "time; '' for none"),
+        ("--track-id", "what tells tracks apart; '' for one track"),
+    ):
+        group.add_argument(flag, metavar="COLUMN", help=meaning)
+    group.add_argument("--crs", help="the coordinate system of x and y, such as EPSG:32633")
+    order = group.add_mutually_exclusive_group()
+    for flag, value, day in (("--day-first", True, "3 April"), ("--month-first", False, "4 March")):
+        meaning = f"03/04/2024 is {day}"
+        order.add_argument(flag, dest="day_first", action="store_const", const=value, help=meaning)
+    group.add_argument("--encoding", help="of text files, such as cp1252")
+    group.add_argument(
+        "--split-gap",
+        type=_duration,
+        metavar="TIME",
+        help="split tracks at longer gaps in time: seconds, or such as 10min or 2h",
+    )
+
+
+def _duration(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-z]*)", text)
+    if not match or match[2] not in _SECONDS or float(match[1]) == 0:
+        raise argparse.ArgumentTypeError(f"expected a time such as 90, 10min or 2h; got {text!r}")
+    return float(match[1]) * _SECONDS[match[2]]
+
+
+def read_inputs(args: argparse.Namespace) -> "Tracks":
+    """The tracks in `args.files`. What the reader has to report goes to stderr."""
+    from trajviz.io.choices import check_choices
+    from trajviz.io.files import read_files
+    from trajviz.io.reading import Ambiguous, Choices
+
+    if args.files.count("-") > 1:
+        raise InputError("Standard input can be read only once. Give - once.")
+    if "" in args.files:
+        raise InputError("A file's name is empty. For standard input, give -.")
+    choices = check_choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
+    files = [("stdin", _piped()) if name == "-" else (name, Path(name)) for name in args.files]
+    try:
+        with progress("Reading") as show:
+            tracks = read_files(files, choices, show)
+    except Ambiguous as error:
+        message, flags = _with_flags(str(error)), list(map(_flag, error.needs))
+        advice = "" if all(flag in message for flag in flags) else f" Use {' and '.join(flags)}."
+        raise InputError(message + advice) from None
+    except InputError as error:
+        raise InputError(_with_flags(str(error))) from None
+    for line in tracks.report:
+        say(_with_flags(line))
+    return tracks
+
+
+def summary(tracks: "Tracks") -> str:
+    """Such as "2 tracks, 1,200 points"."""
+    journeys = sum(track.segment == 0 for track in tracks)
+    return f"{count(journeys, 'track')}, {count(sum(map(len, tracks)), 'point')}"
+
+
+def _with_flags(message: str) -> str:
+    """The readers name a choice as Python does, in backticks. Here it is a flag."""
+    return _CHOICE.sub(lambda match: _flag(match[1]), message)
+
+
+def _flag(choice: str) -> str:
+    return (
+        "--day-first or --month-first" if choice == "day_first" else f"--{choice.replace('_', '-')}"
+    )
+
+
+def _piped() -> bytes:
+    from trajviz.io.limits import MOST_BYTES
+
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("Nothing is piped to standard input. Name a file in place of -.")
+    return sys.stdin.buffer.read(MOST_BYTES + 1)  # One byte more, for the reader to refuse.

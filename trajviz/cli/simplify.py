@@ -1,0 +1,160 @@
+"""`trajviz simplify`: files in, one smaller file out."""
+
+import argparse
+import os
+import stat
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.cli import inputs, settings
+from trajviz.cli.terminal import progress, say, send
+from trajviz.errors import InputError
+
+if TYPE_CHECKING:
+    from trajviz.model.result import Result
+    from trajviz.model.track import Track
+
+_EXAMPLES = """examples:
+  trajviz simplify ride.gpx -o small.gpx --zeta 10
+  trajviz simplify ride.fit -o route.gpx --max-points 500
+  trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
+  cat ride.gpx | trajviz simplify - -o - --format geojson"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    parser.usage = "%(prog)s IN [IN ...] -o OUT [--zeta METRES | --max-points N] [options]"
+    parser.epilog = _EXAMPLES
+    parser.add_argument("files", nargs="+", metavar="IN", help=inputs.FILES_HELP)
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a .gpx, .geojson, .csv or .parquet file, with .gz to compress it; - is stdout",
+    )
+    parser.add_argument(
+        "--format",
+        help="gpx, geojson, csv or parquet (default: by OUT's ending; for stdout by IN's, or csv)",
+    )
+    settings.add_zeta(parser)
+    parser.add_argument(
+        "--max-points",
+        metavar="N",
+        help="keep at most this many points in all, or a share such as 5%%, by raising the bound "
+        "as far as needed; from --zeta, if that is given",
+    )
+    parser.add_argument(
+        "--algorithm",
+        choices=list(ALGORITHMS),
+        default="operb-a",
+        metavar="NAME",
+        help=f"{', '.join(ALGORITHMS)} (default: %(default)s)",
+    )
+    settings.add_options(parser)
+    inputs.add_reading_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Read, simplify, write, and sum up."""
+    from trajviz.api.write import to_bytes, write
+    from trajviz.engine.budget import points_allowed
+
+    format = _format(args)
+    _check_output(args.output, args.files)
+    if args.max_points is not None:
+        points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
+    tracks = inputs.read_inputs(args)
+    zeta, results = _simplify(tracks, args)
+    with progress("Writing") as show:
+        small = []
+        for result in results:
+            small.append(result._as_track())
+            show(0.7 * len(small) / len(results))
+        if args.output != "-":
+            write(small, args.output, format=format)
+    if args.output == "-":
+        send(to_bytes(small, format))
+    kept = sum(map(len, results))
+    say(
+        f"{inputs.summary(tracks)}, to {kept:,} ({kept / sum(map(len, tracks)):.1%}) "
+        f"by {ALGORITHMS[args.algorithm].label} with {settings.bound(zeta, tracks)}."
+    )
+
+
+def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, list[Result]]":
+    from trajviz.api.simplify import simplify_each
+    from trajviz.engine import budget
+    from trajviz.engine.options import check_settings
+
+    points = sum(map(len, tracks))
+
+    def attempt(
+        tracks: "list[Track]", zeta: float, algorithm: str, options: Mapping[str, Any]
+    ) -> "list[Result]":
+        results, done = [], 0
+        for result in simplify_each(tracks, ALGORITHMS[algorithm], check_settings(zeta, **options)):
+            results.append(result)
+            show((done := done + len(result.input_xy)) / points)
+        return results
+
+    options, zeta = settings.options_of(args), args.zeta or settings.DEFAULT_ZETA
+    most = points if args.max_points is None else budget.points_allowed(args.max_points, points)
+    with progress("Simplifying") as show:
+        if args.zeta or args.max_points is None:
+            results = attempt(tracks, zeta, args.algorithm, options)
+            if args.max_points is None or sum(map(len, results)) <= most:
+                return zeta, results
+        zeta = budget.search(tracks, most, attempt, args.algorithm, options)
+        return zeta, attempt(tracks, zeta, args.algorithm, options)
+
+
+def _format(args: argparse.Namespace) -> str:
+    from trajviz.api.write import WRITERS, format_of
+
+    choices = ", ".join(WRITERS)
+    if args.format is not None:
+        if (format := args.format.lower()) not in WRITERS:
+            raise InputError(f"Unknown --format {args.format!r}. Choose one of: {choices}.")
+    elif args.output != "-":
+        try:
+            format = format_of(args.output)
+        except InputError as error:
+            raise InputError(f"{str(error).removesuffix('.')} with --format.") from None
+    else:
+        format = "csv"
+        with suppress(InputError):
+            format = format_of(args.files[0])
+    if args.output == "-" and format == "parquet" and sys.stdout.isatty():
+        raise InputError("Parquet is not text. Send it to a file or a pipe, or use --format csv.")
+    return format
+
+
+def _check_output(output: str, files: list[str]) -> None:
+    """Refuse, before any work is done, an output that is an input or that cannot be made."""
+    if (target := _identity(output, sys.stdout)) is not None:
+        for name in files:
+            inside = (os.path.join(at, file) for at, _, own in os.walk(name) for file in own)
+            for file in chain([name], inside):  # A folder stands for every file in it.
+                if _identity(file, sys.stdin) == target:
+                    raise InputError(
+                        f"The output would overwrite the input {file!r}. Choose another."
+                    )
+    if output != "-" and (os.path.isdir(output) or output.endswith(os.sep)):
+        raise InputError(f"Cannot write {output!r}: it is a folder. Name a file in it.")
+    if not os.path.isdir(Path(output).parent):
+        raise InputError(f"Cannot write {output!r}: its folder does not exist.")
+
+
+def _identity(name: str, stream: Any) -> tuple[int, int] | None:
+    """What tells a regular file from every other, however its path is spelled."""
+    try:
+        status = os.fstat(stream.fileno()) if name == "-" else os.stat(name)
+    except (OSError, AttributeError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

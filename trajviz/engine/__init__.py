@@ -1,0 +1,1 @@
+"""Runs an algorithm over a track, a collection or a stream."""

@@ -1,0 +1,118 @@
+"""Finds the ζ at which an algorithm keeps no more than a given number of points."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from trajviz.api.compare import Simplifier, as_tracks, simplify_all
+from trajviz.engine.options import Layout, find_algorithm
+from trajviz.errors import InputError
+from trajviz.model.track import Track, plane_of
+
+_FINEST = 1e-8  # The smallest ζ tried, relative to the longest track's length.
+_LOOKS_BELOW = (0.99, 0.98, 0.96, 0.94, 0.91, 0.88)  # Where a count may dip under the budget again.
+_BUDGET = re.compile(r"(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})|(\d{1,3}(?:\.\d{1,9})?|\.\d{1,9}) *%")
+
+
+def points_allowed(text: str, total: int) -> int:
+    """A budget as someone types it: a number of points, or a share of the `total`.
+
+    >>> points_allowed("1,500", 9000), points_allowed("2.5%", 999)
+    (1500, 24)
+    """
+    match = _BUDGET.fullmatch(text.strip())
+    if not match or (match[2] and float(match[2]) > 100):
+        raise InputError(
+            f"A budget is a whole number of points, such as 500, or a share up to 100%, "
+            f"such as 5%; got {text[:40]!r}."
+        )
+    return int(match[1].replace(",", "")) if match[1] else int(total * Fraction(match[2]) / 100)
+
+
+def check_budget(tracks: list[Track], max_points: int) -> None:
+    """Refuse a budget that no algorithm could meet."""
+    if isinstance(max_points, bool) or not isinstance(max_points, Integral):
+        raise InputError(f"max_points must be a whole number, such as 500; got {max_points!r}.")
+    least = sum(min(len(track), 2) for track in tracks)
+    if max_points < least:
+        who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} tracks each keep their"
+        raise InputError(
+            f"A budget of {max_points:,} is too small: {who} first and last point. "
+            f"Allow at least {least:,}."
+        )
+
+
+def zeta_for(tracks: Any, max_points: int, *, algorithm: str = "operb-a", **options: Any) -> float:
+    """A ζ at which the tracks keep at most `max_points` between them, near the smallest that does.
+
+    The options are those of `simplify`. A larger ζ can keep more points, so the answer is always
+    one that was tried. It has three significant digits.
+
+    >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
+    10.0
+    """
+    layout = {name: options.pop(name) for name in Layout.__annotations__ if name in options}
+    return search(as_tracks(tracks, layout), max_points, simplify_all, algorithm, options)
+
+
+def search(
+    tracks: list[Track],
+    max_points: int,
+    simplifier: Simplifier,
+    algorithm: str,
+    options: dict[str, Any],
+) -> float:
+    """`zeta_for`, by way of a simplifier that may have a cap on its work."""
+    label = find_algorithm(algorithm).label
+    check_budget(tracks, max_points)
+    if isinstance(options.get("optimizations"), Iterator):  # Every try reads them.
+        options = {**options, "optimizations": list(options["optimizations"])}
+
+    @cache
+    def kept(zeta: float) -> int:
+        return sum(map(len, simplifier(tracks, zeta, algorithm, options)))
+
+    def fits(zeta: float) -> bool:
+        return kept(zeta) <= max_points
+
+    lengths = [np.hypot(*np.diff(plane_of(t, math.inf).xy, axis=0).T).sum() for t in tracks]
+    longest = max(lengths) or 1.0
+    finest = _rounded(longest * _FINEST)
+    # Start low: a needlessly large ζ is the slow case of the algorithms that keep a window.
+    low = high = max(_rounded(sum(lengths) / max_points / 30), finest)
+    while not fits(high):
+        if high > 8 * longest:
+            raise InputError(
+                f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
+                f"{max_points:,} is too small. Allow at least {kept(high):,}."
+            )
+        low, high = high, _rounded(2 * high)
+    while fits(low):
+        if low == finest:
+            return finest
+        low, high = max(_rounded(low / 4), finest), low
+    return _lowest_nearby(fits, _bisect(fits, low, high), finest)
+
+
+def _rounded(zeta: float) -> float:
+    return float(f"{zeta:.3g}")
+
+
+def _bisect(fits: Callable[[float], bool], low: float, high: float) -> float:
+    """Narrow down from a ζ that does not fit and a larger one that does."""
+    while low < (middle := _rounded(math.sqrt(low) * math.sqrt(high))) < high:
+        low, high = (low, middle) if fits(middle) else (middle, high)
+    return high
+
+
+def _lowest_nearby(fits: Callable[[float], bool], zeta: float, finest: float) -> float:
+    """Bisection finds one crossing of the budget. Look a little below it for another."""
+    while lower := [z for s in _LOOKS_BELOW if (z := _rounded(zeta * s)) >= finest and fits(z)]:
+        zeta = min(lower)
+    return zeta

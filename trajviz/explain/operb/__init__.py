@@ -1,0 +1,1 @@
+"""The frames of OPERB and its forms."""

@@ -1,0 +1,1 @@
+"""The frames of the algorithms that OPERB is set against."""

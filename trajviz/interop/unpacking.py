@@ -1,0 +1,96 @@
+"""Takes tracks out of other libraries' objects, and puts results back in the same form."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trajviz.engine.options import Layout
+from trajviz.errors import InputError
+from trajviz.interop.frames import FrameOrigin
+from trajviz.interop.lines import LineOrigin, LineRowsOrigin
+from trajviz.interop.moving import MovingOrigin
+from trajviz.interop.origin import Origin
+from trajviz.interop.points import PointOrigin
+from trajviz.io.choices import check_choices
+from trajviz.model.coordinates import check_points
+from trajviz.model.track import Track
+
+
+def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
+    """The tracks in anything that `simplify` takes. `layout` says how to read a data frame."""
+    if unknown := [name for name in layout if name not in Layout.__annotations__]:
+        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
+    if isinstance(data, pd.DataFrame):
+        return _unpack_frame(data, layout)
+    if layout:
+        raise InputError(
+            f"{next(iter(layout))}= says how to read a data frame; got a {type(data).__name__}."
+        )
+    if isinstance(data, str | os.PathLike):
+        raise InputError(f"Expected tracks; got {data!r}. For a file, pass trajviz.read(path).")
+    if isinstance(data, Track):
+        return Origin([data], is_one=True)
+    if _is(data, "shapely", "Geometry"):
+        return LineOrigin([data], is_one=data.geom_type != "MultiLineString")
+    if _is(data, "geopandas", "GeoSeries"):
+        return _unpack_frame(data.to_frame(data.name or "geometry"), {})
+    if _is(data, "movingpandas", "Trajectory"):
+        return MovingOrigin([data], is_one=True)
+    if _is(data, "movingpandas", "TrajectoryCollection"):
+        return MovingOrigin(data.trajectories, is_one=False)
+    if not isinstance(data, Iterable) or (isinstance(data, np.ndarray) and data.dtype != object):
+        return Origin([_planar(data)], is_one=True)
+    return _unpack_items(list(data), getattr(data, "report", ()))
+
+
+def _is(value: object, library: str, kind: str) -> bool:
+    """`isinstance`, without importing a library: if it is not loaded, nothing can be from it."""
+    return isinstance(value, getattr(sys.modules.get(library), kind, ()))
+
+
+def _planar(points: Any) -> Track:
+    x, y = check_points(points).T
+    return Track.planar(x, y)
+
+
+def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
+    if len(frame) == 0:
+        raise InputError("The data frame has no rows, so there are no points to simplify.")
+    named = {key: value for key, value in layout.items() if value is not None}
+    # A frame's columns may be labelled by numbers.
+    labels = {key: str(named[key]) for key in named.keys() - {"crs", "split_gap", "day_first"}}
+    choices = check_choices(**named | labels)
+    if not _is(frame, "geopandas", "GeoDataFrame") or frame.active_geometry_name not in frame:
+        return FrameOrigin(frame, choices)
+    is_points = (frame.geom_type.dropna() == "Point").all()
+    taken = ("time", "track_id", "day_first", "split_gap") if is_points else ("track_id",)
+    if refused := [key for key in named if key not in taken]:
+        raise InputError(
+            f"A GeoDataFrame of {'points' if is_points else 'lines'} takes no {refused[0]}=, since "
+            f"its geometry and CRS give the tracks. It takes {', '.join(taken)}."
+        )
+    return PointOrigin(frame, choices) if is_points else LineRowsOrigin(frame, choices.track_id)
+
+
+def _unpack_items(items: list[Any], report: Iterable[str]) -> Origin:
+    if not items:
+        raise InputError("There are no points to simplify: pass at least one Track; got none.")
+    if all(_is(item, "shapely", "Geometry") for item in items):
+        return LineOrigin(items, is_one=False)
+    if all(_is(item, "movingpandas", "Trajectory") for item in items):
+        return MovingOrigin(items, is_one=False)
+    others = [item for item in items if not isinstance(item, Track)]
+    if not others:
+        return Origin(items, is_one=False, report=report)
+    if len(others) < len(items):
+        kind = type(others[0]).__name__
+        raise InputError(f"tracks must all be Tracks; got a {kind}. Use Track.planar(x, y).")
+    if isinstance(items[0], pd.DataFrame):
+        raise InputError("Got a list of data frames. Pass one, with a column that has track ids.")
+    if isinstance(items[0], list | tuple | np.ndarray) and any(map(np.ndim, items[0][:1])):
+        return Origin([_planar(item) for item in items], is_one=False)
+    return Origin([_planar(items)], is_one=True)

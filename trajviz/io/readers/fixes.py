@@ -1,0 +1,144 @@
+"""Turns the fixes that a reader finds into tracks, the same way for every format but tables."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io import limits
+from trajviz.io.cleaning import usable
+from trajviz.io.readers import conversion
+from trajviz.io.reading import Reading
+from trajviz.model.track import Track
+
+# The keys of a fix that are not columns. No file has such a name.
+LON, LAT, TIME = "\0lon", "\0lat", "\0time"
+_BATCH = 8192
+
+
+@dataclass
+class _Journey:
+    name: str
+    ends: list[int]  # Of its segments, among all the fixes.
+    constants: dict[str, Any] = field(default_factory=dict)
+
+
+class Fixes:
+    """A file's fixes in order, and where its segments and tracks end."""
+
+    def __init__(self, reading: Reading, noun: str = "point") -> None:
+        self._reading, self._noun = reading, noun
+        self._rows: list[dict[str, Any]] = []
+        self._tables: list[pd.DataFrame] = []
+        self._names: dict[str, None] = {}
+        self._stored = self._ended = 0
+        self._ends: list[int] = []
+        self._journeys: list[_Journey] = []
+
+    def __len__(self) -> int:
+        return self._stored + len(self._rows)
+
+    def add(self, fix: dict[str, Any]) -> None:
+        """One fix: `LON`, `LAT`, `TIME` and other values, any of which may be missing."""
+        self._rows.append(fix)
+        if len(self._rows) == _BATCH:
+            self._store()
+
+    def _store(self) -> None:
+        """Move the latest fixes into a table, where they take far less memory."""
+        names = dict.fromkeys(chain.from_iterable(self._rows))
+        self._names |= names
+        limits.check_points(len(self), len(self._names))
+        columns = {name: [row.get(name) for row in self._rows] for name in names}
+        self._tables.append(pd.DataFrame(columns, index=range(len(self._rows))))
+        self._stored, self._rows = len(self), []
+
+    def end_segment(self) -> None:
+        """The next fix is not joined to the last."""
+        if len(self) > self._ended:
+            self._ended = len(self)
+            self._ends.append(self._ended)
+
+    def end_track(self, name: str = "", constants: dict[str, Any] | None = None) -> None:
+        """Name the segments since the last track. `constants` hold for all their fixes."""
+        self.end_segment()
+        if self._ends:
+            self._journeys.append(_Journey(name, self._ends, constants or {}))
+            self._ends = []
+
+    def table(self, texts: Collection[str] | None = ()) -> pd.DataFrame:
+        """Every fix. Text becomes numbers where it all can, except in the columns in `texts`.
+
+        None keeps all text, for a format that has numbers of its own.
+        """
+        self._store()
+        table = pd.concat([t for t in self._tables if len(t)] or self._tables, ignore_index=True)
+        self._tables = []
+        as_found = {LON, LAT, TIME, *({*self._names} - {"elevation"} if texts is None else texts)}
+        columns = {
+            name: column.infer_objects() if name in as_found else conversion.typed(column)
+            for name, column in table.items()
+        }
+        for axis in (LON, LAT):
+            columns[axis] = conversion.coordinates(
+                columns.get(axis, pd.Series(np.nan, table.index))
+            )
+        if "elevation" in columns and columns["elevation"].dtype.kind == "i":
+            columns["elevation"] = columns["elevation"].astype(float)
+        if self._reading.choices.time == "":
+            columns.pop(TIME, None)
+        return pd.DataFrame(columns, copy=False)
+
+    def tracks(self, table: pd.DataFrame | None = None) -> list[Track]:
+        """The tracks, less the fixes that are no position. `table` is `self.table()`."""
+        self.end_track()
+        table = self.table() if table is None else table
+        x, y = table.pop(LON).to_numpy(), table.pop(LAT).to_numpy()
+        keep = usable(x, y, self._reading, self._noun)
+        if not keep.any():
+            raise InputError(
+                f"It holds no track: none of its {len(x):,} {self._noun}s has a position. "
+                f"Was it recorded indoors, or with GPS off?"
+            )
+        times = (
+            conversion.times(table.pop(TIME).where(keep), self._reading) if TIME in table else None
+        )
+        present, tracks, start = table.notna().to_numpy(dtype=bool), [], 0
+        for number, journey in enumerate(self._journeys, 1):
+            name = journey.name or self._reading.name + f" {number}" * (len(self._journeys) > 1)
+            used = np.flatnonzero(present[start : journey.ends[-1]].any(axis=0))
+            limits.check_points(journey.ends[-1], len(used) + len(journey.constants))
+            segment = 0
+            for end in journey.ends:
+                rows, start = start + np.flatnonzero(keep[start:end]), end
+                if len(rows):
+                    columns = _with_constants(table.iloc[rows, used], journey.constants)
+                    time = None if times is None or np.isnat(times[rows]).all() else times[rows]
+                    tracks.append(
+                        Track(x[rows], y[rows], time, name, columns=columns, segment=segment)
+                    )
+                    segment += 1
+        return tracks
+
+    def journeys(self, table: pd.DataFrame) -> list[Track]:
+        """The tracks among loose points, which are read as the rows of a table are."""
+        from trajviz.io.table import tracks_of
+
+        names = {LON: "lon", LAT: "lat", TIME: "time"}
+        table = table.rename(columns={n: f"{n}_2" for key, n in names.items() if key in table})
+        reading = self._reading
+        choices = replace(reading.choices, lon="lon", lat="lat", x=None, y=None, crs=None)
+        inner = replace(reading, choices=choices)
+        tracks = tracks_of(table.rename(columns=names), inner)
+        reading.table = inner.table
+        return tracks
+
+
+def _with_constants(columns: pd.DataFrame, constants: dict[str, Any]) -> pd.DataFrame:
+    if not (fresh := {key: value for key, value in constants.items() if key not in columns}):
+        return columns
+    return pd.concat([columns, pd.DataFrame(fresh, index=columns.index)], axis=1)

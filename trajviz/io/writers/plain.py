@@ -1,0 +1,112 @@
+"""What the formats share: journeys, distinct names, and columns as plain values."""
+
+import math
+from collections.abc import Iterable
+from datetime import date, time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trajviz.model.track import Track
+
+# In order of preference, as `plain_name` spells them. Names that say "feet" are left out.
+_ELEVATION = (
+    *("elevation", "ele", "elev", "elevationm", "enhancedaltitude", "altitude", "alt"),
+    *("altitudem", "altm", "altitudemeters", "heightabovemsl", "heightaboveellipsoid", "z"),
+)
+
+
+def journeys(tracks: Iterable[Track]) -> list[list[Track]]:
+    """The tracks, with each one's further segments beside it."""
+    grouped: list[list[Track]] = []
+    for track in tracks:
+        if grouped and track.segment > 0 and track.name == grouped[-1][0].name:
+            grouped[-1].append(track)
+        else:
+            grouped.append([track])
+    return grouped
+
+
+def encodable(text: object) -> str:
+    """Text without the lone surrogates that an undecodable file name leaves."""
+    return str(text).encode(errors="replace").decode()
+
+
+def distinct(names: Iterable[object], pattern: str, taken: Iterable[str] = ()) -> list[str]:
+    """Number the repeats among some names, and any that is `taken` in any letter case.
+
+    >>> distinct(["a", "a", "a_2", "Time"], "{}_{}", taken=["time"])
+    ['a', 'a_3', 'a_2', 'Time_2']
+    """
+    wanted = [encodable(name) for name in names]
+    reserved, used = set(taken), {name.strip() for name in wanted}
+    latest: dict[str, int] = {}
+    for position, name in enumerate(wanted):
+        key = name.strip()
+        if key in latest or key.lower() in reserved:
+            number = latest.get(key, 1) + 1
+            while (numbered := pattern.format(key, number)) in used:
+                number += 1
+            used.add(numbered)
+            wanted[position], latest[key] = numbered, number
+        else:
+            latest[key] = 1
+    return wanted
+
+
+def named_columns(track: Track, taken: Iterable[str] = ()) -> dict[str, pd.Series]:
+    """A track's other columns, each under a name of its own."""
+    names = distinct(track.columns.columns, "{}_{}", taken)
+    return {name: values for name, (_, values) in zip(names, track.columns.items(), strict=True)}
+
+
+def plain_name(name: object) -> str:
+    """A column's name in lower case, with only its letters and digits."""
+    return "".join(filter(str.isalnum, str(name).lower()))
+
+
+def elevation_name(columns: dict[str, pd.Series]) -> str | None:
+    """Which column holds heights, if any does."""
+    numeric = {
+        plain_name(name): name
+        for name, values in reversed(columns.items())
+        if values.dtype.kind in "iuf"
+    }
+    found = (numeric[word] for word in _ELEVATION if word in numeric)
+    return next((name for name in found if columns[name].notna().any()), None)
+
+
+def iso_times(times: np.ndarray, zone: str = "Z") -> list[str | None]:
+    """ISO 8601 text, with as many decimals as the finest of the times needs."""
+    missing = np.isnat(times)
+    known = times[~missing]
+    unit: Any = next(
+        (u for u in ("s", "ms", "us") if (known.astype(f"M8[{u}]") == known).all()), "ns"
+    )
+    texts = np.datetime_as_string(times, unit).tolist()
+    return [None if gap else text + zone for text, gap in zip(texts, missing.tolist(), strict=True)]
+
+
+def plain_values(values: pd.Series) -> list[Any]:
+    """A column as None, bool, int, finite float and str."""
+    kind = values.dtype.kind
+    if kind == "M":
+        if values.dt.tz is None:
+            return iso_times(values.to_numpy(), zone="")
+        return iso_times(values.dt.tz_convert(None).to_numpy())
+    if isinstance(values.dtype, np.dtype) and kind in "biuf" and np.isfinite(values.array).all():
+        return values.tolist()
+    return [_plain(value) for value in values.tolist()]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float | np.floating):
+        return float(value) if math.isfinite(value) else None
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, np.integer | np.bool_):
+        return value.item()
+    if isinstance(value, int):
+        return value if -(2**63) <= value < 2**64 else str(value)
+    return value.isoformat() if isinstance(value, date | time) else encodable(value)

@@ -1,0 +1,1 @@
+"""What a result cost, and what it changed."""

@@ -1,0 +1,193 @@
+"""How small, how close and how fast a result is. Lengths are metres on the track's plane."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from trajviz.algorithms.base import Floats, Ints
+from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.geometry import distance_sq
+from trajviz.engine import driver
+from trajviz.engine.options import DISTANCES
+from trajviz.errors import InputError
+from trajviz.measure.nearest import nearest_distances
+from trajviz.model.coordinates import read_only
+from trajviz.model.interpolation import times_between
+from trajviz.model.projection import EARTH_RADIUS
+from trajviz.model.result import Result
+
+ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
+_TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
+_MOST_TIMINGS = 7  # or this often.
+
+
+def segments(result: Result) -> int:
+    """The number of output segments."""
+    return len(result) - 1
+
+
+def ratio(result: Result) -> float:
+    """The paper's compression ratio: output segments for each input point. Lower is better."""
+    return segments(result) / len(result.input_xy)
+
+
+def patch_points(result: Result) -> Ints:
+    """Which vertices are patch points."""
+    is_patching = "gamma_m" in result._algorithm.options
+    return np.flatnonzero((result.indices < 0) & is_patching)
+
+
+def patches(result: Result) -> int:
+    """The number of patch points."""
+    return len(patch_points(result))
+
+
+def anomalous_segments(result: Result) -> int:
+    """How many output segments add one point to the segment before them: their own end."""
+    last = result._vertices["last_point"][1:]
+    return int(np.count_nonzero((np.diff(last) == 1) & (result.indices[2:] == last[1:])))
+
+
+def run_time(*results: Result) -> float:
+    """Seconds to make these results again, now that their kernels and their planes are ready.
+
+    A short run is repeated, and the best time counts.
+    """
+    times: list[float] = []
+    while len(times) < _MOST_TIMINGS and sum(times) < _TIMING_SECONDS:
+        start = perf_counter()
+        for result in results:
+            data = result.input_xy if result._source is None else result._source
+            driver.run(data, result._algorithm, result._settings)
+        times.append(perf_counter() - start)
+    return min(times)
+
+
+def errors(result: Result, distance: str) -> Floats:
+    """(n,): each input point's distance to the "line" or the "segment" that represents it."""
+    if distance not in DISTANCES:
+        raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
+    lasts = result._vertices["last_point"].copy()
+    return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
+
+
+def deviations(result: Result) -> Floats:
+    """(n,): each input point's distance to the output, whichever of its segments is nearest."""
+    return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0)
+
+
+def worst_deviations(result: Result, groups: Ints | None = None) -> Floats:
+    """`deviations`, far sooner: exact only over ζ, and at the first largest of each group.
+
+    Neighbours with one number in `groups` are a group, and by default the track is one.
+    The other values may be too high, but pass neither ζ nor their group's largest.
+    """
+    groups = np.zeros(len(result.input_xy), np.int64) if groups is None else groups
+    return _deviations(result, groups, result._settings.zeta)
+
+
+def strays(result: Result) -> tuple[Ints, Floats]:
+    """The input points further than ζ from every output segment, and their deviations."""
+    found = worst_deviations(result)
+    beyond = np.flatnonzero(found > result._settings.zeta * (1 + ROUNDING))
+    return beyond, found[beyond]
+
+
+def synchronous_errors(result: Result) -> Floats | None:
+    """(n,): each input point's distance from where the output is at that point's time.
+
+    NaN where a time is missing, and None for a track that has no times.
+    """
+    if result._source is None or (stamps := result._source.time) is None:
+        return None
+    vertices, second = result._vertices, np.timedelta64(1, "s")
+    origin = stamps[np.isnat(stamps).argmin()]
+    times = (stamps - origin) / second
+    vertex_times = (times_between(stamps, *result._places) - origin) / second
+    before, after = vertices["before_point"], vertices["after_point"]
+    places = before + (after - before) * vertices["share"]
+    return _timed_distances(read_only(result.input_xy), times, result.xy, vertex_times, places)
+
+
+@kernel
+def _timed_distances(
+    points: Floats, times: Floats, vertices: Floats, vertex_times: Floats, places: Floats
+) -> Floats:
+    """`places` are the vertices' fractional input indices. They decide where times cannot."""
+    distances = np.empty(len(points))
+    last, span = len(vertices) - 1, 0
+    for i, time in enumerate(times):
+        while span + 1 < last and places[span + 1] <= i:
+            span += 1
+        # A made vertex falls between fixes, so by the clock the point may be on its other side.
+        start = span
+        if start > 0 and time < vertex_times[start] and places[start] < i:
+            start -= 1
+        elif start + 1 < last and time > vertex_times[start + 1]:
+            start += 1
+        end = min(start + 1, last)
+        done, whole = time - vertex_times[start], vertex_times[end] - vertex_times[start]
+        if whole <= 0:
+            done, whole = i - places[start], max(places[end] - places[start], ROUNDING)
+        share = min(max(done / whole, 0.0), 1.0)
+        x = vertices[start, 0] + share * (vertices[end, 0] - vertices[start, 0])
+        y = vertices[start, 1] + share * (vertices[end, 1] - vertices[start, 1])
+        is_timed = not math.isnan(time + whole)
+        distances[i] = math.hypot(points[i, 0] - x, points[i, 1] - y) if is_timed else math.nan
+    return distances
+
+
+@kernel
+def _own_distances(points: Floats, vertices: Floats, lasts: Ints, to_segment: bool) -> Floats:
+    """The segment that ends at vertex k represents the points up to `lasts[k]`."""
+    distances, start = np.empty(len(points)), 0
+    for i in range(len(points)):
+        while start + 2 < len(vertices) and lasts[start + 1] < i:
+            start += 1
+        end = min(start + 1, len(vertices) - 1)
+        x, y = vertices[start, 0], vertices[start, 1]
+        px, py = points[i, 0] - x, points[i, 1] - y
+        ex, ey = vertices[end, 0] - x, vertices[end, 1] - y
+        distances[i] = math.sqrt(distance_sq(px, py, ex, ey, to_segment))
+    return distances
+
+
+def _as_segments(vertices: Floats, starts: Ints) -> Floats:
+    return np.hstack([vertices[starts], vertices[starts + 1]])
+
+
+def _deviations(result: Result, groups: Ints, limit: float) -> Floats:
+    own = errors(result, "segment")
+    if len(result._plane.pieces) > 1:
+        return _deviations_in_pieces(result, own, groups, limit)
+    output = _as_segments(result.xy, np.arange(segments(result)))
+    return nearest_distances(result.input_xy, output, own, groups, limit)
+
+
+def _deviations_in_pieces(result: Result, own: Floats, groups: Ints, limit: float) -> Floats:
+    """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
+    plane, lasts = result._plane, result._vertices["last_point"][1:].copy()
+    lon, lat = plane.to_ground(result.xy, result._vertices["after_point"])
+    east, north = np.radians(lon), np.radians(lat)
+    directions = np.array(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    lengths = np.hypot(*np.diff(result.xy, axis=0).T)
+    for piece in plane.pieces:
+        part = slice(piece.first + 1, piece.last)
+        if part.start >= part.stop or piece.projection is None:
+            continue
+        points = plane.xy[part]
+        # Project only the segments that could come near. 1% covers the Earth's flattening.
+        anchor = int(np.searchsorted(lasts, part.start))
+        spread = np.hypot(*(points - result.xy[anchor]).T).max() + own[part].max()
+        chords = EARTH_RADIUS * np.linalg.norm(directions[:, :-1] - directions[:, [anchor]], axis=0)
+        near = np.flatnonzero(chords <= 1.01 * (spread + lengths))
+        laid = np.empty_like(result.xy)
+        ends = np.union1d(near, near + 1)
+        laid[ends] = np.column_stack(piece.projection(lon[ends], lat[ends])) + piece.shift
+        output = _as_segments(laid, near)
+        output = output[np.isfinite(output).all(axis=1)]
+        nearest_distances(points, output, own[part], groups[part], limit)
+    return own

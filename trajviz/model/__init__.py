@@ -1,0 +1,1 @@
+"""What a track and a result are."""

@@ -1,0 +1,145 @@
+"""The data model: one journey, as positions in order."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from trajviz.algorithms.base import Floats
+from trajviz.errors import InputError
+from trajviz.model import projection
+from trajviz.model.coordinates import as_floats, check_range, read_only
+
+
+class Track:
+    """Positions in WGS 84 degrees, with optional times and other columns.
+
+    `time` takes datetimes, ISO 8601 text or seconds since 1970, and is kept as `datetime64[ns]` in
+    UTC; a time without a zone is taken as UTC. `columns` holds one more value a point under each
+    name. Positions and times are copied and cannot be changed afterwards. A `segment` above 0
+    says that, in a list, this carries on the track before it after a gap, as GPX segments do.
+
+    >>> len(Track([5.90, 5.91], [50.39, 50.39], name="ride"))
+    2
+    """
+
+    def __init__(
+        self,
+        lon: ArrayLike,
+        lat: ArrayLike,
+        time: Any = None,
+        name: str = "",
+        *,
+        columns: pd.DataFrame | Mapping[str, Any] | None = None,
+        segment: int = 0,
+    ) -> None:
+        self._fill(("lon", "lat"), lon, lat, time, name, columns)
+        check_range(self.x, "Longitude", 360, "For metres, use Track.planar(x, y).")
+        check_range(self.y, "Latitude", 90, "Are longitude and latitude swapped?")
+        self.is_planar, self.segment = False, segment
+
+    @classmethod
+    def planar(
+        cls,
+        x: ArrayLike,
+        y: ArrayLike,
+        time: Any = None,
+        name: str = "",
+        *,
+        columns: pd.DataFrame | Mapping[str, Any] | None = None,
+        segment: int = 0,
+    ) -> Self:
+        """A track that is on a plane already. It has `x` and `y`, but no `lon` or `lat`."""
+        track = cls.__new__(cls)
+        track._fill(("x", "y"), x, y, time, name, columns)
+        check_range(track.x, "x")
+        check_range(track.y, "y")
+        track.is_planar, track.segment = True, segment
+        return track
+
+    def _fill(
+        self, axes: tuple[str, str], x: ArrayLike, y: ArrayLike, time: Any, name: str, columns: Any
+    ) -> None:
+        self.x: Floats = read_only(as_floats(x, axes[0]).copy())
+        self.y: Floats = read_only(as_floats(y, axes[1]).copy())
+        if self.x.ndim != 1 or self.x.shape != self.y.shape:
+            raise InputError(
+                f"{axes[0]} and {axes[1]} must be flat sequences of one length; "
+                f"got shapes {self.x.shape} and {self.y.shape}."
+            )
+        if len(self) == 0:
+            raise InputError("A track needs at least one point; got none.")
+        self.name = str(name)
+        self.time = None if time is None else _check_times(time, len(self))
+        self.columns = _check_columns(columns, len(self))
+        self._planes: dict[float, projection.Plane] = {}
+
+    @property
+    def lon(self) -> Floats:
+        """Longitudes in degrees."""
+        self._require_ground()
+        return self.x
+
+    @property
+    def lat(self) -> Floats:
+        """Latitudes in degrees."""
+        self._require_ground()
+        return self.y
+
+    def _require_ground(self) -> None:
+        if self.is_planar:
+            raise AttributeError(f"Track {self.name!r} is planar: use .x and .y.")
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __repr__(self) -> str:
+        return f"<Track {self.name!r}: {len(self):,} {'planar ' * self.is_planar}points>"
+
+
+def plane_of(track: Track, zeta: float) -> projection.Plane:
+    """The track in metres, true enough for this ζ. It is projected once and kept."""
+    reach = projection.reach_for(zeta)
+    for plane in tuple(track._planes.values()):
+        if len(plane.pieces) == 1 and plane.radius <= reach:
+            return plane
+    if reach not in track._planes:
+        track._planes[reach] = (
+            projection.flat(read_only(np.column_stack([track.x, track.y])))
+            if track.is_planar
+            else projection.project(track.x, track.y, reach)
+        )
+    return track._planes[reach]
+
+
+def _check_times(time: Any, count: int) -> np.ndarray:
+    if np.ndim(time) != 1 or len(time) != count:
+        raise InputError(
+            f"time must have one value for each of {count} points; got {np.shape(time)}."
+        )
+    if isinstance(time, np.ndarray) and time.dtype == "datetime64[ns]":
+        return read_only(time.copy())
+    values = pd.Index(time)
+    how = {"unit": "s"} if pd.api.types.is_numeric_dtype(values) else {"format": "ISO8601"}
+    try:
+        stamps = pd.to_datetime(values, utc=True, **how).tz_localize(None).as_unit("ns")
+    except (TypeError, ValueError, OverflowError) as error:
+        cause = str(error).splitlines()[0].removesuffix(" You might want to try:")
+        raise InputError(
+            f"time must be datetimes, ISO 8601 text or seconds since 1970: {cause}"
+        ) from None
+    return read_only(stamps.to_numpy(copy=True))
+
+
+def _check_columns(columns: Any, count: int) -> pd.DataFrame:
+    try:
+        table = pd.DataFrame(columns).reset_index(drop=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"columns must be a table with one row a point: {error}.") from None
+    if table.shape[1] == 0:
+        return pd.DataFrame(index=pd.RangeIndex(count))
+    if len(table) != count:
+        raise InputError(f"columns must have one row for each of {count} points; got {len(table)}.")
+    return table
