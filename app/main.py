@@ -1,5 +1,5 @@
 """`panel serve app` runs this once for each visitor."""
 
-from trajviz.ui.visit import open_page
+from trajviz.ui.shell.visit import open_page
 
 open_page().servable(title="trajviz")

@@ -17,9 +17,9 @@ from trajviz.measure.summary import STRETCHES, Run
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.detail import cut_line, cut_marks
 from trajviz.plots.sheet import BEND, PATCH, Sheet
-from trajviz.ui.compare import CompareView
-from trajviz.ui.experiments import ExperimentsView
-from trajviz.ui.job import Worker
+from trajviz.ui.compare.view import CompareView
+from trajviz.ui.experiments.view import ExperimentsView
+from trajviz.ui.kit.job import Worker
 from trajviz.ui.state import Dataset, State
 
 WALK = np.random.default_rng(3).normal(0, 5, (40_000, 2)).cumsum(axis=0)

@@ -17,10 +17,10 @@ from trajviz import InputError, Track, experiments
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.experiments import speed, study
 from trajviz.experiments.study import Collection
-from trajviz.ui.experiments import ExperimentsView
-from trajviz.ui.experiments_card import left_out, ranking
-from trajviz.ui.experiments_list import EXPERIMENTS, best_buys, in_doubling_bins
-from trajviz.ui.job import Job, Stopped
+from trajviz.ui.experiments.card import left_out, ranking
+from trajviz.ui.experiments.catalogue import EXPERIMENTS, best_buys, in_doubling_bins
+from trajviz.ui.experiments.view import ExperimentsView
+from trajviz.ui.kit.job import Job, Stopped
 from trajviz.ui.state import Dataset, State
 
 TENT = [(0, 0), (50, 6), (100, 0)]

@@ -13,8 +13,8 @@ from trajviz.explain.frames import STEPPABLE, story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.explain.tour import STOPS
 from trajviz.measure import metrics
-from trajviz.ui.address import apply_query, query_of
-from trajviz.ui.drawing import copy_of, drawing_of
+from trajviz.ui.playground.drawing import copy_of, drawing_of
+from trajviz.ui.shell.address import apply_query, query_of
 from trajviz.ui.state import RUN_PARAMETERS, State
 
 ROLES = {"inactive": "inactive", "active": "active", "break": "break", "release": "break"}

@@ -11,11 +11,11 @@ from numba.core.dispatcher import Dispatcher
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
-from trajviz.ui.compare import CompareView
-from trajviz.ui.drawing import drawing_of
-from trajviz.ui.experiments import ExperimentsView
+from trajviz.ui.compare.view import CompareView
+from trajviz.ui.playground.drawing import drawing_of
+from trajviz.ui.experiments.view import ExperimentsView
 from trajviz.ui.state import Dataset, State
-from trajviz.ui.step_view import StepView
+from trajviz.ui.step.view import StepView
 from trajviz.warm_up import warm_up
 import sys
 

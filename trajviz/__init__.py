@@ -21,11 +21,11 @@ _HOMES = {
     "load_sample": "samples",
     "read": "api.read",
     "sample_names": "samples",
-    "save_steps": "ui.saving",
-    "show_chart": "ui.showing",
-    "show_comparison": "ui.showing",
-    "show_experiment": "ui.showing",
-    "show_steps": "ui.showing",
+    "save_steps": "ui.saved.save_steps",
+    "show_chart": "ui.notebook.showing",
+    "show_comparison": "ui.notebook.showing",
+    "show_experiment": "ui.notebook.showing",
+    "show_steps": "ui.notebook.showing",
     "simplify": "api.simplify",
     "trace": "api.trace",
     "write": "api.write",
@@ -50,11 +50,11 @@ if TYPE_CHECKING:
     from trajviz.model.track import Track as Track
     from trajviz.samples import load_sample as load_sample
     from trajviz.samples import sample_names as sample_names
-    from trajviz.ui.saving import save_steps as save_steps
-    from trajviz.ui.showing import show_chart as show_chart
-    from trajviz.ui.showing import show_comparison as show_comparison
-    from trajviz.ui.showing import show_experiment as show_experiment
-    from trajviz.ui.showing import show_steps as show_steps
+    from trajviz.ui.notebook.showing import show_chart as show_chart
+    from trajviz.ui.notebook.showing import show_comparison as show_comparison
+    from trajviz.ui.notebook.showing import show_experiment as show_experiment
+    from trajviz.ui.notebook.showing import show_steps as show_steps
+    from trajviz.ui.saved.save_steps import save_steps as save_steps
 else:
     __all__ = list(_HOMES)
 

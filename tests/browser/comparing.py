@@ -117,7 +117,7 @@ def overflow(page):
 ALONE = """
 import numpy as np
 from trajviz import Track
-from trajviz.ui.compare import CompareView
+from trajviz.ui.compare.view import CompareView
 from trajviz.ui.state import Dataset, State
 
 x, y = np.arange(100_001.0), np.zeros(100_001)

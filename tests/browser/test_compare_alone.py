@@ -34,7 +34,7 @@ def test_alone_it_draws_a_long_track_and_carries_on_past_algorithms_that_cannot(
 LONG = """
 import numpy as np
 from trajviz import Track
-from trajviz.ui.compare import CompareView
+from trajviz.ui.compare.view import CompareView
 from trajviz.ui.state import Dataset, State
 
 walk = np.random.default_rng(4).normal((1, 0), 6, (150_000, 2)).cumsum(axis=0)

@@ -13,8 +13,9 @@ from trajviz import InputError, Track
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.samples import SAMPLES
-from trajviz.ui import saved_frames, saved_page
-from trajviz.ui.save_job import SaveJob
+from trajviz.ui.saved import frames as saved_frames
+from trajviz.ui.saved import page as saved_page
+from trajviz.ui.saved.job import SaveJob
 from trajviz.ui.state import Dataset, State
 
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
@@ -189,7 +190,7 @@ def test_a_track_too_long_for_a_file_is_refused(path, monkeypatch):
 
 
 def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
-    monkeypatch.setattr("trajviz.ui.save_job._REPORT_SECONDS", -1)
+    monkeypatch.setattr("trajviz.ui.saved.job._REPORT_SECONDS", -1)
     state, said, sent = State(Dataset.from_sample("zones")), [], []
     state.param.watch(lambda event: said.append(event.new), "activity")
     with ThreadPoolExecutor() as pool:  # Away from Playwright's event loop, the job runs at once.

@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
     title = names[0] if len(names) == 1 else count(len(names), "file")
     show = os.isatty(2) if args.show is None else args.show
 
-    from trajviz.ui.serve import serve
+    from trajviz.ui.shell.serve import serve
 
     host = f"[{args.address}]" if ":" in args.address else args.address
     say(f"Starting on http://{host}:{port}. Ctrl-C stops it.")

@@ -1,4 +1,4 @@
-"""The comparison's linked maps, and the data that static/compare_maps.js fills them with."""
+"""The comparison's linked maps, and the data that ui/compare/maps.js fills them with."""
 
 from collections.abc import Sequence
 

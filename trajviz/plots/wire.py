@@ -1,4 +1,4 @@
-"""The form in which data goes to the browser. static/wire.js reads it."""
+"""The form in which data goes to the browser. ui/kit/wire.js reads it."""
 
 import base64
 import json

@@ -1,0 +1,133 @@
+// The controls above the maps, and the legend below them.
+import { html } from "../kit/dom.js";
+import { legendKey, lookKey } from "./keys.js";
+import { menuOf } from "../kit/menu.js";
+
+const FORMATS = [
+  { format: "gpx", title: "GPX", ground: true },
+  { format: "geojson", title: "GeoJSON", ground: true },
+  { format: "csv", title: "CSV", ground: false },
+  { format: "parquet", title: "Parquet", ground: false },
+];
+
+export class CompareBar {
+  constructor(looks, ask, fit) {
+    const choose = (name, value) => ask({ choose: name, value });
+    const toggle = (text, onclick) => html("button", { class: "button", onclick }, text);
+    [this.name, this.about] = [html("b", { class: "track-name" }), html("span")];
+
+    this.all = toggle("", () => choose("whole_collection", true));
+    this.one = toggle("One track", () => choose("whole_collection", false));
+    this.scope = html("div", { class: "pair" }, this.all, this.one);
+    this.overlay = toggle("Overlay", () => choose("overlay", !this.choices.overlay));
+    this.replay = toggle("Replay", () => choose("replay", !this.choices.replay));
+    this.replay.title = "Watch the algorithms work as the points arrive";
+
+    const onchange = () => (this.keepOne(), choose("algorithms", this.ticked()));
+    this.boxes = Object.keys(looks).map((value) => html("input", { type: "checkbox", value, onchange }));
+    const options = this.boxes.map((box) =>
+      html("label", { title: looks[box.value].about }, box, lookKey(looks[box.value]), looks[box.value].label),
+    );
+
+    this.budget = html("input", {
+      type: "search",
+      placeholder: "500 or 5%",
+      maxlength: 24,
+      onchange: () => choose("budget", this.budget.value),
+      oninput: () => this.budget.value || choose("budget", ""),
+    });
+    const hint = "Finds for each algorithm the ζ that keeps at most this many points, or this share of them.";
+    const budget = html("label", { class: "budget", title: hint }, "At most", this.budget, "points");
+
+    this.looks = looks;
+    this.fetch = (request) => (files.hidePopover(), ask(request));
+    this.outputs = html("div", { class: "outputs" });
+    const table = html("button", { onclick: () => this.fetch({ download: "table" }) }, "Table as CSV");
+    const [download, files] = menuOf("Download", this.outputs, table);
+    this.el = html(
+      "div",
+      { class: "bar" },
+      html("p", { class: "about" }, this.name, this.about),
+      this.scope,
+      budget,
+      menuOf("Algorithms", ...options),
+      this.overlay,
+      this.replay,
+      toggle("Zoom out", fit),
+      download,
+      files,
+    );
+
+    this.thinned = html("span");
+    this.strays = html("span", {}, legendKey("stray"), "over ζ");
+    this.newest = html("span", {}, legendKey("newest"), "newest point");
+    this.legend = html(
+      "div",
+      { class: "legend" },
+      html("b", {}, "Distance from the output, along the track"),
+      html("span", {}, legendKey("input"), "input", this.thinned),
+      html("span", {}, legendKey("output"), "kept point"),
+      html("span", {}, legendKey("patch"), "patch point"),
+      this.strays,
+      this.newest,
+    );
+  }
+
+  ticked() {
+    return this.boxes.filter((box) => box.checked).map((box) => box.value);
+  }
+
+  keepOne() {
+    const isLast = this.ticked().length === 1;
+    for (const box of this.boxes) box.disabled = isLast && box.checked;
+  }
+
+  // A row of formats for each algorithm that has an output.
+  showOutputs(track, runs) {
+    const row = ({ name }) => [
+      html("b", {}, this.looks[name].label),
+      ...FORMATS.map(({ format, title, ground }) =>
+        html(
+          "button",
+          {
+            class: "button",
+            "aria-label": `${this.looks[name].label} as ${title}`,
+            disabled: ground && track.planar,
+            title: ground && track.planar && `${title} holds only longitudes and latitudes.`,
+            onclick: () => this.fetch({ download: name, format }),
+          },
+          title,
+        ),
+      ),
+    ];
+    const hint = html("p", { class: "hint" }, "The simplified tracks, with their times and other columns");
+    this.outputs.replaceChildren(hint, ...runs.filter((run) => !run.problem).flatMap(row));
+  }
+
+  show(track, { about, choices, each }, warning) {
+    this.showOutputs(track, each);
+    const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
+    if (changed("budget")) this.budget.value = choices.budget;
+    // While the list is open it may be ahead of the server.
+    if (!this.el.querySelector(":popover-open input")) {
+      for (const box of this.boxes) box.checked = choices.algorithms.includes(box.value);
+      this.keepOne();
+    }
+    this.choices = choices;
+    this.name.textContent = this.name.title = track.name;
+    this.about.textContent = about;
+    this.scope.hidden = track.collection < 2 || choices.replay;
+    this.all.textContent = `All ${track.collection.toLocaleString("en")} tracks`;
+    this.all.ariaPressed = choices.whole_collection;
+    this.one.ariaPressed = !choices.whole_collection;
+    this.overlay.ariaPressed = choices.overlay;
+    this.replay.ariaPressed = choices.replay;
+    this.newest.hidden = !choices.replay;
+    this.strays.hidden = !warning || choices.replay;
+  }
+
+  showDrawn({ thinned, x }) {
+    const drawn = thinned && x.reduce((sum, value) => sum + !Number.isNaN(value), 0);
+    this.thinned.textContent = thinned ? ` (${drawn.toLocaleString("en")} drawn)` : "";
+  }
+}

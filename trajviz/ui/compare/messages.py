@@ -1,0 +1,117 @@
+"""An answer of the "Compare" tab, as the messages that ui/compare/view.js shows."""
+
+from collections.abc import Sequence
+
+from trajviz.explain.wording import count, metres
+from trajviz.measure.summary import Check, Row, Run
+from trajviz.plots.compare_map import columns, line_layer, stray_layer
+from trajviz.plots.sheet import Output, box_round
+from trajviz.plots.wire import Json, packed
+from trajviz.ui.compare.replay import describe_replay
+from trajviz.ui.compare.table import describe_table, stray_warning
+from trajviz.ui.compare.work import Answer
+
+
+def track_message(answer: Answer) -> Json:
+    """What every map shows of the input."""
+    sheet, tracks, dataset = answer.sheet, answer.request.tracks, answer.request.dataset
+    return {
+        "number": answer.number,
+        "name": (len(tracks) == 1 and tracks[0].name) or dataset.title,
+        "names": [track.name or f"Track {i + 1}" for i, track in enumerate(tracks)],
+        "collection": len(dataset.tracks),
+        "planar": any(track.is_planar for track in tracks),
+        "line": line_layer(sheet.line, sheet.box),
+        "points": sheet.points,
+        "firsts": sheet.firsts[:-1].tolist(),
+        "spacing": sheet.spacing,
+        "box": sheet.box,
+        "mercator": sheet.is_mercator,
+    }
+
+
+def runs_message(answer: Answer, check: Check) -> Json:
+    """Each algorithm's output, and the choices they were made under."""
+    request, most = answer.request, answer.max_points
+    bound = (
+        f"ζ = {metres(request.zeta, request.zeta)}" if most is None else f"at most {most:,} kept"
+    )
+    is_replay = request.choices["replay"]
+    return {
+        "serial": request.serial,
+        "track": answer.number,
+        "layout": request.layout,
+        "choices": request.choices,
+        "zeta": request.zeta,
+        "about": f"{count(answer.sheet.points, 'point')}, {bound}",
+        "problem": answer.problem,
+        "each": [_describe_run(*pair, most is not None) for pair in answer.outputs.items()],
+        "on_budget": most is not None,
+        "replay": describe_replay(answer.outputs, answer.sheet, check) if is_replay else None,
+    }
+
+
+def _describe_run(run: Run, output: Output | None, on_budget: bool) -> Json:
+    if output is None:
+        return {"name": run.algorithm, "problem": run.problem}
+    zeta, box = metres(run.zeta, min(run.zeta, 1000) / 10), box_round(output.line)
+    return {
+        "name": run.algorithm,
+        "heading": f"ζ = {zeta}" if on_budget else count(run.segments, "segment"),
+        "zeta": run.zeta,
+        "line": line_layer(output.line, box, output.kinds),
+        "spacing": output.spacing,
+        "box": box,
+    }
+
+
+def errors_message(answer: Answer, check: Check) -> Json:
+    """Each run's strays for the maps and its line in the chart, and the warning."""
+    sheet = answer.sheet
+
+    def describe(run: Run) -> Json:
+        strays, peaks, heights = run.deviations(check)
+        return {
+            "over": len(strays),
+            "strays": stray_layer(sheet.positions(strays), sheet.box),
+            "peaks": {
+                "point": packed(peaks),
+                "error": packed(heights),
+                **columns(sheet.positions(peaks)),
+            },
+        }
+
+    return {
+        "serial": answer.request.serial,
+        "each": [{} if run.problem else describe(run) for run in answer.outputs],
+        "warning": stray_warning(list(answer.outputs)),
+    }
+
+
+def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> Json:
+    """The layers again, for a part of the map. The strays come only once they are `measured`."""
+    sheet = answer.sheet
+
+    def describe(run: Run, output: Output) -> Json:
+        layers = {"line": line_layer(output.line, box, output.kinds)}
+        if measured:
+            layers["strays"] = stray_layer(sheet.positions(run.deviations().strays), box)
+        return layers
+
+    return {
+        "serial": answer.request.serial,
+        "box": list(box),
+        "measured": measured,
+        "line": line_layer(sheet.line, box),
+        "each": [describe(run, output) if output else {} for run, output in answer.outputs.items()],
+    }
+
+
+def table_message(answer: Answer, rows: Sequence[Row], stage: str) -> Json:
+    """The table at a `stage`: "counted", "measured" but for the optimum, or "complete"."""
+    table = describe_table(
+        rows,
+        on_budget=answer.max_points is not None,
+        has_times=any(track.time is not None for track in answer.request.tracks),
+    )
+    return {**table, "serial": answer.request.serial, "stage": stage}

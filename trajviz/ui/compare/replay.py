@@ -1,0 +1,55 @@
+"""All that the browser needs to replay the comparison by itself. ui/compare/replay.js plays."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from trajviz.algorithms.base import Algorithm, Ints
+from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.measure.replay import progress, stops_of, waits_for_the_end
+from trajviz.measure.summary import Check, Run
+from trajviz.plots.compare_map import columns
+from trajviz.plots.sheet import BEND, Output, Sheet
+from trajviz.plots.wire import Json, packed
+
+_WHY_EMPTY = {
+    "dp": "DP starts from the line between the first point and the last, which is still to come.",
+    "optimal": "Optimal measures as points arrive, but the last can still change its every choice.",
+}
+_DESCRIBED: WeakKeyDictionary[Run, Json] = WeakKeyDictionary()
+
+
+def describe_replay(outputs: dict[Run, Output | None], sheet: Sheet, check: Check) -> Json:
+    """The stops along a sheet's one track, and each run's counts at them."""
+    stops, each = stops_of(sheet.points), []
+    for run, output in outputs.items():
+        check()
+        each.append(_describe(run, output, stops) if output else {})
+    return {"stops": packed(stops), **columns(sheet.line[stops - 1]), "each": each}
+
+
+def _describe(run: Run, output: Output, stops: Ints) -> Json:
+    if run not in _DESCRIBED:
+        (result,) = run.results
+        algorithm, counts = ALGORITHMS[run.algorithm], progress(result, stops)
+        ends = np.r_[0, np.flatnonzero(output.kinds != BEND) + 1]
+        _DESCRIBED[run] = {
+            "vertices": packed(counts.vertices),
+            "rows": packed(ends[counts.vertices]),  # Of its line on the map.
+            "distances": packed(counts.distances),
+            "habit": _habit(algorithm),
+            "why_empty": _WHY_EMPTY.get(algorithm.family, "It needs the whole track."),
+        }
+    return _DESCRIBED[run]
+
+
+def _habit(algorithm: Algorithm) -> str:
+    """When it outputs a segment."""
+    if waits_for_the_end(algorithm):
+        return "Only at the end: it needs the whole track"
+    if not isinstance(algorithm.run, OnePass):
+        return "As each segment ends, looking back at its points"
+    if "gamma_m" in algorithm.options:
+        return "A segment or two late, in case it can patch a corner"
+    return "As each segment ends, in one pass"

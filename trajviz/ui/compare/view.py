@@ -1,0 +1,209 @@
+"""The "Compare" tab. A thread runs and measures; the browser fills lasting maps and a table.
+
+A long track is answered in steps: the maps, then where they stray, then the rest of the table.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import param
+
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.compare import DEFAULT_ALGORITHMS
+from trajviz.explain.wording import ABOUT_ALGORITHMS
+from trajviz.plots.base_map import tile_url
+from trajviz.plots.compare_map import linked_maps
+from trajviz.plots.palette import look_of
+from trajviz.plots.wire import Json, as_text
+from trajviz.ui.compare import messages
+from trajviz.ui.compare.component import Comparison
+from trajviz.ui.compare.download import Downloads, table_of
+from trajviz.ui.compare.work import YARDSTICKS, Answer, Bench, Request
+from trajviz.ui.kit.assets import styles
+from trajviz.ui.kit.job import Worker, visitors_document
+from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.state import ZETA_LIMITS, State
+
+_CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
+_QUICK = 30_000  # Up to this many points are answered in one step.
+_QUICK_SECONDS = 0.3  # Such an answer is finished and shown, even if the slider has moved on.
+
+
+class CompareView(TabView):
+    """Several algorithms on the chosen track, or on its whole collection."""
+
+    algorithms: Any = param.ListSelector(list(DEFAULT_ALGORITHMS), objects=list(ALGORITHMS))
+    overlay = param.Boolean(False, doc="One map for all, in place of one each.")
+    whole_collection = param.Boolean(True, doc="False for the chosen track alone.")
+    budget = param.String("", doc='The most points to keep, as "500" or "5%". Empty to go by ζ.')
+    replay = param.Boolean(False, doc="Hand the algorithms the chosen track point by point.")
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        document = visitors_document()
+        self._is_served, self._is_put_off = document is not None, False
+        self._worker, self._zoomer = Worker(document, self._fail), Worker(document, self._fail)
+        self._bench = Bench([], self._worker.check)
+        self._shown: Answer | None = None
+        self._serial = self._measured = 0
+        self._box: list[float] | None = None  # The part of the map that wants more detail.
+        self._layout = ""
+        self._seen = state.dataset, state.track_index, state.zeta
+        looks = {
+            name: {"label": a.label, "about": ABOUT_ALGORITHMS.get(name), **look_of(name)._asdict()}
+            for name, a in ALGORITHMS.items()
+        }
+        self._maps = pn.Column(
+            sizing_mode="stretch_both",
+            margin=0,
+            css_classes=["plots"],
+            stylesheets=[styles("compare/plots.css")],
+        )
+        self._comparison = Comparison(
+            self._hear,
+            maps=self._maps,
+            looks=looks,
+            sizing_mode="stretch_both",
+            min_height=640,
+            margin=0,
+        )
+        self._downloads = Downloads(document, state, self._comparison._send_msg)
+        self.refresh()
+        self.param.watch(self._state_changed, list(_CHOICES))
+        state.param.watch(self._let_go, "dataset")
+
+    def __panel__(self) -> Comparison:
+        return self._comparison
+
+    def table(self) -> pd.DataFrame:
+        """What the table shows, with the columns of `trajviz.compare`."""
+        return table_of(self._shown)
+
+    def refresh(self) -> None:
+        self._follow_sidebar()
+        state, self._serial = self.state, self._serial + 1
+        is_whole = self.whole_collection and not self.replay
+        tracks = state.dataset.tracks if is_whole else [state.track]
+        if tracks != self._bench.tracks:
+            self._bench, self._box = Bench(tracks, self._worker.check), None
+        options = state.options
+        names = list(dict.fromkeys(self.algorithms or DEFAULT_ALGORITHMS))
+        choices = {name: getattr(self, name) for name in _CHOICES}
+        zeta = options.pop("zeta")
+        request = Request(self._serial, state.dataset, tracks, names, zeta, options, choices)
+        doing = "Finding each ζ for the budget" if self.budget.strip() else "Simplifying"
+        self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
+        if not self._layout:
+            self._lay_out(request)
+        at_once = not self._is_served or (self._serial == 1 and self._bench.points <= _QUICK)
+        self._is_put_off = not (at_once or self._worker.is_connected)
+        if not self._is_put_off:
+            self._worker.submit(partial(self._work, self._bench, request, at_once), inline=at_once)
+
+    def _follow_sidebar(self) -> None:
+        """Choosing a track shows that track, and choosing a ζ ends the budget."""
+        state = self.state
+        dataset, index, zeta = self._seen
+        self._seen = state.dataset, state.track_index, state.zeta
+        with param.discard_events(self):
+            if state.dataset is not dataset or state.track_index != index:
+                self.whole_collection = state.dataset is not dataset
+            if state.dataset is not dataset or state.zeta != zeta:
+                self.budget = ""
+
+    def _let_go(self, _: param.parameterized.Event) -> None:
+        """Out of sight, hold nothing of data that has been replaced."""
+        if not self.active:
+            self._follow_sidebar()
+            self._worker.drop()
+            self._bench, self._shown = Bench([], self._worker.check), None
+
+    def _work(self, bench: Bench, request: Request, at_once: bool) -> None:
+        """Runs on the worker's thread, and touches the page only through the worker."""
+        worker, is_quick = self._worker, bench.points <= _QUICK
+        worker.protect(_QUICK_SECONDS * is_quick)
+        answer, shown = bench.answer(request), self._shown
+        runs = messages.runs_message(answer, worker.check)
+        changes = {}
+        if not shown or shown.sheet is not answer.sheet:
+            changes["track"] = as_text(messages.track_message(answer))
+        if is_whole := is_quick or at_once:
+            runs["errors"] = messages.errors_message(answer, worker.check)
+        if box := self._box:
+            runs["detail"] = messages.detail_message(answer, box, measured=is_whole)
+        changes["runs"] = as_text(runs)
+        changes["table"] = self._table(bench, answer, "measured" if is_whole else "counted")
+        worker.hand_over(partial(self._show, answer, changes, is_whole))
+        del shown, runs, changes
+        if not is_whole:
+            errors = as_text(messages.errors_message(answer, worker.check))
+            worker.hand_over(partial(self._show_errors, request.serial, errors))
+            self._fill_table(bench, answer, "measured")
+
+    def _table(self, bench: Bench, answer: Answer, stage: str) -> str:
+        against = YARDSTICKS if stage == "complete" else ("dp",)
+        row = partial(bench.runner.row, options=answer.request.options, against=against)
+        rows = [run.counts() if stage == "counted" else row(run) for run in answer.outputs]
+        return as_text(messages.table_message(answer, rows, stage))
+
+    def _fill_table(self, bench: Bench, answer: Answer, stage: str) -> None:
+        table = self._table(bench, answer, stage)
+        self._worker.hand_over(partial(setattr, self._comparison, "table", table))
+
+    def _cut(self, answer: Answer, box: list[float], measured: bool) -> None:
+        detail = as_text(messages.detail_message(answer, box, measured=measured))
+        self._zoomer.hand_over(partial(setattr, self._comparison, "detail", detail))
+
+    def _lay_out(self, request: Request) -> None:
+        self._layout = request.layout
+        maps = linked_maps(request.names, overlay=request.choices["overlay"])
+        maps[0].tags = [request.layout]
+        self._maps[:] = [pn.pane.Bokeh(plot, sizing_mode="stretch_both") for plot in maps]
+
+    def _show(self, answer: Answer, changes: Json, is_measured: bool) -> None:
+        request = answer.request
+        if request.tracks != self._bench.tracks:
+            return
+        self._shown, self._measured = answer, request.serial * is_measured
+        if request.layout != self._layout:
+            self._lay_out(request)
+        tiles = self.state.basemap and answer.sheet.is_mercator and bool(tile_url())
+        self._comparison.param.update(tiles=tiles, **changes)
+        if request.serial == self._serial:
+            self._downloads.serve(answer)
+
+    def _show_errors(self, serial: int, errors: str) -> None:
+        self._measured, self._comparison.errors = serial, errors
+
+    def _fail(self, problem: str) -> None:
+        text = f"The comparison failed: {problem}"
+        self._comparison.pending = {"serial": self._serial, "text": text, "failed": True}
+
+    def _hear(self, message: Json) -> None:
+        """Do what the browser asks."""
+        shown = self._shown
+        current = shown if shown and shown.request.serial == self._serial else None
+        match message:
+            case {"connected": True} if self._is_put_off:
+                self._state_changed()
+            case {"choose": str(name), "value": value} if name in _CHOICES:
+                setattr(self, name, value)
+            case {"complete": self._serial} if current and not self._stale:
+                self._worker.submit(partial(self._fill_table, self._bench, current, "complete"))
+            case {"view": None}:
+                self._box = None
+            case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
+                self._box, measured = box, self._measured == shown.request.serial
+                self._zoomer.submit(partial(self._cut, shown, box, measured))
+            case {"distance": "segment"}:
+                self.state.distance = "segment"
+            case {"adopt": str(name)} if shown and (run := shown.finished(name)):
+                self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
+                self.budget = ""
+            case {"download": str()}:
+                self._downloads.wanted.append(message)
+                if current:
+                    self._downloads.serve(current)

@@ -1,0 +1,153 @@
+"""One experiment's place on the page: its figure, and the words and the table that go with it."""
+
+from typing import Any, NamedTuple
+from weakref import ReferenceType, ref
+
+import pandas as pd
+import panel as pn
+from bokeh.plotting import figure
+
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.explain.wording import count, metres
+from trajviz.io.cells import table_csv
+from trajviz.plots.charts import copy_into, figure_of, move_mark
+from trajviz.plots.palette import look_of
+from trajviz.ui.experiments.catalogue import CHOICE, Experiment
+from trajviz.ui.state import Dataset, State
+
+
+class Request(NamedTuple):
+    """All that decides a table, and where the sidebar stood. It keeps no data alive."""
+
+    dataset: ReferenceType[Dataset]
+    title: str
+    arguments: dict[str, Any]
+    zeta: float
+    mark: float | None
+
+
+class Drawing(NamedTuple):
+    """A table, ready to be shown."""
+
+    request: Request
+    plot: figure | None
+    facts: dict[str, Any]
+
+
+def _length(value: float) -> str:
+    return metres(value, value) if value > 1e-12 else "0 m"
+
+
+def left_out(table: pd.DataFrame) -> str:
+    """Which runs are missing from a table, and why."""
+    cases: dict[str, list[dict[str, Any]]] = {}
+    for case in table.attrs["left_out"]:
+        cases.setdefault(case.get("algorithm", "operb"), []).append(case)
+    sentences = []
+    for name, missing in cases.items():
+        zetas = ", ".join(dict.fromkeys(f"{c['zeta']:g}" for c in missing if "zeta" in c))
+        partly = zetas and name in set(table.get("algorithm", ()))
+        where = f" at ζ = {zetas} m" if partly else ""
+        sentences.append(f"{ALGORITHMS[name].label} is left out{where}. {missing[0]['reason']}")
+    return " ".join(sentences)
+
+
+def ranking(table: pd.DataFrame, zeta: float) -> dict[str, Any]:
+    """The runs at one ζ, smallest first, and the pick of those that keep the bound."""
+    runs = table[table.zeta == zeta].sort_values(["segments", "largest_error"]).to_dict("records")
+    rows = [
+        {
+            "label": ALGORITHMS[run["algorithm"]].label,
+            "colour": look_of(run["algorithm"]).colour,
+            "cells": [
+                f"{run['segments']:,}",
+                metres(run["largest_error"], zeta, zeta if run["points_beyond_zeta"] else None),
+                f"{run['points_beyond_zeta']:,}",
+            ],
+            "over": run["points_beyond_zeta"] > 0,
+        }
+        for run in runs
+    ]
+    kept = [run for run in runs if not run["points_beyond_zeta"]]
+    advice = "None keeps every point within ζ."
+    if kept:
+        fewest = kept[0]["segments"]
+        best = [ALGORITHMS[run["algorithm"]].label for run in kept if run["segments"] == fewest]
+        names = ", ".join(best) if len(best) <= 3 else f"{len(best)} algorithms"
+        advice = f"Smallest with every point within ζ: {names}, {count(fewest, 'segment')}."
+    if len(kept) < len(runs):
+        advice += " Those marked ▲ exceed ζ; measuring to the segment cures that."
+    return {"title": f"At ζ = {_length(zeta)}", "rows": rows, "advice": advice}
+
+
+class Card:
+    """Keeps the last table that was made, and knows what it was made for."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+        self.holder = pn.Column(sizing_mode="stretch_both", margin=0)
+        self.request: Request | None = None
+        self._plot: figure | None = None
+        self._facts: dict[str, Any] = {}
+
+    def wanted(self, state: State) -> Request:
+        """What the sidebar asks for now."""
+        dataset, experiment = state.dataset, self.experiment
+        arguments, mark = experiment.arguments(state), experiment.mark(state)
+        return Request(ref(dataset), dataset.title, arguments, state.zeta, mark)
+
+    def is_due(self, state: State) -> bool:
+        """Whether its table is missing or out of date."""
+        return not (
+            self.request
+            and self.request.dataset() is state.dataset
+            and self.request.arguments == self.experiment.arguments(state)
+        )
+
+    def draw(self, request: Request, table: pd.DataFrame) -> Drawing:
+        """The slow part of showing a table. It touches no page."""
+        experiment, chart = self.experiment, self.experiment.chart
+        is_empty = not table[chart.y.column].notna().any()
+        zeta = request.arguments.get("zeta")
+        notes = [f"at ζ = {_length(zeta)}"] if zeta else []
+        if request.mark is not None:
+            notes.append(f"red line: your {'γm' if zeta else 'ζ'}")
+        facts = {
+            "csv": table_csv(table),
+            "fixed": "; ".join(notes),
+            "empty": experiment.empty if is_empty else "",
+            "leftOut": left_out(table),
+            "ranking": ranking(table, request.zeta) if experiment is CHOICE else None,
+        }
+        plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)
+        return Drawing(request, plot, facts)
+
+    def show(self, drawing: Drawing, served: bool) -> None:
+        """Put a drawing on the page."""
+        self.request, plot, self._facts = drawing
+        if plot is not None:
+            self._place(plot, served)
+
+    def _place(self, fresh: figure, served: bool) -> None:
+        if self._plot is not None and served:
+            copy_into(self._plot, fresh)
+            return
+        fresh.name, self._plot = self.experiment.key, fresh
+        self.holder[:] = [pn.pane.Bokeh(fresh, sizing_mode="stretch_both", margin=0)]
+
+    def follow(self, state: State, served: bool) -> None:
+        """Move the mark to the sidebar's value."""
+        mark = self.experiment.mark(state)
+        if self._plot is not None and mark is not None:
+            move_mark(self._plot, mark)
+            if not served:
+                pn.io.push_notebook(self.holder)
+
+    def describe(self, state: State) -> dict[str, Any] | None:
+        """What the browser shows round the figure, or None before the first table."""
+        if self.request is None:
+            return None
+        stale = "Out of date: earlier settings" if self.is_due(state) else ""
+        if self.request.dataset() is not state.dataset:
+            stale = f"Out of date: {self.request.title}"
+        return {**self._facts, "stale": stale}

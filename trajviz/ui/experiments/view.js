@@ -1,0 +1,111 @@
+// The "Experiments" tab: a bar with the progress, and a card for each chart.
+import { html, saveFile } from "../kit/dom.js";
+
+// Fades every series of a chart but one; with no label, none.
+function spotlight(holder, label) {
+  for (const { data_source: source } of holder.children[0]?.renderers ?? []) {
+    const series = Array.from(source?.data.series ?? []);
+    const indices = series.flatMap((name, i) => (name === label ? [i] : []));
+    source?.selected.setv({ indices }, { sync: false });
+  }
+}
+
+function rankingOf({ title, rows, advice }, holder) {
+  const headings = [title, "Segments", "Largest error", "Points beyond\u00a0ζ"];
+  const row = ({ label, colour, cells, over }) => {
+    const [on, off] = [() => spotlight(holder, label), () => spotlight(holder, null)];
+    return html(
+      "tr",
+      { class: over && "over", tabindex: 0, onpointerenter: on, onpointerleave: off, onfocus: on, onblur: off },
+      html("th", { scope: "row" }, html("i", { style: `background: ${colour}` }), label),
+      cells.map((text) => html("td", {}, text)),
+    );
+  };
+  return [
+    html(
+      "table",
+      {},
+      html("thead", {}, html("tr", {}, headings.map((text) => html("th", { scope: "col" }, text)))),
+      html("tbody", {}, rows.map(row)),
+    ),
+    html("p", { class: "advice" }, advice),
+    html(
+      "p",
+      { class: "hint" },
+      "Point at a row to pick out its curve. Large markers are these runs; a faint one is beaten at ",
+      "another ζ. Optimal keeps only input points, so those that make new ones can beat it.",
+    ),
+  ];
+}
+
+class ExperimentCard {
+  constructor({ key, number, title, finding }, plot, holder) {
+    Object.assign(this, { key, title, holder });
+    this.fixed = html("span", { class: "hint" });
+    this.stale = html("span", { class: "stale" });
+    this.cover = html("p", { class: "cover" });
+    this.leftOut = html("p", { class: "hint left-out" });
+    this.ranking = html("div", { class: "ranking" });
+    const onclick = () => saveFile(`${key}.csv`, this.facts.csv);
+    this.save = html("button", { class: "button", "aria-label": `CSV of ${title}`, onclick }, "CSV");
+    const badge = number && html("span", { class: "number", title: "Its number in the paper" }, number);
+    this.el = html(
+      "article",
+      { "aria-label": title, class: !number && "choice" },
+      html("header", {}, html("h2", {}, badge, title), this.fixed, this.save),
+      html("p", { class: "finding" }, finding),
+      html("div", { class: "body" }, html("div", { class: "plot" }, plot, this.cover, this.stale), this.ranking),
+      this.leftOut,
+    );
+  }
+
+  show(facts, running) {
+    const isNew = facts?.csv !== this.facts?.csv;
+    this.facts = facts;
+    this.save.disabled = !facts;
+    this.fixed.textContent = facts?.fixed ?? "";
+    this.stale.textContent = facts?.stale ?? "";
+    this.leftOut.textContent = facts?.leftOut ?? "";
+    this.cover.textContent = facts ? facts.empty : running ? "Computing…" : "Not run yet";
+    this.el.classList.toggle("is-stale", Boolean(facts?.stale));
+    if (facts?.ranking && (isNew || facts.ranking.title !== this.rankedAt)) {
+      this.rankedAt = facts.ranking.title;
+      spotlight(this.holder, null);
+      this.ranking.replaceChildren(...rankingOf(facts.ranking, this.holder));
+    }
+  }
+}
+
+export function render({ model }) {
+  const plots = model.get_child("plots");
+  const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i]));
+  const [name, about] = [html("b"), html("span", { class: "about" })];
+  const message = html("span", { class: "message", role: "status" });
+  const meter = html("progress", { max: 1, "aria-label": "Progress of the experiments" });
+  const button = html("button", { onclick: () => model.send_msg(model.status.running ? "cancel" : "run") });
+
+  function showProgress() {
+    const { running, message: text } = model.status;
+    meter.hidden = !running;
+    meter.value = model.progress?.share ?? 0;
+    message.textContent = running ? (cards.find(({ key }) => key === model.progress?.key)?.title ?? "") : text;
+  }
+  function show() {
+    const { running, due } = model.status;
+    name.textContent = model.status.name;
+    about.textContent = model.status.about;
+    button.textContent = running ? "Cancel" : "Run";
+    button.className = running || !due ? "button" : "button primary";
+    button.disabled = !running && !due;
+    cards.forEach((card, i) => card.show(model.cards[i], running));
+    showProgress();
+  }
+  model.on(["cards", "status"], show);
+  model.on("progress", showProgress);
+  show();
+  model.send_msg("shown");
+
+  const bar = html("div", { class: "bar" }, html("p", {}, name, about), message, meter, button);
+  const grid = html("div", { class: "cards" }, cards.map((card) => card.el));
+  return html("div", { class: "tv-experiments" }, bar, grid);
+}

@@ -1,0 +1,1 @@
+"""Components, jobs and DOM helpers. Nothing here knows a feature."""

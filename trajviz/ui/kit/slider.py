@@ -1,0 +1,28 @@
+"""A slider with a box to type in, on a linear or a logarithmic scale."""
+
+import param
+
+from trajviz.ui.kit.assets import script, styles
+from trajviz.ui.kit.component import Component
+
+
+class Slider(Component):
+    """Sends its value while it is dragged, but never faster than the server answers."""
+
+    value = param.Number(1.0)
+    title = param.String()
+    unit = param.String()
+    hint = param.String()
+    span = param.Range((0.0, 1.0), doc="The ends of the slider.")
+    limits = param.Range((0.0, 1.0), doc="What may be typed.")
+    logarithmic = param.Boolean(False)
+    disabled = param.Boolean(False)
+
+    _esm = script("kit/slider.js")
+    _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
+
+    def _handle_msg(self, value: float) -> None:
+        try:
+            self.value = min(max(value, self.limits[0]), self.limits[1])
+        finally:
+            self._send_msg("done")

@@ -1,0 +1,149 @@
+"""The public calls that show the app's views in a notebook. Panel is loaded by the first."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Unpack
+
+import pandas as pd
+
+from trajviz.api.compare import DEFAULT_ALGORITHMS, algorithm_names, as_tracks
+from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings
+from trajviz.errors import InputError
+from trajviz.model.track import plane_of
+from trajviz.ui.step.checks import check_step, check_steppable
+
+if TYPE_CHECKING:
+    from panel.viewable import Viewable
+
+    from trajviz.ui.state import State
+
+
+def show_steps(
+    track: Any,
+    zeta: float = 10.0,
+    *,
+    algorithm: str = "operb-a",
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+    step: int | None = None,
+    predict: bool = False,
+    editable: bool = False,
+    **layout: Unpack[Layout],
+) -> "Viewable":
+    """The step view of one track, with live controls. The options are those of `simplify`.
+
+    step: the row of `trace`'s table to open at.
+    predict: ask for each verdict before showing it.
+    editable: the playground, on a planar copy whose points can be dragged, added and deleted.
+    """
+    from trajviz.ui.notebook.frame import framed
+    from trajviz.ui.playground.drawing import MOST_POINTS, drawing_of
+    from trajviz.ui.step.view import StepView
+
+    check_steppable(algorithm)
+    state = _state_of(track, layout, zeta, distance, gamma_m, optimizations)
+    if (tracks := len(state.dataset.tracks)) > 1:
+        raise InputError(f"show_steps follows one track; got {tracks:,}. Choose one.")
+    if editable:
+        if len(state.track) > MOST_POINTS:
+            raise InputError(
+                f"An editable track has at most {MOST_POINTS} points; got {len(state.track):,}. "
+                f"Pass a part of it, or leave out editable."
+            )
+        state.dataset = drawing_of(plane_of(state.track, state.zeta).xy, state.zeta)
+    state.param.update(algorithm=algorithm, predict=bool(predict))
+    if step is not None:
+        from trajviz.engine.windows import trace_briskly
+
+        run = trace_briskly(state.track, algorithm=algorithm, **state.options)
+        state.step = check_step(step, len(run))
+    return framed(StepView(state), "playground" if editable else "steps", [algorithm])
+
+
+def show_comparison(
+    tracks: Any,
+    zeta: float = 10.0,
+    *,
+    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+    **layout: Unpack[Layout],
+) -> "Viewable":
+    """The Compare view, with live controls. It takes what `compare` takes."""
+    from trajviz.ui.compare.view import CompareView
+    from trajviz.ui.notebook.frame import framed
+
+    names = algorithm_names(algorithms)
+    state = _state_of(tracks, layout, zeta, distance, gamma_m, optimizations)
+    view = CompareView(state, algorithms=names)
+    frame = framed(view, "comparison", names)
+    view.param.watch(lambda event: frame.suit(event.new or DEFAULT_ALGORITHMS), "algorithms")
+    return frame
+
+
+def show_experiment(
+    experiment: Callable[..., pd.DataFrame],
+    tracks: Any,
+    zeta: float = 10.0,
+    *,
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+    **layout: Unpack[Layout],
+) -> "Viewable":
+    """The app's chart for a function of `trajviz.experiments`, at values of ζ round `zeta`."""
+    from trajviz.algorithms.registry import ALGORITHMS
+    from trajviz.ui.experiments.catalogue import CHOICE, EXPERIMENTS
+    from trajviz.ui.experiments.view import ExperimentsView
+    from trajviz.ui.notebook.frame import framed
+
+    chosen = [one for one in EXPERIMENTS if one.function is experiment]
+    if not chosen:
+        raise InputError(
+            f"experiment must be a function of trajviz.experiments, such as "
+            f"trajviz.experiments.compression; got {experiment!r}."
+        )
+    state = _state_of(tracks, layout, zeta, distance, gamma_m, optimizations)
+    kind = "ranking" if chosen[0] is CHOICE else "experiment"
+    return framed(ExperimentsView(state, chosen), kind, ALGORITHMS)
+
+
+def show_chart(
+    table: pd.DataFrame | pd.Series, *, y_label: str = "", log_x: bool = False
+) -> "Viewable":
+    """A line for each column of numbers, against the index, in the app's style.
+
+    A column with an algorithm's name gets its colour. One that never varies is drawn as a limit.
+    """
+    from trajviz.plots.lines import line_chart
+    from trajviz.ui.notebook.frame import pane_of
+
+    return pane_of(line_chart(table, y_label, log_x))
+
+
+def _state_of(
+    data: Any,
+    layout: Mapping[str, Any],
+    zeta: float,
+    distance: str,
+    gamma_m: float,
+    optimizations: Iterable[int] | None,
+) -> "State":
+    from trajviz.ui.state import ZETA_LIMITS, Dataset, State
+
+    settings = check_settings(zeta, distance, gamma_m, optimizations)
+    least, most = ZETA_LIMITS
+    if not least <= settings.zeta <= most:
+        raise InputError(f"A view takes a zeta from {least:g} to {most:g}; got {zeta!r}.")
+    tracks = as_tracks(data, layout)
+    if not tracks:
+        raise InputError("There are no tracks to show. Pass at least one.")
+    title = tracks[0].name if len(tracks) == 1 and tracks[0].name else "Your tracks"
+    return State(
+        Dataset(title, list(tracks), settings.zeta, origin="upload"),
+        distance=distance,
+        gamma_degrees=round(math.degrees(settings.gamma_m), 12),
+        optimizations=settings.optimizations,
+    )

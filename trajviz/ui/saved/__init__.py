@@ -1,0 +1,1 @@
+"""The step view as one HTML file."""

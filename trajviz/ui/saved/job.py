@@ -1,0 +1,58 @@
+"""The app's "Save as an HTML file", which works on a thread and says how far it has got."""
+
+from collections.abc import Callable
+from functools import partial
+from time import monotonic
+
+from trajviz.engine.windows import trace_briskly
+from trajviz.errors import InputError
+from trajviz.plots.reel import Reel
+from trajviz.plots.wire import Json
+from trajviz.ui.kit.job import Job, visitors_document
+from trajviz.ui.saved.page import check_length, saved_page
+from trajviz.ui.state import State
+
+_REPORT_SECONDS = 1.0
+
+
+class SaveJob(Job):
+    """Saves the run that is chosen now. `send` hands the browser the file."""
+
+    def __init__(self, state: State, step: int | None, send: Callable[[Json], None]) -> None:
+        check_length(len(state.track))
+        super().__init__(visitors_document())
+        self._state, self._reported = state, monotonic()
+        self._name = f"{state.dataset.stem}-{state.algorithm}.html"
+        run = partial(trace_briskly, state.track, algorithm=state.algorithm, **state.options)
+        title, credit = state.dataset.title, state.dataset.credit
+        if len(state.dataset.tracks) > 1:
+            title += f": {state.dataset.names()[state.track_index]}"
+
+        def work() -> None:
+            try:
+                reel = Reel(run(), questions=True)
+                page = saved_page(reel, title=title, credit=credit, step=step, progress=self._hear)
+            except InputError as error:
+                self.post(partial(setattr, state, "problem", str(error)))
+            else:
+                self.post(partial(send, {"file": self._name, "content": page}))
+
+        self.start(work, self._ended)
+
+    def stop(self) -> None:
+        super().stop()
+        self._say("")
+
+    def _hear(self, share: float) -> None:
+        self.check()
+        if monotonic() > self._reported + _REPORT_SECONDS:
+            self._reported = monotonic()
+            self.post(partial(self._say, f"Saving {self._name}: {share:.0%} done."))
+
+    def _ended(self, fault: str) -> None:
+        self._say("")
+        if fault:
+            self._state.problem = f"Cannot save {self._name!r}: {fault}"
+
+    def _say(self, words: str) -> None:
+        self._state.activity = words

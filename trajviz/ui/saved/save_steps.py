@@ -1,0 +1,51 @@
+"""The public call that saves the step view. Bokeh is loaded only when it is called."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Unpack
+
+from trajviz.api.trace import trace
+from trajviz.engine.options import DEFAULT_GAMMA_M, Layout
+from trajviz.errors import InputError
+from trajviz.io.writers.atomic import replace_file
+from trajviz.ui.step.checks import check_step, check_steppable
+
+
+def save_steps(
+    track: Any,
+    path: str | os.PathLike[str],
+    zeta: float = 10.0,
+    *,
+    algorithm: str = "operb-a",
+    distance: str = "segment",
+    gamma_m: float = DEFAULT_GAMMA_M,
+    optimizations: Iterable[int] | None = None,
+    step: int | None = None,
+    **layout: Unpack[Layout],
+) -> None:
+    """Save the step view of one track as an HTML file that plays with no server and no network.
+
+    The options are those of `simplify`. The file opens at `step`, a row of `trace`'s table, and
+    of a very long run holds only the steps round that one. It appears whole or not at all.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
+    check_steppable(algorithm)
+    from trajviz.plots.reel import Reel
+    from trajviz.ui.saved.page import saved_page
+
+    steps = trace(
+        track,
+        zeta,
+        algorithm=algorithm,
+        distance=distance,
+        gamma_m=gamma_m,
+        optimizations=optimizations,
+        **layout,
+    )
+    reel = Reel(steps, questions=True)
+    step = check_step(step, len(reel))
+    source = steps.result._source
+    title = source.name if source is not None and source.name else Path(path).stem
+    replace_file(Path(path), saved_page(reel, title=title, step=step))

@@ -1,0 +1,1 @@
+"""The page round the features: tabs, sidebar, address and server."""

@@ -1,0 +1,117 @@
+"""The whole page: a sidebar, and tabs that are built when first opened."""
+
+from itertools import count
+
+import panel as pn
+import param
+from panel.custom import Child, Children
+from panel.viewable import Viewer
+
+from trajviz.engine.windows import trace_briskly
+from trajviz.errors import InputError
+from trajviz.plots.reel import Reel
+from trajviz.plots.wire import Json
+from trajviz.ui.compare.view import CompareView
+from trajviz.ui.experiments.view import ExperimentsView
+from trajviz.ui.kit.assets import script, styles
+from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.learn.tour import Tour
+from trajviz.ui.playground.drawing import copy_of, drawing_of
+from trajviz.ui.saved.job import SaveJob
+from trajviz.ui.shell.address import query_of
+from trajviz.ui.shell.sidebar import Sidebar
+from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
+from trajviz.ui.step.view import StepView
+
+_VIEWS: dict[str, type[TabView]] = {
+    "step": StepView,
+    "compare": CompareView,
+    "experiments": ExperimentsView,
+}
+
+
+class Shell(Component):
+    """Lays out the header, the tabs, the sidebar and the notice of a problem."""
+
+    sidebar = Child()
+    tour = Child()
+    panes = Children()
+    titles = param.Dict(TABS)
+    tab = param.String()
+    predict = param.Boolean(False)
+    activity = param.String()
+    problem = param.String()
+    query = param.Dict(doc="The keys of the page's address.")
+
+    _esm = script("shell/page.js")
+    _stylesheets = [styles("shell/page.css", "kit/menu.css")]  # noqa: RUF012
+
+
+class Page(Viewer):
+    """One visitor's app."""
+
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__()
+        self.state = state or State()
+        self._drawings = count(1)  # Each has its own title, and so stays in the sidebar's list.
+        self._views: dict[str, TabView] = {}
+        self._saving: SaveJob | None = None
+        self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
+        self._open_tab()
+        self._tour = Tour(self.state, sizing_mode="stretch_width", margin=0)
+        self._shell = Shell(
+            self._answer,
+            sidebar=Sidebar(self.state).__panel__(),
+            tour=self._tour,
+            panes=list(self._panes.values()),
+            query=query_of(self.state),
+            sizing_mode="stretch_both",
+            margin=0,
+        )
+        for name in ("tab", "predict", "activity", "problem"):
+            tie(self.state, name, self._shell, name)
+        self.state.param.watch(self._open_tab, "tab")
+        self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "predict", "tab"])
+
+    def __panel__(self) -> Shell:
+        return self._shell
+
+    def _open_tab(self, *_: object) -> None:
+        chosen = self.state.tab
+        for key, view in self._views.items():
+            view.active = key == chosen
+        if chosen not in self._views:
+            self._views[chosen] = _VIEWS[chosen](self.state, fills_page=True)
+            self._panes[chosen][:] = [self._views[chosen]]
+
+    def _show_address(self, *_: object) -> None:
+        self._shell.query = query_of(self.state)
+
+    def _answer(self, request: Json) -> None:
+        """The header's buttons. Each says where the step view is, since only the browser knows."""
+        state, step = self.state, request.get("step")
+        match request["do"]:
+            case "tour":
+                self._tour.start(step)
+            case "draw":
+                blank = drawing_of([(0, 0)], state.zeta, f"Drawing {next(self._drawings)}")
+                state.param.update(dataset=blank, track_index=0, step=0, tab="step")
+            case "copy":
+                title = f"Drawing {next(self._drawings)}, from {state.dataset.title[:40]}"
+                copy, point = copy_of(state.track, request.get("point") or 0, state.zeta, title)
+                reel = Reel(
+                    trace_briskly(copy.tracks[0], algorithm=state.algorithm, **state.options)
+                )
+                step = reel.step_at(point)
+                state.param.update(dataset=copy, track_index=0, step=step, tab="step")
+            case "save":
+                try:
+                    self._save(step)
+                except InputError as error:
+                    state.problem = str(error)
+
+    def _save(self, step: int | None) -> None:
+        if self._saving:
+            self._saving.stop()
+        self._saving = SaveJob(self.state, step, self._shell._send_msg)

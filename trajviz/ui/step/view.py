@@ -1,0 +1,142 @@
+"""The "Step through" tab. Python makes the frames; the browser only picks one and draws it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import Child
+
+from trajviz.plots.base_map import show_tiles
+from trajviz.plots.step_map import step_map
+from trajviz.plots.wire import Json, as_text
+from trajviz.ui.kit.assets import script, styles
+from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.job import Job, visitors_document
+from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.playground.drawing import MOST_POINTS, drawing_of
+from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
+from trajviz.ui.step.showing import FALLBACK, Showing
+
+_QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
+
+
+class Player(Component):
+    """The map, the explanation and the transport bar. It asks for frames by message."""
+
+    map = Child()
+    opening = param.String(doc="The first answer, sent with the page.")
+    revision = param.Integer(0, doc="Goes up when the browser's frames fall out of date.")
+    active = param.Boolean(True)
+    owns_page = param.Boolean(False, doc="Hear keys anywhere, and keep the step in the address.")
+
+    _esm = script("step/view.js")
+    _stylesheets = [styles("step/player.css", "playground/editor.css", "step/quiz.css")]  # noqa: RUF012
+
+
+class StepView(TabView):
+    """Steps through the chosen algorithm on the chosen track.
+
+    A change only tells the browser that its frames are old. The run is made when the browser asks,
+    which it does one request at a time, so a dragged slider runs no value that it has passed.
+    """
+
+    watches = (*RUN_PARAMETERS, "algorithm", "step", "predict")
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._document = visitors_document()
+        self._map = step_map()
+        self._revision = 0
+        self._edited: Dataset | None = None  # The drawing as the browser last sent it.
+        self._showing: Showing | None = None
+        self._step: int | None = None  # One that was asked for, and has yet to be sent.
+        self._note_change()
+        self._take(self._order()())
+        self._player = Player(
+            self._hear,
+            opening=as_text(self._answer({})),
+            map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
+            revision=self._revision,
+            active=self.param.active,
+            owns_page=self.param.fills_page,
+            sizing_mode="stretch_both",
+            min_height=480 if self.fills_page else 560,
+            margin=0,
+        )
+        state.param.watch(self._show_tiles, "basemap")
+
+    def __panel__(self) -> Player:
+        return self._player
+
+    def refresh(self) -> None:
+        self._note_change()
+        self._player.revision = self._revision
+
+    def _note_change(self) -> None:
+        state = self.state
+        self._revision += 1
+        if state.step is not None:
+            self._step = state.step
+            with param.discard_events(state):
+                state.step = None
+
+    def _order(self) -> Callable[[], Showing]:
+        """The making of the run that is chosen now, which is safe on any thread."""
+        state = self.state
+        return partial(
+            Showing,
+            state.track,
+            state.algorithm,
+            state.options,
+            revision=self._revision,
+            before=self._showing,
+            asks=state.predict,
+            editable=state.dataset.origin == "drawing",
+            edited=state.dataset is self._edited,
+        )
+
+    def _take(self, showing: Showing) -> None:
+        self._showing = showing
+        self._show_tiles()
+        if showing.problem and showing.revision == self._revision:
+            self.state.param.update(algorithm=FALLBACK, problem=showing.problem)
+
+    def _show_tiles(self, *_: object) -> None:
+        assert self._showing
+        show_tiles(self._map, self.state.basemap and self._showing.reel.canvas.is_mercator)
+
+    def _hear(self, request: Json) -> None:
+        state = self.state
+        if request.get("drawing") and state.dataset.origin == "drawing":
+            points, before = request["drawing"][:MOST_POINTS], state.dataset
+            self._edited = drawing_of(points, before.zeta, before.title)
+            state.dataset = self._edited
+
+        def reply() -> None:
+            self._player._send_msg(as_text(self._answer(request)))
+
+        if self._showing and self._showing.revision == self._revision:
+            reply()
+            return
+        job, make = Job(self._document), self._order()
+
+        def ended(fault: str) -> None:
+            if fault and self._showing:  # The old run stands in, or the browser would ask for ever.
+                self._showing.revision = self._revision
+                state.problem = f"Cannot step through this track: {fault}"
+            reply()
+
+        job.start(
+            lambda: job.hand_over(partial(self._take, make())),
+            ended,
+            inline=len(state.track) <= _QUICK,
+        )
+
+    def _answer(self, request: Json) -> Json:
+        assert self._showing
+        step = None
+        if self._showing.revision == self._revision:
+            step, self._step = self._step, None
+        return self._showing.answer(request, step)

@@ -1,0 +1,78 @@
+// The upload: a button, a drop anywhere on the page, progress, and the reader's report.
+import { html } from "../kit/dom.js";
+import { ReadingDialog } from "./dialog.js";
+
+const CHUNK_BYTES = 4 << 20; // Well under the socket's limit for one message, even as base64.
+const FORMATS = "GPX, CSV, xlsx, GeoJSON, KML, TCX, FIT, NMEA, GeoLife or Parquet; also gzipped or in a zip";
+
+export function render({ model }) {
+  let [number, content, sent] = [0, null, 0];
+  const dialog = new ReadingDialog((choices) => model.send_msg({ choices }), cancel);
+  const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
+  const zone = html("label", { class: "zone", title: FORMATS }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
+  const [meter, doing] = [html("progress", { "aria-label": "Loading" }), html("span")];
+  const busy = html("div", { class: "busy" }, doing, meter, html("button", { class: "link", onclick: cancel }, "Cancel"));
+  const report = html("ul", { class: "report", role: "status", "aria-label": "What was read" });
+  const reread = html("button", { class: "link", onclick: () => model.send_msg({ reread: true }) }, "Columns and options…");
+
+  function show() {
+    const reading = model.reading != null;
+    busy.hidden = !content && !reading;
+    zone.hidden = !busy.hidden;
+    doing.textContent = reading ? "Reading" : "Sending";
+    meter.value = reading ? model.reading : sent / (content?.size || 1);
+    if (!meter.value) meter.removeAttribute("value");
+    report.replaceChildren(...model.report.map((sentence) => html("li", {}, sentence)));
+    reread.hidden = !model.can_reread;
+  }
+
+  function send(files) {
+    if (!files.length) return;
+    [content, sent] = [new Blob(files), 0];
+    dialog.close();
+    model.send_msg({ upload: ++number, files: files.map(({ name, size }) => [name, size]) });
+    picker.value = ""; // Or choosing the same file again would be no change.
+    show();
+  }
+
+  // Two chunks travel at a time: one is encoded here while the server stores the other.
+  let sending = Promise.resolve();
+  function sendMore(received) {
+    const [upload, whole] = [number, content];
+    while (sent < Math.min(whole.size, received + 2 * CHUNK_BYTES)) {
+      const part = whole.slice(sent, (sent += CHUNK_BYTES));
+      sending = sending
+        .then(async () => model.send_msg({ upload, chunk: await part.arrayBuffer() }))
+        .catch(() => upload === number && (cancel(), model.send_msg({ unreadable: true })));
+    }
+  }
+
+  function cancel() {
+    [number, content] = [number + 1, null];
+    model.send_msg({ cancel: true });
+    show();
+  }
+
+  model.on("msg:custom", ({ upload, received, form, ended }) => {
+    if (upload === number && content) sendMore(received);
+    if (form) dialog.open(form);
+    if (ended !== undefined) dialog.close();
+    if (form || ended === number) content = null;
+    show();
+  });
+  model.on(["reading", "report", "can_reread"], show);
+
+  function hearDrag(event) {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    zone.classList.toggle("awaiting", event.type === "dragover");
+    if (event.type === "drop") send([...event.dataTransfer.files]);
+  }
+  const drags = ["dragover", "dragleave", "drop"];
+  const el = html("div", { class: "upload" }, zone, busy, report, reread, dialog.el);
+  const ears = model.owns_drops ? document : el;
+  drags.forEach((type) => ears.addEventListener(type, hearDrag));
+  model.on("remove", () => drags.forEach((type) => ears.removeEventListener(type, hearDrag)));
+  show();
+  return el;
+}
