@@ -26,7 +26,7 @@ warm: $(VENV)/installed-dev
 
 # Each builds a new environment. For just one: make check-install ARGS='-k wheel'
 check-install: $(VENV)/installed-dev
-	$(BIN)/pytest -m install tests/browser/test_install.py $(ARGS)
+	$(BIN)/pytest -m install tests/project/test_install.py $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

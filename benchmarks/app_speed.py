@@ -22,7 +22,7 @@ import psutil
 from app_visitors import Visitor
 from roads import write_csv
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
 from harness import Server, Visit, chromium
 

@@ -13,7 +13,7 @@ import nbformat
 from PIL import Image
 
 FOLDER = Path(__file__).parent
-sys.path.insert(0, str(FOLDER.parent / "tests" / "browser"))
+sys.path.insert(0, str(FOLDER.parent / "tests" / "helpers"))
 
 STILL = re.compile(r"!\[Still picture: [^]]+\]\((pictures/\w+\.png)\)")
 WINDOW = (1366, 1200)

@@ -12,7 +12,7 @@ from nbclient import NotebookClient
 
 import trajviz
 
-FOLDER = Path(__file__).parents[1] / "notebooks"
+FOLDER = Path(__file__).parents[2] / "notebooks"
 sys.path.insert(0, str(FOLDER))
 
 from make_stills import STILL, is_text  # noqa: E402

@@ -48,7 +48,7 @@ def run(tmp_path, monkeypatch, capfd):
 
 
 def test_the_manuals_examples_print_what_it_says(tmp_path):
-    manual = (Path(__file__).parents[1] / "docs/command-line.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")
     examples = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", manual, re.MULTILINE)
     assert len(examples) >= 5
     (tmp_path / "data").symlink_to(DATA)

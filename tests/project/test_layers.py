@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).parents[1] / "trajviz"
+PACKAGE = Path(__file__).parents[2] / "trajviz"
 
 # From the bottom up: each layer's modules, and the libraries that no lower layer may use.
 LAYERS = [

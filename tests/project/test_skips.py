@@ -16,7 +16,7 @@ import pytest
 def test_a_skip_fails_the_run_only_in_ci(tmp_path, ci, source):
     tests = tmp_path / "checkout/tests"
     tests.mkdir(parents=True)
-    shutil.copy(Path(__file__).with_name("conftest.py"), tests)
+    shutil.copy(Path(__file__).parents[1] / "conftest.py", tests)
     (tests / "test_skipped.py").write_text(source)
     (tests / "test_passed.py").write_text("def test_it(): pass")
     command = [sys.executable, "-m", "pytest", "-ra"]
