@@ -1,5 +1,6 @@
 VENV := .venv
 BIN := $(VENV)/bin
+ESLINT := .ci/eslint
 PORT ?= 5006
 # The first Python 3.11+ on the PATH. To choose one: make run PYTHON=python3.12
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
@@ -28,10 +29,12 @@ warm: $(VENV)/installed-dev
 check-install: $(VENV)/installed-dev
 	$(BIN)/pytest -m install tests/project/test_install.py $(ARGS)
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-eslint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/node $(ESLINT)/node_modules/eslint/bin/eslint.js --config $(ESLINT)/config.js \
+		--max-warnings 0 trajviz benchmarks
 
 # To put the figures in docs/performance.md: make bench ARGS=--write
 bench: $(VENV)/installed-bench
@@ -54,6 +57,11 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --editable '.[dev]'
+	@touch $@
+
+# Node.js comes as a wheel, with the other tools for developers.
+$(VENV)/installed-eslint: $(ESLINT)/package.json $(VENV)/installed-dev
+	$(BIN)/npm install --prefix $(ESLINT) --no-package-lock --no-audit --no-fund
 	@touch $@
 
 $(VENV)/installed-bench: $(VENV)/installed

@@ -1,4 +1,5 @@
 // Stopwatches that run inside the page, so that the test driver's own delays are left out.
+/* global tv -- from the tests' harness */
 window.probes = (() => {
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 

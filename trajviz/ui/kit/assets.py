@@ -1,29 +1,21 @@
-"""Loads the scripts and styles in static/ as text, so that a page needs no further request."""
+"""Loads scripts and styles as text, so that a page needs no further request.
 
-import re
+Names are paths within `ui/`, such as "compare/view.js".
+"""
+
 from functools import cache
 from pathlib import Path
 
 from trajviz.plots.palette import COLOURS
+from trajviz.ui.kit.bundler import bundle
 
 _UI = Path(__file__).parents[1]
-_IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./]+)";\n', re.MULTILINE)
 
 
 @cache
 def script(name: str) -> str:
-    """A module, preceded by those it imports. They share one scope, so names must not clash."""
-    modules: dict[Path, str] = {}
-
-    def include(file: Path) -> None:
-        if file not in modules:
-            text = file.read_text(encoding="utf-8")
-            for imported in _IMPORT.findall(text):
-                include((file.parent / imported).resolve())
-            modules[file] = _IMPORT.sub("", text)
-
-    include(_UI / name)
-    return "\n".join(modules.values())
+    """A module, and all that it imports, as one."""
+    return bundle(_UI / name)
 
 
 @cache

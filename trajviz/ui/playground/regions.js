@@ -1,6 +1,5 @@
 // Keeps the playground's regions in step with the point, the run and the view. The server maps them.
-import { unpackFrame } from "../step/reel.js";
-import { unpack } from "../kit/wire.js";
+import { unpack, unpackFrame } from "../kit/wire.js";
 
 export class Regions {
   constructor(player) {

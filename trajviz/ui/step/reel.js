@@ -1,26 +1,9 @@
 // The frames that the browser holds. It fetches them ahead, so that a step needs no server.
 import { Polyline } from "../kit/polyline.js";
-import { unpack } from "../kit/wire.js";
+import { unpack, unpackFrame } from "../kit/wire.js";
 
 const PAGES_AHEAD = 6;
 const PAGES_KEPT = 300;
-
-// A frame with its [first, count] ranges replaced by the positions in `xy`.
-export function unpackFrame(frame, xy) {
-  const points = ([first, count]) => Array.from({ length: count }, (_, i) => [xy[2 * (first + i)], xy[2 * (first + i) + 1]]);
-  return {
-    ...frame,
-    shapes: frame.shapes.map(([role, range, curved]) => ({ role, points: points(range), curved })),
-    labels: frame.labels.map(([role, text, range, bearing, farText]) => {
-      const [at, seenFrom] = points(range);
-      return { role, text, at, bearing, farText, seenFrom };
-    }),
-    needed: points(frame.needed),
-    wanted: points(frame.wanted),
-    segment: points(frame.segment),
-    question: frame.question && unpackFrame(frame.question, xy),
-  };
-}
 
 export class Reel {
   // `send` posts a request to the server, or to what stands in for it in a saved page.

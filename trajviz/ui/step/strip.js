@@ -40,7 +40,7 @@ export class Strip {
     const scaled = (value) => (knee ? Math.log1p(value / knee) : value);
     const level = (value) => STRIP_FLOOR - Math.min(scaled(value) / scaled(tallest), 1) * (STRIP_FLOOR - STRIP_TOP);
     const every = frames.length > 30 ? 10 : 1;
-    const slots = frames.map(({ gauge, verdict, title, point, step }, i) => {
+    const slots = frames.map(({ gauge, verdict, title, point }, i) => {
       const [x, middle, end] = [i, i + 0.5, i + 1].map((slot) => this.percent(slot));
       const parts = [svg("title", {}, title), svg("rect", { class: "slot", x, width: this.percent(1), height: "100%" })];
       if (gauge) {
