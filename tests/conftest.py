@@ -8,10 +8,10 @@ import pytest
 
 @pytest.fixture(scope="session")
 def shared():
-    """Reference data that may not be redistributed, kept beside the checkout."""
-    path = Path(__file__).resolve().parents[2] / "shared"
+    """Reference data that may not be redistributed, kept outside the checkout."""
+    path = Path(os.environ.get("TRAJVIZ_DATA") or Path(__file__).resolve().parents[2] / "shared")
     if not path.is_dir():
-        pytest.skip("../shared is absent, and this test reads its reference data")
+        pytest.skip(f"The reference data is absent from {path}. TRAJVIZ_DATA names its folder.")
     return path
 
 

@@ -20,6 +20,8 @@ def test_a_skip_fails_the_run_only_in_ci(tmp_path, ci, source):
     (tests / "test_skipped.py").write_text(source)
     (tests / "test_passed.py").write_text("def test_it(): pass")
     command = [sys.executable, "-m", "pytest", "-ra"]
-    run = subprocess.run(command, cwd=tests, env={**os.environ, "CI": ci}, capture_output=True)
+    run = subprocess.run(
+        command, cwd=tests, env={**os.environ, "CI": ci, "TRAJVIZ_DATA": ""}, capture_output=True
+    )
     assert (run.returncode != 0) == bool(ci)
     assert b"absent" in run.stdout
