@@ -10,6 +10,7 @@ import trajviz
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.result import record_of
 from trajviz.model.coordinates import in_range, read_only
 
 _SHORT = 1000  # Points.
@@ -25,8 +26,11 @@ _ROWS = (
 def _column(arrays: list[Floats]) -> list[str]:
     tracks, machine = list(map(read_only, arrays)), ALGORITHMS["operb-a"].run
     assert isinstance(machine, OnePass)
-    results = [trajviz.simplify(tracks, ZETA, algorithm=name) for name in ("operb-a", "dp")]
-    settings, (vertices, _) = results[0][0]._settings, machine.scratch(len(tracks[0]), record=False)
+    results = [
+        list(map(record_of, trajviz.simplify(tracks, ZETA, algorithm=name)))
+        for name in ("operb-a", "dp")
+    ]
+    settings, (vertices, _) = results[0][0].settings, machine.scratch(len(tracks[0]), record=False)
 
     def kernel(points: Floats) -> None:
         machine.feed(machine.start(settings), points, True, vertices, None)
@@ -37,7 +41,7 @@ def _column(arrays: list[Floats]) -> list[str]:
 
     parts = partial(trajviz.simplify, zeta=ZETA), kernel, in_range
     nanoseconds = best_times([partial(on_each, part) for part in parts], 20) * 1e9
-    distances = [sum(result._distances for result in each) for each in results]
+    distances = [sum(result.distances for result in each) for each in results]
     return [f"{total / sum(map(len, tracks)):.1f}" for total in (*nanoseconds, *distances)]
 
 

@@ -18,17 +18,16 @@ import file_speed
 import numpy as np
 import peers
 import scaling
-from roads import road
+from roads import LARGER_SETS, road
 from timing import ZETA, Section, power, table
 
 import trajviz
 from trajviz.algorithms.base import Floats
-from trajviz.engine.batches import cores
+from trajviz.model.threads import cores
 from trajviz.model.track import plane_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "performance.md"
-LARGER_SETS = ROOT.parent / "shared" / "bench"
 _MARKED = re.compile(r"(?s)(<!-- bench -->\n).*(<!-- /bench -->)")
 _LIBRARIES = ("numba", "fastrdp", "shapely", "simplification", "gpxpy", "movingpandas")
 

@@ -1,5 +1,6 @@
 """Seeded tracks that look like a vehicle's: straights, bends, junctions, stops and GPS noise."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from trajviz.algorithms.base import Floats
+
+# Real sets that are no part of trajviz. docs/architecture.md says where they come from.
+_DATA = os.environ.get("TRAJVIZ_DATA") or Path(__file__).resolve().parents[2] / "shared"
+LARGER_SETS = Path(_DATA, "bench")
 
 _METRES_A_DEGREE = 111_320.0
 _LON, _LAT = 116.4, 39.9

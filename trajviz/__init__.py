@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 _HOMES = {
     "Ambiguous": "io.reading",
     "InputError": "errors",
-    "Result": "model.result",
-    "Results": "model.result",
+    "Result": "api.result",
+    "Results": "api.result",
     "Stream": "engine.stream",
     "Trace": "api.trace",
     "Track": "model.track",
@@ -29,24 +29,24 @@ _HOMES = {
     "simplify": "api.simplify",
     "trace": "api.trace",
     "write": "api.write",
-    "zeta_for": "engine.budget",
+    "zeta_for": "api.zeta_for",
 }
 
 if TYPE_CHECKING:
     from trajviz import experiments as experiments
     from trajviz.api.compare import compare as compare
     from trajviz.api.read import read as read
+    from trajviz.api.result import Result as Result
+    from trajviz.api.result import Results as Results
     from trajviz.api.simplify import simplify as simplify
     from trajviz.api.trace import Trace as Trace
     from trajviz.api.trace import trace as trace
     from trajviz.api.write import write as write
-    from trajviz.engine.budget import zeta_for as zeta_for
+    from trajviz.api.zeta_for import zeta_for as zeta_for
     from trajviz.engine.stream import Stream as Stream
     from trajviz.errors import InputError as InputError
     from trajviz.io.reading import Ambiguous as Ambiguous
     from trajviz.io.reading import Tracks as Tracks
-    from trajviz.model.result import Result as Result
-    from trajviz.model.result import Results as Results
     from trajviz.model.track import Track as Track
     from trajviz.samples import load_sample as load_sample
     from trajviz.samples import sample_names as sample_names

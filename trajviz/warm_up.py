@@ -3,8 +3,9 @@
 from functools import cache
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
-from trajviz.api.trace import trace
+from trajviz.api.trace import recording_of, trace
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.measure import metrics
@@ -19,9 +20,9 @@ def warm_up() -> None:
     for name in ALGORITHMS:
         simplify(points, 1.0, algorithm=name)
         trace(points, 1.0, algorithm=name)
-    story_of(trace(points, 1.0, algorithm="bqs")).frames(0, 3)
-    regions(simplify(points, 1.0), 2, [0, 0, 20, 20])
-    timed = simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0)
+    story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
+    regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
+    timed = record_of(simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0))
     metrics.deviations(timed)
     metrics.synchronous_errors(timed)
     cut_line(timed.input_xy, [0, 0, 20, 20], most=2)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from shapes import DISTANCES, TRACKS, ZETA, grids, wanders
 
 import trajviz
-from trajviz.api.simplify import simplify_briskly
+from trajviz.engine.simplifiers import simplify_briskly
 from trajviz.errors import TooMuchWork
 
 

@@ -4,8 +4,10 @@ import pytest
 import trajviz
 from trajviz import Track
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.api.compare import Runner, compare, simplify_all, simplify_all_briskly
+from trajviz.api.compare import compare
+from trajviz.engine.simplifiers import simplify_all, simplify_all_briskly
 from trajviz.errors import TooMuchWork
+from trajviz.measure.runner import Runner
 
 # By the line rule at ζ = 4, DP keeps only the ends of the first two, and all of the third.
 OVERSHOOT = Track.planar([0, 5, 14, 10], [0, 2, 3, 0])

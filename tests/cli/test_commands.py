@@ -23,8 +23,8 @@ import pytest
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.api.write import WRITERS
 from trajviz.cli import main, terminal
+from trajviz.io.formats import WRITERS
 from trajviz.samples import DATA
 
 COMMAND = [sys.executable, "-m", "trajviz"]

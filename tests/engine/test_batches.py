@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import records
 from numpy.testing import assert_array_equal
 
 import trajviz
@@ -20,11 +21,11 @@ def arrays(monkeypatch):
 
 
 def assert_as_one_by_one(tracks, **options):
-    results = trajviz.simplify(tracks, 10, **options)
+    results = records.simplify(tracks, 10, **options)
     for track, result in zip(tracks, results, strict=True):
-        alone = trajviz.simplify(track, 10, **options)
-        assert result._vertices.tolist() == alone._vertices.tolist()
-        assert result._distances == alone._distances
+        alone = records.simplify(track, 10, **options)
+        assert result.vertices.tolist() == alone.vertices.tolist()
+        assert result.distances == alone.distances
         assert_array_equal(result.input_xy, alone.input_xy)
 
 

@@ -4,7 +4,8 @@ import pytest
 import trajviz
 from trajviz import Track
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.budget import points_allowed, search, zeta_for
+from trajviz.api.zeta_for import zeta_for
+from trajviz.engine.budget import points_allowed, search
 
 PEAK = [(0, 0), (50, 30), (100, 0)]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import records
 
 import trajviz
 from trajviz.engine import windows
@@ -15,15 +16,19 @@ OPTIONS = {"distance": "line", "gamma_m": 1.0, "optimizations": None}
 def test_any_slice_and_the_kept_columns_equal_the_whole_trace(monkeypatch, algorithm, sample, zeta):
     monkeypatch.setattr(windows, "WINDOW", 7)
     (track,) = trajviz.load_sample(sample)
-    whole = trajviz.trace(track, zeta, algorithm=algorithm, **OPTIONS)
+    whole = records.trace(track, zeta, algorithm=algorithm, **OPTIONS)
     lazy = windows.trace_briskly(track, zeta, algorithm=algorithm, **OPTIONS)
     assert len(lazy) == len(whole)
     assert lazy.result.xy.tolist() == whole.result.xy.tolist()
-    assert lazy.result._algorithm is whole.result._algorithm
-    for name in {"point", "verdict", "failure"} & set(whole._steps.dtype.names):
-        assert lazy._steps[name].tolist() == whole._steps[name].tolist()
-    plain = [name for name in whole._steps.dtype.names if whole._steps.dtype[name].kind != "V"]
-    for start in [0, *np.random.default_rng(1).integers(len(whole), size=8), len(whole) - 1]:
-        ours, theirs = lazy._steps[start : start + 40], whole._steps[start : start + 40]
+    assert lazy.result.algorithm is whole.result.algorithm
+    for name in {"point", "verdict", "failure"} & set(whole.steps.dtype.names):
+        assert lazy.steps[name].tolist() == whole.steps[name].tolist()
+    plain = [name for name in whole.steps.dtype.names if whole.steps.dtype[name].kind != "V"]
+    for start in [
+        0,
+        *np.random.default_rng(1).integers(len(whole), size=8),
+        len(whole) - 1,
+    ]:
+        ours, theirs = lazy.steps[start : start + 40], whole.steps[start : start + 40]
         for name in plain:
             np.testing.assert_array_equal(ours[name], theirs[name])

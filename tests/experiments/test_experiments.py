@@ -94,7 +94,7 @@ def test_each_optimisation_is_credited_with_its_own_gain():
 
 
 def test_a_time_is_the_best_repeat_and_leaves_out_the_first_run(monkeypatch):
-    clock, calls, run = SimpleNamespace(now=0.0), count(), speed.engine.run
+    clock, calls, run = SimpleNamespace(now=0.0), count(), speed.driver.run
 
     def slow_run(track, *arguments, **options):
         """A second a point; the first call compiles, and some later ones are disturbed."""
@@ -102,7 +102,7 @@ def test_a_time_is_the_best_repeat_and_leaves_out_the_first_run(monkeypatch):
         clock.now += len(track) + 1000 * (number == 0) + 50 * (number % 5 == 1)
         return run(track, *arguments, **options)
 
-    monkeypatch.setattr(speed.engine, "run", slow_run)
+    monkeypatch.setattr(speed.driver, "run", slow_run)
     monkeypatch.setattr(speed, "perf_counter", lambda: clock.now)
     by_zeta = experiments.time_by_zeta([TENT, CORNER], [1, 2], algorithms=["dp"])
     assert rows(by_zeta, "zeta seconds") == [[1, 9], [2, 9]]

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+import records
 
 import trajviz
 from trajviz.explain.frames import STEPPABLE, story_of
@@ -24,7 +25,7 @@ ODD_TRACKS = {
 
 
 def frames_of(points, zeta, **options):
-    run = trajviz.trace(points, zeta, **options)
+    run = records.trace(points, zeta, **options)
     return story_of(run).frames(0, len(run))
 
 
@@ -51,9 +52,9 @@ def assert_playable(run):
 def test_every_step_has_words_code_and_a_picture(algorithm, distance):
     options = {"algorithm": algorithm, "distance": distance}
     for points in ODD_TRACKS.values():
-        assert_playable(trajviz.trace(points, 20, **options))
+        assert_playable(records.trace(points, 20, **options))
     for name, zeta in (("ferry_ny", 40), ("mtb_obiszow", 20), ("hurricane_nadine_2012", 100)):
-        assert_playable(trajviz.trace(trajviz.load_sample(name)[0], zeta, **options))
+        assert_playable(records.trace(trajviz.load_sample(name)[0], zeta, **options))
 
 
 def test_a_break_is_told_with_its_own_numbers():
@@ -72,7 +73,7 @@ def test_a_narrow_miss_shows_enough_digits_to_be_believed():
 
 def test_a_break_by_the_guard_says_that_the_corridor_was_met():
     points = [(0, 0), (148, -12), (225, 74), (518, 82), (493, 181)]
-    assert_playable(trajviz.trace(points, 100, algorithm="operb", distance="line"))
+    assert_playable(records.trace(points, 100, algorithm="operb", distance="line"))
     frames = frames_of(points, 100, algorithm="operb", distance="line")
     (frame,) = (frame for frame in frames if frame.verdict == "break")
     assert [check.outcome for check in frame.checks[:2]] == ["pass", "fail"]
@@ -80,7 +81,7 @@ def test_a_break_by_the_guard_says_that_the_corridor_was_met():
 
 
 def test_a_frame_does_not_depend_on_those_before_it():
-    story = story_of(trajviz.trace(trajviz.load_sample("ferry_ny")[0], 40))
+    story = story_of(records.trace(trajviz.load_sample("ferry_ny")[0], 40))
     together = story.frames(0, 200)
     for step in np.random.default_rng(1).integers(0, 200, 25):
         assert story.frames(step, step + 1) == [together[step]]

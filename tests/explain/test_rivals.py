@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 import pytest
+import records
 import shapely
 from shapes import DISTANCES, TRACKS, ZETA
 
 import trajviz
+from trajviz.api.trace import recording_of
 from trajviz.explain.frames import story_of
 from trajviz.explain.rivals.dp import MOST_TO_DO
 from trajviz.plots.reel import Reel
@@ -20,7 +22,7 @@ CORNER = [(0, 0), (50, 3), (100, 0), (100, 50), (100, 100)]
 def told(points, algorithm, zeta=ZETA, **options):
     """(step, frame, question) for each step."""
     run = trajviz.trace(points, zeta, algorithm=algorithm, **options)
-    story = story_of(run)
+    story = story_of(recording_of(run))
     steps = run.to_frame().itertuples()
     return list(zip(steps, story.frames(0, len(run)), story.questions(0, len(run)), strict=True))
 
@@ -90,7 +92,7 @@ def test_dp_keeps_its_range_or_the_one_that_swallows_it_when_zeta_changes():
     (track,) = trajviz.load_sample("mtb_obiszow")
     before = [frame for _, frame, _ in told(track, "dp", 20)[:-1]]
     for zeta in (5, 20, 80):
-        reel = Reel(trajviz.trace(track, zeta, algorithm="dp"))
+        reel = Reel(records.trace(track, zeta, algorithm="dp"))
         after = [frame.span for frame in reel.story.frames(0, len(reel))]
         for frame in before:
             first, last = after[reel.step_at(frame.point, frame.verdict)]
@@ -188,7 +190,7 @@ def test_sleeve_tells_the_narrowing_with_its_own_numbers():
 
 @pytest.mark.parametrize("algorithm", RIVALS)
 def test_a_question_stays_the_same_whatever_the_verdict(algorithm):
-    run = trajviz.trace(TRACKS[3], ZETA, algorithm=algorithm)
+    run = records.trace(TRACKS[3], ZETA, algorithm=algorithm)
     story = story_of(run)
     questions = story.questions(0, len(run))
     asked = [question for question in questions if question]
@@ -198,8 +200,8 @@ def test_a_question_stays_the_same_whatever_the_verdict(algorithm):
     outcomes |= {"stores", "right_x", "right_y", "left_x", "left_y", "distances"}
     outcomes |= {"point"} if algorithm == "dp" else set()
     numbers = [number for number, question in enumerate(questions) if question]
-    for name in outcomes & set(run._steps.dtype.names):
-        run._steps[name][numbers] = np.roll(run._steps[name][numbers], 1)
+    for name in outcomes & set(run.steps.dtype.names):
+        run.steps[name][numbers] = np.roll(run.steps[name][numbers], 1)
     for number in numbers:
         (other,), question = story.questions(number, number + 1), questions[number]
         for part in (
@@ -217,7 +219,7 @@ def test_a_question_stays_the_same_whatever_the_verdict(algorithm):
 
 @pytest.mark.parametrize("algorithm", RIVALS)
 def test_a_frame_does_not_depend_on_those_before_it(algorithm):
-    story = story_of(trajviz.trace(TRACKS[3], ZETA, algorithm=algorithm))
+    story = story_of(records.trace(TRACKS[3], ZETA, algorithm=algorithm))
     together = story.frames(0, 200)
     for step in np.random.default_rng(1).integers(0, len(together), 40):
         assert story.frames(step, step + 1) == [together[step]]
@@ -225,7 +227,7 @@ def test_a_frame_does_not_depend_on_those_before_it(algorithm):
 
 @pytest.mark.parametrize("algorithm", RIVALS)
 def test_every_term_of_art_has_a_hint_and_every_hint_a_use(algorithm):
-    story = story_of(trajviz.trace(TRACKS[3], ZETA, algorithm=algorithm))
+    story = story_of(records.trace(TRACKS[3], ZETA, algorithm=algorithm))
     words = [line.text for line in story.code()] + [f.sentence for f in story.frames(0, 200)]
     text = " ".join(words)
     for term in story.terms():

@@ -7,6 +7,8 @@ from operator import xor
 
 from fitdecode.utils import compute_crc
 
+from trajviz.api.write import track_of
+from trajviz.io import writing
 from trajviz.io.files import read_files
 
 
@@ -76,3 +78,9 @@ def fit(records, sessions=()):
 ROUTE = '<rte><rtept lon="8" lat="9"/><rtept lon="9" lat="9"/></rte>'
 LINE = feature("LineString", [[1, 2], [3, 4]])
 T1, T2, T3 = (f"2020-01-01T00:00:0{second}Z" for second in (1, 2, 3))
+
+
+def to_bytes(tracks, format):
+    """What `write` would put in a file."""
+    items = tracks if isinstance(tracks, list) else [tracks]
+    return writing.to_bytes([track_of(item) for item in items], format)

@@ -104,6 +104,7 @@ class Server:
         entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[since:])
         left = "tornado.websocket.WebSocketClosedError"
         ours = re.findall(r"(?m)^\S*/trajviz/[\w/]+\.py:\d+: \w*Warning.*", self.log()[since:])
+        ours += re.findall(r"reference already known.*", self.log()[since:])
         return ours + [e for e in entries if "Traceback" in e and not e.strip().endswith(left)]
 
     def __exit__(self, *_):

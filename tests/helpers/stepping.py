@@ -1,8 +1,11 @@
 """Reads and drives the step view."""
 
 import numpy as np
+import pyproj
+from measure import GEOD
 from playwright.sync_api import expect
 
+TO_GROUND = pyproj.Transformer.from_crs(3857, 4326, always_xy=True)
 SETTLED = """async () => {
   const view = () => tv.view("step-map");
   const ranges = () => JSON.stringify([view().model.x_range.start, view().model.y_range.end]);
@@ -73,3 +76,12 @@ class Stepper:
         box = self.page.get_by_role("spinbutton", name=label)
         box.fill(str(value))
         box.press("Enter")
+
+
+def metres_from(lon, lat, drawn):
+    """Ground distances and bearings from a position to points on a Web Mercator map."""
+    lons, lats = TO_GROUND.transform(*drawn.T)
+    bearings, _, distances = GEOD.inv(
+        np.full(len(drawn), lon), np.full(len(drawn), lat), lons, lats
+    )
+    return distances, bearings

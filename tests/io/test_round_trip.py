@@ -3,10 +3,10 @@
 import io
 
 import pytest
+from documents import to_bytes
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.api.write import to_bytes
 
 CSV = "lon,lat\n5,50\n5.1,50\n5.2,50\n"
 

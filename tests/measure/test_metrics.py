@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import records
 import shapely
 from measure import GEOD, plane_errors
 
@@ -17,7 +18,7 @@ CORNER = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
 
 
 def by_line(points, zeta, algorithm="dp"):
-    return trajviz.simplify(points, zeta, algorithm=algorithm, distance="line")
+    return records.simplify(points, zeta, algorithm=algorithm, distance="line")
 
 
 def test_errors_measure_to_the_line_or_to_the_segment():
@@ -75,7 +76,7 @@ def test_run_time_is_the_best_of_the_runs_that_fit_its_budget(monkeypatch, durat
         spent.append(next(waits))
         return ALGORITHMS["dp"].run(*arguments)
 
-    result._algorithm = Algorithm("slow", "Slow", run, "dp")
+    result.algorithm = Algorithm("slow", "Slow", run, "dp")
     monkeypatch.setattr(metrics, "perf_counter", lambda: sum(spent))
     assert metrics.run_time(result) == pytest.approx(best)
 
@@ -98,7 +99,7 @@ def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():
     lon = [0, 0.1, 0.05, 0.05, 20, 40, 60, 40, 20, 0.103, 0.103]
     lat = [0, 0, 0, 0.5, 10, 10, 10, 20, 20, 0.5, -0.5]
     result = by_line(trajviz.Track(lon, lat), 100, "fbqs")
-    assert len(result._plane.pieces) > 2
+    assert len(result.plane.pieces) > 2
     assert metrics.errors(result, "segment")[1] > 5000
     indices, distances = metrics.strays(result)
     assert indices.tolist() == [1]

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import records
 
 import trajviz
 from trajviz.algorithms.one_pass import OnePass
@@ -11,7 +12,7 @@ WALK = np.random.default_rng(5).normal(2, 9, (150, 2)).cumsum(axis=0)
 
 
 def replayed(data, name, zeta=10):
-    result = trajviz.simplify(data, zeta, algorithm=name)
+    result = records.simplify(data, zeta, algorithm=name)
     return result, progress(result, stops_of(len(result.input_xy)))
 
 
@@ -35,8 +36,8 @@ def test_lazy_output_lags_until_the_patch_is_settled():
 @pytest.mark.parametrize("name", ["opw", "bqs", "optimal"])
 def test_one_that_looks_back_has_done_what_it_would_on_the_points_so_far(name):
     _, counts = replayed(WALK, name)
-    shorter = [trajviz.simplify(WALK[:k], 10, algorithm=name) for k in range(1, len(WALK))]
-    assert counts.distances[:-1].tolist() == [result._distances for result in shorter]
+    shorter = [records.simplify(WALK[:k], 10, algorithm=name) for k in range(1, len(WALK))]
+    assert counts.distances[:-1].tolist() == [result.distances for result in shorter]
     settled = [0 if name == "optimal" else max(len(result) - 1, 1) for result in shorter]
     assert counts.vertices[:-1].tolist() == settled
 
@@ -44,7 +45,7 @@ def test_one_that_looks_back_has_done_what_it_would_on_the_points_so_far(name):
 def test_dp_does_nothing_before_the_last_point():
     result, counts = replayed(WALK, "dp")
     assert counts.vertices.tolist() == [0] * 149 + [len(result)]
-    assert counts.distances.tolist() == [0] * 149 + [result._distances]
+    assert counts.distances.tolist() == [0] * 149 + [result.distances]
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
@@ -53,7 +54,7 @@ def test_fewer_stops_give_the_same_counts_and_the_last_is_the_result(name, point
     result, every = replayed(WALK[:points], name)
     stops = stops_of(points, most=7)
     assert np.array_equal(progress(result, stops), np.array(every)[:, stops - 1])
-    assert (every.vertices[-1], every.distances[-1]) == (len(result), result._distances)
+    assert (every.vertices[-1], every.distances[-1]) == (len(result), result.distances)
 
 
 @pytest.mark.parametrize("name", ["operb", "operb-a", "fbqs", "opw"])
@@ -61,17 +62,17 @@ def test_counts_carry_on_across_the_planes_of_a_wide_track(name):
     lat = np.random.default_rng(1).normal(0, 0.02, 300).cumsum()
     track = trajviz.Track(np.linspace(-80, 80, 300), lat)
     result, counts = replayed(track, name, 2000)
-    assert len(result._plane.pieces) > 2
+    assert len(result.plane.pieces) > 2
     steps = trajviz.trace(track, 2000, algorithm=name).to_frame()
     by_point = steps.groupby("point").distances.max().reindex(range(300), fill_value=0)
     assert counts.distances.tolist() == by_point.tolist()
-    for piece in result._plane.pieces[:-1]:  # A seam is a vertex, and all before it is out.
+    for piece in result.plane.pieces[:-1]:  # A seam is a vertex, and all before it is out.
         assert result.indices[counts.vertices[piece.last] - 1] == piece.last
 
 
 def test_a_long_track_has_few_stops_and_no_trace_is_recorded(monkeypatch):
     points = np.random.default_rng(2).normal(1, 4, (100_000, 2)).cumsum(axis=0)
-    result, stops = trajviz.simplify(points, 10, algorithm="fbqs"), stops_of(len(points))
+    result, stops = records.simplify(points, 10, algorithm="fbqs"), stops_of(len(points))
     assert (len(np.unique(stops)), stops[0], stops[-1]) == (MOST_STOPS, 1, 100_000)
     advance, calls = OnePass.advance, []
 

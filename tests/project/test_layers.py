@@ -1,71 +1,126 @@
-"""Imports point one way, as docs/architecture.md lays out."""
+"""The package is laid out as docs/architecture.md says: imports point one way, with no ring."""
 
 import ast
+import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).parents[2] / "trajviz"
+ROOT = Path(__file__).parents[2]
+PACKAGE = ROOT / "trajviz"
 
-# From the bottom up: each layer's modules, and the libraries that no lower layer may use.
-LAYERS = [
-    ("errors algorithms", "numpy numba llvmlite"),
-    (
-        "coordinates options projection track interpolation result engine simplification "
-        "batches tracing stream windows",
-        "pyproj pandas",
-    ),
-    (
-        "io interop samples",
-        "charset_normalizer fitdecode geopandas lxml movingpandas orjson pyarrow pynmea2 "
-        "python_calamine shapely",
-    ),
-    ("explain metrics nearest run comparison budget replay experiments", "contourpy"),
-    ("plots", "bokeh holoviews geoviews"),
-    ("ui warm_up", "panel param"),
-    ("cli commands __main__ __init__", "tqdm"),
-]
-OURS = {name: level for level, (names, _) in enumerate(LAYERS) for name in names.split()}
-THEIRS = {name: level for level, (_, names) in enumerate(LAYERS) for name in names.split()}
+# From the bottom up: each layer, and the libraries that no lower one may use.
+LAYERS = {
+    "errors": "",
+    "plural": "",
+    "algorithms": "numpy numba llvmlite",
+    "model": "pyproj pandas",
+    "engine": "",
+    "samples": "",
+    "io": "charset_normalizer fitdecode lxml orjson pyarrow pynmea2 python_calamine shapely",
+    "interop": "geopandas movingpandas",
+    "measure": "",
+    "api": "",
+    "experiments": "",
+    "explain": "contourpy",
+    "plots": "bokeh holoviews geoviews",
+    "warm_up": "",
+    "ui": "panel param",
+    **dict.fromkeys(("ui.state", "ui.kit", "ui.playground", "ui.step", "ui.saved"), ""),
+    **dict.fromkeys(("ui.upload", "ui.compare", "ui.experiments", "ui.learn"), ""),
+    **dict.fromkeys(("ui.shell", "ui.notebook"), ""),
+    "cli": "tqdm",
+    "__main__": "",
+    "": "",  # The package itself, which hands out the public names.
+}
+OURS = {name: level for level, name in enumerate(LAYERS)}
+THEIRS = {name: OURS[layer] for layer, names in LAYERS.items() for name in names.split()}
 
-# The public calls take data frames, and results turn back into them. Only then is this imported.
-DEFERRED = {("simplification", "interop"), ("tracing", "interop"), ("result", "interop")}
+NAMED_TUPLES = {"_asdict", "_fields", "_replace"}
+# Not ours: the index of Numba's cache, and the type of lxml's elements.
+FOREIGN = {"_cache", "_cache_file", "_source_stamp", "_Element"}
 
 
-def upward_imports(home, source):
-    """The names that a module of `home` imports from a layer above its own."""
-    tree, found = ast.parse(source), []
-    for node in ast.walk(tree):
+def name_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {name_of(path): path.read_text("utf-8") for path in PACKAGE.rglob("*.py")}
+
+
+def layer_of(module):
+    _, *parts = module.split(".")
+    return ".".join(parts[: 2 if parts[:1] == ["ui"] else 1])
+
+
+def imports(source, modules=MODULES):
+    """All that a module imports: anywhere in it, for type checkers only, or by a name in a text."""
+    found = set()
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, "Imports are absolute."
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-        else:
-            continue
-        for name in names:
-            top, second, *_ = [*name.split("."), "__init__"]
-            level = OURS.get(second, len(LAYERS) - 1) if top == "trajviz" else THEIRS.get(top, 0)
-            excused = (home, second) in DEFERRED and node not in tree.body
-            if level > OURS[home] and not excused:
-                found.append(name)
+            inner = {f"{node.module}.{alias.name}" for alias in node.names}
+            found |= {name if name in modules else node.module for name in inner}
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            found |= set(re.findall(r"^(trajviz[\w.]+):\w+$", node.value))
     return found
 
 
-def home_of(path):
-    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+def upward_imports(module, source):
+    def level(name):
+        top = name.split(".")[0]
+        return OURS[layer_of(name)] if top == "trajviz" else THEIRS.get(top, 0)
+
+    return sorted(name for name in imports(source) if level(name) > level(module))
+
+
+def ring_in(modules):
+    """Modules that import each other. Importing one runs the packages that it is in, too."""
+    graph = {module: imports(source, modules) for module, source in modules.items()}
+    for module, needed in graph.items():
+        above = {name.rsplit(".", n)[0] for name in needed for n in range(1, name.count(".") + 1)}
+        needed |= {package for package in above if not f"{module}.".startswith(f"{package}.")}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def private_reaches(modules):
+    """Private names that a module uses, and that nothing in its own layer defines."""
+    owned, used = set(), []
+    for module, source in modules.items():
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.FunctionDef):
+                owned.add((layer_of(module), node.name))
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                owned.add((layer_of(module), node.id))
+            elif isinstance(node, ast.ImportFrom):
+                used += [(module, alias.name) for alias in node.names]
+            elif isinstance(node, ast.Attribute):
+                if ast.unparse(node.value) not in ("self", "cls", "super()"):
+                    used.append((module, node.attr))
+                elif isinstance(node.ctx, ast.Store):
+                    owned.add((layer_of(module), node.attr))
+    return {
+        (module, name)
+        for module, name in used
+        if re.match("_[^_]", name) and name not in NAMED_TUPLES | FOREIGN
+        if (layer_of(module), name) not in owned
+    }
 
 
 def test_every_module_has_a_layer():
-    assert {home_of(path) for path in PACKAGE.rglob("*.py")} == set(OURS)
+    assert set(map(layer_of, MODULES)) == set(OURS)
 
 
 def test_no_module_imports_from_a_layer_above_it():
-    found = {
-        str(path.relative_to(PACKAGE)): upward_imports(home_of(path), path.read_text("utf-8"))
-        for path in PACKAGE.rglob("*.py")
-    }
-    assert {path: names for path, names in found.items() if names} == {}
+    found = {module: upward_imports(module, source) for module, source in MODULES.items()}
+    assert {module: names for module, names in found.items() if names} == {}
 
 
 @pytest.mark.parametrize(
@@ -74,10 +129,52 @@ def test_no_module_imports_from_a_layer_above_it():
         ("algorithms", "import pandas as pd"),
         ("plots", "def f():\n    from panel import Row"),
         ("explain", "from trajviz.plots.reel import Reel"),
-        ("engine", "from trajviz import metrics"),
-        ("metrics", "from trajviz import simplify"),
-        ("result", "from trajviz.interop import unpack"),
+        ("engine", "from trajviz.measure import metrics"),
+        ("measure", "from trajviz import simplify"),
+        ("model", "def f():\n    from trajviz.interop.unpacking import unpack"),
+        ("io", "READER = 'trajviz.api.read:read'"),
+        ("ui.kit", "if TYPE_CHECKING:\n    from trajviz.ui.compare import view"),
     ],
 )
 def test_an_upward_import_is_caught(home, source):
-    assert upward_imports(home, source)
+    assert upward_imports(f"trajviz.{home}.any", source)
+
+
+def test_no_modules_import_each_other():
+    assert ring_in(MODULES) is None
+
+
+def test_a_ring_is_caught_in_a_function_and_through_a_package():
+    assert ring_in({"t.a": "import t.b", "t.b": "def f():\n    from t import a"})
+    assert ring_in({"t.a": "import t.p.b", "t.p.b": "", "t.p": "import t.a"})
+
+
+def test_no_layer_reaches_into_anothers_private_names():
+    assert private_reaches(MODULES) == set()
+
+
+def test_a_reach_is_caught():
+    api = "class R:\n    def __init__(self): self._origin = 1"
+    modules = {"t.api.a": api, "t.api.b": "r._origin", "t.io.c": "r._origin = 2"}
+    assert private_reaches(modules) == {("t.io.c", "_origin")}
+
+
+def test_scripts_import_only_from_their_own_feature_and_those_below():
+    pairs = [
+        (path.parent.name, (path.parent / other).resolve().parent.name)
+        for path in PACKAGE.rglob("*.js")
+        for other in re.findall(r'from "(\.[^"]+)"', path.read_text("utf-8"))
+    ]
+    assert ("compare", "kit") in pairs
+    assert [(own, other) for own, other in pairs if OURS[f"ui.{other}"] > OURS[f"ui.{own}"]] == []
+
+
+def test_no_folder_is_crowded():
+    assert len(list(PACKAGE.glob("*.py"))) <= 6
+    sources = [
+        path.parent
+        for top in (PACKAGE, ROOT / "tests")
+        for ending in ("py", "js", "css")
+        for path in top.rglob(f"*.{ending}")
+    ]
+    assert [folder for folder in set(sources) if sources.count(folder) > 30] == []

@@ -26,16 +26,21 @@ def record_type(*, floats: str = "", ints: str = "", flags: str = "", **nested: 
 
 
 class Settings(NamedTuple):
-    """Checked options. An algorithm ignores those that do not concern it."""
+    """Checked options, as `engine/options.py` names them. An algorithm ignores the others'."""
 
     zeta: float
-    to_segment: bool
     gamma_m: float
+    distance: str
     optimizations: frozenset[int]
     # (x, y, radius): the disc where the plane is true to the ground. Made vertices stay in it.
     room: tuple[float, float, float] = (0.0, 0.0, math.inf)
     # An algorithm that is quadratic at worst gives up once it has measured more than this.
     most_distances: int = sys.maxsize
+
+    @property
+    def to_segment(self) -> bool:
+        """Whether error is measured to the finite segment, not to its whole line."""
+        return self.distance != "line"
 
 
 class Verdict(IntEnum):
@@ -86,6 +91,14 @@ class Outcome(NamedTuple):
 RunPacked: TypeAlias = Callable[[Floats, Ints, Settings], tuple[Records, Ints]]
 
 
+class Look(NamedTuple):
+    """How an algorithm is drawn. Dash and marker back up the colour."""
+
+    colour: str
+    dash: str
+    marker: str
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """An entry of the registry."""
@@ -97,6 +110,13 @@ class Algorithm:
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
     most_points: int | None = None
     run_packed: RunPacked | None = None  # Quicker than `run` on many short tracks.
+    about: str = ""
+    look: Look = Look("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009
+
+    @property
+    def patches(self) -> bool:
+        """Whether the points that it makes are patch points."""
+        return "gamma_m" in self.options
 
 
 def join_records(parts: list[Records]) -> Records:

@@ -1,31 +1,109 @@
-"""The registry. A new algorithm is one module and one line here."""
+"""The registry. A new algorithm is one module and one entry here."""
 
 from trajviz.algorithms import bqs, dp, fbqs, optimal, opw, sleeve
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.base import Algorithm, Look
 from trajviz.algorithms.operb import loop
 
 
-def _operb(name: str, label: str, *, patching: bool, raw: bool) -> Algorithm:
+def _operb(
+    name: str, label: str, *, patching: bool, raw: bool, about: str, look: Look
+) -> Algorithm:
     heeds = {"distance": True, "gamma_m": patching, "optimizations": not raw}
     options = frozenset(option for option, heeded in heeds.items() if heeded)
     run = loop.variant(patching=patching, raw=raw)
-    return Algorithm(name, label, run, "operb", options, run_packed=run.packed)
+    return Algorithm(
+        name, label, run, "operb", options, run_packed=run.packed, about=about, look=look
+    )
 
 
 ALGORITHMS: dict[str, Algorithm] = {
     algorithm.name: algorithm
     for algorithm in (
-        _operb("operb", "OPERB", patching=False, raw=False),
-        _operb("operb-a", "OPERB-A", patching=True, raw=False),
-        _operb("raw-operb", "Raw-OPERB", patching=False, raw=True),
-        _operb("raw-operb-a", "Raw-OPERB-A", patching=True, raw=True),
-        Algorithm("dp", "DP", dp.run, "dp", run_packed=dp.run_packed),
-        Algorithm("opw", "OPW", opw.run, "window"),
-        Algorithm("bqs", "BQS", bqs.run, "window"),
-        Algorithm("fbqs", "FBQS", fbqs.run, "fbqs", run_packed=fbqs.run.packed),
-        Algorithm(
-            "sleeve", "Sleeve", sleeve.run, "sleeve", frozenset(), run_packed=sleeve.run.packed
+        _operb(
+            "operb",
+            "OPERB",
+            patching=False,
+            raw=False,
+            about="One pass, and keeps only input points.",
+            look=Look("#0072b2", "solid", "circle"),
         ),
-        Algorithm("optimal", "Optimal", optimal.run, "optimal", frozenset(), optimal.MOST_POINTS),
+        _operb(
+            "operb-a",
+            "OPERB-A",
+            patching=True,
+            raw=False,
+            about="One pass, and may make new corner points.",
+            look=Look("#6f2da8", "solid", "diamond"),
+        ),
+        _operb(
+            "raw-operb",
+            "Raw-OPERB",
+            patching=False,
+            raw=True,
+            about="OPERB without its five optimisations.",
+            look=Look("#56b4e9", "dotted", "circle"),
+        ),
+        _operb(
+            "raw-operb-a",
+            "Raw-OPERB-A",
+            patching=True,
+            raw=True,
+            about="OPERB-A without the five optimisations.",
+            look=Look("#b58bd6", "dotted", "diamond"),
+        ),
+        Algorithm(
+            "dp",
+            "DP",
+            dp.run,
+            "dp",
+            run_packed=dp.run_packed,
+            about="Douglas-Peucker: needs the whole track.",
+            look=Look("#c98500", "dashed", "square"),
+        ),
+        Algorithm(
+            "opw",
+            "OPW",
+            opw.run,
+            "window",
+            about="Opening window: rereads a segment's points.",
+            look=Look("#7a5230", "dashed", "inverted_triangle"),
+        ),
+        Algorithm(
+            "bqs",
+            "BQS",
+            bqs.run,
+            "window",
+            about="OPW's output, with fewer rereadings.",
+            look=Look("#8a9a1f", "dotted", "plus"),
+        ),
+        Algorithm(
+            "fbqs",
+            "FBQS",
+            fbqs.run,
+            "fbqs",
+            run_packed=fbqs.run.packed,
+            about="Fast BQS: one pass, and never rereads.",
+            look=Look("#009e73", "dotdash", "triangle"),
+        ),
+        Algorithm(
+            "sleeve",
+            "Sleeve",
+            sleeve.run,
+            "sleeve",
+            frozenset(),
+            run_packed=sleeve.run.packed,
+            about="One pass, and places points of its own.",
+            look=Look("#cc79a7", "dashdot", "hex"),
+        ),
+        Algorithm(
+            "optimal",
+            "Optimal",
+            optimal.run,
+            "optimal",
+            frozenset(),
+            optimal.MOST_POINTS,
+            about="The fewest input points possible. Slow.",
+            look=Look("#1c2733", "solid", "star"),
+        ),
     )
 }

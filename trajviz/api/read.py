@@ -1,4 +1,4 @@
-"""Reads tracks from files. `formats` lists the readers, and `sniffing` chooses among them."""
+"""`read`: the tracks in files."""
 
 import os
 from collections.abc import Iterable

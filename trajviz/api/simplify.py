@@ -1,14 +1,16 @@
-"""The checked public entry."""
+"""`simplify`: the checked public entry."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack, overload
 
 import numpy as np
 
+from trajviz.api.result import Result, Results
 from trajviz.engine import driver
 from trajviz.engine.batches import simplify_each
-from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
-from trajviz.model.result import Result, Results
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.interop.layout import Layout
+from trajviz.interop.unpacking import unpack
 from trajviz.model.track import Track
 
 
@@ -59,19 +61,15 @@ def simplify(
     >>> simplify([(0, 0), (50, 10), (100, 0)], zeta=9.9, algorithm="dp").indices
     array([0, 1, 2])
     """
-    settings = check_settings(zeta, distance, gamma_m, optimizations)
+    settings = check_settings(zeta, locals())
     chosen = find_algorithm(algorithm)
     if is_plain(track) and not layout:
-        return driver.run(track, chosen, settings)[0]
+        return Result(driver.run(track, chosen, settings)[0])
     if _are_arrays(track) and not layout:
-        return Results(simplify_each(track, chosen, settings))
-
-    from trajviz.interop.unpacking import unpack
-
+        return Results(map(Result, simplify_each(track, chosen, settings)))
     origin = unpack(track, layout)
-    results = Results(simplify_each(origin.tracks, chosen, settings), origin.report)
-    for part, result in enumerate(results):
-        result._origin, result._part = origin, part
+    records = simplify_each(origin.tracks, chosen, settings)
+    results = Results((Result(record, origin) for record in records), origin.report)
     return results[0] if origin.is_one else results
 
 
@@ -91,17 +89,3 @@ def _are_arrays(data: Any) -> bool:
     if type(data) not in (list, tuple) or not data:
         return False
     return all(type(item) is np.ndarray and item.ndim == 2 for item in data)
-
-
-def simplify_briskly(
-    track: Track,
-    zeta: float,
-    *,
-    algorithm: str,
-    distance: str = "segment",
-    gamma_m: float = DEFAULT_GAMMA_M,
-    optimizations: Iterable[int] | None = None,
-) -> Result:
-    """`simplify` for a page that must not freeze: a quadratic case raises TooMuchWork."""
-    settings = check_settings(zeta, distance, gamma_m, optimizations)
-    return driver.run(track, find_algorithm(algorithm), driver.capped(settings, len(track)))[0]

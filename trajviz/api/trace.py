@@ -8,11 +8,13 @@ import pandas as pd
 
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.operb.fitting import Failure
+from trajviz.api.result import Result, record_of
 from trajviz.api.simplify import is_plain
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings, find_algorithm
-from trajviz.errors import InputError
-from trajviz.model.result import Result
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.interop.layout import Layout
+from trajviz.interop.unpacking import unpack
+from trajviz.model.result import Recording
 
 
 class Trace:
@@ -57,15 +59,15 @@ def trace(
     >>> list(steps.verdict)
     ['start', 'active', 'inactive', 'break', 'active', 'end']
     """
-    settings = check_settings(zeta, distance, gamma_m, optimizations)
+    settings = check_settings(zeta, locals())
     origin = None
     if layout or not is_plain(track):
-        from trajviz.interop.unpacking import unpack
-
         origin = unpack(track, layout)
-        if len(origin.tracks) > 1:
-            raise InputError(f"trace follows one track; got {len(origin.tracks):,}. Choose one.")
-        (track,) = origin.tracks
-    result, steps = driver.run(track, find_algorithm(algorithm), settings, record=True)
-    result._origin = origin
-    return Trace(result, steps)
+        track = origin.only_track("trace")
+    record, steps = driver.run(track, find_algorithm(algorithm), settings, record=True)
+    return Trace(Result(record, origin), steps)
+
+
+def recording_of(steps: Trace) -> Recording:
+    """The plain data behind a trace."""
+    return Recording(record_of(steps.result), steps._steps)

@@ -14,17 +14,6 @@ _EXAMPLES = """examples:
   trajviz compare ride.gpx --zeta 20
   trajviz compare ships.csv --algorithm dp --algorithm sleeve --json"""
 
-# For each column shown to people: its heading, and the format of its values.
-_SHOWN = {
-    "kept_points": ("kept", "{:,.0f}"),
-    "compression_ratio": ("ratio", "{:.2%}"),
-    "share_of_dp": ("of DP", "{:.0%}"),
-    "mean_segment_error": ("mean error", "{:,.2f}"),
-    "max_deviation": ("max deviation", "{:,.2f}"),
-    "points_over_zeta": ("over zeta", "{:,.0f}"),
-    "seconds": ("seconds", "{:.5f}"),
-}
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command."""
@@ -48,7 +37,9 @@ def run(args: argparse.Namespace) -> None:
     """Read, measure and print."""
     import orjson
 
-    from trajviz.api.compare import DEFAULT_ALGORITHMS, Runner, as_frame, simplify_all
+    from trajviz.engine.simplifiers import simplify_all
+    from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner
+    from trajviz.measure.table import YARDSTICKS, as_frame
 
     tracks = inputs.read_inputs(args)
     asked = args.algorithm or DEFAULT_ALGORITHMS
@@ -60,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
             runs.append(runner.run(name, zeta, options))
             show(0.2 * len(runs) / len(names))
         for each in runs:
-            rows.append(runner.row(each, options, ("dp", "optimal") if args.json else ("dp",)))
+            rows.append(runner.row(each, options, YARDSTICKS if args.json else ("dp",)))
             show(0.2 + 0.8 * len(rows) / len(names))
     table = as_frame(rows)
     say(f"{inputs.summary(tracks)}, with {settings.bound(zeta, tracks)}.")
@@ -73,8 +64,13 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _for_people(table: "pd.DataFrame") -> str:
+    from trajviz.measure.table import MEASURES
+
     shown = table[[]].set_axis([ALGORITHMS[name].label for name in table["algorithm"]])
-    for column, (heading, layout) in _SHOWN.items():
-        values = table[column].astype(float).map(layout.format, na_action="ignore")
-        shown[heading] = values.to_numpy()
+    for measure in MEASURES:
+        if measure.brief:
+            values = table[measure.name].astype(float)
+            shown[measure.brief] = values.map(
+                measure.unit.layout.format, na_action="ignore"
+            ).to_numpy()
     return shown.to_string(na_rep="-")

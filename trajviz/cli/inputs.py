@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 
 from trajviz.cli.terminal import progress, say
 from trajviz.errors import InputError
-from trajviz.explain.wording import count
+from trajviz.io.formats import READABLE
+from trajviz.plural import count
 
 if TYPE_CHECKING:
     from trajviz.io.reading import Tracks
 
-FILES_HELP = (
-    "GPX, GeoJSON, KML, KMZ, TCX, FIT, NMEA, PLT, CSV, xlsx, Parquet, gzip or zip; - is stdin"
-)
+FILES_HELP = f"{READABLE}, gzip or zip; - is stdin"
 _CHOICE = re.compile("`(lon|lat|x|y|time|track_id|crs|day_first|encoding|split_gap)`")
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from trajviz.cli import inputs
 from trajviz.cli.terminal import say
 from trajviz.errors import InputError
-from trajviz.explain.wording import count
+from trajviz.plural import count
 
 _EXAMPLES = """examples:
   trajviz serve

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from trajviz.engine.options import DEFAULT_GAMMA_M, DISTANCES
+from trajviz.engine.forms import Choice, Form, Number
+from trajviz.engine.options import OPTIONS
 
 DEFAULT_ZETA = 10.0
 
@@ -22,26 +23,33 @@ def add_zeta(group: Any) -> None:
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `options_of` reads."""
-    parser.add_argument(
-        "--distance",
-        choices=DISTANCES,
-        default="segment",
-        help="measure error to the segment (the default), or to its whole line as the paper does, "
-        "which can lose an out-and-back",
-    )
-    parser.add_argument(
-        "--gamma-m",
-        type=_angle,
-        default=DEFAULT_GAMMA_M,
-        metavar="DEGREES",
-        help="OPERB-A patches no turn sharper than 180 minus this "
-        f"(default: {math.degrees(DEFAULT_GAMMA_M):.0f})",
-    )
+    for option in OPTIONS:
+        if option.flag:
+            parser.add_argument(
+                option.flag,
+                dest=option.name,
+                default=option.default,
+                help=option.help,
+                **_taking(option.form),
+            )
+
+
+def _taking(form: Form) -> dict[str, Any]:
+    if isinstance(form, Choice):
+        return {"choices": list(form.labels)}
+
+    def parse(text: str) -> Any:
+        try:
+            return form.parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(f"expected {error}; got {text!r}") from None
+
+    return {"type": parse, "metavar": form.unit.upper() if isinstance(form, Number) else "LIST"}
 
 
 def options_of(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `simplify`."""
-    return {"distance": args.distance, "gamma_m": args.gamma_m, "optimizations": None}
+    return {option.name: getattr(args, option.name) for option in OPTIONS if option.flag}
 
 
 def bound(zeta: float, tracks: Iterable[Any]) -> str:
@@ -60,9 +68,3 @@ def _zeta(text: str) -> float:
     if not 0 < (zeta := _number(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"expected a positive number, such as 10; got {text!r}")
     return zeta
-
-
-def _angle(text: str) -> float:
-    if not 0 <= (degrees := _number(text)) <= 180:
-        raise argparse.ArgumentTypeError(f"expected 0 to 180 degrees; got {text!r}")
-    return math.radians(degrees)

@@ -14,9 +14,11 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
 from trajviz.cli.terminal import progress, say, send
 from trajviz.errors import InputError
+from trajviz.io.formats import WRITERS
+from trajviz.plural import either
 
 if TYPE_CHECKING:
-    from trajviz.model.result import Result
+    from trajviz.model.result import Simplified
     from trajviz.model.track import Track
 
 _EXAMPLES = """examples:
@@ -36,11 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="OUT",
-        help="a .gpx, .geojson, .csv or .parquet file, with .gz to compress it; - is stdout",
+        help=f"a {either(format.endings[0] for format in WRITERS.values())} file, "
+        "with .gz to compress it; - is stdout",
     )
     parser.add_argument(
         "--format",
-        help="gpx, geojson, csv or parquet (default: by OUT's ending; for stdout by IN's, or csv)",
+        help=f"{either(WRITERS)} (default: by OUT's ending; for stdout by IN's, or csv)",
     )
     settings.add_zeta(parser)
     parser.add_argument(
@@ -62,8 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read, simplify, write, and sum up."""
-    from trajviz.api.write import to_bytes, write
+    from trajviz.api.write import write
     from trajviz.engine.budget import points_allowed
+    from trajviz.io.writing import to_bytes
 
     format = _format(args)
     _check_output(args.output, args.files)
@@ -74,7 +78,7 @@ def run(args: argparse.Namespace) -> None:
     with progress("Writing") as show:
         small = []
         for result in results:
-            small.append(result._as_track())
+            small.append(result.as_track())
             show(0.7 * len(small) / len(results))
         if args.output != "-":
             write(small, args.output, format=format)
@@ -87,18 +91,18 @@ def run(args: argparse.Namespace) -> None:
     )
 
 
-def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, list[Result]]":
-    from trajviz.api.simplify import simplify_each
+def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, list[Simplified]]":
     from trajviz.engine import budget
+    from trajviz.engine.batches import simplify_each
     from trajviz.engine.options import check_settings
 
     points = sum(map(len, tracks))
 
     def attempt(
         tracks: "list[Track]", zeta: float, algorithm: str, options: Mapping[str, Any]
-    ) -> "list[Result]":
+    ) -> "list[Simplified]":
         results, done = [], 0
-        for result in simplify_each(tracks, ALGORITHMS[algorithm], check_settings(zeta, **options)):
+        for result in simplify_each(tracks, ALGORITHMS[algorithm], check_settings(zeta, options)):
             results.append(result)
             show((done := done + len(result.input_xy)) / points)
         return results
@@ -115,7 +119,7 @@ def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, 
 
 
 def _format(args: argparse.Namespace) -> str:
-    from trajviz.api.write import WRITERS, format_of
+    from trajviz.io.writing import format_of
 
     choices = ", ".join(WRITERS)
     if args.format is not None:

@@ -4,7 +4,6 @@ Python's part of a call takes longer than a short track's kernel, and cannot be 
 of short tracks is packed into one array and goes through one kernel call.
 """
 
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,25 +16,19 @@ import numpy as np
 from trajviz.algorithms.base import Algorithm, Floats, Outcome, Settings
 from trajviz.engine import driver
 from trajviz.model.coordinates import check_points, check_shape, in_range
-from trajviz.model.result import ListedResult, Result
+from trajviz.model.result import Listed, Simplified
+from trajviz.model.threads import MOST_THREADS, cores
 from trajviz.model.track import Track, plane_of
 
 Batch: TypeAlias = Sequence[Any]  # All Tracks, or all (n, 2) arrays.
 
 _BATCH_POINTS = 16_000  # Less work than this is not worth handing to a thread.
 _FEWEST_PACKED = 8  # A batch with fewer tracks spends little of its time in Python.
-_MOST_THREADS = 8
-
-
-def cores() -> int:
-    """How many this process may use."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
 
 
 def simplify_each(
     tracks: Sequence[Track] | Sequence[np.ndarray], algorithm: Algorithm, settings: Settings
-) -> Iterator[Result]:
+) -> Iterator[Simplified]:
     """The results of some Tracks, or of some (n, 2) arrays, in order."""
     are_tracks = len(tracks) == 0 or isinstance(tracks[0], Track)
     run = partial(_run_tracks if are_tracks else _run_arrays, algorithm, settings)
@@ -57,9 +50,9 @@ def _batches(tracks: Batch) -> list[Batch]:
 
 
 def _in_threads(
-    run: Callable[[Batch], list[Result]], batches: list[Batch]
-) -> Iterator[list[Result]]:
-    threads = min(len(batches), cores(), _MOST_THREADS)
+    run: Callable[[Batch], list[Simplified]], batches: list[Batch]
+) -> Iterator[list[Simplified]]:
+    threads = min(len(batches), cores(), MOST_THREADS)
     if threads <= 1:
         yield from map(run, batches)
         return
@@ -92,7 +85,7 @@ def _run_packed(
     return [Outcome(vertices[first:stop], measured) for (first, stop), measured in spans]
 
 
-def _run_tracks(algorithm: Algorithm, settings: Settings, tracks: Batch) -> list[Result]:
+def _run_tracks(algorithm: Algorithm, settings: Settings, tracks: Batch) -> list[Simplified]:
     if _is_worth_packing(algorithm, settings, tracks):
         planes = [plane_of(track, settings.zeta) for track in tracks]
         # The tracks must have the same room for made vertices: one plane each, of one kind.
@@ -101,13 +94,13 @@ def _run_tracks(algorithm: Algorithm, settings: Settings, tracks: Batch) -> list
             placed = settings._replace(room=planes[0].pieces[0].room(settings.zeta))
             outcomes = _run_packed(algorithm, placed, *_pack([plane.xy for plane in planes]))
             return [
-                Result(track, plane, algorithm, settings, outcome)
+                Simplified(track, plane, algorithm, settings, outcome)
                 for track, plane, outcome in zip(tracks, planes, outcomes, strict=True)
             ]
     return [driver.run(track, algorithm, settings)[0] for track in tracks]
 
 
-def _run_arrays(algorithm: Algorithm, settings: Settings, batch: Batch) -> list[Result]:
+def _run_arrays(algorithm: Algorithm, settings: Settings, batch: Batch) -> list[Simplified]:
     """Each result has its own copy of the points, as it would if they had come as a Track."""
     arrays = [check_shape(array) for array in batch]
     if _is_worth_packing(algorithm, settings, batch):
@@ -115,11 +108,11 @@ def _run_arrays(algorithm: Algorithm, settings: Settings, batch: Batch) -> list[
         if in_range(points):  # Otherwise the check below says which point is at fault.
             outcomes = _run_packed(algorithm, settings, points, cuts)
             return [
-                ListedResult(None, points[first:stop], algorithm, settings, outcome)
+                Listed(None, points[first:stop], algorithm, settings, outcome)
                 for (first, stop), outcome in zip(pairwise(cuts), outcomes, strict=True)
             ]
     copies = [check_points(array.copy()) for array in arrays]
     return [
-        ListedResult(None, xy, algorithm, settings, driver.run_on(xy, algorithm, settings))
+        Listed(None, xy, algorithm, settings, driver.run_on(xy, algorithm, settings))
         for xy in copies
     ]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from numbers import Integral
@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.api.compare import Simplifier, as_tracks, simplify_all
-from trajviz.engine.options import Layout, find_algorithm
+from trajviz.engine.options import find_algorithm
+from trajviz.engine.simplifiers import Simplifier
 from trajviz.errors import InputError
 from trajviz.model.track import Track, plane_of
 
@@ -48,19 +48,6 @@ def check_budget(tracks: list[Track], max_points: int) -> None:
         )
 
 
-def zeta_for(tracks: Any, max_points: int, *, algorithm: str = "operb-a", **options: Any) -> float:
-    """A ζ at which the tracks keep at most `max_points` between them, near the smallest that does.
-
-    The options are those of `simplify`. A larger ζ can keep more points, so the answer is always
-    one that was tried. It has three significant digits.
-
-    >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
-    10.0
-    """
-    layout = {name: options.pop(name) for name in Layout.__annotations__ if name in options}
-    return search(as_tracks(tracks, layout), max_points, simplify_all, algorithm, options)
-
-
 def search(
     tracks: list[Track],
     max_points: int,
@@ -71,8 +58,6 @@ def search(
     """`zeta_for`, by way of a simplifier that may have a cap on its work."""
     label = find_algorithm(algorithm).label
     check_budget(tracks, max_points)
-    if isinstance(options.get("optimizations"), Iterator):  # Every try reads them.
-        options = {**options, "optimizations": list(options["optimizations"])}
 
     @cache
     def kept(zeta: float) -> int:

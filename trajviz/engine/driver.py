@@ -8,7 +8,7 @@ from trajviz.algorithms.base import Algorithm, Floats, Outcome, Records, Setting
 from trajviz.errors import TooMuchWork
 from trajviz.model import projection
 from trajviz.model.coordinates import check_points
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track, plane_of
 
 
@@ -36,19 +36,19 @@ class Before(NamedTuple):
 
 def run(
     data: Track | ArrayLike, algorithm: Algorithm, settings: Settings, *, record: bool = False
-) -> tuple[Result, Records | None]:
+) -> tuple[Simplified, Records | None]:
     """The result, and with `record` the steps that led to it."""
     if not isinstance(data, Track):
         points = check_points(data)
         outcome = run_on(points, algorithm, settings, record)
-        return Result(None, points, algorithm, settings, outcome), outcome.steps
+        return Simplified(None, points, algorithm, settings, outcome), outcome.steps
     _check_length(len(data), algorithm)
     plane = plane_of(data, settings.zeta)
     if len(plane.pieces) == 1:
         outcome = _run_piece(plane, plane.pieces[0], algorithm, settings, record)
     else:
         outcome = _run_in_pieces(plane, algorithm, settings, record)
-    return Result(data, plane, algorithm, settings, outcome), outcome.steps
+    return Simplified(data, plane, algorithm, settings, outcome), outcome.steps
 
 
 def capped(settings: Settings, points: int) -> Settings:

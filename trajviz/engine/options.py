@@ -1,12 +1,13 @@
-"""Checks the options that `simplify`, `trace` and `Stream` share."""
+"""The options of a run, each declared once. Calls, flags, controls and links follow `OPTIONS`."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
-from typing import Any, TypedDict
+from typing import Any, NamedTuple
 
 from trajviz.algorithms.base import Algorithm, Settings
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.forms import Choice, Form, Number, Subset
 from trajviz.errors import InputError
 
 DISTANCES = ("line", "segment")
@@ -14,25 +15,36 @@ ALL_OPTIMIZATIONS = frozenset(range(1, 6))
 DEFAULT_GAMMA_M = math.pi / 3
 
 
-class Layout(TypedDict, total=False):
-    """How to read a data frame, in the words of `read`. What is left unsaid is found out."""
+class Optimization(NamedTuple):
+    """One of OPERB's five, in plain words."""
 
-    lon: Hashable
-    lat: Hashable
-    x: Hashable
-    y: Hashable
-    time: Hashable
-    track_id: Hashable
-    crs: Any
-    day_first: bool | None
-    split_gap: float | None
+    name: str
+    hint: str
 
 
-def find_algorithm(name: object) -> Algorithm:
-    """Look an algorithm up in the registry."""
-    if not isinstance(name, str) or name not in ALGORITHMS:
-        raise InputError(f"Unknown algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
-    return ALGORITHMS[name]
+OPTIMIZATIONS = {
+    1: Optimization("Aim later", "L takes its direction from a point ζ away, not ζ/4."),
+    2: Optimization("Share the corridor", "One side of L may use the room the other leaves."),
+    3: Optimization("Turn harder", "L turns by the worst distance yet on that side."),
+    4: Optimization("Count skipped zones", "A point that jumps several zones turns L more."),
+    5: Optimization("Absorb after a break", "An ended segment keeps points still within ζ."),
+}
+
+
+class Option(NamedTuple):
+    """`name` is its keyword, and its field of `Settings`."""
+
+    name: str
+    default: Any
+    check: Callable[[Any], Any]  # From a caller's value to one that a kernel can trust.
+    form: Form
+    flag: str = ""  # Without one, the command leaves it at its default.
+    help: str = ""
+    link: str = ""  # Its key in the app's address. With one, it has a control too.
+    title: str = ""
+    hint: str = ""
+    opening: Any = None  # Where the app starts, if not at the default.
+    words: Callable[[Any], str] = lambda value: ""  # Its value, where a run is described.
 
 
 def _number(value: object) -> float:
@@ -56,16 +68,92 @@ def _check_optimizations(chosen: Iterable[int] | None) -> frozenset[int]:
     return frozenset(map(int, numbers))  # type: ignore[arg-type]
 
 
-def check_settings(
-    zeta: float, distance: str, gamma_m: float, optimizations: Iterable[int] | None
-) -> Settings:
-    """Turn a caller's options into settings that a kernel can trust."""
-    tolerance, angle = _number(zeta), _number(gamma_m)
-    if not 0 < tolerance < math.inf:
-        raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
-    if not isinstance(distance, str) or distance not in DISTANCES:
-        raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
-    if not 0 <= angle <= math.pi:
+def _check_gamma(gamma_m: float) -> float:
+    if not 0 <= (angle := _number(gamma_m)) <= math.pi:
         hint = f" For degrees, pass math.radians({gamma_m})." if math.pi < angle <= 360 else ""
         raise InputError(f"gamma_m must be from 0 to pi radians; got {gamma_m!r}.{hint}")
-    return Settings(tolerance, distance == "segment", angle, _check_optimizations(optimizations))
+    return angle
+
+
+def _check_distance(distance: str) -> str:
+    if not isinstance(distance, str) or distance not in DISTANCES:
+        raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
+    return distance
+
+
+def _optimizations_in_words(chosen: frozenset[int]) -> str:
+    listed = ", ".join(map(str, sorted(chosen))) or "none"
+    return "" if chosen == ALL_OPTIMIZATIONS else f"optimisations: {listed}"
+
+
+DEGREES = Number(0, 180, "degrees", "°", math.radians, math.degrees)
+
+OPTIONS = (
+    Option(
+        "gamma_m",
+        DEFAULT_GAMMA_M,
+        _check_gamma,
+        DEGREES,
+        flag="--gamma-m",
+        help="OPERB-A patches no turn sharper than 180 minus this (default: 60)",
+        link="gamma",
+        title="Sharpest corner γm",
+        hint="A patch may not make a corner sharper than this.",
+        words=lambda angle: f"γm = {math.degrees(angle):.4g}°",
+    ),
+    Option(
+        "distance",
+        "segment",
+        _check_distance,
+        Choice({"line": "Line (paper)", "segment": "Segment"}),
+        flag="--distance",
+        help="measure error to the segment (the default), or to its whole line as the paper does, "
+        "which can lose an out-and-back",
+        link="distance",
+        title="Measure distance to the",
+        opening="line",
+        words="distance to the {}".format,
+    ),
+    Option(
+        "optimizations",
+        None,
+        _check_optimizations,
+        Subset(OPTIMIZATIONS),
+        link="optimizations",
+        title="Five optimisations",
+        words=_optimizations_in_words,
+    ),
+)
+DEFAULTS = {option.name: option.check(option.default) for option in OPTIONS}
+
+
+def find_algorithm(name: object) -> Algorithm:
+    """Look an algorithm up in the registry."""
+    if not isinstance(name, str) or name not in ALGORITHMS:
+        raise InputError(f"Unknown algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]
+
+
+def check_settings(zeta: float, given: Mapping[str, Any]) -> Settings:
+    """Turn a caller's options into settings that a kernel can trust.
+
+    Whatever else is `given` is passed over, so a public call hands in its `locals()`.
+    """
+    if not 0 < (tolerance := _number(zeta)) < math.inf:
+        raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
+    checked = DEFAULTS.copy()
+    for option in OPTIONS:
+        if (value := given.get(option.name, option.default)) is not option.default:
+            checked[option.name] = option.check(value)
+    return Settings(tolerance, **checked)
+
+
+def options_of(settings: Settings) -> dict[str, Any]:
+    """The checked options, as keywords that can be given again."""
+    return {name: getattr(settings, name) for name in DEFAULTS}
+
+
+def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the options that can change this algorithm's output."""
+    names = sorted(find_algorithm(algorithm).options)
+    return {name: options.get(name, DEFAULTS[name]) for name in names}

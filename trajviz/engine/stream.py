@@ -43,7 +43,7 @@ class Stream:
                 f"Use simplify, or one of: {', '.join(able)}."
             )
         self._machine = machine
-        self._state = machine.start(check_settings(zeta, distance, gamma_m, optimizations))
+        self._state = machine.start(check_settings(zeta, locals()))
         self._closed = False
 
     def push(self, x: ArrayLike, y: ArrayLike) -> Floats:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import Floats, Outcome, Records, Settings, join_records
+from trajviz.algorithms.base import Algorithm, Floats, Outcome, Records, Settings, join_records
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.api.trace import Trace
 from trajviz.engine import driver
 from trajviz.engine.options import check_settings, find_algorithm
+from trajviz.model.result import Recording
 from trajviz.model.track import Track
 
 WINDOW = 2048  # Points.
@@ -89,12 +89,20 @@ class WindowedSteps:
         return steps
 
 
-def trace_briskly(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Trace:
-    """`trace` for a page: windowed where it can be, and a quadratic case raises TooMuchWork."""
-    chosen, settings = find_algorithm(algorithm), check_settings(zeta, **options)
-    if not isinstance(chosen.run, OnePass):
-        return Trace(*driver.run(track, chosen, driver.capped(settings, len(track)), record=True))
-    steps = WindowedSteps(chosen.run)
-    result, _ = driver.run(track, replace(chosen, run=steps.survey), settings)
-    result._algorithm = chosen
-    return Trace(result, steps)
+def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> Recording:
+    """A run's steps: windowed for a one-pass algorithm, and otherwise whole."""
+    if not isinstance(algorithm.run, OnePass):
+        return Recording(*driver.run(track, algorithm, settings, record=True))
+    steps = WindowedSteps(algorithm.run)
+    result, _ = driver.run(track, replace(algorithm, run=steps.survey), settings)
+    result.algorithm = algorithm
+    return Recording(result, steps)
+
+
+def trace_briskly(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Recording:
+    """The same for a page, where a quadratic case raises TooMuchWork."""
+    chosen, settings = find_algorithm(algorithm), check_settings(zeta, options)
+    is_linear = isinstance(chosen.run, OnePass)
+    return trace_in_windows(
+        track, chosen, settings if is_linear else driver.capped(settings, len(track))
+    )

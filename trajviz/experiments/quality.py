@@ -22,12 +22,12 @@ from trajviz.experiments.study import (
     quotient,
 )
 from trajviz.measure import metrics
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 _GAMMAS = tuple(math.radians(degrees) for degrees in range(0, 181, 15))
 
 
-def _counts(result: Result) -> np.ndarray:
+def _counts(result: Simplified) -> np.ndarray:
     """Segments, patches and anomalous segments."""
     measures = (metrics.segments, metrics.patches, metrics.anomalous_segments)
     return np.array([measure(result) for measure in measures])
@@ -37,9 +37,9 @@ def _segments(study: Study, algorithm: str, zeta: float, **changes: Any) -> int:
     return study.total(_counts, algorithm, zeta, **changes)[0]
 
 
-def _true_cost(result: Result) -> tuple[int, float, int]:
+def _true_cost(result: Simplified) -> tuple[int, float, int]:
     deviations = metrics.worst_deviations(result)
-    beyond = deviations > result._settings.zeta * (1 + metrics.ROUNDING)
+    beyond = deviations > result.settings.zeta * (1 + metrics.ROUNDING)
     return metrics.segments(result), float(deviations.max()), int(beyond.sum())
 
 
@@ -129,7 +129,7 @@ def gain_of_each_optimization(
     )
 
 
-def _sizes(result: Result) -> Counter[int]:
+def _sizes(result: Simplified) -> Counter[int]:
     count = metrics.segments(result)
     return Counter(np.bincount(result.segment_of, minlength=count)[:count].tolist())
 
@@ -159,7 +159,7 @@ def segment_sizes(
     return frame
 
 
-def _error_sums(result: Result) -> np.ndarray:
+def _error_sums(result: Simplified) -> np.ndarray:
     return np.array([metrics.errors(result, to).sum() for to in ("line", "segment")])
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from copy import copy
 from functools import partial
 from numbers import Integral
 from time import perf_counter
@@ -24,19 +23,18 @@ from trajviz.experiments.study import (
     Tracks,
     listed,
 )
-from trajviz.model.projection import flat, reach_for
-from trajviz.model.result import Result
-from trajviz.model.track import Track, plane_of
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track, plane_of, start_of
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 15
 _EFFORT = 300_000  # Between those limits, rounds go on until this many points have been read.
 _MOST_TRACKS, _SIZE_STEPS = 100, 6
 
 
-def _time_again(result: Result) -> float:
-    assert result._source is not None
+def _time_again(result: Simplified) -> float:
+    assert result.source is not None
     start = perf_counter()
-    driver.run(result._source, result._algorithm, result._settings)
+    driver.run(result.source, result.algorithm, result.settings)
     return perf_counter() - start
 
 
@@ -78,14 +76,6 @@ def _check_sizes(sizes: Iterable[int] | None, lengths: list[int]) -> list[int]:
     return chosen
 
 
-def _start_of(track: Track, size: int) -> Track:
-    """The first points of a bare planar track, which share its memory."""
-    start = copy(track)
-    start.x, start.y, start.columns = track.x[:size], track.y[:size], track.columns[:size]
-    start._planes = {reach_for(math.inf): flat(plane_of(track, math.inf).xy[:size])}
-    return start
-
-
 def time_by_size(
     tracks: Tracks,
     zeta: float = PAPER_ZETA,
@@ -105,7 +95,7 @@ def time_by_size(
     laid = [
         Track.planar(*plane_of(track, math.inf).xy[: max(sizes, default=1)].T) for track in long
     ]
-    starts = {size: [_start_of(track, size) for track in laid] for size in sizes}
+    starts = {size: [start_of(track, size) for track in laid] for size in sizes}
     table = _timed(
         study,
         lambda name, zeta, size: study.each(_time_again, name, zeta, starts[size]),

@@ -10,11 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trajviz.api.simplify import simplify_briskly
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.engine.options import (
+    DEFAULTS,
+    check_settings,
+    find_algorithm,
+    options_of,
+)
+from trajviz.engine.simplifiers import simplify_briskly
 from trajviz.errors import InputError, TooMuchWork
 from trajviz.model.coordinates import check_points
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
 PAPER_ALGORITHMS = ("operb", "operb-a", "dp", "fbqs")
@@ -84,24 +89,19 @@ class Study:
         self,
         tracks: Tracks,
         *,
-        distance: str = "segment",
-        gamma_m: float = DEFAULT_GAMMA_M,
-        optimizations: Iterable[int] | None = None,
         progress: Callable[[float], object] | None = None,
+        **options: Any,
     ) -> None:
+        if unknown := options.keys() - DEFAULTS.keys():
+            raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         self.collection = tracks if isinstance(tracks, Collection) else Collection(tracks)
-        chosen = check_settings(1.0, distance, gamma_m, optimizations).optimizations
-        self.options: dict[str, Any] = {
-            "distance": distance,
-            "gamma_m": gamma_m,
-            "optimizations": chosen,
-        }
+        self.options = options_of(check_settings(1.0, options))
         self._progress = progress or (lambda _: None)
         self._row, self._rows, self._done = 0, 1, 0.0
 
     def each(
         self,
-        measure: Callable[[Result], T],
+        measure: Callable[[Simplified], T],
         algorithm: str,
         zeta: float,
         tracks: list[Track] | None = None,
@@ -118,7 +118,7 @@ class Study:
 
     def total(
         self,
-        measure: Callable[[Result], Any],
+        measure: Callable[[Simplified], Any],
         algorithm: str,
         zeta: float,
         combine: Callable[[list], Any] = sum,
@@ -126,7 +126,7 @@ class Study:
     ) -> Any:
         """A measure over all tracks, taken anew only if an option that counts has changed."""
         options = self.options | changes
-        check_settings(zeta, **options)
+        check_settings(zeta, options)
         heeded = {"distance", *find_algorithm(algorithm).options}
         key = (measure, algorithm, zeta, *(options[name] for name in sorted(heeded)))
         measured = self.collection.measured

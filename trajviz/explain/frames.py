@@ -1,13 +1,13 @@
 """The algorithms that can be stepped through."""
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.api.trace import Trace
 from trajviz.explain.operb.story import OperbStory
 from trajviz.explain.rivals.dp import DpStory
 from trajviz.explain.rivals.fbqs import FbqsStory
 from trajviz.explain.rivals.sleeve import SleeveStory
 from trajviz.explain.rivals.window import WindowStory
 from trajviz.explain.storyteller import Storyteller
+from trajviz.model.result import Recording
 
 FAMILIES: dict[str, type[Storyteller]] = {
     "operb": OperbStory,
@@ -20,6 +20,6 @@ FAMILIES: dict[str, type[Storyteller]] = {
 STEPPABLE = [name for name, algorithm in ALGORITHMS.items() if algorithm.family in FAMILIES]
 
 
-def story_of(trace: Trace) -> Storyteller:
+def story_of(trace: Recording) -> Storyteller:
     """The maker of a trace's frames."""
-    return FAMILIES[trace.result._algorithm.family](trace)
+    return FAMILIES[trace.result.algorithm.family](trace)

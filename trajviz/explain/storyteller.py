@@ -4,10 +4,11 @@ from collections import namedtuple
 from typing import Any, ClassVar, NamedTuple
 
 from trajviz.algorithms.base import Floats, Verdict
-from trajviz.api.trace import Trace
 from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Frame
-from trajviz.explain.wording import count, metres
+from trajviz.explain.wording import metres
+from trajviz.model.result import Recording
+from trajviz.plural import count
 
 Step = Any  # A row of the trace, as a named tuple of Python values.
 
@@ -36,13 +37,13 @@ class Storyteller:
     gauge_title: ClassVar[str]  # What the strip chart plots.
     read_role: ClassVar[str] = ""  # How a point is drawn once read, if not by its verdict.
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Recording) -> None:
         self.trace = trace
         self.result = trace.result
-        self.zeta = self.result._settings.zeta
-        self.to_segment = self.result._settings.to_segment
+        self.zeta = self.result.settings.zeta
+        self.to_segment = self.result.settings.to_segment
         self.jumps: dict[str, tuple[Verdict, ...]] = {"break": (Verdict.BREAK,)}  # "Next …"
-        self._row = namedtuple("_row", trace._steps.dtype.names)  # type: ignore[misc]
+        self._row = namedtuple("_row", trace.steps.dtype.names)  # type: ignore[misc]
 
     def code(self) -> list[CodeLine]:
         """The pseudocode, for the options of this run."""
@@ -78,7 +79,7 @@ class Storyteller:
     def frames(self, start: int, stop: int) -> list[Frame]:
         """The frames of a range of steps. Each depends on its own step alone."""
         frames = []
-        for values in self.trace._steps[start:stop].tolist():
+        for values in self.trace.steps[start:stop].tolist():
             step: Step = self._row(*values)
             frame = Frame(step.point, Verdict(step.verdict).name.lower(), step.emitted)
             if step.verdict == Verdict.END:
@@ -91,7 +92,7 @@ class Storyteller:
     def questions(self, start: int, stop: int) -> list[Frame | None]:
         """For each of a range of steps, a frame that gives away nothing of its verdict."""
         frames = []
-        for values in self.trace._steps[start:stop].tolist():
+        for values in self.trace.steps[start:stop].tolist():
             step: Step = self._row(*values)
             frames.append(Frame(step.point, "question", step.emitted))
             if step.verdict not in (Verdict.START, Verdict.END):

@@ -1,13 +1,14 @@
 """One line on a whole run."""
 
-from trajviz.explain.wording import count, metres
+from trajviz.explain.wording import metres
 from trajviz.measure import metrics
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
+from trajviz.plural import count
 
 
-def summarise(result: Result) -> str:
+def summarise(result: Simplified) -> str:
     """What the run saved, and what it truly cost."""
-    zeta, points = result._settings.zeta, len(result.input_xy)
+    zeta, points = result.settings.zeta, len(result.input_xy)
     before, after = count(points, "point"), count(len(result) - 1, "segment")
     saved = f"Whole track: {before} become{'s' * (points == 1)} {after}."
     _, distances = metrics.strays(result)

@@ -1,37 +1,6 @@
 """Numbers and names as the app says them."""
 
 import math
-from typing import NamedTuple
-
-
-class Optimization(NamedTuple):
-    """One of OPERB's five, in plain words."""
-
-    name: str
-    hint: str
-
-
-OPTIMIZATIONS = {
-    1: Optimization("Aim later", "L takes its direction from a point ζ away, not ζ/4."),
-    2: Optimization("Share the corridor", "One side of L may use the room the other leaves."),
-    3: Optimization("Turn harder", "L turns by the worst distance yet on that side."),
-    4: Optimization("Count skipped zones", "A point that jumps several zones turns L more."),
-    5: Optimization("Absorb after a break", "An ended segment keeps points still within ζ."),
-}
-
-
-ABOUT_ALGORITHMS = {
-    "operb": "One pass, and keeps only input points.",
-    "operb-a": "One pass, and may make new corner points.",
-    "raw-operb": "OPERB without its five optimisations.",
-    "raw-operb-a": "OPERB-A without the five optimisations.",
-    "dp": "Douglas-Peucker: needs the whole track.",
-    "opw": "Opening window: rereads a segment's points.",
-    "bqs": "OPW's output, with fewer rereadings.",
-    "fbqs": "Fast BQS: one pass, and never rereads.",
-    "sleeve": "One pass, and places points of its own.",
-    "optimal": "The fewest input points possible. Slow.",
-}
 
 
 def metres(value: float, zeta: float, versus: float | None = None) -> str:
@@ -58,8 +27,3 @@ def degrees(radians: float, versus: float | None = None) -> str:
     if value >= 10 or value == 0:
         return f"{value:.0f}°"
     return f"{value:.2g}°" if value >= 0.001 else "under 0.001°"
-
-
-def count(number: int, noun: str) -> str:
-    """A number of things: '1 point', '2,048 points'."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"

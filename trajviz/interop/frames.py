@@ -14,7 +14,7 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import layout_of, tracks_of
 from trajviz.io.table.layout import plain
 from trajviz.io.table.times import time_columns
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 _ROW = "trajviz_row"  # Carried through the reader, which drops, groups and sorts rows.
 
@@ -41,16 +41,16 @@ class ReadOrigin(RowOrigin):
         Origin.__init__(self, tracks, is_one=is_one, report=reading.report)
         return used
 
-    def trajectory(self, movingpandas: Any, result: Result, points: Any, name: str) -> Any:
-        (dtype, header), track = self._time, self.tracks[result._part]
+    def trajectory(self, movingpandas: Any, result: Simplified, points: Any, name: str) -> Any:
+        (dtype, header), track = self._time, self.tracks[self.part(result)]
         is_naive = dtype is not None and dtype.kind == "M" and not hasattr(dtype, "tz")
         zone = None if is_naive else getattr(dtype, "tz", "UTC")
-        times = pd.DatetimeIndex(result._as_track().time, name=header, tz="UTC")
+        times = pd.DatetimeIndex(result.as_track().time, name=header, tz="UTC")
         points = points.drop(columns=self.table.columns[list(self.time_columns)], errors="ignore")
         points = points.set_index(times.tz_convert(zone).tz_localize(None))
         if name != track.name:  # One of several segments: the caller's id would not tell it apart.
             return build_trajectory(movingpandas, points, result, name, None, zone)
-        label = name if self._ids is None else self._ids.iloc[self.rows[result._part][0]]
+        label = name if self._ids is None else self._ids.iloc[self.rows[self.part(result)][0]]
         return build_trajectory(movingpandas, points, result, label, self._id_column, zone)
 
 
@@ -75,5 +75,5 @@ class FrameOrigin(ReadOrigin):
             if used.crs or is_unchanged:
                 self.axes = {place: axis for axis, place in enumerate(places)}
 
-    def frame(self, results: Sequence[Result]) -> pd.DataFrame:
+    def frame(self, results: Sequence[Simplified]) -> pd.DataFrame:
         return self.vertex_rows(results) if self.axes else super().frame(results)

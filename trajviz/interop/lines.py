@@ -9,7 +9,7 @@ import numpy as np
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin, to_wgs84
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
 _LINES = ("LineString", "LinearRing", "MultiLineString")
@@ -53,8 +53,8 @@ class LineOrigin(Origin):
     def own_xy(self, part: int) -> Floats:
         return self._coordinates[part]
 
-    def heights(self, result: Result) -> Floats | None:
-        columns = result._as_track().columns
+    def heights(self, result: Simplified) -> Floats | None:
+        columns = result.as_track().columns
         return columns["z"].to_numpy() if "z" in columns else None
 
 
@@ -69,12 +69,12 @@ class LineRowsOrigin(LineOrigin):
         self._frame = frame.copy()
         super().__init__(frame.geometry.tolist(), is_one=False, crs=frame.crs, names=list(names))
 
-    def geodataframe(self, results: Sequence[Result]) -> Any:
+    def geodataframe(self, results: Sequence[Simplified]) -> Any:
         import shapely
 
         parts = defaultdict(list)
         for result, line in zip(results, self.lines(results), strict=True):
-            parts[self.owners[result._part]].append(line)
+            parts[self.owners[self.part(result)]].append(line)
         lines = self._frame.geometry.array.copy()
         for row, own in parts.items():
             is_multiple = lines[row].geom_type == "MultiLineString"

@@ -9,7 +9,7 @@ from trajviz.errors import InputError
 from trajviz.interop.origin import optional
 from trajviz.interop.points import GeometryOrigin
 from trajviz.interop.trajectories import build_trajectory
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
 
@@ -40,8 +40,8 @@ class MovingOrigin(GeometryOrigin):
             tracks.append(build(x, y, times, str(trajectory.id), columns=columns))
         super().__init__(tracks, is_one=is_one)
 
-    def trajectory(self, movingpandas: Any, result: Result, points: Any, name: str) -> Any:
-        old = self._trajectories[result._part]
+    def trajectory(self, movingpandas: Any, result: Simplified, points: Any, name: str) -> Any:
+        old = self._trajectories[self.part(result)]
         points = points.drop(columns=self.table.columns.difference(old.df.columns), errors="ignore")
         new = build_trajectory(
             movingpandas, points, result, old.id, old.get_traj_id_col(), old.df_orig_tz

@@ -1,6 +1,7 @@
 """Where some tracks came from, and the forms that their results can take."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -13,7 +14,7 @@ from trajviz.errors import InputError
 from trajviz.interop.trajectories import build_trajectory
 from trajviz.io.writers.plain import elevation_name, named_columns
 from trajviz.io.writers.table import point_table, track_ids
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
 WGS84 = "EPSG:4326"
@@ -49,28 +50,42 @@ class Origin:
     def __init__(self, tracks: list[Track], *, is_one: bool, report: Iterable[str] = ()) -> None:
         self.tracks, self.is_one, self.report = tracks, is_one, list(report)
 
+    @cached_property
+    def _parts(self) -> dict[Track | None, int]:
+        return {track: number for number, track in enumerate(self.tracks)}
+
+    def part(self, result: Simplified) -> int:
+        """Which of the tracks a result is of."""
+        return self._parts[result.source]
+
+    def only_track(self, call: str) -> Track:
+        """The track, for a call that takes just one."""
+        if len(self.tracks) > 1:
+            raise InputError(f"{call} follows one track; got {len(self.tracks):,}. Choose one.")
+        return self.tracks[0]
+
     def own_xy(self, part: int) -> Floats:
         """(n, 2): a track's points as the caller gave them. Needed only with a `transformer`."""
         raise NotImplementedError
 
-    def xy(self, result: Result) -> Floats:
+    def xy(self, result: Simplified) -> Floats:
         """(m, 2): the vertices in the caller's coordinates, with the kept ones exact."""
-        track = result._as_track()
+        track = result.as_track()
         if self.transformer is None:
             return np.column_stack([track.x, track.y])
-        xy, made = self.own_xy(result._part)[result.indices], result.indices < 0
+        xy, made = self.own_xy(self.part(result))[result.indices], result.indices < 0
         back = self.transformer.transform(track.x[made], track.y[made], direction="INVERSE")
         xy[made] = np.column_stack(back)
         return xy
 
-    def heights(self, result: Result) -> Floats | None:
+    def heights(self, result: Simplified) -> Floats | None:
         """(m,): z for a geometry, if every vertex has one."""
-        columns = named_columns(result._as_track())
+        columns = named_columns(result.as_track())
         if (name := elevation_name(columns)) is None or columns[name].isna().any():
             return None
         return columns[name].to_numpy(float)
 
-    def lines(self, results: Sequence[Result]) -> list[Any]:
+    def lines(self, results: Sequence[Simplified]) -> list[Any]:
         """A LineString for each result. One point is given twice, as a line needs two."""
         import shapely
 
@@ -81,42 +96,42 @@ class Origin:
             lines.append(shapely.LineString(points.repeat(2 if len(points) == 1 else 1, axis=0)))
         return lines
 
-    def multiline(self, results: Sequence[Result]) -> Any:
+    def multiline(self, results: Sequence[Simplified]) -> Any:
         """All the lines as one geometry."""
         import shapely
 
         return shapely.multilinestrings(self.lines(results))
 
-    def collection(self, results: Sequence[Result]) -> Any:
+    def collection(self, results: Sequence[Simplified]) -> Any:
         """All the trajectories as one MovingPandas object."""
         return optional("movingpandas").TrajectoryCollection(self.trajectories(results))
 
-    def frame(self, results: Sequence[Result]) -> pd.DataFrame:
+    def frame(self, results: Sequence[Simplified]) -> pd.DataFrame:
         """One row a vertex."""
-        table = point_table([result._as_track() for result in results])
+        table = point_table([result.as_track() for result in results])
         if self.transformer is not None:
             table[["lon", "lat"]] = np.concatenate([self.xy(result) for result in results])
         return table
 
-    def points(self, results: Sequence[Result]) -> Any:
+    def points(self, results: Sequence[Simplified]) -> Any:
         """`frame` as a GeoDataFrame of points."""
         geopandas, table = optional("geopandas"), self.frame(results)
         xy = np.concatenate([self.xy(result) for result in results])
-        crs = self.crs or (None if results[0]._as_track().is_planar else WGS84)
+        crs = self.crs or (None if results[0].as_track().is_planar else WGS84)
         name = "geometry"
         while name in table:
             name = f"point_{name}"
         table[name] = geopandas.points_from_xy(*xy.T)
         return geopandas.GeoDataFrame(table, geometry=name, crs=crs)
 
-    def geodataframe(self, results: Sequence[Result]) -> Any:
+    def geodataframe(self, results: Sequence[Simplified]) -> Any:
         """What `to_geodataframe` gives."""
         return self.points(results)
 
-    def trajectories(self, results: Sequence[Result]) -> list[Any]:
+    def trajectories(self, results: Sequence[Simplified]) -> list[Any]:
         """A MovingPandas Trajectory for each result."""
         movingpandas = optional("movingpandas")
-        tracks = [result._as_track() for result in results]
+        tracks = [result.as_track() for result in results]
         if untimed := [t for t in tracks if t.time is None or np.isnat(t.time).any()]:
             raise InputError(
                 f"MovingPandas needs a time for every point, and {untimed[0]!r} lacks some or all. "
@@ -128,8 +143,8 @@ class Origin:
             for result, end, name in zip(results, ends, track_ids(tracks), strict=True)
         ]
 
-    def trajectory(self, movingpandas: Any, result: Result, points: Any, name: str) -> Any:
+    def trajectory(self, movingpandas: Any, result: Simplified, points: Any, name: str) -> Any:
         """One result's Trajectory, from its rows of `points`. No other result has this `name`."""
-        times = pd.DatetimeIndex(result._as_track().time, name="time")
+        times = pd.DatetimeIndex(result.as_track().time, name="time")
         points = points.drop(columns="time").set_index(times)
         return build_trajectory(movingpandas, points, result, name, "track_id", "UTC")

@@ -13,7 +13,7 @@ from trajviz.interop.origin import optional, to_wgs84
 from trajviz.interop.rows import RowOrigin
 from trajviz.io.reading import Choices
 from trajviz.io.writers.plain import distinct
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 
 class GeometryOrigin(RowOrigin):
@@ -41,10 +41,10 @@ class GeometryOrigin(RowOrigin):
             others[self._z] = points.z.to_numpy()
         return others
 
-    def heights(self, result: Result) -> Floats | None:
-        return result._as_track().columns[self._z].to_numpy() if self._z else None
+    def heights(self, result: Simplified) -> Floats | None:
+        return result.as_track().columns[self._z].to_numpy() if self._z else None
 
-    def points(self, results: Sequence[Result]) -> Any:
+    def points(self, results: Sequence[Simplified]) -> Any:
         import shapely
 
         table = self.vertex_rows(results)
@@ -59,7 +59,7 @@ class GeometryOrigin(RowOrigin):
         table[self.geometry] = points
         return optional("geopandas").GeoDataFrame(table, geometry=self.geometry)
 
-    def frame(self, results: Sequence[Result]) -> pd.DataFrame:
+    def frame(self, results: Sequence[Simplified]) -> pd.DataFrame:
         points = self.points(results)
         table = pd.DataFrame(points).drop(columns=self.geometry)
         axes = dict(zip(("lon", "lat") if self.on_ground else "xy", "xy", strict=True))

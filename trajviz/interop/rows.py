@@ -11,7 +11,7 @@ from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
 from trajviz.io.writers.plain import distinct
 from trajviz.model.interpolation import flag_made, rows_between
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 
 class RowOrigin(Origin):
@@ -27,9 +27,9 @@ class RowOrigin(Origin):
     def own_xy(self, part: int) -> Floats:
         return self.coordinates[self.rows[part]]
 
-    def vertex_rows(self, results: Sequence[Result]) -> pd.DataFrame:
+    def vertex_rows(self, results: Sequence[Simplified]) -> pd.DataFrame:
         """The caller's rows for kept points, and rows in between for made ones."""
-        places = [(self.rows[result._part], *result._places) for result in results]
+        places = [(self.rows[self.part(result)], *result.places) for result in results]
         before = np.concatenate([rows[first] for rows, first, _, _ in places])
         after = np.concatenate([rows[last] for rows, _, last, _ in places])
         share = np.concatenate([part for *_, part in places])
@@ -41,7 +41,7 @@ class RowOrigin(Origin):
                 table.isetitem(position, xy[:, axis])
             self._time_made_rows(table, results, before, made)
         if self.was_split:
-            segments = [self.tracks[result._part].segment for result in results]
+            segments = [self.tracks[self.part(result)].segment for result in results]
             (name,) = distinct(["segment"], "{}_{}", [str(header) for header in table.columns])
             table[name] = np.repeat(segments, [len(result) for result in results])
         index = self.table.index
@@ -53,16 +53,16 @@ class RowOrigin(Origin):
         return flag_made(table, made)
 
     def _time_made_rows(
-        self, table: pd.DataFrame, results: Sequence[Result], before: Ints, made: np.ndarray
+        self, table: pd.DataFrame, results: Sequence[Simplified], before: Ints, made: np.ndarray
     ) -> None:
         columns = list(self.time_columns)
         if not columns or (len(columns) == 1 and table.dtypes.iloc[columns[0]].kind in "mMf"):
             return
         earlier, wanted = [], []
         for result in results:
-            times, own = self.tracks[result._part].time, result._as_track().time
+            times, own = self.tracks[self.part(result)].time, result.as_track().time
             untimed = np.full(len(result), "NaT", "M8[ns]")
-            earlier.append(untimed if times is None else times[result._places[0]])
+            earlier.append(untimed if times is None else times[result.places[0]])
             wanted.append(untimed if own is None else own)
         cells = self.table.iloc[before[made], columns]
         shifted = shift_times(cells, np.concatenate(earlier)[made], np.concatenate(wanted)[made])

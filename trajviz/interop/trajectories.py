@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 
 def build_trajectory(
-    movingpandas: Any, points: Any, result: Result, label: Any, id_column: str | None, zone: Any
+    movingpandas: Any, points: Any, result: Simplified, label: Any, id_column: str | None, zone: Any
 ) -> Any:
     """`points` is indexed by times without a zone, as MovingPandas keeps them, in `zone`."""
-    track = result._as_track()
+    track = result.as_track()
     if len(points) < 2:
         raise InputError(f"MovingPandas needs two points or more; got {track!r}. Leave it out.")
     if not points.index.is_monotonic_increasing:

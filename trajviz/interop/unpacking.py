@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trajviz.engine.options import Layout
 from trajviz.errors import InputError
 from trajviz.interop.frames import FrameOrigin
+from trajviz.interop.layout import Layout
 from trajviz.interop.lines import LineOrigin, LineRowsOrigin
 from trajviz.interop.moving import MovingOrigin
 from trajviz.interop.origin import Origin

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from trajviz.errors import InputError
 from trajviz.io import archives, limits, sniffing
-from trajviz.io.formats import read_as
+from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
 from trajviz.io.reading import Ambiguous, Choices, Reading, Tracks
 
@@ -91,10 +91,10 @@ class _Batch:
             return self.add(replace(file, load=partial(archives.gunzip, data, allowance)))
         if kind == "zip":
             archive = archives.Zip(data, allowance)
-            if "xl/workbook.xml" not in archive.names:
+            if not (whole := sniffing.zipped_format(archive.names)):
                 return self.add_members(file, _in_zip(archive, file))
             archive.measure()
-            kind = "xlsx"
+            kind = whole
         elif kind == "parquet":
             archives.check_parquet(data, allowance)
         return self._read(file, kind, data)
@@ -102,10 +102,10 @@ class _Batch:
     def _read(self, file: _File, kind: str, data: bytes) -> None:
         reading = Reading(file.stem, self.choices, lambda done: self.progress(file.part(done)))
         try:
-            tracks = read_as(kind, data, reading)
+            tracks = FORMATS[kind].read(data, reading)
         except InputError as error:
             promised = sniffing.promised_by(file.name)
-            if kind == "text" and promised and not _is_track_table(error):
+            if kind == TEXT and promised and not _is_track_table(error):
                 raise InputError(
                     f"It is named as {promised}, but does not begin as {promised} does, and is no "
                     f"table of positions. It may be cut off or damaged: export it again."

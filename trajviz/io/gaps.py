@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from trajviz.io.reading import count
 from trajviz.model.track import Track
+from trajviz.plural import count
 
 
 def split_at_gaps(tracks: list[Track], seconds: float, report: list[str]) -> list[Track]:

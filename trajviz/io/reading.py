@@ -7,6 +7,7 @@ import pandas as pd
 
 from trajviz.errors import InputError
 from trajviz.model.track import Track
+from trajviz.plural import count
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,6 @@ class Reading:
             self.report.append(f"Left out {count(number, noun)} {why}.")
 
 
-def count(number: int, noun: str) -> str:
-    """A count for a sentence: "1 row", "1,200 rows"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def table_behind(tracks: Tracks) -> tuple[Choices, pd.DataFrame] | None:
+    """If the tracks came from a table: how it was read, and its first rows."""
+    return tracks._table

@@ -4,13 +4,14 @@ import re
 from pathlib import PurePosixPath
 
 from trajviz.errors import InputError
+from trajviz.io.formats import FORMATS, TEXT
+from trajviz.plural import either
 
 _HEAD = 1 << 16
 _BINARY = {
     "gzip": rb"\x1f\x8b",
     "zip": rb"PK(\x03\x04|\x05\x06|\x07\x08)",
-    "parquet": rb"PAR1[\x00-\x1f]",
-    "fit": rb"[\x0c\x0e].{7}\.FIT",
+    **{name: format.magic for name, format in FORMATS.items() if format.magic},
 }
 _EXPORT = "Export the track as GPX, GeoJSON or CSV."
 _UNPACK = "Unpack it first, or use zip or gzip."
@@ -28,25 +29,22 @@ _OTHER_KINDS = {
     rb".{257}ustar[\0 ][0 ]": f"a tar archive. {_UNPACK}",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": f"packed with bzip2, xz or Zstandard. {_UNPACK}",
 }
-_XML_ROOTS = {"gpx": "gpx", "trainingcenterdatabase": "tcx"} | dict.fromkeys(
-    ("kml", "document", "folder", "placemark"), "kml"
-)
+_XML_ROOTS = {root: name for name, format in FORMATS.items() for root in format.roots}
 _ROOT = re.compile(
     rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!(?!--)[^>\[]*[>\[]|\]\s*>)*+<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.S
 )
-_JSON = re.compile(rb'[\x1e\s\[]*\{\s*("|\}|$)|\[\s*(\[|\]\s*$)')
-_SENTENCE = re.compile(rb"[$!][A-Z]{2}(RMC|GGA|GLL|GNS|GSA|GSV|VTG|ZDA|VDM),")
-_HEADER = re.compile(rb"(?i)[^#$\r\n]*\blat(itude)?\b")
 _TABLE_ENDINGS = (".csv", ".tsv")
 # Endings that promise a format which its content always shows.
 _PROMISED = {
-    **{f".{name.lower()}": name for name in ("GPX", "KML", "KMZ", "TCX", "FIT", "NMEA")},
-    **{".geojson": "GeoJSON", ".json": "JSON", ".parquet": "Parquet", ".xlsx": "xlsx"},
+    ending: format
+    for format in FORMATS.values()
+    for ending in format.endings
+    if format.magic or format.roots or format.opening or format.member
 }
 
 
 def format_of(data: bytes, name: str) -> str:
-    """A key of `READERS`, or "gzip" or "zip". Whatever else is text is taken for a table."""
+    """A key of `FORMATS`, or "gzip" or "zip". Whatever else is text is taken for a table."""
     for found, signature in _BINARY.items():
         if re.match(signature, data, re.S):
             return found
@@ -59,16 +57,21 @@ def format_of(data: bytes, name: str) -> str:
         raise InputError("The file is empty.")
     if head.startswith((b"<?", b"<!")) or (head.startswith(b"<") and _is_tag(head)):
         return _xml_format(head, PurePosixPath(name).suffix.lower())
-    if _JSON.match(head):
-        return "geojson"
-    if _SENTENCE.search(head) and not _HEADER.match(head):
-        return "nmea"
-    return "text"
+    for format in FORMATS.values():
+        if format.opening and re.match(format.opening, head):
+            return format.name
+    return TEXT
+
+
+def zipped_format(members: set[str]) -> str | None:
+    """The format of a zip file that one reader takes whole, such as a workbook."""
+    return next((f.name for f in FORMATS.values() if f.reader and f.member in members), None)
 
 
 def promised_by(name: str) -> str | None:
     """The format that a name's ending stands for, unless that is a text table."""
-    return _PROMISED.get(PurePosixPath(name).suffix.lower())
+    format = _PROMISED.get(PurePosixPath(name).suffix.lower())
+    return format.label if format else None
 
 
 def _is_tag(head: bytes) -> bool:
@@ -83,9 +86,10 @@ def _xml_format(head: bytes, ending: str) -> str:
     if root.lower() in ("html", "head", "body", "table") or head[:14].lower() == b"<!doctype html":
         raise InputError("It is a web page (HTML). Download the track file itself, not its page.")
     if ending in _TABLE_ENDINGS and not head.startswith(b"<?xml"):
-        return "text"  # Its first cell merely looks like markup.
+        return TEXT  # Its first cell merely looks like markup.
     if root:
-        raise InputError(f"It is XML, but not GPX, KML or TCX: its root element is {root[:40]!r}.")
-    if ending in (".gpx", ".kml", ".tcx"):
-        return ending[1:]
+        known = either(format.label for format in FORMATS.values() if format.roots)
+        raise InputError(f"It is XML, but not {known}: its root element is {root[:40]!r}.")
+    if ending in _PROMISED and _PROMISED[ending].roots:
+        return _PROMISED[ending].name
     raise InputError("It is XML that is cut off before its first element. Copy it again.")

@@ -15,41 +15,41 @@ from trajviz.measure.nearest import nearest_distances
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import times_between
 from trajviz.model.projection import EARTH_RADIUS
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
 _TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
 _MOST_TIMINGS = 7  # or this often.
 
 
-def segments(result: Result) -> int:
+def segments(result: Simplified) -> int:
     """The number of output segments."""
     return len(result) - 1
 
 
-def ratio(result: Result) -> float:
+def ratio(result: Simplified) -> float:
     """The paper's compression ratio: output segments for each input point. Lower is better."""
     return segments(result) / len(result.input_xy)
 
 
-def patch_points(result: Result) -> Ints:
+def patch_points(result: Simplified) -> Ints:
     """Which vertices are patch points."""
-    is_patching = "gamma_m" in result._algorithm.options
+    is_patching = result.algorithm.patches
     return np.flatnonzero((result.indices < 0) & is_patching)
 
 
-def patches(result: Result) -> int:
+def patches(result: Simplified) -> int:
     """The number of patch points."""
     return len(patch_points(result))
 
 
-def anomalous_segments(result: Result) -> int:
+def anomalous_segments(result: Simplified) -> int:
     """How many output segments add one point to the segment before them: their own end."""
-    last = result._vertices["last_point"][1:]
+    last = result.vertices["last_point"][1:]
     return int(np.count_nonzero((np.diff(last) == 1) & (result.indices[2:] == last[1:])))
 
 
-def run_time(*results: Result) -> float:
+def run_time(*results: Simplified) -> float:
     """Seconds to make these results again, now that their kernels and their planes are ready.
 
     A short run is repeated, and the best time counts.
@@ -58,53 +58,53 @@ def run_time(*results: Result) -> float:
     while len(times) < _MOST_TIMINGS and sum(times) < _TIMING_SECONDS:
         start = perf_counter()
         for result in results:
-            data = result.input_xy if result._source is None else result._source
-            driver.run(data, result._algorithm, result._settings)
+            data = result.input_xy if result.source is None else result.source
+            driver.run(data, result.algorithm, result.settings)
         times.append(perf_counter() - start)
     return min(times)
 
 
-def errors(result: Result, distance: str) -> Floats:
+def errors(result: Simplified, distance: str) -> Floats:
     """(n,): each input point's distance to the "line" or the "segment" that represents it."""
     if distance not in DISTANCES:
         raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
-    lasts = result._vertices["last_point"].copy()
+    lasts = result.vertices["last_point"].copy()
     return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
 
 
-def deviations(result: Result) -> Floats:
+def deviations(result: Simplified) -> Floats:
     """(n,): each input point's distance to the output, whichever of its segments is nearest."""
     return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0)
 
 
-def worst_deviations(result: Result, groups: Ints | None = None) -> Floats:
+def worst_deviations(result: Simplified, groups: Ints | None = None) -> Floats:
     """`deviations`, far sooner: exact only over ζ, and at the first largest of each group.
 
     Neighbours with one number in `groups` are a group, and by default the track is one.
     The other values may be too high, but pass neither ζ nor their group's largest.
     """
     groups = np.zeros(len(result.input_xy), np.int64) if groups is None else groups
-    return _deviations(result, groups, result._settings.zeta)
+    return _deviations(result, groups, result.settings.zeta)
 
 
-def strays(result: Result) -> tuple[Ints, Floats]:
+def strays(result: Simplified) -> tuple[Ints, Floats]:
     """The input points further than ζ from every output segment, and their deviations."""
     found = worst_deviations(result)
-    beyond = np.flatnonzero(found > result._settings.zeta * (1 + ROUNDING))
+    beyond = np.flatnonzero(found > result.settings.zeta * (1 + ROUNDING))
     return beyond, found[beyond]
 
 
-def synchronous_errors(result: Result) -> Floats | None:
+def synchronous_errors(result: Simplified) -> Floats | None:
     """(n,): each input point's distance from where the output is at that point's time.
 
     NaN where a time is missing, and None for a track that has no times.
     """
-    if result._source is None or (stamps := result._source.time) is None:
+    if result.source is None or (stamps := result.source.time) is None:
         return None
-    vertices, second = result._vertices, np.timedelta64(1, "s")
+    vertices, second = result.vertices, np.timedelta64(1, "s")
     origin = stamps[np.isnat(stamps).argmin()]
     times = (stamps - origin) / second
-    vertex_times = (times_between(stamps, *result._places) - origin) / second
+    vertex_times = (times_between(stamps, *result.places) - origin) / second
     before, after = vertices["before_point"], vertices["after_point"]
     places = before + (after - before) * vertices["share"]
     return _timed_distances(read_only(result.input_xy), times, result.xy, vertex_times, places)
@@ -157,18 +157,18 @@ def _as_segments(vertices: Floats, starts: Ints) -> Floats:
     return np.hstack([vertices[starts], vertices[starts + 1]])
 
 
-def _deviations(result: Result, groups: Ints, limit: float) -> Floats:
+def _deviations(result: Simplified, groups: Ints, limit: float) -> Floats:
     own = errors(result, "segment")
-    if len(result._plane.pieces) > 1:
+    if len(result.plane.pieces) > 1:
         return _deviations_in_pieces(result, own, groups, limit)
     output = _as_segments(result.xy, np.arange(segments(result)))
     return nearest_distances(result.input_xy, output, own, groups, limit)
 
 
-def _deviations_in_pieces(result: Result, own: Floats, groups: Ints, limit: float) -> Floats:
+def _deviations_in_pieces(result: Simplified, own: Floats, groups: Ints, limit: float) -> Floats:
     """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
-    plane, lasts = result._plane, result._vertices["last_point"][1:].copy()
-    lon, lat = plane.to_ground(result.xy, result._vertices["after_point"])
+    plane, lasts = result.plane, result.vertices["last_point"][1:].copy()
+    lon, lat = plane.to_ground(result.xy, result.vertices["after_point"])
     east, north = np.radians(lon), np.radians(lat)
     directions = np.array(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]

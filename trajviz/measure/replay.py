@@ -6,7 +6,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Settings
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 MOST_STOPS = 2000
 _STEP_A_POINT = ("window", "optimal")  # Families whose trace has one small step for each point.
@@ -33,30 +33,31 @@ def waits_for_the_end(algorithm: Algorithm) -> bool:
     return not isinstance(algorithm.run, OnePass) and algorithm.family != "window"
 
 
-def progress(result: Result, stops: Ints) -> Progress:
+def progress(result: Simplified, stops: Ints) -> Progress:
     """Run a result's algorithm again, and count at each stop. The last point also ends the track.
 
-    >>> from trajviz import simplify
-    >>> corner = [(0, 0), (50, 0), (100, 0), (100, 50), (100, 100)]
-    >>> progress(simplify(corner, algorithm="operb"), stops_of(5)).vertices
+    >>> from trajviz.engine.simplifiers import simplify_briskly as simplify
+    >>> from trajviz.model.track import Track
+    >>> corner = Track.planar([0, 50, 100, 100, 100], [0, 0, 0, 50, 100])
+    >>> progress(simplify(corner, 10, algorithm="operb"), stops_of(5)).vertices
     array([1, 1, 1, 2, 3])
-    >>> progress(simplify(corner, algorithm="dp"), stops_of(5)).vertices
+    >>> progress(simplify(corner, 10, algorithm="dp"), stops_of(5)).vertices
     array([0, 0, 0, 0, 3])
     """
-    algorithm, plane = result._algorithm, result._plane
+    algorithm, plane = result.algorithm, result.plane
     totals = np.zeros((2, len(stops)), np.int64)
     if isinstance(algorithm.run, OnePass) or algorithm.family in _STEP_A_POINT:
         before = np.zeros((2, 1), np.int64)
         for piece in plane.pieces:
             points = plane.xy[piece.first : piece.last + 1]
-            settings = result._settings._replace(room=piece.room(result._settings.zeta))
+            settings = result.settings._replace(room=piece.room(result.settings.zeta))
             inside = (stops > piece.first) & (stops <= piece.last)
             counts = before + _count(algorithm, points, settings, stops[inside] - piece.first)
             totals[:, inside] = counts[:, :-1]
             before = counts[:, -1:] - [[1], [0]]  # The next piece starts on this one's last vertex.
     if waits_for_the_end(algorithm):
         totals[0] = 0
-    totals[:, stops == len(plane.xy)] = [[len(result)], [result._distances]]
+    totals[:, stops == len(plane.xy)] = [[len(result)], [result.distances]]
     return Progress(*totals)
 
 

@@ -6,7 +6,6 @@ wide for one plane is cut into pieces. Each has its own projection, shifted so t
 the last one ended: all the points then sit in one array, and only the seams need care.
 """
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ import numpy as np
 import pyproj
 
 from trajviz.algorithms.base import Floats
+from trajviz.model.threads import MOST_THREADS, cores
 
 EARTH_RADIUS = 6_371_000.0
 _WIDEST_REACH = 1_800_000.0  # Lengths at this rim are overstated by 4 to 8%.
@@ -97,7 +97,7 @@ def _apply(projection: Callable, x: Floats, y: Floats) -> Floats:
         part = slice(first, first + _BATCH)
         found[part, 0], found[part, 1] = projection(x[part], y[part])
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+    with ThreadPoolExecutor(min(cores(), MOST_THREADS)) as pool:
         list(pool.map(fill, range(0, len(x), _BATCH)))
     return found
 

@@ -1,6 +1,8 @@
 """The data model: one journey, as positions in order."""
 
+import math
 from collections.abc import Mapping
+from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -112,6 +114,16 @@ def plane_of(track: Track, zeta: float) -> projection.Plane:
             else projection.project(track.x, track.y, reach)
         )
     return track._planes[reach]
+
+
+def start_of(track: Track, size: int) -> Track:
+    """The first points of a bare planar track, which share its memory."""
+    start = copy(track)
+    start.x, start.y, start.columns = track.x[:size], track.y[:size], track.columns[:size]
+    start._planes = {
+        projection.reach_for(math.inf): projection.flat(plane_of(track, math.inf).xy[:size])
+    }
+    return start
 
 
 def _check_times(time: Any, count: int) -> np.ndarray:

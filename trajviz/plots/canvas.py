@@ -6,7 +6,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.projection import Plane
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 
 MERCATOR_RADIUS = 6_378_137.0
 _HIGHEST_LATITUDE = 84.0  # Web Mercator stops at 85°.
@@ -26,8 +26,8 @@ class Canvas:
     a pole than tiles do, is drawn on its own plane instead.
     """
 
-    def __init__(self, result: Result) -> None:
-        track, plane = result._source, result._plane
+    def __init__(self, result: Simplified) -> None:
+        track, plane = result.source, result.plane
         self._plane = Plane(plane.xy, plane.pieces)  # A twin: the cache is keyed on the original.
         self.is_mercator = False
         self.points: Floats = plane.xy
@@ -54,11 +54,11 @@ class Canvas:
         slope = np.sinh(max(abs(self.box[1]), abs(self.box[3])) / MERCATOR_RADIUS) + 0.1
         return float(np.sqrt(8 * MERCATOR_RADIUS * zeta / 200 / slope))
 
-    def output_line(self, result: Result) -> tuple[Floats, Ints]:
+    def output_line(self, result: Simplified) -> tuple[Floats, Ints]:
         """The simplified line on the map, and the row of it at which each vertex lies."""
-        xy, vertices = result.xy, result._vertices
+        xy, vertices = result.xy, result.vertices
         moves = np.diff(xy, axis=0)
-        parts = np.ceil(np.hypot(*moves.T) / self.longest_straight(result._settings.zeta))
+        parts = np.ceil(np.hypot(*moves.T) / self.longest_straight(result.settings.zeta))
         parts = np.clip(parts, 1, MOST_PARTS).astype(np.int64)
         rows = np.concatenate([[0], np.cumsum(parts)])
         along = np.interp(np.arange(rows[-1] + 1), rows, np.arange(len(xy)))
@@ -74,8 +74,8 @@ class Canvas:
 _CANVASES: WeakKeyDictionary[Plane, Canvas] = WeakKeyDictionary()
 
 
-def canvas_of(result: Result) -> Canvas:
+def canvas_of(result: Simplified) -> Canvas:
     """The canvas of a result's track, kept for as long as the track is."""
-    if (canvas := _CANVASES.get(result._plane)) is None:
-        canvas = _CANVASES[result._plane] = Canvas(result)
+    if (canvas := _CANVASES.get(result.plane)) is None:
+        canvas = _CANVASES[result.plane] = Canvas(result)
     return canvas

@@ -15,9 +15,10 @@ from bokeh.document import Document
 from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
 from bokeh.models.annotations import Legend, LegendItem, Span
 
+from trajviz.algorithms.base import Look
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.wording import OPTIMIZATIONS
-from trajviz.plots.palette import COLOURS, Look, look_of
+from trajviz.engine.options import OPTIMIZATIONS
+from trajviz.plots.palette import COLOURS, look_of
 
 Figure: TypeAlias = Any  # Bokeh's, whose own annotations are too wide to check against.
 

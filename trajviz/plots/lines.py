@@ -9,10 +9,11 @@ from bokeh.models.annotations import Legend, LegendItem
 from bokeh.plotting import figure
 from pandas.api.types import is_numeric_dtype
 
+from trajviz.algorithms.base import Look
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.errors import InputError
 from trajviz.plots.charts import Figure, quieten
-from trajviz.plots.palette import COLOURS, Look, look_of
+from trajviz.plots.palette import COLOURS, look_of
 
 _MOST_MARKERS = 60
 _LIMIT = Look(COLOURS["fail"], "dashed", "")

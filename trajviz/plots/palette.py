@@ -1,6 +1,7 @@
 """One colour a concept, everywhere. Built on Okabe and Ito's set for colour-blind readers."""
 
-from typing import NamedTuple
+from trajviz.algorithms.base import Look
+from trajviz.algorithms.registry import ALGORITHMS
 
 COLOURS = {
     "ink": "#1c2733",  # The output.
@@ -19,29 +20,6 @@ COLOURS = {
 }
 
 
-class Look(NamedTuple):
-    """How an algorithm is drawn. Dash and marker back up the colour."""
-
-    colour: str
-    dash: str
-    marker: str
-
-
-_LOOKS = {
-    "operb": Look(COLOURS["fit"], "solid", "circle"),
-    "operb-a": Look(COLOURS["patch"], "solid", "diamond"),
-    "raw-operb": Look("#56b4e9", "dotted", "circle"),
-    "raw-operb-a": Look("#b58bd6", "dotted", "diamond"),
-    "dp": Look("#c98500", "dashed", "square"),
-    "fbqs": Look("#009e73", "dotdash", "triangle"),
-    "opw": Look("#7a5230", "dashed", "inverted_triangle"),
-    "bqs": Look("#8a9a1f", "dotted", "plus"),
-    "sleeve": Look("#cc79a7", "dashdot", "hex"),
-    "optimal": Look(COLOURS["ink"], "solid", "star"),
-}
-_SPARE_LOOK = Look(COLOURS["muted"], "dashdot", "circle_dot")
-
-
 def look_of(algorithm: str) -> Look:
-    """An algorithm's colour, dash and marker. One that has none of its own gets a spare."""
-    return _LOOKS.get(algorithm, _SPARE_LOOK)
+    """An algorithm's colour, dash and marker."""
+    return ALGORITHMS[algorithm].look

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
-from trajviz.api.trace import Trace
 from trajviz.explain.frames import story_of
 from trajviz.explain.scene import Frame
+from trajviz.model.result import Recording
 from trajviz.plots.canvas import MOST_PARTS, canvas_of
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
 from trajviz.plots.wire import Json, packed
@@ -23,11 +23,11 @@ _FATES = {Verdict.INACTIVE: "inactive", Verdict.ACTIVE: "active", Verdict.ABSORB
 class Reel:
     """One run, ready to play."""
 
-    def __init__(self, trace: Trace, *, questions: bool = False) -> None:
+    def __init__(self, trace: Recording, *, questions: bool = False) -> None:
         self._questions = questions
         self.story = story_of(trace)
         self.canvas = canvas_of(trace.result)
-        self._result, self._steps = trace.result, trace._steps
+        self._result, self._steps = trace.result, trace.steps
         self._longest = self.canvas.longest_straight(self.story.zeta)
         self._jumps = {
             name: np.flatnonzero(np.isin(self._steps["verdict"], verdicts))

@@ -11,7 +11,7 @@ import pyproj
 
 from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.model.projection import Piece
-from trajviz.model.result import Result, vertex_positions
+from trajviz.model.result import Simplified, vertex_positions
 from trajviz.plots.canvas import MERCATOR_RADIUS, MOST_PARTS, Canvas, canvas_of, mercator
 
 BEND, KEPT, PATCH = range(3)  # What a row of an output line is.
@@ -33,10 +33,10 @@ class Sheet:
     `line` has the points of all the tracks, with a row of NaN between one and the next.
     """
 
-    def __init__(self, results: Sequence[Result]) -> None:
+    def __init__(self, results: Sequence[Simplified]) -> None:
         self.canvases: list[Canvas] = [canvas_of(result) for result in results]
         on_earth = [canvas.is_mercator for canvas in self.canvases]
-        planar = [result._plane.pieces[0].projection is None for result in results]
+        planar = [result.plane.pieces[0].projection is None for result in results]
         self.is_mercator = any(on_earth)
         self.drawn = np.flatnonzero(on_earth if self.is_mercator else planar).tolist() or [0]
         self.firsts: Ints = np.cumsum([0, *(len(canvas.points) for canvas in self.canvases)])
@@ -50,7 +50,7 @@ class Sheet:
         self.box = box_round(np.reshape([self.canvases[i].box for i in self.drawn], (-1, 2)))
         self.spacing = _usual_step(self.line)
         self._straight = np.array([self.canvases[i].longest_straight(1.0) for i in self.drawn])
-        pieces = [(i, piece) for i in self.drawn for piece in results[i]._plane.pieces]
+        pieces = [(i, piece) for i in self.drawn for piece in results[i].plane.pieces]
         self._piece_starts = np.array([self._starts[i] + piece.first for i, piece in pieces])
         self._piece_starts += [piece.first > 0 for _, piece in pieces]  # A seam ends its piece.
         self._pieces = np.array([_origin(piece) for _, piece in pieces if self.is_mercator])
@@ -59,19 +59,19 @@ class Sheet:
         """Where input points are, by their numbers through all the tracks."""
         return self.line[points + np.searchsorted(self.firsts, points, "right") - 1]
 
-    def output(self, results: Sequence[Result]) -> Output:
+    def output(self, results: Sequence[Simplified]) -> Output:
         """The results as one line, with the bends that Mercator gives a long segment."""
         sizes = [len(results[i]) for i in self.drawn]
-        vertices = join_records([results[i]._vertices for i in self.drawn])
+        vertices = join_records([results[i].vertices for i in self.drawn])
         xy, lasts = vertex_positions(vertices), np.cumsum(sizes)[:-1] - 1
         near = vertices["after_point"] + np.repeat(self._starts[self.drawn], sizes)
         moves = np.diff(xy, axis=0, append=xy[-1:])
-        straight = np.repeat(self._straight * results[0]._settings.zeta ** 0.5, sizes)
+        straight = np.repeat(self._straight * results[0].settings.zeta ** 0.5, sizes)
         parts = np.clip(np.ceil(np.hypot(*moves.T) / straight), 1, MOST_PARTS).astype(np.int64)
         parts[lasts] = 2  # A track's last vertex, and the gap after it.
         rows = np.cumsum(parts) - parts
         is_made = vertices["point"] < 0
-        is_patching = "gamma_m" in results[0]._algorithm.options
+        is_patching = results[0].algorithm.patches
         kinds = np.full(rows[-1] + 1, BEND, np.uint8)
         kinds[rows] = np.where(is_made & is_patching, PATCH, KEPT)
         line = np.full((len(kinds), 2), np.nan)

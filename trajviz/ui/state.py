@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar
@@ -9,10 +10,11 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 import param
 
-from trajviz.engine.options import ALL_OPTIMIZATIONS, DISTANCES
+from trajviz.engine.options import DEFAULTS, OPTIONS
 from trajviz.explain.frames import STEPPABLE
-from trajviz.explain.wording import count, metres
+from trajviz.explain.wording import metres
 from trajviz.model.track import Track, plane_of
+from trajviz.plural import count
 from trajviz.samples import SAMPLES, load_sample
 
 OPENING_SAMPLE = "mtb_obiszow"
@@ -23,8 +25,15 @@ _MEASURED = 20_000  # Of a longer track, about so many points tell its size.
 
 W = TypeVar("W", bound=param.Parameterized)
 
+# The options that have a control and a key in the address. Each is a parameter of the state.
+CONTROLLED = {option.name: option for option in OPTIONS if option.link}
+_Options: Any = param.parameterized_class(
+    "Options",
+    {name: param.Parameter(o.opening or DEFAULTS[name]) for name, o in CONTROLLED.items()},
+)
+
 # The parameters that decide what a run gives, besides the algorithm.
-RUN_PARAMETERS = ("dataset", "track_index", "zeta", "gamma_degrees", "distance", "optimizations")
+RUN_PARAMETERS = ("dataset", "track_index", "zeta", *CONTROLLED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,18 +96,16 @@ def _one_digit(value: float) -> float:
     return float(np.clip(float(f"{value:.0e}"), *ZETA_LIMITS))
 
 
-class State(param.Parameterized):
+class State(_Options):
     """The data, the options and the open tab."""
 
     dataset: Dataset = param.ClassSelector(class_=Dataset)  # type: ignore[assignment]
     track_index = param.Integer(0, bounds=(0, None))
     algorithm: Any = param.Selector(default="operb-a", objects=STEPPABLE)
     zeta = param.Number(10.0, bounds=ZETA_LIMITS)
-    gamma_degrees = param.Number(60.0, bounds=(0, 180))
-    distance: Any = param.Selector(default="line", objects=list(DISTANCES))
-    optimizations = param.ClassSelector(default=ALL_OPTIMIZATIONS, class_=frozenset)
     basemap = param.Boolean(True)
     step = param.Integer(None, bounds=(0, None), doc="None lets the step view choose.")
+    point = param.Integer(None, doc="In place of a step: the input point to go to.")
     predict = param.Boolean(False, doc="Ask for each verdict before showing it.")
     tab = param.String("step")
     activity = param.String("", doc="Plain text: long work that is under way.")
@@ -120,12 +127,7 @@ class State(param.Parameterized):
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `simplify` and `trace`, but for the algorithm."""
-        return {
-            "zeta": self.zeta,
-            "distance": self.distance,
-            "gamma_m": math.radians(self.gamma_degrees),
-            "optimizations": self.optimizations,
-        }
+        return {name: getattr(self, name) for name in ("zeta", *CONTROLLED)}
 
     def zeta_range(self) -> tuple[float, float]:
         """The tolerances worth trying on this track."""
@@ -134,9 +136,29 @@ class State(param.Parameterized):
         return _one_digit(usual / 20), _one_digit(most)
 
 
-def tie(state: State, name: str, widget: W, its_name: str = "value") -> W:
-    """Keep a parameter of the state and one of a widget equal."""
-    setattr(widget, its_name, getattr(state, name))
-    state.param.watch(lambda _: setattr(widget, its_name, getattr(state, name)), name)
-    widget.param.watch(lambda _: setattr(state, name, getattr(widget, its_name)), its_name)
+def _same(value: Any) -> Any:
+    return value
+
+
+def tie(
+    state: State,
+    name: str,
+    widget: W,
+    its_name: str = "value",
+    *,
+    show: Callable[[Any], Any] = _same,
+    take: Callable[[Any], Any] = _same,
+) -> W:
+    """Keep a parameter of the state and one of a widget equal, by way of `show` and `take`."""
+
+    def to_widget(*_: object) -> None:
+        setattr(widget, its_name, show(getattr(state, name)))
+
+    def to_state(*_: object) -> None:
+        if (value := getattr(widget, its_name)) != show(getattr(state, name)):
+            setattr(state, name, take(value))
+
+    to_widget()
+    state.param.watch(to_widget, name)
+    widget.param.watch(to_state, its_name)
     return widget

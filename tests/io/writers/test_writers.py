@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pytest
+from documents import to_bytes
 from lxml import etree
 
 import trajviz
 from trajviz import InputError, Track
-from trajviz.api.write import WRITERS, to_bytes
+from trajviz.io.formats import WRITERS
 
 # A corner that falls between points 2 and 3, so the result is point 0, a made point, and point 5.
 LON = -8.6 + np.array([0, 45, 90, 100, 100, 100]) / 111_000 / 3

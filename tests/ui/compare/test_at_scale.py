@@ -8,12 +8,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import records
 import shapely
 
 import trajviz
 from trajviz import Track
 from trajviz.measure import metrics
-from trajviz.measure.summary import STRETCHES, Run
+from trajviz.measure.summary import STRETCHES, RunSummary
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.detail import cut_line, cut_marks
 from trajviz.plots.sheet import BEND, PATCH, Sheet
@@ -76,9 +77,9 @@ def test_crowded_marks_are_thinned_and_a_lone_one_stays():
 def test_a_runs_strays_and_peaks_are_those_of_all_its_points(algorithm):
     tracks = [Track.planar(*part.T) for part in np.split(WALK, [1, 150, 25_000])]
     tracks.append(Track.planar([0, 300, 100], [0, 0, 0]))
-    results = trajviz.simplify(tracks, 12, algorithm=algorithm, distance="line")
+    results = records.simplify(tracks, 12, algorithm=algorithm, distance="line")
     every = np.concatenate([metrics.deviations(result) for result in results])
-    strays, peaks, heights = Run(algorithm, 12, results).deviations()
+    strays, peaks, heights = RunSummary(algorithm, 12, results).deviations()
     stretches = np.split(every, np.arange(0, len(every), -(-len(every) // STRETCHES))[1:])
     assert heights == pytest.approx([stretch.max() for stretch in stretches])
     assert every[peaks] == pytest.approx(heights)
@@ -101,7 +102,7 @@ def across_the_antimeridian():
     ],
 )
 def test_a_sheet_lays_all_outputs_where_each_tracks_canvas_does(tracks, zeta, algorithm):
-    results = trajviz.simplify(tracks, zeta, algorithm=algorithm)
+    results = records.simplify(tracks, zeta, algorithm=algorithm)
     line, kinds, _ = Sheet(results).output(results)
     gaps = np.flatnonzero(np.isnan(line[:, 0]))
     for result, first, stop in zip(results, [0, *gaps + 1], [*gaps, None], strict=True):

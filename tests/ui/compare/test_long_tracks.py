@@ -6,6 +6,8 @@ from harness import Server
 from playwright.sync_api import expect
 
 import trajviz
+from trajviz.api.result import record_of
+from trajviz.measure import metrics
 
 
 def test_alone_it_draws_a_long_track_and_carries_on_past_algorithms_that_cannot(visit, tmp_path):
@@ -50,7 +52,7 @@ def test_zooming_in_on_a_track_too_long_to_draw_whole_shows_every_point(visit, t
         result = trajviz.simplify(walk, 5, algorithm="dp", distance=distance)
         expect(page.locator(".tv-compare h2").nth(2)).to_contain_text(f"{len(result) - 1:,} seg")
         low, high = view_of(page).reshape(2, 2)
-        strays = walk[trajviz.metrics.strays(result)[0]]
+        strays = walk[metrics.strays(record_of(result))[0]]
         for layer, points in (("track", walk), ("vertices", result.xy), ("strays", strays)):
             inside = points[((low < points) & (points < high)).all(axis=1)]
             assert len(inside) > 5 or layer == "strays"

@@ -7,7 +7,7 @@ from harness import Server
 from playwright.sync_api import expect
 
 import trajviz
-from trajviz.engine.budget import zeta_for
+from trajviz.api.zeta_for import zeta_for
 
 
 def scrubber(page):

@@ -28,7 +28,7 @@ from measure import plane_errors
 from playwright.sync_api import expect
 
 import trajviz
-from trajviz.engine.budget import zeta_for
+from trajviz.api.zeta_for import zeta_for
 
 
 @pytest.fixture

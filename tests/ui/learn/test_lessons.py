@@ -1,14 +1,17 @@
 """The playground's regions, Predict's questions, the tour's claims, and links."""
 
 import cmath
+import math
 import re
 from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
+import records
 import shapely
 
 import trajviz
+from trajviz.api.result import record_of
 from trajviz.explain.frames import STEPPABLE, story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.explain.tour import STOPS
@@ -34,7 +37,7 @@ def first_look(points, **options):
 @pytest.mark.parametrize("algorithm", ["raw-operb", "operb-a"])
 def test_a_point_placed_in_a_region_gets_that_verdict(algorithm, distance):
     options, points = {"algorithm": algorithm, "distance": distance}, points_of("running_example")
-    result, random, met = trajviz.simplify(points, 20, **options), np.random.default_rng(5), set()
+    result, random, met = records.simplify(points, 20, **options), np.random.default_rng(5), set()
     for point in (1, 3, 6, 7, 9):
         box = [*(points[point - 1] - 90), *(points[point - 1] + 90)]
         areas = [
@@ -57,7 +60,7 @@ def test_a_point_placed_in_a_region_gets_that_verdict(algorithm, distance):
 def test_a_question_shows_the_same_roles_whatever_the_answer():
     start, seen = [(0, 0), (30, 0), (60, 0)], {}
     for place in ((50, 2), (90, 2), (90, 60)):
-        story = story_of(trajviz.trace([*start, place], 20, algorithm="raw-operb"))
+        story = story_of(records.trace([*start, place], 20, algorithm="raw-operb"))
         (question,) = story.questions(3, 4)
         assert question.right == [story.frames(3, 4)[0].verdict]
         assert (question.checks, question.lines, question.gauge) == ([], [], None)
@@ -70,7 +73,7 @@ def test_a_question_shows_the_same_roles_whatever_the_answer():
 
 @pytest.mark.parametrize("algorithm", STEPPABLE)
 def test_every_symbol_in_the_words_has_a_hint(algorithm):
-    story = story_of(trajviz.trace(trajviz.load_sample("mtb_obiszow")[0], 20, algorithm=algorithm))
+    story = story_of(records.trace(trajviz.load_sample("mtb_obiszow")[0], 20, algorithm=algorithm))
     frames = story.frames(0, 300) + [frame for frame in story.questions(0, 300) if frame]
     texts = [line.text for line in story.code()] + [frame.sentence for frame in frames]
     texts += [check.question for frame in frames for check in frame.checks]
@@ -90,7 +93,7 @@ def step_of(query):
     state = opened(query)
     assert state.problem == ""
     steps = trajviz.trace(state.track, algorithm=state.algorithm, **state.options)
-    return steps.to_frame().iloc[state.step], steps.result
+    return steps.to_frame().iloc[state.step], record_of(steps.result)
 
 
 def turn_of(step):
@@ -124,7 +127,7 @@ def test_each_view_of_the_tour_shows_what_it_says():
 
 def test_a_link_restores_every_setting_exactly():
     state = opened("sample=ships_ny_harbor&track=7&algorithm=operb&distance=segment&tab=compare")
-    state.param.update(zeta=10 / 3, gamma_degrees=12.5, optimizations=frozenset())
+    state.param.update(zeta=10 / 3, gamma_m=math.radians(12.5), optimizations=frozenset())
     again = opened(query_of(state))
     assert (again.problem, again.dataset.sample, again.track_index) == ("", "ships_ny_harbor", 6)
     for name in (*RUN_PARAMETERS[1:], "algorithm", "tab"):

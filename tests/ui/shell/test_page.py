@@ -56,3 +56,14 @@ def test_the_browser_under_test_sets_all_text_in_dejavu(visit):
         ["sans-serif", "'Liberation Sans', sans-serif", "'DejaVu Sans Condensed', sans-serif"],
     )
     assert widths == [974] * 3
+
+
+def test_a_tab_opened_later_sends_none_of_itself_back(visit):
+    visitor = visit(tab="experiments", sample="zones")
+    for tab, sign in (("Compare", ".tv-compare td"), ("Step through", ".tv-narration")):
+        visitor.page.get_by_role("tab", name=tab).click()
+        expect(visitor.page.locator(sign).first).to_be_visible()
+    Stepper(visitor).type_into("Error bound ζ", 500)
+    expect(visitor.page.locator(".summary")).to_contain_text("1 segment.")
+    assert any("connected" in str(message) for message in visitor.sent)
+    assert max(map(len, visitor.sent)) < 5000

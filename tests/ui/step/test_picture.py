@@ -1,24 +1,11 @@
 """What the step view draws, held against the trace."""
 
 import numpy as np
-import pyproj
 import pytest
 from playwright.sync_api import expect
-from stepping import Stepper
+from stepping import Stepper, metres_from
 
 import trajviz
-
-TO_GROUND = pyproj.Transformer.from_crs(3857, 4326, always_xy=True)
-GEOD = pyproj.Geod(ellps="WGS84")
-
-
-def metres_from(lon, lat, drawn):
-    """Ground distances and bearings from a position to points on a Web Mercator map."""
-    lons, lats = TO_GROUND.transform(*drawn.T)
-    bearings, _, distances = GEOD.inv(
-        np.full(len(drawn), lon), np.full(len(drawn), lat), lons, lats
-    )
-    return distances, bearings
 
 
 def test_l_the_rings_and_g_sit_where_the_trace_says_on_a_real_track(visit):

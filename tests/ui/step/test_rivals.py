@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from stepping import Stepper
-from test_step_picture import metres_from
+from stepping import Stepper, metres_from
 
 import trajviz
 

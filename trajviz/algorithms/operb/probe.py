@@ -25,7 +25,5 @@ def _probe(
 
 
 def first_verdicts(state: Records, places: Floats) -> np.ndarray:
-    """For each of (k, 2) places, the verdict on a next point there. The state is not changed."""
-    places = np.ascontiguousarray(places).view()
-    places.flags.writeable = False
+    """For each of (k, 2) read-only places, the verdict on a next point there. The state stays."""
     return _probe(state, places, state.copy(), np.empty(_ROOM, VERTEX), np.zeros(_ROOM, STEP))

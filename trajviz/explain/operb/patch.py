@@ -21,7 +21,7 @@ def tell_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
 
 
 def _turn_texts(teller: Storyteller, step: Step) -> tuple[str, str]:
-    most = math.pi - teller.result._settings.gamma_m
+    most = math.pi - teller.result.settings.gamma_m
     return degrees(step.turn, most), degrees(most, step.turn)
 
 
@@ -120,7 +120,7 @@ def _draw_conditions(
     if not step.leads:
         frame.draw("fault", g, c)
         frame.label("check-fail", f"{teller.length(-step.lead)} past C", (g + c) / 2, 1j * out_of)
-    ahead, gamma = cmath.phase(into), teller.result._settings.gamma_m
+    ahead, gamma = cmath.phase(into), teller.result.settings.gamma_m
     turn = cmath.phase(out_of / into)
     role = "pass" if step.gentle else "fail"
     frame.curve(f"turn-{role}", arc(g, radius, ahead, ahead + turn))

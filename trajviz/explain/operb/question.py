@@ -43,7 +43,7 @@ def pose_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
     b, c, d = map(teller.at, (step.held_point, step.anomalous_point, step.end_point))
     into, out_of = unit(b - a), unit(d - c)
     size = max(abs(c - b), 1.5 * teller.zeta)
-    most = degrees(math.pi - teller.result._settings.gamma_m)
+    most = degrees(math.pi - teller.result.settings.gamma_m)
     frame.title = "Can one corner replace B and C?"
     frame.answers = ["patch", "no patch"]
     frame.right = ["patch" if step.verdict == Verdict.PATCH else "no patch"]

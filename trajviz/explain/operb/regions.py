@@ -11,7 +11,8 @@ from trajviz.algorithms.base import Floats, Verdict
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb.probe import BREAK_THEN_ABSORBED, first_verdicts
 from trajviz.explain.scene import Frame
-from trajviz.model.result import Result
+from trajviz.model.coordinates import read_only
+from trajviz.model.result import Simplified
 
 _CELLS = 260  # Along the longer side of the grid that finds the regions.
 _HALVINGS = 8  # Of a cell, to pin down each point of a boundary.
@@ -34,16 +35,16 @@ _KINDS = {
 }
 
 
-def has_regions(result: Result) -> bool:
+def has_regions(result: Simplified) -> bool:
     """Only OPERB's family sorts points in this way."""
-    return result._algorithm.family == "operb"
+    return result.algorithm.family == "operb"
 
 
-def regions(result: Result, point: int, box: list[float]) -> Frame:
+def regions(result: Simplified, point: int, box: list[float]) -> Frame:
     """Within a box, what would become of a point that followed the first `point` of the input."""
-    machine = result._algorithm.run
+    machine = result.algorithm.run
     assert isinstance(machine, OnePass)
-    state = machine.start(result._settings)
+    state = machine.start(result.settings)
     machine.advance(state, result.input_xy[:point], False, False)
 
     left, bottom, right, top = box
@@ -52,7 +53,7 @@ def regions(result: Result, point: int, box: list[float]) -> Frame:
     counts = [int(side / cell) + 6 for side in (right - left, top - bottom)]
 
     def ask(nodes: Floats) -> np.ndarray:
-        return first_verdicts(state, corner + cell * nodes)
+        return first_verdicts(state, read_only(np.ascontiguousarray(corner + cell * nodes)))
 
     nodes = np.dstack(np.meshgrid(*(np.arange(count, dtype=float) for count in counts)))
     verdicts = ask(nodes.reshape(-1, 2)).reshape(counts[::-1])

@@ -6,7 +6,6 @@ import numpy as np
 
 from trajviz.algorithms.base import Verdict
 from trajviz.algorithms.operb.fitting import MOST_POINTS, Failure
-from trajviz.api.trace import Trace
 from trajviz.explain import glossary
 from trajviz.explain.operb.patch import tell_patch
 from trajviz.explain.operb.picture import WHOLE_RINGS, Picture
@@ -14,6 +13,7 @@ from trajviz.explain.operb.question import pose_look, pose_patch
 from trajviz.explain.scene import Check, Frame, fork, must
 from trajviz.explain.storyteller import SMALL_TRACK, CodeLine, Step, Storyteller
 from trajviz.explain.wording import degrees
+from trajviz.model.result import Recording
 
 _PATCHES = (Verdict.PATCH, Verdict.NO_PATCH)
 
@@ -23,19 +23,19 @@ class OperbStory(Storyteller):
 
     gauge_title = "Each point's distance, against its limit"
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Recording) -> None:
         super().__init__(trace)
-        heeded = self.result._algorithm.options
+        heeded = self.result.algorithm.options
         self.patching = "gamma_m" in heeded
         if self.patching:
             self.jumps = {**self.jumps, "patch": _PATCHES}
-        self.absorbs = "optimizations" in heeded and 5 in self.result._settings.optimizations
-        shared = "optimizations" in heeded and 2 in self.result._settings.optimizations
+        self.absorbs = "optimizations" in heeded and 5 in self.result.settings.optimizations
+        shared = "optimizations" in heeded and 2 in self.result.settings.optimizations
         self.allowed = "allowed on this side of the corridor" if shared else "allowed"
         self.chord = "the segment" if self.to_segment else "the line through"
 
     def code(self) -> list[CodeLine]:
-        guarded = bool((self.trace._steps["failure"] == Failure.SECTOR).any())  # It is rare.
+        guarded = bool((self.trace.steps["failure"] == Failure.SECTOR).any())  # It is rare.
         lines = [
             (True, "start", 0, "for each point P after the start Pₛ:"),
             (True, "aim", 1, "if there is no L yet: wait for a P far enough out, and aim L at it"),
@@ -68,7 +68,7 @@ class OperbStory(Storyteller):
 
     def opening_step(self) -> int:
         """An active point, clearly off a short L, with a patch soon to come."""
-        steps = self.trace._steps[:5000]
+        steps = self.trace.steps[:5000]
         if len(self.result.input_xy) <= SMALL_TRACK:
             return 0
         patches = np.append(np.flatnonzero(steps["verdict"] == Verdict.PATCH), 10**9)

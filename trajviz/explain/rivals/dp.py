@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from trajviz.algorithms.base import Ints, Verdict
-from trajviz.api.trace import Trace
 from trajviz.explain import glossary
 from trajviz.explain.rivals.chords import Chord, extent
 from trajviz.explain.scene import Frame, must, tally, unit
 from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
-from trajviz.explain.wording import count
+from trajviz.model.result import Recording
+from trajviz.plural import count
 
 MOST_TO_DO = 24  # Chords drawn. The stack of a spiral is as long as the track.
 
@@ -21,7 +21,7 @@ class DpStory(Storyteller):
     gauge_title = "Each range's furthest point, against ζ (log scale)"
     read_role = "dropped"
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Recording) -> None:
         super().__init__(trace)
         self.jumps = {"split": (Verdict.SPLIT,), "segment": (Verdict.ACCEPT,)}
 
@@ -48,7 +48,7 @@ class DpStory(Storyteller):
 
     def opening_step(self) -> int:
         """A clear split of a range small enough to show ζ, with some output behind it."""
-        steps = self.trace._steps[:5000]
+        steps = self.trace.steps[:5000]
         ends = self.result.input_xy[steps["end_point"]] - self.result.input_xy[steps["start_point"]]
         length, off = np.hypot(*ends.T) / self.zeta, steps["distance"] / self.zeta
         score = np.minimum(steps["end_point"] - steps["start_point"], 8) / 4
@@ -61,7 +61,7 @@ class DpStory(Storyteller):
         ζ only prunes the tree of ranges, so after a change this is the same range, or the one
         that has swallowed it.
         """
-        steps = self.trace._steps
+        steps = self.trace.steps
         if verdict in ("end", "seam"):
             return None
         if verdict != "neighbours":
@@ -109,7 +109,7 @@ class DpStory(Storyteller):
     @cached_property
     def _next_ends(self) -> Ints:
         """For each point split at, the end of the range that waits after it; for the rest, 0."""
-        steps = self.trace._steps
+        steps = self.trace.steps
         splits = steps["verdict"] == Verdict.SPLIT
         ends = np.zeros(len(self.result.input_xy), np.int64)
         ends[steps["point"][splits]] = steps["end_point"][splits]

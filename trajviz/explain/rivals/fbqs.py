@@ -10,7 +10,7 @@ from trajviz.explain.rivals.chords import Chord, ask_chord, tell_start
 from trajviz.explain.rivals.quadrants import Quadrants
 from trajviz.explain.scene import Frame, fork, must, tally
 from trajviz.explain.storyteller import CodeLine, Step, Storyteller
-from trajviz.explain.wording import count
+from trajviz.plural import count
 
 
 class FbqsStory(Storyteller):
@@ -49,7 +49,7 @@ class FbqsStory(Storyteller):
 
     def opening_step(self) -> int:
         """An accepted point of a short segment whose boxes are tall enough to see into."""
-        steps = self.trace._steps[:5000]
+        steps = self.trace.steps[:5000]
         system, points = steps["system"], self.result.input_xy
         heights = (system["box"][..., 3] - system["box"][..., 1]) * (
             system["significant_count"] > 0

@@ -47,7 +47,7 @@ class SleeveStory(Storyteller):
 
     def opening_step(self) -> int:
         """A point, near enough to show the start too, that leaves about half of a wide sector."""
-        steps = self.trace._steps[:5000]
+        steps = self.trace.steps[:5000]
         before, after = (
             np.angle(
                 (edges["left_x"] + 1j * edges["left_y"])

@@ -7,14 +7,14 @@ import numpy as np
 from trajviz.algorithms import bqs
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.quadrants import QUADRANTS
-from trajviz.api.trace import Trace
 from trajviz.explain import glossary
 from trajviz.explain.rivals import quadrants
 from trajviz.explain.rivals.chords import Chord, ask_chord, extent
 from trajviz.explain.rivals.quadrants import Quadrants
 from trajviz.explain.scene import Frame, fork, must, tally
 from trajviz.explain.storyteller import CodeLine, Step, Storyteller
-from trajviz.explain.wording import count
+from trajviz.model.result import Recording
+from trajviz.plural import count
 
 
 class WindowStory(Storyteller):
@@ -23,9 +23,9 @@ class WindowStory(Storyteller):
     gauge_title = "The distance that decides each chord, against ζ"
     read_role = "dropped"
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Recording) -> None:
         super().__init__(trace)
-        self.bounded = self.result._algorithm.name == "bqs"
+        self.bounded = self.result.algorithm.name == "bqs"
         self._replayed: tuple[int, int, Records] = (-1, 0, None)  # (start, stop, quadrants)
 
     def code(self) -> list[CodeLine]:
@@ -58,7 +58,7 @@ class WindowStory(Storyteller):
 
     def opening_step(self) -> int:
         """A scan that passes, of a window that is well filled but short enough to show ζ."""
-        steps, points = self.trace._steps[:5000], self.result.input_xy
+        steps, points = self.trace.steps[:5000], self.result.input_xy
         length = np.hypot(*(points[steps["point"]] - points[steps["start_point"]]).T) / self.zeta
         score = np.minimum(steps["point"] - steps["start_point"], 7) / 2 + 2 * (length < 12)
         score += steps["distance"] > 0.6 * self.zeta

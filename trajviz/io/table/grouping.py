@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trajviz.io.reading import Ambiguous, Reading, count
+from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table import names
 from trajviz.io.table.numbers import is_text, mostly, numbers_of, sample_of, unguarded
+from trajviz.plural import count
 
 
 class Groups(NamedTuple):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trajviz.io.reading import Reading, count
+from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
 from trajviz.io.table.numbers import mostly, number_in, sample_of, unguarded
+from trajviz.plural import count
 
 HEAD_ROWS = 300
 _PAIR = r"[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?"

@@ -10,10 +10,11 @@ import pyproj
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.io.cleaning import usable
-from trajviz.io.reading import Ambiguous, Reading, count
+from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import HALVES
 from trajviz.io.table.numbers import THOUSANDS, is_blank, is_text, numbers_of, text_of
+from trajviz.plural import count
 
 _SIDES = {
     "W": ("ew", "londir", "longitudedir", "lonref"),

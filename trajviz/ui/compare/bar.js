@@ -3,15 +3,8 @@ import { html } from "../kit/dom.js";
 import { legendKey, lookKey } from "./keys.js";
 import { menuOf } from "../kit/menu.js";
 
-const FORMATS = [
-  { format: "gpx", title: "GPX", ground: true },
-  { format: "geojson", title: "GeoJSON", ground: true },
-  { format: "csv", title: "CSV", ground: false },
-  { format: "parquet", title: "Parquet", ground: false },
-];
-
 export class CompareBar {
-  constructor(looks, ask, fit) {
+  constructor({ looks, formats }, ask, fit) {
     const choose = (name, value) => ask({ choose: name, value });
     const toggle = (text, onclick) => html("button", { class: "button", onclick }, text);
     [this.name, this.about] = [html("b", { class: "track-name" }), html("span")];
@@ -39,9 +32,9 @@ export class CompareBar {
     const hint = "Finds for each algorithm the ζ that keeps at most this many points, or this share of them.";
     const budget = html("label", { class: "budget", title: hint }, "At most", this.budget, "points");
 
-    this.looks = looks;
+    [this.looks, this.formats] = [looks, formats];
     this.fetch = (request) => (files.hidePopover(), ask(request));
-    this.outputs = html("div", { class: "outputs" });
+    this.outputs = html("div", { class: "outputs", style: `--formats: ${formats.length}` });
     const table = html("button", { onclick: () => this.fetch({ download: "table" }) }, "Table as CSV");
     const [download, files] = menuOf("Download", this.outputs, table);
     this.el = html(
@@ -86,7 +79,7 @@ export class CompareBar {
   showOutputs(track, runs) {
     const row = ({ name }) => [
       html("b", {}, this.looks[name].label),
-      ...FORMATS.map(({ format, title, ground }) =>
+      ...this.formats.map(({ format, title, ground }) =>
         html(
           "button",
           {

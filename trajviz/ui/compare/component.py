@@ -3,6 +3,7 @@
 import param
 from panel.custom import Child
 
+from trajviz.io.formats import WRITERS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 
@@ -12,6 +13,12 @@ class Comparison(Component):
 
     maps = Child(doc="A lasting column of plots, so that new ones leave an open menu as it is.")
     looks = param.Dict(doc="The label and look of every algorithm.")
+    formats = param.List(
+        [
+            {"format": f.name, "title": f.label, "ground": not f.takes_planar}
+            for f in WRITERS.values()
+        ]
+    )
     track = param.String(doc="JSON: the input, which outlasts any one set of runs.")
     runs = param.String(doc="JSON: each algorithm's output, and the choices they were made under.")
     errors = param.String(doc="JSON: where those runs stray, if that came later than they did.")

@@ -6,13 +6,16 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
-from trajviz.api.compare import Runner, as_frame, simplify_all_briskly
-from trajviz.api.write import WRITERS, to_bytes
+from trajviz.engine.simplifiers import Check, carry_on, simplify_all_briskly
 from trajviz.errors import InputError
 from trajviz.io.cells import table_csv
-from trajviz.measure.summary import Check, Run, carry_on
+from trajviz.io.formats import WRITERS
+from trajviz.io.writing import to_bytes
+from trajviz.measure.runner import Runner
+from trajviz.measure.summary import RunSummary
+from trajviz.measure.table import YARDSTICKS, as_frame
 from trajviz.plots.wire import Json
-from trajviz.ui.compare.work import YARDSTICKS, Answer
+from trajviz.ui.compare.work import Answer
 from trajviz.ui.kit.job import Job
 from trajviz.ui.state import State
 
@@ -62,8 +65,11 @@ def table_of(answer: Answer | None, check: Check = carry_on) -> pd.DataFrame:
     return as_frame(runner.row(run, request.options, YARDSTICKS) for run in answer.outputs)
 
 
-def output_file(run: Run, stem: str, format: str) -> Json:
+def output_file(run: RunSummary, stem: str, format: str) -> Json:
     """What one algorithm made of the tracks. An InputError if the format cannot hold them."""
     zeta = float(f"{run.zeta:.3g}")
-    name = f"{stem}-{run.algorithm}-{zeta:g}m.{format}"
-    return {"file": name, "content": to_bytes(run.results, format)}
+    name = f"{stem}-{run.algorithm}-{zeta:g}m{WRITERS[format].endings[0]}"
+    return {
+        "file": name,
+        "content": to_bytes([result.as_track() for result in run.results], format),
+    }

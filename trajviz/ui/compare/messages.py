@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
-from trajviz.explain.wording import count, metres
-from trajviz.measure.summary import Check, Row, Run
+from trajviz.engine.simplifiers import Check
+from trajviz.explain.wording import metres
+from trajviz.measure.summary import RunSummary
+from trajviz.measure.table import Row
 from trajviz.plots.compare_map import columns, line_layer, stray_layer
 from trajviz.plots.sheet import Output, box_round
 from trajviz.plots.wire import Json, packed
+from trajviz.plural import count
 from trajviz.ui.compare.replay import describe_replay
 from trajviz.ui.compare.table import describe_table, stray_warning
 from trajviz.ui.compare.work import Answer
@@ -51,7 +54,7 @@ def runs_message(answer: Answer, check: Check) -> Json:
     }
 
 
-def _describe_run(run: Run, output: Output | None, on_budget: bool) -> Json:
+def _describe_run(run: RunSummary, output: Output | None, on_budget: bool) -> Json:
     if output is None:
         return {"name": run.algorithm, "problem": run.problem}
     zeta, box = metres(run.zeta, min(run.zeta, 1000) / 10), box_round(output.line)
@@ -69,7 +72,7 @@ def errors_message(answer: Answer, check: Check) -> Json:
     """Each run's strays for the maps and its line in the chart, and the warning."""
     sheet = answer.sheet
 
-    def describe(run: Run) -> Json:
+    def describe(run: RunSummary) -> Json:
         strays, peaks, heights = run.deviations(check)
         return {
             "over": len(strays),
@@ -92,7 +95,7 @@ def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> J
     """The layers again, for a part of the map. The strays come only once they are `measured`."""
     sheet = answer.sheet
 
-    def describe(run: Run, output: Output) -> Json:
+    def describe(run: RunSummary, output: Output) -> Json:
         layers = {"line": line_layer(output.line, box, output.kinds)}
         if measured:
             layers["strays"] = stray_layer(sheet.positions(run.deviations().strays), box)

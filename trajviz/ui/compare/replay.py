@@ -7,8 +7,9 @@ import numpy as np
 from trajviz.algorithms.base import Algorithm, Ints
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.simplifiers import Check
 from trajviz.measure.replay import progress, stops_of, waits_for_the_end
-from trajviz.measure.summary import Check, Run
+from trajviz.measure.summary import RunSummary
 from trajviz.plots.compare_map import columns
 from trajviz.plots.sheet import BEND, Output, Sheet
 from trajviz.plots.wire import Json, packed
@@ -17,10 +18,10 @@ _WHY_EMPTY = {
     "dp": "DP starts from the line between the first point and the last, which is still to come.",
     "optimal": "Optimal measures as points arrive, but the last can still change its every choice.",
 }
-_DESCRIBED: WeakKeyDictionary[Run, Json] = WeakKeyDictionary()
+_DESCRIBED: WeakKeyDictionary[RunSummary, Json] = WeakKeyDictionary()
 
 
-def describe_replay(outputs: dict[Run, Output | None], sheet: Sheet, check: Check) -> Json:
+def describe_replay(outputs: dict[RunSummary, Output | None], sheet: Sheet, check: Check) -> Json:
     """The stops along a sheet's one track, and each run's counts at them."""
     stops, each = stops_of(sheet.points), []
     for run, output in outputs.items():
@@ -29,7 +30,7 @@ def describe_replay(outputs: dict[Run, Output | None], sheet: Sheet, check: Chec
     return {"stops": packed(stops), **columns(sheet.line[stops - 1]), "each": each}
 
 
-def _describe(run: Run, output: Output, stops: Ints) -> Json:
+def _describe(run: RunSummary, output: Output, stops: Ints) -> Json:
     if run not in _DESCRIBED:
         (result,) = run.results
         algorithm, counts = ALGORITHMS[run.algorithm], progress(result, stops)
@@ -50,6 +51,6 @@ def _habit(algorithm: Algorithm) -> str:
         return "Only at the end: it needs the whole track"
     if not isinstance(algorithm.run, OnePass):
         return "As each segment ends, looking back at its points"
-    if "gamma_m" in algorithm.options:
+    if algorithm.patches:
         return "A segment or two late, in case it can patch a corner"
     return "As each segment ends, in one pass"

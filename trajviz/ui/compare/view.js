@@ -1,5 +1,6 @@
 // The "Compare" tab: a bar, a warning, the linked maps, and the chart and the table or the replay.
 import { html, saveFile } from "../kit/dom.js";
+import { tell } from "../kit/server.js";
 import { CompareBar } from "./bar.js";
 import { ErrorChart } from "./chart.js";
 import { Detail } from "./detail.js";
@@ -13,12 +14,12 @@ const ALL_WITHIN = "Every point is within ζ of the output.";
 const MEASURING = "Measuring how far each point is from the output…";
 
 export function render({ model, view }) {
-  const ask = (request) => model.send_msg(request);
+  const ask = (request) => tell(model, request);
   const notice = html("p", { class: "notice", role: "status" });
   const stage = html("div", { class: "stage" }, model.get_child("maps"), notice);
   const detail = new Detail(ask);
   let maps = null;
-  const bar = new CompareBar(model.looks, ask, () => maps.fit());
+  const bar = new CompareBar(model, ask, () => maps.fit());
   const chart = new ErrorChart(model.looks, (spot) => maps.zoomTo(spot));
   const table = new ComparisonTable(model.looks, ask);
   const closeReplay = () => (bar.replay.focus(), ask({ choose: "replay", value: false }));

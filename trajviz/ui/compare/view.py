@@ -12,16 +12,15 @@ import panel as pn
 import param
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.api.compare import DEFAULT_ALGORITHMS
-from trajviz.explain.wording import ABOUT_ALGORITHMS
+from trajviz.measure.runner import DEFAULT_ALGORITHMS
+from trajviz.measure.table import YARDSTICKS, figures
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.compare_map import linked_maps
-from trajviz.plots.palette import look_of
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.compare import messages
 from trajviz.ui.compare.component import Comparison
 from trajviz.ui.compare.download import Downloads, table_of
-from trajviz.ui.compare.work import YARDSTICKS, Answer, Bench, Request
+from trajviz.ui.compare.work import Answer, Bench, Request
 from trajviz.ui.kit.assets import styles
 from trajviz.ui.kit.job import Worker, visitors_document
 from trajviz.ui.kit.tab_view import TabView
@@ -53,7 +52,7 @@ class CompareView(TabView):
         self._layout = ""
         self._seen = state.dataset, state.track_index, state.zeta
         looks = {
-            name: {"label": a.label, "about": ABOUT_ALGORITHMS.get(name), **look_of(name)._asdict()}
+            name: {"label": a.label, "about": a.about, **a.look._asdict()}
             for name, a in ALGORITHMS.items()
         }
         self._maps = pn.Column(
@@ -70,7 +69,7 @@ class CompareView(TabView):
             min_height=640,
             margin=0,
         )
-        self._downloads = Downloads(document, state, self._comparison._send_msg)
+        self._downloads = Downloads(document, state, self._comparison.send)
         self.refresh()
         self.param.watch(self._state_changed, list(_CHOICES))
         state.param.watch(self._let_go, "dataset")
@@ -146,7 +145,9 @@ class CompareView(TabView):
     def _table(self, bench: Bench, answer: Answer, stage: str) -> str:
         against = YARDSTICKS if stage == "complete" else ("dp",)
         row = partial(bench.runner.row, options=answer.request.options, against=against)
-        rows = [run.counts() if stage == "counted" else row(run) for run in answer.outputs]
+        rows = [
+            figures(run, quick=True) if stage == "counted" else row(run) for run in answer.outputs
+        ]
         return as_text(messages.table_message(answer, rows, stage))
 
     def _fill_table(self, bench: Bench, answer: Answer, stage: str) -> None:

@@ -5,16 +5,17 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
-from trajviz.api.compare import Runner, heeded, simplify_all, simplify_all_briskly
 from trajviz.engine.budget import check_budget, points_allowed, search
+from trajviz.engine.options import heeded
+from trajviz.engine.simplifiers import Check, simplify_all, simplify_all_briskly
 from trajviz.errors import InputError
-from trajviz.measure.summary import Check, Run
+from trajviz.measure.runner import Runner
+from trajviz.measure.summary import RunSummary
 from trajviz.model.track import Track
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.sheet import Output, Sheet
 from trajviz.ui.state import Dataset
 
-YARDSTICKS = ("dp", "optimal")
 _NUMBERS = count(1)
 
 
@@ -41,11 +42,11 @@ class Answer(NamedTuple):
     request: Request
     number: int  # Changes with the tracks.
     sheet: Sheet
-    outputs: dict[Run, Output | None]
+    outputs: dict[RunSummary, Output | None]
     max_points: int | None
     problem: str  # Why the budget was not used.
 
-    def finished(self, name: str) -> Run | None:
+    def finished(self, name: str) -> RunSummary | None:
         """This algorithm's run, if it has an output."""
         return next((r for r in self.outputs if r.algorithm == name and not r.problem), None)
 
@@ -60,7 +61,7 @@ class Bench:
         self._number = next(_NUMBERS)
         self._budget_zetas: dict[str, tuple[Any, float | str]] = {}
         self._sheet: Sheet | None = None
-        self._outputs: dict[Run, Output | None] = {}
+        self._outputs: dict[RunSummary, Output | None] = {}
 
     def answer(self, request: Request) -> Answer:
         """Run the algorithms, and lay their outputs on the map."""
@@ -86,10 +87,10 @@ class Bench:
             return None, str(error)
         return most, ""
 
-    def _run(self, name: str, request: Request, most: int | None) -> Run:
+    def _run(self, name: str, request: Request, most: int | None) -> RunSummary:
         zeta = request.zeta if most is None else self._zeta(name, most, request.options)
         if isinstance(zeta, str):
-            return Run(name, math.nan, [], problem=zeta)
+            return RunSummary(name, math.nan, [], problem=zeta)
         return self.runner.run(name, zeta, request.options)
 
     def _zeta(self, name: str, most: int, options: dict[str, Any]) -> float | str:
@@ -103,7 +104,7 @@ class Bench:
                 self._budget_zetas[name] = key, str(error)
         return self._budget_zetas[name][1]
 
-    def _current_sheet(self, runs: list[Run], zeta: float) -> Sheet:
+    def _current_sheet(self, runs: list[RunSummary], zeta: float) -> Sheet:
         """A new ζ may bring a new plane for the same track. With no output, draw the input."""
         results = next((run.results for run in runs if run.results), None)
         results = results or simplify_all(self.tracks, zeta, "operb", {})

@@ -8,10 +8,11 @@ import panel as pn
 from bokeh.plotting import figure
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.wording import count, metres
+from trajviz.explain.wording import metres
 from trajviz.io.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import look_of
+from trajviz.plural import count
 from trajviz.ui.experiments.catalogue import CHOICE, Experiment
 from trajviz.ui.state import Dataset, State
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz import experiments
+from trajviz.engine.options import DEGREES
 from trajviz.plots.charts import Axis, Chart, one_two_five
 from trajviz.ui.state import State
 
@@ -43,7 +44,7 @@ class Experiment:
     def mark(self, state: State) -> float | None:
         """Where the sidebar's value stands on the horizontal axis."""
         if self.chart.x.column == "gamma_m":
-            return state.gamma_degrees
+            return DEGREES.shown(state.gamma_m)
         return state.zeta if self.sweeps_zeta else None
 
 

@@ -1,5 +1,6 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
 import { html, saveFile } from "../kit/dom.js";
+import { tell } from "../kit/server.js";
 
 // Fades every series of a chart but one; with no label, none.
 function spotlight(holder, label) {
@@ -82,7 +83,7 @@ export function render({ model }) {
   const [name, about] = [html("b"), html("span", { class: "about" })];
   const message = html("span", { class: "message", role: "status" });
   const meter = html("progress", { max: 1, "aria-label": "Progress of the experiments" });
-  const button = html("button", { onclick: () => model.send_msg(model.status.running ? "cancel" : "run") });
+  const button = html("button", { onclick: () => tell(model, model.status.running ? "cancel" : "run") });
 
   function showProgress() {
     const { running, message: text } = model.status;
@@ -103,7 +104,7 @@ export function render({ model }) {
   model.on(["cards", "status"], show);
   model.on("progress", showProgress);
   show();
-  model.send_msg("shown");
+  tell(model, "shown");
 
   const bar = html("div", { class: "bar" }, html("p", {}, name, about), message, meter, button);
   const grid = html("div", { class: "cards" }, cards.map((card) => card.el));

@@ -9,7 +9,7 @@ import param
 from panel.custom import Children
 
 from trajviz.experiments.study import Collection
-from trajviz.explain.wording import count
+from trajviz.plural import count
 from trajviz.ui.experiments.card import Card, Drawing, Request
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, Experiment
 from trajviz.ui.kit.assets import script, styles

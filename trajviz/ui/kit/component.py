@@ -13,6 +13,10 @@ class Component(JSComponent):
         super().__init__(**params)
         self._hear = hear
 
+    def send(self, message: Any) -> None:
+        """Hand the script a message."""
+        self._send_msg(message)
+
     def _handle_msg(self, data: Any) -> None:
         self._hear(data)
 

@@ -1,9 +1,10 @@
 // The tour's strip: a stop's title and text, its views, and the way on.
 import { html } from "../kit/dom.js";
+import { tell } from "../kit/server.js";
 
 export function render({ model }) {
-  const go = (stop, view) => model.send_msg([stop, view]);
-  const leave = () => model.send_msg("leave");
+  const go = (stop, view) => tell(model, [stop, view]);
+  const leave = () => tell(model, "leave");
   const button = (text, onclick, more = {}) => html("button", { class: "button", onclick, ...more }, text);
   const [count, title, text] = [html("small"), html("span"), html("p", { "aria-live": "polite" })];
   const views = html("div", { class: "views", role: "group", "aria-label": "Views of this stop" });

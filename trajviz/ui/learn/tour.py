@@ -1,5 +1,6 @@
 """Leads a visitor round the tour, and brings them back to where they were."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -8,10 +9,9 @@ import param
 from trajviz.explain.tour import STOPS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.shell.address import apply_query
-from trajviz.ui.state import RUN_PARAMETERS, State
+from trajviz.ui.state import CONTROLLED, RUN_PARAMETERS, State
 
-_PLAIN = ("gamma_degrees", "distance", "optimizations", "predict", "tab")
+_PLAIN = (*CONTROLLED, "predict", "tab")
 _BORROWED = (*RUN_PARAMETERS, "algorithm", "predict", "tab")
 
 
@@ -24,9 +24,12 @@ class Tour(Component):
     _esm = script("learn/tour.js")
     _stylesheets = [styles("learn/tour.css")]  # noqa: RUF012
 
-    def __init__(self, state: State, **params: Any) -> None:
+    def __init__(
+        self, state: State, follow: Callable[[Mapping[str, str]], None], **params: Any
+    ) -> None:
+        """`follow` sets the state as a link's keys ask."""
         super().__init__(**params)
-        self._state = state
+        self._state, self._follow = state, follow
         self._before: dict[str, Any] = {}
         self._leading = False
         state.param.watch(self._give_way, "dataset")
@@ -50,7 +53,7 @@ class Tour(Component):
         self._leading = True
         with param.parameterized.batch_call_watchers(state):
             state.param.update({name: state.param[name].default for name in _PLAIN})
-            apply_query(state, dict(parse_qsl(STOPS[stop].views[view].query)))
+            self._follow(dict(parse_qsl(STOPS[stop].views[view].query)))
         self._leading, self.place = False, [stop, view]
 
     def _give_way(self, _: param.parameterized.Event) -> None:

@@ -1,7 +1,7 @@
 """Fits a view into a notebook: its controls above it, and the scripts that it needs."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import panel as pn
@@ -12,21 +12,11 @@ from panel.custom import Child, Children
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.controls import control_for, zeta_slider
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.shell.sidebar import (
-    distance_choice,
-    gamma_slider,
-    optimization_switches,
-    zeta_slider,
-)
-from trajviz.ui.state import tie
+from trajviz.ui.state import CONTROLLED, tie
 
 _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
-_OPTIONS: dict[str, Callable[..., Any]] = {
-    "gamma_m": gamma_slider,
-    "distance": distance_choice,
-    "optimizations": optimization_switches,
-}
 _loading_cell: list[object] = []  # The cell whose output holds the scripts, once there is one.
 
 
@@ -44,7 +34,7 @@ class Frame(Component):
     def suit(self, algorithms: Iterable[str]) -> None:
         """Hide the controls that none of these algorithms heeds."""
         heeded = {option for name in algorithms for option in ALGORITHMS[name].options}
-        for option, control in zip(_OPTIONS, self.controls[1:], strict=True):
+        for option, control in zip(CONTROLLED, self.controls[1:], strict=True):
             control.visible = option in heeded
 
 
@@ -53,7 +43,8 @@ def framed(view: TabView, kind: str, algorithms: Iterable[str]) -> Frame:
     _load_scripts()
     state, inner = view.state, view.__panel__()
     inner.min_height = None
-    controls = [make(state, **_PLACE) for make in (zeta_slider, *_OPTIONS.values())]
+    controls = [zeta_slider(state, **_PLACE)]
+    controls += [control_for(option, state, **_PLACE) for option in CONTROLLED.values()]
     frame = Frame(controls=controls, view=inner, kind=kind, **_PLACE)
     frame.suit(algorithms)
     return tie(state, "problem", frame, "problem")

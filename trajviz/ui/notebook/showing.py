@@ -1,14 +1,16 @@
 """The public calls that show the app's views in a notebook. Panel is loaded by the first."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from trajviz.api.compare import DEFAULT_ALGORITHMS, algorithm_names, as_tracks
-from trajviz.engine.options import DEFAULT_GAMMA_M, Layout, check_settings
-from trajviz.errors import InputError
+from trajviz.algorithms.base import Settings
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.errors import InputError, TooMuchWork
+from trajviz.interop.layout import Layout
+from trajviz.interop.unpacking import unpack
+from trajviz.measure.runner import DEFAULT_ALGORITHMS, algorithm_names
 from trajviz.model.track import plane_of
 from trajviz.ui.step.checks import check_step, check_steppable
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from panel.viewable import Viewable
 
     from trajviz.ui.state import State
+    from trajviz.ui.step.showing import Showing
 
 
 def show_steps(
@@ -42,7 +45,7 @@ def show_steps(
     from trajviz.ui.step.view import StepView
 
     check_steppable(algorithm)
-    state = _state_of(track, layout, zeta, distance, gamma_m, optimizations)
+    state = _state_of(track, layout, check_settings(zeta, locals()))
     if (tracks := len(state.dataset.tracks)) > 1:
         raise InputError(f"show_steps follows one track; got {tracks:,}. Choose one.")
     if editable:
@@ -53,12 +56,14 @@ def show_steps(
             )
         state.dataset = drawing_of(plane_of(state.track, state.zeta).xy, state.zeta)
     state.param.update(algorithm=algorithm, predict=bool(predict))
-    if step is not None:
-        from trajviz.engine.windows import trace_briskly
 
-        run = trace_briskly(state.track, algorithm=algorithm, **state.options)
-        state.step = check_step(step, len(run))
-    return framed(StepView(state), "playground" if editable else "steps", [algorithm])
+    def opening(showing: "Showing") -> int | None:
+        if showing.refusal:
+            raise TooMuchWork(showing.refusal)
+        return check_step(step, len(showing.reel))
+
+    view = StepView(state, None if step is None else opening)
+    return framed(view, "playground" if editable else "steps", [algorithm])
 
 
 def show_comparison(
@@ -76,7 +81,7 @@ def show_comparison(
     from trajviz.ui.notebook.frame import framed
 
     names = algorithm_names(algorithms)
-    state = _state_of(tracks, layout, zeta, distance, gamma_m, optimizations)
+    state = _state_of(tracks, layout, check_settings(zeta, locals()))
     view = CompareView(state, algorithms=names)
     frame = framed(view, "comparison", names)
     view.param.watch(lambda event: frame.suit(event.new or DEFAULT_ALGORITHMS), "algorithms")
@@ -105,7 +110,7 @@ def show_experiment(
             f"experiment must be a function of trajviz.experiments, such as "
             f"trajviz.experiments.compression; got {experiment!r}."
         )
-    state = _state_of(tracks, layout, zeta, distance, gamma_m, optimizations)
+    state = _state_of(tracks, layout, check_settings(zeta, locals()))
     kind = "ranking" if chosen[0] is CHOICE else "experiment"
     return framed(ExperimentsView(state, chosen), kind, ALGORITHMS)
 
@@ -123,27 +128,17 @@ def show_chart(
     return pane_of(line_chart(table, y_label, log_x))
 
 
-def _state_of(
-    data: Any,
-    layout: Mapping[str, Any],
-    zeta: float,
-    distance: str,
-    gamma_m: float,
-    optimizations: Iterable[int] | None,
-) -> "State":
-    from trajviz.ui.state import ZETA_LIMITS, Dataset, State
+def _state_of(data: Any, layout: Mapping[str, Any], settings: Settings) -> "State":
+    from trajviz.ui.state import CONTROLLED, ZETA_LIMITS, Dataset, State
 
-    settings = check_settings(zeta, distance, gamma_m, optimizations)
     least, most = ZETA_LIMITS
     if not least <= settings.zeta <= most:
-        raise InputError(f"A view takes a zeta from {least:g} to {most:g}; got {zeta!r}.")
-    tracks = as_tracks(data, layout)
+        raise InputError(f"A view takes a zeta from {least:g} to {most:g}; got {settings.zeta!r}.")
+    tracks = unpack(data, layout).tracks
     if not tracks:
         raise InputError("There are no tracks to show. Pass at least one.")
     title = tracks[0].name if len(tracks) == 1 and tracks[0].name else "Your tracks"
     return State(
         Dataset(title, list(tracks), settings.zeta, origin="upload"),
-        distance=distance,
-        gamma_degrees=round(math.degrees(settings.gamma_m), 12),
-        optimizations=settings.optimizations,
+        **{name: getattr(settings, name) for name in CONTROLLED},
     )

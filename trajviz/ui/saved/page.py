@@ -2,7 +2,6 @@
 
 import html
 import json
-import math
 from collections.abc import Callable
 from functools import cache
 
@@ -10,9 +9,9 @@ from bokeh.embed import json_item
 from bokeh.models import WMTSTileSource
 from bokeh.util.paths import static_path
 
-from trajviz.engine.options import ALL_OPTIMIZATIONS
+from trajviz.engine.options import OPTIONS
 from trajviz.errors import InputError
-from trajviz.model.result import Result
+from trajviz.model.result import Simplified
 from trajviz.plots.reel import Reel
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json
@@ -68,25 +67,20 @@ def saved_page(
     # Not `Resources`, which would add the scripts of Panel and GeoViews.
     bokeh = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
     return _PAGE.format(
-        title=html.escape(f"{title} · {result._algorithm.label} · trajviz"),
+        title=html.escape(f"{title} · {result.algorithm.label} · trajviz"),
         bokeh=bokeh,
         saved=json.dumps(saved).replace("<", "\\u003c"),  # No text can then end the script.
         player=script("saved/page.js"),
     ).encode(errors="replace")
 
 
-def _settings_of(result: Result) -> list[str]:
+def _settings_of(result: Simplified) -> list[str]:
     """The algorithm, and the settings that it heeds."""
-    settings, heeded = result._settings, result._algorithm.options
-    words = [result._algorithm.label, f"ζ = {settings.zeta:,.10g} m"]
-    if "gamma_m" in heeded:
-        words.append(f"γm = {math.degrees(settings.gamma_m):.4g}°")
-    if "distance" in heeded:
-        words.append(f"distance to the {'segment' if settings.to_segment else 'line'}")
-    if "optimizations" in heeded and settings.optimizations != ALL_OPTIMIZATIONS:
-        chosen = ", ".join(map(str, sorted(settings.optimizations)))
-        words.append(f"optimisations: {chosen or 'none'}")
-    return words
+    settings, heeded = result.settings, result.algorithm.options
+    words = [
+        option.words(getattr(settings, option.name)) for option in OPTIONS if option.name in heeded
+    ]
+    return [result.algorithm.label, f"ζ = {settings.zeta:,.10g} m", *filter(None, words)]
 
 
 @cache

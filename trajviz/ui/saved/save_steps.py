@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
-from trajviz.api.trace import trace
-from trajviz.engine.options import DEFAULT_GAMMA_M, Layout
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
+from trajviz.interop.layout import Layout
+from trajviz.interop.unpacking import unpack
 from trajviz.io.writers.atomic import replace_file
 from trajviz.ui.step.checks import check_step, check_steppable
 
@@ -32,20 +34,13 @@ def save_steps(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
     check_steppable(algorithm)
+    settings = check_settings(zeta, locals())
     from trajviz.plots.reel import Reel
-    from trajviz.ui.saved.page import saved_page
+    from trajviz.ui.saved.page import check_length, saved_page
 
-    steps = trace(
-        track,
-        zeta,
-        algorithm=algorithm,
-        distance=distance,
-        gamma_m=gamma_m,
-        optimizations=optimizations,
-        **layout,
-    )
-    reel = Reel(steps, questions=True)
+    source = unpack(track, layout).only_track("save_steps")
+    check_length(len(source))
+    reel = Reel(trace_in_windows(source, find_algorithm(algorithm), settings), questions=True)
     step = check_step(step, len(reel))
-    source = steps.result._source
-    title = source.name if source is not None and source.name else Path(path).stem
+    title = source.name or Path(path).stem
     replace_file(Path(path), saved_page(reel, title=title, step=step))

@@ -1,14 +1,16 @@
 """The page's address: the state as a query, and back."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
-from trajviz.engine.options import DISTANCES
+from trajviz.engine.forms import choice, exact
+from trajviz.engine.options import Option
 from trajviz.explain.frames import STEPPABLE
 from trajviz.samples import SAMPLES
 from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
-from trajviz.ui.state import TABS, ZETA_LIMITS, Dataset, State
+from trajviz.ui.state import CONTROLLED, TABS, ZETA_LIMITS, Dataset, State
 
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")  # Added by servers, mail and social sites.
 _OWN_FILE = (
@@ -28,17 +30,15 @@ def query_of(state: State) -> dict[str, str]:
         query["track"] = str(state.track_index + 1)
     query |= {
         "algorithm": state.algorithm,
-        "zeta": _exact(state.zeta),
-        "gamma": _exact(state.gamma_degrees),
-        "distance": state.distance,
-        "optimizations": ",".join(map(str, sorted(state.optimizations))) or "none",
+        "zeta": exact(state.zeta),
+        **{o.link: o.form.text(getattr(state, name)) for name, o in CONTROLLED.items()},
         "tab": state.tab,
     }
     if state.predict:
         query["predict"] = "1"
     if dataset.origin == "drawing":
         xy = np.column_stack([state.track.x, state.track.y])
-        query["points"] = ",".join(map(_exact, xy.ravel()))
+        query["points"] = ",".join(map(exact, xy.ravel()))
     return query
 
 
@@ -46,20 +46,18 @@ def apply_query(state: State, query: Mapping[str, str]) -> None:
     """Apply each key on its own: a bad one is reported, and the others still count."""
     update, problems = state.param.update, []
     keys: dict[str, Callable[[str], object]] = {  # The data comes first: it brings its own ζ.
-        "sample": lambda text: state.load(Dataset.from_sample(_choice(text, SAMPLES))),
+        "sample": lambda text: state.load(Dataset.from_sample(choice(text, SAMPLES))),
         "points": lambda text: state.load(drawing_of(_points(text))),
-        "data": lambda text: _choice(text, ["uploaded"]),
+        "data": lambda text: choice(text, ["uploaded"]),
         "track": lambda text: update(
             track_index=_number(text, 1, len(state.dataset.tracks), int) - 1
         ),
-        "algorithm": lambda text: update(algorithm=_choice(text, STEPPABLE)),
+        "algorithm": lambda text: update(algorithm=choice(text, STEPPABLE)),
         "zeta": lambda text: update(zeta=_number(text, *ZETA_LIMITS)),
-        "gamma": lambda text: update(gamma_degrees=_number(text, 0, 180)),
-        "distance": lambda text: update(distance=_choice(text, DISTANCES)),
-        "optimizations": lambda text: update(optimizations=_optimizations(text)),
+        **{option.link: partial(_set, state, option) for option in CONTROLLED.values()},
         "step": lambda text: update(step=_number(text, 0, 1e9, int)),
-        "predict": lambda text: update(predict=_choice(text, ["0", "1"]) == "1"),
-        "tab": lambda text: update(tab=_choice(text.lower().removesuffix(" through"), TABS)),
+        "predict": lambda text: update(predict=choice(text, ["0", "1"]) == "1"),
+        "tab": lambda text: update(tab=choice(text.lower().removesuffix(" through"), TABS)),
     }
     if query.get("data") == "uploaded":
         problems.append(_OWN_FILE)
@@ -76,14 +74,8 @@ def apply_query(state: State, query: Mapping[str, str]) -> None:
     state.problem = " ".join(problems)
 
 
-def _exact(number: float) -> str:
-    return repr(float(number)).removesuffix(".0")
-
-
-def _choice(text: str, choices: Collection[str]) -> str:
-    if text not in choices:
-        raise ValueError(f"one of {', '.join(choices)}")
-    return text
+def _set(state: State, option: Option, text: str) -> None:
+    setattr(state, option.name, option.form.parse(text))
 
 
 def _number(text: str, low: float, high: float, kind: type = float) -> float:
@@ -93,13 +85,6 @@ def _number(text: str, low: float, high: float, kind: type = float) -> float:
     except ValueError:
         pass
     raise ValueError(f"a {'whole ' * (kind is int)}number from {low:g} to {high:g}")
-
-
-def _optimizations(text: str) -> frozenset[int]:
-    chosen = set() if text in ("none", "") else set(text.split(","))
-    if not chosen <= set("12345"):
-        raise ValueError("numbers from 1 to 5 with commas between, or none")
-    return frozenset(map(int, chosen))
 
 
 def _points(text: str) -> np.ndarray:

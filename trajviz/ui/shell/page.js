@@ -1,6 +1,7 @@
 // The page's frame: header, tabs, sidebar, and the notice of a problem.
 import { Address, addressWith } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
+import { tell } from "../kit/server.js";
 import { headerTools } from "./header_tools.js";
 
 export function render({ model }) {
@@ -41,7 +42,7 @@ export function render({ model }) {
     if (!isFirst && model.tab !== "step" && dataOf(written) !== dataOf(model.query)) place = { step: (gone.step = null) };
     address.set({ ...gone, ...(written = model.query) });
   }
-  const act = (action) => model.send_msg({ do: action, ...place });
+  const act = (action) => tell(model, { do: action, ...place });
   const link = () => addressWith({ ...address.pending, step: place.step });
 
   model.on("query", () => showAddress());

@@ -1,5 +1,6 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
+from functools import partial
 from itertools import count
 
 import panel as pn
@@ -7,9 +8,7 @@ import param
 from panel.custom import Child, Children
 from panel.viewable import Viewer
 
-from trajviz.engine.windows import trace_briskly
 from trajviz.errors import InputError
-from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.experiments.view import ExperimentsView
@@ -19,7 +18,7 @@ from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.learn.tour import Tour
 from trajviz.ui.playground.drawing import copy_of, drawing_of
 from trajviz.ui.saved.job import SaveJob
-from trajviz.ui.shell.address import query_of
+from trajviz.ui.shell.address import apply_query, query_of
 from trajviz.ui.shell.sidebar import Sidebar
 from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step.view import StepView
@@ -59,7 +58,9 @@ class Page(Viewer):
         self._saving: SaveJob | None = None
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
         self._open_tab()
-        self._tour = Tour(self.state, sizing_mode="stretch_width", margin=0)
+        self._tour = Tour(
+            self.state, partial(apply_query, self.state), sizing_mode="stretch_width", margin=0
+        )
         self._shell = Shell(
             self._answer,
             sidebar=Sidebar(self.state).__panel__(),
@@ -100,11 +101,7 @@ class Page(Viewer):
             case "copy":
                 title = f"Drawing {next(self._drawings)}, from {state.dataset.title[:40]}"
                 copy, point = copy_of(state.track, request.get("point") or 0, state.zeta, title)
-                reel = Reel(
-                    trace_briskly(copy.tracks[0], algorithm=state.algorithm, **state.options)
-                )
-                step = reel.step_at(point)
-                state.param.update(dataset=copy, track_index=0, step=step, tab="step")
+                state.param.update(dataset=copy, track_index=0, step=None, point=point, tab="step")
             case "save":
                 try:
                     self._save(step)
@@ -114,4 +111,4 @@ class Page(Viewer):
     def _save(self, step: int | None) -> None:
         if self._saving:
             self._saving.stop()
-        self._saving = SaveJob(self.state, step, self._shell._send_msg)
+        self._saving = SaveJob(self.state, step, self._shell.send)

@@ -9,75 +9,15 @@ from panel.viewable import Viewer
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
-from trajviz.explain.wording import ABOUT_ALGORITHMS, OPTIMIZATIONS, count
 from trajviz.plots.base_map import tile_url
+from trajviz.plural import count
 from trajviz.samples import SAMPLES
-from trajviz.ui.kit.assets import styles
-from trajviz.ui.kit.slider import Slider
+from trajviz.ui.kit.controls import control_for, disable, look, zeta_slider
 from trajviz.ui.kit.switches import Switches
-from trajviz.ui.state import ZETA_LIMITS, Dataset, State, tie
+from trajviz.ui.state import CONTROLLED, Dataset, State, tie
 from trajviz.ui.upload.view import Upload
 
 _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 0, 0)}
-
-
-_ZETA_HINTS = {
-    "line": "Points stay this near the endless line through their segment.",
-    "segment": "No point may end up further than this from its segment.",
-}
-
-
-def _look(top: int = 10) -> dict[str, Any]:
-    sheets = [styles("kit/controls.css")]
-    return {"sizing_mode": "stretch_width", "margin": (top, 0, 0, 0), "stylesheets": sheets}
-
-
-def zeta_slider(state: State, **params: Any) -> Slider:
-    """The ζ slider, tied to a state."""
-    slider = Slider(
-        title="Error bound ζ",
-        unit="m",
-        hint=_ZETA_HINTS[state.distance],
-        logarithmic=True,
-        limits=ZETA_LIMITS,
-        span=state.zeta_range(),
-        **params,
-    )
-    state.param.watch(
-        lambda *_: slider.param.update(span=state.zeta_range()), ["dataset", "track_index"]
-    )
-    state.param.watch(lambda e: setattr(slider, "hint", _ZETA_HINTS[e.new]), "distance")
-    return tie(state, "zeta", slider)
-
-
-def gamma_slider(state: State, **params: Any) -> Slider:
-    """The γm slider, tied to a state."""
-    hint = "A patch may not make a corner sharper than this."
-    slider = Slider(
-        title="Sharpest corner γm", unit="°", hint=hint, span=(0, 180), limits=(0, 180), **params
-    )
-    return tie(state, "gamma_degrees", slider)
-
-
-def distance_choice(state: State, **params: Any) -> pn.Column:
-    """A label, and the choice of line or segment, tied to a state."""
-    label = pn.pane.HTML('<span class="label">Measure distance to the</span>', **_look(0))
-    rules = {"Line (paper)": "line", "Segment": "segment"}
-    choice = pn.widgets.RadioBoxGroup(options=rules, inline=True, **_look(2))
-    return pn.Column(label, tie(state, "distance", choice), **params)
-
-
-def optimization_switches(state: State, **params: Any) -> Switches:
-    """The five optimisations, folded away and tied to a state."""
-    switches = Switches(
-        options=[(n, f"{n}. {about.name}", about.hint) for n, about in OPTIMIZATIONS.items()],
-        value=sorted(state.optimizations),
-        fold="Five optimisations",
-        **params,
-    )
-    switches.param.watch(lambda e: setattr(state, "optimizations", frozenset(e.new)), "value")
-    state.param.watch(lambda e: setattr(switches, "value", sorted(e.new)), "optimizations")
-    return switches
 
 
 class Sidebar(Viewer):
@@ -87,16 +27,13 @@ class Sidebar(Viewer):
         super().__init__()
         self._state = state
         self._own: dict[str, Dataset] = {}  # What was loaded or drawn, to come back to.
-        self._sample = pn.widgets.Select(label="Sample", **_look(0))
-        self._about = pn.pane.HTML(**_look(4))
-        self._track = pn.widgets.Select(label="Track", **_look(6))
+        self._sample = pn.widgets.Select(label="Sample", **look(0))
+        self._about = pn.pane.HTML(**look(4))
+        self._track = pn.widgets.Select(label="Track", **look(6))
         steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
-        self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **_look())
-        self._about_algorithm = pn.pane.HTML(**_look(2))
-        self._gamma = gamma_slider(state, **_PLACE)
-        self._distance = distance_choice(state, **_PLACE)
-        self._rule: Any = self._distance[-1]
-        self._optimizations = optimization_switches(state, **_PLACE)
+        self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **look())
+        self._about_algorithm = pn.pane.HTML(**look(2))
+        self._options = {name: control_for(o, state, **_PLACE) for name, o in CONTROLLED.items()}
         self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
         self._showing = False
         self._show_data()
@@ -111,7 +48,7 @@ class Sidebar(Viewer):
         state.param.watch(self._show_options, shown)
 
     def __panel__(self) -> pn.Column:
-        state = self._state
+        state, controls = self._state, self._options.values()
         return pn.Column(
             self._sample,
             self._track,
@@ -120,10 +57,9 @@ class Sidebar(Viewer):
             self._algorithm,
             self._about_algorithm,
             zeta_slider(state, **_PLACE),
-            self._gamma,
-            self._distance,
+            *(control for control in controls if not isinstance(control, Switches)),
             self._basemap,
-            self._optimizations,
+            *(control for control in controls if isinstance(control, Switches)),  # These unfold.
             sizing_mode="stretch_width",
         )
 
@@ -159,13 +95,10 @@ class Sidebar(Viewer):
         stepping = state.tab == "step"  # The other tabs run several algorithms at once.
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
-        about = (
-            ABOUT_ALGORITHMS.get(state.algorithm, "") if stepping else "Several run in this tab."
-        )
+        about = ALGORITHMS[state.algorithm].about if stepping else "Several run in this tab."
         self._about_algorithm.object = f'<p class="hint">{escape(about)}</p>'
-        self._gamma.disabled = stepping and "gamma_m" not in heeded
-        self._rule.disabled = stepping and "distance" not in heeded
-        self._optimizations.disabled = stepping and "optimizations" not in heeded
+        for name, control in self._options.items():
+            disable(control, stepping and name not in heeded)
         self._track.disabled = no_maps = state.tab == "experiments"
         self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
         self._basemap.value = ["on"] * state.basemap

@@ -32,9 +32,11 @@ class Showing:
         edited: bool,
     ) -> None:
         self.revision, self.problem = revision, ""
+        self.refusal = ""  # Why the algorithm that was asked for is not the one on show.
         try:
             trace = trace_briskly(track, algorithm=algorithm, **options)
         except TooMuchWork as error:
+            self.refusal = str(error)
             self.problem = f"{error} Showing {ALGORITHMS[FALLBACK].label} instead."
             trace = trace_briskly(track, algorithm=FALLBACK, **options)
         self.reel = reel = Reel(trace, questions=asks)

@@ -1,10 +1,11 @@
 // The step view in a live page: the player, tied to the server, with the playground.
 import { Address } from "../kit/address.js";
+import { tell } from "../kit/server.js";
 import { Editor } from "../playground/editor.js";
 import { Player } from "./player.js";
 
 export function render({ model }) {
-  const player = new Player(model.map, model.get_child("map"), (request) => model.send_msg(request));
+  const player = new Player(model.map, model.get_child("map"), (request) => tell(model, request));
   player.extras.push(new Editor(player));
   if (model.owns_page) {
     const address = new Address();

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import panel as pn
 import param
@@ -20,6 +20,8 @@ from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
 from trajviz.ui.step.showing import FALLBACK, Showing
 
 _QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
+
+Place: TypeAlias = Callable[[Showing], int | None]  # Picks a step, once there is a run.
 
 
 class Player(Component):
@@ -42,18 +44,18 @@ class StepView(TabView):
     which it does one request at a time, so a dragged slider runs no value that it has passed.
     """
 
-    watches = (*RUN_PARAMETERS, "algorithm", "step", "predict")
+    watches = (*RUN_PARAMETERS, "algorithm", "step", "point", "predict")
 
-    def __init__(self, state: State, **params: Any) -> None:
+    def __init__(self, state: State, opening: Place | None = None, **params: Any) -> None:
         super().__init__(state, **params)
         self._document = visitors_document()
         self._map = step_map()
         self._revision = 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
         self._showing: Showing | None = None
-        self._step: int | None = None  # One that was asked for, and has yet to be sent.
+        self._place = opening  # Where it was asked to go, until the browser has been told.
         self._note_change()
-        self._take(self._order()())
+        first = self._showing = self._order()()
         self._player = Player(
             self._hear,
             opening=as_text(self._answer({})),
@@ -65,6 +67,7 @@ class StepView(TabView):
             min_height=480 if self.fills_page else 560,
             margin=0,
         )
+        self._take(first)  # This may change the state, and so needs the player.
         state.param.watch(self._show_tiles, "basemap")
 
     def __panel__(self) -> Player:
@@ -77,10 +80,11 @@ class StepView(TabView):
     def _note_change(self) -> None:
         state = self.state
         self._revision += 1
-        if state.step is not None:
-            self._step = state.step
+        step, point = state.step, state.point
+        if step is not None or point is not None:
+            self._place = lambda showing: showing.reel.step_at(point or 0) if step is None else step
             with param.discard_events(state):
-                state.step = None
+                state.step = state.point = None
 
     def _order(self) -> Callable[[], Showing]:
         """The making of the run that is chosen now, which is safe on any thread."""
@@ -115,7 +119,7 @@ class StepView(TabView):
             state.dataset = self._edited
 
         def reply() -> None:
-            self._player._send_msg(as_text(self._answer(request)))
+            self._player.send(as_text(self._answer(request)))
 
         if self._showing and self._showing.revision == self._revision:
             reply()
@@ -137,6 +141,6 @@ class StepView(TabView):
     def _answer(self, request: Json) -> Json:
         assert self._showing
         step = None
-        if self._showing.revision == self._revision:
-            step, self._step = self._step, None
+        if self._place and self._showing.revision == self._revision:
+            step, self._place = self._place(self._showing), None
         return self._showing.answer(request, step)

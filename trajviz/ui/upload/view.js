@@ -1,19 +1,19 @@
 // The upload: a button, a drop anywhere on the page, progress, and the reader's report.
 import { html } from "../kit/dom.js";
+import { tell } from "../kit/server.js";
 import { ReadingDialog } from "./dialog.js";
 
 const CHUNK_BYTES = 4 << 20; // Well under the socket's limit for one message, even as base64.
-const FORMATS = "GPX, CSV, xlsx, GeoJSON, KML, TCX, FIT, NMEA, GeoLife or Parquet; also gzipped or in a zip";
 
 export function render({ model }) {
   let [number, content, sent] = [0, null, 0];
-  const dialog = new ReadingDialog((choices) => model.send_msg({ choices }), cancel);
+  const dialog = new ReadingDialog((choices) => tell(model, { choices }), cancel);
   const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
-  const zone = html("label", { class: "zone", title: FORMATS }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
+  const zone = html("label", { class: "zone", title: model.formats }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
   const [meter, doing] = [html("progress", { "aria-label": "Loading" }), html("span")];
   const busy = html("div", { class: "busy" }, doing, meter, html("button", { class: "link", onclick: cancel }, "Cancel"));
   const report = html("ul", { class: "report", role: "status", "aria-label": "What was read" });
-  const reread = html("button", { class: "link", onclick: () => model.send_msg({ reread: true }) }, "Columns and options…");
+  const reread = html("button", { class: "link", onclick: () => tell(model, { reread: true }) }, "Columns and options…");
 
   function show() {
     const reading = model.reading != null;
@@ -30,7 +30,7 @@ export function render({ model }) {
     if (!files.length) return;
     [content, sent] = [new Blob(files), 0];
     dialog.close();
-    model.send_msg({ upload: ++number, files: files.map(({ name, size }) => [name, size]) });
+    tell(model, { upload: ++number, files: files.map(({ name, size }) => [name, size]) });
     picker.value = ""; // Or choosing the same file again would be no change.
     show();
   }
@@ -42,14 +42,14 @@ export function render({ model }) {
     while (sent < Math.min(whole.size, received + 2 * CHUNK_BYTES)) {
       const part = whole.slice(sent, (sent += CHUNK_BYTES));
       sending = sending
-        .then(async () => model.send_msg({ upload, chunk: await part.arrayBuffer() }))
-        .catch(() => upload === number && (cancel(), model.send_msg({ unreadable: true })));
+        .then(async () => tell(model, { upload, chunk: await part.arrayBuffer() }))
+        .catch(() => upload === number && (cancel(), tell(model, { unreadable: true })));
     }
   }
 
   function cancel() {
     [number, content] = [number + 1, null];
-    model.send_msg({ cancel: true });
+    tell(model, { cancel: true });
     show();
   }
 

@@ -11,7 +11,8 @@ from panel.viewable import Viewer
 from trajviz.errors import InputError
 from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
-from trajviz.io.reading import Ambiguous, Choices, Tracks
+from trajviz.io.formats import READABLE
+from trajviz.io.reading import Ambiguous, Choices, Tracks, table_behind
 from trajviz.model.track import plane_of
 from trajviz.plots.wire import Json
 from trajviz.ui.kit.assets import script, styles
@@ -37,6 +38,7 @@ class DropZone(Component):
 
     reading = param.Number(None, doc="The share read so far, or None when nothing is being read.")
     report = param.List(doc="Sentences about the loaded data.")
+    formats = param.String(f"{READABLE}; also gzipped or in a zip")
     can_reread = param.Boolean(False)
     owns_drops = param.Boolean(False, doc="Take files that are dropped anywhere on the page.")
 
@@ -85,7 +87,7 @@ class Upload(Viewer):
                     self._ask({"problem": str(error)})
             case {"reread": True} if self._loaded:
                 self._cancel()
-                self._zone._send_msg({"form": self._form})
+                self._zone.send({"form": self._form})
             case {"unreadable": True}:
                 self._fail("The browser could not open that. If it is a folder, zip it first.")
             case {"cancel": True}:
@@ -107,7 +109,7 @@ class Upload(Viewer):
         except OSError as error:
             self._fail(f"Cannot store {spool.title!r} on the server: {error.strerror}.")
             return
-        self._zone._send_msg({"upload": self._number, "received": spool.received})
+        self._zone.send({"upload": self._number, "received": spool.received})
         if spool.received == spool.size:
             self._read(spool, None)
 
@@ -148,23 +150,23 @@ class Upload(Viewer):
 
     def _ask(self, form: Json) -> None:
         self._stop_reading()
-        self._zone._send_msg({"form": form | {"problem": _in_words(form["problem"])}})
+        self._zone.send({"form": form | {"problem": _in_words(form["problem"])}})
 
     def _load(self, spool: Spool, dataset: Dataset, tracks: Tracks, choices: Choices) -> None:
         if self._loaded and self._loaded is not spool:
             self._loaded.discard()
         self._new, self._loaded, self._dataset = None, spool, dataset
-        found, preview = tracks._table or (choices, None)
+        found, preview = table_behind(tracks) or (choices, None)
         self._form = _form(spool, found, preview, choices)
         self._state.load(dataset)
         give_back_soon()
         self._stop_reading()
-        self._zone._send_msg({"ended": self._number})
+        self._zone.send({"ended": self._number})
 
     def _fail(self, problem: str) -> None:
         self._cancel()
         self._state.problem = _in_words(problem)
-        self._zone._send_msg({"ended": self._number})
+        self._zone.send({"ended": self._number})
 
     def _stop_reading(self) -> None:
         if self._job:

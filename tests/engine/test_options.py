@@ -1,0 +1,39 @@
+"""Every way of giving an option follows the one table."""
+
+import inspect
+
+import pytest
+
+import trajviz
+from trajviz.algorithms.base import Settings
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.options import DEFAULTS, OPTIONS, check_settings, options_of
+
+CALLS = (
+    "simplify trace compare zeta_for Stream save_steps show_steps show_comparison show_experiment"
+)
+
+
+@pytest.mark.parametrize("call", CALLS.split())
+def test_a_public_call_spells_out_each_option_with_its_default(call):
+    parameters = inspect.signature(getattr(trajviz, call)).parameters
+    found = {name: parameters[name].default for name in DEFAULTS if name in parameters}
+    assert found == {option.name: option.default for option in OPTIONS}
+
+
+def test_the_kernels_and_the_registry_know_the_options_by_the_tables_names():
+    assert set(DEFAULTS) <= set(Settings._fields)
+    assert {name for each in ALGORITHMS.values() for name in each.options} == set(DEFAULTS)
+
+
+@pytest.mark.parametrize("option", [o for o in OPTIONS if o.link], ids=lambda option: option.name)
+def test_a_value_survives_being_written_read_and_checked_again(option):
+    settings = check_settings(1, {})
+    text = option.form.text(options_of(settings)[option.name])
+    assert check_settings(1, {option.name: option.form.parse(text)}) == settings
+
+
+def test_a_misspelled_option_is_refused():
+    for call in (trajviz.simplify, trajviz.zeta_for, trajviz.experiments.compression):
+        with pytest.raises(TypeError, match="'gama_m'"):
+            call([(0, 0), (1, 1)], 2, gama_m=1)

@@ -1,0 +1,127 @@
+"""What `simplify` returns."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from trajviz.algorithms.base import Floats, Ints
+from trajviz.errors import InputError
+from trajviz.interop.origin import Origin
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track
+from trajviz.plural import count
+
+
+class _Convertible:
+    """The ways back to other libraries. What came from one returns with its own names and CRS."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas DataFrame with one row a vertex."""
+        return self._convert("frame")
+
+    def to_geodataframe(self) -> Any:
+        """A GeoDataFrame of points, or of lines if the input was one of lines."""
+        return self._convert("geodataframe")
+
+    def _results(self) -> "Sequence[Result]":
+        raise NotImplementedError
+
+    def _convert(self, form: str) -> Any:
+        if not (results := self._results()):
+            raise InputError("There are no results to convert.")
+        origin = results[0]._origin
+        if origin is None or any(result._origin is not origin for result in results):
+            origin = Origin([], is_one=False)
+        return getattr(origin, form)([result._record for result in results])
+
+
+class Result(_Convertible):
+    """A simplified track. Its arrays are worked out when first asked for."""
+
+    def __init__(self, record: Simplified, origin: Origin | None = None) -> None:
+        self._record = record
+        self._origin = origin  # What the input was, if it had to be unpacked.
+
+    @property
+    def xy(self) -> Floats:
+        """(m, 2): the vertices on the plane."""
+        return self._record.xy
+
+    @property
+    def input_xy(self) -> Floats:
+        """(n, 2): the input points on the same plane."""
+        return self._record.input_xy
+
+    @property
+    def indices(self) -> Ints:
+        """(m,): each vertex's input index, or -1 for a made one such as a patch point."""
+        return self._record.indices
+
+    @property
+    def segment_of(self) -> Ints:
+        """(n,): for each input point, the k such that vertices k and k + 1 represent it."""
+        return self._record.segment_of
+
+    @property
+    def track(self) -> Track | None:
+        """The simplified Track, with its times and other columns. None for a bare array.
+
+        The column `interpolated` is true for the points that were made, not kept.
+        """
+        return self._record.track
+
+    @property
+    def report(self) -> list[str]:
+        """For a data frame: a sentence for each thing left out, reordered or assumed."""
+        return list(self._origin.report) if self._origin else []
+
+    def to_shapely(self) -> Any:
+        """A LineString, with z if the track has heights."""
+        return self._convert("lines")[0]
+
+    def to_movingpandas(self) -> Any:
+        """A MovingPandas Trajectory."""
+        return self._convert("trajectories")[0]
+
+    def _results(self) -> "Sequence[Result]":
+        return [self]
+
+    def __len__(self) -> int:
+        """The number of vertices."""
+        return len(self._record)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self._record.algorithm.label} at ζ = {self._record.settings.zeta:g}: "
+            f"{len(self.input_xy):,} points to {len(self):,}>"
+        )
+
+
+class Results(list[Result], _Convertible):
+    """A Result for each of several tracks. `report` says what reading left out or assumed."""
+
+    def __init__(self, results: Iterable[Result] = (), report: Iterable[str] = ()) -> None:
+        super().__init__(results)
+        self.report = list(report)
+
+    def to_shapely(self) -> Any:
+        """A MultiLineString with a part for each result."""
+        return self._convert("multiline")
+
+    def to_movingpandas(self) -> Any:
+        """A MovingPandas TrajectoryCollection."""
+        return self._convert("collection")
+
+    def _results(self) -> Sequence[Result]:
+        return self
+
+    def __repr__(self) -> str:
+        points, kept = sum(len(result.input_xy) for result in self), sum(map(len, self))
+        tracks = count(len(self), "track")
+        return "\n".join([f"<Results for {tracks}: {points:,} points to {kept:,}>", *self.report])
+
+
+def record_of(result: Result) -> Simplified:
+    """The plain data behind a result, which is what the rest of trajviz works with."""
+    return result._record

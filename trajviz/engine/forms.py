@@ -1,0 +1,80 @@
+"""How people give an option's value: in a flag, in a link, or with a control.
+
+`parse` turns text into the value that Python takes, or raises a ValueError that says what would do.
+`text` goes back.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+
+def exact(number: float) -> str:
+    """The shortest text that gives a number back."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def choice(text: str, choices: Collection[str]) -> str:
+    """The text, if it is one of the choices."""
+    if text not in choices:
+        raise ValueError(f"one of {', '.join(choices)}")
+    return text
+
+
+@dataclass(frozen=True)
+class Number:
+    """From `low` to `high`, in people's unit. `take` turns that into Python's, and `give` back."""
+
+    low: float
+    high: float
+    unit: str
+    symbol: str
+    take: Callable[[float], float] = float
+    give: Callable[[float], float] = float
+
+    def shown(self, value: float) -> float:
+        """In people's unit, without the conversion's rounding."""
+        return round(self.give(value), 12)
+
+    def parse(self, text: str) -> float:
+        try:
+            if self.low <= (number := float(text)) <= self.high:
+                return self.take(number)
+        except ValueError:
+            pass
+        raise ValueError(f"{self.low:g} to {self.high:g} {self.unit}")
+
+    def text(self, value: float) -> str:
+        return exact(self.shown(value))
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of some words, each with a label."""
+
+    labels: Mapping[str, str]
+
+    def parse(self, text: str) -> str:
+        return choice(text, self.labels)
+
+    def text(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Any of the numbers from 1 up, each with a name and a hint."""
+
+    members: Mapping[int, tuple[str, str]]
+
+    def parse(self, text: str) -> frozenset[int]:
+        chosen = set() if text in ("none", "") else set(text.split(","))
+        if not chosen <= set(map(str, self.members)):
+            raise ValueError(f"numbers from 1 to {len(self.members)} with commas between, or none")
+        return frozenset(map(int, chosen))
+
+    def text(self, value: Any) -> str:
+        return ",".join(map(str, sorted(value))) or "none"
+
+
+Form: TypeAlias = Number | Choice | Subset

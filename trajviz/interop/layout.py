@@ -1,0 +1,18 @@
+"""The keywords that say how to read a data frame."""
+
+from collections.abc import Hashable
+from typing import Any, TypedDict
+
+
+class Layout(TypedDict, total=False):
+    """How to read a data frame, in the words of `read`. What is left unsaid is found out."""
+
+    lon: Hashable
+    lat: Hashable
+    x: Hashable
+    y: Hashable
+    time: Hashable
+    track_id: Hashable
+    crs: Any
+    day_first: bool | None
+    split_gap: float | None

@@ -1,0 +1,260 @@
+"""The measures, each declared once. `compare`, the command and the app follow `MEASURES`."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Algorithm
+from trajviz.engine.simplifiers import Check, carry_on
+from trajviz.measure import metrics
+from trajviz.measure.summary import RunSummary
+from trajviz.model.result import Simplified
+
+Row: TypeAlias = dict[str, Any]
+Figure: TypeAlias = Callable[[RunSummary, Check], float]
+
+YARDSTICKS = ("dp", "optimal")  # Each has a measure `share_of_…`, which takes a run of its own.
+
+
+class Unit(NamedTuple):
+    """A kind of figure: its column's type, and how the command prints it."""
+
+    name: str
+    dtype: str
+    layout: str
+
+
+COUNT = Unit("count", "Int64", "{:,.0f}")
+NUMBER = Unit("number", "float64", "{:,.1f}")
+LENGTH = Unit("length", "float64", "{:,.2f}")
+RATIO = Unit("ratio", "float64", "{:.2%}")
+SHARE = Unit("share", "float64", "{:.0%}")
+SECONDS = Unit("seconds", "float64", "{:.5f}")
+
+
+class Measure(NamedTuple):
+    """A column. In the app, neighbours of one `group` share a heading."""
+
+    name: str
+    unit: Unit
+    label: str
+    meaning: str
+    of: Figure | None
+    group: str = ""
+    brief: str = ""  # Its heading in the command's table, if it is there.
+    when: Literal["always", "budget", "timed", "never"] = "always"  # The app shows it.
+    is_quick: bool = False  # It takes no pass over the points.
+    is_bounded: bool = False  # A length should stay within ζ, and a count at 0.
+    concerns: Callable[[Algorithm], bool] = lambda algorithm: True
+
+
+def _total(count: Callable[[Simplified], int]) -> Figure:
+    return lambda run, check: int(run.each(count, check).sum())
+
+
+def _mean(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
+    """`errors` gives a track's sum and its largest. Every point weighs the same."""
+    return lambda run, check: float(run.each(errors, check)[:, 0].sum() / run.points)
+
+
+def _largest(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
+    return lambda run, check: float(np.fmax.reduce(run.each(errors, check)[:, 1]))
+
+
+def _sum_and_largest(errors: np.ndarray | None) -> tuple[float, float]:
+    return (math.nan, math.nan) if errors is None else (errors.sum(), np.fmax.reduce(errors))
+
+
+def _to_line(result: Simplified) -> tuple[float, float]:
+    return _sum_and_largest(metrics.errors(result, "line"))
+
+
+def _to_segment(result: Simplified) -> tuple[float, float]:
+    return _sum_and_largest(metrics.errors(result, "segment"))
+
+
+def _in_time(result: Simplified) -> tuple[float, float]:
+    return _sum_and_largest(metrics.synchronous_errors(result))
+
+
+MEASURES = (
+    Measure(
+        "zeta",
+        LENGTH,
+        "ζ",
+        "The error bound at which this algorithm meets the budget. Smaller is better.",
+        lambda run, _: run.zeta,
+        is_quick=True,
+        when="budget",
+    ),
+    Measure(
+        "points",
+        COUNT,
+        "Input",
+        "How many points the input has.",
+        lambda run, _: run.points,
+        is_quick=True,
+        when="never",
+    ),
+    Measure(
+        "kept_points",
+        COUNT,
+        "Points",
+        "How many points the output has: at most the budget.",
+        lambda run, _: run.segments + len(run.results),
+        is_quick=True,
+        when="budget",
+        brief="kept",
+    ),
+    Measure(
+        "segments",
+        COUNT,
+        "Segments",
+        "How many straight pieces the output has. Fewer is better.",
+        lambda run, _: run.segments,
+        is_quick=True,
+    ),
+    Measure(
+        "compression_ratio",
+        RATIO,
+        "Ratio",
+        "The compression ratio: output segments as a share of input points. Lower is better.",
+        lambda run, _: run.segments / run.points,
+        is_quick=True,
+        brief="ratio",
+    ),
+    Measure(
+        "share_of_dp",
+        SHARE,
+        "DP's",
+        "Segments as a share of what Douglas–Peucker (DP) needs at this ζ. Under 100% beats it.",
+        None,
+        group="Share of",
+        brief="of DP",
+    ),
+    Measure(
+        "share_of_optimal",
+        SHARE,
+        "Optimum",
+        "Against the fewest segments that join input points and keep all within ζ. Made corners "
+        "and the line rule can beat it. A dash: too slow to find.",
+        None,
+        group="Share of",
+    ),
+    Measure(
+        "mean_line_error",
+        LENGTH,
+        "Mean",
+        "How far the average point is from the endless line through its segment.",
+        _mean(_to_line),
+        group="Error to line",
+    ),
+    Measure(
+        "max_line_error",
+        LENGTH,
+        "Largest",
+        "The worst distance to the endless line through a segment: what the paper keeps within ζ.",
+        _largest(_to_line),
+        group="Error to line",
+    ),
+    Measure(
+        "mean_segment_error",
+        LENGTH,
+        "Mean",
+        "How far the average point is from the segment that stands for it.",
+        _mean(_to_segment),
+        group="Error to segment",
+        brief="mean error",
+    ),
+    Measure(
+        "max_segment_error",
+        LENGTH,
+        "Largest",
+        "The worst distance from a point to its own segment. It can pass ζ where a track turns "
+        "back, though another segment may be near.",
+        _largest(_to_segment),
+        group="Error to segment",
+    ),
+    Measure(
+        "max_deviation",
+        LENGTH,
+        "Largest",
+        "The furthest any point is from its track's whole output: the error you would see.",
+        lambda run, check: float(run.deviations(check).heights.max()),
+        group="True deviation",
+        brief="max deviation",
+        is_bounded=True,
+    ),
+    Measure(
+        "points_over_zeta",
+        COUNT,
+        "Over ζ",
+        "How many points are further than ζ from every segment. The maps mark them with ×.",
+        lambda run, check: len(run.deviations(check).strays),
+        group="True deviation",
+        brief="over zeta",
+        is_bounded=True,
+    ),
+    Measure(
+        "max_sync_error",
+        LENGTH,
+        "Error in time",
+        "The largest time-synchronous error: how far a fix is from where the output puts you at "
+        "that moment. None of these algorithms bounds it.",
+        _largest(_in_time),
+        when="timed",
+    ),
+    Measure(
+        "anomalous_segments",
+        COUNT,
+        "Anomalous",
+        "Output segments that stand for no point but their own end, and so save nothing.",
+        _total(metrics.anomalous_segments),
+    ),
+    Measure(
+        "patches",
+        COUNT,
+        "Patches",
+        "Corners that OPERB-A made up between two fixes. Each saves a segment.",
+        _total(metrics.patches),
+        concerns=lambda algorithm: algorithm.patches,
+    ),
+    Measure(
+        "distances_per_point",
+        NUMBER,
+        "Distances a point",
+        "Distance computations for each input point, counted as it runs. One pass keeps this "
+        "small on any track.",
+        lambda run, _: sum(result.distances for result in run.results) / run.points,
+        is_quick=True,
+    ),
+    Measure(
+        "seconds",
+        SECONDS,
+        "Run time",
+        "The simplification alone, without reading, projecting or compiling. It varies a little.",
+        lambda run, _: metrics.run_time(*run.results),
+        brief="seconds",
+    ),
+)
+COLUMNS = {"algorithm": "string", **{m.name: m.unit.dtype for m in MEASURES}, "problem": "string"}
+
+
+def figures(run: RunSummary, check: Check = carry_on, *, quick: bool = False) -> Row:
+    """The columns that need no other run; with `quick`, those known as soon as it has run."""
+    row: Row = {"algorithm": run.algorithm, "zeta": run.zeta, "problem": run.problem}
+    for measure in () if run.problem else MEASURES:
+        if measure.of and (measure.is_quick or not quick):
+            if measure.name not in run.measured:
+                check()
+                run.measured[measure.name] = measure.of(run, check)
+            row[measure.name] = run.measured[measure.name]
+    return row
+
+
+def as_frame(rows: Iterable[Row]) -> pd.DataFrame:
+    """Rows as a table that has every column, in order."""
+    return pd.DataFrame(list(rows), columns=list(COLUMNS)).astype(COLUMNS)
