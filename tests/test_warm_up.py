@@ -14,6 +14,7 @@ from trajviz.explain.frames import STEPPABLE
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.playground.drawing import drawing_of
 from trajviz.ui.experiments.view import ExperimentsView
+from trajviz.ui.export.view import ExportView
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.step.view import StepView
 from trajviz.warm_up import warm_up
@@ -37,6 +38,10 @@ for data in (long, Dataset.from_sample("ships_ny_harbor"), drawn):
         StepView(state)._answer(asked | {"point": 1, "verdict": ""})
     CompareView(state, algorithms=list(ALGORITHMS), budget="50%").table()
     CompareView(state, algorithms=list(ALGORITHMS), replay=True)
+for name in ("ride_ardennes", "flight_florida"):
+    export = ExportView(State(Dataset.from_sample(name)))
+    for wish in ("times", "heights"):
+        export._hear({"wish": wish, "value": True})
 ExperimentsView(State(Dataset.from_sample("car_denver")))
 print(*sorted(compiled() - before), sep="\\n")
 """

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 # Each name is imported when first used, so that the command line can start without NumPy.
 _HOMES = {
     "Ambiguous": "io.reading",
+    "GeoStream": "engine.geo_stream",
     "InputError": "errors",
     "Result": "api.result",
     "Results": "api.result",
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from trajviz.api.trace import trace as trace
     from trajviz.api.write import write as write
     from trajviz.api.zeta_for import zeta_for as zeta_for
+    from trajviz.engine.geo_stream import GeoStream as GeoStream
     from trajviz.engine.stream import Stream as Stream
     from trajviz.errors import InputError as InputError
     from trajviz.io.reading import Ambiguous as Ambiguous

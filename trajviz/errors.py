@@ -5,5 +5,9 @@ class InputError(ValueError):
     """Input that cannot be used. The message quotes the value and says what to do."""
 
 
-class TooMuchWork(InputError):
+class Refused(InputError):
+    """This algorithm will not run on this track as asked, though another may."""
+
+
+class TooMuchWork(Refused):
     """An algorithm that is quadratic at worst would take too long on this track."""

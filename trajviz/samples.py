@@ -119,6 +119,12 @@ def load_sample(name: str) -> list[Track]:
     if "x" in table:
         return [Track.planar(table["x"], table["y"], name=name)]
     return [
-        Track(rows["lon"], rows["lat"], rows.get("time"), str(track_id))
+        Track(
+            rows["lon"],
+            rows["lat"],
+            rows.get("time"),
+            str(track_id),
+            columns=rows.filter(["elevation"]),
+        )
         for track_id, rows in table.groupby("track_id", sort=False)
     ]

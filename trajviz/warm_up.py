@@ -8,7 +8,7 @@ from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
-from trajviz.measure import metrics
+from trajviz.measure.table import changes_of
 from trajviz.model.track import Track
 from trajviz.plots.detail import cut_line
 
@@ -17,14 +17,15 @@ from trajviz.plots.detail import cut_line
 def warm_up() -> None:
     """Run each algorithm once. Numba keeps the machine code on disk for later processes."""
     points = [(0.0, 0.0), (10.0, 10.0), (20.0, 0.0)]
-    for name in ALGORITHMS:
-        simplify(points, 1.0, algorithm=name)
-        trace(points, 1.0, algorithm=name)
+    track = Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2], columns={"elevation": [0, 9, 0]})
+    for name, algorithm in ALGORITHMS.items():
+        for distance in algorithm.distances:
+            simplify(track, 1.0, algorithm=name, distance=distance)
+            trace(track, 1.0, algorithm=name, distance=distance)
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
-    timed = record_of(simplify(Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2]), 1.0))
-    metrics.deviations(timed)
-    metrics.synchronous_errors(timed)
+    timed = record_of(simplify(track, 1.0))
+    changes_of([timed])
     cut_line(timed.input_xy, [0, 0, 20, 20], most=2)
 
 

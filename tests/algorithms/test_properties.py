@@ -8,19 +8,28 @@ import pytest
 import shapely
 from measure import plane_errors
 from numpy.testing import assert_array_equal
-from shapes import DISTANCES, OPTIMIZATION_SETS, STREAMING, TRACKS, ZETA, settings_of, wanders
+from shapes import (
+    DISTANCES,
+    OPTIMIZATION_SETS,
+    STREAMING,
+    TRACKS,
+    UNTIMED,
+    ZETA,
+    settings_of,
+    wanders,
+)
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
 
 each_distance = pytest.mark.parametrize("distance", DISTANCES)
-each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
+each_algorithm = pytest.mark.parametrize("algorithm", UNTIMED)
 
 
 def assert_sound(points, zeta, distance, **options):
     result = trajviz.simplify(points, zeta, distance=distance, **options)
     points, kept = np.asarray(points, float), result.indices >= 0
-    measure = distance if "distance" in ALGORITHMS[options["algorithm"]].options else "segment"
+    measure = ALGORITHMS[options["algorithm"]].rule_for(distance)
     errors = plane_errors(points, result.xy, result.segment_of, measure)
     assert errors.max() <= zeta * (1 + 1e-9), options
     assert (result.indices[0], result.indices[-1]) == (0, len(points) - 1), options
@@ -128,6 +137,7 @@ SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)]
         pytest.param([(0, 0), (500, 1)], 2, id="two far points"),
         pytest.param([(3, 4)] * 50, 2, id="all equal"),
         pytest.param([(0, 0)] * 3 + [(50, 0)] * 3 + [(100, 0)], 2, id="repeats"),
+        pytest.param([(0, 0), (0, 100), (0, 100)], 2, id="a repeated last point"),
         pytest.param(SQUARE, 5, id="closed loop"),
         pytest.param(
             [(0, 0), *np.random.default_rng(0).uniform((99, -1), (101, 1), (3000, 2)), (200, 0)],
@@ -138,3 +148,14 @@ SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)]
 )
 def test_a_degenerate_track_gets_the_plain_answer(algorithm, distance, points, vertices):
     assert len(assert_sound(points, ZETA, distance, algorithm=algorithm)) == vertices
+
+
+@each_algorithm
+@each_distance
+def test_a_repeated_last_point_is_kept_once(algorithm, distance):
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        points = 1000 + rng.normal(0, rng.choice([3, 10, 30]), (rng.integers(2, 12), 2)).cumsum(0)
+        points = np.vstack([points, points[-1:].repeat(rng.integers(1, 4), axis=0)])
+        result = assert_sound(points, ZETA, distance, algorithm=algorithm)
+        assert result.xy[-2].tolist() != result.xy[-1].tolist()

@@ -17,6 +17,7 @@ CORNER = Track.planar([14, 14, 50], [3, 50, 50])  # It starts on the point that 
 
 def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
     row = compare([OVERSHOOT, TIMED, CORNER], 4, algorithms=["dp"], distance="line").iloc[0]
+    lengths = sum(np.hypot(np.diff(t.x), np.diff(t.y)).sum() for t in (OVERSHOOT, TIMED, CORNER))
     assert row.drop(["algorithm", "problem", "seconds"]).to_dict() == pytest.approx(
         {
             "zeta": 4,
@@ -33,10 +34,17 @@ def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
             "max_deviation": 5,
             "points_over_zeta": 1,
             "max_sync_error": 5,
+            "max_excursion": 0,
+            "length_change": (10 + 100 + 83) / lengths - 1,
+            "climb_change": np.nan,
+            "max_elevation_error": np.nan,
+            "stopped_seconds": 0,
+            "stopped_seconds_before": 0,
             "anomalous_segments": 1,
             "patches": 0,
             "distances_per_point": (2 + 1 + 1) / 10,
-        }
+        },
+        nan_ok=True,
     )
     assert (row.algorithm, row.problem) == ("dp", "")
     assert row.seconds > 0
@@ -53,7 +61,7 @@ def test_rows_follow_the_algorithms_and_the_options_reach_them():
 
 
 def test_every_algorithm_measures_a_track_of_one_point():
-    table = compare(Track([5], [50]), algorithms=ALGORITHMS)
+    table = compare(Track([5], [50], time=[0]), algorithms=ALGORITHMS)
     assert table.segments.tolist() == table.max_deviation.tolist() == [0] * len(ALGORITHMS)
     assert table.share_of_dp.isna().all()
 

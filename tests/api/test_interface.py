@@ -44,7 +44,7 @@ def test_a_bad_option_is_quoted(call, options, message):
         ([(0, 0), (1, 1), (-math.inf, 0)], "point 2 is -inf"),
         (np.ma.masked_equal([(0, 0), (1, 9)], 9), "point 1 is nan"),
         ([(0, 0), (1e200, 0)], "outside"),
-        ([(0, 0, 0)], r"shape \(1, 3\)"),
+        ([(0, 0, 0, 0)], r"shape \(1, 4\)"),
         ([("a", "b")], "must be numbers"),
     ],
 )

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import records
 from numpy.testing import assert_array_equal
+from shapes import UNTIMED
 
 import trajviz
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine import batches
 
 
@@ -29,7 +29,7 @@ def assert_as_one_by_one(tracks, **options):
         assert_array_equal(result.input_xy, alone.input_xy)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNTIMED)
 def test_arrays_and_tracks_give_what_they_give_alone(arrays, algorithm):
     assert_as_one_by_one(arrays, algorithm=algorithm, distance="line")
     assert_as_one_by_one([trajviz.Track(*(xy.T / 1e5)) for xy in arrays], algorithm=algorithm)
@@ -63,7 +63,7 @@ def test_an_arrays_result_has_a_track_and_outlives_a_change_to_the_array(arrays)
     [
         ([(0, 0), (1, np.nan)], "point 1 is nan"),
         ([(0, 0), (1, 1), (-1e99, 0)], "point 2 is -1e.99, outside"),
-        ([(0, 0, 0)], r"shape \(1, 3\)"),
+        ([(0, 0, 0, 0)], r"shape \(1, 4\)"),
         (np.empty((0, 2)), "no points"),
     ],
 )

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from shapes import UNTIMED
 
 import trajviz
 from trajviz import Track
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.zeta_for import zeta_for
 from trajviz.engine.budget import points_allowed, search
 
@@ -23,7 +23,7 @@ def test_a_collection_shares_one_budget():
     assert [zeta_for(tracks, most, algorithm="dp") for most in (8, 7, 6)] == [3, 20, 70]
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNTIMED)
 @pytest.mark.parametrize("most", [2, 40, 300])
 def test_the_answer_meets_the_budget_and_a_much_smaller_zeta_does_not(algorithm, most):
     tracks = trajviz.load_sample("mtb_obiszow")

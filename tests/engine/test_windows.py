@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import records
+from shapes import with_clock
 
 import trajviz
 from trajviz.engine import windows
@@ -16,6 +17,8 @@ OPTIONS = {"distance": "line", "gamma_m": 1.0, "optimizations": None}
 def test_any_slice_and_the_kept_columns_equal_the_whole_trace(monkeypatch, algorithm, sample, zeta):
     monkeypatch.setattr(windows, "WINDOW", 7)
     (track,) = trajviz.load_sample(sample)
+    if track.time is None:
+        track = trajviz.Track(track.lon, track.lat, with_clock(track))
     whole = records.trace(track, zeta, algorithm=algorithm, **OPTIONS)
     lazy = windows.trace_briskly(track, zeta, algorithm=algorithm, **OPTIONS)
     assert len(lazy) == len(whole)

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from shapes import UNTIMED, timed
 
 import trajviz
 from trajviz import InputError, Track, experiments
@@ -49,7 +50,9 @@ def test_the_largest_error_is_the_true_one_of_the_worst_track():
 
     assert measured("line") == [[2, 2 / 6, 30, 1]]
     assert measured("segment") == [[3, 3 / 6, 6, 0]]
-    assert list(experiments.size_against_error(TENT, [10]).algorithm) == list(ALGORITHMS)
+    assert list(experiments.size_against_error(TENT, [10]).algorithm) == UNTIMED
+    in_time = experiments.size_against_error(timed(TENT), [10], distance="time")
+    assert list(in_time.algorithm) == ["dp", "opw", "optimal", "cised-s", "cised-w"]
 
 
 def test_the_average_error_counts_every_point():

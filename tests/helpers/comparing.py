@@ -1,6 +1,7 @@
 """Drives the Compare tab, and reads what it shows."""
 
 import re
+from contextlib import contextmanager
 
 import numpy as np
 import pyproj
@@ -43,6 +44,13 @@ def figures(page, key):
 
 def press(page, name):
     page.get_by_role("button", name=name).click()
+
+
+@contextmanager
+def all_measures(page):
+    press(page, "All measures")
+    yield
+    press(page, "Fewer measures")
 
 
 def tick(page, **algorithms):

@@ -37,3 +37,62 @@ def ground_errors(track, simplified, segment_of):
         closer = gap(near) < gap(far)
         low, high = np.where(closer, low, near), np.where(closer, far, high)
     return gap(low)
+
+
+def _shares(times, vertex_times, segment_of):
+    """How far through its segment each fix is, by the clock. NaN on a segment of no duration."""
+    starts, ends = own_segments(vertex_times, segment_of)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = np.where(ends > starts, (times - starts) / (ends - starts), np.nan)
+    assert (starts <= times).all()
+    assert (times <= ends).all()
+    return shares
+
+
+def timed_errors(track, simplified, segment_of):
+    """Each fix's distance from where its segment is at its time: on the plane, or the ellipsoid."""
+    shares = _shares(track.time, simplified.time, segment_of)
+    vertices, steady = np.column_stack([simplified.x, simplified.y]), np.nan_to_num(shares)
+    starts, ends = own_segments(vertices, segment_of)
+    if track.is_planar:
+        points = np.column_stack([track.x, track.y])
+        errors = np.hypot(*(starts + steady[:, None] * (ends - starts) - points).T)
+        in_space = plane_errors(points, vertices, segment_of, "segment")
+    else:
+        azimuth, _, length = GEOD.inv(*starts.T, *ends.T)
+        lon, lat, _ = GEOD.fwd(*starts.T, azimuth, steady * length)
+        errors = GEOD.inv(lon, lat, track.lon, track.lat)[2]
+        in_space = ground_errors(track, simplified, segment_of) if np.isnan(shares).any() else 0
+    return np.where(np.isnan(shares), in_space, errors)
+
+
+def value_errors(track, simplified, segment_of, indices, column, *, timed):
+    """For each dropped fix with a value: how far off its segment is. Infinite if it has none."""
+    starts, ends = own_segments(np.column_stack([simplified.x, simplified.y]), segment_of)
+    if track.is_planar:
+        to_fix = (np.column_stack([track.x, track.y]) - starts) @ [1, 1j]
+        to_end = (ends - starts) @ [1, 1j]
+    else:
+        bearings = (GEOD.inv(*starts.T, *place) for place in ((track.lon, track.lat), ends.T))
+        to_fix, to_end = (far * np.exp(1j * np.radians(way)) for way, _, far in bearings)
+    shares = np.divide(to_fix, to_end, out=0 * to_fix, where=to_end != 0).real.clip(0, 1)
+    if timed:
+        by_clock = _shares(track.time, simplified.time, segment_of)
+        shares = np.where(np.isnan(by_clock), shares, by_clock)
+    values = track.columns[column].to_numpy(float)
+    first, last = own_segments(simplified.columns[column].to_numpy(float), segment_of)
+    errors = np.nan_to_num(np.abs(first + shares * (last - first) - values), nan=np.inf)
+    return errors[~np.isnan(values) & ~np.isin(np.arange(len(values)), indices)]
+
+
+def distances_to_track(track, x, y):
+    """How far some places are from the nearest part of a track's line."""
+    if track.is_planar:
+        line = shapely.LineString(np.column_stack([track.x, track.y]).repeat(2, axis=0))
+        return shapely.distance(shapely.points(x, y), line)
+    found = []
+    for lon, lat in zip(x, y, strict=True):  # On a plane that is true to distances from the place.
+        way, _, far = GEOD.inv(np.full(len(track), lon), np.full(len(track), lat), track.x, track.y)
+        xy = far[:, None] * np.column_stack([np.sin(np.radians(way)), np.cos(np.radians(way))])
+        found.append(shapely.LineString(xy.repeat(2, axis=0)).distance(shapely.Point(0, 0)))
+    return np.array(found)

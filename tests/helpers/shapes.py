@@ -4,13 +4,16 @@ from itertools import combinations
 
 import numpy as np
 
+import trajviz
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
 
 ZETA = 10.0
 DISTANCES = ("line", "segment")
 OPTIMIZATION_SETS = [chosen for size in range(6) for chosen in combinations(range(1, 6), size)]
-STREAMING = [name for name, entry in ALGORITHMS.items() if isinstance(entry.run, OnePass)]
+# Those that need no times. tests/engine/test_promises.py takes them all, on tracks that have times.
+UNTIMED = [name for name, entry in ALGORITHMS.items() if not entry.needs_times]
+STREAMING = [name for name in UNTIMED if isinstance(ALGORITHMS[name].run, OnePass)]
 
 
 def wanders(seed, count=120):
@@ -44,3 +47,31 @@ def settings_of(algorithm):
         for chosen in (OPTIMIZATION_SETS if "optimizations" in heeds else [None])
         for gamma_m in ((0, np.pi / 3) if "gamma_m" in heeds else [np.pi / 3])
     ]
+
+
+def with_clock(points, seed=0):
+    """Times for some points: 1 to 5 s apart, with one in six repeated and a few long gaps."""
+    rng, count = np.random.default_rng(seed), len(points)
+    gaps = rng.integers(1, 6, count) * (rng.random(count) > 1 / 6) + 600 * (
+        rng.random(count) < 0.01
+    )
+    return 1.7e9 + gaps.cumsum()
+
+
+def timed(points, seed=0):
+    """A planar track with such times."""
+    return trajviz.Track.planar(*np.transpose(points), with_clock(points, seed))
+
+
+# At ζ = 10, Sleeve makes a vertex 10.4 from this track.
+SLEEVE_STRAYS = [
+    (0, 0),
+    (20, 20),
+    (0, 25),
+    (-15, 15),
+    (-25, -5),
+    (-30, 15),
+    (-40, 10),
+    (-35, -5),
+    (-45, -10),
+]

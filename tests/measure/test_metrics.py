@@ -3,6 +3,7 @@ import pytest
 import records
 import shapely
 from measure import GEOD, plane_errors
+from shapes import UNTIMED
 
 import trajviz
 from trajviz.algorithms.base import Algorithm
@@ -81,7 +82,7 @@ def test_run_time_is_the_best_of_the_runs_that_fit_its_budget(monkeypatch, durat
     assert metrics.run_time(result) == pytest.approx(best)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNTIMED)
 def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
     points = np.random.default_rng(5).normal(size=(3000, 2)).cumsum(axis=0)
     result = by_line(points, 2, algorithm)
@@ -118,7 +119,7 @@ def timed(points, seconds, zeta, algorithm="dp"):
         ([0, 1, 9, 10], [0, 5, 20, 0]),  # The output is at x = 10 and 90.
         ([0, "NaT", 9, 10], [0, np.nan, 20, 0]),
         ([0, 1, -5, 10], [0, 5, 70, 0]),  # Before its segment starts, the output waits there.
-        ([7, 7, 7, 7], [0, np.hypot(100 / 3 - 14, 3), 70 - 200 / 3, 0]),  # Evenly, by index.
+        ([7, 7, 7, 7], [0, 3, 0, 0]),  # With no duration, it is to the segment.
     ],
 )
 def test_a_synchronous_error_is_to_where_the_output_is_at_that_time(seconds, expected):

@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 import records
+from shapes import STREAMING, UNTIMED, timed
 
 import trajviz
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.measure.replay import MOST_STOPS, progress, stops_of
 
-ONE_PASS = [name for name, algorithm in ALGORITHMS.items() if isinstance(algorithm.run, OnePass)]
 WALK = np.random.default_rng(5).normal(2, 9, (150, 2)).cumsum(axis=0)
 
 
@@ -16,7 +15,7 @@ def replayed(data, name, zeta=10):
     return result, progress(result, stops_of(len(result.input_xy)))
 
 
-@pytest.mark.parametrize("name", ONE_PASS)
+@pytest.mark.parametrize("name", STREAMING)
 def test_a_one_pass_algorithm_has_output_what_its_stream_has_returned(name):
     _, counts = replayed(WALK, name)
     stream = trajviz.Stream(10, algorithm=name)
@@ -48,7 +47,7 @@ def test_dp_does_nothing_before_the_last_point():
     assert counts.distances.tolist() == [0] * 149 + [result.distances]
 
 
-@pytest.mark.parametrize("name", ALGORITHMS)
+@pytest.mark.parametrize("name", UNTIMED)
 @pytest.mark.parametrize("points", [1, 2, 3, 150])
 def test_fewer_stops_give_the_same_counts_and_the_last_is_the_result(name, points):
     result, every = replayed(WALK[:points], name)
@@ -85,3 +84,11 @@ def test_a_long_track_has_few_stops_and_no_trace_is_recorded(monkeypatch):
     assert set(calls) == {(1, False), (50, False), (51, False)}
     stream = trajviz.Stream(10, algorithm="fbqs")
     assert counts.vertices[1234] == len(stream.push(*points[: stops[1234]].T))
+
+
+@pytest.mark.parametrize("name", ["cised-s", "cised-w"])
+def test_a_timed_algorithm_has_output_what_its_stream_has_returned(name):
+    track, stream = timed(WALK), trajviz.Stream(10, algorithm=name)
+    returned = np.cumsum([len(stream.push(*fix)) for fix in zip(*WALK.T, track.time, strict=True)])
+    returned[-1] += len(stream.close())
+    assert replayed(track, name)[1].vertices.tolist() == returned.tolist()

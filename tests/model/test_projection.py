@@ -5,9 +5,9 @@ import pyproj
 import pytest
 from measure import GEOD, ground_errors
 from numpy.testing import assert_array_equal
+from shapes import UNTIMED
 
 import trajviz
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.model.track import plane_of
 
 
@@ -41,7 +41,7 @@ TRACKS = {
 }
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNTIMED)
 @pytest.mark.parametrize("place", TRACKS)
 def test_the_bound_holds_on_the_ground_and_kept_points_are_exact(algorithm, place):
     track, zeta = TRACKS[place]

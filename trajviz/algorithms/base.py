@@ -30,8 +30,11 @@ class Settings(NamedTuple):
 
     zeta: float
     gamma_m: float
+    max_patch: float | None
     distance: str
     optimizations: frozenset[int]
+    within: tuple[tuple[str, float], ...]  # Columns, each with its tolerance.
+    keep: Any  # The engine cuts the track at these fixes, so no algorithm need know of them.
     # (x, y, radius): the disc where the plane is true to the ground. Made vertices stay in it.
     room: tuple[float, float, float] = (0.0, 0.0, math.inf)
     # An algorithm that is quadratic at worst gives up once it has measured more than this.
@@ -41,6 +44,15 @@ class Settings(NamedTuple):
     def to_segment(self) -> bool:
         """Whether error is measured to the finite segment, not to its whole line."""
         return self.distance != "line"
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether error is measured to where the output is at a fix's own time."""
+        return self.distance == "time"
+
+
+# The ways to measure error. Each promises all that those before it do.
+DISTANCES = ("line", "segment", "time")
 
 
 class Verdict(IntEnum):
@@ -101,7 +113,11 @@ class Look(NamedTuple):
 
 @dataclass(frozen=True)
 class Algorithm:
-    """An entry of the registry."""
+    """An entry of the registry.
+
+    The `points` that it runs on have a row a fix: x, y, then seconds if the settings are timed,
+    then a value for each column of `within`.
+    """
 
     name: str
     label: str
@@ -110,6 +126,8 @@ class Algorithm:
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
     most_points: int | None = None
     run_packed: RunPacked | None = None  # Quicker than `run` on many short tracks.
+    distances: tuple[str, ...] = ("line", "segment")  # The ways that it can measure.
+    makes_points: bool = False  # Whether a vertex may be other than a recorded fix.
     about: str = ""
     look: Look = Look("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009
 
@@ -117,6 +135,16 @@ class Algorithm:
     def patches(self) -> bool:
         """Whether the points that it makes are patch points."""
         return "gamma_m" in self.options
+
+    @property
+    def needs_times(self) -> bool:
+        """Whether it measures in time, whatever it is asked."""
+        return self.distances == ("time",)
+
+    def rule_for(self, distance: str) -> str | None:
+        """Its loosest way of measuring that keeps the promise of `distance`, if it has one."""
+        enough = DISTANCES[DISTANCES.index(distance) :]
+        return next((rule for rule in enough if rule in self.distances), None)
 
 
 def join_records(parts: list[Records]) -> Records:

@@ -1,6 +1,7 @@
 """Douglas-Peucker: split a chord at the point furthest from it, until none is further than ζ.
 
-Douglas and Peucker, The Canadian Cartographer 10(2), 1973.
+Douglas and Peucker, The Canadian Cartographer 10(2), 1973. Measured in time it is TD-TR
+(Meratnia and de By, EDBT 2004).
 """
 
 import math
@@ -21,9 +22,11 @@ from trajviz.algorithms.base import (
 )
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq, scaled_distance_sq
+from trajviz.algorithms.rule import Rule, rule_of, worst_between
 
 # A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
-# `waiting` counts the other chords still to do.
+# `waiting` counts the other chords still to do. With `within`, `distance` is ζ times the greatest
+# multiple of any tolerance.
 STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point waiting", floats="distance")
 
 _BLOCK = 32  # Points that are measured together, with the processor's vector instructions.
@@ -76,6 +79,7 @@ def _split(
     most_distances: int,
     vertices: Records,
     steps: Records | None,
+    rule: Rule | None,
 ) -> tuple[int, int, int]:
     """Work from left to right. The ends of the chords still to do are a stack."""
     flat, ends = points.reshape(points.size), np.empty(len(points), np.int64)
@@ -84,9 +88,13 @@ def _split(
     first, emitted, logged, distances = 0, 1, 0, 0
     while waiting > 0 and distances <= most_distances:
         last = ends[waiting - 1]
-        furthest, most_sq = _furthest(points, flat, first, last, to_segment)
+        if rule is None:
+            furthest, most_sq = _furthest(points, flat, first, last, to_segment)
+            too_far = most_sq > zeta * zeta
+        else:
+            furthest, most = worst_between(points, first, last, rule)
+            too_far, most_sq = most > 1.0, (most * zeta) ** 2
         distances += last - first - 1
-        too_far = most_sq > zeta * zeta
         if steps is not None:
             step = steps[logged]
             step.point, step.start_point, step.end_point = furthest, first, last
@@ -113,7 +121,13 @@ def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     vertices = np.empty(len(points), VERTEX)
     steps = np.zeros(2 * len(points), STEP) if record else None
     emitted, logged, distances = _split(
-        points, settings.zeta, settings.to_segment, settings.most_distances, vertices, steps
+        points,
+        settings.zeta,
+        settings.to_segment,
+        settings.most_distances,
+        vertices,
+        steps,
+        rule_of(settings),
     )
     vertices.resize(emitted, refcheck=False)
     if steps is not None:
@@ -134,7 +148,7 @@ def _split_each(
     total = 0
     for i in range(len(counts)):
         track = points[cuts[i] : cuts[i + 1]]
-        emitted, _, distances = _split(track, zeta, to_segment, most, vertices[total:], None)
+        emitted, _, distances = _split(track, zeta, to_segment, most, vertices[total:], None, None)
         total += emitted
         counts[i, 0], counts[i, 1] = total, distances
 

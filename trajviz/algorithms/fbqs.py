@@ -27,7 +27,7 @@ STATE = record_type(
     system=quadrants.QUADRANTS,
     floats="zeta start_x start_y last_x last_y",
     ints="start_point read emitted distances written logged",  # The last two count this chunk's.
-    flags="to_segment",
+    flags="to_segment waits",  # The start waits to be output while the points repeat it.
 )
 
 # A step tests `point` as the segment's end, against the quadrants as they then stood.
@@ -83,10 +83,16 @@ def _feed(
             _note(steps, state, Verdict.START, math.nan)
             continue
         rx, ry = x - state.start_x, y - state.start_y
+        if state.waits and (rx != 0 or ry != 0):
+            start = state.start_point
+            keep_point(vertices[state.written], state.start_x, state.start_y, start, start)
+            state.written, state.waits = state.written + 1, False
         upper_sq = quadrants.upper_bound_sq(state.system, rx, ry, state.to_segment)
         if upper_sq > zeta_sq:
             _note(steps, state, Verdict.BREAK, upper_sq)
             _cut(state, state.read - 2, vertices)
+            if x == state.last_x and y == state.last_y:  # It may be the last point, kept only once.
+                state.written, state.waits = state.written - 1, True
             rx, ry, upper_sq = x - state.start_x, y - state.start_y, 0.0
         state.system.distances += 1
         _note(steps, state, Verdict.ACCEPT, upper_sq)
@@ -97,6 +103,7 @@ def _feed(
         state.last_x, state.last_y = x, y
     if closing and state.read > 0:
         if state.read > 1:
+            state.emitted -= state.waits
             _cut(state, state.read - 1, vertices)
         _note(steps, state, Verdict.END, math.nan)
     state.distances = state.system.distances

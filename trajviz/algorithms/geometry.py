@@ -1,5 +1,7 @@
 """The distance that every algorithm measures."""
 
+import math
+
 from trajviz.algorithms.compiler import inline
 
 
@@ -38,3 +40,10 @@ def scale_of(ex: float, ey: float) -> float:
     """|E|², or 1 for a segment of no length."""
     length_sq = ex * ex + ey * ey
     return length_sq if length_sq > 0.0 else 1.0
+
+
+@inline
+def share_along(px: float, py: float, ex: float, ey: float) -> float:
+    """Where P falls on the segment from the origin to E, from 0 to 1. NaN if it has no length."""
+    length_sq = ex * ex + ey * ey
+    return min(max((px * ex + py * ey) / length_sq, 0.0), 1.0) if length_sq > 0.0 else math.nan

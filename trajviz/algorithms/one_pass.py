@@ -45,17 +45,19 @@ class OnePass:
 
     `feed(state, points, closing, vertices, steps)` writes into the last two arrays and returns
     how many rows of each it used. The state has a `distances` counter. `feed_each` is
-    `feed_tracks`, compiled for that kernel.
+    `feed_tracks`, compiled for that kernel, if it takes packed tracks.
     """
 
     build_state: Start
     feed: Feed
-    feed_each: Callable[[Records, Floats, Ints, Records, Ints], None]
+    feed_each: Callable[[Records, Floats, Ints, Records, Ints], None] | None
     step_type: np.dtype
 
     def start(self, settings: Settings) -> Records:
         """The state before the first point."""
-        content, state_type = _blank(self.build_state, settings)
+        content, state_type = _blank(
+            self.build_state, settings._replace(keep=None) if settings.keep else settings
+        )
         return np.frombuffer(bytearray(content), state_type)
 
     def advance(self, state: Records, points: Floats, closing: bool, record: bool) -> Outcome:
@@ -85,6 +87,7 @@ class OnePass:
 
     def packed(self, points: Floats, cuts: Ints, settings: Settings) -> tuple[Records, Ints]:
         """Simplify several whole tracks."""
+        assert self.feed_each is not None
         counts = np.empty((len(cuts) - 1, 2), np.int64)
         vertices = np.empty(len(points) + _MOST_HELD * len(counts), VERTEX)
         self.feed_each(self.start(settings), points, cuts, vertices, counts)

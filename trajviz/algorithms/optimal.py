@@ -3,6 +3,9 @@
 It is the shortest path through the shortcuts i→j that keep every point between within ζ (Imai and
 Iri). A shortcut does so just when the ray from i through j and the ray from j through i both
 do, and a sector at each end answers that in constant time (Chan and Chin).
+
+Measured in time, a shortcut is scanned. A box round the velocities that a start still allows spares
+most scans.
 """
 
 import numpy as np
@@ -20,6 +23,7 @@ from trajviz.algorithms.base import (
     record_type,
 )
 from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.rule import Rule, rule_of, scan
 
 MOST_POINTS = 50_000
 _SLACK = 1e-10  # Lets a point exactly ζ away pass, whichever way its tangents were rounded.
@@ -61,6 +65,35 @@ def _shortest_paths(points: Floats, zeta: float, most_distances: int, steps: Rec
             oldest += 1
 
 
+@kernel
+def _shortest_timed_paths(points: Floats, rule: Rule, most_distances: int, steps: Records) -> None:
+    count, reach = len(points), rule.zeta * (1 + _SLACK)
+    low, high = np.full((count, 2), -np.inf), np.full((count, 2), np.inf)
+    oldest = distances = 0
+    for end in range(1, count):
+        step = steps[end]
+        step.segments = count
+        for start in range(oldest, end):
+            elapsed, may_fit = points[end, 2] - points[start, 2], True
+            for axis in range(2 if elapsed > 0 else 0):
+                speed = (points[end, axis] - points[start, axis]) / elapsed
+                may_fit &= low[start, axis] <= speed <= high[start, axis]
+                low[start, axis] = max(low[start, axis], speed - reach / elapsed)
+                high[start, axis] = min(high[start, axis], speed + reach / elapsed)
+            if may_fit and steps[start].segments + 1 < step.segments:
+                fits, read = scan(points, start, end, rule)
+                distances += read
+                if fits:
+                    step.segments, step.start_point = steps[start].segments + 1, start
+        distances += end - oldest
+        step.distances = distances
+        if distances > most_distances:
+            steps[count - 1].distances = distances
+            return
+        while low[oldest, 0] > high[oldest, 0] or low[oldest, 1] > high[oldest, 1]:
+            oldest += 1
+
+
 def _path_to_the_end(came_from: Ints) -> list[int]:
     path = [len(came_from) - 1]
     while path[-1] > 0:
@@ -71,10 +104,13 @@ def _path_to_the_end(came_from: Ints) -> list[int]:
 def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     """Simplify a whole track."""
     steps = np.zeros(len(points), STEP)
-    _shortest_paths(points, settings.zeta * (1 + _SLACK), settings.most_distances, steps)
+    if (rule := rule_of(settings)) is None:
+        _shortest_paths(points, settings.zeta * (1 + _SLACK), settings.most_distances, steps)
+    else:
+        _shortest_timed_paths(points, rule, settings.most_distances, steps)
     kept = _path_to_the_end(steps["start_point"])
     vertices = np.zeros(len(kept), VERTEX)
-    vertices["x"], vertices["y"] = points[kept].T
+    vertices["x"], vertices["y"] = points[kept, :2].T
     for field in ("point", "last_point", "before_point", "after_point"):
         vertices[field] = kept
     if record:  # Nothing is output before the last point has been reached.

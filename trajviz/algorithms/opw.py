@@ -5,9 +5,11 @@ Every candidate end measures the whole window again, so a long segment costs qua
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from trajviz.algorithms import rule as rules
 from trajviz.algorithms.base import (
     STEP_FIELDS,
     VERTEX,
@@ -21,6 +23,7 @@ from trajviz.algorithms.base import (
 )
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
+from trajviz.algorithms.rule import Rule, rule_of
 
 # A step tests `point` as the end of the segment from `start_point`. A scan measured `scanned`
 # points, of which `worst_point` was the furthest, at `distance`. The bounds are BQS's. What a step
@@ -62,6 +65,20 @@ def note_scan(
 
 
 @inline
+def _note_ruled_scan(
+    points: Floats, start: int, end: int, read: int, rule: Rule, steps: Records | None
+) -> None:
+    """`note_scan` under a rule. The distance is ζ times the greatest multiple of any tolerance."""
+    if steps is not None and read > 0:
+        step, drift = steps[end - 1], rules.drift_of(points, start, end, rule)
+        step.scanned, step.worst_point, step.distance = read, start + 1, 0.0
+        for i in range(start + 1, start + read + 1):
+            found = rule.zeta * rules.multiple(points, start, end, i, drift, rule)
+            if found > step.distance:
+                step.worst_point, step.distance = i, found
+
+
+@inline
 def settle(
     points: Floats,
     start: int,
@@ -97,12 +114,17 @@ def _open_windows(
     most_distances: int,
     vertices: Records,
     steps: Records | None,
+    rule: Rule | None,
 ) -> tuple[int, int]:
     keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
     start, emitted, distances = 0, 1, 0
     for end in range(1, len(points)):
-        fits, read = scan(points, start, end, zeta, to_segment)
-        note_scan(points, start, end, read, to_segment, steps)
+        if rule is None:
+            fits, read = scan(points, start, end, zeta, to_segment)
+            note_scan(points, start, end, read, to_segment, steps)
+        else:
+            fits, read = rules.scan(points, start, end, rule)
+            _note_ruled_scan(points, start, end, read, rule, steps)
         distances += read
         if distances > most_distances:
             break
@@ -127,4 +149,4 @@ def run_windows(windows: Callable, points: Floats, settings: Settings, record: b
 
 def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     """Simplify a whole track."""
-    return run_windows(_open_windows, points, settings, record)
+    return run_windows(partial(_open_windows, rule=rule_of(settings)), points, settings, record)

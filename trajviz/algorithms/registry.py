@@ -1,18 +1,28 @@
 """The registry. A new algorithm is one module and one entry here."""
 
-from trajviz.algorithms import bqs, dp, fbqs, optimal, opw, sleeve
-from trajviz.algorithms.base import Algorithm, Look
+from trajviz.algorithms import bqs, cised, dp, fbqs, optimal, opw, sleeve
+from trajviz.algorithms.base import DISTANCES, Algorithm, Look
 from trajviz.algorithms.operb import loop
+
+_ANY_PROMISE = frozenset({"distance", "within"})
 
 
 def _operb(
     name: str, label: str, *, patching: bool, raw: bool, about: str, look: Look
 ) -> Algorithm:
-    heeds = {"distance": True, "gamma_m": patching, "optimizations": not raw}
+    heeds = {"distance": True, "gamma_m": patching, "max_patch": patching, "optimizations": not raw}
     options = frozenset(option for option, heeded in heeds.items() if heeded)
     run = loop.variant(patching=patching, raw=raw)
     return Algorithm(
-        name, label, run, "operb", options, run_packed=run.packed, about=about, look=look
+        name,
+        label,
+        run,
+        "operb",
+        options,
+        run_packed=run.packed,
+        makes_points=patching,
+        about=about,
+        look=look,
     )
 
 
@@ -56,6 +66,8 @@ ALGORITHMS: dict[str, Algorithm] = {
             "DP",
             dp.run,
             "dp",
+            _ANY_PROMISE,
+            distances=DISTANCES,
             run_packed=dp.run_packed,
             about="Douglas-Peucker: needs the whole track.",
             look=Look("#c98500", "dashed", "square"),
@@ -65,6 +77,8 @@ ALGORITHMS: dict[str, Algorithm] = {
             "OPW",
             opw.run,
             "window",
+            _ANY_PROMISE,
+            distances=DISTANCES,
             about="Opening window: rereads a segment's points.",
             look=Look("#7a5230", "dashed", "inverted_triangle"),
         ),
@@ -92,6 +106,8 @@ ALGORITHMS: dict[str, Algorithm] = {
             "sleeve",
             frozenset(),
             run_packed=sleeve.run.packed,
+            distances=("segment",),
+            makes_points=True,
             about="One pass, and places points of its own.",
             look=Look("#cc79a7", "dashdot", "hex"),
         ),
@@ -100,10 +116,32 @@ ALGORITHMS: dict[str, Algorithm] = {
             "Optimal",
             optimal.run,
             "optimal",
-            frozenset(),
+            frozenset({"distance"}),
             optimal.MOST_POINTS,
+            distances=("segment", "time"),
             about="The fewest input points possible. Slow.",
             look=Look("#1c2733", "solid", "star"),
+        ),
+        Algorithm(
+            "cised-s",
+            "CISED-S",
+            cised.variant(weak=False),
+            "cised",
+            frozenset(),
+            distances=("time",),
+            about="One pass, and bounds the error in time.",
+            look=Look("#0f8b9c", "dotdash", "triangle"),
+        ),
+        Algorithm(
+            "cised-w",
+            "CISED-W",
+            cised.variant(weak=True),
+            "cised",
+            frozenset(),
+            distances=("time",),
+            makes_points=True,
+            about="CISED-S, but places points of its own.",
+            look=Look("#a61e4d", "solid", "hex"),
         ),
     )
 }

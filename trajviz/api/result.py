@@ -8,6 +8,8 @@ import pandas as pd
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin
+from trajviz.measure.excursions import excursions
+from trajviz.measure.table import changes_of
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 from trajviz.plural import count
@@ -23,6 +25,15 @@ class _Convertible:
     def to_geodataframe(self) -> Any:
         """A GeoDataFrame of points, or of lines if the input was one of lines."""
         return self._convert("geodataframe")
+
+    def changes(self) -> pd.Series:
+        """What simplifying changed: those of `compare`'s figures that need no other run.
+
+        What cannot be measured, such as climb on a track with no heights, is NaN.
+        """
+        if not (results := self._results()):
+            raise InputError("There are no results to measure.")
+        return pd.Series(changes_of([result._record for result in results]), dtype=float)
 
     def _results(self) -> "Sequence[Result]":
         raise NotImplementedError
@@ -77,8 +88,12 @@ class Result(_Convertible):
         return list(self._origin.report) if self._origin else []
 
     def to_shapely(self) -> Any:
-        """A LineString, with z if the track has heights."""
+        """A LineString, with z if the track has heights, and m if it came with that."""
         return self._convert("lines")[0]
+
+    def to_numpy(self) -> Floats:
+        """The vertices in the input's own coordinates: (m, 2), or (m, 3) with heights."""
+        return self._convert("array")
 
     def to_movingpandas(self) -> Any:
         """A MovingPandas Trajectory."""
@@ -94,7 +109,7 @@ class Result(_Convertible):
     def __repr__(self) -> str:
         return (
             f"<Result of {self._record.algorithm.label} at ζ = {self._record.settings.zeta:g}: "
-            f"{len(self.input_xy):,} points to {len(self):,}>"
+            f"{len(self.input_xy):,} points to {len(self):,}{_caution([self._record])}>"
         )
 
 
@@ -119,7 +134,24 @@ class Results(list[Result], _Convertible):
     def __repr__(self) -> str:
         points, kept = sum(len(result.input_xy) for result in self), sum(map(len, self))
         tracks = count(len(self), "track")
-        return "\n".join([f"<Results for {tracks}: {points:,} points to {kept:,}>", *self.report])
+        caution = _caution([result._record for result in self])
+        return "\n".join(
+            [f"<Results for {tracks}: {points:,} points to {kept:,}{caution}>", *self.report]
+        )
+
+
+def _caution(records: Sequence[Simplified]) -> str:
+    """Nobody should have to ask whether the output leaves the track."""
+    found = [(excursions(record, over=record.settings.zeta), record) for record in records]
+    far = [(distances.max(), record) for (vertices, distances), record in found if len(vertices)]
+    if not far:
+        return ""
+    distance, record = max(far, key=lambda pair: pair[0])
+    unit = "" if record.source is None or record.source.is_planar else " m"
+    length = f"{distance:,.0f}" if distance >= 100 else f"{distance:.3g}"
+    if record.algorithm.patches:
+        return f"; a patch point is {length}{unit} off the track, which max_patch= limits"
+    return f"; a made point is {length}{unit} off the track, and algorithm='dp' makes none"
 
 
 def record_of(result: Result) -> Simplified:

@@ -1,16 +1,17 @@
 """`simplify`: the checked public entry."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack, overload
 
 import numpy as np
 
+from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, Results
 from trajviz.engine import driver
 from trajviz.engine.batches import simplify_each
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.promises import UNNAMED, choose
 from trajviz.interop.layout import Layout
-from trajviz.interop.unpacking import unpack
 from trajviz.model.track import Track
 
 
@@ -19,6 +20,9 @@ class _Options(Layout, total=False):
     distance: str
     gamma_m: float
     optimizations: Iterable[int] | None
+    max_patch: float | None
+    within: Mapping[str, float] | None
+    keep: Any
 
 
 @overload
@@ -35,24 +39,34 @@ def simplify(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = "operb-a",
+    algorithm: str = UNNAMED,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
+    within: Mapping[str, float] | None = None,
+    keep: Any = None,
     **layout: Unpack[Layout],
 ) -> Result | Results:
     """Drop the points that a track can do without, keeping each within ζ of what is left.
 
-    track: a Track, an (n, 2) array of planar coordinates, a Shapely line, a MovingPandas
+    track: a Track, an (n, 2) array or an (n, 3) one with heights, a Shapely line, a MovingPandas
         Trajectory, a DataFrame or a GeoDataFrame. What holds several tracks, such as a list of
         them or a frame with a column of ids, gives Results: a list with a Result for each.
     zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
-    algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "sleeve".
+    algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "cised-s". If none is named, it is
+        OPERB-A, or DP for a promise that OPERB-A cannot keep.
     distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
-        track that turns back along itself can lose the whole excursion.
+        track that turns back along itself can lose the whole excursion. "time" measures to where
+        the output is at each fix's own time, so that stops and speeds survive.
     gamma_m: γm, in radians. OPERB-A patches no turn sharper than π - γm.
     optimizations: which of OPERB's five to use, by number; all by default. The raw forms use none.
-    lon, lat, x, y, time, track_id, crs, day_first, split_gap: for a data frame, as in `read`.
+    max_patch: no patch point lies further than this from the track. By default there is no limit.
+    within: tolerances for columns of numbers, each in its own unit, such as {"elevation": 2}.
+    keep: fixes that must stay: indices, a mask, or a column. Of a column, they are its true rows,
+        or if it is not true and false, the fixes on both sides of each change.
+    crs: of an array, a Shapely line or a data frame; "EPSG:4326" for longitude and latitude.
+    lon, lat, x, y, time, track_id, day_first, split_gap: for a data frame, as in `read`.
 
     A point exactly ζ away may still be dropped:
 
@@ -62,30 +76,24 @@ def simplify(
     array([0, 1, 2])
     """
     settings = check_settings(zeta, locals())
-    chosen = find_algorithm(algorithm)
-    if is_plain(track) and not layout:
-        return Result(driver.run(track, chosen, settings)[0])
-    if _are_arrays(track) and not layout:
-        return Results(map(Result, simplify_each(track, chosen, settings)))
-    origin = unpack(track, layout)
-    records = simplify_each(origin.tracks, chosen, settings)
-    results = Results((Result(record, origin) for record in records), origin.report)
-    return results[0] if origin.is_one else results
-
-
-def is_plain(data: Any) -> bool:
-    """Whether this is one Track or bare points, which need no unpacking."""
-    if isinstance(data, np.ndarray):
-        return data.dtype.kind != "O" or data.ndim != 1
-    if isinstance(data, list | tuple) and data:
-        first = data[0]
-        is_row = isinstance(first, list | tuple) or (type(first) is np.ndarray and first.ndim == 1)
-        return is_row and len(first) > 0 and np.isscalar(first[0])
-    return isinstance(data, Track)
+    chosen, origin = choose(algorithm, settings), None
+    if not layout and is_plain(track):
+        check_plain(track, settings)
+        record = driver.run(track, chosen, settings)[0]
+        warn_of_degrees([record], settings.zeta, None)
+        return Result(record)
+    if not layout and driver.is_shape_only(chosen, settings) and _are_arrays(track):
+        records = list(simplify_each(track, chosen, settings))
+    else:
+        origin, settings = unpacked(track, layout, settings)
+        records = list(simplify_each(origin.tracks, chosen, settings))
+    warn_of_degrees(records, settings.zeta, origin)
+    results = Results([Result(each, origin) for each in records], origin.report if origin else ())
+    return results[0] if origin and origin.is_one else results
 
 
 def _are_arrays(data: Any) -> bool:
-    """Whether this is a list of bare tracks, which need no unpacking either."""
+    """Whether this is a list of bare (n, 2) tracks, which need no unpacking either."""
     if type(data) not in (list, tuple) or not data:
         return False
-    return all(type(item) is np.ndarray and item.ndim == 2 for item in data)
+    return all(type(item) is np.ndarray and item.shape[1:] == (2,) for item in data)

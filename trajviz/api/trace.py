@@ -1,6 +1,6 @@
 """Every decision that an algorithm makes on a track."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -8,12 +8,12 @@ import pandas as pd
 
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.operb.fitting import Failure
+from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, record_of
-from trajviz.api.simplify import is_plain
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.promises import UNNAMED, choose
 from trajviz.interop.layout import Layout
-from trajviz.interop.unpacking import unpack
 from trajviz.model.result import Recording
 
 
@@ -47,10 +47,13 @@ def trace(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = "operb-a",
+    algorithm: str = UNNAMED,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
+    within: Mapping[str, float] | None = None,
+    keep: Any = None,
     **layout: Unpack[Layout],
 ) -> Trace:
     """Run `simplify` on one track, with the same options, and record each step.
@@ -62,9 +65,12 @@ def trace(
     settings = check_settings(zeta, locals())
     origin = None
     if layout or not is_plain(track):
-        origin = unpack(track, layout)
+        origin, settings = unpacked(track, layout, settings)
         track = origin.only_track("trace")
-    record, steps = driver.run(track, find_algorithm(algorithm), settings, record=True)
+    else:
+        check_plain(track, settings)
+    record, steps = driver.run(track, choose(algorithm, settings), settings, record=True)
+    warn_of_degrees([record], settings.zeta, origin)
     return Trace(Result(record, origin), steps)
 
 

@@ -1,23 +1,27 @@
 """`zeta_for`: the ζ that meets a budget of points."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
+from trajviz.api.inputs import unpacked
 from trajviz.engine.budget import search
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, options_of
+from trajviz.engine.promises import UNNAMED, choose
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
-from trajviz.interop.unpacking import unpack
 
 
 def zeta_for(
     tracks: Any,
     max_points: int,
     *,
-    algorithm: str = "operb-a",
+    algorithm: str = UNNAMED,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
+    within: Mapping[str, float] | None = None,
+    keep: Any = None,
     **layout: Unpack[Layout],
 ) -> float:
     """A ζ at which the tracks keep at most `max_points` between them, near the smallest that does.
@@ -28,5 +32,7 @@ def zeta_for(
     >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
     10.0
     """
-    options = options_of(check_settings(1.0, locals()))
-    return search(unpack(tracks, layout).tracks, max_points, simplify_all, algorithm, options)
+    settings = check_settings(1.0, locals())
+    name = choose(algorithm, settings).name
+    origin, settings = unpacked(tracks, layout, settings)
+    return search(origin.tracks, max_points, simplify_all, name, options_of(settings))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
-from trajviz.cli.terminal import progress, say, send
+from trajviz.cli.terminal import progress, say, send, send_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,8 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read, measure and print."""
-    import orjson
-
+    from trajviz.cli import summary
+    from trajviz.engine.options import check_settings
+    from trajviz.engine.promises import check_tracks
     from trajviz.engine.simplifiers import simplify_all
     from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner
     from trajviz.measure.table import YARDSTICKS, as_frame
@@ -45,6 +46,7 @@ def run(args: argparse.Namespace) -> None:
     asked = args.algorithm or DEFAULT_ALGORITHMS
     names = list(ALGORITHMS if "all" in asked else dict.fromkeys(asked))
     zeta, options = args.zeta or settings.DEFAULT_ZETA, settings.options_of(args)
+    check_tracks(tracks, check_settings(zeta, options))
     runner, runs, rows = Runner(tracks, simplify_all), [], []
     with progress("Comparing") as show:
         for name in names:
@@ -55,12 +57,16 @@ def run(args: argparse.Namespace) -> None:
             show(0.2 + 0.8 * len(rows) / len(names))
     table = as_frame(rows)
     say(f"{inputs.summary(tracks)}, with {settings.bound(zeta, tracks)}.")
-    if args.json:  # orjson writes null for NaN.
-        send(orjson.dumps(table.to_dict("records"), option=orjson.OPT_INDENT_2) + b"\n")
+    summary.say_if_degrees(tracks, zeta)
+    if args.json:
+        send_json(table.to_dict("records"))
     else:
         send(f"{_for_people(table)}\n".encode())
-        for problem in filter(None, table["problem"]):
+        for problem in dict.fromkeys(filter(None, table["problem"])):
             say(problem)
+    for row in rows:
+        if not row["problem"]:
+            summary.say_excursion(row, ALGORITHMS[row["algorithm"]], tracks[0].is_planar)
 
 
 def _for_people(table: "pd.DataFrame") -> str:

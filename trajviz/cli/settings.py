@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from trajviz.engine.forms import Choice, Form, Number
+from trajviz.engine.forms import Choice, Form, Tolerances
 from trajviz.engine.options import OPTIONS
 
 DEFAULT_ZETA = 10.0
@@ -44,7 +44,19 @@ def _taking(form: Form) -> dict[str, Any]:
         except ValueError as error:
             raise argparse.ArgumentTypeError(f"expected {error}; got {text!r}") from None
 
-    return {"type": parse, "metavar": form.unit.upper() if isinstance(form, Number) else "LIST"}
+    metavar = getattr(form, "unit", "list").upper()
+    return {
+        "type": parse,
+        "metavar": metavar,
+        "action": _Merge if isinstance(form, Tolerances) else "store",
+    }
+
+
+class _Merge(argparse.Action):
+    """Each use of the flag adds to one dictionary."""
+
+    def __call__(self, _parser: Any, args: Any, values: Any, _flag: Any = None) -> None:
+        setattr(args, self.dest, (getattr(args, self.dest) or {}) | values)
 
 
 def options_of(args: argparse.Namespace) -> dict[str, Any]:

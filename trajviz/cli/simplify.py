@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
-from trajviz.cli.terminal import progress, say, send
+from trajviz.cli.terminal import progress, say, send, send_json
 from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS
 from trajviz.plural import either
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _EXAMPLES = """examples:
   trajviz simplify ride.gpx -o small.gpx --zeta 10
   trajviz simplify ride.fit -o route.gpx --max-points 500
+  trajviz simplify ride.fit -o ride.gpx --distance time --within elevation=2 --keep lap
   trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
   cat ride.gpx | trajviz simplify - -o - --format geojson"""
 
@@ -55,10 +56,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--algorithm",
         choices=list(ALGORITHMS),
-        default="operb-a",
         metavar="NAME",
-        help=f"{', '.join(ALGORITHMS)} (default: %(default)s)",
+        help=f"{', '.join(ALGORITHMS)} (default: operb-a; dp with --distance time or --within)",
     )
+    parser.add_argument("--json", action="store_true", help="print what changed, as JSON")
     settings.add_options(parser)
     inputs.add_reading_flags(parser)
 
@@ -66,15 +67,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Read, simplify, write, and sum up."""
     from trajviz.api.write import write
+    from trajviz.cli import summary
     from trajviz.engine.budget import points_allowed
+    from trajviz.engine.options import check_settings
+    from trajviz.engine.promises import UNNAMED, check_tracks, choose, fitted
     from trajviz.io.writing import to_bytes
+    from trajviz.measure.table import changes_of
 
+    options = settings.options_of(args)
+    promises = check_settings(1.0, options)
+    algorithm = choose(args.algorithm or UNNAMED, promises)
+    is_timed = fitted(algorithm, promises).is_timed
+    if args.json and args.output == "-":
+        raise InputError("--json and -o - cannot share standard output. Name a file with -o.")
     format = _format(args)
     _check_output(args.output, args.files)
     if args.max_points is not None:
         points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
     tracks = inputs.read_inputs(args)
-    zeta, results = _simplify(tracks, args)
+    check_tracks(tracks, promises)
+    zeta, results = _simplify(tracks, algorithm.name, args)
     with progress("Writing") as show:
         small = []
         for result in results:
@@ -87,11 +99,19 @@ def run(args: argparse.Namespace) -> None:
     kept = sum(map(len, results))
     say(
         f"{inputs.summary(tracks)}, to {kept:,} ({kept / sum(map(len, tracks)):.1%}) "
-        f"by {ALGORITHMS[args.algorithm].label} with {settings.bound(zeta, tracks)}."
+        f"by {algorithm.label} with {settings.bound(zeta, tracks)}."
     )
+    changes = changes_of(results)
+    summary.say_if_degrees(tracks, zeta)
+    summary.say_excursion(changes, algorithm, tracks[0].is_planar)
+    summary.say_changes(changes, options, is_timed)
+    if args.json:
+        send_json({"algorithm": algorithm.name, **changes})
 
 
-def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, list[Simplified]]":
+def _simplify(
+    tracks: "list[Track]", name: str, args: argparse.Namespace
+) -> "tuple[float, list[Simplified]]":
     from trajviz.engine import budget
     from trajviz.engine.batches import simplify_each
     from trajviz.engine.options import check_settings
@@ -111,11 +131,11 @@ def _simplify(tracks: "list[Track]", args: argparse.Namespace) -> "tuple[float, 
     most = points if args.max_points is None else budget.points_allowed(args.max_points, points)
     with progress("Simplifying") as show:
         if args.zeta or args.max_points is None:
-            results = attempt(tracks, zeta, args.algorithm, options)
+            results = attempt(tracks, zeta, name, options)
             if args.max_points is None or sum(map(len, results)) <= most:
                 return zeta, results
-        zeta = budget.search(tracks, most, attempt, args.algorithm, options)
-        return zeta, attempt(tracks, zeta, args.algorithm, options)
+        zeta = budget.search(tracks, most, attempt, name, options)
+        return zeta, attempt(tracks, zeta, name, options)
 
 
 def _format(args: argparse.Namespace) -> str:

@@ -48,6 +48,13 @@ def send(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
+def send_json(data: Any) -> None:
+    """Data for standard output, with null for NaN."""
+    import orjson
+
+    send(orjson.dumps(data, option=orjson.OPT_INDENT_2) + b"\n")
+
+
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """A function to call with the share done. It draws a bar on a terminal, if the work is long."""

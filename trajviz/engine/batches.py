@@ -4,7 +4,6 @@ Python's part of a call takes longer than a short track's kernel, and cannot be 
 of short tracks is packed into one array and goes through one kernel call.
 """
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -64,8 +63,9 @@ def _in_threads(
 
 
 def _is_worth_packing(algorithm: Algorithm, settings: Settings, batch: Batch) -> bool:
-    uncapped = settings.most_distances == sys.maxsize
-    return algorithm.run_packed is not None and uncapped and len(batch) >= _FEWEST_PACKED
+    return (
+        driver.can_pack(algorithm, settings) and not settings.keep and len(batch) >= _FEWEST_PACKED
+    )
 
 
 def _pack(arrays: list[Floats]) -> tuple[Floats, list[int]]:

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.engine.options import find_algorithm
+from trajviz.engine.marks import Keep
+from trajviz.engine.options import check_settings, find_algorithm
+from trajviz.engine.pins import pins_of
 from trajviz.engine.simplifiers import Simplifier
 from trajviz.errors import InputError
 from trajviz.model.track import Track, plane_of
@@ -35,10 +37,17 @@ def points_allowed(text: str, total: int) -> int:
     return int(match[1].replace(",", "")) if match[1] else int(total * Fraction(match[2]) / 100)
 
 
-def check_budget(tracks: list[Track], max_points: int) -> None:
+def check_budget(tracks: list[Track], max_points: int, keep: Keep = None) -> None:
     """Refuse a budget that no algorithm could meet."""
     if isinstance(max_points, bool) or not isinstance(max_points, Integral):
         raise InputError(f"max_points must be a whole number, such as 500; got {max_points!r}.")
+    if keep:
+        least = sum(len(np.union1d(pins_of(track, keep), [0, len(track) - 1])) for track in tracks)
+        if max_points < least:
+            raise InputError(
+                f"A budget of {max_points:,} is too small: {least:,} fixes must stay, counting "
+                f"those in keep and each track's ends. Allow at least {least:,}, or keep fewer."
+            )
     least = sum(min(len(track), 2) for track in tracks)
     if max_points < least:
         who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} tracks each keep their"
@@ -57,7 +66,8 @@ def search(
 ) -> float:
     """`zeta_for`, by way of a simplifier that may have a cap on its work."""
     label = find_algorithm(algorithm).label
-    check_budget(tracks, max_points)
+    settings = check_settings(1.0, options)
+    check_budget(tracks, max_points, settings.keep)
 
     @cache
     def kept(zeta: float) -> int:
@@ -75,7 +85,8 @@ def search(
         if high > 8 * longest:
             raise InputError(
                 f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
-                f"{max_points:,} is too small. Allow at least {kept(high):,}."
+                f"{max_points:,} is too small. Allow at least {kept(high):,}"
+                f"{', or loosen within' if settings.within else ''}."
             )
         low, high = high, _rounded(2 * high)
     while fits(low):

@@ -4,7 +4,10 @@
 `text` goes back.
 """
 
+import math
+import re
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -77,4 +80,48 @@ class Subset:
         return ",".join(map(str, sorted(value))) or "none"
 
 
-Form: TypeAlias = Number | Choice | Subset
+@dataclass(frozen=True)
+class Limit:
+    """A length of 0 or more, or none."""
+
+    unit = "metres"
+
+    def parse(self, text: str) -> float | None:
+        if text in ("none", ""):
+            return None
+        with suppress(ValueError):
+            if 0 <= float(text) < math.inf:
+                return float(text)
+        raise ValueError("metres, 0 or more, or none")
+
+    def text(self, value: float | None) -> str:
+        return "" if value is None else exact(value)
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Columns, each with a number. Its flag gives one, and may be repeated."""
+
+    unit = "column=number"
+
+    def parse(self, text: str) -> dict[str, float]:
+        name, _, number = text.rpartition("=")
+        with suppress(ValueError):
+            if name and 0 < float(number) < math.inf:
+                return {name: float(number)}
+        raise ValueError("a column and a positive number, such as elevation=2")
+
+
+@dataclass(frozen=True)
+class Fixes:
+    """A column's name, or indices with commas between."""
+
+    unit = "column"
+
+    def parse(self, text: str) -> str | list[int]:
+        is_list = re.fullmatch(r"-?\d{1,18}(, ?-?\d{1,18})*", text)
+        return [int(part) for part in text.split(",")] if is_list else text
+
+
+Shown: TypeAlias = Number | Choice | Subset | Limit  # Those that a link and a control can take.
+Form: TypeAlias = Shown | Tolerances | Fixes

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from trajviz.algorithms.base import Algorithm, Settings
+from trajviz.algorithms.base import DISTANCES, Algorithm, Settings
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.forms import Choice, Form, Number, Subset
+from trajviz.engine.forms import Choice, Fixes, Form, Limit, Number, Subset, Tolerances
+from trajviz.engine.marks import check_keep
 from trajviz.errors import InputError
 
-DISTANCES = ("line", "segment")
 ALL_OPTIMIZATIONS = frozenset(range(1, 6))
 DEFAULT_GAMMA_M = math.pi / 3
 
@@ -77,8 +77,40 @@ def _check_gamma(gamma_m: float) -> float:
 
 def _check_distance(distance: str) -> str:
     if not isinstance(distance, str) or distance not in DISTANCES:
-        raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
+        raise InputError(f"distance must be 'time', 'line' or 'segment'; got {distance!r}.")
     return distance
+
+
+def _check_max_patch(max_patch: float | None) -> float | None:
+    if max_patch is None or (limit := _number(max_patch)) == math.inf:
+        return None
+    if not limit >= 0:
+        raise InputError(f"max_patch must be a length of 0 or more, or None; got {max_patch!r}.")
+    return limit
+
+
+class _Tolerances(tuple[tuple[str, float], ...]):
+    """What `within` has become once it is checked."""
+
+
+def _check_within(within: Mapping[str, float] | None) -> _Tolerances:
+    if isinstance(within, _Tolerances):
+        return within
+    if not isinstance(within, Mapping | None):
+        raise InputError(
+            f"within must give each column its tolerance, as {{'elevation': 2}}; got {within!r}."
+        )
+    for name, tolerance in (within or {}).items():
+        if not 0 < _number(tolerance) < math.inf:
+            raise InputError(
+                f"within needs a positive, finite tolerance for {name!r}, in that column's own "
+                f"unit; got {tolerance!r}."
+            )
+    return _Tolerances((str(name), float(value)) for name, value in (within or {}).items())
+
+
+def _distance_in_words(distance: str) -> str:
+    return "distance in time" if distance == "time" else f"distance to the {distance}"
 
 
 def _optimizations_in_words(chosen: frozenset[int]) -> str:
@@ -102,17 +134,29 @@ OPTIONS = (
         words=lambda angle: f"γm = {math.degrees(angle):.4g}°",
     ),
     Option(
+        "max_patch",
+        None,
+        _check_max_patch,
+        Limit(),
+        flag="--max-patch",
+        help="OPERB-A puts no patch point further than this from the track (default: no limit)",
+        link="max_patch",
+        title="Furthest patch",
+        hint="No patch point may lie further than this from the track.",
+        words=lambda limit: "" if limit is None else f"patches within {limit:,.10g} m",
+    ),
+    Option(
         "distance",
         "segment",
         _check_distance,
-        Choice({"line": "Line (paper)", "segment": "Segment"}),
+        Choice({"line": "Line (paper)", "segment": "Segment", "time": "Time"}),
         flag="--distance",
-        help="measure error to the segment (the default), or to its whole line as the paper does, "
-        "which can lose an out-and-back",
+        help="measure error to the segment (the default); to its whole line as the paper does, "
+        "which can lose an out-and-back; or to where the output is at each fix's time",
         link="distance",
-        title="Measure distance to the",
+        title="Measure distance by",
         opening="line",
-        words="distance to the {}".format,
+        words=_distance_in_words,
     ),
     Option(
         "optimizations",
@@ -123,8 +167,27 @@ OPTIONS = (
         title="Five optimisations",
         words=_optimizations_in_words,
     ),
+    Option(
+        "within",
+        None,
+        _check_within,
+        Tolerances(),
+        flag="--within",
+        help="also keep a column of numbers within a tolerance, as elevation=2; may be repeated",
+    ),
+    Option(
+        "keep",
+        None,
+        check_keep,
+        Fixes(),
+        flag="--keep",
+        help="keep the fixes where this column is true, or else on both sides of each change in "
+        "it; or those at some indices, as 17,950",
+    ),
 )
 DEFAULTS = {option.name: option.check(option.default) for option in OPTIONS}
+_CHECKS = [(i, option.name, option.default, option.check) for i, option in enumerate(OPTIONS)]
+assert tuple(DEFAULTS) == Settings._fields[1 : len(OPTIONS) + 1], "Keep the two in one order."
 
 
 def find_algorithm(name: object) -> Algorithm:
@@ -141,11 +204,11 @@ def check_settings(zeta: float, given: Mapping[str, Any]) -> Settings:
     """
     if not 0 < (tolerance := _number(zeta)) < math.inf:
         raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
-    checked = DEFAULTS.copy()
-    for option in OPTIONS:
-        if (value := given.get(option.name, option.default)) is not option.default:
-            checked[option.name] = option.check(value)
-    return Settings(tolerance, **checked)
+    checked = list(DEFAULTS.values())
+    for place, name, default, check in _CHECKS:
+        if (value := given.get(name, default)) is not default:
+            checked[place] = check(value)
+    return Settings(tolerance, *checked)
 
 
 def options_of(settings: Settings) -> dict[str, Any]:
@@ -155,5 +218,6 @@ def options_of(settings: Settings) -> dict[str, Any]:
 
 def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the options that can change this algorithm's output."""
-    names = sorted(find_algorithm(algorithm).options)
-    return {name: options.get(name, DEFAULTS[name]) for name in names}
+    chosen, given = find_algorithm(algorithm), {**DEFAULTS, **options}
+    names = sorted({*chosen.options, "within", "keep"})
+    return {name: given[name] for name in names} | {"distance": chosen.rule_for(given["distance"])}

@@ -1,10 +1,11 @@
 """The paper's experiments, and one of ours, on any tracks. Each returns a data frame.
 
-`tracks` is a Track or an (n, 2) array, or a collection of them. All take `distance`, `gamma_m` and
-`optimizations` as `simplify` does, unless they vary it themselves, and `progress`: a function that
-is called with the share done so far, and may raise to stop the run.
+`tracks` is a Track or an (n, 2) array, or a collection of them. All take `distance`, `gamma_m`,
+`max_patch` and `optimizations` as `simplify` does, unless they vary it themselves, and `progress`:
+a function that is called with the share done so far, and may raise to stop the run.
 
-A run that would take quadratic time has no row; `frame.attrs["left_out"]` says which, and why.
+A run that would take quadratic time, or cannot measure as asked, has no row;
+`frame.attrs["left_out"]` says which, and why.
 """
 
 from trajviz.experiments.quality import (

@@ -55,7 +55,9 @@ def size_against_error(
     algorithms: Iterable[str] | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Segments, and the furthest that any point lies from the output. Every algorithm by default.
+    """Segments, and the furthest that any point lies from the output.
+
+    By default it runs every algorithm that measures in the way that is asked for.
 
     >>> there_and_back = [(0, 0), (300, 0), (-100, 0)]
     >>> size_against_error(there_and_back, [20], algorithms=["dp"], distance="line")
@@ -69,7 +71,13 @@ def size_against_error(
         return segments, segments / study.collection.points, largest, beyond
 
     columns = "segments ratio largest_error points_beyond_zeta"
-    chosen = ALGORITHMS if algorithms is None else algorithms
+    distance = study.options["distance"]
+    suited = [
+        name
+        for name, each in ALGORITHMS.items()
+        if each.rule_for(distance) and (distance == "time" or not each.needs_times)
+    ]
+    chosen = suited if algorithms is None else algorithms
     return study.table(columns, row, algorithm=chosen, zeta=zetas)
 
 

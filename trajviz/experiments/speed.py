@@ -92,8 +92,12 @@ def time_by_size(
     everything = study.collection.tracks
     sizes = _check_sizes(sizes, [len(track) for track in everything])
     long = [track for track in everything if len(track) >= max(sizes, default=1)][:_MOST_TRACKS]
+    most = max(sizes, default=1)
     laid = [
-        Track.planar(*plane_of(track, math.inf).xy[: max(sizes, default=1)].T) for track in long
+        Track.planar(
+            *plane_of(t, math.inf).xy[:most].T, time=None if t.time is None else t.time[:most]
+        )  # type: ignore[misc]
+        for t in long
     ]
     starts = {size: [start_of(track, size) for track in laid] for size in sizes}
     table = _timed(

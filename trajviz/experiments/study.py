@@ -11,16 +11,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from trajviz.engine.options import (
-    DEFAULTS,
     check_settings,
-    find_algorithm,
+    heeded,
     options_of,
 )
+from trajviz.engine.promises import check_tracks
 from trajviz.engine.simplifiers import simplify_briskly
-from trajviz.errors import InputError, TooMuchWork
-from trajviz.model.coordinates import check_points
+from trajviz.errors import InputError, Refused
 from trajviz.model.result import Simplified
-from trajviz.model.track import Track
+from trajviz.model.track import Track, track_from
 
 PAPER_ALGORITHMS = ("operb", "operb-a", "dp", "fbqs")
 PAPER_ZETAS = (5, 10, 20, 40, 60, 80, 100)
@@ -38,6 +37,7 @@ class Options(TypedDict, total=False):
     distance: str
     gamma_m: float
     optimizations: Iterable[int] | None
+    max_patch: float | None
     progress: Callable[[float], object] | None
 
 
@@ -58,10 +58,7 @@ class Collection:
             isinstance(value, Real) for value in items[0]
         ):
             items = [items]  # The points of one track.
-        self.tracks = [
-            item if isinstance(item, Track) else Track.planar(*check_points(item).T)
-            for item in items
-        ]
+        self.tracks = [item if isinstance(item, Track) else track_from(item) for item in items]
         self.points = sum(map(len, self.tracks))
         self.effort = self.points + _POINTS_A_CALL * len(self.tracks)
         self.measured: dict[tuple, Any] = {}
@@ -92,10 +89,11 @@ class Study:
         progress: Callable[[float], object] | None = None,
         **options: Any,
     ) -> None:
-        if unknown := options.keys() - DEFAULTS.keys():
+        if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         self.collection = tracks if isinstance(tracks, Collection) else Collection(tracks)
-        self.options = options_of(check_settings(1.0, options))
+        check_tracks(self.collection.tracks, settings := check_settings(1.0, options))
+        self.options = options_of(settings)
         self._progress = progress or (lambda _: None)
         self._row, self._rows, self._done = 0, 1, 0.0
 
@@ -127,20 +125,19 @@ class Study:
         """A measure over all tracks, taken anew only if an option that counts has changed."""
         options = self.options | changes
         check_settings(zeta, options)
-        heeded = {"distance", *find_algorithm(algorithm).options}
-        key = (measure, algorithm, zeta, *(options[name] for name in sorted(heeded)))
+        key = (measure, algorithm, zeta, *heeded(algorithm, options).values())
         measured = self.collection.measured
         found = measured.get(key)
         if found is None:
             try:
                 found = combine(self.each(measure, algorithm, zeta, **changes))
-            except TooMuchWork as refusal:
+            except Refused as refusal:
                 found = str(refusal)
             if len(measured) >= _MOST_REMEMBERED:
                 measured.clear()
             measured[key] = found
         if isinstance(found, str):
-            raise TooMuchWork(found)
+            raise Refused(found)
         return found
 
     def table(self, columns: str, row: Callable[..., Iterable], **sweeps: Any) -> pd.DataFrame:
@@ -152,7 +149,7 @@ class Study:
             self._row = number
             try:
                 rows.append((*case, *row(*case)))
-            except TooMuchWork as refusal:
+            except Refused as refusal:
                 left_out.append({**dict(zip(sweeps, case, strict=True)), "reason": str(refusal)})
         self._progress(1.0)
         frame = pd.DataFrame(rows, columns=[*sweeps, *columns.split()])

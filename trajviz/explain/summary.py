@@ -1,7 +1,9 @@
 """One line on a whole run."""
 
-from trajviz.explain.wording import metres
+from trajviz.algorithms.base import Algorithm
+from trajviz.explain.wording import excess, metres
 from trajviz.measure import metrics
+from trajviz.measure.excursions import excursions
 from trajviz.model.result import Simplified
 from trajviz.plural import count
 
@@ -11,10 +13,20 @@ def summarise(result: Simplified) -> str:
     zeta, points = result.settings.zeta, len(result.input_xy)
     before, after = count(points, "point"), count(len(result) - 1, "segment")
     saved = f"Whole track: {before} become{'s' * (points == 1)} {after}."
-    _, distances = metrics.strays(result)
-    if len(distances) == 0:
-        return f"{saved} Every point is within ζ of the output."
-    return (
-        f"{saved} Measuring to the line leaves {count(len(distances), 'point')} over ζ from the "
-        f"output, the furthest {metres(distances.max(), zeta, zeta)} away."
-    )
+    words = f"{saved} Every point is within ζ of the output."
+    if len(distances := metrics.strays(result)[1]):
+        words = (
+            f"{saved} Measuring to the line leaves {count(len(distances), 'point')} over ζ from "
+            f"the output, the furthest {metres(distances.max(), zeta, zeta)} away."
+        )
+    if len(distances := excursions(result, over=zeta)[1]):
+        words += f" {excursion_words(result.algorithm, distances.max(), zeta)}"
+    return words
+
+
+def excursion_words(algorithm: Algorithm, distance: float, zeta: float) -> str:
+    """How far an output leaves the track, and which of the app's controls limits that."""
+    length = excess(distance, zeta)
+    if algorithm.patches:
+        return f"A patch point is {length} off the track; “Furthest patch” limits that."
+    return f"A made point is {length} off the track; DP makes none."

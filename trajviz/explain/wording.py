@@ -19,6 +19,15 @@ def metres(value: float, zeta: float, versus: float | None = None) -> str:
     return f"{text.rstrip('0').rstrip('.') if places else text} {unit}"
 
 
+def excess(value: float, zeta: float) -> str:
+    """A length that may be far over ζ, with no more digits than its own size calls for.
+
+    >>> excess(3160.08, 10), excess(10.004, 10)
+    ('3,160 m', '10.004 m')
+    """
+    return metres(value, max(zeta, min(value, 1000)), zeta)
+
+
 def degrees(radians: float, versus: float | None = None) -> str:
     """An angle, with more digits if it is small or close to the one it is set against."""
     value = math.degrees(radians)
@@ -27,3 +36,15 @@ def degrees(radians: float, versus: float | None = None) -> str:
     if value >= 10 or value == 0:
         return f"{value:.0f}°"
     return f"{value:.2g}°" if value >= 0.001 else "under 0.001°"
+
+
+def duration(seconds: float) -> str:
+    """A time, in the units that suit it.
+
+    >>> duration(0.25), duration(45), duration(610), duration(7260)
+    ('0.25 s', '45 s', '10 min', '2 h 1 min')
+    """
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return " ".join([f"{hours:,} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0))

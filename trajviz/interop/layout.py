@@ -5,7 +5,10 @@ from typing import Any, TypedDict
 
 
 class Layout(TypedDict, total=False):
-    """How to read a data frame, in the words of `read`. What is left unsaid is found out."""
+    """How to read a data frame, in the words of `read`. What is left unsaid is found out.
+
+    Arrays and Shapely lines take `crs` alone.
+    """
 
     lon: Hashable
     lat: Hashable

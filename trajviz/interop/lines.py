@@ -16,14 +16,23 @@ _LINES = ("LineString", "LinearRing", "MultiLineString")
 
 
 class LineOrigin(Origin):
-    """A track for each line. The parts of a MultiLineString are its segments, and z is `z`."""
+    """A track for each line. The parts of a MultiLineString are its segments, with columns z and m.
+
+    With a `crs` the lines are on the ground, unless they are to stay `in_its_plane`.
+    """
 
     def __init__(
-        self, lines: Sequence[Any], *, is_one: bool, crs: Any = None, names: Sequence[Any] = ()
+        self,
+        lines: Sequence[Any],
+        *,
+        is_one: bool,
+        crs: Any = None,
+        names: Sequence[Any] = (),
+        in_its_plane: bool = False,
     ) -> None:
         import shapely
 
-        on_ground = crs is not None and crs.is_geographic
+        on_ground = crs is not None and not in_its_plane
         self.crs, self.transformer = crs, to_wgs84(crs) if on_ground else None
         self._coordinates: list[Floats] = []
         self.owners: list[int] = []  # For each track, which of the lines it is part of.
@@ -36,13 +45,14 @@ class LineOrigin(Origin):
                 )
             parts = [part for part in shapely.get_parts(line) if not part.is_empty]
             for segment, part in enumerate(parts):
-                points = shapely.get_coordinates(part, include_z=part.has_z)
+                points = shapely.get_coordinates(part, include_z=part.has_z, include_m=part.has_m)
                 x, y = points[:, 0], points[:, 1]
                 if self.transformer:
                     x, y = self.transformer.transform(x, y)
                 build = Track if on_ground else Track.planar
                 name = str(names[owner] if len(names) else owner)
-                columns = {"z": points[:, 2]} if part.has_z else None
+                extras = "z" * part.has_z + "m" * part.has_m
+                columns = dict(zip(extras, points[:, 2:].T, strict=True)) or None
                 tracks.append(build(x, y, name=name, columns=columns, segment=segment))
                 self._coordinates.append(points[:, :2])
                 self.owners.append(owner)
@@ -57,6 +67,10 @@ class LineOrigin(Origin):
         columns = result.as_track().columns
         return columns["z"].to_numpy() if "z" in columns else None
 
+    def measures(self, result: Simplified) -> Floats | None:
+        columns = result.as_track().columns
+        return columns["m"].to_numpy() if "m" in columns else None
+
 
 class LineRowsOrigin(LineOrigin):
     """A GeoDataFrame with a line in each row. It comes back with the same rows."""
@@ -67,7 +81,13 @@ class LineRowsOrigin(LineOrigin):
             raise InputError(f"There is no column {track_id!r}. Choose one of: {headers}.")
         names = frame.iloc[:, headers.index(track_id)] if track_id else frame.index
         self._frame = frame.copy()
-        super().__init__(frame.geometry.tolist(), is_one=False, crs=frame.crs, names=list(names))
+        super().__init__(
+            frame.geometry.tolist(),
+            is_one=False,
+            crs=frame.crs,
+            names=list(names),
+            in_its_plane=frame.crs is not None and not frame.crs.is_geographic,
+        )
 
     def geodataframe(self, results: Sequence[Simplified]) -> Any:
         import shapely
@@ -78,7 +98,7 @@ class LineRowsOrigin(LineOrigin):
         lines = self._frame.geometry.array.copy()
         for row, own in parts.items():
             is_multiple = lines[row].geom_type == "MultiLineString"
-            lines[row] = shapely.MultiLineString(own) if is_multiple else own[0]
+            lines[row] = shapely.multilinestrings(own) if is_multiple else own[0]
         frame = self._frame.copy()
         frame[frame.active_geometry_name] = lines
         # A row without a line has no result, and stays. One whose results were left out goes.

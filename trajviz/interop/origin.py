@@ -1,5 +1,6 @@
 """Where some tracks came from, and the forms that their results can take."""
 
+import struct
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from importlib import import_module
@@ -10,10 +11,12 @@ import pandas as pd
 import pyproj
 
 from trajviz.algorithms.base import Floats
+from trajviz.engine.marks import Marks
 from trajviz.errors import InputError
 from trajviz.interop.trajectories import build_trajectory
-from trajviz.io.writers.plain import elevation_name, named_columns
+from trajviz.io.writers.plain import named_columns
 from trajviz.io.writers.table import point_table, track_ids
+from trajviz.model.columns import elevation_name, numbers_of
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
@@ -36,6 +39,18 @@ def to_wgs84(crs: Any) -> pyproj.Transformer | None:
         return pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"Cannot place this CRS on the Earth: {error}") from None
+
+
+def _line(xy: Floats, z: Floats | None, m: Floats | None) -> Any:
+    import shapely
+
+    points = np.column_stack([part for part in (xy, z, m) if part is not None])
+    points = points.repeat(2 if len(points) == 1 else 1, axis=0)
+    if m is None:
+        return shapely.LineString(points)
+    # Shapely builds a line with m only from its well-known forms.
+    head = struct.pack("<BII", 1, 2002 if z is None else 3002, len(points))
+    return shapely.from_wkb(head + points.astype("<f8").tobytes())
 
 
 class Origin:
@@ -64,6 +79,10 @@ class Origin:
             raise InputError(f"{call} follows one track; got {len(self.tracks):,}. Choose one.")
         return self.tracks[0]
 
+    def share_out(self, marks: Marks) -> Marks:
+        """Marks on the caller's object, as marks on each track where the two differ."""
+        return marks
+
     def own_xy(self, part: int) -> Floats:
         """(n, 2): a track's points as the caller gave them. Needed only with a `transformer`."""
         raise NotImplementedError
@@ -85,16 +104,19 @@ class Origin:
             return None
         return columns[name].to_numpy(float)
 
+    def measures(self, result: Simplified) -> Floats | None:
+        """(m,): m for a geometry, if it came with one."""
+        return None
+
+    def array(self, results: Sequence[Simplified]) -> Floats:
+        """One result's vertices, with their heights if the track has any."""
+        (result,) = results
+        xy, z = self.xy(result), numbers_of(result.as_track(), "elevation")
+        return xy if z is None else np.column_stack([xy, z])
+
     def lines(self, results: Sequence[Simplified]) -> list[Any]:
         """A LineString for each result. One point is given twice, as a line needs two."""
-        import shapely
-
-        lines = []
-        for result in results:
-            xy, z = self.xy(result), self.heights(result)
-            points = xy if z is None else np.column_stack([xy, z])
-            lines.append(shapely.LineString(points.repeat(2 if len(points) == 1 else 1, axis=0)))
-        return lines
+        return [_line(self.xy(each), self.heights(each), self.measures(each)) for each in results]
 
     def multiline(self, results: Sequence[Simplified]) -> Any:
         """All the lines as one geometry."""

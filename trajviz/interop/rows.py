@@ -1,12 +1,14 @@
 """Tracks whose points are the rows of the caller's table. Results come back as such rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.engine.marks import Marks
 from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
 from trajviz.io.writers.plain import distinct
@@ -26,6 +28,14 @@ class RowOrigin(Origin):
 
     def own_xy(self, part: int) -> Floats:
         return self.coordinates[self.rows[part]]
+
+    def share_out(self, marks: Marks) -> Marks:
+        """The caller counts rows, which reading has since grouped and sorted."""
+        marks.check_against(len(self.table), "row")
+        is_marked = np.zeros(len(self.table), bool)
+        is_marked[marks.indices] = True
+        own = (np.flatnonzero(is_marked[rows]) for rows in self.rows)
+        return replace(marks, each=dict(zip(self.tracks, own, strict=True)))
 
     def vertex_rows(self, results: Sequence[Simplified]) -> pd.DataFrame:
         """The caller's rows for kept points, and rows in between for made ones."""

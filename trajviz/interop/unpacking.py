@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.interop.arrays import ArrayOrigin
 from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
 from trajviz.interop.lines import LineOrigin, LineRowsOrigin
@@ -16,7 +17,6 @@ from trajviz.interop.moving import MovingOrigin
 from trajviz.interop.origin import Origin
 from trajviz.interop.points import PointOrigin
 from trajviz.io.choices import check_choices
-from trajviz.model.coordinates import check_points
 from trajviz.model.track import Track
 
 
@@ -26,35 +26,41 @@ def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     if isinstance(data, pd.DataFrame):
         return _unpack_frame(data, layout)
-    if layout:
+    if others := [name for name in layout if name != "crs"]:
         raise InputError(
-            f"{next(iter(layout))}= says how to read a data frame; got a {type(data).__name__}."
+            f"{others[0]}= says how to read a data frame; got a {type(data).__name__}."
         )
+    crs = check_choices(crs=layout["crs"]).crs if layout else None
+    origin = _unpack(data, crs)
+    if crs and not isinstance(origin, ArrayOrigin | LineOrigin):
+        raise InputError(
+            f"crs= is for arrays, Shapely lines and data frames. A {type(data).__name__} says for "
+            f"itself where it is, so leave crs out."
+        )
+    return origin
+
+
+def _unpack(data: Any, crs: str | None) -> Origin:
     if isinstance(data, str | os.PathLike):
         raise InputError(f"Expected tracks; got {data!r}. For a file, pass trajviz.read(path).")
     if isinstance(data, Track):
         return Origin([data], is_one=True)
     if _is(data, "shapely", "Geometry"):
-        return LineOrigin([data], is_one=data.geom_type != "MultiLineString")
+        return LineOrigin([data], is_one=data.geom_type != "MultiLineString", crs=crs)
     if _is(data, "geopandas", "GeoSeries"):
-        return _unpack_frame(data.to_frame(data.name or "geometry"), {})
+        return _unpack_frame(data.to_frame(data.name or "geometry"), {"crs": crs})
     if _is(data, "movingpandas", "Trajectory"):
         return MovingOrigin([data], is_one=True)
     if _is(data, "movingpandas", "TrajectoryCollection"):
         return MovingOrigin(data.trajectories, is_one=False)
     if not isinstance(data, Iterable) or (isinstance(data, np.ndarray) and data.dtype != object):
-        return Origin([_planar(data)], is_one=True)
-    return _unpack_items(list(data), getattr(data, "report", ()))
+        return ArrayOrigin([data], is_one=True, crs=crs)
+    return _unpack_items(list(data), getattr(data, "report", ()), crs)
 
 
 def _is(value: object, library: str, kind: str) -> bool:
     """`isinstance`, without importing a library: if it is not loaded, nothing can be from it."""
     return isinstance(value, getattr(sys.modules.get(library), kind, ()))
-
-
-def _planar(points: Any) -> Track:
-    x, y = check_points(points).T
-    return Track.planar(x, y)
 
 
 def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
@@ -76,11 +82,11 @@ def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
     return PointOrigin(frame, choices) if is_points else LineRowsOrigin(frame, choices.track_id)
 
 
-def _unpack_items(items: list[Any], report: Iterable[str]) -> Origin:
+def _unpack_items(items: list[Any], report: Iterable[str], crs: str | None) -> Origin:
     if not items:
         raise InputError("There are no points to simplify: pass at least one Track; got none.")
     if all(_is(item, "shapely", "Geometry") for item in items):
-        return LineOrigin(items, is_one=False)
+        return LineOrigin(items, is_one=False, crs=crs)
     if all(_is(item, "movingpandas", "Trajectory") for item in items):
         return MovingOrigin(items, is_one=False)
     others = [item for item in items if not isinstance(item, Track)]
@@ -92,5 +98,5 @@ def _unpack_items(items: list[Any], report: Iterable[str]) -> Origin:
     if isinstance(items[0], pd.DataFrame):
         raise InputError("Got a list of data frames. Pass one, with a column that has track ids.")
     if isinstance(items[0], list | tuple | np.ndarray) and any(map(np.ndim, items[0][:1])):
-        return Origin([_planar(item) for item in items], is_one=False)
-    return Origin([_planar(items)], is_one=True)
+        return ArrayOrigin(items, is_one=False, crs=crs)
+    return ArrayOrigin([items], is_one=True, crs=crs)

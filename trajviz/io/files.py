@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 from trajviz.errors import InputError
 from trajviz.io import archives, limits, sniffing
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
-from trajviz.io.reading import Ambiguous, Choices, Reading, Tracks
+from trajviz.io.reading import Ambiguous, Choices, Files, Reading, Tracks
 
 _NO_CHOICES = Choices()
 _ICONS = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dae")  # Expected in a KMZ, so not reported.
@@ -56,6 +56,8 @@ def read_files(
             batch.add_given(name, content, (number / len(files), (number + 1) / len(files)))
     tracks = batch.tracks
     tracks.report = _report(batch.notes, files[0][0] if len(files) == 1 else None)
+    names = tuple(PurePath(name).name or name for name, _ in files if name not in batch.skipped)
+    tracks._files = Files(names, batch.format, batch.size, choices)
     if choices.split_gap is not None:
         tracks[:] = split_at_gaps(tracks, choices.split_gap, tracks.report)
     progress(1.0)
@@ -68,6 +70,7 @@ class _Batch:
     def __init__(self, choices: Choices, progress: Callable[[float], None]) -> None:
         self.choices, self.progress = choices, progress
         self.tracks, self.points = Tracks(), 0
+        self.format, self.size, self.skipped = "", 0, set[str]()
         self.notes: list[tuple[str, str]] = []  # A file's name, and a sentence about it.
 
     def add_given(self, name: str, content: bytes | Path, share: tuple[float, float]) -> None:
@@ -82,6 +85,7 @@ class _Batch:
     def add(self, file: _File) -> None:
         self.progress(file.part(0))
         data = file.load()
+        self.size += len(data) * (file.depth == 0)
         allowance = file.allowance or limits.Allowance(len(data))
         kind = sniffing.format_of(data, file.name)
         if kind in ("gzip", "zip"):
@@ -114,6 +118,7 @@ class _Batch:
         self.points += sum(map(len, tracks))
         limits.check_points(self.points)
         self.tracks += tracks
+        self.format = self.format or kind
         self.tracks._table = self.tracks._table or reading.table
         self.notes += [(file.name, sentence) for sentence in reading.report]
 
@@ -129,6 +134,7 @@ class _Batch:
                     raise _reworded(error, f"In {_inner(member.name, whole)!r}: {error}") from None
                 failures.append((member.name, error))
         if len(self.tracks) > before:
+            self.skipped |= {name for name, _ in failures}
             self.notes += [(name, f"Skipped. {error}") for name, error in failures]
             return
         causes = [f"In {_inner(name, whole)!r}: {error}" for name, error in failures]

@@ -43,6 +43,16 @@ class Ambiguous(InputError):
         return type(self), (str(self), self.needs, self.found, self.preview)
 
 
+@dataclass(frozen=True)
+class Files:
+    """What some tracks were read from. `format` is the first file's, and `size` is of them all."""
+
+    names: tuple[str, ...]
+    format: str
+    size: int
+    choices: Choices = field(default_factory=Choices)
+
+
 class Tracks(list[Track]):
     """A list of tracks. `report` has a sentence for each thing left out, reordered or assumed."""
 
@@ -51,6 +61,7 @@ class Tracks(list[Track]):
         self.report = list(report)
         # For a table: how it was read, and its first rows, so that the user can choose otherwise.
         self._table: tuple[Choices, pd.DataFrame] | None = None
+        self._files: Files | None = None
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.report])
@@ -75,3 +86,8 @@ class Reading:
 def table_behind(tracks: Tracks) -> tuple[Choices, pd.DataFrame] | None:
     """If the tracks came from a table: how it was read, and its first rows."""
     return tracks._table
+
+
+def files_behind(tracks: Tracks) -> Files | None:
+    """The files that held the tracks."""
+    return tracks._files

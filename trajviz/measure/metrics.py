@@ -9,14 +9,15 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import distance_sq
 from trajviz.engine import driver
-from trajviz.engine.options import DISTANCES
 from trajviz.errors import InputError
 from trajviz.measure.nearest import nearest_distances
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import times_between
-from trajviz.model.projection import EARTH_RADIUS
+from trajviz.model.projection import EARTH_RADIUS, directions_of
 from trajviz.model.result import Simplified
+from trajviz.model.track import seconds_of
 
+ON_THE_MAP = ("line", "segment")
 ROUNDING = 1e-9  # Relative to ζ: a point this little past the bound is on it.
 _TIMING_SECONDS = 0.004  # A run is repeated until this is spent,
 _MOST_TIMINGS = 7  # or this often.
@@ -66,7 +67,7 @@ def run_time(*results: Simplified) -> float:
 
 def errors(result: Simplified, distance: str) -> Floats:
     """(n,): each input point's distance to the "line" or the "segment" that represents it."""
-    if distance not in DISTANCES:
+    if distance not in ON_THE_MAP:
         raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
     lasts = result.vertices["last_point"].copy()
     return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
@@ -101,20 +102,29 @@ def synchronous_errors(result: Simplified) -> Floats | None:
     """
     if result.source is None or (stamps := result.source.time) is None:
         return None
-    vertices, second = result.vertices, np.timedelta64(1, "s")
+    times, vertex_times = seconds_before_and_after(result, stamps)
+    return _timed_distances(
+        read_only(result.input_xy), times, result.xy, vertex_times, places_of(result)
+    )
+
+
+def seconds_before_and_after(result: Simplified, stamps: np.ndarray) -> tuple[Floats, Floats]:
+    """The input's times and the vertices', in seconds on one clock."""
     origin = stamps[np.isnat(stamps).argmin()]
-    times = (stamps - origin) / second
-    vertex_times = (times_between(stamps, *result.places) - origin) / second
-    before, after = vertices["before_point"], vertices["after_point"]
-    places = before + (after - before) * vertices["share"]
-    return _timed_distances(read_only(result.input_xy), times, result.xy, vertex_times, places)
+    return seconds_of(stamps, origin), seconds_of(times_between(stamps, *result.places), origin)
+
+
+def places_of(result: Simplified) -> Floats:
+    """(m,): the vertices' input indices, with a fraction for one that was made between two."""
+    before, after, share = result.places
+    return share * (after - before) + before
 
 
 @kernel
 def _timed_distances(
     points: Floats, times: Floats, vertices: Floats, vertex_times: Floats, places: Floats
 ) -> Floats:
-    """`places` are the vertices' fractional input indices. They decide where times cannot."""
+    """`places` are the vertices' fractional input indices. With no duration, error is in space."""
     distances = np.empty(len(points))
     last, span = len(vertices) - 1, 0
     for i, time in enumerate(times):
@@ -128,13 +138,15 @@ def _timed_distances(
             start += 1
         end = min(start + 1, last)
         done, whole = time - vertex_times[start], vertex_times[end] - vertex_times[start]
-        if whole <= 0:
-            done, whole = i - places[start], max(places[end] - places[start], ROUNDING)
-        share = min(max(done / whole, 0.0), 1.0)
-        x = vertices[start, 0] + share * (vertices[end, 0] - vertices[start, 0])
-        y = vertices[start, 1] + share * (vertices[end, 1] - vertices[start, 1])
-        is_timed = not math.isnan(time + whole)
-        distances[i] = math.hypot(points[i, 0] - x, points[i, 1] - y) if is_timed else math.nan
+        px, py = points[i, 0] - vertices[start, 0], points[i, 1] - vertices[start, 1]
+        ex, ey = vertices[end, 0] - vertices[start, 0], vertices[end, 1] - vertices[start, 1]
+        if math.isnan(time + whole):
+            distances[i] = math.nan
+        elif whole <= 0:
+            distances[i] = math.sqrt(distance_sq(px, py, ex, ey, True))
+        else:
+            share = min(max(done / whole, 0.0), 1.0)
+            distances[i] = math.sqrt((px - share * ex) ** 2 + (py - share * ey) ** 2)
     return distances
 
 
@@ -169,10 +181,7 @@ def _deviations_in_pieces(result: Simplified, own: Floats, groups: Ints, limit: 
     """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
     plane, lasts = result.plane, result.vertices["last_point"][1:].copy()
     lon, lat = plane.to_ground(result.xy, result.vertices["after_point"])
-    east, north = np.radians(lon), np.radians(lat)
-    directions = np.array(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    directions = directions_of(lon, lat)
     lengths = np.hypot(*np.diff(result.xy, axis=0).T)
     for piece in plane.pieces:
         part = slice(piece.first + 1, piece.last)
@@ -186,7 +195,7 @@ def _deviations_in_pieces(result: Simplified, own: Floats, groups: Ints, limit: 
         near = np.flatnonzero(chords <= 1.01 * (spread + lengths))
         laid = np.empty_like(result.xy)
         ends = np.union1d(near, near + 1)
-        laid[ends] = np.column_stack(piece.projection(lon[ends], lat[ends])) + piece.shift
+        laid[ends] = piece.to_plane(lon[ends], lat[ends])
         output = _as_segments(laid, near)
         output = output[np.isfinite(output).all(axis=1)]
         nearest_distances(points, output, own[part], groups[part], limit)

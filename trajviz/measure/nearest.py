@@ -15,6 +15,8 @@ from trajviz.model.coordinates import read_only
 
 _LEAF = 4  # Segments in each of the smallest boxes.
 _FEW_PAIRS = 40_000  # Of a point and a segment. Trying them all is faster than building a tree.
+_LINE_LEAF = 64
+_FEW_POINTS = 4
 _BITS = 31  # Of each coordinate, in the order that puts neighbours together.
 _ONE_BOX = np.array([[-np.inf, -np.inf, np.inf, np.inf]] * 2)
 
@@ -33,9 +35,26 @@ def nearest_distances(
         boxes, leaf = _ONE_BOX, len(segments)
     else:
         segments = segments[_z_order(segments[:, :2] + segments[:, 2:])]
-        boxes, leaf = _boxes(segments), _LEAF
+        boxes, leaf = _boxes(segments[:, :2], segments[:, 2:], _LEAF), _LEAF
     points = read_only(np.ascontiguousarray(points))
-    return _search(points, np.ascontiguousarray(segments), boxes, leaf, bounds, groups, limit)
+    flat = read_only(np.ascontiguousarray(segments)).reshape(-1)
+    return _search(points, flat, 4, boxes, leaf, bounds, groups, limit)
+
+
+def distances_to_line(points: Floats, line: Floats, bounds: Floats, limit: float) -> Floats:
+    """The same, for the edges of one long line and points in one group.
+
+    A line's edges follow each other, so they need no sorting to make tight boxes.
+    """
+    if len(points) == 0 or len(line) < 2:
+        return bounds
+    if len(points) * len(line) <= _FEW_PAIRS or len(points) <= _FEW_POINTS:
+        boxes, leaf = _ONE_BOX, len(line)
+    else:
+        boxes, leaf = _boxes(line[:-1], line[1:], _LINE_LEAF), _LINE_LEAF
+    points, groups = read_only(np.ascontiguousarray(points)), np.zeros(len(points), np.int64)
+    flat = read_only(np.ascontiguousarray(line)).reshape(-1)
+    return _search(points, flat, 2, boxes, leaf, bounds, groups, limit)
 
 
 def _z_order(xy: Floats) -> Ints:
@@ -46,14 +65,13 @@ def _z_order(xy: Floats) -> Ints:
     return np.argsort(cells[:, 0] | cells[:, 1] << 1)
 
 
-def _boxes(segments: Floats) -> Floats:
+def _boxes(starts: Floats, ends: Floats, leaf: int) -> Floats:
     """(left, bottom, right, top) rows. Row 1 is the root, and row k holds rows 2k and 2k + 1."""
-    firsts = np.arange(0, len(segments), _LEAF)
+    firsts = np.arange(0, len(starts), leaf)
     leaves = 1 << (len(firsts) - 1).bit_length()
     low, high = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf)
     for corner, pick in ((low, np.minimum), (high, np.maximum)):
-        ends = pick(segments[:, :2], segments[:, 2:])
-        corner[leaves : leaves + len(firsts)] = pick.reduceat(ends, firsts)
+        corner[leaves : leaves + len(firsts)] = pick.reduceat(pick(starts, ends), firsts)
         level = leaves
         while level > 1:
             children = corner[level : 2 * level]
@@ -72,15 +90,16 @@ def _gap_sq(x: float, y: float, boxes: Floats, node: int) -> float:
 @kernel
 def _search(
     points: Floats,
-    segments: Floats,
+    flat: Floats,
+    stride: int,
     boxes: Floats,
     leaf: int,
     bounds: Floats,
     groups: Ints,
     limit: float,
 ) -> Floats:
-    """Open only the boxes that are nearer than the best so far."""
-    leaves = len(boxes) // 2
+    """Open only boxes nearer than the best so far. In `flat`, a segment begins every `stride`."""
+    leaves, count = len(boxes) // 2, (len(flat) - 4) // stride + 1
     stack = np.empty(64, np.int64)
     furthest = 0.0
     for i in range(len(points)):
@@ -105,8 +124,9 @@ def _search(
                 depth += 2
                 continue
             first = (node - leaves) * leaf
-            for k in range(first, min(first + leaf, len(segments))):
-                ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
+            for k in range(first, min(first + leaf, count)):
+                at = k * stride
+                ax, ay, bx, by = flat[at], flat[at + 1], flat[at + 2], flat[at + 3]
                 best = min(best, distance_sq(x - ax, y - ay, bx - ax, by - ay, True))
         bounds[i] = min(bounds[i], math.sqrt(best))
         furthest = max(furthest, bounds[i])

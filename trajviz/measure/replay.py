@@ -6,6 +6,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Settings
 from trajviz.algorithms.one_pass import OnePass
+from trajviz.engine import driver
 from trajviz.model.result import Simplified
 
 MOST_STOPS = 2000
@@ -48,8 +49,9 @@ def progress(result: Simplified, stops: Ints) -> Progress:
     totals = np.zeros((2, len(stops)), np.int64)
     if isinstance(algorithm.run, OnePass) or algorithm.family in _STEP_A_POINT:
         before = np.zeros((2, 1), np.int64)
-        for piece in plane.pieces:
-            points = plane.xy[piece.first : piece.last + 1]
+        inputs = driver.inputs_of(result.source, plane, result.settings)
+        for piece in driver.pieces_of(result.source, plane, result.settings):
+            points = inputs[piece.first : piece.last + 1]
             settings = result.settings._replace(room=piece.room(result.settings.zeta))
             inside = (stops > piece.first) & (stops <= piece.last)
             counts = before + _count(algorithm, points, settings, stops[inside] - piece.first)

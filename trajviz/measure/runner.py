@@ -7,7 +7,7 @@ from typing import Any
 
 from trajviz.engine.options import find_algorithm, heeded
 from trajviz.engine.simplifiers import Check, Simplifier, carry_on, simplify_all_briskly
-from trajviz.errors import InputError, TooMuchWork
+from trajviz.errors import InputError, Refused
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import Row, figures
 from trajviz.model.track import Track
@@ -68,6 +68,6 @@ class Runner:
     ) -> RunSummary:
         try:
             results = simplifier(self.tracks, zeta, algorithm, options)
-        except TooMuchWork as error:
+        except Refused as error:
             return RunSummary(algorithm, zeta, [], str(error))
         return RunSummary(algorithm, zeta, results)

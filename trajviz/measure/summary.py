@@ -8,6 +8,7 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
+from trajviz.measure.excursions import excursions
 from trajviz.model.result import Simplified
 
 STRETCHES = 240  # That a run's points are cut into, for a chart of their deviations.
@@ -19,6 +20,14 @@ class Deviations(NamedTuple):
     strays: Ints  # The points further than ζ from their track's output.
     peaks: Ints  # The furthest point of each stretch,
     heights: Floats  # and how far it is.
+
+
+class Excursions(NamedTuple):
+    """Where a run's output leaves the tracks."""
+
+    largest: float
+    vertices: list[Ints]  # For each track, those more than ζ from it,
+    distances: list[Floats]  # and how far they are.
 
 
 class RunSummary:
@@ -33,6 +42,7 @@ class RunSummary:
         self.points = sum(len(result.input_xy) for result in results)
         # Not cached_property: before Python 3.12, its one lock makes every thread wait.
         self._deviations: Deviations | None = None
+        self._excursions: Excursions | None = None
         self._each: dict[Callable, np.ndarray] = {}
         self.measured: dict[str, Any] = {}  # The figures so far, by name.
 
@@ -51,6 +61,20 @@ class RunSummary:
             strays = np.flatnonzero(found > self.zeta * (1 + metrics.ROUNDING))
             self._deviations = Deviations(strays, peaks, found[peaks])
         return self._deviations
+
+    def excursions(self, check: Check = carry_on) -> Excursions:
+        """The made vertices that lie far from their tracks."""
+        if self._excursions is None:
+            largest, far, lengths = 0.0, [], []
+            for result in self.results:
+                check()
+                vertices, distances = excursions(result)
+                is_far = distances > self.zeta * (1 + metrics.ROUNDING)
+                largest = max(largest, float(distances.max(initial=0.0)))
+                far.append(vertices[is_far])
+                lengths.append(distances[is_far])
+            self._excursions = Excursions(largest, far, lengths)
+        return self._excursions
 
     def each(self, measure: Callable[[Simplified], Any], check: Check = carry_on) -> np.ndarray:
         """A row for each track: the number, or few numbers, that `measure` gives for it."""

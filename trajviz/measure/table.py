@@ -1,15 +1,16 @@
 """The measures, each declared once. `compare`, the command and the app follow `MEASURES`."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.base import Algorithm, Floats
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
+from trajviz.measure.journey import LEAST_RISE, STILL_METRES, STILL_SECONDS, Journey, journey_of
 from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
 
@@ -32,6 +33,9 @@ NUMBER = Unit("number", "float64", "{:,.1f}")
 LENGTH = Unit("length", "float64", "{:,.2f}")
 RATIO = Unit("ratio", "float64", "{:.2%}")
 SHARE = Unit("share", "float64", "{:.0%}")
+CHANGE = Unit("change", "float64", "{:+.1%}")
+HEIGHT = Unit("height", "float64", "{:,.1f}")
+DURATION = Unit("duration", "float64", "{:,.0f}")
 SECONDS = Unit("seconds", "float64", "{:.5f}")
 
 
@@ -45,7 +49,8 @@ class Measure(NamedTuple):
     of: Figure | None
     group: str = ""
     brief: str = ""  # Its heading in the command's table, if it is there.
-    when: Literal["always", "budget", "timed", "never"] = "always"  # The app shows it.
+    when: Literal["always", "budget", "timed", "heights", "never"] = "always"  # The app shows it.
+    is_key: bool = False  # One of the few that decide a choice. The app shows the rest on request.
     is_quick: bool = False  # It takes no pass over the points.
     is_bounded: bool = False  # A length should stay within ζ, and a count at 0.
     concerns: Callable[[Algorithm], bool] = lambda algorithm: True
@@ -80,6 +85,25 @@ def _in_time(result: Simplified) -> tuple[float, float]:
     return _sum_and_largest(metrics.synchronous_errors(result))
 
 
+def _journey(field: str, combine: Callable[[Floats], float] = np.sum) -> Figure:
+    """A field of `Journey`, over the tracks that have it."""
+
+    def figure(run: RunSummary, check: Check) -> float:
+        values = run.each(journey_of, check)[:, Journey._fields.index(field)]
+        known = values[~np.isnan(values)]
+        return float(combine(known)) if len(known) else math.nan
+
+    return figure
+
+
+def _change(field: str) -> Figure:
+    def figure(run: RunSummary, check: Check) -> float:
+        before, after = _journey(f"{field}_before")(run, check), _journey(field)(run, check)
+        return 0.0 if before == after else after / before - 1 if before else math.nan
+
+    return figure
+
+
 MEASURES = (
     Measure(
         "zeta",
@@ -89,6 +113,7 @@ MEASURES = (
         lambda run, _: run.zeta,
         is_quick=True,
         when="budget",
+        is_key=True,
     ),
     Measure(
         "points",
@@ -108,6 +133,7 @@ MEASURES = (
         is_quick=True,
         when="budget",
         brief="kept",
+        is_key=True,
     ),
     Measure(
         "segments",
@@ -116,6 +142,7 @@ MEASURES = (
         "How many straight pieces the output has. Fewer is better.",
         lambda run, _: run.segments,
         is_quick=True,
+        is_key=True,
     ),
     Measure(
         "compression_ratio",
@@ -125,6 +152,7 @@ MEASURES = (
         lambda run, _: run.segments / run.points,
         is_quick=True,
         brief="ratio",
+        is_key=True,
     ),
     Measure(
         "share_of_dp",
@@ -187,6 +215,7 @@ MEASURES = (
         group="True deviation",
         brief="max deviation",
         is_bounded=True,
+        is_key=True,
     ),
     Measure(
         "points_over_zeta",
@@ -203,8 +232,63 @@ MEASURES = (
         LENGTH,
         "Error in time",
         "The largest time-synchronous error: how far a fix is from where the output puts you at "
-        "that moment. None of these algorithms bounds it.",
+        "that moment. Only measuring in time bounds it.",
         _largest(_in_time),
+        when="timed",
+        is_key=True,
+    ),
+    Measure(
+        "max_excursion",
+        LENGTH,
+        "Off the track",
+        "The furthest that a point of the output lies from the input. Only made points can.",
+        lambda run, check: run.excursions(check).largest,
+        brief="off track",
+        is_key=True,
+        is_bounded=True,
+    ),
+    Measure(
+        "length_change",
+        CHANGE,
+        "Length",
+        "How much longer or shorter the output is than the input.",
+        _change("length"),
+        brief="length",
+        is_key=True,
+    ),
+    Measure(
+        "climb_change",
+        CHANGE,
+        "Climb",
+        f"How much more or less the output climbs. Rises under {LEAST_RISE:g} m do not count.",
+        _change("climb"),
+        when="heights",
+    ),
+    Measure(
+        "max_elevation_error",
+        HEIGHT,
+        "Error in height",
+        "The largest difference between a fix's height and the output's at that place.",
+        _journey("height_error", np.max),
+        when="heights",
+    ),
+    Measure(
+        "stopped_seconds",
+        DURATION,
+        "After",
+        f"How long the output stands still: within {STILL_METRES:g} m of one spot for "
+        f"{STILL_SECONDS:g} s or more.",
+        _journey("stopped"),
+        group="Standing still",
+        when="timed",
+    ),
+    Measure(
+        "stopped_seconds_before",
+        DURATION,
+        "Before",
+        "How long the input stands still.",
+        _journey("stopped_before"),
+        group="Standing still",
         when="timed",
     ),
     Measure(
@@ -238,6 +322,7 @@ MEASURES = (
         "The simplification alone, without reading, projecting or compiling. It varies a little.",
         lambda run, _: metrics.run_time(*run.results),
         brief="seconds",
+        is_key=True,
     ),
 )
 COLUMNS = {"algorithm": "string", **{m.name: m.unit.dtype for m in MEASURES}, "problem": "string"}
@@ -253,6 +338,12 @@ def figures(run: RunSummary, check: Check = carry_on, *, quick: bool = False) ->
                 run.measured[measure.name] = measure.of(run, check)
             row[measure.name] = run.measured[measure.name]
     return row
+
+
+def changes_of(results: Sequence[Simplified]) -> Row:
+    """The figures of results that are at hand: all but those that take another run."""
+    run = RunSummary(results[0].algorithm.name, results[0].settings.zeta, list(results))
+    return {m.name: m.of(run, carry_on) for m in MEASURES if m.of and m.unit != SECONDS}
 
 
 def as_frame(rows: Iterable[Row]) -> pd.DataFrame:

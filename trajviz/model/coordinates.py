@@ -53,7 +53,10 @@ def check_shape(points: ArrayLike) -> Floats:
     if xy.size == 0:
         raise InputError("There are no points to simplify. Pass at least one.")
     if xy.ndim != 2 or xy.shape[1] != 2:
-        raise InputError(f"Expected a Track or an (n, 2) array of x, y; got shape {xy.shape}.")
+        raise InputError(
+            f"Expected a Track, or an (n, 2) array of x, y with heights as a third column or "
+            f"without; got shape {xy.shape}."
+        )
     return xy
 
 

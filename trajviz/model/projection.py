@@ -55,6 +55,11 @@ class Piece(NamedTuple):
             return 0.0, 0.0, np.inf
         return *self.shift, max(_radius_at(0.0045 * zeta), _NARROWEST_REACH)
 
+    def to_plane(self, lon: Floats, lat: Floats) -> Floats:
+        """(n, 2): positions on this piece's plane. Infinite beyond the horizon."""
+        assert self.projection is not None
+        return _apply(self.projection, lon, lat) + self.shift
+
     def to_ground(self, xy: Floats) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of positions on this piece's plane."""
         assert self.projection is not None
@@ -75,11 +80,15 @@ class Plane:
     def _firsts(self) -> list[int]:
         return [piece.first for piece in self.pieces]
 
+    def owners(self, points: np.ndarray) -> np.ndarray:
+        """The numbers of the pieces that lead to some points."""
+        return np.maximum(np.searchsorted(self._firsts, points) - 1, 0)
+
     def to_ground(self, xy: Floats, near: np.ndarray) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of positions, each on the piece that leads to point `near`."""
         if len(self.pieces) == 1:
             return self.pieces[0].to_ground(xy)
-        owner = np.maximum(np.searchsorted(self._firsts, near) - 1, 0)
+        owner = self.owners(near)
         lon, lat = np.empty(len(xy)), np.empty(len(xy))
         for number in np.unique(owner):
             chosen = owner == number
@@ -138,11 +147,21 @@ def _projection(kind: str, lon: float, lat: float) -> pyproj.Proj:
     return pyproj.Proj(f"+proj={kind} +lon_0={lon:.12f} +lat_0={lat:.12f} +ellps=WGS84")
 
 
-def project(lon: Floats, lat: Floats, reach: float) -> Plane:
-    """Lay a track on as few planes as keep every point within `reach` metres of a centre."""
+def directions_of(lon: Floats, lat: Floats) -> Floats:
+    """(3, n): unit vectors from the centre of the Earth, taken as a sphere."""
     east, north = np.radians(lon), np.radians(lat)
     across = np.cos(north)
-    directions = np.array([across * np.cos(east), across * np.sin(east), np.sin(north)])
+    return np.array([across * np.cos(east), across * np.sin(east), np.sin(north)])
+
+
+def piece_round(lon: float, lat: float) -> Piece:
+    """A plane centred on one position, for points that have yet to come."""
+    return Piece(0, 0, _projection("gnom", lon, lat))
+
+
+def project(lon: Floats, lat: Floats, reach: float) -> Plane:
+    """Lay a track on as few planes as keep every point within `reach` metres of a centre."""
+    directions = directions_of(lon, lat)
     xy = np.zeros((len(lon), 2))
     pieces: list[Piece] = []
     first, widest = 0, 0.0

@@ -1,7 +1,7 @@
 """The data model: one journey, as positions in order."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.model import projection
-from trajviz.model.coordinates import as_floats, check_range, read_only
+from trajviz.model.coordinates import as_floats, check_points, check_range, read_only
 
 
 class Track:
@@ -74,7 +74,7 @@ class Track:
         if len(self) == 0:
             raise InputError("A track needs at least one point; got none.")
         self.name = str(name)
-        self.time = None if time is None else _check_times(time, len(self))
+        self.time = None if time is None else check_times(time, len(self))
         self.columns = _check_columns(columns, len(self))
         self._planes: dict[float, projection.Plane] = {}
 
@@ -116,17 +116,33 @@ def plane_of(track: Track, zeta: float) -> projection.Plane:
     return track._planes[reach]
 
 
+def seconds_of(times: np.ndarray, since: np.datetime64 | None = None) -> Floats:
+    """Times as seconds since one, by default the first that is known. NaN where one is missing."""
+    origin = times[np.isnat(times).argmin()] if since is None else since
+    return (times - origin) / np.timedelta64(1, "s")
+
+
+def track_from(points: ArrayLike, build: Callable[..., Track] = Track.planar) -> Track:
+    """The track of an (n, 2) array, or of an (n, 3) one whose last column is `elevation`."""
+    table = as_floats(points, "Coordinates")
+    has_heights = table.ndim == 2 and table.shape[1] == 3
+    x, y = check_points(table[:, :2] if has_heights else table).T
+    return build(x, y, columns={"elevation": table[:, 2].copy()} if has_heights else None)
+
+
 def start_of(track: Track, size: int) -> Track:
     """The first points of a bare planar track, which share its memory."""
     start = copy(track)
     start.x, start.y, start.columns = track.x[:size], track.y[:size], track.columns[:size]
+    start.time = None if track.time is None else track.time[:size]
     start._planes = {
         projection.reach_for(math.inf): projection.flat(plane_of(track, math.inf).xy[:size])
     }
     return start
 
 
-def _check_times(time: Any, count: int) -> np.ndarray:
+def check_times(time: Any, count: int) -> np.ndarray:
+    """So many times, in UTC and read-only."""
     if np.ndim(time) != 1 or len(time) != count:
         raise InputError(
             f"time must have one value for each of {count} points; got {np.shape(time)}."

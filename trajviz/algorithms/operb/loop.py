@@ -23,7 +23,7 @@ from trajviz.algorithms.base import (
 from trajviz.algorithms.compiler import assign, inline, kernel
 from trajviz.algorithms.one_pass import OnePass, feed_tracks
 from trajviz.algorithms.operb.fitting import FIT, OPTIMIZATION_FLAGS, judge, restart, try_absorb
-from trajviz.algorithms.operb.patching import ROOM, find_patch, place_patch
+from trajviz.algorithms.operb.patching import PLACE, ROOM, find_patch, place_patch
 from trajviz.algorithms.operb.steps import STEP, close_step, note_look, note_patch, open_step
 
 STATE = record_type(
@@ -32,7 +32,9 @@ STATE = record_type(
     b=VERTEX,
     c=VERTEX,
     room=ROOM,
-    floats="least_cos last_x last_y",
+    approach=PLACE,  # The input point before C,
+    next_approach=PLACE,  # and the one before the open segment's first.
+    floats="least_cos max_patch last_x last_y",
     ints="read reading held emitted distances written logged",  # The last two count this chunk's.
     flags="patching",
 )
@@ -43,6 +45,7 @@ def _start(settings: Settings, *, patching: bool, raw: bool) -> Records:
     state["patching"], state["room"] = patching, settings.room
     # A hair of slack, so that a right angle passes a limit of exactly 90°.
     state["least_cos"] = math.cos(math.pi - settings.gamma_m) - 1e-15
+    state["max_patch"] = math.inf if settings.max_patch is None else settings.max_patch
     fit = state["fit"]
     fit["zeta"], fit["to_segment"] = settings.zeta, settings.to_segment
     for number in () if raw else settings.optimizations:
@@ -67,9 +70,18 @@ def _finish_segment(
     if state.held == 2:
         slack = 0.0 if fit.to_segment else 0.5 * fit.zeta
         patch = find_patch(
-            state.a, state.b, state.c, fit.end_x, fit.end_y, slack, state.least_cos, state.room
+            state.a,
+            state.b,
+            state.c,
+            fit.end_x,
+            fit.end_y,
+            slack,
+            state.least_cos,
+            state.room,
+            state.approach,
+            state.max_patch,
         )
-        taken = patch.reaches and patch.leads and patch.gentle
+        taken = patch.reaches and patch.leads and patch.gentle and patch.near
         note_patch(steps, state, patch, taken)
         if taken:
             place_patch(state.b, patch, state.c)
@@ -80,6 +92,7 @@ def _finish_segment(
         state.held = 1
     if state.held == 1 and fit.covered == 1:
         keep_point(state.c, fit.end_x, fit.end_y, fit.end_point, last_point)
+        assign(state.approach, state.next_approach)
         state.held = 2
     else:
         if state.held == 1:
@@ -115,6 +128,7 @@ def _read_point(
                 return
         state.reading = point
         _finish_segment(state, point - 1, vertices, steps)
+        state.next_approach.x, state.next_approach.y = state.last_x, state.last_y
 
 
 @inline
@@ -123,7 +137,8 @@ def _close(state: Record, vertices: Records, steps: Records | None) -> None:
     fit, last = state.fit, state.read - 1
     state.reading = last
     while fit.start_point != last:
-        if fit.end_point == fit.start_point:
+        is_repeat = fit.end_x == state.last_x and fit.end_y == state.last_y
+        if fit.end_point == fit.start_point or is_repeat:
             fit.end_x, fit.end_y, fit.end_point = state.last_x, state.last_y, last
             fit.covered = max(fit.covered, 1)
         short = fit.end_point != last
@@ -151,12 +166,11 @@ def feed(
         _emit(state, vertices, state.b)
         open_step(steps, state, 0)
         close_step(steps, state, Verdict.START)
-        first = 1
+        state.last_x, state.last_y, first = points[0, 0], points[0, 1], 1
     for i in range(first, len(points)):
         _read_point(state, points[i, 0], points[i, 1], offset + i, vertices, steps)
-    if len(points) > 0:
-        state.last_x, state.last_y = points[-1, 0], points[-1, 1]
-        state.read += len(points)
+        state.last_x, state.last_y = points[i, 0], points[i, 1]
+    state.read += len(points)
     if closing and state.read > 0:
         _close(state, vertices, steps)
     state.distances = state.fit.distances

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from trajviz.algorithms.base import Record, record_type
 from trajviz.algorithms.compiler import inline
+from trajviz.algorithms.geometry import distance_sq
 
 # Lines closer to parallel than this cross so far away that rounding would break the bound.
 _LEAST_SINE = 1e-6
 
 ROOM = record_type(floats="x y radius")  # The disc that G must lie in.
+PLACE = record_type(floats="x y")
 
 
 class Patch(NamedTuple):
@@ -27,6 +29,8 @@ class Patch(NamedTuple):
     reaches: bool
     leads: bool
     gentle: bool
+    stray: float  # How far G is from the track.
+    near: bool
 
 
 @inline
@@ -39,8 +43,13 @@ def find_patch(
     slack: float,
     least_cos: float,
     room: Record,
+    approach: Record,
+    furthest: float,
 ) -> Patch:
-    """G must reach to within `slack` of B, lie at or before C, and not turn too sharply."""
+    """G must reach to within `slack` of B, lie at or before C, not turn too sharply, and stay near.
+
+    `approach` is the input point before C.
+    """
     abx, aby, cdx, cdy = b.x - a.x, b.y - a.y, dx - c.x, dy - c.y
     ab, cd = math.sqrt(abx * abx + aby * aby), math.sqrt(cdx * cdx + cdy * cdy)
     cross = abx * cdy - aby * cdx
@@ -55,6 +64,10 @@ def find_patch(
         past_b = lead = math.nan
     reach = ab + past_b * ab
     cos_turn = (abx * cdx + aby * cdy) / (ab * cd)
+    # B→C is no part of the track if points lie between them. B and the edge that leads to C are.
+    gx, gy, ax, ay = past_b * abx, past_b * aby, approach.x - c.x, approach.y - c.y
+    to_track = min(gx * gx + gy * gy, distance_sq(gx - bcx, gy - bcy, ax, ay, True))
+    stray = math.sqrt(max(distance_sq(gx, gy, bcx, bcy, True), to_track))
     return Patch(
         b.x + past_b * abx,
         b.y + past_b * aby,
@@ -65,6 +78,8 @@ def find_patch(
         reach > 0.0 and past_b * ab >= -slack,
         lead >= 0.0,
         cos_turn >= least_cos,
+        stray,
+        stray <= furthest,
     )
 
 

@@ -8,14 +8,14 @@ from trajviz.algorithms.operb.fitting import Look, active_radius, corridor
 from trajviz.algorithms.operb.patching import Patch
 
 _MEASURED = "offset limit chord_distance"
-_PATCH = "patch_x patch_y reach least_reach lead turn"
+_PATCH = "patch_x patch_y reach least_reach lead turn stray"
 
 # A step holds the state as it found it, then what it measured and where it left L.
 STEP = record_type(
     ints=f"{STEP_FIELDS} failure start_point end_point covered held held_point anomalous_point",
     floats=f"zone ux uy active_radius left_limit right_limit new_zone new_ux new_uy {_MEASURED} "
     f"{_PATCH}",
-    flags="absorbs reaches leads gentle",
+    flags="absorbs reaches leads gentle near",
 )
 
 
@@ -34,7 +34,7 @@ def open_step(steps: Records | None, state: Record, point: int) -> None:
         step.anomalous_point = state.c.point if state.held > 1 else -1
         step.offset = step.limit = step.chord_distance = math.nan
         step.patch_x = step.patch_y = step.reach = step.least_reach = math.nan
-        step.lead = step.turn = math.nan
+        step.lead = step.turn = step.stray = math.nan
 
 
 @inline
@@ -67,4 +67,5 @@ def note_patch(steps: Records | None, state: Record, patch: Patch, taken: bool) 
         step.reach, step.least_reach = patch.reach, patch.least_reach
         step.turn = math.acos(max(min(patch.cos_turn, 1.0), -1.0))
         step.reaches, step.leads, step.gentle = patch.reaches, patch.leads, patch.gentle
+        step.stray, step.near = patch.stray, patch.near
         close_step(steps, state, Verdict.PATCH if taken else Verdict.NO_PATCH)

@@ -5,13 +5,13 @@ from typing import Any
 import orjson
 
 from trajviz.io.writers.plain import (
-    elevation_name,
     encodable,
     iso_times,
     journeys,
     named_columns,
     plain_values,
 )
+from trajviz.model.columns import elevation_name
 from trajviz.model.track import Track
 
 

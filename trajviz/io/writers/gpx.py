@@ -9,13 +9,12 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from trajviz.io.writers.plain import (
-    elevation_name,
     iso_times,
     journeys,
     named_columns,
-    plain_name,
     plain_values,
 )
+from trajviz.model.columns import elevation_name, plain_name
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
 

@@ -10,12 +10,6 @@ import pandas as pd
 
 from trajviz.model.track import Track
 
-# In order of preference, as `plain_name` spells them. Names that say "feet" are left out.
-_ELEVATION = (
-    *("elevation", "ele", "elev", "elevationm", "enhancedaltitude", "altitude", "alt"),
-    *("altitudem", "altm", "altitudemeters", "heightabovemsl", "heightaboveellipsoid", "z"),
-)
-
 
 def journeys(tracks: Iterable[Track]) -> list[list[Track]]:
     """The tracks, with each one's further segments beside it."""
@@ -59,22 +53,6 @@ def named_columns(track: Track, taken: Iterable[str] = ()) -> dict[str, pd.Serie
     """A track's other columns, each under a name of its own."""
     names = distinct(track.columns.columns, "{}_{}", taken)
     return {name: values for name, (_, values) in zip(names, track.columns.items(), strict=True)}
-
-
-def plain_name(name: object) -> str:
-    """A column's name in lower case, with only its letters and digits."""
-    return "".join(filter(str.isalnum, str(name).lower()))
-
-
-def elevation_name(columns: dict[str, pd.Series]) -> str | None:
-    """Which column holds heights, if any does."""
-    numeric = {
-        plain_name(name): name
-        for name, values in reversed(columns.items())
-        if values.dtype.kind in "iuf"
-    }
-    found = (numeric[word] for word in _ELEVATION if word in numeric)
-    return next((name for name in found if columns[name].notna().any()), None)
 
 
 def iso_times(times: np.ndarray, zone: str = "Z") -> list[str | None]:

@@ -1,0 +1,98 @@
+"""A convex polygon whose edges face 16 fixed directions. Its corners are complex numbers.
+
+Corner k lies between edges k and k + 1. An edge that has been cut away has both its corners in one
+place, so there are always 16, and corner k is the furthest in direction k.
+"""
+
+import math
+
+import numpy as np
+
+from trajviz.algorithms.base import Record, record_type
+from trajviz.algorithms.compiler import inline
+
+SIDES = 16
+POLYGON = record_type(corners=(np.complex128, SIDES))
+
+_NORMALS = np.exp(2j * np.pi * np.arange(SIDES) / SIDES)
+REGULAR = _NORMALS * np.exp(1j * np.pi / SIDES)  # The corners of the one in the unit circle.
+_APOTHEM = math.cos(math.pi / SIDES)
+
+
+@inline
+def _reach(place: complex, k: int) -> float:
+    return place.real * _NORMALS[k].real + place.imag * _NORMALS[k].imag
+
+
+@inline
+def inscribe(polygon: Record, centre: complex, radius: float) -> None:
+    """Make it the regular polygon in a circle."""
+    for k in range(SIDES):
+        polygon.corners[k] = centre + radius * REGULAR[k]
+
+
+@inline
+def _trim(polygon: Record, k: int, limit: float, first: int, way: int) -> bool:
+    """Going one way round from a corner, move those beyond a limit to where the edge meets it."""
+    corners, beyond = polygon.corners, 0
+    while _reach(corners[(first + way * beyond) & (SIDES - 1)], k) > limit:
+        beyond += 1
+        if beyond == SIDES // 2:
+            return False
+    if beyond:
+        inner = corners[(first + way * beyond) & (SIDES - 1)]
+        outer = corners[(first + way * (beyond - 1)) & (SIDES - 1)]
+        share = (limit - _reach(inner, k)) / (_reach(outer, k) - _reach(inner, k))
+        for step in range(beyond):
+            corners[(first + way * step) & (SIDES - 1)] = inner + share * (outer - inner)
+    return True
+
+
+@inline
+def _cut(polygon: Record, k: int, limit: float) -> bool:
+    """Keep what is within a limit in direction k. False if nothing is, and it is then spoilt."""
+    return _trim(polygon, k, limit, k, 1) and _trim(polygon, k, limit, k - 1, -1)
+
+
+@inline
+def intersect(polygon: Record, centre: complex, radius: float) -> bool:
+    """Keep what is also in a circle's regular polygon. False if nothing is."""
+    for k in range(SIDES):  # noqa: SIM110 (Numba has no generator expressions)
+        if not _cut(polygon, k, _reach(centre, k) + radius * _APOTHEM):
+            return False
+    return True
+
+
+@inline
+def shrink(polygon: Record, by: float) -> bool:
+    """Move every edge inwards. False if nothing is left."""
+    for k in range(SIDES):  # noqa: SIM110
+        if not _cut(polygon, k, _reach(polygon.corners[k], k) - by):
+            return False
+    return True
+
+
+@inline
+def holds(polygon: Record, place: complex) -> bool:
+    """Whether a place is inside it."""
+    for k in range(SIDES):  # noqa: SIM110
+        if _reach(place, k) > _reach(polygon.corners[k], k):
+            return False
+    return True
+
+
+@inline
+def nearest(polygon: Record, place: complex) -> complex:
+    """The nearest place on its outline."""
+    best = polygon.corners[0]
+    for k in range(SIDES):
+        start, edge = (
+            polygon.corners[k],
+            polygon.corners[(k + 1) & (SIDES - 1)] - polygon.corners[k],
+        )
+        length_sq = edge.real**2 + edge.imag**2
+        along = ((place - start) * edge.conjugate()).real / length_sq if length_sq > 0 else 0.0
+        foot = start + min(max(along, 0.0), 1.0) * edge
+        if abs(foot - place) < abs(best - place):
+            best = foot
+    return best

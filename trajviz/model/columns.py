@@ -1,0 +1,56 @@
+"""Finds a track's heights, and its other numbers, among its columns."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Floats
+from trajviz.model.track import Track
+
+# In order of preference, as `plain_name` spells them. Names that say "feet" are left out.
+_ELEVATION = (
+    *("elevation", "ele", "elev", "elevationm", "enhancedaltitude", "altitude", "alt"),
+    *("altitudem", "altm", "altitudemeters", "heightabovemsl", "heightaboveellipsoid", "z"),
+)
+
+
+def plain_name(name: object) -> str:
+    """A column's name in lower case, with only its letters and digits."""
+    return "".join(filter(str.isalnum, str(name).lower()))
+
+
+def elevation_name(columns: dict[str, pd.Series]) -> str | None:
+    """Which column holds heights, if any does."""
+    numeric = {
+        plain_name(name): name
+        for name, values in reversed(columns.items())
+        if values.dtype.kind in "iuf"
+    }
+    found = (numeric[word] for word in _ELEVATION if word in numeric)
+    return next((name for name in found if columns[name].notna().any()), None)
+
+
+def column_of(track: Track, name: str) -> pd.Series | None:
+    """The first column of this name. "elevation" also finds heights that go by another."""
+    if track.columns.shape[1] == 0:
+        return None
+    columns = {str(header): values for header, values in reversed([*track.columns.items()])}
+    if name == "elevation" and name not in columns:
+        name = elevation_name(columns) or name
+    return columns.get(name)
+
+
+def numbers_of(track: Track, name: str) -> Floats | None:
+    """A column of numbers as floats, with NaN for what is missing or infinite."""
+    if (column := column_of(track, name)) is None or column.dtype.kind not in "iuf":
+        return None
+    values = column.to_numpy(np.float64, na_value=np.nan, copy=True)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def has_heights(tracks: Iterable[Track]) -> bool:
+    """Whether any point of any of them has a height."""
+    heights = (numbers_of(track, "elevation") for track in tracks)
+    return any(values is not None and not np.isnan(values).all() for values in heights)

@@ -1,0 +1,30 @@
+"""Notices longitudes and latitudes that were given as if they were on a plane."""
+
+import math
+from collections.abc import Iterable
+
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track
+
+DEGREES_AS_METRES = (
+    "These coordinates were taken as planar, but they all fit longitude and latitude, and "
+    "ζ = {:g} is greater than the whole track, so its shape is lost."
+)
+
+
+def looks_like_degrees(inputs: Iterable[Track | Simplified], zeta: float) -> bool:
+    """Whether all are planar, in the range of degrees and smaller than ζ, and one has a shape."""
+    has_shape = False
+    for each in inputs:
+        track = each if isinstance(each, Track) else each.source
+        if track is not None and not track.is_planar:
+            return False
+        x, y = (each.x, each.y) if isinstance(each, Track) else each.input_xy.T
+        if abs(x[-1] - x[0]) + abs(y[-1] - y[0]) > 2 * zeta or abs(y[0]) > 90:
+            return False  # The usual case, told with no pass over the points.
+        left, right, bottom, top = x.min(), x.max(), y.min(), y.max()
+        extent = math.hypot(right - left, top - bottom)
+        if left < -180 or right > 360 or bottom < -90 or top > 90 or extent >= zeta:
+            return False
+        has_shape |= extent > 0 and len(x) > 2
+    return has_shape
