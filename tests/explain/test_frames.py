@@ -6,6 +6,8 @@ import re
 import numpy as np
 import pytest
 import records
+import shapely
+from shapes import TRACKS, UNTIMED, timed
 
 import trajviz
 from trajviz.explain.frames import STEPPABLE, story_of
@@ -48,13 +50,52 @@ def assert_playable(run):
 
 
 @pytest.mark.parametrize("distance", ["line", "segment"])
-@pytest.mark.parametrize("algorithm", STEPPABLE)
+@pytest.mark.parametrize("algorithm", [name for name in STEPPABLE if name in UNTIMED])
 def test_every_step_has_words_code_and_a_picture(algorithm, distance):
     options = {"algorithm": algorithm, "distance": distance}
     for points in ODD_TRACKS.values():
         assert_playable(records.trace(points, 20, **options))
     for name, zeta in (("ferry_ny", 40), ("mtb_obiszow", 20), ("hurricane_nadine_2012", 100)):
         assert_playable(records.trace(trajviz.load_sample(name)[0], zeta, **options))
+
+
+@pytest.mark.parametrize("algorithm", ["dp", "opw", "cised-s", "cised-w"])
+def test_every_timed_step_has_words_code_and_a_picture(algorithm):
+    options = {"algorithm": algorithm, "distance": "time"}
+    for seed, points in enumerate([*ODD_TRACKS.values(), *TRACKS[:6]]):
+        assert_playable(records.trace(timed(points, seed), 20, **options))
+    for name, zeta in (("ferry_ny", 40), ("ride_ardennes", 10), ("hurricane_nadine_2012", 5e4)):
+        assert_playable(records.trace(trajviz.load_sample(name)[0], zeta, **options))
+
+
+@pytest.mark.parametrize("algorithm", ["cised-s", "cised-w"])
+def test_ciseds_drawn_shapes_overlap_just_when_a_point_is_accepted(algorithm):
+    seen = set()
+    for frame in frames_of(timed(TRACKS[1]), 10, algorithm=algorithm):
+        shapes = {
+            role: shapely.multipoints([(p.real, p.imag) for p in points]).convex_hull
+            for role, points, _ in frame.shapes
+        }
+        if "polygon-before" in shapes:
+            overlap = shapes["polygon-before"].intersection(shapes["own-circle"])
+            assert overlap.is_empty == (frame.verdict == "break")
+            assert overlap.is_empty or overlap.hausdorff_distance(shapes["polygon"]) < 1e-6
+            seen.add(frame.verdict)
+    assert seen == {"accept", "break"}
+
+
+def test_a_timed_split_is_drawn_to_where_the_chord_is_at_that_time():
+    track = trajviz.Track.planar([0, 10, 100], [0, 0, 0], time=[0, 9, 10])
+    frame = frames_of(track, 10, distance="time")[0]
+    assert "is 80 m from where the chord is at its time" in frame.sentence
+    assert [shape.points for shape in frame.shapes if shape.role == "check-fail"] == [[10, 90]]
+
+
+def test_a_patch_that_is_too_far_says_so():
+    corner = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
+    (frame,) = (f for f in frames_of(corner, 2, max_patch=14) if f.verdict == "no_patch")
+    assert "lies 14.14 m from the track, over the 14 m allowed" in frame.sentence
+    assert [check.outcome for check in frame.checks] == ["pass", "pass", "pass", "fail"]
 
 
 def test_a_break_is_told_with_its_own_numbers():

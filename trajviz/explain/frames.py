@@ -2,6 +2,7 @@
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.operb.story import OperbStory
+from trajviz.explain.rivals.cised import CisedStory
 from trajviz.explain.rivals.dp import DpStory
 from trajviz.explain.rivals.fbqs import FbqsStory
 from trajviz.explain.rivals.sleeve import SleeveStory
@@ -15,6 +16,7 @@ FAMILIES: dict[str, type[Storyteller]] = {
     "window": WindowStory,
     "fbqs": FbqsStory,
     "sleeve": SleeveStory,
+    "cised": CisedStory,
 }
 
 STEPPABLE = [name for name, algorithm in ALGORITHMS.items() if algorithm.family in FAMILIES]

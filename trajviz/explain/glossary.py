@@ -17,6 +17,10 @@ _POINTS = Term(
 )
 _BECOMES = Term("←", "←", "“Becomes”: the left side takes the value of the right.")
 
+_MADE = Term(
+    "made vertex", r"\bmade vertex\b", "A corner of the output that is not an input point."
+)
+
 COMMON = [
     _ZETA,
     Term("P", r"\bP\b(?![ₛₑ])", "The point being read."),
@@ -111,5 +115,23 @@ SLEEVE = [
         "The directions from Pₛ that pass within ζ of every point since.",
     ),
     Term("circle", r"\bcircle\b", "Everywhere within ζ of a point. The segment has to touch it."),
-    Term("made vertex", r"\bmade vertex\b", "A corner of the output that is not an input point."),
+    _MADE,
 ]
+
+
+def cised(radius: str) -> list[Term]:
+    """CISED's terms, for circles of this radius."""
+    return [
+        Term(
+            "polygon",
+            r"\bpolygon\b",
+            "Everywhere the output could be at this point's time, going at one steady speed and "
+            "heading that suits every point since Pₛ.",
+        ),
+        Term(
+            "circle",
+            r"\bcircle\b",
+            f"Everywhere within {radius} of a point. A figure of 16 sides stands in for it.",
+        ),
+        _MADE,
+    ]

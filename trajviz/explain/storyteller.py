@@ -1,9 +1,11 @@
 """The base of the classes that explain one family of algorithms."""
 
 from collections import namedtuple
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from trajviz.algorithms.base import Floats, Verdict
+from trajviz.engine.promises import checked_seconds
 from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Frame
 from trajviz.explain.wording import metres
@@ -42,6 +44,7 @@ class Storyteller:
         self.result = trace.result
         self.zeta = self.result.settings.zeta
         self.to_segment = self.result.settings.to_segment
+        self.is_timed = self.result.settings.is_timed
         self.jumps: dict[str, tuple[Verdict, ...]] = {"break": (Verdict.BREAK,)}  # "Next …"
         self._row = namedtuple("_row", trace.steps.dtype.names)  # type: ignore[misc]
 
@@ -102,6 +105,11 @@ class Storyteller:
     def at(self, point: int) -> complex:
         """The position of an input point."""
         return complex(*self.result.input_xy[point].tolist())
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """Each input point's time, from the first. Only a timed run has them."""
+        return checked_seconds(self.result.source)
 
     def vertex(self, number: int) -> complex:
         """The position of an output vertex."""

@@ -58,11 +58,22 @@ def linked_maps(algorithms: Sequence[str], *, overlay: bool) -> list[Plot]:
         for suffix in suffixes.values():
             cross = Scatter(marker="x", size=8, line_color=COLOURS["fail"], line_width=2)
             _add(plot, f"strays{suffix}", cross)
+            ring = Scatter(size=15, fill_color=None, line_color=COLOURS["fail"], line_width=2)
+            _add(plot, f"far{suffix}", ring)
         _add(plot, "focus", Scatter(size=22, fill_color=None, line_color=COLOURS["ink"]), focus)
         dot = Scatter(size=10, fill_color="white", line_color=COLOURS["ink"], line_width=3)
         _add(plot, "newest", dot, newest)
         maps.append(plot)
     return maps
+
+
+def before_and_after() -> Plot:
+    """The empty map "export-map", with the input under one output."""
+    plot, output = base_map("export-map", tile_layer()), _source()
+    _add(plot, "track", Line(line_color=COLOURS["zone"], line_width=4, line_join="round"))
+    _add(plot, "output", Line(line_color=COLOURS["fit"], line_width=1.5, line_join="round"), output)
+    _add(plot, "vertices", Scatter(size=5, fill_color=COLOURS["fit"], line_color=None))
+    return plot
 
 
 def columns(xy: Floats) -> Json:

@@ -46,6 +46,10 @@ SHAPES: dict[str, Style] = {
     "sector-before": _area("sector-before", "muted", 0.13, edge=0.3),
     "sector": _area("sector", "zone", 0.3),
     "circle": _area("circle", "corridor", 0.25, edge=1),
+    "timed-circle": _area("ties", "corridor", 0.25, edge=1),
+    "polygon-before": _area("polygon-before", "muted", 0.18, edge=0.7),
+    "own-circle": _area("own-circle", "corridor", 0.25, edge=1),
+    "polygon": _area("polygon", "zone", 0.55, edge=1),
     "too-sharp": _area("patch", "fail", 0.12, edge=0.35),
     "region-edge": _line("regions", "muted", 1),
     "planned": _line("planned", "ink", 7, alpha=0.14),
@@ -63,6 +67,9 @@ SHAPES: dict[str, Style] = {
     "to-do": _line("to-do", "zone", 2.4, "7 4"),
     "trial": _line("trial", "fit", 2.5),
     "trial-line": _line("trial", "fit", 1, alpha=0.6),
+    "tie": _line("ties", "fit", 1.2, "3 3"),
+    "course": _line("polygon-before", "muted", 1.2, "7 4"),
+    "moved-by": _line("moved", "patch", 2, "3 3"),
     "shift": _line("made", "patch", 2, "3 3"),
     "patched": _line("patch", "patch", 13, alpha=0.2),
     "output": _line("output", "ink", 3.5),
@@ -96,6 +103,8 @@ SHAPES: dict[str, Style] = {
     "start": _mark("", "circle", 13, "ink"),
     "patch": _mark("patch", "diamond", 26, "patch"),
     "made": _mark("made", "diamond", 22, "patch"),
+    "moved": _mark("moved", "diamond", 22, "patch"),
+    "tie-end": _mark("ties", "circle", 5, "fit", "fit"),
     "worst-pass": _mark("check", "circle", 13, "pass"),
     "worst-fail": _mark("check", "circle", 13, "fail"),
     "corner-pass": _mark("check", "diamond", 20, "pass"),
@@ -148,6 +157,8 @@ LABELS: dict[str, Style] = {
     "sector-before": _text("sector-before", "muted", 12, bold=False),
     "furthest": _text("furthest", "ink", 12, bold=False),
     "made": _text("made", "patch", 13),
+    "moved": _text("moved", "patch", 13),
+    "polygon-before": _text("polygon-before", "muted", 12, bold=False),
 }
 
 # layer: (its name, the role that its swatch shows, a hint in plain words)
@@ -209,4 +220,19 @@ LEGEND: dict[str, tuple[str, str, str]] = {
     "circle": ("within ζ of P", "circle", "The point's circle, and the directions that touch it."),
     "furthest": ("furthest point", "furthest", "The furthest from Pₛ: a break would end there."),
     "made": ("made vertex", "made-vertex", "The furthest point, swung round into the sector."),
+    "ties": (
+        "same moment",
+        "tie",
+        "Joins a point to where the chord is at that point's time. The circle is ζ round the "
+        "end of the longest.",
+    ),
+    "polygon": ("polygon", "polygon", "Where the output may still be at this point's time."),
+    "polygon-before": (
+        "carried forward",
+        "polygon-before",
+        "Where the earlier points allow the output to be at this point's time. The dashed line "
+        "leads there from Pₛ.",
+    ),
+    "own-circle": ("P's circle", "own-circle", "Where this point allows the output to be."),
+    "moved": ("made vertex", "made-vertex", "A point, moved into its polygon to end a segment."),
 }

@@ -13,13 +13,19 @@ import param
 from trajviz.engine.options import DEFAULTS, OPTIONS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.explain.wording import metres
+from trajviz.io.reading import Files, Tracks, files_behind
 from trajviz.model.track import Track, plane_of
 from trajviz.plural import count
-from trajviz.samples import SAMPLES, load_sample
+from trajviz.samples import DATA, SAMPLES, load_sample
 
 OPENING_SAMPLE = "mtb_obiszow"
 ZETA_LIMITS = (1e-9, 1e9)
-TABS = {"step": "Step through", "compare": "Compare", "experiments": "Experiments"}
+TABS = {
+    "step": "Step through",
+    "compare": "Compare",
+    "export": "Export",
+    "experiments": "Experiments",
+}
 
 _MEASURED = 20_000  # Of a longer track, about so many points tell its size.
 
@@ -48,13 +54,15 @@ class Dataset:
     sample: str | None = None
     origin: Literal["sample", "upload", "server", "drawing"] = "sample"
     report: tuple[str, ...] = ()  # What was read, and what was left out or assumed.
+    files: Files | None = None  # That they were read from.
 
     @classmethod
     @cache
     def from_sample(cls, name: str) -> "Dataset":
         """One of the samples. Nothing changes a data set, so all visitors share it."""
         tracks, about = load_sample(name), SAMPLES[name]
-        return cls(about.title, tracks, about.zeta, about.hint, about.credit, name)
+        files = Files((f"data/{name}.csv",), "csv", (DATA / f"{name}.csv").stat().st_size)
+        return cls(about.title, tracks, about.zeta, about.hint, about.credit, name, files=files)
 
     @classmethod
     def from_tracks(cls, title: str, tracks: list[Track]) -> "Dataset":
@@ -65,7 +73,8 @@ class Dataset:
         parts = f" ({count(len(tracks), 'segment')})" if whole < len(tracks) else ""
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count(whole, 'track')}{parts}."
         report = (f"{read} ζ starts at {metres(zeta, zeta)}.", *getattr(tracks, "report", ()))
-        return cls(title, list(tracks), zeta, origin="upload", report=report)
+        files = files_behind(tracks) if isinstance(tracks, Tracks) else None
+        return cls(title, list(tracks), zeta, origin="upload", report=report, files=files)
 
     @property
     def stem(self) -> str:
@@ -108,6 +117,7 @@ class State(_Options):
     point = param.Integer(None, doc="In place of a step: the input point to go to.")
     predict = param.Boolean(False, doc="Ask for each verdict before showing it.")
     tab = param.String("step")
+    on_budget = param.List([], doc="The tabs in which a budget of points sets ζ.")
     activity = param.String("", doc="Plain text: long work that is under way.")
     problem = param.String("", doc="Plain text: why the last input was not used.")
 
@@ -128,6 +138,10 @@ class State(_Options):
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `simplify` and `trace`, but for the algorithm."""
         return {name: getattr(self, name) for name in ("zeta", *CONTROLLED)}
+
+    def note_budget(self, tab: str, is_in_force: bool) -> None:
+        """Say whether a budget overrides ζ in a tab."""
+        self.on_budget = sorted({*self.on_budget} - {tab} | ({tab} if is_in_force else set()))
 
     def zeta_range(self) -> tuple[float, float]:
         """The tolerances worth trying on this track."""

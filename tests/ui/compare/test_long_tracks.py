@@ -1,7 +1,18 @@
 """The Compare view served alone, on long tracks."""
 
 import numpy as np
-from comparing import ALONE, assert_complete, column, drawn, figures, point_at, press, tick, view_of
+from comparing import (
+    ALONE,
+    all_measures,
+    assert_complete,
+    column,
+    drawn,
+    figures,
+    point_at,
+    press,
+    tick,
+    view_of,
+)
 from harness import Server
 from playwright.sync_api import expect
 
@@ -25,7 +36,8 @@ def test_alone_it_draws_a_long_track_and_carries_on_past_algorithms_that_cannot(
         tick(page, OPW=True, Optimal=True)
         for place in (".map-problem:visible", "td.problem"):
             expect(page.locator(place)).to_contain_text(["OPW was stopped", "Optimal takes"])
-        expect(column(page, "share_of_optimal")).to_have_text(["–"] * 4)
+        with all_measures(page):
+            expect(column(page, "share_of_optimal")).to_have_text(["–"] * 4)
         tick(page, OPERB=False, DP=False, FBQS=False, **{"OPERB-A": False})
         expect(page.locator(".tv-compare tbody th")).to_have_text(["OPW", "Optimal"])
         tick(page, DP=True)
@@ -70,8 +82,9 @@ def test_zooming_in_on_a_track_too_long_to_draw_whole_shows_every_point(visit, t
         expect(page.locator(".tv-compare")).to_have_attribute("data-figures", "5")
         expect(page.locator(".tv-compare .legend")).to_contain_text("drawn")
         table = trajviz.compare(walk, 5, distance="line")
-        for key in ("segments", "points_over_zeta"):
-            assert figures(page, key) == table[key].tolist()
+        with all_measures(page):
+            for key in ("segments", "points_over_zeta"):
+                assert figures(page, key) == table[key].tolist()
         for layer in ("track", "output"):
             assert len(drawn(page, "compare-dp", layer)) < table.segments[2] / 4
 

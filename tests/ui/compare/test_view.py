@@ -8,6 +8,7 @@ import pytest
 from comparing import (
     LABELS,
     MAPS,
+    all_measures,
     assert_complete,
     assert_drawn,
     assert_fitted,
@@ -24,7 +25,7 @@ from comparing import (
     view_of,
     zoom_in,
 )
-from measure import plane_errors
+from measure import distances_to_track, plane_errors
 from playwright.sync_api import expect
 
 import trajviz
@@ -52,11 +53,13 @@ def test_the_maps_and_the_table_show_what_the_library_gives(visit):
     assert_complete(page)
     expect(page.locator(".tv-compare tbody th")).to_have_text(list(LABELS.values()))
     table = trajviz.compare(track, 40, distance="line")
+    assert page.get_by_role("columnheader").count() == 8
+    press(page, "All measures")
     for key in ("segments", "points_over_zeta", "anomalous_segments"):
         assert figures(page, key) == table[key].tolist()
     for key in ("share_of_dp", "share_of_optimal"):
         assert figures(page, key) == (100 * table[key]).round().tolist()
-    for key in ("max_deviation", "max_sync_error"):
+    for key in ("max_deviation", "max_sync_error", "max_excursion"):
         assert figures(page, key) == pytest.approx(table[key].tolist(), rel=0.005)
     for key, times in (("compression_ratio", 100), ("distances_per_point", 1)):
         assert figures(page, key) == pytest.approx((times * table[key]).tolist(), abs=0.05)
@@ -68,7 +71,11 @@ def test_the_maps_and_the_table_show_what_the_library_gives(visit):
     patches = str((results["operb-a"].indices < 0).sum())
     expect(column(page, "patches")).to_have_text(["–", patches, "–", "–"])
     assert min(figures(page, "seconds")) > 0
-    assert page.locator(".tv-compare .over").count() == 2 * (table.max_deviation > 40).sum()
+    assert (
+        page.locator(".tv-compare .over").count()
+        == 2 * (table.max_deviation > 40).sum() + (table.max_excursion > 40).sum()
+    )
+    press(page, "Fewer measures")
 
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
@@ -77,7 +84,7 @@ def test_the_maps_and_the_table_show_what_the_library_gives(visit):
     assert list(saved) == list(table)
     assert saved.algorithm.tolist() == list(LABELS)
     numbers = table.columns.drop(["algorithm", "seconds", "problem"])
-    assert saved[numbers].to_numpy() == pytest.approx(table[numbers].to_numpy(float))
+    assert saved[numbers].to_numpy() == pytest.approx(table[numbers].to_numpy(float), nan_ok=True)
 
     page.get_by_role("columnheader", name="Ratio").focus()
     expect(page.locator(".tv-compare .note")).to_contain_text("share of input points")
@@ -178,7 +185,8 @@ def test_a_lost_excursion_is_marked_counted_found_and_mended(visit):
     press(page, "Measure to the segment")
     expect(warning).to_contain_text("Every point is within ζ")
     expect(page.get_by_role("radio", name="Segment")).to_be_checked()
-    expect(column(page, "points_over_zeta")).to_have_text(["0"] * 4)
+    with all_measures(page):
+        expect(column(page, "points_over_zeta")).to_have_text(["0"] * 4)
     assert len(drawn(page, "compare-dp", "strays")) == 0
 
 
@@ -245,8 +253,34 @@ def test_a_budget_gives_each_algorithm_its_own_zeta_and_one_can_be_adopted(visit
     assert figures(page, "kept_points") == kept
     assert len(drawn(page, "compare-dp", "vertices")) == kept[2] <= 97
     assert overflow(page) <= 0
+    expect(page.get_by_text("Not in use: the budget")).to_be_visible()
 
     press(page, "Use DP's ζ")
     expect(page.get_by_role("spinbutton", name="ζ")).to_have_value(f"{zetas['dp']:g}")
     expect(field).to_have_value("")
     assert_drawn(page, results_of(track, zetas["dp"]))
+    expect(page.get_by_text("Not in use: the budget")).to_be_hidden()
+
+
+def test_the_banner_is_not_green_while_an_output_leaves_the_track(visit):
+    page = visit(tab="compare", sample="flight_florida", zeta=10, distance="segment").page
+    (flight,) = trajviz.load_sample("flight_florida")
+    result, warning = trajviz.simplify(flight), page.locator(".stray-warning")
+    expect(warning).to_contain_text("A patch point is 3,160 m off the track")
+    expect(warning).not_to_contain_class("calm")
+    expect(column(page, "max_excursion")).to_have_text(["0 m", "3,160 m", "0 m", "0 m"])
+    far = distances_to_track(flight, result.track.lon, result.track.lat)
+    view_of(page)
+    marks = sorted(drawn(page, "compare-operb-a", "far").tolist())
+    assert marks == pytest.approx(
+        np.array(sorted(on_map(result.track)[far > 10].tolist())), abs=0.01
+    )
+    press(page, "Zoom to the worst")
+    assert centre_of(page) == pytest.approx(on_map(result.track)[far.argmax()], abs=0.01)
+    press(page, "Limit patches to ζ")
+    expect(warning).to_contain_class("calm")
+    expect(page.get_by_role("spinbutton", name="Furthest patch")).to_have_value("10")
+
+    page.get_by_role("radio", name="Time").check()
+    expect(page.locator(".tv-compare tbody th")).to_have_text(["DP", "OPW", "CISED-S", "CISED-W"])
+    assert max(figures(page, "max_sync_error")) <= 10

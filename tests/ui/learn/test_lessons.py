@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import records
 import shapely
+from shapes import with_clock
 
 import trajviz
 from trajviz.api.result import record_of
@@ -73,7 +74,9 @@ def test_a_question_shows_the_same_roles_whatever_the_answer():
 
 @pytest.mark.parametrize("algorithm", STEPPABLE)
 def test_every_symbol_in_the_words_has_a_hint(algorithm):
-    story = story_of(records.trace(trajviz.load_sample("mtb_obiszow")[0], 20, algorithm=algorithm))
+    (track,) = trajviz.load_sample("mtb_obiszow")
+    track = trajviz.Track(track.lon, track.lat, with_clock(track))
+    story = story_of(records.trace(track, 20, algorithm=algorithm))
     frames = story.frames(0, 300) + [frame for frame in story.questions(0, 300) if frame]
     texts = [line.text for line in story.code()] + [frame.sentence for frame in frames]
     texts += [check.question for frame in frames for check in frame.checks]
@@ -127,7 +130,9 @@ def test_each_view_of_the_tour_shows_what_it_says():
 
 def test_a_link_restores_every_setting_exactly():
     state = opened("sample=ships_ny_harbor&track=7&algorithm=operb&distance=segment&tab=compare")
-    state.param.update(zeta=10 / 3, gamma_m=math.radians(12.5), optimizations=frozenset())
+    state.param.update(
+        zeta=10 / 3, gamma_m=math.radians(12.5), optimizations=frozenset(), max_patch=7.5
+    )
     again = opened(query_of(state))
     assert (again.problem, again.dataset.sample, again.track_index) == ("", "ships_ny_harbor", 6)
     for name in (*RUN_PARAMETERS[1:], "algorithm", "tab"):
@@ -139,6 +144,7 @@ def test_a_link_restores_every_setting_exactly():
 @pytest.mark.parametrize(
     "bad",
     ["track=2", "gamma=181", "distance=x", "optimizations=1,6", "optimizations=12", "zeat=3",
+     "max_patch=-1",
      "points=1,2,3", "points=1,nan", "step=-1", "algorithm=optimal"],
 )  # fmt: skip
 def test_a_bad_key_is_named_and_the_others_apply(bad):

@@ -14,10 +14,12 @@ CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
 
 
 def test_the_step_view_opens_as_asked():
-    frame = trajviz.show_steps(CORNER, 2, gamma_m=math.pi / 4, optimizations={2, 5}, step=3)
-    zeta, gamma, distance, optimizations = frame.controls
+    frame = trajviz.show_steps(
+        CORNER, 2, gamma_m=math.pi / 4, optimizations={2, 5}, max_patch=4, step=3
+    )
+    zeta, gamma, furthest, distance, optimizations = frame.controls
     assert (zeta.value, gamma.value, optimizations.value) == (2, 45, [2, 5])
-    assert distance[-1].value == "segment"
+    assert (distance[-1].value, furthest.value) == ("segment", 4)
     assert json.loads(frame.view.opening)["step"] == 3
 
 
@@ -29,7 +31,7 @@ def test_only_the_controls_that_the_algorithm_heeds_are_shown():
     comparison = trajviz.show_comparison(CORNER, algorithms=["dp"])
     assert shown(comparison) == 2
     comparison.view._handle_msg({"choose": "algorithms", "value": ["dp", "operb-a"]})
-    assert shown(comparison) == 4
+    assert shown(comparison) == 5
 
 
 def test_the_comparison_follows_its_slider_and_takes_a_data_frame():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from harness import Visit
 from playwright.sync_api import expect
+from shapes import UNTIMED, timed
 from stepping import Stepper
 
 import trajviz
@@ -76,8 +77,8 @@ def test_the_button_saves_the_frames_of_the_live_app(visit, open_file, tmp_path)
 
 @pytest.mark.parametrize("algorithm", ONE_A_FAMILY.values())
 def test_the_python_call_saves_a_file_that_steps_and_plays(algorithm, open_file, path):
-    trajviz.save_steps(CORNER, path, 1, algorithm=algorithm, step=0)
-    points = trajviz.trace(CORNER, 1, algorithm=algorithm).to_frame().point
+    trajviz.save_steps(timed(CORNER), path, 1, algorithm=algorithm, step=0)
+    points = trajviz.trace(timed(CORNER), 1, algorithm=algorithm).to_frame().point
     view = open_file(path)
     view.page.keyboard.press("ArrowRight")
     view.expect(step=1, point=points[1])
@@ -159,7 +160,7 @@ def test_the_file_keeps_bokehs_licence_and_not_the_tile_servers_address(path, mo
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_sample_is_short_enough_to_be_saved_whole(name):
     longest = max(trajviz.load_sample(name), key=len)
-    for algorithm in STEPPABLE:
+    for algorithm in set(STEPPABLE) & set(UNTIMED if longest.time is None else ALGORITHMS):
         steps = trajviz.trace(longest, SAMPLES[name].zeta, algorithm=algorithm)
         assert len(steps) <= saved_frames.MOST_WHOLE
 

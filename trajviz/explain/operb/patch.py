@@ -49,6 +49,11 @@ def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
             step.gentle,
         ),
     ]
+    stray = furthest = ""
+    if (limit := teller.result.settings.max_patch) is not None:
+        stray, furthest = teller.against(step.stray, limit)
+        working = teller.working(step.stray, limit, step.near)
+        frame.checks.append(must("G near the track?", working, step.near))
     if step.verdict == Verdict.PATCH:
         frame.sentence = (
             f"{opening} Its neighbours, extended, meet at G with a turn of {turn}, so G replaces "
@@ -60,6 +65,7 @@ def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
         f"lies {short} short of B": step.reaches,
         f"lies {lead} past C": step.leads,
         f"needs a turn of {turn}, over the {most} allowed": step.gentle,
+        f"lies {stray} from the track, over the {furthest} allowed": step.near,
     }
     reasons = " and ".join(fault for fault, met in faults.items() if not met)
     frame.sentence = f"{opening} But G, where its neighbours cross, {reasons}, so B and C stay."

@@ -51,6 +51,8 @@ def pose_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
         f"The segment from B to C is anomalous. A patch needs AB and CD, extended, to cross "
         f"beyond B and before C, with a turn of at most {most}."
     )
+    if (limit := teller.result.settings.max_patch) is not None:
+        frame.sentence += f" They must cross within {teller.length(limit)} of the track."
     frame.draw("ended", c, d)
     frame.draw("extension", b, b + into * 2 * size)
     frame.draw("extension", c, c - out_of * 2 * size)

@@ -1,11 +1,16 @@
 """What the rivals' pictures share: a chord on trial, the point being read, the distance check."""
 
+import math
 from collections.abc import Iterable
+from typing import Any
 
-from trajviz.explain.scene import Frame, Label, draw_band, nearest, unit
+import numpy as np
+
+from trajviz.explain.scene import Frame, Label, arc, draw_band, nearest, unit
 from trajviz.explain.storyteller import Storyteller
 
 _LONGEST_WHOLE = 50  # In ζ. Were a longer chord fitted to the map, its band would be a hairline.
+_MOST_TIES = 40
 
 
 class Chord:
@@ -17,6 +22,8 @@ class Chord:
         self.direction = unit(self.end - self.start)
         self.outwards = 1j * self.direction  # The side on which the deciding point lies.
         self.deciding: list[complex] = []
+        # With no duration, a chord is measured to in space.
+        self.is_timed = teller.is_timed and bool(teller.seconds[last] > teller.seconds[first])
 
     def draw(self, others: Iterable[complex]) -> None:
         """The chord and its band. Measured to the line, the band runs on past all the `others`."""
@@ -25,6 +32,9 @@ class Chord:
         self.frame.needed = list(self.frame.segment)
         self.frame.draw("trial", start, end)
         self.frame.draw("start", start)
+        if self.is_timed:
+            self._draw_ties()
+            return
         if not teller.to_segment and start != end:
             along = [((place - start) / self.direction).real for place in self.frame.segment]
             start, end = (start + self.direction * far for far in (min(along), max(along)))
@@ -32,8 +42,33 @@ class Chord:
         corners = (teller.zeta * self.direction * side for side in (1j, -1j))
         self.frame.needed += [at + corner for corner in corners for at in (self.start, self.end)]
 
+    def _draw_ties(self) -> None:
+        """Each point joined to the chord at its time, and ζ round the place of the longest tie."""
+        teller, inner = self.teller, np.arange(self.first + 1, self.last)
+        if len(inner):
+            here = teller.result.input_xy[inner] @ [1, 1j]
+            there = self._at_times(inner)
+            longest = int(np.abs(here - there).argmax())
+            for i in sorted({*range(0, len(inner), -(-len(inner) // _MOST_TIES)), longest}):
+                self.frame.draw("tie", complex(here[i]), complex(there[i]))
+                self.frame.draw("tie-end", complex(there[i]))
+            centre = complex(there[longest])
+            self.frame.curve("timed-circle", arc(centre, teller.zeta, 0, math.tau))
+            self.frame.needed += [centre + teller.zeta * 1j**i for i in range(4)]
+
+    def _at_times(self, points: Any) -> Any:
+        """Where the chord is at the times of some points, at a steady speed."""
+        seconds = self.teller.seconds
+        share = (seconds[points] - seconds[self.first]) / (seconds[self.last] - seconds[self.first])
+        return self.start + share * (self.end - self.start)
+
+    @property
+    def target(self) -> str:
+        """What a point's distance is from, in words."""
+        return "where the chord is at its time" if self.is_timed else "the chord"
+
     def foot(self, place: complex) -> complex:
-        """Where a distance is measured to."""
+        """Where a distance in space is measured to."""
         return nearest(place, self.start, self.end, self.teller.to_segment)
 
     def is_beyond(self, place: complex) -> bool:
@@ -44,9 +79,15 @@ class Chord:
         """Which of some places a recorded distance belongs to."""
         return max(places, key=lambda place: abs(place - self.foot(place)))
 
-    def check(self, mark: str, place: complex, distance: float, passed: bool, name: str) -> None:
-        """A recorded distance, from a place that is marked as a "worst" point or a "corner"."""
-        frame, foot, outcome = self.frame, self.foot(place), "pass" if passed else "fail"
+    def check(
+        self, mark: str, place: complex, distance: float, passed: bool, name: str, point: int = 0
+    ) -> None:
+        """A recorded distance, from a place that is marked as a "worst" point or a "corner".
+
+        Measured in time, the place is that of an input `point`.
+        """
+        frame, outcome = self.frame, "pass" if passed else "fail"
+        foot = complex(self._at_times(point)) if self.is_timed else self.foot(place)
         if place != foot:
             self.outwards = unit(place - foot)
         if self.is_beyond(place):

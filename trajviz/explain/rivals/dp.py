@@ -26,10 +26,11 @@ class DpStory(Storyteller):
         self.jumps = {"split": (Verdict.SPLIT,), "segment": (Verdict.ACCEPT,)}
 
     def code(self) -> list[CodeLine]:
+        timed = ", at that point's time" * self.is_timed
         return [
             CodeLine("start", 0, "read the whole track: it is the first range"),
             CodeLine("take", 0, "while a range is still to do, take the earliest:"),
-            CodeLine("measure", 1, "find the point furthest from its chord"),
+            CodeLine("measure", 1, f"find the point furthest from its chord{timed}"),
             CodeLine("split", 1, "if that point is over ζ away: split"),
             CodeLine("halves", 2, "keep it; the two parts are still to do"),
             CodeLine("accept", 1, "else accept: output the chord"),
@@ -38,7 +39,16 @@ class DpStory(Storyteller):
         ]
 
     def layers(self) -> list[str]:
-        return ["dropped", "examined", "to-do", "trial", "band", "check", "output"]
+        return [
+            "dropped",
+            "examined",
+            "to-do",
+            "trial",
+            "band",
+            *["ties"] * self.is_timed,
+            "check",
+            "output",
+        ]
 
     def terms(self) -> list[glossary.Term]:
         return glossary.DP
@@ -98,12 +108,16 @@ class DpStory(Storyteller):
 
     def pose(self, step: Step, frame: Frame) -> None:
         if step.end_point - step.start_point > 1:
-            self._name_range(step, self._range(step, frame))
+            self._name_range(step, chord := self._range(step, frame))
             frame.title = f"What becomes of {_name(step)}?"
             frame.answers, frame.right = ["accept", "split"], [Verdict(step.verdict).name.lower()]
+            look = (
+                "Look for the longest tie from a blue point to the chord. Is it inside the circle"
+                if chord.is_timed
+                else "Look for the blue point furthest from the chord. Is it inside the band"
+            )
             frame.sentence = (
-                f"Look for the blue point furthest from the chord. Is it inside the band, within "
-                f"ζ = {self.length(self.zeta)}, or must the range be split there?"
+                f"{look}, within ζ = {self.length(self.zeta)}, or must the range be split there?"
             )
 
     @cached_property
@@ -160,13 +174,13 @@ class DpStory(Storyteller):
         elif chord.is_beyond(here):
             found += " the line through the chord"
         else:
-            found += " the chord"
+            found += f" {chord.target}"
         frame.needed.append(here)
         if split:
             frame.title = f"{_name(step)} splits at {name}"
             frame.lines += ["measure", "split", "halves"]
             frame.sentence = f"{found}, over ζ = {limit}. It is kept, and the range splits there."
-            chord.check("", here, step.distance, False, "")
+            chord.check("", here, step.distance, False, "", step.point)
             frame.draw("to-do", chord.start, here, chord.end)
             frame.draw("current-split", here)
             frame.label("point-split", f"{name} is kept", here, chord.outwards)
@@ -178,7 +192,7 @@ class DpStory(Storyteller):
                 f"{found}, within ζ = {limit}. So the chord becomes a segment, and "
                 f"{count(inner, 'point')} {'is' if inner == 1 else 'are'} dropped."
             )
-            chord.check("worst", here, step.distance, True, f"{name}:")
+            chord.check("worst", here, step.distance, True, f"{name}:", step.point)
 
     def _tell_end(self, step: Step, frame: Frame) -> None:
         super()._tell_end(step, frame)

@@ -29,12 +29,13 @@ class WindowStory(Storyteller):
         self._replayed: tuple[int, int, Records] = (-1, 0, None)  # (start, stop, quadrants)
 
     def code(self) -> list[CodeLine]:
+        timed = " at its time" * self.is_timed
         lines = [
             (True, "start", 0, "for each point P after the start Pₛ, try the chord PₛP:"),
             (self.bounded, "upper", 1, "if the upper bound is within ζ: accept P"),
             (self.bounded, "lower", 1, "else if the lower bound is over ζ: break"),
             (True, "scan", 1, "else scan the window:" if self.bounded else "scan the window:"),
-            (True, "stray", 2, "if a point is over ζ from the chord: break"),
+            (True, "stray", 2, f"if a point is over ζ from the chord{timed}: break"),
             (True, "accept", 2, "if none is: accept P"),
             (True, "break", 1, "on a break, cut at the point before P; Pₛ ← it"),
             (not self.bounded, "grow", 1, "P joins the window"),
@@ -49,7 +50,7 @@ class WindowStory(Storyteller):
         return [CodeLine(*line) for shown, *line in lines if shown]  # type: ignore[arg-type]
 
     def layers(self) -> list[str]:
-        boxes = quadrants.LAYERS * self.bounded
+        boxes = [*quadrants.LAYERS * self.bounded, *["ties"] * self.is_timed]
         return ["dropped", "examined", "track", "trial", "band", *boxes, "check", "output"]
 
     def terms(self) -> list[glossary.Term]:
@@ -94,7 +95,13 @@ class WindowStory(Storyteller):
                 f"The blue points are the window. Are they all inside the band, within "
                 f"ζ = {self.length(self.zeta)} of the chord?"
             )
-            ask_chord(self._draw(step, frame)[0], question)
+            chord, _ = self._draw(step, frame)
+            if chord.is_timed:
+                question = (
+                    f"Each blue point is tied to where the chord is at its time. Is the longest "
+                    f"tie inside the circle, within ζ = {self.length(self.zeta)}?"
+                )
+            ask_chord(chord, question)
 
     def _draw(self, step: Step, frame: Frame) -> tuple[Chord, Quadrants | None]:
         frame.span = step.start_point, step.point
@@ -159,13 +166,19 @@ class WindowStory(Storyteller):
         frame.lines += ["scan", "accept" if fits else "stray"]
         frame.gauge = step.distance, self.zeta
         frame.checks.append(must("Every point within ζ?", working, fits))
-        chord.check("worst", self.at(step.worst_point), step.distance, fits, f"{worst}:")
+        chord.check(
+            "worst", self.at(step.worst_point), step.distance, fits, f"{worst}:", step.worst_point
+        )
         if not fits:
-            return f"The scan stops at {worst}, {distance} from the chord, over ζ = {limit}."
+            return f"The scan stops at {worst}, {distance} from {chord.target}, over ζ = {limit}."
         if inner == 1:
-            return f"The window holds just {worst}, {distance} from the chord, within ζ = {limit}."
+            return (
+                f"The window holds just {worst}, {distance} from {chord.target}, "
+                f"within ζ = {limit}."
+            )
+        target = chord.target if chord.is_timed else "it"
         why = "All" if self.bounded else "The chord has moved, so all"
         return (
             f"{why} {count(inner, 'point')} in the window are measured. "
-            f"The furthest, {worst}, is {distance} from it, within ζ = {limit}."
+            f"The furthest, {worst}, is {distance} from {target}, within ζ = {limit}."
         )

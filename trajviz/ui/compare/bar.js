@@ -53,6 +53,7 @@ export class CompareBar {
 
     this.thinned = html("span");
     this.strays = html("span", {}, legendKey("stray"), "over ζ");
+    this.far = html("span", {}, legendKey("far"), "off the track");
     this.newest = html("span", {}, legendKey("newest"), "newest point");
     this.legend = html(
       "div",
@@ -62,6 +63,7 @@ export class CompareBar {
       html("span", {}, legendKey("output"), "kept point"),
       html("span", {}, legendKey("patch"), "patch point"),
       this.strays,
+      this.far,
       this.newest,
     );
   }
@@ -97,7 +99,7 @@ export class CompareBar {
     this.outputs.replaceChildren(hint, ...runs.filter((run) => !run.problem).flatMap(row));
   }
 
-  show(track, { about, choices, each }, warning) {
+  show(track, { about, choices, each }, errors) {
     this.showOutputs(track, each);
     const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
     if (changed("budget")) this.budget.value = choices.budget;
@@ -116,7 +118,8 @@ export class CompareBar {
     this.overlay.ariaPressed = choices.overlay;
     this.replay.ariaPressed = choices.replay;
     this.newest.hidden = !choices.replay;
-    this.strays.hidden = !warning || choices.replay;
+    const any = (count) => !choices.replay && errors?.each.some((run) => run[count] > 0);
+    [this.strays.hidden, this.far.hidden] = [!any("over"), !any("off")];
   }
 
   showDrawn({ thinned, x }) {

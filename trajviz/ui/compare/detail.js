@@ -23,7 +23,7 @@ function unpackLayer(layer = { x: "", y: "" }) {
 
 function unpackLayers(line, each) {
   const input = unpackLayer(line);
-  each = each.map((run) => ({ line: unpackLayer(run.line), strays: unpackLayer(run.strays) }));
+  each = each.map((run) => ({ line: unpackLayer(run.line), strays: unpackLayer(run.strays), far: unpackLayer(run.far) }));
   const isThinned = [input, ...each.flatMap(Object.values)].some((layer) => layer.thinned);
   return { input, each, isThinned };
 }

@@ -1,7 +1,7 @@
 // Small pictures of what the maps draw.
 import { svg } from "../kit/dom.js";
 
-// Bokeh's dash patterns and markers, by their names in plots/palette.py.
+// Bokeh's dash patterns and markers, by their names in algorithms/registry.py.
 export const KEY_DASHES = { dashed: "6", dotted: "2 4", dotdash: "2 4 6 4", dashdot: "6 4 2 4" };
 const KEY_MARKERS = {
   circle: "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
@@ -32,6 +32,7 @@ export function lookKey({ colour, dash, marker }) {
 export function legendKey(kind) {
   if (kind === "output") return keyOf({}, "circle", { fill: "var(--ink)" });
   if (kind === "stray") return keyOf({}, "x", { stroke: "var(--fail)", "stroke-width": 2 });
+  if (kind === "far") return keyOf({}, "circle", { fill: "none", stroke: "var(--fail)", "stroke-width": 1.4, transform: "scale(1.4)" });
   if (kind === "newest") return keyOf({}, "circle", { fill: "white", stroke: "var(--ink)", "stroke-width": 3 });
   const hollow = { fill: "white", stroke: "var(--patch)", "stroke-width": 1.5 };
   if (kind === "patch") return keyOf({}, "diamond", hollow);

@@ -76,12 +76,14 @@ export class LinkedMaps {
     return layerOf(this.plots[i], name);
   }
 
-  title({ name, heading, over, problem }) {
+  title({ name, heading, over, off, problem }) {
     const look = this.looks[name];
     const text = problem ? "not run" : heading;
-    const strays = over > 0 && html("span", { class: "strays" }, `${over.toLocaleString("en")} over ζ`);
+    const [one, other] = over > 0 && off > 0 ? ["×", "○"] : [" over ζ", " off track"]; // Both must fit.
+    const counts = [over > 0 && over.toLocaleString("en") + one, off > 0 && off.toLocaleString("en") + other];
+    const strays = (over > 0 || off > 0) && html("span", { class: "strays" }, counts.filter(Boolean).join(", "));
     const parts = [html("b", {}, look.label), " ", text, strays && ", ", strays];
-    return html("span", { title: problem }, lookKey(look), parts);
+    return html("span", { title: problem ?? (strays && `${over} over ζ, and ${off} off the track`) }, lookKey(look), parts);
   }
 
   // Takes up new data, for `draw`.
@@ -102,7 +104,7 @@ export class LinkedMaps {
     if (moment) this.keepInView(moment);
     if (!moment !== !this.moment) this.layers = null;
     Object.assign(this, { moment, isDrawn: true });
-    const titles = this.runs.map((run, i) => this.title(moment ? { ...run, ...moment.each[i], over: 0 } : run));
+    const titles = this.runs.map((run, i) => this.title(moment ? { ...run, ...moment.each[i], over: 0, off: 0 } : run));
     if (this.isOverlay) this.headings[0].replaceChildren(...titles);
     else {
       this.runs.forEach(({ problem }, i) => {
@@ -134,10 +136,10 @@ export class LinkedMaps {
     };
     fill(layerOf(this.plots[0], "track"), input);
     fill(layerOf(this.plots[0], "newest"), NO_POINTS);
-    each.forEach(({ line, strays }, i) => {
+    each.forEach(({ line, strays, far }, i) => {
       fill(this.layer(i, "output"), line);
       const ofKind = (kind) => (line.dense ? NO_POINTS : pointsWhere(line, (row) => line.kinds[row] === kind));
-      for (const [name, points] of Object.entries({ vertices: ofKind(KEPT), patches: ofKind(PATCH), strays })) {
+      for (const [name, points] of Object.entries({ vertices: ofKind(KEPT), patches: ofKind(PATCH), strays, far })) {
         if (points.x.length > MOST_MARKS) this.crowded.push([this.layer(i, name), points]);
         else fill(this.layer(i, name), points);
       }
@@ -159,7 +161,7 @@ export class LinkedMaps {
       if (!rows) return;
       const marked = dense || (rows.length < count && rows.length > MOST_MOVING_MARKS) ? [] : rows;
       const ofKind = (kind) => marked.filter((row) => kinds[row] === kind);
-      const layers = { output: rows, vertices: ofKind(KEPT), patches: ofKind(PATCH), strays: [] };
+      const layers = { output: rows, vertices: ofKind(KEPT), patches: ofKind(PATCH), strays: [], far: [] };
       for (const [name, chosen] of Object.entries(layers)) fillLayer(this.layer(i, name), trail.at(chosen));
     });
   }
@@ -209,6 +211,7 @@ export class LinkedMaps {
       const style = (name, options) => this.layer(i, name).glyph.setv(options, QUIET);
       const isSlim = ["diamond", "triangle"].includes(this.looks[run.name].marker);
       style("vertices", { size: { value: size * (isSlim ? 1.3 : 1) }, line_alpha: { value: +(size > 5) } });
+      style("far", { size: { value: size * 1.7 + 3 }, line_width: { value: size > 5 ? 2 : 1 } });
       style("patches", { size: { value: size * 1.7 }, line_width: { value: size > 5 ? 1.8 : 1 } });
       // A hairline is drawn many times faster, and dashes would be lost in such a crowd.
       const { dense } = this.layers.each[i].line;

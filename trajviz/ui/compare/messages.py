@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from trajviz.engine.simplifiers import Check
+import numpy as np
+
+from trajviz.algorithms.base import Floats
+from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.explain.wording import metres
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import Row
 from trajviz.plots.compare_map import columns, line_layer, stray_layer
-from trajviz.plots.sheet import Output, box_round
+from trajviz.plots.sheet import BEND, Output, box_round
 from trajviz.plots.wire import Json, packed
 from trajviz.plural import count
 from trajviz.ui.compare.replay import describe_replay
@@ -68,13 +71,31 @@ def _describe_run(run: RunSummary, output: Output | None, on_budget: bool) -> Js
     }
 
 
+def _far_vertices(answer: Answer, run: RunSummary, check: Check) -> tuple[Floats, Floats]:
+    """Where on the map a run's output is further than ζ from the track, and how far."""
+    _, vertices, distances = run.excursions(check)
+    output, drawn = answer.outputs[run], answer.sheet.drawn
+    assert output is not None
+    firsts = np.cumsum([0, *(len(run.results[i]) for i in drawn)])
+    far = np.concatenate([vertices[i] + first for i, first in zip(drawn, firsts, strict=False)])
+    rows = np.flatnonzero(output.kinds != BEND)[far]
+    return output.line[rows], np.concatenate([distances[i] for i in drawn])
+
+
 def errors_message(answer: Answer, check: Check) -> Json:
     """Each run's strays for the maps and its line in the chart, and the warning."""
     sheet = answer.sheet
 
     def describe(run: RunSummary) -> Json:
         strays, peaks, heights = run.deviations(check)
+        far, distances = _far_vertices(answer, run, check)
+        worst = int(distances.argmax()) if len(far) else None
         return {
+            "off": len(far),
+            "far": stray_layer(far, box_round(far) if len(far) else sheet.box),
+            "furthest": None
+            if worst is None
+            else {"x": far[worst, 0], "y": far[worst, 1], "error": distances[worst]},
             "over": len(strays),
             "strays": stray_layer(sheet.positions(strays), sheet.box),
             "peaks": {
@@ -99,6 +120,7 @@ def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> J
         layers = {"line": line_layer(output.line, box, output.kinds)}
         if measured:
             layers["strays"] = stray_layer(sheet.positions(run.deviations().strays), box)
+            layers["far"] = stray_layer(_far_vertices(answer, run, carry_on)[0], box)
         return layers
 
     return {
@@ -116,5 +138,6 @@ def table_message(answer: Answer, rows: Sequence[Row], stage: str) -> Json:
         rows,
         on_budget=answer.max_points is not None,
         has_times=any(track.time is not None for track in answer.request.tracks),
+        has_heights=answer.has_heights,
     )
     return {**table, "serial": answer.request.serial, "stage": stage}

@@ -1,4 +1,5 @@
-// One row an algorithm, or one column where the page is narrow. ui/compare/table.py words it.
+// The few measures that decide a choice, with a row an algorithm. All of them, or those on a narrow
+// page, have a column an algorithm. ui/compare/table.py words it.
 import { html } from "../kit/dom.js";
 import { lookKey } from "./keys.js";
 
@@ -7,12 +8,19 @@ const NARROW = 740; // Pixels.
 
 export class ComparisonTable {
   constructor(looks, ask) {
-    Object.assign(this, { looks, ask, isNarrow: false });
+    Object.assign(this, { looks, ask, isNarrow: false, showsAll: false });
     [this.head, this.body] = [html("thead"), html("tbody")];
     this.note = html("p", { class: "hint note" }, USUAL_NOTE);
     this.table = html("table", { "aria-label": "Comparison" }, this.head, this.body);
     this.scroller = html("div", { class: "scroller" }, this.table);
-    this.el = html("div", { class: "figures" }, this.scroller, this.note);
+    const more = html("button", { class: "more", "aria-expanded": "false" }, "All measures");
+    more.addEventListener("click", () => {
+      more.ariaExpanded = this.showsAll = !this.showsAll;
+      more.textContent = this.showsAll ? "Fewer measures" : "All measures";
+      if (this.figures) this.show(this.figures);
+      this.el.scrollIntoView({ block: "nearest" });
+    });
+    this.el = html("div", { class: "figures" }, this.scroller, html("div", { class: "foot" }, this.note, more));
   }
 
   fitWidth(width) {
@@ -30,10 +38,10 @@ export class ComparisonTable {
     if (this.scroller.scrollWidth > this.scroller.clientWidth) this.table.classList.add("tight");
   }
 
-  heading(text, hint, options) {
+  heading({ title, hint, group }, scope) {
     const [tell, stop] = [hint, USUAL_NOTE].map((note) => () => (this.note.textContent = note));
     const listeners = { onpointerenter: tell, onfocus: tell, onpointerleave: stop, onblur: stop };
-    return html("th", { tabindex: 0, title: hint, ...options, ...listeners }, text);
+    return html("th", { tabindex: 0, title: hint, scope, ...listeners }, group ? `${group}: ${title}` : title);
   }
 
   name({ name }, scope) {
@@ -49,16 +57,20 @@ export class ComparisonTable {
 
   show(figures) {
     this.figures = figures;
-    this.table.classList.toggle("turned", this.isNarrow);
-    if (this.isNarrow) this.showTurned(figures);
-    else this.showWide(figures);
+    const isTurned = this.isNarrow || this.showsAll;
+    const shown = (list) => list.filter((_, i) => this.showsAll || figures.headings[i].isKey);
+    const part = { headings: shown(figures.headings), rows: figures.rows.map((row) => ({ ...row, cells: shown(row.cells) })) };
+    this.table.classList.toggle("turned", isTurned);
+    if (isTurned) this.showTurned(part);
+    else this.showWide(part);
     this.tighten();
   }
 
   showWide({ headings, rows }) {
     const columns = headings.map(({ key }) => key).join();
     if (columns !== this.columns) {
-      this.head.replaceChildren(...this.headRows(headings));
+      const cells = headings.map((heading) => this.heading(heading, "col"));
+      this.head.replaceChildren(html("tr", {}, html("th", { scope: "col" }, "Algorithm"), cells));
       this.table.classList.remove("tight");
     }
     this.columns = columns;
@@ -70,27 +82,15 @@ export class ComparisonTable {
     this.body.replaceChildren(...lines);
   }
 
-  headRows(headings) {
-    const upper = [html("th", { scope: "col", rowspan: 2 }, "Algorithm")];
-    const lower = [];
-    headings.forEach(({ title, hint, group }, i) => {
-      (group ? lower : upper).push(this.heading(title, hint, { scope: "col", rowspan: group ? 1 : 2 }));
-      if (group && group === headings[i - 1]?.group) upper.at(-1).colSpan += 1;
-      else if (group) upper.push(html("th", { scope: "colgroup", class: "group" }, html("span", {}, group)));
-    });
-    return [html("tr", {}, upper), html("tr", {}, lower)];
-  }
-
   showTurned({ headings, rows }) {
     this.columns = null;
     this.head.replaceChildren(html("tr", {}, html("td"), rows.map((row) => this.name(row, "col"))));
     const lines = headings.map((heading, i) => {
-      const { title, hint, group } = heading;
       const cells = rows.map(({ problem, cells }) => {
         if (!problem) return this.cell(cells[i], heading);
         return i === 0 && html("td", { class: "problem", rowspan: headings.length }, problem);
       });
-      return html("tr", {}, this.heading(group ? `${group}: ${title}` : title, hint, { scope: "row" }), cells);
+      return html("tr", {}, this.heading(heading, "row"), cells);
     });
     this.body.replaceChildren(...lines);
   }

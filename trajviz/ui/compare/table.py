@@ -4,11 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.wording import metres
+from trajviz.explain.summary import excursion_words
+from trajviz.explain.wording import duration, excess, metres
 from trajviz.measure import metrics
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import (
+    CHANGE,
     COUNT,
+    DURATION,
+    HEIGHT,
     LENGTH,
     MEASURES,
     NUMBER,
@@ -49,6 +53,9 @@ _TEXTS: dict[Unit, Callable[[float, float], str]] = {
     LENGTH: _length,
     RATIO: lambda value, _: f"{_figure(100 * value)}%",
     SHARE: lambda value, _: f"{value:.0%}",
+    CHANGE: lambda value, _: f"{value:+.1%}".replace("-", "−") if abs(value) >= 5e-4 else "0%",
+    HEIGHT: lambda value, _: metres(value, 10),
+    DURATION: lambda value, _: duration(value),
     SECONDS: lambda value, _: f"{_figure(1000 * value, 2)} ms",
 }
 
@@ -67,13 +74,28 @@ def _cell(measure: Measure, row: Row) -> Json:
     return cell
 
 
-def describe_table(rows: Sequence[Row], *, on_budget: bool, has_times: bool) -> Json:
+def describe_table(
+    rows: Sequence[Row], *, on_budget: bool, has_times: bool, has_heights: bool
+) -> Json:
     """Headings and rows for the browser. A cell has `text`, and may be `over` the bound."""
-    shown = {"always": True, "budget": on_budget, "timed": has_times, "never": False}
+    shown = {
+        "always": True,
+        "budget": on_budget,
+        "timed": has_times,
+        "heights": has_heights,
+        "never": False,
+    }
     columns = [measure for measure in MEASURES if shown[measure.when]]
     return {
         "headings": [
-            {"key": c.name, "title": c.label, "hint": c.meaning, "group": c.group} for c in columns
+            {
+                "key": c.name,
+                "title": c.label,
+                "hint": c.meaning,
+                "group": c.group,
+                "isKey": c.is_key,
+            }
+            for c in columns
         ],
         "rows": [
             {
@@ -87,7 +109,30 @@ def describe_table(rows: Sequence[Row], *, on_budget: bool, has_times: bool) -> 
 
 
 def stray_warning(runs: Sequence[RunSummary]) -> Json | None:
-    """One sentence on the run that strays furthest past its ζ, if any does."""
+    """What is further than ζ apart: points from an output, or else an output from the track.
+
+    It names the worst run, and the `cure` that the banner offers.
+    """
+    leaving = [run for run in runs if not run.problem and any(map(len, run.excursions().vertices))]
+    far = max(leaving, key=lambda run: run.excursions().largest, default=None)
+    warning = _on_strays(runs)
+    if far is None:
+        return warning
+    algorithm, distance = ALGORITHMS[far.algorithm], far.excursions().largest
+    if warning:
+        length = excess(distance, far.zeta)
+        return warning | {
+            "text": f"{warning['text']} {algorithm.label} goes {length} off the track."
+        }
+    points = count(sum(map(len, far.excursions().vertices)), "point")
+    text = (
+        f"{algorithm.label} makes {points} further than ζ from the track. "
+        f"{excursion_words(algorithm, distance, far.zeta)}"
+    )
+    return {"text": text, "name": far.algorithm, "cure": "patches" * algorithm.patches, "off": True}
+
+
+def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
     straying = [run for run in runs if not run.problem and len(run.deviations().strays)]
     if not straying:
         return None
@@ -99,4 +144,4 @@ def stray_warning(runs: Sequence[RunSummary]) -> Json | None:
         f"ζ from its output, up to {worst} away: a track that turns back stays near the "
         f"endless line, which is all the paper's rule checks."
     )
-    return {"text": text, "name": run.algorithm}
+    return {"text": text, "name": run.algorithm, "cure": "segment"}

@@ -10,7 +10,8 @@ import { ComparisonTable } from "./table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
 const FADE_MS = 300; // Before what is out of date fades, so that a quick answer does not flicker.
-const ALL_WITHIN = "Every point is within ζ of the output.";
+const ALL_WITHIN = "Every point is within ζ of the output, and the output's own points within ζ of the track.";
+const CURES = { segment: "Measure to the segment", patches: "Limit patches to ζ" };
 const MEASURING = "Measuring how far each point is from the output…";
 
 export function render({ model, view }) {
@@ -28,13 +29,14 @@ export function render({ model, view }) {
   const got = {}; // The newest message of each kind.
   const sentence = html("p");
   const action = (text, onclick) => html("button", { class: "button", onclick }, text);
-  const warning = html(
-    "div",
-    { class: "stray-warning", role: "status" },
-    sentence,
-    action("Zoom to the worst", () => maps.zoomTo(chart.worstOf(about("errors").warning.name))),
-    action("Measure to the segment", () => ask({ distance: "segment" })),
-  );
+  function zoomToWorst() {
+    const { warning, each } = about("errors");
+    const place = got.runs.each.findIndex(({ name }) => name === warning.name);
+    const spot = warning.off ? each[place].furthest : chart.worstOf(warning.name);
+    if (spot) maps.zoomTo({ zeta: got.runs.each[place].zeta, ...spot });
+  }
+  const cure = action(CURES.segment, () => ask({ cure: about("errors").warning.cure }));
+  const warning = html("div", { class: "stray-warning", role: "status" }, sentence, action("Zoom to the worst", zoomToWorst), cure);
   const problem = html("p", { class: "budget-problem", role: "alert" });
   const parts = [bar.el, problem, warning, stage, bar.legend, chart.el, table.el, replay.el];
   const el = html("div", { class: "tv-compare" }, parts);
@@ -48,10 +50,12 @@ export function render({ model, view }) {
     if (!agree()) return;
     const [{ track, runs }, errors] = [got, about("errors")];
     const each = runs.each.map((run, i) => ({ ...run, ...errors?.each[i] }));
-    bar.show(track, runs, errors?.warning);
+    bar.show(track, runs, errors);
     [problem.textContent, problem.hidden] = [runs.problem, !runs.problem];
     const calm = each.some((run) => !run.problem) ? ALL_WITHIN : "Choose another algorithm.";
     sentence.textContent = errors ? (errors.warning?.text ?? calm) : MEASURING;
+    cure.textContent = CURES[errors?.warning?.cure] ?? CURES.segment;
+    cure.hidden = errors?.warning?.cure === "";
     warning.classList.toggle("calm", !errors?.warning);
     warning.classList.toggle("measuring", !errors);
     el.classList.toggle("replaying", runs.choices.replay);

@@ -27,6 +27,7 @@ from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import ZETA_LIMITS, State
 
 _CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
+_TIMED = ["dp", "opw", "cised-s", "cised-w"]  # In place of the usual four, most of which cannot.
 _QUICK = 30_000  # Up to this many points are answered in one step.
 _QUICK_SECONDS = 0.3  # Such an answer is finished and shown, even if the slider has moved on.
 
@@ -51,6 +52,7 @@ class CompareView(TabView):
         self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
         self._seen = state.dataset, state.track_index, state.zeta
+        self._was_timed = not self.fills_page and state.distance == "time"
         looks = {
             name: {"label": a.label, "about": a.about, **a.look._asdict()}
             for name, a in ALGORITHMS.items()
@@ -103,7 +105,7 @@ class CompareView(TabView):
             self._worker.submit(partial(self._work, self._bench, request, at_once), inline=at_once)
 
     def _follow_sidebar(self) -> None:
-        """Choosing a track shows that track, and choosing a ζ ends the budget."""
+        """A track is shown alone, a ζ ends the budget, and Time brings algorithms that take it."""
         state = self.state
         dataset, index, zeta = self._seen
         self._seen = state.dataset, state.track_index, state.zeta
@@ -112,6 +114,10 @@ class CompareView(TabView):
                 self.whole_collection = state.dataset is not dataset
             if state.dataset is not dataset or state.zeta != zeta:
                 self.budget = ""
+            is_timed, usual = state.distance == "time", [list(DEFAULT_ALGORITHMS), _TIMED]
+            if is_timed != self._was_timed and self.algorithms == usual[self._was_timed]:
+                self.algorithms = list(usual[is_timed])
+            self._was_timed = is_timed
 
     def _let_go(self, _: param.parameterized.Event) -> None:
         """Out of sight, hold nothing of data that has been replaced."""
@@ -169,6 +175,7 @@ class CompareView(TabView):
         if request.tracks != self._bench.tracks:
             return
         self._shown, self._measured = answer, request.serial * is_measured
+        self.state.note_budget("compare", answer.max_points is not None)
         if request.layout != self._layout:
             self._lay_out(request)
         tiles = self.state.basemap and answer.sheet.is_mercator and bool(tile_url())
@@ -199,8 +206,11 @@ class CompareView(TabView):
             case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
                 self._box, measured = box, self._measured == shown.request.serial
                 self._zoomer.submit(partial(self._cut, shown, box, measured))
-            case {"distance": "segment"}:
+            case {"cure": "segment"}:
                 self.state.distance = "segment"
+            case {"cure": "patches"} if shown:
+                zetas = (run.zeta for run in shown.outputs if not run.problem)
+                self.state.max_patch = min(zetas, default=self.state.zeta)
             case {"adopt": str(name)} if shown and (run := shown.finished(name)):
                 self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
                 self.budget = ""

@@ -1,7 +1,7 @@
 """The running that the "Compare" tab asks for. It touches no page, so a thread can do it."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from trajviz.engine.simplifiers import Check, simplify_all, simplify_all_briskly
 from trajviz.errors import InputError
 from trajviz.measure.runner import Runner
 from trajviz.measure.summary import RunSummary
+from trajviz.model.columns import has_heights
 from trajviz.model.track import Track
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.sheet import Output, Sheet
@@ -45,6 +46,7 @@ class Answer(NamedTuple):
     outputs: dict[RunSummary, Output | None]
     max_points: int | None
     problem: str  # Why the budget was not used.
+    has_heights: bool
 
     def finished(self, name: str) -> RunSummary | None:
         """This algorithm's run, if it has an output."""
@@ -63,6 +65,10 @@ class Bench:
         self._sheet: Sheet | None = None
         self._outputs: dict[RunSummary, Output | None] = {}
 
+    @cached_property
+    def _has_heights(self) -> bool:
+        return has_heights(self.tracks)
+
     def answer(self, request: Request) -> Answer:
         """Run the algorithms, and lay their outputs on the map."""
         most, problem = self._read_budget(request.choices["budget"])
@@ -74,7 +80,7 @@ class Bench:
                 None if run.problem else self._outputs.get(run) or sheet.output(run.results)
             )
         self._outputs = outputs
-        return Answer(request, self._number, sheet, outputs, most, problem)
+        return Answer(request, self._number, sheet, outputs, most, problem, self._has_heights)
 
     def _read_budget(self, budget: str) -> tuple[int | None, str]:
         """The most points to keep if there is a budget, or why it will not do."""

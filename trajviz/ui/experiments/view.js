@@ -11,7 +11,7 @@ function spotlight(holder, label) {
   }
 }
 
-function rankingOf({ title, rows, advice }, holder) {
+function rankingOf({ title, rows, advice }, holder, exportLink) {
   const headings = [title, "Segments", "Largest error", "Points beyond\u00a0ζ"];
   const row = ({ label, colour, cells, over }) => {
     const [on, off] = [() => spotlight(holder, label), () => spotlight(holder, null)];
@@ -29,7 +29,7 @@ function rankingOf({ title, rows, advice }, holder) {
       html("thead", {}, html("tr", {}, headings.map((text) => html("th", { scope: "col" }, text)))),
       html("tbody", {}, rows.map(row)),
     ),
-    html("p", { class: "advice" }, advice),
+    html("p", { class: "advice" }, advice, " ", exportLink),
     html(
       "p",
       { class: "hint" },
@@ -40,8 +40,8 @@ function rankingOf({ title, rows, advice }, holder) {
 }
 
 class ExperimentCard {
-  constructor({ key, number, title, finding }, plot, holder) {
-    Object.assign(this, { key, title, holder });
+  constructor({ key, number, title, finding }, plot, holder, exportLink) {
+    Object.assign(this, { key, title, holder, exportLink });
     this.fixed = html("span", { class: "hint" });
     this.stale = html("span", { class: "stale" });
     this.cover = html("p", { class: "cover" });
@@ -72,14 +72,15 @@ class ExperimentCard {
     if (facts?.ranking && (isNew || facts.ranking.title !== this.rankedAt)) {
       this.rankedAt = facts.ranking.title;
       spotlight(this.holder, null);
-      this.ranking.replaceChildren(...rankingOf(facts.ranking, this.holder));
+      this.ranking.replaceChildren(...rankingOf(facts.ranking, this.holder, this.exportLink));
     }
   }
 }
 
 export function render({ model }) {
   const plots = model.get_child("plots");
-  const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i]));
+  const exportLink = model.can_export && html("button", { class: "link", onclick: () => tell(model, "export") }, "Export these tracks");
+  const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i], exportLink));
   const [name, about] = [html("b"), html("span", { class: "about" })];
   const message = html("span", { class: "message", role: "status" });
   const meter = html("progress", { max: 1, "aria-label": "Progress of the experiments" });

@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 import param
 from panel.custom import Children
 
+from trajviz.errors import Refused
 from trajviz.experiments.study import Collection
 from trajviz.plural import count
 from trajviz.ui.experiments.card import Card, Drawing, Request
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, Experiment
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.job import Job, visitors_document
+from trajviz.ui.kit.job import Job, Stopped, visitors_document
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
 
@@ -29,6 +30,7 @@ class Board(Component):
     plots = Children()
     about = param.List(doc="Each card's key, number, title and finding.")
     cards = param.List(doc="What each card shows round its figure, or None.")
+    can_export = param.Boolean(False, doc="Whether there is an Export tab to lead to.")
     status = param.Dict()
     progress = param.Dict(doc="The share done, and the key of the experiment in hand.")
 
@@ -55,6 +57,7 @@ class ExperimentsView(TabView):
         self._take_data()
         self._board = Board(
             self._hear,
+            can_export=self.fills_page,
             plots=[card.holder for card in self._cards],
             about=[
                 {name: getattr(experiment, name) for name in ("key", "number", "title", "finding")}
@@ -97,6 +100,9 @@ class ExperimentsView(TabView):
             card.follow(self.state, self._served)
 
     def _hear(self, message: str) -> None:
+        if message == "export":
+            self.state.tab = "export"
+            return
         if message in ("run", "cancel"):
             self._wanted, self._cancelled = message == "run", message == "cancel"
         self._connected = True
@@ -136,7 +142,11 @@ class ExperimentsView(TabView):
         job.check(pause)
         for number, (card, request) in enumerate(due):
             run = card.experiment.function
-            table = run(collection, **request.arguments, progress=partial(progress, number))
+            try:
+                table = run(collection, **request.arguments, progress=partial(progress, number))
+            except Refused as error:
+                job.hand_over(partial(self._ended, str(error)))
+                raise Stopped from None
             job.hand_over(partial(self._show, card, card.draw(request, table)))
 
     def _report(self, share: float, card: Card) -> None:
@@ -161,11 +171,12 @@ class ExperimentsView(TabView):
         else:
             message = "Cancelled" if self._cancelled else "This much data runs when you ask"
         size = f"{count(len(collection.tracks), 'track')}, {count(collection.points, 'point')}"
+        rule = "in time" if state.distance == "time" else f"to the {state.distance}"
         self._board.param.update(
             cards=[card.describe(state) for card in self._cards],
             status={
                 "name": state.dataset.title,
-                "about": f"{size}, measured to the {state.distance}",
+                "about": f"{size}, measured {rule}",
                 "running": running,
                 "due": is_due,
                 "message": message,

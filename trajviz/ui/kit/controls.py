@@ -5,9 +5,11 @@ from typing import Any
 
 import panel as pn
 
-from trajviz.engine.forms import Choice, Number, Subset
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.forms import Choice, Limit, Number, Subset
 from trajviz.engine.options import Option
 from trajviz.ui.kit.assets import styles
+from trajviz.ui.kit.limit import LimitBox
 from trajviz.ui.kit.slider import Slider
 from trajviz.ui.kit.switches import Switches
 from trajviz.ui.state import ZETA_LIMITS, State, tie
@@ -15,7 +17,26 @@ from trajviz.ui.state import ZETA_LIMITS, State, tie
 _ZETA_HINTS = {
     "line": "Points stay this near the endless line through their segment.",
     "segment": "No point may end up further than this from its segment.",
+    "time": "The output stays this near to where you were, at every fix's time.",
 }
+
+
+def _zeta_hint(state: State) -> str:
+    if state.tab in state.on_budget:
+        return "Not in use: the budget of points sets ζ in this tab."
+    if state.tab == "export":
+        return "The file stays this near the track, and the track this near the file."
+    return _ZETA_HINTS[_in_force(state, "distance")]
+
+
+def _in_force(state: State, name: str) -> Any:
+    """An option's value as the open tab takes it. An algorithm may have one way to measure."""
+    value = getattr(state, name)
+    if name != "distance" or state.tab not in ("step", "export"):
+        return value
+    return (
+        ALGORITHMS[state.algorithm].rule_for(value) or value if state.tab == "step" else "segment"
+    )
 
 
 def look(top: int = 10) -> dict[str, Any]:
@@ -29,7 +50,7 @@ def zeta_slider(state: State, **params: Any) -> Slider:
     slider = Slider(
         title="Error bound ζ",
         unit="m",
-        hint=_ZETA_HINTS[state.distance],
+        hint=_zeta_hint(state),
         logarithmic=True,
         limits=ZETA_LIMITS,
         span=state.zeta_range(),
@@ -38,7 +59,8 @@ def zeta_slider(state: State, **params: Any) -> Slider:
     state.param.watch(
         lambda *_: slider.param.update(span=state.zeta_range()), ["dataset", "track_index"]
     )
-    state.param.watch(lambda e: setattr(slider, "hint", _ZETA_HINTS[e.new]), "distance")
+    hinted = ["distance", "algorithm", "tab", "on_budget"]
+    state.param.watch(lambda *_: setattr(slider, "hint", _zeta_hint(state)), hinted)
     return tie(state, "zeta", slider)
 
 
@@ -58,7 +80,14 @@ def control_for(option: Option, state: State, **params: Any) -> Any:
             label = pn.pane.HTML(f'<span class="label">{escape(option.title)}</span>', **look(0))
             values = {text: value for value, text in form.labels.items()}
             choice = pn.widgets.RadioBoxGroup(options=values, inline=True, **look(2))
-            return pn.Column(label, tie(state, option.name, choice), **params)
+            tie(state, option.name, choice, show=lambda _: _in_force(state, option.name))
+            follow = ["algorithm", "tab"]
+            state.param.watch(
+                lambda *_: setattr(choice, "value", _in_force(state, option.name)), follow
+            )
+            return pn.Column(label, choice, **params)
+        case Limit():
+            return tie(state, option.name, LimitBox(title=option.title, hint=option.hint, **params))
         case Subset():
             boxes = [(n, f"{n}. {name}", hint) for n, (name, hint) in form.members.items()]
             switches = Switches(options=boxes, fold=option.title, **params)

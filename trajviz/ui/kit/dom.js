@@ -25,3 +25,6 @@ export function saveFile(name, content) {
   html("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+// Text in which no line ends between a number and its unit.
+export const unbroken = (text) => text.replace(/(\d) (k?m|s|min|h)\b/g, "$1\u00a0$2");

@@ -7,7 +7,8 @@ import pandas as pd
 
 from trajviz.algorithms.base import Settings
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.errors import InputError, TooMuchWork
+from trajviz.engine.promises import UNNAMED, check_tracks, choose, fitted
+from trajviz.errors import InputError, Refused
 from trajviz.interop.layout import Layout
 from trajviz.interop.unpacking import unpack
 from trajviz.measure.runner import DEFAULT_ALGORITHMS, algorithm_names
@@ -25,10 +26,11 @@ def show_steps(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = "operb-a",
+    algorithm: str = UNNAMED,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
     step: int | None = None,
     predict: bool = False,
     editable: bool = False,
@@ -45,9 +47,13 @@ def show_steps(
     from trajviz.ui.step.view import StepView
 
     check_steppable(algorithm)
-    state = _state_of(track, layout, check_settings(zeta, locals()))
+    settings = check_settings(zeta, locals())
+    chosen = choose(algorithm, settings)
+    state, algorithm = _state_of(track, layout, fitted(chosen, settings)), chosen.name
     if (tracks := len(state.dataset.tracks)) > 1:
         raise InputError(f"show_steps follows one track; got {tracks:,}. Choose one.")
+    if editable and state.distance == "time":
+        raise InputError("An editable track has no times. Leave out editable, or measure in space.")
     if editable:
         if len(state.track) > MOST_POINTS:
             raise InputError(
@@ -59,7 +65,7 @@ def show_steps(
 
     def opening(showing: "Showing") -> int | None:
         if showing.refusal:
-            raise TooMuchWork(showing.refusal)
+            raise Refused(showing.refusal)
         return check_step(step, len(showing.reel))
 
     view = StepView(state, None if step is None else opening)
@@ -74,6 +80,7 @@ def show_comparison(
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
     **layout: Unpack[Layout],
 ) -> "Viewable":
     """The Compare view, with live controls. It takes what `compare` takes."""
@@ -82,6 +89,7 @@ def show_comparison(
 
     names = algorithm_names(algorithms)
     state = _state_of(tracks, layout, check_settings(zeta, locals()))
+    state.tab = "compare"
     view = CompareView(state, algorithms=names)
     frame = framed(view, "comparison", names)
     view.param.watch(lambda event: frame.suit(event.new or DEFAULT_ALGORITHMS), "algorithms")
@@ -96,6 +104,7 @@ def show_experiment(
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
     **layout: Unpack[Layout],
 ) -> "Viewable":
     """The app's chart for a function of `trajviz.experiments`, at values of ζ round `zeta`."""
@@ -111,6 +120,7 @@ def show_experiment(
             f"trajviz.experiments.compression; got {experiment!r}."
         )
     state = _state_of(tracks, layout, check_settings(zeta, locals()))
+    state.tab = "experiments"
     kind = "ranking" if chosen[0] is CHOICE else "experiment"
     return framed(ExperimentsView(state, chosen), kind, ALGORITHMS)
 
@@ -137,6 +147,7 @@ def _state_of(data: Any, layout: Mapping[str, Any], settings: Settings) -> "Stat
     tracks = unpack(data, layout).tracks
     if not tracks:
         raise InputError("There are no tracks to show. Pass at least one.")
+    check_tracks(tracks, settings)
     title = tracks[0].name if len(tracks) == 1 and tracks[0].name else "Your tracks"
     return State(
         Dataset(title, list(tracks), settings.zeta, origin="upload"),

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, find_algorithm
+from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.promises import UNNAMED, choose
 from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
@@ -19,10 +20,11 @@ def save_steps(
     path: str | os.PathLike[str],
     zeta: float = 10.0,
     *,
-    algorithm: str = "operb-a",
+    algorithm: str = UNNAMED,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
+    max_patch: float | None = None,
     step: int | None = None,
     **layout: Unpack[Layout],
 ) -> None:
@@ -40,7 +42,7 @@ def save_steps(
 
     source = unpack(track, layout).only_track("save_steps")
     check_length(len(source))
-    reel = Reel(trace_in_windows(source, find_algorithm(algorithm), settings), questions=True)
+    reel = Reel(trace_in_windows(source, choose(algorithm, settings), settings), questions=True)
     step = check_step(step, len(reel))
     title = source.name or Path(path).stem
     replace_file(Path(path), saved_page(reel, title=title, step=step))

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import cast
 
 import numpy as np
 
-from trajviz.engine.forms import choice, exact
+from trajviz.engine.forms import Shown, choice, exact
 from trajviz.engine.options import Option
 from trajviz.explain.frames import STEPPABLE
 from trajviz.samples import SAMPLES
@@ -28,10 +29,11 @@ def query_of(state: State) -> dict[str, str]:
         query["data"] = "uploaded"
     if len(dataset.tracks) > 1:
         query["track"] = str(state.track_index + 1)
+    options = {o.link: cast(Shown, o.form).text(getattr(state, n)) for n, o in CONTROLLED.items()}
     query |= {
         "algorithm": state.algorithm,
         "zeta": exact(state.zeta),
-        **{o.link: o.form.text(getattr(state, name)) for name, o in CONTROLLED.items()},
+        **{key: text for key, text in options.items() if text},
         "tab": state.tab,
     }
     if state.predict:

@@ -12,6 +12,7 @@ from trajviz.errors import InputError
 from trajviz.plots.wire import Json
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.experiments.view import ExperimentsView
+from trajviz.ui.export.view import ExportView
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.tab_view import TabView
@@ -26,6 +27,7 @@ from trajviz.ui.step.view import StepView
 _VIEWS: dict[str, type[TabView]] = {
     "step": StepView,
     "compare": CompareView,
+    "export": ExportView,
     "experiments": ExperimentsView,
 }
 

@@ -41,10 +41,11 @@ class Sidebar(Viewer):
 
         tie(state, "algorithm", self._algorithm)
         self._basemap.param.watch(lambda event: setattr(state, "basemap", bool(event.new)), "value")
+        self._algorithm.param.watch(self._choose_algorithm, "value")
         self._sample.param.watch(self._choose_sample, "value")
         self._track.param.watch(self._choose_track, "value")
         state.param.watch(self._show_data, ["dataset", "track_index"])
-        shown = ["algorithm", "basemap", "tab", "dataset", "track_index"]
+        shown = ["algorithm", "distance", "basemap", "tab", "dataset", "track_index"]
         state.param.watch(self._show_options, shown)
 
     def __panel__(self) -> pn.Column:
@@ -95,13 +96,29 @@ class Sidebar(Viewer):
         stepping = state.tab == "step"  # The other tabs run several algorithms at once.
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
-        about = ALGORITHMS[state.algorithm].about if stepping else "Several run in this tab."
+        exporting = state.tab == "export"  # It has choices of its own.
+        others = (
+            "Export picks the smallest, and ignores the options."
+            if exporting
+            else "Several run in this tab."
+        )
+        about = ALGORITHMS[state.algorithm].about if stepping else others
         self._about_algorithm.object = f'<p class="hint">{escape(about)}</p>'
         for name, control in self._options.items():
-            disable(control, stepping and name not in heeded)
-        self._track.disabled = no_maps = state.tab == "experiments"
+            disable(control, exporting or (stepping and name not in heeded))
+        no_maps = state.tab == "experiments"
+        self._track.disabled = no_maps or exporting
         self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
         self._basemap.value = ["on"] * state.basemap
+
+    def _choose_algorithm(self, event: param.parameterized.Event) -> None:
+        """The newer choice wins. The step view does the same when it is Time that is chosen."""
+        algorithm = ALGORITHMS[event.new]
+        if not algorithm.rule_for(self._state.distance):
+            problem = (
+                f"{algorithm.label} cannot bound the error in time, so it measures to the segment."
+            )
+            self._state.param.update(distance="segment", problem=problem)
 
     def _choose_sample(self, event: param.parameterized.Event) -> None:
         if not self._showing:

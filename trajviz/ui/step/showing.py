@@ -3,17 +3,35 @@
 from collections.abc import Mapping
 from typing import Any
 
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.windows import trace_briskly
-from trajviz.errors import TooMuchWork
+from trajviz.errors import Refused
 from trajviz.explain.operb.regions import has_regions, regions
 from trajviz.explain.summary import summarise
+from trajviz.model.result import Recording
 from trajviz.model.track import Track
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.playground.drawing import MOST_POINTS
 
-FALLBACK = "operb-a"  # Shown in place of an algorithm that would take too long.
+
+def _traced(
+    track: Track, asked: Mapping[str, Any], earlier: str
+) -> tuple[Recording, dict[str, str], str]:
+    """The run that was asked for; or the nearest that can be made, what it changes, and why.
+
+    `earlier` is the way of measuring to go back to.
+    """
+    is_timed = asked["distance"] == "time"
+    in_space = {"distance": "line" if earlier == "line" else "segment"} if is_timed else {}
+    timed: list[dict[str, str]] = [{"algorithm": "cised-s"}, in_space] * is_timed
+    refusal = ""
+    for changes in ({}, *timed):
+        try:
+            return trace_briskly(track, **{**asked, **changes}), changes, refusal
+        except Refused as error:
+            refusal = str(error)
+    changes = {"algorithm": "operb-a", **in_space}  # Which takes any track.
+    return trace_briskly(track, **{**asked, **changes}), changes, refusal
 
 
 class Showing:
@@ -31,14 +49,15 @@ class Showing:
         editable: bool,
         edited: bool,
     ) -> None:
-        self.revision, self.problem = revision, ""
-        self.refusal = ""  # Why the algorithm that was asked for is not the one on show.
-        try:
-            trace = trace_briskly(track, algorithm=algorithm, **options)
-        except TooMuchWork as error:
-            self.refusal = str(error)
-            self.problem = f"{error} Showing {ALGORITHMS[FALLBACK].label} instead."
-            trace = trace_briskly(track, algorithm=FALLBACK, **options)
+        self.revision = revision
+        earlier = before.reel.story.result.settings.distance if before else ""
+        trace, self.changes, self.refusal = _traced(
+            track, {**options, "algorithm": algorithm}, earlier
+        )
+        shown = trace.result.algorithm.label
+        if "distance" in self.changes:
+            shown += f", measured to the {self.changes['distance']},"
+        self.problem = f"{self.refusal} Showing {shown} instead." if self.refusal else ""
         self.reel = reel = Reel(trace, questions=asks)
         self._track, self._editable, self._edited = track, editable, edited
         self._track_number: int = 0

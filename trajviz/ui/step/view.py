@@ -17,7 +17,7 @@ from trajviz.ui.kit.job import Job, visitors_document
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.playground.drawing import MOST_POINTS, drawing_of
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
-from trajviz.ui.step.showing import FALLBACK, Showing
+from trajviz.ui.step.showing import Showing
 
 _QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
 
@@ -105,7 +105,7 @@ class StepView(TabView):
         self._showing = showing
         self._show_tiles()
         if showing.problem and showing.revision == self._revision:
-            self.state.param.update(algorithm=FALLBACK, problem=showing.problem)
+            self.state.param.update(**showing.changes, problem=showing.problem)
 
     def _show_tiles(self, *_: object) -> None:
         assert self._showing

@@ -1,0 +1,104 @@
+"""The Export tab."""
+
+import gpxpy
+import numpy as np
+import pandas as pd
+import pytest
+from measure import distances_to_track, timed_errors, value_errors
+from playwright.sync_api import expect
+
+import trajviz
+from trajviz.ui.export.messages import size_of
+
+
+def settled(page):
+    expect(page.locator(".tv-export")).to_have_attribute("aria-busy", "false")
+    expect(page.get_by_role("button", name="Download", exact=True)).to_be_enabled()
+    expect(page.locator(".formats")).not_to_contain_text("…")
+
+
+def download(page):
+    settled(page)
+    with page.expect_download() as file:
+        page.get_by_role("button", name="Download", exact=True).click()
+    return file.value
+
+
+def test_a_collections_file_is_within_zeta_both_ways_whatever_the_sidebar_says(visit):
+    page = visit(tab="export", sample="ships_ny_harbor", distance="line", max_patch=5000).page
+    settled(page)
+    page.get_by_text("algorithms tried").click()
+    page.get_by_role("radio", name="OPERB-A").first.check()
+    expect(page.locator(".outcome")).to_contain_text("by OPERB-A")
+    file = download(page)
+    assert file.suggested_filename == "ships_ny_harbor-small.csv"
+    table = pd.read_csv(file.path(), dtype={"track_id": str})
+    expect(page.locator(".headline")).to_have_text(
+        f"9,091 points in 38 tracks become {len(table):,}"
+    )
+    expect(page.locator(".size").first).to_have_text(size_of(file.path().stat().st_size))
+    assert table.interpolated.sum() > 100
+    for ship in trajviz.load_sample("ships_ny_harbor")[:12]:
+        rows = table[table.track_id == ship.name]
+        small, made = trajviz.Track(rows.lon, rows.lat), rows[rows.interpolated]
+        assert distances_to_track(small, ship.lon, ship.lat).max() <= 40.2
+        assert distances_to_track(ship, made.lon, made.lat).max(initial=0) <= 40.2
+    assert page.evaluate("tv.data('export-map', 'vertices').x.length") == len(table)
+    across, up = page.evaluate("tv.scales('export-map')")
+    assert across == pytest.approx(up, rel=1e-6)
+
+
+def test_what_is_lost_is_marked_and_ticking_it_keeps_it_in_the_file(visit, tmp_path):
+    (ride,) = trajviz.load_sample("ride_ardennes")
+    trajviz.write(ride, path := tmp_path / "<b>ride.gpx")
+    page = visit(tab="export").page
+    expect(page.get_by_label("Times: where")).to_be_disabled()
+    expect(page.locator("[data-wish=times]")).to_contain_text("This data has no times.")
+    page.locator("input[type=file]").set_input_files(path)
+    for wish, label in (("times", "Times: where"), ("heights", "Heights, within")):
+        expect(page.locator(f"[data-wish={wish}]")).to_contain_text("Not protected")
+        page.get_by_label(label).check()
+        expect(page.locator(f"[data-wish={wish}]")).not_to_contain_text("Not protected")
+        settled(page)
+    expect(page.locator(".profiles figcaption b")).to_have_text(["Height", "Speed"])
+    expect(page.locator(".formats b").first).to_have_text("GPX")
+    expect(page.locator(".download .input")).to_have_text(
+        f"Input: GPX, {size_of(path.stat().st_size)}"
+    )
+    assert "'<b>ride.gpx'" in page.get_by_label("Command", exact=True).input_value()
+
+    points = [point for point, *_ in gpxpy.parse(download(page).path().read_text()).walk()]
+    lon, lat, time, heights = zip(
+        *((p.longitude, p.latitude, p.time, p.elevation) for p in points), strict=True
+    )
+    small = trajviz.Track(lon, lat, list(time), columns={"elevation": heights})
+    own = (np.searchsorted(small.time, ride.time) - 1).clip(0)
+    assert len(small) < 500
+    assert timed_errors(ride, small, own).max() <= 10.05
+    assert value_errors(ride, small, own, [], "elevation", timed=True).max() <= 2 + 1e-9
+    overflow = "(n) => Math.max(n.scrollWidth - n.clientWidth, n.scrollHeight - n.clientHeight)"
+    assert [page.locator(part).evaluate(overflow) for part in (".tv-export", ".showing")] == [0, 0]
+
+
+def test_a_budget_is_met_and_zeta_says_that_it_is_not_in_use(visit):
+    page = visit(tab="export", sample="car_denver_thinned").page
+    field, aside = page.get_by_label("Most points"), page.locator("aside")
+    settled(page)
+    field.fill("1")
+    field.press("Enter")
+    expect(page.locator(".tv-export .problem")).to_contain_text("Allow at least 2")
+    expect(page.get_by_role("button", name="Download", exact=True)).to_be_disabled()
+    field.fill("12")
+    field.press("Enter")
+    expect(aside.get_by_text("Not in use: the budget")).to_be_visible()
+    assert 10 <= len(pd.read_csv(download(page).path())) <= 12
+    page.get_by_label("At most").uncheck()
+    expect(aside.get_by_text("Not in use: the budget")).to_be_hidden()
+
+
+def test_the_recommendation_of_experiments_leads_here(visit):
+    page = visit(tab="experiments", sample="crossroads").page
+    page.get_by_role("button", name="Export these tracks").click()
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Export")
+    expect(page.locator(".formats b")).to_have_text(["CSV", "Parquet"])
+    page.wait_for_url("**tab=export**")

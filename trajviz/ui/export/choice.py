@@ -1,0 +1,110 @@
+"""Runs every algorithm that can keep some promises, and ranks them. It touches no page."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from trajviz.algorithms.base import Algorithm
+from trajviz.engine.budget import check_budget, points_allowed, search
+from trajviz.engine.options import check_settings
+from trajviz.engine.promises import able, checked_seconds
+from trajviz.engine.simplifiers import Check, simplify_all_briskly
+from trajviz.errors import InputError, Refused
+from trajviz.explain.wording import metres
+from trajviz.measure.summary import RunSummary
+from trajviz.model.columns import has_heights
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track
+
+
+class Wishes(NamedTuple):
+    """What must survive. The shape always does, within ζ, or under a budget as nearly as it can."""
+
+    times: bool = False
+    heights: bool = False
+    tolerance: float = 2.0  # Of heights, in metres.
+    recorded: bool = False
+    limited: bool = False
+    budget: str = "500"
+
+    def options(self, zeta: float) -> dict[str, Any]:
+        """The keywords of `simplify` that keep them."""
+        return {
+            "distance": "time" if self.times else "segment",
+            "within": {"elevation": self.tolerance} if self.heights else None,
+            "max_patch": zeta,
+        }
+
+
+class Chooser:
+    """For one list of tracks. It remembers each algorithm's latest run."""
+
+    def __init__(self, tracks: list[Track], check: Check) -> None:
+        self.tracks, self._check = tracks, check
+        self.points = sum(map(len, tracks))
+        self._latest: dict[str, tuple[Any, RunSummary]] = {}
+
+    @cached_property
+    def lacking(self) -> dict[str, str]:
+        """The wishes that these tracks cannot meet, each with the reason."""
+        found = {} if has_heights(self.tracks) else {"heights": "This data has no heights."}
+        if all(track.time is None for track in self.tracks):
+            return found | {"times": "This data has no times."}
+        try:
+            for track in self.tracks:
+                checked_seconds(track)
+        except Refused as error:
+            found["times"] = str(error).rpartition(". ")[0] + "."
+        return found
+
+    def most_points(self, wishes: Wishes) -> int | None:
+        """The budget, if there is one. An InputError if it will not do."""
+        if not wishes.limited:
+            return None
+        most = points_allowed(wishes.budget, self.points)
+        check_budget(self.tracks, most)
+        return most
+
+    def ranked(
+        self, wishes: Wishes, zeta: float, progress: Callable[[float, Algorithm], None]
+    ) -> list[RunSummary]:
+        """The smallest first, or under a budget the nearest. Those with a `problem` come last."""
+        most, runs = self.most_points(wishes), []
+        algorithms = [
+            algorithm
+            for algorithm in able(check_settings(zeta, wishes.options(zeta)))
+            if not (wishes.recorded and algorithm.makes_points)
+            if not (algorithm.needs_times and "times" in self.lacking)
+        ]
+        key = zeta if most is None else f"{most} points", wishes.options(0)
+        for number, algorithm in enumerate(algorithms):
+            progress(number / len(algorithms), algorithm)
+            if self._latest.get(algorithm.name, [None])[0] != key:
+                self._latest[algorithm.name] = key, self._run(algorithm.name, wishes, zeta, most)
+            runs.append(self._latest[algorithm.name][1])
+        return sorted(runs, key=_rank)
+
+    def _run(self, name: str, wishes: Wishes, zeta: float, most: int | None) -> RunSummary:
+        def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:
+            return simplify_all_briskly(tracks, zeta, name, wishes.options(zeta), self._check)
+
+        try:
+            if most is not None:
+                zeta = search(self.tracks, most, simplify, name, wishes.options(zeta))
+            run = RunSummary(name, zeta, simplify(self.tracks, zeta, name, {}))
+        except InputError as error:
+            return RunSummary(name, math.nan, [], str(error))
+        if any(map(len, (found := run.excursions(self._check)).vertices)):
+            far = metres(found.largest, zeta, zeta)
+            return RunSummary(
+                name, zeta, [], f"It puts a point {far} off the track, which is over ζ."
+            )
+        return run
+
+
+def _rank(run: RunSummary) -> tuple:
+    """Between equals, recorded fixes are better than made points."""
+    if run.problem:
+        return (1,)
+    return 0, run.zeta, run.segments, run.results[0].algorithm.makes_points

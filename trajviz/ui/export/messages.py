@@ -1,0 +1,160 @@
+"""The "Export" tab's answer, as the messages that view.js shows."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.explain import changes as words
+from trajviz.explain.wording import duration, metres
+from trajviz.io.formats import FORMATS, WRITERS, Format
+from trajviz.measure.summary import RunSummary
+from trajviz.measure.table import changes_of
+from trajviz.plots.compare_map import line_layer
+from trajviz.plots.profiles import profiles_of
+from trajviz.plots.sheet import Output, Sheet, box_round
+from trajviz.plots.wire import Json, packed
+from trajviz.plural import count
+from trajviz.ui.export import recipe
+from trajviz.ui.export.choice import Wishes
+from trajviz.ui.state import Dataset
+
+_FAR_IN_TIME = 3  # Times ζ: an error in time that is worth pointing out.
+_FAR_IN_HEIGHT = 5.0  # Metres.
+
+
+def size_of(size: int) -> str:
+    """A file's size.
+
+    >>> size_of(94), size_of(4_438), size_of(516_272), size_of(12_300_000)
+    ('94 B', '4.4 kB', '516 kB', '12 MB')
+    """
+    for unit, scale in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if size >= 0.9995 * scale:
+            return f"{size / scale:.{int(size < 9.95 * scale)}f} {unit}"
+    return f"{size} B"
+
+
+def formats_for(dataset: Dataset) -> list[Format]:
+    """Those that can hold the tracks, with the input's own first."""
+    is_planar = any(track.is_planar for track in dataset.tracks)
+    own = dataset.files and dataset.files.format
+    able = [format for format in WRITERS.values() if format.takes_planar or not is_planar]
+    return sorted(able, key=lambda format: format.name != own)
+
+
+def track_message(sheet: Sheet, number: int) -> Json:
+    """The input, which outlasts any one answer."""
+    line = line_layer(sheet.line, sheet.box)
+    return {"number": number, "line": line, "box": sheet.box, "mercator": sheet.is_mercator}
+
+
+def detail_message(sheet: Sheet, output: Output, box: Sequence[float]) -> Json:
+    """The two lines again, for a part of the map."""
+    each = [{"line": line_layer(output.line, box, output.kinds)}]
+    return {"box": list(box), "measured": True, "line": line_layer(sheet.line, box), "each": each}
+
+
+def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:
+    """A row for each algorithm that was tried."""
+
+    def figure(run: RunSummary) -> str:
+        kept = count(run.segments + len(run.results), "point")
+        return f"within {metres(run.zeta, min(run.zeta, 1000) / 10)}" if on_budget else kept
+
+    return [
+        {
+            "name": run.algorithm,
+            "label": ALGORITHMS[run.algorithm].label,
+            "figure": "" if run.problem else figure(run),
+            "problem": run.problem,
+        }
+        for run in runs
+    ]
+
+
+def result_message(
+    dataset: Dataset, run: RunSummary, output: Output, wishes: Wishes, *, is_timed: bool
+) -> Json:
+    """The chosen run: on the map, along the way, in words, and how to make it again."""
+    changes, first = changes_of(run.results), run.results[0]
+    kept, box = run.segments + len(run.results), box_round(output.line)
+    tracks = f" in {count(len(run.results), 'track')}" * (len(run.results) > 1)
+    files, before = dataset.files, count(run.points, "point")
+    return {
+        "name": run.algorithm,
+        "headline": f"{before}{tracks} become{'s' * (run.points == 1)} {kept:,}",
+        "by": f"{kept / run.points:.1%}, by {first.algorithm.label}",
+        "zeta": metres(run.zeta, min(run.zeta, 1000) / 10),
+        "line": line_layer(output.line, box, output.kinds),
+        "box": box,
+        "spacing": output.spacing,
+        "changes": _in_words(changes, run),
+        "unprotected": _unprotected(changes, wishes),
+        "profiles": _profiles(run, is_timed),
+        "input": f"Input: {FORMATS[files.format].label}, {size_of(files.size)}" if files else "",
+        "formats": [
+            {
+                "name": format.name,
+                "label": format.label,
+                "command": recipe.command(dataset, first, format),
+                "python": recipe.python(dataset, first, format),
+            }
+            for format in formats_for(dataset)
+        ],
+    }
+
+
+def _in_words(changes: Mapping[str, float], run: RunSummary) -> list[str]:
+    made = sum(int((result.indices < 0).sum()) for result in run.results)
+    near, off = (
+        metres(changes[name], run.zeta, run.zeta) for name in ("max_deviation", "max_excursion")
+    )
+    sentences = [
+        f"No fix is more than {near} from it.",
+        f"It has {count(made, 'made point')}, up to {off} off the track."
+        if made
+        else "Every point is a recorded fix.",
+        words.length_words(changes),
+        words.time_words(changes),
+        words.stop_words(changes),
+        words.height_words(changes),
+        words.climb_words(changes),
+    ]
+    return list(filter(None, sentences))
+
+
+def _unprotected(changes: Mapping[str, float], wishes: Wishes) -> dict[str, str]:
+    """What has moved much, under the name of the wish that would protect it."""
+    moved = {
+        "times": [
+            words.time_words(changes)
+            * (changes["max_sync_error"] > _FAR_IN_TIME * changes["zeta"]),
+            words.stop_words(changes) * words.has_moved(changes, "stops"),
+        ],
+        "heights": [
+            words.height_words(changes) * (changes["max_elevation_error"] > _FAR_IN_HEIGHT),
+            words.climb_words(changes) * words.has_moved(changes, "climb"),
+        ],
+    }
+    return {
+        name: " ".join(filter(None, sentences))
+        for name, sentences in moved.items()
+        if any(sentences) and not getattr(wishes, name)
+    }
+
+
+def _profiles(run: RunSummary, is_timed: bool) -> list[Json]:
+    length, heights, speeds = profiles_of(run.results, is_timed=is_timed)
+    end = duration(length) if is_timed else metres(length, max(length / 10, 1e-9))
+    return [
+        {
+            "title": title,
+            "unit": unit,
+            "end": end,
+            "before": packed(both[0]),
+            "after": packed(both[1]),
+        }
+        for title, unit, both in (("Height", "m", heights), ("Speed", "km/h", 3.6 * speeds))
+        if not np.isnan(both).all()
+    ]

@@ -1,0 +1,251 @@
+"""The "Export" tab. It asks what must survive, and a thread finds the smallest file that does."""
+
+import math
+from functools import partial
+from itertools import count
+from time import monotonic
+from typing import Any, NamedTuple
+
+import panel as pn
+import param
+from panel.custom import Child
+
+from trajviz.algorithms.base import Algorithm
+from trajviz.errors import InputError
+from trajviz.io.formats import WRITERS
+from trajviz.io.writing import to_bytes
+from trajviz.measure.summary import RunSummary
+from trajviz.plots.base_map import show_tiles
+from trajviz.plots.canvas import canvas_of
+from trajviz.plots.compare_map import before_and_after
+from trajviz.plots.sheet import Output, Sheet
+from trajviz.plots.wire import Json, as_text
+from trajviz.ui.export import messages
+from trajviz.ui.export.choice import Chooser, Wishes
+from trajviz.ui.export.recipe import file_name
+from trajviz.ui.kit.assets import script, styles
+from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.job import Job, Worker, visitors_document
+from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.state import Dataset, State
+
+_REPORT_SECONDS = 0.2
+_LONG = 200_000  # On more points than this, every algorithm takes long enough to be named.
+_NUMBERS = count(1)
+
+
+class Desk(Component):
+    """The wishes, the map, the profiles and the download."""
+
+    map = Child()
+    wishes = param.Dict()
+    pending = param.Dict(doc="The newest request's number, and how far it has got.")
+    track = param.String(doc="JSON: the input, which outlasts any one answer.")
+    answer = param.String(doc="JSON: the algorithms that were tried, and the chosen one's result.")
+    sizes = param.Dict(doc="The size of that result in each format, as they become known.")
+    detail = param.String(doc="JSON: what long lines show in the part of the map that is in view.")
+
+    _esm = script("export/view.js")
+    _stylesheets = [styles("export/view.css")]  # noqa: RUF012
+
+
+class _Request(NamedTuple):
+    serial: int
+    dataset: Dataset
+    chooser: Chooser
+    wishes: Wishes
+    zeta: float
+    choice: str  # The algorithm that the visitor picked from the list, if any.
+
+
+class _Shown(NamedTuple):
+    request: _Request
+    run: RunSummary
+    sheet: Sheet
+    number: int  # Changes with the sheet.
+    output: Output
+
+
+class ExportView(TabView):
+    """All the tracks of the data set. Of the sidebar it heeds only the data and ζ."""
+
+    watches = ("dataset", "zeta")
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._document = visitors_document()
+        self._worker, self._zoomer = (Worker(self._document, self._fail) for _ in range(2))
+        self._chooser = Chooser([], self._worker.check)
+        self._wishes, self._choice, self._serial = Wishes(), "", 0
+        self._zeta = state.zeta
+        self._shown: _Shown | None = None
+        self._is_connected = self._document is None
+        self._map = before_and_after()
+        self._desk = Desk(
+            self._hear,
+            map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
+            sizing_mode="stretch_both",
+            min_height=560,
+            margin=0,
+        )
+        self.refresh()
+        state.param.watch(self._show_tiles, "basemap")
+        state.param.watch(self._let_go, "dataset")
+
+    def __panel__(self) -> Desk:
+        return self._desk
+
+    def refresh(self) -> None:
+        state, self._serial = self.state, self._serial + 1
+        if self._chooser.tracks is not state.dataset.tracks:
+            self._chooser, self._choice = Chooser(state.dataset.tracks, self._worker.check), ""
+        if state.zeta != self._zeta:  # Choosing a ζ ends the budget.
+            self._wishes, self._zeta = self._wishes._replace(limited=False), state.zeta
+        state.note_budget("export", self._wishes.limited)
+        self._desk.wishes = self._wishes._asdict()
+        self._report(self._serial, 0.0, "Starting…")
+        if self._is_connected:
+            request = _Request(
+                self._serial, state.dataset, self._chooser, self._wishes, state.zeta, self._choice
+            )
+            self._worker.submit(partial(self._work, request))
+
+    def _let_go(self, _: param.parameterized.Event) -> None:
+        """Out of sight, hold nothing of data that has been replaced."""
+        if not self.active:
+            self._worker.drop()
+            self._chooser, self._shown = Chooser([], self._worker.check), None
+
+    def _work(self, request: _Request) -> None:
+        """Runs on the worker's thread, and touches the page only through the worker."""
+        worker, lacking, reported = self._worker, request.chooser.lacking, monotonic()
+        wishes = request.wishes._replace(**dict.fromkeys(lacking, False))  # type: ignore[arg-type]
+
+        def progress(share: float, algorithm: Algorithm) -> None:
+            nonlocal reported
+            worker.check()
+            if monotonic() > reported + _REPORT_SECONDS or request.chooser.points > _LONG:
+                text, reported = f"Trying {algorithm.label}…", monotonic()
+                worker.hand_over(partial(self._report, request.serial, 0.9 * share, text))
+
+        answer: Json = {"serial": request.serial, "lacking": lacking, "candidates": []}
+        try:
+            runs = request.chooser.ranked(wishes, request.zeta, progress)
+            answer["candidates"] = messages.candidates_of(runs, wishes.limited)
+            if runs[0].problem:
+                raise InputError(runs[0].problem)
+        except InputError as error:
+            text = as_text(answer | {"problem": str(error)})
+            worker.hand_over(partial(setattr, self._desk, "answer", text))
+            return
+        run = next((r for r in runs if r.algorithm == request.choice and not r.problem), runs[0])
+        shown, changes = self._laid_out(request, run)
+        result = messages.result_message(
+            request.dataset, run, shown.output, wishes, is_timed="times" not in lacking
+        )
+        changes["answer"] = as_text(answer | {"track": shown.number, "result": result})
+        worker.check()
+        worker.hand_over(partial(self._show, shown, changes))
+        self._weigh(shown)
+
+    def _laid_out(self, request: _Request, run: RunSummary) -> tuple[_Shown, Json]:
+        before, changes = self._shown, {}
+        if before and before.sheet.canvases == [canvas_of(result) for result in run.results]:
+            sheet, number = before.sheet, before.number
+        else:
+            sheet, number = Sheet(run.results), next(_NUMBERS)
+            changes["track"] = as_text(messages.track_message(sheet, number))
+        return _Shown(request, run, sheet, number, sheet.output(run.results)), changes
+
+    def _weigh(self, shown: _Shown) -> None:
+        """Write the result in each format, to say how large it really is."""
+        sizes: Json = {"serial": shown.request.serial}
+        for format in messages.formats_for(shown.request.dataset):
+            self._worker.check()
+            try:
+                size = messages.size_of(len(_content(shown.run, format.name)))
+            except InputError:
+                size = "cannot hold these"
+            sizes = sizes | {format.name: size}
+            self._worker.hand_over(partial(setattr, self._desk, "sizes", sizes))
+
+    def _report(self, serial: int, share: float, text: str) -> None:
+        if serial == self._serial:
+            self._desk.pending = {"serial": serial, "share": share, "text": text}
+
+    def _show(self, shown: _Shown, changes: Json) -> None:
+        if shown.request.chooser is self._chooser:
+            self._shown = shown
+            self._show_tiles()
+            self._desk.param.update(**changes)
+
+    def _show_tiles(self, *_: object) -> None:
+        is_mercator = self._shown is not None and self._shown.sheet.is_mercator
+        show_tiles(self._map, self.state.basemap and is_mercator)
+
+    def _fail(self, problem: str) -> None:
+        self._desk.pending = {
+            "serial": self._serial,
+            "text": f"Export failed: {problem}",
+            "failed": True,
+        }
+
+    def _hear(self, message: Json) -> None:
+        """Do what the browser asks."""
+        shown = self._shown
+        match message:
+            case {"connected": True} if not self._is_connected:
+                self._is_connected = True
+                self._state_changed()
+            case {
+                "wish": "times" | "heights" | "recorded" | "limited" as name,
+                "value": bool(value),
+            }:
+                self._wish(**{name: value})
+            case {"wish": "tolerance", "value": int(number) | float(number)} if (
+                0 < number < math.inf
+            ):
+                self._wish(tolerance=float(number), heights=True)
+            case {"wish": "budget", "value": str(text)}:
+                self._wish(budget=text[:24], limited=True)
+            case {"choose": str(name)}:
+                self._choice = name
+                self._state_changed()
+            case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
+                self._zoomer.submit(partial(self._cut, shown, box))
+            case {"download": str(format)} if shown and format in WRITERS:
+                self._download(shown, format)
+
+    def _wish(self, **changes: Any) -> None:
+        self._wishes, self._choice = self._wishes._replace(**changes), ""
+        self._state_changed()
+
+    def _cut(self, shown: _Shown, box: list[float]) -> None:
+        detail = messages.detail_message(shown.sheet, shown.output, box)
+        text = as_text(detail | {"serial": shown.request.serial})
+        self._zoomer.hand_over(partial(setattr, self._desk, "detail", text))
+
+    def _download(self, shown: _Shown, format: str) -> None:
+        """The file of the result that is on show."""
+        job, state = Job(self._document), self.state
+        name = file_name(shown.request.dataset, WRITERS[format])
+
+        def work() -> None:
+            try:
+                file = {"file": name, "content": _content(shown.run, format)}
+            except InputError as error:
+                job.post(partial(setattr, state, "problem", str(error)))
+            else:
+                job.post(partial(self._desk.send, file))
+
+        def ended(fault: str) -> None:
+            state.activity = ""
+            if fault:
+                state.problem = f"Cannot write {name!r}: {fault}"
+
+        state.activity = f"Writing {name}…"
+        job.start(work, ended, inline=self._document is None)
+
+
+def _content(run: RunSummary, format: str) -> bytes:
+    return to_bytes([result.as_track() for result in run.results], format)

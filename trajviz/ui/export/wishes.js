@@ -1,0 +1,59 @@
+// The boxes for what must survive. Beside each: why it cannot be had, or what is lost without it.
+import { html, unbroken } from "../kit/dom.js";
+
+export class WishList {
+  constructor(ask) {
+    this.rows = {};
+    const row = (name, words, ...more) => {
+      const box = html("input", { type: "checkbox", onchange: () => ask({ wish: name, value: box.checked }) });
+      const note = html("p", { id: `note-${name}` });
+      box.setAttribute("aria-describedby", note.id);
+      this.rows[name] = { box, note };
+      return html("div", { class: "wish", "data-wish": name }, html("div", {}, html("label", {}, box, words), ...more), note);
+    };
+    this.tolerance = html("input", {
+      type: "number",
+      step: "any",
+      min: 0.001,
+      required: true,
+      "aria-label": "Height tolerance in metres",
+      onchange: () => this.tolerance.reportValidity() && ask({ wish: "tolerance", value: this.tolerance.valueAsNumber }),
+    });
+    this.budget = html("input", {
+      type: "text",
+      maxlength: 24,
+      "aria-label": "Most points",
+      title: "A number such as 500, or a share such as 5%",
+      onchange: () => ask({ wish: "budget", value: this.budget.value }),
+    });
+    const shape = row("shape", (this.shape = html("span", {}, "The shape")));
+    Object.assign(this.rows.shape.box, { checked: true, disabled: true });
+    this.el = html(
+      "fieldset",
+      {},
+      html("legend", {}, "What must survive?"),
+      shape,
+      row("times", "Times: where I was at each moment"),
+      row("heights", "Heights, within", this.tolerance, "m"),
+      row("recorded", "Only recorded fixes, no made points"),
+      row("limited", "At most", this.budget, "points"),
+    );
+  }
+
+  show(wishes, answer) {
+    const { lacking = {}, result } = answer ?? {};
+    this.shape.textContent = result ? `The shape, within ${result.zeta}` : "The shape";
+    Object.assign(this.rows.shape.note, {
+      className: "hint",
+      textContent: wishes.limited ? "As near as the budget allows." : "Always. Set it with ζ, in the sidebar.",
+    });
+    for (const name of ["times", "heights", "recorded", "limited"]) {
+      const [{ box, note }, lost] = [this.rows[name], !wishes[name] && result?.unprotected[name]];
+      [box.checked, box.disabled] = [wishes[name] && !lacking[name], Boolean(lacking[name])];
+      note.textContent = lacking[name] ?? (lost ? unbroken(`Not protected. ${lost}`) : "");
+      note.className = lacking[name] ? "hint" : "lost";
+    }
+    this.tolerance.disabled = Boolean(lacking.heights);
+    for (const name of ["tolerance", "budget"]) if (!this[name].matches(":focus")) this[name].value = wishes[name];
+  }
+}

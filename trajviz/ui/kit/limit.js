@@ -1,0 +1,23 @@
+// A number box that may be left empty.
+import { html } from "./dom.js";
+import { tell } from "./server.js";
+
+export function render({ model }) {
+  const box = html("input", { type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });
+  const note = html("p", { class: "hint wrong", hidden: true });
+  function follow() {
+    [box.value, box.disabled, note.hidden] = [model.value ?? "", model.disabled, true];
+    box.removeAttribute("aria-invalid");
+  }
+  box.addEventListener("change", () => {
+    note.hidden = box.validity.valid;
+    box.toggleAttribute("aria-invalid", !note.hidden);
+    note.textContent = `Type a length of 0 or more, or nothing. Still using ${model.value ?? "no limit"}.`;
+    if (note.hidden) tell(model, { limit: box.value === "" ? null : box.valueAsNumber });
+  });
+  model.on(["value", "disabled"], follow);
+  follow();
+
+  const title = html("label", { for: "box", class: "label", title: model.hint }, model.title);
+  return html("div", { class: "control" }, html("div", {}, title, box, html("span", { class: "unit" }, "m")), note);
+}
