@@ -102,6 +102,13 @@ def _compare(bench: Bench, page: Any, zetas: list[int], aim: str) -> None:
     bench.time("A ζ change in Compare: the table too", table)
 
 
+def _export(bench: Bench, page: Any) -> None:
+    """It works on a thread, and should never be silent for long."""
+    waited, pauses = page.evaluate("probes.openExport()")
+    bench.time("Opening Export: every algorithm tried", [waited])
+    bench.time("Meanwhile, between reports of progress", pauses)
+
+
 def sample(bench: Bench) -> None:
     """A warm server, and the longest sample."""
     bench.row("**`ride_ardennes`, 8,357 points**")
@@ -113,6 +120,7 @@ def sample(bench: Bench) -> None:
             bench.time("A step", page.evaluate("probes.steps(60)"), "50 ms")
             bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS), "250 ms")
             _compare(bench, page, ZETAS, "250 ms")
+            _export(bench, page)
 
 
 def _uploaded(bench: Bench, tracks: int) -> None:
@@ -131,6 +139,7 @@ def _uploaded(bench: Bench, tracks: int) -> None:
             page.get_by_role("button", name="Whole track").click()
             bench.time("A step, whole track in view", page.evaluate("probes.steps(20)"), "50 ms")
             _compare(bench, page, ZETAS[::2], "1 s")
+            _export(bench, page)
         bench.row("The server's memory", "", f"{max(megabytes):,.0f} MB", "", "1,500 MB")
 
 

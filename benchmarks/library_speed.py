@@ -15,6 +15,7 @@ from typing import Any
 
 import breakdown
 import file_speed
+import in_time
 import numpy as np
 import peers
 import scaling
@@ -70,6 +71,7 @@ def _parts() -> dict[str, Callable[[], Section]]:
         "two cores": partial(scaling.two_cores, collections),
         "ten times the points": partial(scaling.ten_times, roads[1:]),
         "a stream": partial(scaling.endless, million),
+        "in time": in_time.against_movingpandas,
         "file to file": file_speed.file_to_file,
     }
 

@@ -71,6 +71,20 @@ window.probes = (() => {
       find("#tab-compare").click();
       return (await this.firstSight(".tv-compare[data-maps]:not([data-maps=''])")) - start;
     },
+    // The time until there is a file to download, and the pauses between changes of its notice.
+    async openExport() {
+      const times = [performance.now()];
+      find("#tab-export").click();
+      await this.firstSight(".tv-export");
+      const root = find(".tv-export");
+      for (let said; root.ariaBusy !== "false"; await pause(10)) {
+        const { textContent } = root.querySelector(".notice");
+        if (textContent !== said) times.push(performance.now());
+        said = textContent;
+      }
+      times.push(performance.now());
+      return [times.at(-1) - times[0], times.slice(1).map((time, i) => time - times[i])];
+    },
     // For each ζ, the time until the maps show it, and until the table does.
     async compareZetas(zetas) {
       const [box, { dataset }, times] = [find("input[type=number]"), find(".tv-compare"), []];

@@ -16,6 +16,7 @@ PICTURES = Path(__file__).parent / "pictures"
 SCREENS = {
     "step": {},
     "compare": {"tab": "compare", "sample": "car_denver_thinned"},
+    "export": {"tab": "export", "sample": "ride_ardennes"},
     "playground": {"points": "0,0,22,3,47,-2,72,4", "algorithm": "raw-operb", "step": 3},
 }
 ANIMATED = {"sample": "running_example", "algorithm": "raw-operb-a", "step": 1}
@@ -45,7 +46,7 @@ def main() -> None:
 
         def opened(query: Any) -> Any:
             page = Visit(browser).open(server.url, **query)
-            page.locator(".theatre[data-step], .tv-compare tbody tr").first.wait_for()
+            page.locator(".theatre[data-step], .tv-compare tbody tr, .changes li").first.wait_for()
             page.wait_for_timeout(3000)
             return page
 

@@ -155,6 +155,26 @@ CORNER = [(0, 0), (10, 0), (20, 0), (20, 10), (20, 20)]
 WAVE = [(0, 0), (10, 4), (20, -4), (30, 0), (40, 0)]
 FLAT = (0, 0), (10, 0)
 
+
+def whole_ride(promises):
+    require(isinstance(promises, dict), f"The answer is a dictionary; you gave {promises!r}.")
+    changes = trajviz.simplify(trajviz.load_sample("ride_ardennes")[0], 20, **promises).changes()
+    late, high = changes.max_sync_error, changes.max_elevation_error
+    require(late <= 20, f"It puts the rider {late:.0f} m from where they were. Measure in time.")
+    require(high <= 3, f"Heights are off by {high:.1f} m. Give them a tolerance of their own.")
+    require(
+        changes.kept_points < 350, f"That keeps {changes.kept_points:.0f} points. Ask for less."
+    )
+
+
+def tame_patches(limit):
+    (flight,) = trajviz.load_sample("flight_florida")
+    changes = trajviz.simplify(flight, 10, max_patch=number(limit)).changes()
+    far, kept = changes.max_excursion, changes.kept_points
+    require(far <= 1000, f"A patch point is {far:,.0f} m off the track. Lower the limit.")
+    require(kept < 330, f"That keeps {kept:.0f} points. Each patch that you allow saves one.")
+
+
 CHECKS = {
     "1.1": cases(
         ((BUMPS[:3], [0, 2]), 3, "Measure each point between a segment's two ends."),
@@ -213,4 +233,15 @@ CHECKS = {
         ),
     ),
     "6.3": most_patched,
+    "7.1": cases(
+        (
+            ((50, 0), 5, (0, 0), 0, (100, 0), 10),
+            0,
+            "Go the same share of the way as the share of the time.",
+        ),
+        (((50, 0), 1, (0, 0), 0, (100, 0), 10), 40, "After a tenth of the time, it is at (10, 0)."),
+        (((13, 4), 101, (0, 0), 100, (100, 0), 110), 5, "The clock does not start at 0."),
+    ),
+    "7.2": whole_ride,
+    "7.3": tame_patches,
 }

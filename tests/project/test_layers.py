@@ -28,7 +28,7 @@ LAYERS = {
     "warm_up": "",
     "ui": "panel param",
     **dict.fromkeys(("ui.state", "ui.kit", "ui.playground", "ui.step", "ui.saved"), ""),
-    **dict.fromkeys(("ui.upload", "ui.compare", "ui.experiments", "ui.learn"), ""),
+    **dict.fromkeys(("ui.upload", "ui.compare", "ui.export", "ui.experiments", "ui.learn"), ""),
     **dict.fromkeys(("ui.shell", "ui.notebook"), ""),
     "cli": "tqdm",
     "__main__": "",

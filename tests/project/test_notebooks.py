@@ -44,6 +44,9 @@ WRONG = {
     "6.1": ("40", "Try a larger ζ"),
     "6.2": ("lambda points, zeta: None", "`return` missing"),
     "6.3": ("small.groupby('ship').interpolated.sum().idxmin()", "another has"),
+    "7.1": ("lambda p, t, a, ta, b, tb: dist(p, a)", "share of the time"),
+    "7.2": ('{"distance": "time"}', "Heights are off"),
+    "7.3": ("10_000", "off the track"),
 }
 
 
@@ -85,8 +88,8 @@ def text_of(cell):
     return "".join(o.get("text") or o.data["text/plain"] for o in outputs)
 
 
-def test_there_are_six_notebooks_and_the_index_lists_them():
-    assert len(NAMES) == 6
+def test_there_are_seven_notebooks_and_the_index_lists_them():
+    assert len(NAMES) == 7
     assert re.findall(r"\((\w+\.ipynb)\)", (FOLDER / "README.md").read_text("utf-8")) == NAMES
 
 
