@@ -58,7 +58,8 @@ class Showing:
         if "distance" in self.changes:
             shown += f", measured to the {self.changes['distance']},"
         self.problem = f"{self.refusal} Showing {shown} instead." if self.refusal else ""
-        self.reel = reel = Reel(trace, questions=asks)
+        reel = Reel(trace, questions=asks)
+        self.reel: Reel = reel
         self._track, self._editable, self._edited = track, editable, edited
         self._track_number: int = 0
         if before:
