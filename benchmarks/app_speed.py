@@ -121,6 +121,17 @@ def sample(bench: Bench) -> None:
             bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS), "250 ms")
             _compare(bench, page, ZETAS, "250 ms")
             _export(bench, page)
+        bench.row("**Learn**")
+        drags = {}
+        for chapter in range(2, 11):
+            with bench.visit(server.url, ".handle", tab="learn", chapter=chapter) as page:
+                page.wait_for_timeout(1000)
+                drags[chapter] = page.evaluate("probes.drags(12)")
+        slowest = max(drags, key=lambda chapter: statistics.median(drags[chapter]))
+        bench.time(
+            "A drag, in all chapters", [t for times in drags.values() for t in times], "50 ms"
+        )
+        bench.time(f"A drag, in the slowest (chapter {slowest})", drags[slowest], "50 ms")
 
 
 def _uploaded(bench: Bench, tracks: int) -> None:

@@ -66,6 +66,16 @@ window.probes = (() => {
       const source = tv.view("step-map").model.renderers.at(-1).data_source;
       return timeZetas(zetas, "step-map", () => source.data);
     },
+    // A point of Learn's figure is nudged up and down, until the figure that answers has been painted.
+    drags(count) {
+      const [root, handle] = [find(".tv-learn"), find(".handle")];
+      const nudge = (key) => handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
+      async function drawn() {
+        do await new Promise(requestAnimationFrame);
+        while (root.ariaBusy === "true");
+      }
+      return time(Array.from({ length: count }, (_, i) => (i % 4 < 2 ? "ArrowUp" : "ArrowDown")), nudge, drawn);
+    },
     async openCompare() {
       const start = performance.now();
       find("#tab-compare").click();

@@ -26,8 +26,8 @@ def visit(browser, server):
     """Opens the app. Any script error, server error or outside request fails the test."""
     visits, log_start = [], len(server.log())
 
-    def open_app(size=(1366, 768), *, tiles=True, url=None, **query):
-        visits.append(Visit(browser, size, tiles=tiles))
+    def open_app(size=(1366, 768), *, tiles=True, url=None, context=None, **query):
+        visits.append(Visit(browser, size, tiles=tiles, **(context or {})))
         visits[-1].open(url or server.url, **query)
         return visits[-1]
 

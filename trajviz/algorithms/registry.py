@@ -96,7 +96,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             fbqs.run,
             "fbqs",
             run_packed=fbqs.run.packed,
-            about="Fast BQS: one pass, and never rereads.",
+            about="Fast BQS: one pass, with boxes for the points passed.",
             look=Look("#009e73", "dotdash", "triangle"),
         ),
         Algorithm(

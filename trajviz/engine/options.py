@@ -127,7 +127,7 @@ OPTIONS = (
         _check_gamma,
         DEGREES,
         flag="--gamma-m",
-        help="OPERB-A patches no turn sharper than 180 minus this (default: 60)",
+        help="OPERB-A makes no corner sharper than this (default: 60)",
         link="gamma",
         title="Sharpest corner γm",
         hint="A patch may not make a corner sharper than this.",

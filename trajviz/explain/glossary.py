@@ -17,6 +17,13 @@ _POINTS = Term(
 )
 _BECOMES = Term("←", "←", "“Becomes”: the left side takes the value of the right.")
 
+LINE = Term(
+    "endless line",
+    r"\bendless line\b",
+    "The straight line through a segment, running on past both its ends. The paper measures to "
+    "it, so a point may pass though it is far beyond an end.",
+)
+
 _MADE = Term(
     "made vertex", r"\bmade vertex\b", "A corner of the output that is not an input point."
 )
@@ -39,7 +46,12 @@ OPERB = [
 ]  # fmt: skip
 
 PATCHING = [
-    Term("anomalous", r"\banomalous\b", "Of a segment: it stands for no point but its own end."),
+    Term(
+        "anomalous",
+        r"\banomalous\b",
+        "Of a segment: it stands for no point but its own end. Any others along it belong to "
+        "the segment before.",
+    ),
     Term(
         "A, B, C, D",
         r"\b(?:A[BG]|CD|[BCD])\b",

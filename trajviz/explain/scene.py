@@ -55,6 +55,17 @@ def fork(question: str, working: str, answer: bool) -> Check:
     return Check(question, working, "yes" if answer else "no", "")
 
 
+class Clause(NamedTuple):
+    """A row of a question's rule: the answer, when it applies, and the figure that tells.
+
+    The first row that applies is the right one. The last has no condition.
+    """
+
+    answer: str
+    condition: str = ""
+    figure: str = ""
+
+
 @dataclass
 class Frame:
     """One step as the reader gets it. Picture, words and code all come from the same record."""
@@ -65,7 +76,8 @@ class Frame:
     title: str = ""
     sentence: str = ""
     checks: list[Check] = field(default_factory=list)
-    lines: list[str] = field(default_factory=list)  # Keys of the pseudocode lines to light.
+    lines: list[str] = field(default_factory=list)  # Keys of the pseudocode lines that were taken,
+    tested: list[str] = field(default_factory=list)  # and of those whose condition did not hold.
     gauge: tuple[float, float | None] | None = None  # A figure and its limit, for the strip chart.
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)  # The most important first.
@@ -77,6 +89,7 @@ class Frame:
     span: tuple[int, int] | None = None
     answers: list[str] = field(default_factory=list)  # A question's choices,
     right: list[str] = field(default_factory=list)  # and those that count as right.
+    rule: list[Clause] = field(default_factory=list)  # How to work that out.
 
     def draw(self, role: str, *points: complex) -> None:
         """Add a mark, or a shape with straight edges."""

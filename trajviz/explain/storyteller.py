@@ -4,10 +4,10 @@ from collections import namedtuple
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
-from trajviz.algorithms.base import Floats, Verdict
+from trajviz.algorithms.base import Floats, Ints, Verdict
 from trajviz.engine.promises import checked_seconds
 from trajviz.explain.glossary import COMMON, Term
-from trajviz.explain.scene import Frame
+from trajviz.explain.scene import Clause, Frame
 from trajviz.explain.wording import metres
 from trajviz.model.result import Recording
 from trajviz.plural import count
@@ -126,6 +126,24 @@ class Storyteller:
     def working(self, value: float, limit: float, within: bool) -> str:
         """'3.2 m ≤ 5 m', or '6.1 m > 5 m'."""
         return (" ≤ " if within else " > ").join(self.against(value, limit))
+
+    def line_or(self, segment: str) -> str:
+        """What a distance from "the chord", say, is really taken to."""
+        return segment if self.to_segment else f"the endless line through {segment}"
+
+    def if_over(self, answer: str, what: str, value: float, limit: float) -> Clause:
+        """A row of a rule. `what` has {} for the limit, as in "it is over {} from Pₛ"."""
+        figure, most = self.against(value, limit)
+        return Clause(answer, what.format(most), figure)
+
+    def is_kept(self, point: int) -> bool:
+        """Whether an input point ends up in the output."""
+        after = self._last_points.searchsorted(point)
+        return point in self.result.indices[max(after - 1, 0) : after + 2]
+
+    @cached_property
+    def _last_points(self) -> Ints:
+        return self.result.vertices["last_point"].copy()
 
     def _best_of(self, scores: Floats) -> int:
         """The opening step, given a score for each of the first steps."""

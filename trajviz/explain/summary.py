@@ -1,23 +1,22 @@
 """One line on a whole run."""
 
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.base import Algorithm, Floats
 from trajviz.explain.wording import excess, metres
-from trajviz.measure import metrics
 from trajviz.measure.excursions import excursions
 from trajviz.model.result import Simplified
 from trajviz.plural import count
 
 
-def summarise(result: Simplified) -> str:
-    """What the run saved, and what it truly cost."""
+def summarise(result: Simplified, strays: Floats) -> str:
+    """What the run saved, and what it truly cost. `strays` are the deviations that pass ζ."""
     zeta, points = result.settings.zeta, len(result.input_xy)
     before, after = count(points, "point"), count(len(result) - 1, "segment")
     saved = f"Whole track: {before} become{'s' * (points == 1)} {after}."
     words = f"{saved} Every point is within ζ of the output."
-    if len(distances := metrics.strays(result)[1]):
+    if len(strays):
         words = (
-            f"{saved} Measuring to the line leaves {count(len(distances), 'point')} over ζ from "
-            f"the output, the furthest {metres(distances.max(), zeta, zeta)} away."
+            f"{saved} Measuring to the line leaves {count(len(strays), 'point')} over ζ from "
+            f"the output, the furthest {metres(strays.max(), zeta, zeta)} away."
         )
     if len(distances := excursions(result, over=zeta)[1]):
         words += f" {excursion_words(result.algorithm, distances.max(), zeta)}"

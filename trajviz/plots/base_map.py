@@ -13,6 +13,10 @@ from trajviz.plots.palette import COLOURS
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{Z}/{X}/{Y}.png"
 _DEEPEST_TILES = 19  # Past this zoom the last tiles are enlarged.
+# Style sheets cannot reach the credit, but their variables can. A phone's enlarges it.
+_CREDIT_STYLE = (
+    "font-size:var(--credit);white-space:normal;width:max-content;max-width:var(--max-width)"
+)
 
 
 def tile_url() -> str:
@@ -26,8 +30,8 @@ def tile_layer() -> TileRenderer:
     scaffold.document = None  # Or the visitor's document would hold on to it.
     (layer,) = scaffold.state.renderers
     layer.tile_source.max_zoom = _DEEPEST_TILES
-    if credit := os.environ.get("TRAJVIZ_TILE_CREDIT"):
-        layer.tile_source.attribution = credit
+    credit = os.environ.get("TRAJVIZ_TILE_CREDIT") or layer.tile_source.attribution
+    layer.tile_source.attribution = f'<div style="{_CREDIT_STYLE}">{credit}</div>'
     layer.update(name="tiles", alpha=0.45, visible=False)
     return layer
 

@@ -1,6 +1,5 @@
 """Packs a trace's frames for the browser, in map coordinates, a page at a time."""
 
-import cmath
 import math
 from itertools import pairwise
 
@@ -8,16 +7,20 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
 from trajviz.explain.frames import story_of
+from trajviz.explain.glossary import LINE
 from trajviz.explain.scene import Frame
+from trajviz.explain.summary import summarise
+from trajviz.measure.metrics import strays
 from trajviz.model.result import Recording
 from trajviz.plots.canvas import MOST_PARTS, canvas_of
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
-from trajviz.plots.wire import Json, packed
+from trajviz.plots.wire import Json, bearing_of, packed
 
 PAGE = 40  # Frames a page. The strip chart shows two pages.
 
 # What became of a point, as the role that it is drawn in from then on.
 _FATES = {Verdict.INACTIVE: "inactive", Verdict.ACTIVE: "active", Verdict.ABSORBED: "absorbed"}
+_LOST = 128  # Added to the fate of a point that ends up over ζ from the output.
 
 
 class Reel:
@@ -48,7 +51,11 @@ class Reel:
         fates = np.full(len(self.canvas.points), Verdict.ACTIVE, np.uint8)
         for verdict in _FATES:
             fates[self._steps["point"][self._steps["verdict"] == verdict]] = verdict
+        lost, deviations = strays(self._result)
+        fates[lost] |= _LOST
         return {
+            "summary": summarise(self._result, deviations),
+            "lostFlag": _LOST,
             "steps": len(self),
             "pageSize": PAGE,
             "zeta": self.story.zeta,
@@ -61,9 +68,9 @@ class Reel:
             "jumps": list(self._jumps),
             "gaugeTitle": self.story.gauge_title,
             "axis": self.story.axis(),
-            "terms": self.story.terms(),
+            "terms": [*self.story.terms(), *[LINE] * (not self.story.to_segment)],
             "asks": self._questions,
-            "layers": self.story.layers(),
+            "layers": [*self.story.layers(), *["lost"] * bool(len(lost))],
             "legend": LEGEND,
             "shapes": SHAPES,
             "labels": LABELS,
@@ -97,7 +104,11 @@ class Reel:
         for i, frame in enumerate(self.story.frames(start, start + PAGE)):
             frames.append(self._pack(start + i, frame, points))
             if questions and (question := questions[i]):
-                choices = {"answers": question.answers, "right": question.right}
+                choices = {
+                    "answers": question.answers,
+                    "right": question.right,
+                    "rule": question.rule,
+                }
                 frames[-1]["question"] = self._pack(start + i, question, points) | choices
             near += [frame.point] * (len(points) - len(near))
         return {"number": number, "frames": frames, "coordinates": self._placed(points, near)}
@@ -123,12 +134,14 @@ class Reel:
             "point": frame.point,
             "verdict": frame.verdict,
             "emitted": frame.emitted,
+            "settled": int(self._result.vertices["last_point"][frame.emitted - 1]),
             "read": frame.read,
             "span": frame.span,
             "title": frame.title,
             "sentence": frame.sentence,
             "checks": frame.checks,
             "lines": frame.lines,
+            "tested": frame.tested,
             "gauge": frame.gauge,
             "next": {name: _after(steps, step) for name, steps in self._jumps.items()},
             "shapes": [
@@ -136,7 +149,7 @@ class Reel:
                 for role, path, curved in frame.shapes
             ],
             "labels": [
-                (role, text, add([at, seen_from] if far_text else [at]), _bearing(side), far_text)
+                (role, text, add([at, seen_from] if far_text else [at]), bearing_of(side), far_text)
                 for role, text, at, side, far_text, seen_from in frame.labels
             ],
             "needed": add(frame.needed),
@@ -158,7 +171,3 @@ class Reel:
 def _after(steps: np.ndarray, step: int) -> int | None:
     position = steps.searchsorted(step, side="right")
     return int(steps[position]) if position < len(steps) else None
-
-
-def _bearing(side: complex) -> float | None:
-    return round(cmath.phase(side), 2) if side else None

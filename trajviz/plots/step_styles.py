@@ -1,4 +1,4 @@
-"""How each role in a frame is drawn, and which entry of the legend switches it."""
+"""How each role in a frame or in Learn is drawn, and which entry of the legend switches it."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ SHAPES: dict[str, Style] = {
     "region-active": _area("regions", "corridor", 0.25),
     "zone": _area("zones", "zone", 0.2),
     "corridor": _area("corridor", "corridor", 0.2, edge=0.9),
-    "absorb-band": _area("corridor", "absorbed", 0.16, edge=0.8),
+    "absorb-band": _area("reach", "absorbed", 0.16, edge=0.8),
     "band": _area("band", "corridor", 0.2, edge=0.9),
     "hull": _area("significant", "zone", 0.35),
     "sector-before": _area("sector-before", "muted", 0.13, edge=0.3),
@@ -50,14 +50,17 @@ SHAPES: dict[str, Style] = {
     "polygon-before": _area("polygon-before", "muted", 0.18, edge=0.7),
     "own-circle": _area("own-circle", "corridor", 0.25, edge=1),
     "polygon": _area("polygon", "zone", 0.55, edge=1),
-    "too-sharp": _area("patch", "fail", 0.12, edge=0.35),
+    "gamma": _area("gamma", "muted", 0.2, edge=0.5),
     "region-edge": _line("regions", "muted", 1),
     "planned": _line("planned", "ink", 7, alpha=0.14),
     "ring": _line("zones", "zone", 1, alpha=0.6),
     "threshold": _line("zones", "zone-text", 2, "7 4"),
+    "ride": _line("", "zone", 4),
+    "fan": _line("", "fit", 1, alpha=0.45),
     "track": _line("track", "track", 1.2),
     "axis": _line("box", "muted", 1, "2 4"),
     "box": _line("box", "zone", 2),
+    "box-after": _line("box", "zone", 1.6, "3 3"),
     "bounding": _line("bounding", "zone-text", 1.3, "7 4"),
     "edge-circle": _line("sector", "zone-text", 1, "2 3"),
     "sector-edge": _line("sector", "zone-text", 1.8),
@@ -73,6 +76,8 @@ SHAPES: dict[str, Style] = {
     "shift": _line("made", "patch", 2, "3 3"),
     "patched": _line("patch", "patch", 13, alpha=0.2),
     "output": _line("output", "ink", 3.5),
+    "thin-output": _line("", "ink", 1.5),
+    "gap": _line("", "patch", 2.5),
     "held": _line("held", "muted", 4, "11 4"),
     "anomalous": _line("anomalous", "patch", 4, "3 4"),
     "fit-line": _line("fit", "fit", 1, alpha=0.6),
@@ -82,12 +87,16 @@ SHAPES: dict[str, Style] = {
     "ended": _line("output", "ink", 4, alpha=0.8),
     "fit": _line("fit", "fit", 3, head=16),
     "extension": _line("patch", "patch", 1.6, "7 4"),
-    "fault": _line("patch", "fail", 9, alpha=0.45),
-    "turn-pass": _line("patch", "pass", 2.5, head=10),
-    "turn-fail": _line("patch", "fail", 2.5, head=10),
+    "fault": _line("check", "fail", 9, alpha=0.45),
+    "turn-pass": _line("check", "pass", 2.5),
+    "turn-fail": _line("check", "fail", 2.5),
     "check-pass": _line("check", "pass", 3.5),
     "check-fail": _line("check", "fail", 3.5),
+    "heading": _mark("track", "triangle", 9, "track", "track"),
+    "origin": _mark("", "circle", 21, None, "ink"),
     "unread": _mark("track", "circle", 6, "track"),
+    "fix": _mark("", "circle", 8.5, "muted"),
+    "speck": _mark("", "circle", 3, "track", "track"),
     "inactive": _mark("inactive", "circle", 7.5, None, "muted"),
     "active": _mark("active", "circle", 9, "fit"),
     "absorbed": _mark("absorbed", "square", 8.5, "absorbed"),
@@ -95,6 +104,8 @@ SHAPES: dict[str, Style] = {
     "waiting": _mark("to-do", "square", 6.5, "zone"),
     "examined": _mark("examined", "circle", 9, "fit"),
     "significant": _mark("significant", "diamond", 14, "zone", "zone-text"),
+    "significant-after": _mark("significant", "diamond", 38, "zone", "zone-text"),
+    "lost": _mark("lost", "x", 11, "fail", "fail"),
     "furthest": _mark("furthest", "triangle", 14, None, "ink"),
     "planned-patch": _mark("planned", "diamond", 16, None, "patch"),
     "vertex": _mark("output", "circle", 10, "ink"),
@@ -136,6 +147,8 @@ LABELS: dict[str, Style] = {
     "region-absorbed": _text("regions", "absorbed-text", 12),
     "region-inactive": _text("regions", "muted", 13),
     "region-active": _text("regions", "fit", 14),
+    "count": _text("", "fit", 15),
+    "heading": _text("", "ink", 16),
     "anchor": _text("", "ink", bold=False),
     "check-pass": _text("check", "pass", 14),
     "check-fail": _text("check", "fail", 14),
@@ -148,7 +161,7 @@ LABELS: dict[str, Style] = {
     "patch": _text("patch", "patch", 15, solid=True),
     "no-patch": _text("patch", "fail", 14, solid=True),
     "anomalous": _text("anomalous", "patch", 12, bold=False),
-    "too-sharp": _text("patch", "fail", 12, bold=False),
+    "gamma": _text("gamma", "muted", 12, bold=False),
     "trial": _text("trial", "fit", 12, bold=False),
     "to-do": _text("to-do", "zone-text", 12, bold=False),
     "box": _text("box", "zone-text", 12, bold=False),
@@ -161,48 +174,95 @@ LABELS: dict[str, Style] = {
     "polygon-before": _text("polygon-before", "muted", 12, bold=False),
 }
 
-# layer: (its name, the role that its swatch shows, a hint in plain words)
+# layer: (its name, the roles that its swatch shows, a hint in plain words)
 LEGEND: dict[str, tuple[str, str, str]] = {
     "active": ("active", "active", "A point that reached a new zone, and so moved L."),
-    "inactive": ("inactive", "inactive", "A point that got no further out, and was dropped."),
-    "absorbed": ("absorbed", "absorbed", "Read after a break, but within ζ of the ended segment."),
-    "track": ("to come", "unread", "The input track, and the points not yet read."),
+    "inactive": ("inactive", "inactive", "A point that reached no new zone, and left L alone."),
+    "absorbed": ("absorbed", "absorbed", "Read after a break, but inside the pink band."),
+    "track": (
+        "to come",
+        "unread heading",
+        "The input track, the way it runs, and the points not yet read.",
+    ),
     "fit": (
         "fitting line L",
-        "fit",
-        "One arrow that stands in for every point since the start Pₛ, so none is gone back to. "
-        "The paler arrow is L before this point.",
+        "fit-before fit",
+        "One arrow that stands in for every point since the start Pₛ, so none of those is "
+        "measured again. The paler arrow is L before this point.",
     ),
     "chord": (
         "segment so far",
-        "chord",
+        "chord end",
         "From the start Pₛ to the last active point Pₑ: what a break now would output. "
         "The paper calls it Rₐ.",
     ),
     "zones": (
         "zones",
-        "zone",
+        "zone threshold",
         "Rings ζ/2 wide round Pₛ, named Z1, Z2 and so on; this point's is shaded. "
         "The dashed ring, at |L| + ζ/4, parts inactive from active.",
     ),
     "corridor": ("corridor", "corridor", "Where a point may lie without ending the segment."),
     "regions": (
         "regions",
-        "region-active",
+        "region-active region-inactive region-absorbed region-break",
         "What would become of a point at each place, found by asking the algorithm itself.",
     ),
-    "planned": ("final output", "planned", "What the whole track will become, patch points too."),
-    "check": ("distance check", "check-pass", "The distance that decides this step."),
+    "planned": (
+        "final output",
+        "planned planned-patch",
+        "What the whole track will become, patch points too.",
+    ),
+    "check": (
+        "check",
+        "check-pass check-fail",
+        "What decides this step: green if it passes, and red if it fails.",
+    ),
     "output": ("output", "output", "The finished segments."),
     "held": ("held back", "held", "Finished, but not yet output: a patch may still move its end."),
     "anomalous": ("anomalous", "anomalous", "A segment that stands for no point but its own end."),
-    "patch": ("patch point G", "made-vertex", "A made corner that replaces an anomalous segment."),
-    "dropped": ("done with", "dropped", "A point that will never be measured again."),
-    "examined": ("in question", "examined", "The points that the chord would have to stand for."),
+    "patch": (
+        "patch point G",
+        "made-vertex no-patch",
+        "A made corner that replaces an anomalous segment, where the dashed lines cross. A "
+        "hollow one was refused.",
+    ),
+    "gamma": ("γm", "gamma", "The sharpest corner allowed. CD must leave G outside this wedge."),
+    "reach": (
+        "within ζ",
+        "absorb-band",
+        "Everywhere within ζ of Pₛ→Pₑ, or with Line of the endless line through it. An "
+        "inactive or absorbed point must lie here.",
+    ),
+    "lost": (
+        "lost",
+        "lost",
+        "A point over ζ from the output. It passed because the endless line through its "
+        "segment is near.",
+    ),
+    "dropped": (
+        "passed",
+        "dropped",
+        "A point that is behind the work, and not in the output so far.",
+    ),
+    "examined": (
+        "in question",
+        "stretch examined",
+        "The points that the chord would have to stand for.",
+    ),
     "to-do": ("still to do", "to-do", "The ranges that wait their turn: their chords and points."),
     "trial": ("chord", "trial", "The straight line being tried as a segment."),
-    "band": ("within ζ", "band", "Everywhere within ζ of the chord."),
-    "box": ("boxes", "box", "A rectangle round each quadrant's points, and the quadrants' axes."),
+    "band": (
+        "within ζ",
+        "band",
+        "Everywhere within ζ of the chord, or with Line of its endless line.",
+    ),
+    "box": (
+        "boxes",
+        "box axis",
+        "A rectangle round each quadrant's points, and the quadrants' axes. A dashed one has "
+        "taken in this point.",
+    ),
     "bounding": ("bounding lines", "bounding", "A quadrant's points lie between its two lines."),
     "significant": (
         "significant points",
@@ -212,17 +272,21 @@ LEGEND: dict[str, tuple[str, str, str]] = {
     ),
     "sector": (
         "sector",
-        "sector",
+        "sector edge-circle",
         "The directions from Pₛ that pass within ζ of every point so far. "
         "Each edge grazes one point's circle.",
     ),
     "sector-before": ("cut away", "sector-before", "The directions that this point rules out."),
-    "circle": ("within ζ of P", "circle", "The point's circle, and the directions that touch it."),
+    "circle": (
+        "within ζ of P",
+        "circle tangent",
+        "The point's circle, and the directions that touch it.",
+    ),
     "furthest": ("furthest point", "furthest", "The furthest from Pₛ: a break would end there."),
     "made": ("made vertex", "made-vertex", "The furthest point, swung round into the sector."),
     "ties": (
         "same moment",
-        "tie",
+        "tie timed-circle",
         "Joins a point to where the chord is at that point's time. The circle is ζ round the "
         "end of the longest.",
     ),

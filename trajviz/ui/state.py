@@ -12,6 +12,7 @@ import param
 
 from trajviz.engine.options import DEFAULTS, OPTIONS
 from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.learn.book import CHAPTERS
 from trajviz.explain.wording import metres
 from trajviz.io.reading import Files, Tracks, files_behind
 from trajviz.model.track import Track, plane_of
@@ -21,6 +22,7 @@ from trajviz.samples import DATA, SAMPLES, load_sample
 OPENING_SAMPLE = "mtb_obiszow"
 ZETA_LIMITS = (1e-9, 1e9)
 TABS = {
+    "learn": "Learn",
     "step": "Step through",
     "compare": "Compare",
     "export": "Export",
@@ -117,6 +119,7 @@ class State(_Options):
     point = param.Integer(None, doc="In place of a step: the input point to go to.")
     predict = param.Boolean(False, doc="Ask for each verdict before showing it.")
     tab = param.String("step")
+    chapter = param.Integer(1, bounds=(1, CHAPTERS), doc="Of Learn.")
     on_budget = param.List([], doc="The tabs in which a budget of points sets ζ.")
     activity = param.String("", doc="Plain text: long work that is under way.")
     problem = param.String("", doc="Plain text: why the last input was not used.")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from harness import Visit
 from playwright.sync_api import expect
+from screens import PHONE, overlaps, serious_faults, texts_beside_the_screen, texts_under
 from shapes import UNTIMED, timed
 from stepping import Stepper
 
@@ -198,3 +199,21 @@ def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
         pool.submit(SaveJob, state, None, sent.append).result()
     assert said == ["Saving zones-operb-a.html: 0% done.", ""]
     assert [message["file"] for message in sent] == ["zones-operb-a.html"]
+
+
+def test_a_saved_page_suits_the_dark_a_phone_and_a_remote(open_file, path):
+    trajviz.trace(CORNER, 20).to_html(path)
+    view = open_file(path)
+    page = view.page
+    assert serious_faults(page) == []
+    page.emulate_media(color_scheme="dark")
+    expect(page.get_by_role("switch", name="Dark")).to_be_checked()
+    assert serious_faults(page) == []
+    page.keyboard.press("PageDown")
+    view.expect(step=1)
+    for width, height in ((1024, 768), (683, 384), PHONE):
+        page.set_viewport_size({"width": width, "height": height})
+        view.settle()
+        assert texts_beside_the_screen(page) == []
+        assert overlaps(page, ".stage, .transport, .story") == []
+    assert texts_under(page, 14) == []

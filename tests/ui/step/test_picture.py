@@ -1,5 +1,7 @@
 """What the step view draws, held against the trace."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -120,3 +122,48 @@ def test_the_legend_switches_a_layer_off_and_on(visit):
     assert not view.drawn("ring")
     zones.check()
     assert view.drawn("ring")
+
+
+def test_lines_only_tested_look_unlike_those_taken(visit):
+    page = Stepper(visit(sample="zones", algorithm="raw-operb", step=4)).page
+    expect(page.locator(".code .lit")).to_have_text([re.compile("active: move L")])
+    expect(page.locator(".code .tested")).to_have_text([re.compile("outside L's corridor")])
+    looks = page.locator(".code .lit, .code .tested").evaluate_all(
+        "(lines) => lines.map((line) => getComputedStyle(line).backgroundColor)"
+    )
+    assert len(set(looks)) == 2
+
+
+def test_the_out_and_back_shows_its_start_its_direction_and_what_is_lost(visit):
+    view = Stepper(visit(sample="out_and_back", algorithm="raw-operb", step=999))
+    view.expect(verdict="end")
+    view.press("Whole track")
+    view.settle()
+    assert view.drawn("origin")[0].tolist() == [[0, 0]]
+    assert view.drawn("heading")
+    assert max(mark[0, 0] for mark in view.drawn("lost")) == 300
+    expect(view.page.locator(".legend")).to_contain_text("lost")
+
+
+MOTION = """async (theatre) => {
+  theatre.querySelector("[aria-label=Next]").click();
+  const drawn = new Set();
+  const paint = () => new Promise(requestAnimationFrame);
+  await paint();
+  const { step } = theatre.dataset;
+  for (let path; (path = theatre.querySelector("svg.motion path")); await paint()) {
+    drawn.add(`${path.dataset.role} ${path.getAttribute("d")}`);
+  }
+  return [step, [...drawn]];
+}"""
+
+
+def test_l_swings_after_the_step_is_shown_unless_motion_is_unwanted(visit):
+    view = Stepper(visit(sample="zones", algorithm="raw-operb", step=3))
+    view.settle()
+    step, drawn = view.root.evaluate(MOTION)
+    assert step == "4"
+    assert {stroke.split()[0] for stroke in drawn} == {"fit"}
+    view.page.emulate_media(reduced_motion="reduce")
+    view.seek(3)
+    assert view.root.evaluate(MOTION) == ["4", []]

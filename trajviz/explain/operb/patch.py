@@ -15,27 +15,46 @@ def tell_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
     """Fill in the frame of a patch, taken or refused."""
     taken = step.verdict == Verdict.PATCH
     frame.title = "A patch point cuts in" if taken else "The patch is refused"
-    frame.lines = ["cross", "patch" if taken else "refuse"]
+    frame.lines, frame.tested = ["cross", "patch" if taken else "refuse"], ["patch"] * (not taken)
     _narrate(teller, step, frame)
     _draw(teller, step, frame)
 
 
-def _turn_texts(teller: Storyteller, step: Step) -> tuple[str, str]:
-    most = math.pi - teller.result.settings.gamma_m
-    return degrees(step.turn, most), degrees(most, step.turn)
+def corner_texts(teller: Storyteller, step: Step) -> tuple[str, str]:
+    """The angle inside the corner at G, and γm, the least that it may be."""
+    corner, least = math.pi - step.turn, teller.result.settings.gamma_m
+    return degrees(corner, least), degrees(least, corner)
+
+
+def whose_between(first: int, last: int, owner: str) -> str:
+    """A sentence on any points that lie along an anomalous segment."""
+    if last - first < 2:
+        return ""
+    return f" {_names(first, last)} belong{'s' * (last - first == 2)} to {owner}."
+
+
+def _names(first: int, last: int) -> str:
+    return f"P{first + 1}" + f" to P{last - 1}" * (last - first > 2)
+
+
+def shortfall(teller: Storyteller, step: Step) -> float:
+    """How far short of B the lines cross. It is negative if they cross beyond it."""
+    a, b = teller.vertex(step.emitted - 1), teller.at(step.held_point)
+    return ((b - complex(step.patch_x, step.patch_y)) / unit(b - a)).real
 
 
 def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
     b, c = f"P{step.held_point}", f"P{step.anomalous_point}"
     opening = (
         f"The segment from B = {b} to C = {c} is anomalous: it stands for no point but its end."
+        f"{whose_between(step.held_point, step.anomalous_point, 'AB')}"
     )
     if math.isnan(step.reach):
         frame.sentence = f"{opening} Its neighbours are parallel, or all but, so it stays."
         frame.checks = [must("Do the lines AB and CD cross?", "parallel", False)]
         return
     reach, least = teller.against(step.reach, step.least_reach)
-    lead, (turn, most) = teller.length(abs(step.lead)), _turn_texts(teller, step)
+    lead, (corner, gamma) = teller.length(abs(step.lead)), corner_texts(teller, step)
     frame.checks = [
         must(
             "AG at least AB?" if teller.to_segment else "AG at least AB − ζ/2?",
@@ -43,28 +62,25 @@ def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
             step.reaches,
         ),
         must("G at or before C?", f"{lead} {'before' if step.leads else 'past'}", step.leads),
-        must(
-            "Turn at most 180° − γm?",
-            f"{turn} {'≤' if step.gentle else '>'} {most}",
-            step.gentle,
-        ),
+        must("Corner at least γm?", f"{corner} {'≥' if step.gentle else '<'} {gamma}", step.gentle),
     ]
     stray = furthest = ""
     if (limit := teller.result.settings.max_patch) is not None:
         stray, furthest = teller.against(step.stray, limit)
         working = teller.working(step.stray, limit, step.near)
         frame.checks.append(must("G near the track?", working, step.near))
+    short = teller.length(shortfall(teller, step))
     if step.verdict == Verdict.PATCH:
+        slack = f" G is {short} short of B, and ζ/2 is allowed." * (shortfall(teller, step) > 0)
         frame.sentence = (
-            f"{opening} Its neighbours, extended, meet at G with a turn of {turn}, so G replaces "
-            f"both B and C and saves a segment."
+            f"{opening} Its neighbours, extended, meet at G in a corner of {corner}, so G replaces "
+            f"both B and C and saves a segment.{slack}"
         )
         return
-    short = teller.length(abs(teller.at(step.held_point) - complex(step.patch_x, step.patch_y)))
     faults = {
         f"lies {short} short of B": step.reaches,
         f"lies {lead} past C": step.leads,
-        f"needs a turn of {turn}, over the {most} allowed": step.gentle,
+        f"makes a corner of {corner}, sharper than γm = {gamma}": step.gentle,
         f"lies {stray} from the track, over the {furthest} allowed": step.near,
     }
     reasons = " and ".join(fault for fault, met in faults.items() if not met)
@@ -80,7 +96,7 @@ def _draw(teller: Storyteller, step: Step, frame: Frame) -> None:
     shown = taken or abs(g - b) <= _FURTHEST_SHOWN * size
     outside = unit(into - out_of)  # Away from the inside of the corner.
 
-    frame.draw("ended", c, d)
+    frame.draw("held", c, d)
     frame.segment = [a, b, c, d]
     frame.needed = [b, c, b - into * min(abs(b - a), size), c + out_of * min(abs(d - c), size)]
     frame.wanted = [end for end, near in ((a, b), (d, c)) if abs(end - near) < 2 * size]
@@ -107,6 +123,9 @@ def _draw(teller: Storyteller, step: Step, frame: Frame) -> None:
         frame.draw("start", at)
         frame.labels.append(Label("corner", name, at, outside, f"to {name}", near))
     frame.label("anomalous", "anomalous", (b + c) / 2, -outside)
+    if step.anomalous_point - step.held_point > 1:
+        middle = teller.at((step.held_point + step.anomalous_point) // 2)
+        frame.label("anchor", f"{_names(step.held_point, step.anomalous_point)}: AB's", middle)
 
 
 def _draw_conditions(
@@ -118,7 +137,7 @@ def _draw_conditions(
     out_of: complex,
     radius: float,
 ) -> None:
-    """The turn at G against the directions that γm forbids, and any length that is at fault."""
+    """The corner at G against γm, and any length that is at fault."""
     _, b, c, g = corners
     if not step.reaches:
         frame.draw("fault", g, b)
@@ -126,14 +145,15 @@ def _draw_conditions(
     if not step.leads:
         frame.draw("fault", g, c)
         frame.label("check-fail", f"{teller.length(-step.lead)} past C", (g + c) / 2, 1j * out_of)
-    ahead, gamma = cmath.phase(into), teller.result.settings.gamma_m
-    turn = cmath.phase(out_of / into)
+    back, gamma = cmath.phase(-into), teller.result.settings.gamma_m
+    corner = cmath.phase(out_of / -into)
     role = "pass" if step.gentle else "fail"
-    frame.curve(f"turn-{role}", arc(g, radius, ahead, ahead + turn))
-    text = "turn " + (" ≤ " if step.gentle else " > ").join(_turn_texts(teller, step))
-    middle = cmath.rect(1, ahead + turn / 2)
-    frame.label(f"check-{role}", text, g + radius * middle, middle)
-    back = ahead + math.pi
-    frame.curve("too-sharp", outline([g], arc(g, radius, back - gamma, back + gamma)))
-    edge = cmath.rect(1, back + math.copysign(gamma, turn) * 0.7)
-    frame.label("too-sharp", f"too sharp: within γm = {degrees(gamma)}", g + radius * edge, edge)
+    frame.curve(f"turn-{role}", arc(g, radius, back, back + corner))
+    text = (" ≥ " if step.gentle else " < ").join(corner_texts(teller, step))
+    edge = cmath.rect(1, back + corner * 0.85)
+    words = f"corner {text}" if step.gentle else f"too sharp: {text}"
+    frame.label(f"check-{role}", words, g + radius * edge, edge)
+    least = math.copysign(gamma, corner)
+    frame.curve("gamma", outline([g], arc(g, 0.8 * radius, back, back + least)))
+    middle = cmath.rect(1, back + least / 2)
+    frame.label("gamma", f"γm = {degrees(gamma)}", g + 0.8 * radius * middle, middle)

@@ -18,6 +18,21 @@ def zone_at(radius: float, zeta: float) -> int:
     return math.ceil(2 * radius / zeta - 0.5)
 
 
+def restarts(step: Step) -> bool:
+    """Whether a step finishes its segment, and opens the next."""
+    return step.verdict == Verdict.RELEASE or (step.verdict == Verdict.BREAK and not step.absorbs)
+
+
+def is_anomalous(step: Step) -> bool:
+    """Whether the segment that a step finishes is held back for a patch."""
+    return restarts(step) and step.held == 1 and step.covered == 1
+
+
+def finished_role(teller: Storyteller) -> str:
+    """How to draw a segment that has just ended. Only OPERB-A holds it back."""
+    return "held" if teller.result.algorithm.patches else "ended"
+
+
 class Picture:
     """The drawing of one step."""
 
@@ -112,13 +127,18 @@ class Picture:
     def _anchors(self, *, ended: bool) -> None:
         """P_s, P_e and the chord between them."""
         step, frame, inwards = self.step, self.frame, -self.outwards
-        along = unit(self.end - self.start)
+        moves_on = frame.verdict == "active"
+        end, number = (self.here, step.point) if moves_on else (self.end, step.end_point)
+        along = unit(end - self.start)
+        if number != step.start_point:
+            role = finished_role(self.teller) if ended else "chord"
+            waits = frame.verdict != "question" and is_anomalous(step)
+            frame.draw("anomalous" if waits else role, self.start, end)
+            frame.draw("start" if ended else "end", end)
+            text = f"segment ends at P{number}" if ended else f"Pₑ = P{number}"
+            far_text = f"{text}, {self.teller.length(abs(self.here - end))} away"
+            frame.labels.append(Label("anchor", text, end, inwards, far_text, self.here))
         if step.end_point != step.start_point:
-            frame.draw("ended" if ended else "chord", self.start, self.end)
-            frame.draw("start" if ended else "end", self.end)
-            text = f"segment ends at P{step.end_point}" if ended else f"Pₑ = P{step.end_point}"
-            far_text = f"{text}, {self.teller.length(abs(self.here - self.end))} away"
-            frame.labels.append(Label("anchor", text, self.end, inwards, far_text, self.here))
             frame.wanted.append(self.end)
         frame.draw("start", self.start)
         near = self.end if step.zone else self.here

@@ -7,8 +7,8 @@ import numpy as np
 from trajviz.algorithms.base import Verdict
 from trajviz.algorithms.operb.fitting import MOST_POINTS, Failure
 from trajviz.explain import glossary
-from trajviz.explain.operb.patch import tell_patch
-from trajviz.explain.operb.picture import WHOLE_RINGS, Picture
+from trajviz.explain.operb.patch import tell_patch, whose_between
+from trajviz.explain.operb.picture import WHOLE_RINGS, Picture, is_anomalous, restarts
 from trajviz.explain.operb.question import pose_look, pose_patch
 from trajviz.explain.scene import Check, Frame, fork, must
 from trajviz.explain.storyteller import SMALL_TRACK, CodeLine, Step, Storyteller
@@ -30,23 +30,23 @@ class OperbStory(Storyteller):
         if self.patching:
             self.jumps = {**self.jumps, "patch": _PATCHES}
         self.absorbs = "optimizations" in heeded and 5 in self.result.settings.optimizations
-        shared = "optimizations" in heeded and 2 in self.result.settings.optimizations
-        self.allowed = "allowed on this side of the corridor" if shared else "allowed"
-        self.chord = "the segment" if self.to_segment else "the line through"
+        self.shares = "optimizations" in heeded and 2 in self.result.settings.optimizations
+        self._chord = "PₛPₑ" if self.to_segment else "the line PₛPₑ"
 
     def code(self) -> list[CodeLine]:
         guarded = bool((self.trace.steps["failure"] == Failure.SECTOR).any())  # It is rare.
+        it = "it" if self.to_segment else "its line"
         lines = [
             (True, "start", 0, "for each point P after the start Pₛ:"),
             (True, "aim", 1, "if there is no L yet: wait for a P far enough out, and aim L at it"),
             (True, "corridor", 1, "if P is outside L's corridor: break"),
             (self.to_segment, "behind", 1, "if P is over ζ behind Pₛ: break"),
-            (True, "active", 1, "if P is past L's zone, it is active: L moves; Pₑ ← P"),
+            (True, "active", 1, "if P is past L's zone, active: move L; Pₑ ← P"),
             (guarded, "guard", 2, "unless PₛP would miss an earlier point: break"),
             (True, "inactive", 1, "else it is inactive: L stays, but"),
-            (True, "chord", 2, "if P is over ζ from PₛPₑ: break"),
+            (True, "chord", 2, f"if P is over ζ from {self._chord}: break"),
             (True, "break", 0, "on a break, the segment is Pₛ→Pₑ:"),
-            (self.absorbs, "absorb", 1, "absorb points while within ζ of it"),
+            (self.absorbs, "absorb", 1, f"absorb points while within ζ of {it}"),
             (self.patching, "cross", 1, "after an anomalous one, try a corner G:"),
             (self.patching, "patch", 2, "if G fits, it replaces that segment"),
             (self.patching, "refuse", 2, "else keep that segment"),
@@ -59,8 +59,8 @@ class OperbStory(Storyteller):
     def layers(self) -> list[str]:
         return [
             *("active", "inactive", *["absorbed"] * self.absorbs, "track"),
-            *("fit", "chord", "zones", "corridor", "check", "output"),
-            *["held", "anomalous", "patch"] * self.patching,
+            *("fit", "chord", "zones", "corridor", "reach", "check", "output"),
+            *["held", "anomalous", "patch", "gamma"] * self.patching,
         ]
 
     def terms(self) -> list[glossary.Term]:
@@ -81,7 +81,7 @@ class OperbStory(Storyteller):
         return int(np.argmax(score))
 
     def tell(self, step: Step, frame: Frame) -> None:
-        self._draw_held(step, frame)
+        self._draw_held(step, frame, decided=True)
         if step.verdict in _PATCHES:
             tell_patch(self, step, frame)
         elif step.verdict in (Verdict.ABSORBED, Verdict.RELEASE):
@@ -99,15 +99,20 @@ class OperbStory(Storyteller):
             Picture(self, step, frame).fitting()
 
     def pose(self, step: Step, frame: Frame) -> None:
-        self._draw_held(step, frame)
+        self._draw_held(step, frame, decided=False)
         if step.verdict in _PATCHES:
             pose_patch(self, step, frame)
         else:
-            pose_look(self, step, frame, absorbs=self.absorbs)
+            pose_look(self, step, frame)
 
-    def _draw_held(self, step: Step, frame: Frame) -> None:
+    def _draw_held(self, step: Step, frame: Frame, *, decided: bool) -> None:
+        """The finished segments that were not yet output, as they stand after the step."""
+        lets_go = step.verdict == Verdict.NO_PATCH or (
+            step.held == 1 and restarts(step) and not is_anomalous(step)
+        )
         if step.held > 0:
-            frame.draw("held", self.vertex(step.emitted - 1), self.at(step.held_point))
+            role = "ended" if decided and lets_go else "held"
+            frame.draw(role, self.vertex(step.emitted - 1), self.at(step.held_point))
         if step.held > 1:
             frame.draw("anomalous", self.at(step.held_point), self.at(step.anomalous_point))
 
@@ -127,13 +132,31 @@ class OperbStory(Storyteller):
 
     def _chord_check(self, step: Step) -> Check:
         near = step.failure != Failure.CHORD
-        return must("Within ζ of PₛPₑ?", self.working(step.chord_distance, self.zeta, near), near)
+        working = self.working(step.chord_distance, self.zeta, near)
+        return must(f"Within ζ of {self._chord}?", working, near)
+
+    def _allowed(self, step: Step) -> str:
+        """The corridor's limit, and why if it is not ζ/2."""
+        limit = self.against(abs(step.offset), step.limit)[1]
+        if not self.shares or step.limit == self.zeta / 2:
+            return f"the {limit} allowed"
+        used = self.length(self.zeta - step.limit) if step.limit < self.zeta else "none"
+        return (
+            f"the {limit} allowed (not ζ/2: L's two sides share ζ, and the other has used {used})"
+        )
+
+    def _fate(self, step: Step) -> str:
+        """What comes of a point that a segment merely stands for."""
+        if self.is_kept(step.point):
+            return "It is kept all the same, since the output has to end on it."
+        return "It is dropped."
 
     def _tell_start(self, step: Step, frame: Frame) -> None:
         frame.title, frame.lines = f"P{step.point} is the start", ["start"]
         frame.sentence = (
             f"The first segment starts at P{step.point}. Round it lie zones: rings "
-            f"{self.length(self.zeta / 2)} wide, half of ζ. No point will be gone back to."
+            f"{self.length(self.zeta / 2)} wide, half of ζ. Each point is judged as it arrives. "
+            f"Only one that breaks a segment is read again, as the first of the next."
         )
 
     def _tell_aiming(self, step: Step, frame: Frame) -> None:
@@ -155,53 +178,57 @@ class OperbStory(Storyteller):
 
     def _tell_fitted(self, step: Step, frame: Frame) -> None:
         active, name = step.verdict == Verdict.ACTIVE, f"P{step.point}"
-        distance, limit = self.against(abs(step.offset), step.limit)
+        distance = self.against(abs(step.offset), step.limit)[0]
+        frame.tested = ["corridor", *["behind"] * self.to_segment]
         frame.title, frame.gauge = f"{name} is {frame.verdict}", (abs(step.offset), step.limit)
         frame.checks = [
             self._corridor_check(step),
             self._zone_check(step, "Beyond L's zone?", active),
         ]
-        fits = f"{name} is {distance} from the fitting line L, within the {limit} {self.allowed}"
+        fits = f"{name} is {distance} from the fitting line L, within {self._allowed(step)}"
         if active:
             turn = abs(cmath.phase(complex(step.new_ux, step.new_uy) / complex(step.ux, step.uy)))
             turning = f"turns {degrees(turn)} towards it" if turn else "keeps its direction"
-            frame.lines = ["corridor", "active"]
+            frame.lines = ["active"]
             frame.sentence = (
                 f"{fits}. It reaches a new zone, so L grows from zone {step.zone:.0f} to "
                 f"{step.new_zone:.0f} and {turning}."
             )
         else:
-            frame.lines = ["corridor", "inactive", "chord"]
+            frame.lines = ["inactive"]
+            frame.tested += ["active", "chord"]
             frame.checks.append(self._chord_check(step))
             frame.sentence = (
-                f"{fits}. It gets no further out than L's zone, {step.zone:.0f}, so it is dropped "
-                f"and L does not move."
+                f"{fits}. It is inside the dashed ring, where L's zone ends, so L does not move. "
+                f"{self._fate(step)}"
             )
 
     def _tell_break(self, step: Step, frame: Frame) -> None:
         name, ends = f"P{step.point}", f"so the segment ends at P{step.end_point}"
         frame.title, frame.gauge = f"{name} breaks the segment", (abs(step.offset), step.limit)
         frame.checks = [self._corridor_check(step)]
+        frame.tested = ["corridor", *["behind"] * self.to_segment]
         if step.failure == Failure.CORRIDOR:
-            distance, limit = self.against(abs(step.offset), step.limit)
-            frame.lines = ["corridor"]
-            cause = f"{name} is {distance} from L, over the {limit} {self.allowed}"
+            distance = self.against(abs(step.offset), step.limit)[0]
+            frame.lines, frame.tested = ["corridor"], []
+            cause = f"{name} is {distance} from L, over {self._allowed(step)}"
         elif step.failure == Failure.CHORD:
             distance, limit = self.against(step.chord_distance, self.zeta)
             frame.lines, frame.gauge = ["inactive", "chord"], (step.chord_distance, self.zeta)
+            frame.tested.append("active")
             frame.checks += [
                 self._zone_check(step, "Beyond L's zone?", False),
                 self._chord_check(step),
             ]
-            cause = f"{name} is {distance} from {self.chord} Pₛ→Pₑ, over ζ = {limit}"
+            cause = f"{name} is {distance} from {self.line_or('Pₛ→Pₑ')}, over ζ = {limit}"
         elif step.failure == Failure.BEHIND:
             radius = self._radius(step)
-            frame.lines, frame.gauge = ["behind"], (radius, self.zeta)
+            frame.lines, frame.tested, frame.gauge = ["behind"], ["corridor"], (radius, self.zeta)
             working = self.working(radius, self.zeta, False)
             frame.checks.append(must("Behind Pₛ by at most ζ?", working, False))
             cause = f"{name} has doubled back {self.length(radius)} behind the start, more than ζ"
         elif step.failure == Failure.SECTOR:
-            frame.lines = ["corridor", "guard"]
+            frame.lines = ["active", "guard"]
             frame.checks.append(must("Would PₛP keep every point within ζ?", "", False))
             cause = (
                 f"{name} is inside the corridor, but a segment that ended on it would leave an "
@@ -214,21 +241,24 @@ class OperbStory(Storyteller):
         frame.sentence = f"{cause}, {ends}, its last active point."
         if self.absorbs and step.failure in (Failure.CORRIDOR, Failure.BEHIND, Failure.SECTOR):
             working = self.working(step.chord_distance, self.zeta, step.chord_distance <= self.zeta)
-            frame.checks.append(fork("Near enough to absorb?", working, step.absorbs))
+            question = f"To absorb: within ζ of {self._chord}?"
+            frame.checks.append(fork(question, working, step.absorbs))
+            (frame.lines if step.absorbs else frame.tested).append("absorb")
         if not step.absorbs:
             self._tell_restart(step, frame)
 
     def _tell_absorbing(self, step: Step, frame: Frame) -> None:
         name, absorbed = f"P{step.point}", step.verdict == Verdict.ABSORBED
         distance, limit = self.against(step.chord_distance, self.zeta)
-        ended = f"{self.chord} P{step.start_point}→P{step.end_point}"
+        ended = self.line_or(f"P{step.start_point}→P{step.end_point}")
         frame.title = f"{name} is absorbed" if absorbed else f"{name} cannot be absorbed"
-        frame.lines, frame.gauge = ["absorb"], (step.chord_distance, self.zeta)
+        (frame.lines if absorbed else frame.tested).append("absorb")
+        frame.gauge = step.chord_distance, self.zeta
         frame.checks = [self._chord_check(step)]
         if absorbed:
             frame.sentence = (
                 f"The segment has ended, but {name} is only {distance} from {ended}, within "
-                f"ζ = {limit}. That segment can stand for it too, so it is dropped."
+                f"ζ = {limit}. That segment can stand for it too. {self._fate(step)}"
             )
             return
         cause = f"{name} is {distance} from {ended}, over ζ = {limit}"
@@ -242,9 +272,10 @@ class OperbStory(Storyteller):
 
     def _tell_restart(self, step: Step, frame: Frame) -> None:
         frame.lines.append("restart")
-        if self.patching and step.held == 1 and step.covered == 1:
+        if is_anomalous(step):
             frame.sentence += (
-                " It stands for that point alone: it is anomalous, and waits for a patch."
+                f" The finished one stands for P{step.end_point} alone: it is anomalous, and waits "
+                f"for a patch.{whose_between(step.start_point, step.end_point, 'the one before')}"
             )
 
 

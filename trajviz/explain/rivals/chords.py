@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.explain.scene import Frame, Label, arc, draw_band, nearest, unit
+from trajviz.explain.scene import Clause, Frame, Label, arc, draw_band, nearest, unit
 from trajviz.explain.storyteller import Storyteller
 
 _LONGEST_WHOLE = 50  # In ζ. Were a longer chord fitted to the map, its band would be a hairline.
@@ -65,7 +65,28 @@ class Chord:
     @property
     def target(self) -> str:
         """What a point's distance is from, in words."""
-        return "where the chord is at its time" if self.is_timed else "the chord"
+        if self.is_timed:
+            return "where the chord is at its time"
+        if self.start == self.end:
+            return "the one place where the chord's ends lie"
+        return self.teller.line_or("the chord")
+
+    def rule(self, what: str, distance: float, failed: str) -> None:
+        """A question's rule: accept, unless `what` is over ζ away."""
+        far = f"{what} is over {{}} from {self.target}"
+        clause = self.teller.if_over(failed, far, distance, self.teller.zeta)
+        self.frame.rule = [clause, Clause("accept")]
+
+    def worst(self) -> float:
+        """The distance of the furthest point between the ends."""
+        inner = np.arange(self.first + 1, self.last)
+        here = self.teller.result.input_xy[inner] @ [1, 1j]
+        if self.is_timed:
+            return float(np.abs(here - self._at_times(inner)).max())
+        local = (here - self.start) / self.direction
+        is_capped = self.teller.to_segment or self.start == self.end
+        along = local.real.clip(0, abs(self.end - self.start)) if is_capped else local.real
+        return float(np.abs(local - along).max())
 
     def foot(self, place: complex) -> complex:
         """Where a distance in space is measured to."""

@@ -13,7 +13,7 @@ from trajviz.algorithms.base import Verdict
 from trajviz.algorithms.polygon import REGULAR
 from trajviz.explain import glossary
 from trajviz.explain.rivals.chords import mark_current, name_start, tell_start
-from trajviz.explain.scene import Frame, arc, fork, must, tally, unit
+from trajviz.explain.scene import Clause, Frame, arc, fork, must, tally, unit
 from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
 from trajviz.explain.wording import duration
 from trajviz.model.result import Recording
@@ -88,7 +88,11 @@ class CisedStory(Storyteller):
     def pose(self, step: Step, frame: Frame) -> None:
         if step.open or step.elapsed == 0:
             return
-        self._draw_known(step, frame)
+        near, far = self._gap(step, self._draw_known(step, frame))
+        if near == far and step.verdict == Verdict.BREAK:
+            return  # They touch by less than the allowance for the plane's stretch.
+        gap = f"by {self.against(abs(far - near), 0)[0]}" if near != far else "no"
+        frame.rule = [Clause("break", "the polygon misses the circle", gap), Clause("accept")]
         self._name(step, frame, "")
         frame.title = f"Can the segment go on to P{step.point}?"
         frame.answers, frame.right = ["accept", "break"], [Verdict(step.verdict).name.lower()]
@@ -160,14 +164,20 @@ class CisedStory(Storyteller):
         ]
         return "accepted"
 
+    def _gap(self, step: Step, before: list[complex]) -> tuple[complex, complex]:
+        """The shortest way from the polygon to the point's circle."""
+        shapes = map(_hull, (before, self._circle(step.point)))
+        near, far = shapely.shortest_line(*shapes).coords
+        return complex(*near), complex(*far)
+
     def _tell_miss(self, step: Step, frame: Frame, before: list[complex]) -> str:
-        name, shapes = f"P{step.point}", map(_hull, (before, self._circle(step.point)))
-        near, far = (complex(*end) for end in shapely.shortest_line(*shapes).coords)
+        name, (near, far) = f"P{step.point}", self._gap(step, before)
         gap = f"{self.length(abs(far - near))} apart" if near != far else "they barely touch"
         frame.draw("check-fail", near, far)
         frame.label("check-fail", gap, (near + far) / 2, 1j * unit(far - near))
         frame.checks.append(must("Does the polygon meet the circle?", gap, False))
         frame.lines.append("carry")
+        frame.tested.append("narrow")
         frame.sentence = (
             f"No speed and heading that suits the earlier points puts the output in {name}'s "
             f"circle at {name}'s time. {self._tell_ending(step, frame)}"
@@ -207,6 +217,7 @@ class CisedStory(Storyteller):
         frame.draw("moved" if made else "start", end)
         frame.wanted.append(end)
         if self.weak and not step.open:
+            frame.tested += ["made"] * (not made)
             frame.checks.append(fork(f"Was {last} inside its own polygon?", "", not made))
         if not made:
             frame.label("anchor", f"segment ends at {last}", end)

@@ -26,11 +26,12 @@ class DpStory(Storyteller):
         self.jumps = {"split": (Verdict.SPLIT,), "segment": (Verdict.ACCEPT,)}
 
     def code(self) -> list[CodeLine]:
+        chord = self.line_or("its chord")
         timed = ", at that point's time" * self.is_timed
         return [
             CodeLine("start", 0, "read the whole track: it is the first range"),
             CodeLine("take", 0, "while a range is still to do, take the earliest:"),
-            CodeLine("measure", 1, f"find the point furthest from its chord{timed}"),
+            CodeLine("measure", 1, f"find the point furthest from {chord}{timed}"),
             CodeLine("split", 1, "if that point is over ζ away: split"),
             CodeLine("halves", 2, "keep it; the two parts are still to do"),
             CodeLine("accept", 1, "else accept: output the chord"),
@@ -116,9 +117,8 @@ class DpStory(Storyteller):
                 if chord.is_timed
                 else "Look for the blue point furthest from the chord. Is it inside the band"
             )
-            frame.sentence = (
-                f"{look}, within ζ = {self.length(self.zeta)}, or must the range be split there?"
-            )
+            frame.sentence = f"{look}, or must the range be split there?"
+            chord.rule("the furthest", step.distance, "split")
 
     @cached_property
     def _next_ends(self) -> Ints:
@@ -169,12 +169,7 @@ class DpStory(Storyteller):
             found = f"The one point between {ends}, {name}, is {distance} from"
         else:
             found = f"Of the {inner:,} points between {ends}, {name} is furthest: {distance} from"
-        if chord.start == chord.end:
-            found += " the one place where both ends lie"
-        elif chord.is_beyond(here):
-            found += " the line through the chord"
-        else:
-            found += f" {chord.target}"
+        found += f" {chord.target}"
         frame.needed.append(here)
         if split:
             frame.title = f"{_name(step)} splits at {name}"
@@ -188,6 +183,7 @@ class DpStory(Storyteller):
         else:
             frame.title = f"{_name(step)} is accepted"
             frame.lines += ["measure", "accept", "drop"]
+            frame.tested = ["split"]
             frame.sentence = (
                 f"{found}, within ζ = {limit}. So the chord becomes a segment, and "
                 f"{count(inner, 'point')} {'is' if inner == 1 else 'are'} dropped."

@@ -20,12 +20,13 @@ class FbqsStory(Storyteller):
     read_role = "dropped"
 
     def code(self) -> list[CodeLine]:
+        chord = self.line_or("the chord PₛP")
         return [
             CodeLine("start", 0, "for each point P after the start Pₛ:"),
             CodeLine(
                 "bound",
                 1,
-                "upper bound ← the furthest significant point's distance from the chord PₛP",
+                f"upper bound ← the furthest significant point's distance from {chord}",
             ),
             CodeLine("break", 1, "if the upper bound is over ζ: break"),
             CodeLine(
@@ -62,7 +63,7 @@ class FbqsStory(Storyteller):
     def tell(self, step: Step, frame: Frame) -> None:
         if step.verdict == Verdict.START:
             plan = (
-                "Each point will be read once and tried as its end. The points passed are not "
+                "Each point is tried as its end, as it arrives. The points passed are not "
                 "kept: a few boxes round them stand in for them all."
             )
             tell_start(self, frame, plan)
@@ -72,9 +73,10 @@ class FbqsStory(Storyteller):
         frame.title = f"{name} is accepted" if fits else f"{name} breaks the segment"
         frame.gauge = step.upper_bound, self.zeta
         frame.lines = ["bound", "accept"] if fits else ["bound", "break", "restart"]
+        frame.tested = ["break"] * fits
         working = self.working(step.upper_bound, self.zeta, fits)
         frame.checks = [must("Upper bound within ζ?", working, fits)]
-        frame.sentence = self._reason(step, system, fits)
+        frame.sentence = self._reason(step, chord, system, fits)
         if system.stored:
             worst = chord.furthest(system.significant)
             bound = "" if system.is_exact else "upper bound"
@@ -87,15 +89,18 @@ class FbqsStory(Storyteller):
         frame.checks.append(tally("Significant points measured", measured))
         chord.name_ends("accepted" if fits else "breaks")
         system.name_parts(chord)
+        if fits:
+            system.draw_growth(chord)
 
     def pose(self, step: Step, frame: Frame) -> None:
         chord, system = self._draw(step, frame)
         if system.stored:
             frame.right = [Verdict(step.verdict).name.lower()]
             question = (
-                f"FBQS sees only the significant points, the amber diamonds. Are they all inside "
-                f"the band, within ζ = {self.length(self.zeta)} of the chord?"
+                "FBQS sees only the significant points, the amber diamonds. Are they all inside "
+                "the band?"
             )
+            chord.rule("the furthest diamond", step.upper_bound, "break")
             ask_chord(chord, question)
 
     def _draw(self, step: Step, frame: Frame) -> tuple[Chord, Quadrants]:
@@ -104,7 +109,7 @@ class FbqsStory(Storyteller):
         system.draw(chord)
         return chord, system
 
-    def _reason(self, step: Step, system: Quadrants, fits: bool) -> str:
+    def _reason(self, step: Step, chord: Chord, system: Quadrants, fits: bool) -> str:
         bound, limit = self.against(step.upper_bound, self.zeta)
         start, name = f"P{step.start_point}", f"P{step.point}"
         ends = f"the segment ends at P{step.point - 1}"
@@ -115,13 +120,13 @@ class FbqsStory(Storyteller):
         if system.is_exact:
             held = f"There is no box yet. The furthest of the {system.stored} points held is"
             held = "There is no box yet. The one point held is" if system.stored == 1 else held
-            found = f"{held} {bound} from the chord to {name}"
+            found = f"{held} {bound} from {chord.target}"
             return (
                 f"{found}, within ζ = {limit}."
                 if fits
                 else f"{found}, over ζ = {limit}, so {ends}."
             )
-        found = f"The furthest significant point is {bound} from the chord to {name}"
+        found = f"The furthest significant point is {bound} from {chord.target}"
         if fits:
             return (
                 f"{found}, within ζ = {limit}. No point in the boxes can be further, so none "
@@ -137,7 +142,7 @@ class FbqsStory(Storyteller):
         working = self.working(abs(chord.end - chord.start), self.zeta, not step.stores)
         frame.checks.append(fork("Over ζ from Pₛ?", working, step.stores))
         if not step.stores:
-            frame.sentence += f" {name} is within ζ of the start, so it can be forgotten."
+            frame.sentence += f" {name} is within ζ of the start, so it needs no box."
         elif system.stored < EXACT_POINTS:
             frame.lines.append("early")
             frame.sentence += f" {name} is held for the next test."

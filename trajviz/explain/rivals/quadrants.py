@@ -4,6 +4,9 @@ import cmath
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from trajviz.algorithms import bqs
 from trajviz.algorithms.quadrants import EXACT_POINTS, QUADRANTS
 from trajviz.explain.rivals.chords import Chord
 from trajviz.explain.scene import unit
@@ -16,6 +19,7 @@ class Quadrants:
 
     def __init__(self, values: Sequence[Any], start: complex) -> None:
         system = dict(zip(QUADRANTS.names or (), values, strict=True))
+        self._values = tuple(values)
         self.start, self.axis = start, complex(system["axis_x"], system["axis_y"])
         self.stored: int = system["stored"]
         self.is_exact = self.stored <= EXACT_POINTS
@@ -57,6 +61,20 @@ class Quadrants:
             frame.draw("hull", *hull)
         for far in self._exits:
             frame.draw("bounding", start, far + unit(far - start) * zeta)
+
+    def draw_growth(self, chord: Chord) -> None:
+        """What taking in the chord's end adds: one more point held, or boxes that are new."""
+        teller, frame, systems = chord.teller, chord.frame, np.array([self._values], QUADRANTS)
+        points = teller.result.input_xy
+        bqs.replay(systems, points, chord.first, chord.last, chord.last + 1, teller.zeta)
+        after = Quadrants(systems.tolist()[0], self.start)
+        if after.is_exact and after.stored > self.stored:
+            frame.draw("significant-after", chord.end)
+        for box in after.boxes:
+            if box not in self.boxes:
+                frame.draw("box-after", *box, box[0])
+                middle = (box[2] + box[3]) / 2
+                frame.label("box", f"box, with P{chord.last}", middle, unit(box[3] - box[0]))
 
     def name_parts(self, chord: Chord) -> None:
         """Label the tallest box and the steepest bounding line, unless all are slivers."""

@@ -8,7 +8,7 @@ from trajviz.algorithms.base import Verdict
 from trajviz.explain import glossary
 from trajviz.explain.rivals.chords import tell_start
 from trajviz.explain.rivals.sleeve_picture import Picture, Sector
-from trajviz.explain.scene import Frame, fork, must, tally
+from trajviz.explain.scene import Clause, Frame, fork, must, tally
 from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
 from trajviz.explain.wording import degrees
 
@@ -64,7 +64,7 @@ class SleeveStory(Storyteller):
     def tell(self, step: Step, frame: Frame) -> None:
         if step.verdict == Verdict.START:
             plan = (
-                "It may still leave in any direction. Each point will be read once, and rule out "
+                "It may still leave in any direction. Each point, as it arrives, rules out "
                 "the directions that pass more than ζ from it."
             )
             tell_start(self, frame, plan)
@@ -72,6 +72,7 @@ class SleeveStory(Storyteller):
         picture, after = Picture(self, step, frame), _after(step)
         is_near = step.verdict == Verdict.INACTIVE
         frame.lines, frame.gauge = ["read"], (after.width, None)
+        frame.tested = ["near"] * (not is_near)
         frame.checks = [
             fork("Over ζ from Pₛ?", self._working(picture.radius, is_near), not is_near)
         ]
@@ -93,16 +94,31 @@ class SleeveStory(Storyteller):
 
     def pose(self, step: Step, frame: Frame) -> None:
         picture = Picture(self, step, frame)
+        changed = "no change" if _after(step) == picture.before else "narrows"
+        if changed == "narrows" and math.isclose(_to_edge(picture), self.zeta, rel_tol=1e-6):
+            return  # It narrows by less than any figure could show.
         picture.current("")
         picture.sector(picture.before)
         frame.title = f"What does P{step.point} do to the sector?"
         frame.answers = ["narrows", "no change", "break"]
-        changed = "no change" if _after(step) == picture.before else "narrows"
         frame.right = ["break" if step.verdict == Verdict.BREAK else changed]
         frame.sentence = (
             f"Only directions from Pₛ that touch the blue circle round P{step.point} can stay. "
             f"Do some of the sector's directions touch it, or all, or none?"
         )
+        frame.rule = self._rule(picture)
+
+    def _rule(self, picture: Picture) -> list[Clause]:
+        """A point exactly ζ away counts as beyond it."""
+        near = self.if_over("no change", "it is under {} from Pₛ", picture.radius, self.zeta)
+        if picture.before.is_open:
+            return [near, Clause("narrows")]
+        return [
+            near,
+            self.if_over("break", "it is at least {} from the sector", picture.gap, self.zeta),
+            self.if_over("narrows", "it is over {} from one of its edges", _to_edge(picture), self.zeta),
+            Clause("no change"),
+        ]
 
     def _working(self, value: float, within: bool) -> str:
         """Sleeve leaves room for rounding, so a point exactly ζ away counts as beyond it."""
@@ -152,6 +168,7 @@ class SleeveStory(Storyteller):
         made = bool(self.result.indices[step.emitted] < 0)
         frame.title, frame.gauge = f"{name} breaks the segment", (0.0, None)
         frame.lines += ["break", *["swing"] * made, "restart"]
+        frame.tested += ["narrow", *["swing"] * (not made)]
         self._check_touch(picture, False)
         frame.checks.append(fork(f"Furthest point, {far}, in the sector?", "", not made))
         ending = f"The segment ends at its furthest point, {far}."
@@ -166,6 +183,14 @@ class SleeveStory(Storyteller):
         )
         picture.current("breaks")
         picture.ending(made=made)
+
+
+def _to_edge(picture: Picture) -> float:
+    """How far the point is from the further of the sector's edges."""
+    if picture.before.is_open:
+        return math.inf
+    offset = picture.here - picture.start
+    return max(abs(offset - Sector(edge, edge).nearest(offset)) for edge in picture.before)
 
 
 def _after(step: Step) -> Sector:

@@ -29,13 +29,13 @@ class WindowStory(Storyteller):
         self._replayed: tuple[int, int, Records] = (-1, 0, None)  # (start, stop, quadrants)
 
     def code(self) -> list[CodeLine]:
-        timed = " at its time" * self.is_timed
+        chord = self.line_or("the chord") + " at its time" * self.is_timed
         lines = [
             (True, "start", 0, "for each point P after the start Pₛ, try the chord PₛP:"),
             (self.bounded, "upper", 1, "if the upper bound is within ζ: accept P"),
             (self.bounded, "lower", 1, "else if the lower bound is over ζ: break"),
             (True, "scan", 1, "else scan the window:" if self.bounded else "scan the window:"),
-            (True, "stray", 2, f"if a point is over ζ from the chord{timed}: break"),
+            (True, "stray", 2, f"if a point is over ζ from {chord}: break"),
             (True, "accept", 2, "if none is: accept P"),
             (True, "break", 1, "on a break, cut at the point before P; Pₛ ← it"),
             (not self.bounded, "grow", 1, "P joins the window"),
@@ -87,20 +87,21 @@ class WindowStory(Storyteller):
         chord.name_ends("accepted" if fits else "breaks")
         if system:
             system.name_parts(chord)
+            if fits:
+                system.draw_growth(chord)
 
     def pose(self, step: Step, frame: Frame) -> None:
         if step.point > step.start_point + 1:
             frame.right = [Verdict(step.verdict).name.lower()]
-            question = (
-                f"The blue points are the window. Are they all inside the band, within "
-                f"ζ = {self.length(self.zeta)} of the chord?"
-            )
+            question = "The blue points are the window. Are they all inside the band?"
             chord, _ = self._draw(step, frame)
             if chord.is_timed:
                 question = (
                     f"Each blue point is tied to where the chord is at its time. Is the longest "
                     f"tie inside the circle, within ζ = {self.length(self.zeta)}?"
                 )
+            # A scan's own figure has the allowance for a plane's stretch in it.
+            chord.rule("the furthest", np.fmax(chord.worst(), step.distance), "break")
             ask_chord(chord, question)
 
     def _draw(self, step: Step, frame: Frame) -> tuple[Chord, Quadrants | None]:
@@ -128,7 +129,7 @@ class WindowStory(Storyteller):
         upper, limit = self.against(step.upper_bound, zeta)
         is_low = math.isnan(step.lower_bound)  # The upper bound settled it.
         working = self.working(step.upper_bound, zeta, step.upper_bound <= zeta)
-        frame.lines.append("upper")
+        (frame.lines if is_low else frame.tested).append("upper")
         if is_low:
             frame.checks, frame.gauge = (
                 [must("Upper bound within ζ?", working, True)],
@@ -140,11 +141,11 @@ class WindowStory(Storyteller):
                 "corner", chord.furthest(system.significant), step.upper_bound, True, "upper bound"
             )
             return (
-                f"The furthest significant point is {upper} from the chord, within ζ = {limit}. "
-                f"No point in the window can be further, so there is no need to scan."
+                f"The furthest significant point is {upper} from {chord.target}, within "
+                f"ζ = {limit}. No point in the window can be further, so there is no need to scan."
             )
         lower = self.against(step.lower_bound, zeta)[0]
-        frame.lines.append("lower")
+        (frame.tested if step.scanned else frame.lines).append("lower")
         frame.checks = [fork("Upper bound within ζ?", working, step.upper_bound <= zeta)]
         working = self.working(step.lower_bound, zeta, bool(step.scanned))
         if step.scanned:
@@ -155,7 +156,7 @@ class WindowStory(Storyteller):
         real = chord.furthest(system.significant if system.is_exact else system.outermost)
         chord.check("worst", real, step.lower_bound, False, "lower bound")
         return (
-            f"The lower bound shows a real point {lower} from the chord, over ζ = {limit}, so "
+            f"The lower bound shows a real point {lower} from {chord.target}, over ζ = {limit}, so "
             f"there is no need to scan."
         )
 
@@ -164,6 +165,7 @@ class WindowStory(Storyteller):
         distance, limit = self.against(step.distance, self.zeta)
         working = self.working(step.distance, self.zeta, fits)
         frame.lines += ["scan", "accept" if fits else "stray"]
+        frame.tested += ["stray"] * fits
         frame.gauge = step.distance, self.zeta
         frame.checks.append(must("Every point within ζ?", working, fits))
         chord.check(
@@ -176,9 +178,8 @@ class WindowStory(Storyteller):
                 f"The window holds just {worst}, {distance} from {chord.target}, "
                 f"within ζ = {limit}."
             )
-        target = chord.target if chord.is_timed else "it"
         why = "All" if self.bounded else "The chord has moved, so all"
         return (
             f"{why} {count(inner, 'point')} in the window are measured. "
-            f"The furthest, {worst}, is {distance} from {target}, within ζ = {limit}."
+            f"The furthest, {worst}, is {distance} from {chord.target}, within ζ = {limit}."
         )

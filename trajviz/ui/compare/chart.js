@@ -112,9 +112,10 @@ export class ErrorChart {
     const isShared = zetas.every((other) => other === zeta);
     const limits = isShared
       ? [rule(zeta, { class: "limit" })]
-      : this.series.map((one) => rule(one.zeta, { class: "own-limit", stroke: this.looks[one.name].colour }));
+      : this.series.map((one) => rule(one.zeta, { class: "own-limit inverts", stroke: this.looks[one.name].colour }));
     const lines = this.series.map(({ name, error }) =>
       svg("polyline", {
+        class: "inverts",
         points: Array.from(error, (value, bin) => [this.xOf(bin), yOf(value)]).join(" "),
         stroke: this.looks[name].colour,
         "stroke-dasharray": this.bins < 60 && KEY_DASHES[this.looks[name].dash],

@@ -19,7 +19,7 @@ export class RunningCounts {
     const counted = runs.filter((run) => !run.problem);
     const meter = (run, key) => {
       const most = Math.max(1, ...counted.map((other) => other[key].at(-1)));
-      const [figure, bar] = [html("span"), html("i", { style: `background:${this.looks[run.name].colour}` })];
+      const [figure, bar] = [html("span"), html("i", { class: "inverts", style: `background:${this.looks[run.name].colour}` })];
       this.meters.push({ values: run[key], most, figure, bar });
       const width = `--digits:${most.toLocaleString("en").length}ch`;
       return html("td", { "data-count": key }, html("div", { style: width }, figure, html("div", {}, bar)));

@@ -18,7 +18,7 @@ const KEY_MARKERS = {
 function keyOf(line, marker, paint) {
   return svg(
     "svg",
-    { class: "key", viewBox: "-15 -7 30 14", width: 30, height: 14, "aria-hidden": "true" },
+    { class: "key inverts", viewBox: "-15 -7 30 14", width: 30, height: 14, "aria-hidden": "true" },
     svg("path", { d: "M-15 0h30", "stroke-width": 2, ...line }),
     svg("path", { d: KEY_MARKERS[marker] ?? KEY_MARKERS.circle, ...paint }),
   );

@@ -33,8 +33,10 @@ export class Replay {
     this.pace = html("select", { class: "button", "aria-label": "Pace" }, Object.entries(PACES).map(option));
     this.counts = new RunningCounts(looks);
     this.note = html("p", { class: "hint" });
-    const onkeydown = ({ key, target }) => {
+    const onkeydown = (event) => {
+      const { key, target } = event;
       if (key === "Escape") close();
+      if (key.startsWith("Page")) (event.preventDefault(), this.moveTo(this.stop + (key === "PageDown" ? 1 : -1)));
       if (key === " " && target === this.scrubber) this.run(!this.isRunning);
     };
     const controls = html(

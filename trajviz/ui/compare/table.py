@@ -141,7 +141,7 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
     worst = metres(heights.max(), run.zeta, versus=run.zeta)
     text = (
         f"{ALGORITHMS[run.algorithm].label} leaves {count(len(strays), 'point')} further than "
-        f"ζ from its output, up to {worst} away: a track that turns back stays near the "
-        f"endless line, which is all the paper's rule checks."
+        f"ζ from its output, up to {worst} away. The paper's rule checks only the endless "
+        f"line through a segment, so a point past a segment's end can pass."
     )
     return {"text": text, "name": run.algorithm, "cure": "segment"}

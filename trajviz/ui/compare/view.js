@@ -1,5 +1,6 @@
 // The "Compare" tab: a bar, a warning, the linked maps, and the chart and the table or the replay.
 import { html, saveFile } from "../kit/dom.js";
+import { MAP_AREA } from "../kit/gestures.js";
 import { tell } from "../kit/server.js";
 import { CompareBar } from "./bar.js";
 import { ErrorChart } from "./chart.js";
@@ -17,7 +18,7 @@ const MEASURING = "Measuring how far each point is from the output…";
 export function render({ model, view }) {
   const ask = (request) => tell(model, request);
   const notice = html("p", { class: "notice", role: "status" });
-  const stage = html("div", { class: "stage" }, model.get_child("maps"), notice);
+  const stage = html("div", { class: "stage", ...MAP_AREA }, model.get_child("maps"), notice);
   const detail = new Detail(ask);
   let maps = null;
   const bar = new CompareBar(model, ask, () => maps.fit());

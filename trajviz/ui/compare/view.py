@@ -68,7 +68,7 @@ class CompareView(TabView):
             maps=self._maps,
             looks=looks,
             sizing_mode="stretch_both",
-            min_height=640,
+            min_height=None if self.fills_page else 640,
             margin=0,
         )
         self._downloads = Downloads(document, state, self._comparison.send)

@@ -14,6 +14,7 @@ from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import look_of
 from trajviz.plural import count
 from trajviz.ui.experiments.catalogue import CHOICE, Experiment
+from trajviz.ui.experiments.findings import beside_the_paper
 from trajviz.ui.state import Dataset, State
 
 
@@ -118,6 +119,7 @@ class Card:
             "fixed": "; ".join(notes),
             "empty": experiment.empty if is_empty else "",
             "leftOut": left_out(table),
+            **beside_the_paper(experiment.key, table),
             "ranking": ranking(table, request.zeta) if experiment is CHOICE else None,
         }
         plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)

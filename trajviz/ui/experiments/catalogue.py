@@ -87,7 +87,7 @@ CHOICE = Experiment(
     "Not in the paper, which bounds the distance to a line only. Find the error you can accept, "
     "take the lowest curve there, and hover for its ζ.",
     Chart(
-        Axis("largest_error", "True largest error: furthest point from the output (m)", log=True),
+        Axis("largest_error", "Furthest point from the output (m)", log=True),
         Axis("segments", "Segments kept", log=True),
         _AT_ZETA
         | {

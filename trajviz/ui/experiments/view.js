@@ -1,5 +1,5 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
-import { html, saveFile } from "../kit/dom.js";
+import { PHONE, html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 
 // Fades every series of a chart but one; with no label, none.
@@ -11,6 +11,15 @@ function spotlight(holder, label) {
   }
 }
 
+// A phone has no room beside a chart.
+function placeLegend(holder) {
+  const [plot] = holder.children;
+  const legend = plot?.right?.[0];
+  if (!PHONE.matches || !legend) return;
+  legend.setv({ ncols: 2, spacing: 4, label_text_font_size: "14px", location: "top_left" }, { sync: false });
+  plot.setv({ right: [], below: [...plot.below, legend] }, { sync: false });
+}
+
 function rankingOf({ title, rows, advice }, holder, exportLink) {
   const headings = [title, "Segments", "Largest error", "Points beyond\u00a0ζ"];
   const row = ({ label, colour, cells, over }) => {
@@ -18,7 +27,7 @@ function rankingOf({ title, rows, advice }, holder, exportLink) {
     return html(
       "tr",
       { class: over && "over", tabindex: 0, onpointerenter: on, onpointerleave: off, onfocus: on, onblur: off },
-      html("th", { scope: "row" }, html("i", { style: `background: ${colour}` }), label),
+      html("th", { scope: "row" }, html("i", { class: "inverts", style: `background: ${colour}` }), label),
       cells.map((text) => html("td", {}, text)),
     );
   };
@@ -42,10 +51,13 @@ function rankingOf({ title, rows, advice }, holder, exportLink) {
 class ExperimentCard {
   constructor({ key, number, title, finding }, plot, holder, exportLink) {
     Object.assign(this, { key, title, holder, exportLink });
+    holder.properties.children.change.connect(() => placeLegend(holder));
+    placeLegend(holder);
     this.fixed = html("span", { class: "hint" });
     this.stale = html("span", { class: "stale" });
     this.cover = html("p", { class: "cover" });
     this.leftOut = html("p", { class: "hint left-out" });
+    this.here = html("p", { class: "here" });
     this.ranking = html("div", { class: "ranking" });
     const onclick = () => saveFile(`${key}.csv`, this.facts.csv);
     this.save = html("button", { class: "button", "aria-label": `CSV of ${title}`, onclick }, "CSV");
@@ -55,7 +67,8 @@ class ExperimentCard {
       { "aria-label": title, class: !number && "choice" },
       html("header", {}, html("h2", {}, badge, title), this.fixed, this.save),
       html("p", { class: "finding" }, finding),
-      html("div", { class: "body" }, html("div", { class: "plot" }, plot, this.cover, this.stale), this.ranking),
+      html("div", { class: "body" }, html("div", { class: "plot" }, html("div", { class: "inverts" }, plot), this.cover, this.stale), this.ranking),
+      this.here,
       this.leftOut,
     );
   }
@@ -67,6 +80,9 @@ class ExperimentCard {
     this.fixed.textContent = facts?.fixed ?? "";
     this.stale.textContent = facts?.stale ?? "";
     this.leftOut.textContent = facts?.leftOut ?? "";
+    const differs = facts?.why ? [" ", html("b", {}, "That disagrees with the paper."), " ", facts.why] : [];
+    this.here.replaceChildren(...(facts?.here ? [facts.here, ...differs] : []));
+    this.here.classList.toggle("differs", differs.length > 0);
     this.cover.textContent = facts ? facts.empty : running ? "Computing…" : "Not run yet";
     this.el.classList.toggle("is-stale", Boolean(facts?.stale));
     if (facts?.ranking && (isNew || facts.ranking.title !== this.rankedAt)) {

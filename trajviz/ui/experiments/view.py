@@ -64,7 +64,7 @@ class ExperimentsView(TabView):
                 for experiment in experiments
             ],
             sizing_mode="stretch_both",
-            min_height=560,
+            min_height=None if self.fills_page else 560,
             margin=0,
         )
         # A notebook's first output must be whole: it may be saved, and read with no kernel.

@@ -1,5 +1,6 @@
 // The track before and after, on one map. plots/compare_map.py makes its layers.
 import { html } from "../kit/dom.js";
+import { MAP_AREA } from "../kit/gestures.js";
 import { ScaleBar, Viewport } from "../kit/viewport.js";
 import { Detail } from "../compare/detail.js";
 
@@ -13,7 +14,7 @@ export class ExportMap {
     [this.detail, this.bar] = [new Detail(ask), new ScaleBar()];
     const key = (kind, words) => html("span", {}, html("i", { class: kind }), words);
     const fit = html("button", { class: "button fit", onclick: () => this.fit() }, "Zoom out");
-    const area = html("div", { class: "picture" }, picture);
+    const area = html("div", { class: "picture inverts", ...MAP_AREA }, picture);
     this.el = html("div", { class: "map" }, area, this.bar.el, html("p", { class: "keys" }, key("before", "before"), key("after", "after")), fit);
     this.viewport = new Viewport(plot, area, { onChange: () => this.draw() });
   }

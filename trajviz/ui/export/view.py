@@ -85,7 +85,7 @@ class ExportView(TabView):
             self._hear,
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
             sizing_mode="stretch_both",
-            min_height=560,
+            min_height=None if self.fills_page else 560,
             margin=0,
         )
         self.refresh()

@@ -1,5 +1,7 @@
 // Builds DOM nodes. Strings always become text, never markup.
 
+export const PHONE = matchMedia("(width < 600px)"); // As in the style sheets.
+
 const SVG = "http://www.w3.org/2000/svg";
 
 function fill(node, attributes, children) {

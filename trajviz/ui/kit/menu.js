@@ -9,5 +9,9 @@ export function menuOf(title, ...items) {
     const { bottom, right } = button.getBoundingClientRect();
     list.style.inset = `${bottom + 4}px ${document.documentElement.clientWidth - right}px auto auto`;
   });
+  // Its width is known only once it is open.
+  list.addEventListener("toggle", () => {
+    if (list.getBoundingClientRect().left < 0) Object.assign(list.style, { left: "4px", right: "auto" });
+  });
   return [button, list];
 }

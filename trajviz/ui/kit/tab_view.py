@@ -20,7 +20,8 @@ class TabView(Viewer):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state=state, **params)
         self._stale = False
-        state.param.watch(self._state_changed, list(self.watches))
+        if self.watches:
+            state.param.watch(self._state_changed, list(self.watches))
 
     def refresh(self) -> None:
         """Bring the view up to date with the state."""

@@ -1,5 +1,6 @@
 // What a map shows, kept as a centre and one scale, so that x and y can never differ in scale.
 import { html } from "./dom.js";
+import { hearGestures, viewAfter } from "./gestures.js";
 
 const EARTH = 6378137;
 
@@ -27,6 +28,12 @@ export class Viewport {
     area.addEventListener("pointerdown", () => (this.byUser = true), true);
     area.addEventListener("wheel", () => ((this.byUser = true), release()), true);
     for (const end of ["pointerup", "pointercancel"]) area.addEventListener(end, release, true);
+    hearGestures(area, (gesture) => {
+      if (!this.view) return;
+      Object.assign(this, { view: viewAfter(this.view, gesture), wish: null });
+      this.onUserMove();
+      this.apply();
+    });
     for (const range of [plot.x_range, plot.y_range]) range.change.connect(() => this.moved());
     for (const side of ["inner_width", "inner_height"]) {
       plot.properties[side].change.connect(() => queueMicrotask(() => this.apply()));

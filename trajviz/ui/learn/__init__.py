@@ -1,1 +1,1 @@
-"""The guided tour."""
+"""The Learn tab."""

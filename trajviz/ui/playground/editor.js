@@ -1,11 +1,11 @@
 // The playground: adds, drags and deletes the points of a drawn track. The server judges them.
 import { html } from "../kit/dom.js";
+import { ARROWS } from "../kit/gestures.js";
 import { EditHistory } from "./history.js";
 import { Regions } from "./regions.js";
 import { boxOf, middleOf } from "../kit/plane.js";
 
 const LINE_PIXELS = 6; // How near a click must come to the track, to put a point into it.
-const NUDGES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const HOW = "Click to add a point. Drag one, or press Shift and an arrow, to move it.";
 
 export class Editor {
@@ -57,13 +57,13 @@ export class Editor {
     this.stage.camera.park([room[0] - zeta, room[1] - zeta, room[2] + zeta, room[3] + zeta], zeta / 70);
   }
 
-  // The regions are those of the point being moved, or else of the one to come.
-  shown({ point, step }) {
+  // The regions are those of the point being moved or that breaks, or else of the one to come.
+  shown({ point, step, verdict }) {
     if (!this.on) return;
     if (this.held || this.reel.seeking || this.isAwaited) this.movedAt = step;
     if (step !== this.movedAt) this.moving = null;
     this.isAwaited &&= this.reel.busy;
-    this.regions.follow(this.moving || point + 1);
+    this.regions.follow(this.moving || (["break", "release"].includes(verdict) ? point : point + 1));
     const isFull = this.points.length >= this.reel.track.mostPoints;
     const shading = this.regions.point ? ` Shaded: the verdict on P${this.regions.point} at each place.` : "";
     this.how.textContent = isFull ? `A drawn track holds up to ${this.points.length} points.` : HOW + shading;
@@ -162,10 +162,10 @@ export class Editor {
     if (ctrlKey || metaKey) {
       if (!/^[yz]$/i.test(key)) return false;
       this.restore(shiftKey || key === "y" ? this.history.redo() : this.history.undo());
-    } else if (shiftKey && NUDGES[key]) {
+    } else if (shiftKey && ARROWS[key]) {
       const stride = 6 * this.stage.viewport.view.scale;
       this.stage.camera.release();
-      this.move(point, this.points[point].map((value, axis) => value + NUDGES[key][axis] * stride), `nudge ${point}`);
+      this.move(point, this.points[point].map((value, axis) => value + ARROWS[key][axis] * stride), `nudge ${point}`);
     } else if (key === "Delete" || key === "Backspace") this.remove(point);
     else if (key === "Insert") this.extend();
     else return false;

@@ -4,7 +4,6 @@ import base64
 import zlib
 from collections.abc import Callable
 
-from trajviz.explain.summary import summarise
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json, as_text
 
@@ -15,7 +14,7 @@ MOST_BYTES = 40_000_000  # Heavy frames end a stretch sooner.
 
 def saved_frames(reel: Reel, step: int, progress: Callable[[float], None]) -> Json:
     """The `opening` answer, the `pages` by number, and the `first` and `last` steps they hold."""
-    run = {**reel.run(), "summary": summarise(reel.story.result), "asks": False}
+    run = {**reel.run(), "asks": False}
     size = run["pageSize"]
     numbers = _nearest_pages(step // size, len(reel), size)
     pages: dict[int, list[str]] = {}

@@ -1,5 +1,6 @@
 // The step view in a saved file: a header, and the player with the file's own frames.
 import { html } from "../kit/dom.js";
+import { themeSwitch } from "../kit/theme.js";
 import { Player } from "../step/player.js";
 import { SavedFrames } from "./frames.js";
 
@@ -46,6 +47,7 @@ function savedHeader({ title, settings, credit }, player) {
     html("p", { class: "settings" }, settings.join(" · ")),
     html("p", { class: "credit hint" }, credit && `Data: ${credit}`),
     predict,
+    themeSwitch(),
   );
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 from trajviz.engine.forms import Shown, choice, exact
 from trajviz.engine.options import Option
 from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.learn.book import CHAPTERS
 from trajviz.samples import SAMPLES
 from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
 from trajviz.ui.state import CONTROLLED, TABS, ZETA_LIMITS, Dataset, State
@@ -36,6 +37,8 @@ def query_of(state: State) -> dict[str, str]:
         **{key: text for key, text in options.items() if text},
         "tab": state.tab,
     }
+    if state.tab == "learn":
+        query["chapter"] = str(state.chapter)
     if state.predict:
         query["predict"] = "1"
     if dataset.origin == "drawing":
@@ -59,6 +62,7 @@ def apply_query(state: State, query: Mapping[str, str]) -> None:
         **{option.link: partial(_set, state, option) for option in CONTROLLED.values()},
         "step": lambda text: update(step=_number(text, 0, 1e9, int)),
         "predict": lambda text: update(predict=choice(text, ["0", "1"]) == "1"),
+        "chapter": lambda text: update(chapter=_number(text, 1, CHAPTERS, int), tab="learn"),
         "tab": lambda text: update(tab=choice(text.lower().removesuffix(" through"), TABS)),
     }
     if query.get("data") == "uploaded":

@@ -1,15 +1,15 @@
-// The right of the header: the tour, Predict, the playground, and sharing.
+// The right of the header: Predict, the playground, sharing, and the theme.
 import { html } from "../kit/dom.js";
 import { menuOf } from "../kit/menu.js";
+import { themeSwitch } from "../kit/theme.js";
 
 const CARRIES = "It opens this very step, with these settings.";
 const SIDEBAR_ONLY = "It opens this tab with the sidebar's settings. Choices made in the tab itself are not in it.";
+const CHAPTER = "It opens this chapter, with its figure as it began.";
 const CANNOT_CARRY = "A link cannot carry your uploaded data, only these settings. The HTML file below does carry it.";
 
 // `act` sends an action to the server, and `link` gives the page's address.
 export function headerTools(model, act, link) {
-  const tour = html("button", { class: "button offer", title: "Eight short stops, one idea each", onclick: () => act("tour") }, "Take the tour");
-
   const togglePredict = () => {
     if (!model.predict) model.tab = "step";
     model.predict = !model.predict;
@@ -45,8 +45,8 @@ export function headerTools(model, act, link) {
   );
   share[1].addEventListener("beforetoggle", () => {
     [box.value, copy.textContent] = [link(), "Copy link"];
-    note.textContent = model.query.data ? CANNOT_CARRY : model.tab === "step" ? CARRIES : SIDEBAR_ONLY;
+    note.textContent = model.query.data ? CANNOT_CARRY : ({ step: CARRIES, learn: CHAPTER }[model.tab] ?? SIDEBAR_ONLY);
     note.classList.toggle("wrong", Boolean(model.query.data));
   });
-  return html("div", { class: "tools" }, tour, predict, playground, share);
+  return html("div", { class: "tools" }, predict, playground, share, themeSwitch());
 }

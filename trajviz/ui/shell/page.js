@@ -2,23 +2,11 @@
 import { Address, addressWith } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
+import { Drawer } from "./drawer.js";
 import { headerTools } from "./header_tools.js";
+import { tabsOf } from "./tabs.js";
 
 export function render({ model }) {
-  const keys = Object.keys(model.titles);
-  const panes = model.get_child("panes").map((child, i) =>
-    html("section", { role: "tabpanel", "aria-labelledby": `tab-${keys[i]}` }, child),
-  );
-  const tabs = keys.map((key) =>
-    html("button", { role: "tab", id: `tab-${key}`, onclick: () => (model.tab = key) }, model.titles[key]),
-  );
-  function showTab() {
-    keys.forEach((key, i) => {
-      tabs[i].setAttribute("aria-selected", key === model.tab);
-      panes[i].classList.toggle("away", key !== model.tab);
-    });
-  }
-
   const problem = html("span");
   const dismiss = html("button", { onclick: () => (model.problem = "") }, "Dismiss");
   const notice = html("div", { class: "tv-problem", role: "alert" }, problem, dismiss);
@@ -45,19 +33,30 @@ export function render({ model }) {
   const act = (action) => tell(model, { do: action, ...place });
   const link = () => addressWith({ ...address.pending, step: place.step });
 
+  // Back changes the tab alone. The settings stay as they are, and so must the address's.
+  function restoreAddress() {
+    const older = [...new URLSearchParams(location.search).keys()].filter((key) => !key.startsWith("bokeh-"));
+    address.set({ ...Object.fromEntries(older.map((key) => [key, null])), ...written, tab: model.tab, step: place.step });
+  }
+  const isPlain = ![...asked.keys()].some((key) => key === "step" || key in model.query);
+  const [tabs, panes] = tabsOf(model, isPlain, restoreAddress);
+  const drawer = new Drawer(model.get_child("sidebar"));
+  document.documentElement.lang ||= "en";
+  // Panel's bare page has none, and a phone would lay it out 980 pixels wide.
+  document.head.append(html("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }));
+
   model.on("query", () => showAddress());
   model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   showAddress({ isFirst: true });
-  model.on("tab", showTab);
+  model.on("tab", () => drawer.open(false));
   model.on("problem", showProblem);
-  showTab();
   showProblem();
   return html(
     "div",
     { class: "page" },
-    html("h1", {}, "trajviz", html("small", {}, "fewer points, same track")),
-    html("header", {}, html("nav", { role: "tablist" }, tabs), headerTools(model, act, link)),
-    html("aside", { "aria-label": "Data and options" }, model.get_child("sidebar")),
-    html("main", {}, notice, model.get_child("tour"), html("div", { class: "panes" }, panes), activity),
+    html("header", {}, html("div", { class: "name" }, drawer.button, html("h1", {}, "trajviz", html("small", {}, "fewer points, same track"))), tabs, headerTools(model, act, link)),
+    drawer.el,
+    drawer.shade,
+    html("main", {}, notice, html("div", { class: "panes" }, panes), activity),
   );
 }

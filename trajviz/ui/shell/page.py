@@ -1,6 +1,5 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
-from functools import partial
 from itertools import count
 
 import panel as pn
@@ -16,15 +15,16 @@ from trajviz.ui.export.view import ExportView
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.learn.tour import Tour
+from trajviz.ui.learn.view import LearnView
 from trajviz.ui.playground.drawing import copy_of, drawing_of
 from trajviz.ui.saved.job import SaveJob
-from trajviz.ui.shell.address import apply_query, query_of
+from trajviz.ui.shell.address import query_of
 from trajviz.ui.shell.sidebar import Sidebar
 from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step.view import StepView
 
 _VIEWS: dict[str, type[TabView]] = {
+    "learn": LearnView,
     "step": StepView,
     "compare": CompareView,
     "export": ExportView,
@@ -36,7 +36,6 @@ class Shell(Component):
     """Lays out the header, the tabs, the sidebar and the notice of a problem."""
 
     sidebar = Child()
-    tour = Child()
     panes = Children()
     titles = param.Dict(TABS)
     tab = param.String()
@@ -60,13 +59,9 @@ class Page(Viewer):
         self._saving: SaveJob | None = None
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
         self._open_tab()
-        self._tour = Tour(
-            self.state, partial(apply_query, self.state), sizing_mode="stretch_width", margin=0
-        )
         self._shell = Shell(
             self._answer,
             sidebar=Sidebar(self.state).__panel__(),
-            tour=self._tour,
             panes=list(self._panes.values()),
             query=query_of(self.state),
             sizing_mode="stretch_both",
@@ -75,7 +70,8 @@ class Page(Viewer):
         for name in ("tab", "predict", "activity", "problem"):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
-        self.state.param.watch(self._show_address, [*RUN_PARAMETERS, "algorithm", "predict", "tab"])
+        in_address = [*RUN_PARAMETERS, "algorithm", "predict", "tab", "chapter"]
+        self.state.param.watch(self._show_address, in_address)
 
     def __panel__(self) -> Shell:
         return self._shell
@@ -95,8 +91,6 @@ class Page(Viewer):
         """The header's buttons. Each says where the step view is, since only the browser knows."""
         state, step = self.state, request.get("step")
         match request["do"]:
-            case "tour":
-                self._tour.start(step)
             case "draw":
                 blank = drawing_of([(0, 0)], state.zeta, f"Drawing {next(self._drawings)}")
                 state.param.update(dataset=blank, track_index=0, step=0, tab="step")

@@ -1,8 +1,10 @@
 // Finds each label a free spot near what it names. Everything here is in pixels, with y upwards.
+import { PHONE } from "../kit/dom.js";
 import { clipEdge, grown, inside, overlap } from "../kit/plane.js";
 
 const TURNS = [0, 0.5, -0.5, 1, -1, 1.6, -1.6, 2.3, -2.3, Math.PI];
 const GAPS = [11, 26];
+const PHONE_TEXT = 14; // The least size there, as in kit/base.css.
 const ruler = document.createElement("canvas").getContext("2d");
 
 function halfSize(text, { size, bold }) {
@@ -17,6 +19,7 @@ export function placeLabels(labels, map, avoid) {
   return labels.flatMap((label) => {
     if (!inside(label.at, map)) label = atTheEdge(label, map);
     if (!label) return [];
+    if (PHONE.matches) label = { ...label, style: { ...label.style, size: Math.max(label.style.size, PHONE_TEXT) } };
     let best = null;
     for (const spot of spotsFor(label)) {
       if (best && spot.cost >= best.cost) continue;
@@ -29,7 +32,7 @@ export function placeLabels(labels, map, avoid) {
     }
     if (!best || (label.bearing === null && best.cost > 0)) return [];
     taken.push(grown(best.box, 1));
-    return [{ ...label, offset: best.offset }];
+    return [{ ...label, offset: best.offset, box: best.box }];
   });
 }
 

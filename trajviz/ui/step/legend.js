@@ -1,7 +1,8 @@
 // The key to the map. Each entry switches its layer on and off, and explains itself.
 import { html, svg } from "../kit/dom.js";
 
-const MARKERS = { square: "M7 2h8v8H7z", diamond: "M11 -1l5 7-5 7-5-7z", triangle: "M11 1l5 9H6z" };
+const MARKERS = { square: "M7 2h8v8H7z", diamond: "M11 -1l5 7-5 7-5-7z", triangle: "M16 6l-9 5V1z", x: "M7 2l8 8m0-8l-8 8" };
+MARKERS.diamond_cross = MARKERS.diamond;
 
 function swatch({ kind, marker, colour, fill, edge, alpha, width, dash, head }) {
   const parts = [];
@@ -16,7 +17,8 @@ function swatch({ kind, marker, colour, fill, edge, alpha, width, dash, head }) 
     const d = MARKERS[marker] ?? "M7 6a4 4 0 0 0 8 0a4 4 0 0 0-8 0";
     parts.push(svg("path", { d, fill, stroke: edge === "#fff" ? fill : edge, "stroke-width": 1.3 }));
   }
-  return svg("svg", { width: 22, height: 12, "aria-hidden": "true", overflow: "visible" }, parts);
+  const box = kind === "mark" ? { width: 12, viewBox: "5 0 12 12" } : { width: 16, viewBox: "0 0 22 12", preserveAspectRatio: "none" };
+  return svg("svg", { ...box, class: "inverts", height: 12, "aria-hidden": "true", overflow: "visible" }, parts);
 }
 
 export class Legend {
@@ -30,7 +32,7 @@ export class Legend {
     if (`${layers}` === this.shown) return;
     this.shown = `${layers}`;
     const entries = layers.map((layer) => {
-      const [name, role, hint] = legend[layer];
+      const [name, roles, hint] = legend[layer];
       const onchange = () => {
         if (!this.hidden.delete(layer)) this.hidden.add(layer);
         this.onChange();
@@ -38,7 +40,7 @@ export class Legend {
       const state = { checked: !this.hidden.has(layer), "aria-label": name, "aria-description": hint };
       const box = html("input", { type: "checkbox", onchange, ...state });
       const tip = html("span", { class: "tip", "aria-hidden": "true" }, hint, html("i", {}, " Click to show or hide."));
-      return html("label", {}, box, swatch(shapes[role]), name, tip);
+      return html("label", {}, box, roles.split(" ").map((role) => swatch(shapes[role])), name, tip);
     });
     this.el.replaceChildren(...entries);
   }

@@ -84,7 +84,8 @@ export class Player {
   hearKey(event) {
     const target = event.composedPath()[0];
     const typing = target.matches?.("input:not([type=checkbox]), select, textarea") || target.isContentEditable;
-    if (typing || event.altKey || event.defaultPrevented) return;
+    const isRemote = event.key?.startsWith("Page"); // A presenter cannot see where the focus is.
+    if ((typing && !isRemote) || event.altKey || event.defaultPrevented) return;
     const plain = event.ctrlKey || event.metaKey ? [] : [this.quiz, this.transport];
     if ([...this.extras, ...plain].some((ear) => ear.hearKey?.(event))) event.preventDefault();
   }

@@ -1,5 +1,5 @@
 // Predict: asks for a step's verdict before showing it, and keeps the score.
-import { html } from "../kit/dom.js";
+import { html, unbroken } from "../kit/dom.js";
 
 export class Quiz {
   // `onAnswer` is called when the frame may be shown.
@@ -8,7 +8,10 @@ export class Quiz {
     this.choices = html("div", { class: "choices", role: "group", "aria-label": "Your prediction" });
     this.outcome = html("p", { class: "outcome", role: "status" });
     this.score = html("p", { class: "score" });
-    this.el = html("div", { class: "quiz" }, this.choices, this.outcome, this.score);
+    this.rule = html("tbody");
+    const heading = html("tr", {}, html("th", { colspan: 2 }, "The first that applies"), html("th", {}, "Here"));
+    this.table = html("table", { class: "rule", "aria-label": "The rule" }, html("thead", {}, heading), this.rule);
+    this.el = html("div", { class: "quiz" }, this.table, this.choices, this.outcome, this.score);
     this.switchOn(false);
   }
 
@@ -31,6 +34,10 @@ export class Quiz {
     const choice = (answer, i) =>
       html("button", { class: "button", "aria-keyshortcuts": i + 1, onclick: () => this.answer(answer) }, html("kbd", { "aria-hidden": "true" }, i + 1), answer);
     this.choices.replaceChildren(...(this.question?.answers.map(choice) ?? []));
+    const clause = ([answer, condition, figure]) =>
+      html("tr", {}, html("th", { scope: "row" }, answer), html("td", {}, condition ? `if ${unbroken(condition)}` : "otherwise"), html("td", {}, figure));
+    this.rule.replaceChildren(...(this.question?.rule.map(clause) ?? []));
+    this.table.hidden = !this.question;
     if (hadFocus) this.el.closest(".theatre").focus({ preventScroll: true });
 
     const right = frame.question?.right;

@@ -22,7 +22,7 @@ export class Scene {
     const isShown = ({ style }) => !isOff(style.layer) && (zetaPixels >= 5 || !FINE_LAYERS.has(style.layer));
     const order = Object.keys(run.shapes);
     const shapes = [...backdrop(frame, track, run, box, scale, zetaPixels), ...frame.shapes]
-      .map((shape) => ({ ...shape, style: run.shapes[shape.role], rank: order.indexOf(shape.role) }))
+      .map((shape) => ({ ...shape, style: { ...run.shapes[shape.role], ...shape.restyle }, rank: order.indexOf(shape.role) }))
       .filter(isShown)
       .sort((a, b) => a.rank - b.rank);
 
@@ -30,7 +30,8 @@ export class Scene {
     for (const shape of shapes) addShape(rows, shape, box, scale);
 
     const pixel = (point) => point && [(point[0] - map[0]) / scale, (point[1] - map[1]) / scale];
-    const labels = frame.labels
+    const start = { role: "anchor", text: "start", at: track.line.at(0), bearing: -2.4 };
+    const labels = [...frame.labels, start]
       .map((label) => ({ ...label, style: run.labels[label.role], place: label.at }))
       .filter(isShown)
       .map((label) => ({ ...label, at: pixel(label.at), seenFrom: pixel(label.seenFrom) }));
@@ -48,12 +49,12 @@ export class Scene {
   }
 }
 
-function addShape(rows, { role, points, curved, style, shrink = 1 }, box, scale) {
+function addShape(rows, { role, points, curved, style, shrink = 1, angle = 0 }, box, scale) {
   const columns = (path) => ({ xs: path.map((point) => point[0]), ys: path.map((point) => point[1]) });
   if (style.kind === "mark") {
     const [x, y] = points[0];
     const edge = shrink < 0.8 && style.edge === "#fff" ? style.fill : style.edge;
-    if (inside(points[0], box)) rows.marks.push({ ...style, role, x, y, edge, size: style.size * shrink, angle: 0 });
+    if (inside(points[0], box)) rows.marks.push({ ...style, role, x, y, edge, size: style.size * shrink, angle });
     return;
   }
   const path = curved ? flattenArcs(points, scale) : points;
@@ -67,10 +68,10 @@ function addShape(rows, { role, points, curved, style, shrink = 1 }, box, scale)
   }
   if (style.head && path.length > 1 && inside(path.at(-1), box)) {
     const [[x0, y0], [x, y]] = path.slice(-2);
-    const angle = Math.atan2(y - y0, x - x0);
+    const way = Math.atan2(y - y0, x - x0);
     const back = 0.5 * style.head * scale; // So that the triangle's tip, not its middle, is at the end.
     const head = { marker: "triangle", size: style.head, fill: style.colour, edge: style.colour };
-    rows.marks.push({ ...head, role: `${role}-head`, x: x - back * Math.cos(angle), y: y - back * Math.sin(angle), angle: angle - Math.PI / 2 });
+    rows.marks.push({ ...head, role: `${role}-head`, x: x - back * Math.cos(way), y: y - back * Math.sin(way), angle: way - Math.PI / 2 });
   }
 }
 

@@ -6,7 +6,6 @@ from typing import Any
 from trajviz.engine.windows import trace_briskly
 from trajviz.errors import Refused
 from trajviz.explain.operb.regions import has_regions, regions
-from trajviz.explain.summary import summarise
 from trajviz.model.result import Recording
 from trajviz.model.track import Track
 from trajviz.plots.reel import Reel
@@ -68,7 +67,7 @@ class Showing:
         if not edited:
             same = before and before._track is track
             self._opening = before._opening if before and same else reel.story.opening_step()
-        self._run = {**reel.run(), "summary": summarise(trace.result)}
+        self._run = reel.run()
         if editable and not asks:  # Both would give the answers away.
             self._run["layers"] += ["planned", *["regions"] * has_regions(trace.result)]
 

@@ -1,7 +1,9 @@
 // The step view's map, with its camera, overview, scale bar and legend.
 import { Camera } from "./camera.js";
 import { html } from "../kit/dom.js";
+import { MAP_AREA } from "../kit/gestures.js";
 import { Legend } from "./legend.js";
+import { Motion } from "./motion.js";
 import { Overview } from "./overview.js";
 import { grown } from "../kit/plane.js";
 import { Scene } from "./scene.js";
@@ -9,11 +11,12 @@ import { ScaleBar, Viewport } from "../kit/viewport.js";
 
 const REACH_PIXELS = 14; // How near a click must come to a point.
 
-// The frame's own shading would muddy the regions, so it gives way to them.
-function laidOver(frame, { shapes, labels }) {
-  const clear = frame.shapes.filter(({ role }) => !["zone", "corridor", "absorb-band", "threshold"].includes(role));
-  const rest = frame.labels.filter(({ role }) => role !== "threshold");
-  return { ...frame, shapes: [...shapes, ...clear], labels: [...labels, ...rest] };
+// The frame's own shading would muddy the regions. The bands that its words cite keep their outlines.
+function laidOver(frame, { shapes, labels, point }) {
+  const isOff = ({ role }) => role === "zone" || (role === "threshold" && point !== frame.point);
+  const outlined = (shape) => (["corridor", "absorb-band"].includes(shape.role) ? { ...shape, restyle: { alpha: 0, edge: 1 } } : shape);
+  const [own, named] = [frame.shapes, frame.labels].map((all) => all.filter((one) => !isOff(one)));
+  return { ...frame, shapes: [...shapes, ...own.map(outlined)], labels: [...labels, ...named] };
 }
 
 export class Stage {
@@ -22,7 +25,7 @@ export class Stage {
     Object.assign(this, { plot, reel, frame: null });
     // The playground draws under the frame, and hears of clicks beside the points and of new views.
     Object.assign(this, { underlay: null, onBlank() {}, onView() {} });
-    this.surface = html("div", { class: "surface" }, element);
+    this.surface = html("div", { class: "surface inverts", ...MAP_AREA }, element);
     this.scene = new Scene(plot);
     this.viewport = new Viewport(plot, this.surface, {
       onChange: () => this.viewChanged(),
@@ -32,8 +35,9 @@ export class Stage {
     this.legend = new Legend(() => this.draw());
     this.overview = new Overview();
     this.scaleBar = new ScaleBar();
+    this.motion = new Motion(this.viewport);
     this.overlays = [this.camera.el, this.overview.el, this.scaleBar.el];
-    this.el = html("div", { class: "stage" }, this.surface, this.overlays);
+    this.el = html("div", { class: "stage" }, this.surface, this.motion.el, this.overlays);
 
     let pressed = null;
     this.surface.addEventListener("pointerdown", (event) => (pressed = event), true);
@@ -51,8 +55,10 @@ export class Stage {
 
   // The camera may "glide" or "cut" to the frame, or "hold" the view that it has.
   show(frame, motion) {
+    const isNew = frame !== this.frame;
     this.frame = frame;
     if (!frame || !this.viewport.size) return;
+    if (isNew) this.motion.play(motion === "glide" ? frame : null, this.reel.run.shapes, this.legend.hidden);
     this.size = `${this.viewport.size}`;
     if (motion !== "hold" || !this.camera.target || this.camera.parking) {
       this.camera.aim(frame, this.reel.track, this.reel.run, motion === "glide");

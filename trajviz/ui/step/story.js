@@ -8,13 +8,15 @@ export class Story {
   constructor(quiz) {
     this.hints = new Hints();
     this.heading = html("h2");
-    this.sentence = html("p", { class: "tv-narration", "aria-live": "polite" });
+    this.sentence = html("p", { class: "tv-narration", "aria-live": "polite", "aria-atomic": "true" });
     this.checks = html("tbody");
     this.code = html("ol", { class: "code", "aria-label": "Pseudocode" });
     this.summary = html("p", { class: "summary" });
     const table = html("table", { class: "checks", "aria-label": "Checks" }, this.checks);
     const telling = html("div", { class: "telling" }, this.heading, this.sentence, table, quiz);
-    this.el = html("div", { class: "story" }, telling, html("div", { class: "reference" }, this.code, html("div", {}, this.summary, this.hints.el)));
+    const key = html("p", { class: "code-key" }, html("span", { class: "taken" }, "taken"), html("span", { class: "only" }, "only tested"));
+    const reference = html("div", { class: "reference" }, html("div", {}, this.code, html("div", { class: "under" }, key, this.hints.el)), this.summary);
+    this.el = html("div", { class: "story", tabindex: 0, role: "group", "aria-label": "Explanation" }, telling, reference);
   }
 
   setRun({ code, summary, terms }) {
@@ -24,9 +26,10 @@ export class Story {
     this.summary.textContent = summary;
   }
 
-  update({ verdict, title, sentence, checks, lines }) {
+  update({ verdict, title, sentence, checks, lines, tested }) {
     this.heading.textContent = title;
     this.heading.className = `is-${verdict}`;
+    this.el.classList.toggle("asking", verdict === "question");
     // A number and its unit stay on one line.
     const words = sentence.split(/(\d[\d,.]* k?m\b)/);
     this.sentence.replaceChildren(...words.flatMap((text, i) => (i % 2 ? html("b", {}, text) : this.hints.explain(text))));
@@ -39,6 +42,10 @@ export class Story {
         html("td", {}, OUTCOMES[outcome] + answer),
       );
     this.checks.replaceChildren(...checks.map(row));
-    for (const line of this.code.children) line.classList.toggle("lit", lines.includes(line.dataset.key));
+    for (const line of this.code.children) {
+      const { key } = line.dataset;
+      line.className = lines.includes(key) ? "lit" : tested.includes(key) ? "tested" : "";
+      line.ariaDescription = { lit: "taken", tested: "tested, but not taken" }[line.className] ?? null;
+    }
   }
 }

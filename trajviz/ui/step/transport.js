@@ -71,11 +71,11 @@ export class Transport {
     this.play.setAttribute("aria-label", name);
   }
 
-  // ←, → and space. Returns whether the key was one of them.
+  // ← and →, PageUp and PageDown as a presenter's remote sends them, and space. Returns whether the key was one of them.
   hearKey(event) {
     const pressable = event.composedPath()[0].matches?.("button:not([role=tab]), input, summary, a");
-    if (event.key === "ArrowLeft") this.player.go(this.player.step - 1);
-    else if (event.key === "ArrowRight") this.player.next();
+    if (["ArrowLeft", "PageUp"].includes(event.key)) this.player.go(this.player.step - 1);
+    else if (["ArrowRight", "PageDown"].includes(event.key)) this.player.next();
     else if (event.key === " " && !pressable) this.player.toggle();
     else return false;
     return true;

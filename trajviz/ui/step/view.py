@@ -64,7 +64,7 @@ class StepView(TabView):
             active=self.param.active,
             owns_page=self.param.fills_page,
             sizing_mode="stretch_both",
-            min_height=480 if self.fills_page else 560,
+            min_height=None if self.fills_page else 560,
             margin=0,
         )
         self._take(first)  # This may change the state, and so needs the player.

@@ -30,6 +30,7 @@ export function render({ model }) {
     if (!files.length) return;
     [content, sent] = [new Blob(files), 0];
     dialog.close();
+    el.dispatchEvent(new Event("tv-upload", { bubbles: true, composed: true }));
     tell(model, { upload: ++number, files: files.map(({ name, size }) => [name, size]) });
     picker.value = ""; // Or choosing the same file again would be no change.
     show();

@@ -1,0 +1,30 @@
+"""A table set beside the paper's finding."""
+
+import pandas as pd
+
+from trajviz.ui.experiments.catalogue import EXPERIMENTS
+from trajviz.ui.experiments.findings import CLAIMS, beside_the_paper
+
+
+def timings(**seconds):
+    rows = [(zeta, name, time * zeta) for zeta in (1, 2) for name, time in seconds.items()]
+    return pd.DataFrame(rows, columns=["zeta", "algorithm", "seconds"])
+
+
+def test_a_disagreement_is_explained_and_says_what_operb_is_good_for():
+    found = beside_the_paper("time_by_zeta", timings(operb=2, dp=1, fbqs=9))
+    assert (
+        found["here"]
+        == "Here, on average: DP takes 0.5 times OPERB's time, and FBQS takes 4.5 times."
+    )
+    assert "in constant memory" in found["why"]
+
+
+def test_agreement_needs_no_reason_and_a_missing_algorithm_no_figure():
+    found = beside_the_paper("time_by_zeta", timings(operb=1, dp=15))
+    assert found == {"here": "Here, on average: DP takes 15 times OPERB's time.", "why": ""}
+    assert beside_the_paper("time_by_zeta", timings(dp=15)) == {"here": "", "why": ""}
+
+
+def test_every_claim_belongs_to_an_experiment():
+    assert set(CLAIMS) <= {experiment.key for experiment in EXPERIMENTS}

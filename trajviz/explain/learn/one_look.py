@@ -1,0 +1,178 @@
+"""Chapters 3 to 5: from a line that never turns to OPERB's, by way of two failures."""
+
+import cmath
+import math
+
+import numpy as np
+
+from trajviz.explain.learn import wrong_ways
+from trajviz.explain.learn.chapter import Chapter, Choice, Example, Sketch, Values
+from trajviz.explain.learn.drawing import (
+    MOST_CROSSES,
+    borrow,
+    deviations,
+    draw_output,
+    draw_rings,
+    draw_track,
+    draw_turns,
+    frames_of,
+    length,
+    output_of,
+    run,
+    segments,
+)
+from trajviz.explain.learn.wrong_ways import Share, draw_fit, fit, output_from
+from trajviz.explain.wording import degrees
+from trajviz.plural import count
+
+_ROAD = [complex(20 * i, y) for i, y in enumerate([0, 0, 3, -3, 2, -4, 3, -2, 4, -3, 2, -3, 0])]
+
+
+def _draw_fixed_aim(points: list[complex], _: Values) -> Sketch:
+    stretches = fit(points, wrong_ways.never)
+    output, sketch = output_from(points, stretches), Sketch(title="L never turns")
+    draw_fit(sketch, points, stretches)
+    draw_track(sketch, points)
+    draw_output(sketch, points, output)
+    sketch.label("point", "first point", points[1])
+    aim = abs(cmath.phase(stretches[0].ways[0] * (points[-1] - points[0]).conjugate()))
+    sketch.numbers = {"aim": degrees(aim), "segments": segments(output)}
+    sketch.sentence = "Every point is in the corridor, so one segment will do."
+    if len(stretches) > 1:
+        sketch.sentence = (
+            f"The segment breaks after {count(stretches[0].last, 'point')}, and the road takes "
+            f"{segments(output)}."
+        )
+        sketch.feats = ["early"] * (points[1] != _ROAD[1])
+    return sketch
+
+
+def one_look() -> Chapter:
+    """A line aimed once."""
+    return Chapter(
+        "One look at each point",
+        (
+            "To work live, an algorithm must judge each point as it arrives, and then forget it. "
+            "What it remembers has to fit in a few numbers, such as one line.",
+            "So aim a line, *L*, from the start at the first point, and never turn it. Lay a "
+            "*corridor* along it, half of ζ to each side (chapter 6 says why half). Points inside "
+            "are passed over. The first one outside *breaks* the segment: it ends at the point "
+            "before, and a new segment starts there.",
+            "The trouble is that L rests on a single fix, and GPS is noisy. A small error near "
+            "the start is a large one far away. Right now L is {aim} off this straight road, "
+            "which takes {segments}.",
+        ),
+        "Drag the first point a little to one side, as GPS noise would.",
+        ("early",),
+        "The road is as straight as ever, yet the segment broke. L has to learn from later points.",
+        (),
+        (Example(_ROAD, range(1, len(_ROAD)), (-15 - 70j, 265 + 70j)),),
+        _draw_fixed_aim,
+    )
+
+
+def _side_by_side(points: list[complex], share: Share, title: str, is_operb: bool) -> Sketch:
+    """One of a wrong way and OPERB, with the numbers of both."""
+    stretches, trace = fit(points, share), run(points, "raw-operb")
+    outputs = output_from(points, stretches), output_of(trace)
+    wrong, right = (length(deviations(points, output).max()) for output in outputs)
+    sketch = Sketch(title="OPERB" if is_operb else title, numbers={"wrong": wrong, "right": right})
+    if is_operb:
+        moves = draw_turns(sketch, trace)
+    else:
+        moves = sum(len(stretch.ways) for stretch in stretches)
+        draw_fit(sketch, points, stretches)
+    draw_track(sketch, points)
+    lost = draw_output(sketch, points, outputs[is_operb])
+    fate = "every point is within ζ"
+    if lost:
+        marked = "✕" if lost < MOST_CROSSES else "some marked ✕"
+        fate = f"{count(lost, 'point')} ({marked}) ended up further than ζ from the output"
+    checks = "Every check passed, yet " if lost and len(stretches) == 1 else ""
+    ending = f"{checks}{fate}" if checks else f"{segments(outputs[is_operb])}, and {fate}"
+    sketch.sentence = (
+        f"{ending}. The thin lines show where L has been: it moved {count(moves, 'time')}."
+    )
+    sketch.feats = ["operb"] * is_operb
+    return sketch
+
+
+CURVE = [cmath.rect(150, math.pi / 2 + 0.7 - 0.1 * i) - 115j for i in range(15)]
+
+
+def turning() -> Chapter:
+    """Why L turns only part of the way."""
+    return Chapter(
+        "So turn towards each point?",
+        (
+            "The obvious cure is to swing L round to each new point. On a gentle curve, each "
+            "point is then close to L as it arrives, so every check passes.",
+            "But each turn also swings L away from the points behind. They were checked against "
+            "an L that is gone, and nobody looks at them again. Turning all the way, the worst "
+            "of these ends up {wrong} from the output, against a promise of 20 m.",
+            "OPERB turns L only *1/j* of the way, where j is how far out the point is, counted in "
+            "steps of ζ/2. A point 30 m out gets a third of its turn, and one 100 m out a tenth. "
+            "L learns fast at first and then settles, so it stays near the points it has passed. "
+            "When the road bends away, the segment breaks, as it should. The worst point is then "
+            "{right} out.",
+        ),
+        "Find the crossed points. Then switch to OPERB's turn.",
+        ("operb",),
+        "More segments, but no point is left behind.",
+        (Choice("turn", "L turns", ("All the way", "1/j of the way (OPERB)")),),
+        (Example(CURVE, range(len(CURVE)), (-115 - 50j, 120 + 85j)),),
+        lambda points, values: _side_by_side(
+            points, wrong_ways.all_the_way, "L turns all the way", values["turn"] == 1
+        ),
+    )
+
+
+STOP_FIXES = 200
+_JITTER = np.random.default_rng(4).normal(0, 0.8, (STOP_FIXES, 2)) @ [1, 1j]
+_DRIFT = 72 * np.exp(1j * np.linspace(0, 0.7, STOP_FIXES)) + _JITTER
+_STOP = [0j, 18, 36, 54, 72, *_DRIFT.tolist(), *(cmath.rect(r, 0.7) for r in (90, 110, 130))]
+APPROACH = [0j, 12 + 1j, 22 - 1j, 31 + 1j, 41]
+
+
+def _draw_zones(points: list[complex], values: Values) -> Sketch:
+    if values["view"] < 2:
+        is_operb = values["view"] == 1
+        sketch = _side_by_side(points, wrong_ways.at_every_fix, "A turn for every fix", is_operb)
+        sketch.label("anchor", f"a stop: {STOP_FIXES} fixes", _STOP[STOP_FIXES // 2], 1)
+        draw_rings(sketch, points[0], 9 * is_operb)
+        return sketch
+    frame = next(f for f in frames_of(run(points, "raw-operb")) if f.point == len(points) - 1)
+    sketch = Sketch(title="OPERB", feats=[frame.verdict])
+    borrow(sketch, frame, "current", "point", "fit", "threshold", "zone", "ring", "corridor")
+    draw_track(sketch, points)
+    sketch.sentence = {
+        "active": "Beyond the dashed ring is a new zone. The point is active: L grows, and turns.",
+        "inactive": "Inside the dashed ring, the point is inactive. It is checked, and L stays.",
+        "break": "There the point fails its check, and breaks the segment. Try nearer to L's tip.",
+    }[frame.verdict]
+    return sketch
+
+
+def zones() -> Chapter:
+    """Why L turns only once a ring."""
+    stop = Example(_STOP, range(5), (-25 - 30j, 135 + 100j))
+    return Chapter(
+        "Zones",
+        (
+            "Small turns are safe only if there are few of them. Suppose the rider stops, and the "
+            "GPS drifts sideways for 200 fixes. If each fix gets its small turn, they drag L right "
+            "round, and a point ends up {wrong} from the output.",
+            "So OPERB rations the turns. It lays rings round the start, each ζ/2 wide, called "
+            "*zones*; j is a zone's number. Only a point that reaches a new zone is *active*, and "
+            "may turn L. Any other is *inactive*: it is checked, but L stays put. The worst point "
+            "is then {right} out.",
+            "That makes one turn a ring at most, each smaller than the last. However many fixes "
+            "come, and however long the segment grows, all the turns add up to little.",
+        ),
+        "Look at the stop with zones. Then choose “One point”, and drag it across the dashed ring.",
+        ("operb", "active", "inactive"),
+        "To turn L, a point has to make progress.",
+        (Choice("view", "Show", ("No zones", "Zones (OPERB)", "One point")),),
+        (stop, stop, Example([*APPROACH, 37 + 7j], range(5, 6), (-20 - 40j, 85 + 40j))),
+        _draw_zones,
+    )
