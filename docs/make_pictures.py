@@ -14,11 +14,13 @@ from harness import Server, Visit, chromium
 
 PICTURES = Path(__file__).parent / "pictures"
 SCREENS = {
+    "learn": {"tab": "learn", "chapter": 4},
     "step": {},
     "compare": {"tab": "compare", "sample": "car_denver_thinned"},
     "export": {"tab": "export", "sample": "ride_ardennes"},
     "playground": {"points": "0,0,22,3,47,-2,72,4", "algorithm": "raw-operb", "step": 3},
 }
+READY = ".theatre[data-step], .tv-compare tbody tr, .changes li, .tv-learn figcaption"
 ANIMATED = {"sample": "running_example", "algorithm": "raw-operb-a", "step": 1}
 FRAMES, SECONDS_EACH = 15, 1.8
 
@@ -46,7 +48,7 @@ def main() -> None:
 
         def opened(query: Any) -> Any:
             page = Visit(browser).open(server.url, **query)
-            page.locator(".theatre[data-step], .tv-compare tbody tr, .changes li").first.wait_for()
+            page.locator(READY).first.wait_for()
             page.wait_for_timeout(3000)
             return page
 

@@ -89,8 +89,9 @@ def test_2_dp_reads_points_again_and_has_no_answer_before_the_last():
     assert not any(drawn(sketch(2, moment=moment), "vertex") for moment in range(1, 13))
 
 
-def test_2_the_last_point_moves_the_first_corner():
-    before, after = sketch(2), sketch(2, {11: 240 - 80j})
+@pytest.mark.parametrize("place", [240 - 10j, 220 - 40j, 255 - 80j])
+def test_2_the_last_point_moves_the_first_corner(place):
+    before, after = sketch(2), sketch(2, {11: place})
     assert drawn(before, "output")[0][1] != drawn(after, "output")[0][1]
     assert (before.feats, after.feats) == ([], ["changed"])
 
@@ -137,6 +138,17 @@ def test_5_a_stop_drags_l_round_unless_there_are_zones():
     assert moves[0] > 200 > 20 > moves[1]
     reaches = [abs(tip) for start, tip in drawn(right, "fan") if start == 0]
     assert min(np.diff(reaches)) >= ZETA / 2 - 1e-9
+
+
+def test_5_and_6_a_turn_is_about_one_over_j_squared_and_all_later_ones_one_over_j():
+    points = drawn(sketch(6), "track")[0]
+    steps = trajviz.trace(xy(points), ZETA, algorithm="raw-operb").to_frame()
+    moves = steps[(steps.verdict == "active") & (steps.zone > 0)]
+    turns = np.arctan2(moves.new_uy, moves.new_ux) - np.arctan2(moves.uy, moves.ux)
+    assert list(turns * moves.new_zone**2) == pytest.approx([1] * 9, abs=0.02)
+    j, n = moves.zone.iloc[0], moves.new_zone.iloc[-1]
+    assert turns.sum() < 1 / j - 1 / n
+    assert 0.8 / j < cmath.phase(points[-1]) < 1 / j
 
 
 def test_5_the_dashed_ring_parts_inactive_from_active():

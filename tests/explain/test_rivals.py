@@ -61,7 +61,7 @@ def test_dp_says_what_it_measures_to_on_a_loop_and_beyond_the_chord():
     loop = told([*CORNER, (0, 0)], "dp")[0][1]
     assert "141.4 m from the one place where the chord's ends lie" in loop.sentence
     hook = [(0, 0), (90, 30), (40, 0)]
-    assert "30 m from the line through" in told(hook, "dp", distance="line")[0][1].sentence
+    assert "30 m from the endless line through" in told(hook, "dp", distance="line")[0][1].sentence
     assert "58.3 m from the chord" in told(hook, "dp", distance="segment")[0][1].sentence
 
 

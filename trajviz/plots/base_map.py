@@ -15,7 +15,8 @@ OPENSTREETMAP = "https://tile.openstreetmap.org/{Z}/{X}/{Y}.png"
 _DEEPEST_TILES = 19  # Past this zoom the last tiles are enlarged.
 # Style sheets cannot reach the credit, but their variables can. A phone's enlarges it.
 _CREDIT_STYLE = (
-    "font-size:var(--credit);white-space:normal;width:max-content;max-width:var(--max-width)"
+    "font-size:var(--credit);white-space:normal;width:max-content;"
+    "max-width:calc(var(--max-width) - 10px)"
 )
 
 

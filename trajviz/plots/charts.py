@@ -23,6 +23,7 @@ from trajviz.plots.palette import COLOURS, look_of
 Figure: TypeAlias = Any  # Bokeh's, whose own annotations are too wide to check against.
 
 _HOLOVIEWS = threading.Lock()  # It keeps all options in one store.
+_ROUNDING = 1e-9  # On a logarithmic axis, so small a share of the largest value counts as zero.
 _TICK_TEXT = 'return tick.toLocaleString("en", {maximumSignificantDigits: 4}) + suffix'
 _BIN_TEXT = "return tick > 2 ? `${tick / 2 + 1}–${tick}` : `${tick}`"
 _ALONE = {
@@ -75,7 +76,7 @@ def _series(row: dict[str, Any]) -> tuple[str, Look]:
 
 
 def _limits(values: pd.Series, log: bool, from_zero: bool) -> tuple[float, float]:
-    values = values[values > 0] if log else values
+    values = values[values > _ROUNDING * values.max()] if log else values
     low, high = (values.min(), values.max()) if len(values) else (1.0, 1.0)
     if log:
         room = max((high / low) ** 0.04, 1.15)

@@ -140,7 +140,9 @@ def test_on_a_tablet_the_keyboard_replays_the_chosen_track_of_a_collection(visit
     expect(page.locator(".tv-compare .about")).to_contain_text("9,091 points")
 
     opener.press("Enter")
+    page.get_by_role("button", name="Data and options").press("Enter")
     page.get_by_label("Track", exact=True).select_option(index=3)
+    page.keyboard.press("Escape")
     expect(page.locator(".arrived")).to_contain_text(f"of {len(ships[3])} points")
     go_to(page, 20)
     assert_moment(page, ships[3], 20, dict.fromkeys(LABELS, 40))

@@ -113,8 +113,8 @@ def test_the_maps_stay_linked_and_true_through_a_zoom_a_pan_and_a_resize(visit, 
     panned = view_of(page)
     assert (panned - near) / scale == pytest.approx([80, 40, 80, 40], abs=1)
 
-    page.set_viewport_size({"width": 821, "height": 1101})
-    page.wait_for_function("tv.view('compare-fbqs').el.getBoundingClientRect().right < 821")
+    page.set_viewport_size({"width": 721, "height": 1101})
+    page.wait_for_function("tv.view('compare-fbqs').el.getBoundingClientRect().right < 721")
     expect(page.get_by_role("rowheader", name="True deviation: Largest")).to_be_visible()
     resized = view_of(page)
     assert resized[:2] + resized[2:] == pytest.approx(panned[:2] + panned[2:], abs=scale)

@@ -1,8 +1,10 @@
-"""A table set beside the paper's finding."""
+"""An experiment's table, charted and set beside the paper's finding."""
 
 import pandas as pd
 
-from trajviz.ui.experiments.catalogue import EXPERIMENTS
+import trajviz
+from trajviz.plots.charts import figure_of
+from trajviz.ui.experiments.catalogue import CHOICE, EXPERIMENTS
 from trajviz.ui.experiments.findings import CLAIMS, beside_the_paper
 
 
@@ -28,3 +30,11 @@ def test_agreement_needs_no_reason_and_a_missing_algorithm_no_figure():
 
 def test_every_claim_belongs_to_an_experiment():
     assert set(CLAIMS) <= {experiment.key for experiment in EXPERIMENTS}
+
+
+def test_an_error_that_is_only_rounding_does_not_stretch_a_logarithmic_axis():
+    table = trajviz.experiments.size_against_error(
+        trajviz.load_sample("crossroads"), [1, 5, 20], distance="line"
+    )
+    assert ((table.largest_error > 0) & (table.largest_error < 1e-12)).any()
+    assert figure_of(CHOICE.chart, table, 20, 20).x_range.start > 1

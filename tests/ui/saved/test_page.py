@@ -202,7 +202,7 @@ def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
 
 
 def test_a_saved_page_suits_the_dark_a_phone_and_a_remote(open_file, path):
-    trajviz.trace(CORNER, 20).to_html(path)
+    trajviz.save_steps(CORNER, path, 20, step=0)
     view = open_file(path)
     page = view.page
     assert serious_faults(page) == []

@@ -62,7 +62,7 @@ def test_the_running_example_shows_its_patch_and_ends_on_its_output(visit):
 
     view.type_into("Sharpest corner γm", 170)
     view.expect(verdict="no_patch")
-    expect(view.narration).to_contain_text("over the 10° allowed")
+    expect(view.narration).to_contain_text("a corner of 94°, sharper than γm = 170°")
     assert view.drawn("no-patch")[0][0] == pytest.approx((89.37, 2.48), abs=0.005)
 
     view.press("Last")

@@ -49,7 +49,10 @@ def _turning_back(points: list[complex], is_mended: bool) -> Sketch:
     sketch.label("anchor", "out this way →", points[1], -1j)
     sketch.label("anchor", "← and back", points[5])
     draw_output(sketch, points, outputs[is_mended])
-    sketch.sentence = f"Measured to {rule}, the worst point is {errors[is_mended]} from the output."
+    sketch.sentence = (
+        f"Each point was checked against {rule}, and passed. The worst is {errors[is_mended]} from "
+        f"the output, the black line."
+    )
     return sketch
 
 
@@ -85,6 +88,7 @@ def _lost_stop(points: list[complex], is_mended: bool) -> Sketch:
         sketch.draw("current-question", there)
         sketch.label("point-question", "the output, at the same moment", there)
         sketch.draw("fault", points[worst], there)
+        sketch.label("check-fail", f"{length(off.max())} apart", (points[worst] + there) / 2, -1j)
     sketch.sentence = (
         f"Moving steadily along its {segments(output)}, the output puts the rider up to "
         f"{length(off.max())} from where they were at the time."
@@ -105,15 +109,17 @@ def no_promise() -> Chapter:
     return Chapter(
         "What ζ does not promise",
         (
-            "*That nothing is cut off.* The paper measures to the endless line through a segment. "
-            "A trip out and back stays near that line, and can vanish: here a point is {lost} from "
-            "the output. Measuring to the segment mends it, as the figures so far have done.",
-            "*That the output stays near the track.* ζ keeps each fix near the output, not the "
-            "other way round. On a stretch of a real flight, with few fixes, a patch point lies "
-            "{far} from the track. A limit on patches mends it.",
-            "*That times survive.* ζ knows only the map. A stop on a straight road leaves no "
-            "corner, so it is dropped, and the output puts the rider {late} from where they were. "
-            "Measuring in time mends it, with OPERB's sequel, CISED. Hills vanish in the same way.",
+            "*An out-and-back can vanish.* The paper measures to the endless line through a "
+            "segment, and such a trip stays near that line. Here a point ends {lost} from the "
+            "output. Measuring to the segment itself mends it. The figures so far and Export do "
+            "that; Step through and Compare open on the paper's rule.",
+            "*The output can leave the track.* ζ keeps each fix near the output, not the other way "
+            "round. On a real flight with few fixes, a patch point with a gentle corner lies "
+            "{far} from the track. Refusing any G that is over ζ from the track mends it.",
+            "*Stops and hills can vanish.* ζ knows only the flat map. A stop on a straight road "
+            "leaves no corner, so it is dropped, and the output puts the rider {late} from where "
+            "they were. The mend is to measure to where the output is at that same moment, as "
+            "OPERB's sequel, CISED, does.",
         ),
         "Look at each of the three, and mend it.",
         ("0", "1", "2"),
@@ -158,7 +164,7 @@ def your_turn() -> Chapter:
             "needs a second look.",
             "OPERB and OPERB-A are from Xuelian Lin, Shuai Ma, Han Zhang, Tianyu Wo and Jinpeng "
             "Huai, “One-Pass Error Bounded Trajectory Simplification”, PVLDB 10(7), 2017, which "
-            "has the proof.",
+            "proves it without rounding the angles.",
         ),
         "This is OPERB-A with all five refinements. Get it down to two segments, by ζ or by "
         "dragging.",

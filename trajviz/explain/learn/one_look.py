@@ -15,8 +15,10 @@ from trajviz.explain.learn.drawing import (
     draw_rings,
     draw_track,
     draw_turns,
+    foot_on,
     frames_of,
     length,
+    measure,
     output_of,
     run,
     segments,
@@ -52,12 +54,13 @@ def one_look() -> Chapter:
     return Chapter(
         "One look at each point",
         (
-            "To work live, an algorithm must judge each point as it arrives, and then forget it. "
-            "What it remembers has to fit in a few numbers, such as one line.",
-            "So aim a line, *L*, from the start at the first point, and never turn it. Lay a "
+            "To work live in a fixed amount of memory, an algorithm should judge each point as it "
+            "arrives, and then forget it. What it remembers has to fit in a few numbers, such as "
+            "one line.",
+            "So draw a line, *L*, from the start through the next fix, and never turn it. Lay a "
             "*corridor* along it, half of ζ to each side (chapter 6 says why half). Points inside "
             "are passed over. The first one outside *breaks* the segment: it ends at the point "
-            "before, and a new segment starts there.",
+            "before, and a new segment starts there, with a new L.",
             "The trouble is that L rests on a single fix, and GPS is noisy. A small error near "
             "the start is a large one far away. Right now L is {aim} off this straight road, "
             "which takes {segments}.",
@@ -85,6 +88,10 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
     draw_track(sketch, points)
     lost = draw_output(sketch, points, outputs[is_operb])
     fate = "every point is within ζ"
+    if not lost and (errors := deviations(points, outputs[is_operb])).max() > 1:
+        worst = points[errors.argmax()]
+        text = f"worst: {length(errors.max())}"
+        measure(sketch, worst, foot_on(outputs[is_operb], worst), text, passed=True)
     if lost:
         marked = "✕" if lost < MOST_CROSSES else "some marked ✕"
         fate = f"{count(lost, 'point')} ({marked}) ended up further than ζ from the output"
@@ -110,11 +117,11 @@ def turning() -> Chapter:
             "But each turn also swings L away from the points behind. They were checked against "
             "an L that is gone, and nobody looks at them again. Turning all the way, the worst "
             "of these ends up {wrong} from the output, against a promise of 20 m.",
-            "OPERB turns L only *1/j* of the way, where j is how far out the point is, counted in "
-            "steps of ζ/2. A point 30 m out gets a third of its turn, and one 100 m out a tenth. "
-            "L learns fast at first and then settles, so it stays near the points it has passed. "
-            "When the road bends away, the segment breaks, as it should. The worst point is then "
-            "{right} out.",
+            "OPERB turns L only *1/j* of the way, where j is the point's distance from the "
+            "segment's start, counted in steps of ζ/2. A point 30 m from the start gets a third of "
+            "its turn, and one at 100 m a tenth. L learns fast at first and then settles, so it "
+            "stays near the points it has passed. When the road bends away, the segment breaks. "
+            "The worst point is then {right} from the output.",
         ),
         "Find the crossed points. Then switch to OPERB's turn.",
         ("operb",),
@@ -162,14 +169,16 @@ def zones() -> Chapter:
             "Small turns are safe only if there are few of them. Suppose the rider stops, and the "
             "GPS drifts sideways for 200 fixes. If each fix gets its small turn, they drag L right "
             "round, and a point ends up {wrong} from the output.",
-            "So OPERB rations the turns. It lays rings round the start, each ζ/2 wide, called "
-            "*zones*; j is a zone's number. Only a point that reaches a new zone is *active*, and "
-            "may turn L. Any other is *inactive*: it is checked, but L stays put. The worst point "
-            "is then {right} out.",
-            "That makes one turn a ring at most, each smaller than the last. However many fixes "
-            "come, and however long the segment grows, all the turns add up to little.",
+            "So OPERB rations the turns. It lays rings round each segment's start, ζ/2 wide, "
+            "called *zones*; j is a zone's number. Only a point that reaches a new zone is "
+            "*active*: it turns L, and L grows to that zone. Any other is *inactive*: it is "
+            "checked, but L stays put. The worst point is then {right} from the output.",
+            "Now the turns have a ceiling. Seen from the start, a point in zone j's stretch of the "
+            "corridor is at most about 1/j radians off L, and L takes 1/j of that: *1/j²*, once a "
+            "zone. And 1/4 + 1/9 + 1/16 + … never reaches 1, however long the segment grows.",
         ),
-        "Look at the stop with zones. Then choose “One point”, and drag it across the dashed ring.",
+        "Look at the stop with zones. Then choose “One point”, and try it on both sides of the "
+        "dashed ring.",
         ("operb", "active", "inactive"),
         "To turn L, a point has to make progress.",
         (Choice("view", "Show", ("No zones", "Zones (OPERB)", "One point")),),

@@ -41,6 +41,14 @@ def _worst_case() -> list[complex]:
     return points
 
 
+_VERDICTS = {
+    "active": "Active: in the corridor, and in a new zone. L grows, and turns from its paler self.",
+    "inactive": "Inactive: in no new zone, in the corridor, and within ζ of the segment so far. "
+    "That reaches ζ behind the start.",
+    "break": "A break: the point is outside the corridor, or over ζ from the segment so far.",
+}
+
+
 def _draw_check(points: list[complex], values: Values) -> Sketch:
     trace, sketch = run(points, "raw-operb"), Sketch(title="OPERB")
     if values["view"] == 1:
@@ -50,7 +58,7 @@ def _draw_check(points: list[complex], values: Values) -> Sketch:
         for name, at in (("active", 68 - 4j), ("inactive", 20 - 5j), ("break", 62 - 24j)):
             sketch.label(f"region-{name}", f"here: {name}", at, 0)
         draw_track(sketch, points)
-        sketch.sentence, sketch.feats = frame.sentence, [frame.verdict]
+        sketch.sentence, sketch.feats = _VERDICTS[frame.verdict], [frame.verdict]
         return sketch
 
     frame, here, output = frames_of(trace)[_WITNESS], points[_WITNESS], output_of(trace)
@@ -85,16 +93,18 @@ def the_check() -> Chapter:
         "The check, and the break",
         (
             "The promise is ζ, so why is the corridor only ζ/2? Because a point is checked against "
-            "L as it is now, and L has not finished turning. The segment will end on the last "
-            "active point, which is a little off L, too.",
-            "This is what 1/j and the zones were for. Whatever comes later, those two together "
-            "can move the line by at most ζ/2 at any point already passed. So half of ζ is spent "
-            "on the check, and *half is kept in reserve* for what comes after. The figure's "
-            "worst case uses nearly all of both: {then} at the check, and {now} in the end.",
-            "That is why one look is enough: once a point has passed, nothing later can spoil "
-            "it. An inactive point has one more check, that it is within ζ of the segment so far. "
-            "A point that fails either check breaks the segment, and is judged afresh as the "
-            "first of the next.",
+            "L as it is now, but the output is the line to the segment's *last active point*, "
+            "which is yet to come. So half of ζ is spent on the check, and *half is kept in "
+            "reserve*.",
+            "The reserve is just enough. Take a point in zone j, and a segment that ends in zone "
+            "n. The turns between them, 1/j² at a time, add up to under 1/j − 1/n radians. The end "
+            "is at most another 1/n off L. That makes 1/j in all, and at j steps of ζ/2 from the "
+            "start, such an angle moves the line by ζ/2. In the figure, {then} at the check grows "
+            "to {now}.",
+            "That is why one look is enough: once a point has passed, nothing later can spoil it. "
+            "An inactive point may prove to lie past the segment's end, so as it arrives it must "
+            "also be within ζ of the segment that would be output now. A point that fails either "
+            "check breaks the segment, and becomes the first that the next one reads.",
         ),
         "Choose “The verdicts”, and drag the last point into each of the three shaded regions.",
         ("active", "inactive", "break"),
@@ -137,15 +147,18 @@ def patches() -> Chapter:
     return Chapter(
         "Corners between fixes",
         (
-            "A car turns between two fixes, B and C. The corner then costs a whole segment that "
-            "stands for no point but its own end. The paper calls such a segment *anomalous*.",
-            "*OPERB-A* extends the segments on either side, and puts one new *patch point*, G, "
-            "where they cross. G replaces both B and C. Every fix is still as near the output, "
-            "since both lines only grew. Here OPERB needs {plain}, and OPERB-A {patched}.",
-            "A patch is *refused* in two cases. If the lines cross in the wrong place, short of B "
-            "or past C, a segment would be cut back and lose its points. And if the corner is "
-            "sharper than a limit, *γm* (gamma m, now {gamma}), G would be the tip of a long "
-            "spike that the car never drove. Lines that never cross give no G at all.",
+            "A car drives from A to D, and turns between two fixes, B and C. The corner then costs "
+            "a whole segment, BC, that drops no point at all. The paper calls such a segment "
+            "*anomalous*.",
+            "*OPERB-A* holds AB and BC back until it knows CD. It extends AB and CD, and puts one "
+            "new *patch point*, G, where they cross. G replaces both B and C. Every fix is still "
+            "as near the output, since both lines only grew. Here OPERB needs {plain}, and OPERB-A "
+            "{patched}.",
+            "A patch is *refused* if the lines do not cross in the gap. Crossing before the car "
+            "reaches B, or after it has left C, they would cut a segment back, and strand its "
+            "points. It is also refused if the corner is sharper than a limit, *γm* (gamma m, the "
+            "grey wedge, now {gamma}): G would be the tip of a long spike that the car never "
+            "drove.",
         ),
         "Get the patch refused both ways: raise γm past the corner's angle, and drag C below the "
         "line AB.",
@@ -161,7 +174,8 @@ def patches() -> Chapter:
 _REFINED = {
     1: (
         [0j, 7 + 4j, 30, 55 + 1j, 80 - 1j, 105 + 1j, 130, 155],
-        "A fix close to the start shows the direction badly, so L waits for one a whole ζ out.",
+        "A fix close to the start shows the direction badly, so L is aimed only at one over ζ "
+        "away.",
     ),
     2: (
         [0j, 25, 50 + 1j, 75 + 15j, 100 + 4j, 125 + 2j, 150 + 2j],
@@ -223,17 +237,18 @@ def refinements() -> Chapter:
     return Chapter(
         "Five refinements",
         (
-            "Plain OPERB is cautious: it keeps half of ζ in reserve, and seldom needs all of it. "
-            "The paper adds five *optimisations* that let segments run longer. None needs a "
-            "second look at an earlier point, and trajviz has all five on unless you say not.",
+            "Chapters 4 to 7 showed plain OPERB. It is cautious: it keeps half of ζ in reserve, "
+            "and seldom needs all of it. The paper's five refinements, which the sidebar calls "
+            "*optimisations*, spend what is spare, so that segments run longer. The promise still "
+            "holds, with no second look. All five are on unless you say not.",
             "The figure runs one track twice: above with the chosen refinement off, and below "
-            "with it on. That gives {off} without it, and {on} with it.",
+            "with it on. That gives {off} without it, and {on} with it. The caption says how.",
             "Each track was picked to suit its refinement. On another, one alone may save "
             "nothing, or even cost a segment.",
         ),
         "Look at all five. Drag a point, and both copies follow.",
         tuple(map(str, _REFINED)),
-        "The second is why the corridor in Step through is often wider than ζ/2.",
+        "Sharing is why the corridor in Step through is often wider than ζ/2.",
         (Choice("which", "Refinement", names),),
         tuple(Example(track, range(1, len(track)), box) for track, _ in _REFINED.values()),
         _draw_refinement,

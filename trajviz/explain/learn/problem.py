@@ -62,13 +62,13 @@ def why_drop_points() -> Chapter:
             "A bike computer logs where it is every second. Each position is a *fix*, and this "
             "ride has {points} of them. Most say nothing new: along a straight road, the first "
             "and the last would do.",
-            "So keep a few, and join them with straight *segments*. You choose how far the ride "
-            "may be from that line. The limit is called *ζ* (zeta), and it is a promise about "
-            "every single point.",
+            "So keep a few, and join them with straight *segments*: that is the *output*. You "
+            "choose how far the ride may be from it. The limit is called *ζ* (zeta), and it is a "
+            "promise about every single point.",
             "At ζ = {zeta}, {kept} points are left, and a file of their positions shrinks from "
             "{before} to {after}. The choosing was done by *OPERB*, short for One-Pass ERror "
-            "Bounded simplification. It keeps the promise with one look at each point. These ten "
-            "short chapters show why one look is enough.",
+            "Bounded simplification, from a paper of 2017. It keeps the promise with one look at "
+            "each point. These ten short chapters show why one look is enough.",
         ),
         f"Raise ζ until the file is under {SMALL_FILE // 1000} kB. Zoom in to see the promise.",
         ("small", "close"),
@@ -83,8 +83,8 @@ def why_drop_points() -> Chapter:
     )
 
 
-_DOZEN = [0, 20 + 24j, 42 + 44j, 66 + 52j, 90 + 46j, 110 + 22j, 128 - 12j, 150 - 30j, 174 - 26j,
-          196 + 2j, 216 + 36j, 240 + 50j]  # fmt: skip
+_DOZEN = [0, 20 + 29j, 42 + 49j, 66 + 60j, 90 + 62j, 112 + 47j, 132 + 20j, 152, 174 - 9j, 196 - 3j,
+          218 + 12j, 240 + 43j]  # fmt: skip
 
 
 def _draw_dp(points: list[complex], values: Values) -> Sketch:
@@ -98,7 +98,7 @@ def _draw_dp(points: list[complex], values: Values) -> Sketch:
         looks[i + 1 :, step["start_point"] + 1 : step["end_point"]] += 1
     sketch = Sketch(title="Douglas-Peucker", most={"moment": last})
     sketch.numbers = {
-        "moment": f"{moment} of {last}",
+        "moment": f"step {moment}",
         "looks": str(looks[-1].sum()),
         "most": count(int(looks[-1].max()), "time"),
     }
@@ -135,9 +135,9 @@ def the_obvious_way() -> Chapter:
         (
             "Join the first point to the last, and find the point furthest from that line. If it "
             "is over ζ away, keep it, and do the same on both sides of it. That is "
-            "*Douglas-Peucker*, or DP. From here on, ζ is 20 m.",
+            "*Douglas-Peucker*, or DP. In the small examples, ζ is 20 m.",
             "It picks good corners, but it reads the points again and again. This dozen takes "
-            "{looks} measurements, and one point is measured {most}.",
+            "{looks} measurements, and a point is measured up to {most}.",
             "Worse, its very first line needs the very last point. Nothing comes out until the "
             "ride is over, and every fix has to be stored until then. A watch on a wrist, sending "
             "its track as it goes, cannot wait.",
@@ -146,6 +146,6 @@ def the_obvious_way() -> Chapter:
         ("changed",),
         "The last point moved the first corner. No part of DP's answer is safe before the end.",
         (Slider("moment", "Replay", 1, 99, 99),),
-        (Example(_DOZEN, range(len(_DOZEN)), (-15 - 90j, 255 + 90j)),),
+        (Example(_DOZEN, range(len(_DOZEN)), (-15 - 70j, 255 + 90j)),),
         _draw_dp,
     )

@@ -116,7 +116,9 @@ class SleeveStory(Storyteller):
         return [
             near,
             self.if_over("break", "it is at least {} from the sector", picture.gap, self.zeta),
-            self.if_over("narrows", "it is over {} from one of its edges", _to_edge(picture), self.zeta),
+            self.if_over(
+                "narrows", "it is over {} from one of its edges", _to_edge(picture), self.zeta
+            ),
             Clause("no change"),
         ]
 

@@ -2,6 +2,9 @@
 import { PHONE, html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 
+const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
+const LEGEND_BELOW = { ncols: 2, spacing: 4, label_text_font_size: "14px", location: "top_left" };
+
 // Fades every series of a chart but one; with no label, none.
 function spotlight(holder, label) {
   for (const { data_source: source } of holder.children[0]?.renderers ?? []) {
@@ -14,10 +17,12 @@ function spotlight(holder, label) {
 // A phone has no room beside a chart.
 function placeLegend(holder) {
   const [plot] = holder.children;
-  const legend = plot?.right?.[0];
-  if (!PHONE.matches || !legend) return;
-  legend.setv({ ncols: 2, spacing: 4, label_text_font_size: "14px", location: "top_left" }, { sync: false });
-  plot.setv({ right: [], below: [...plot.below, legend] }, { sync: false });
+  const parts = plot?.right ? [...plot.right, ...plot.below] : [];
+  const legend = parts.find(({ type }) => type === "Legend");
+  if (!legend || plot.below.includes(legend) === PHONE.matches) return;
+  const [below, beside] = PHONE.matches ? [[legend], []] : [[], [legend]];
+  legend.setv(PHONE.matches ? LEGEND_BELOW : LEGEND_BESIDE, { sync: false });
+  plot.setv({ right: beside, below: [...plot.below.filter((part) => part !== legend), ...below] }, { sync: false });
 }
 
 function rankingOf({ title, rows, advice }, holder, exportLink) {
@@ -52,6 +57,7 @@ class ExperimentCard {
   constructor({ key, number, title, finding }, plot, holder, exportLink) {
     Object.assign(this, { key, title, holder, exportLink });
     holder.properties.children.change.connect(() => placeLegend(holder));
+    PHONE.addEventListener("change", () => placeLegend(holder));
     placeLegend(holder);
     this.fixed = html("span", { class: "hint" });
     this.stale = html("span", { class: "stale" });
