@@ -59,7 +59,7 @@ def simplify(
     distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
         track that turns back along itself can lose the whole excursion. "time" measures to where
         the output is at each fix's own time, so that stops and speeds survive.
-    gamma_m: γm, in radians. OPERB-A patches no turn sharper than π - γm.
+    gamma_m: γm, in radians. OPERB-A makes no patch whose corner is sharper than this.
     optimizations: which of OPERB's five to use, by number; all by default. The raw forms use none.
     max_patch: no patch point lies further than this from the track. By default there is no limit.
     within: tolerances for columns of numbers, each in its own unit, such as {"elevation": 2}.

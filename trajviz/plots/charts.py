@@ -176,7 +176,7 @@ def _finish(
     markers.data_source.data["series"] = np.array(dots.series, dtype=object)
     item = LegendItem(label=field("series"), renderers=[markers])
     legend = Legend(location="top", border_line_color=None, margin=6)
-    legend.update(items=[item])
+    legend.update(items=[item], label_text_font="sans-serif")
     legend.update(label_text_font_size="11px", glyph_width=14, spacing=0, padding=0)
     plot.add_layout(legend, "right")
 

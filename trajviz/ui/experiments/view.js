@@ -3,7 +3,8 @@ import { PHONE, html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 
 const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
-const LEGEND_BELOW = { ncols: 2, spacing: 4, label_text_font_size: "14px", location: "top_left" };
+const LEGEND_BELOW = { spacing: 4, label_text_font_size: "14px", location: "top_left" };
+const LONG_NAME = 14; // Letters. Two columns of such names do not fit a phone.
 
 // Fades every series of a chart but one; with no label, none.
 function spotlight(holder, label) {
@@ -19,9 +20,12 @@ function placeLegend(holder) {
   const [plot] = holder.children;
   const parts = plot?.right ? [...plot.right, ...plot.below] : [];
   const legend = parts.find(({ type }) => type === "Legend");
-  if (!legend || plot.below.includes(legend) === PHONE.matches) return;
+  if (!legend) return;
+  const names = Array.from(legend.items[0].renderers[0].data_source.data.series);
+  const ncols = names.some(({ length }) => length > LONG_NAME) ? 1 : 2;
+  legend.setv(PHONE.matches ? { ...LEGEND_BELOW, ncols } : LEGEND_BESIDE, { sync: false });
+  if (plot.below.includes(legend) === PHONE.matches) return;
   const [below, beside] = PHONE.matches ? [[legend], []] : [[], [legend]];
-  legend.setv(PHONE.matches ? LEGEND_BELOW : LEGEND_BESIDE, { sync: false });
   plot.setv({ right: beside, below: [...plot.below.filter((part) => part !== legend), ...below] }, { sync: false });
 }
 
