@@ -3,13 +3,14 @@
 import base64
 import os
 import re
+import secrets
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -61,13 +62,19 @@ def chromium():
         browser.close()
 
 
+def free_port():
+    """Below those that the system hands out, so that nothing takes it while a server starts."""
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", 12_000 + secrets.randbelow(20_000)))
+            return probe.getsockname()[1]
+
+
 class Server:
     """`panel serve` in a process of its own; or with `command`, a `trajviz serve`."""
 
     def __init__(self, app="app", *, command=None, cwd=ROOT, env=os.environ):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         host = f"127.0.0.1:{self.port}"
         self.url = f"http://{host}/{'' if command else Path(app).stem}"
         panel = [sys.executable, "-m", "panel", "serve", str(app), "--warm"]

@@ -140,6 +140,7 @@ def test_on_a_tablet_the_keyboard_replays_the_chosen_track_of_a_collection(visit
     expect(page.locator(".tv-compare .about")).to_contain_text("9,091 points")
 
     opener.press("Enter")
+    expect(page.get_by_role("button", name="Pause the replay")).to_be_focused()
     page.get_by_role("button", name="Data and options").press("Enter")
     page.get_by_label("Track", exact=True).select_option(index=3)
     page.keyboard.press("Escape")

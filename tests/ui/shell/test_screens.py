@@ -40,11 +40,20 @@ def brightness(locator):
     return np.median(Image.open(io.BytesIO(locator.screenshot())).convert("L"))
 
 
-def test_every_tab_fits_a_projector_a_zoomed_window_and_a_phone(visit):
-    page = visit((1024, 768), sample="crossroads").page
+def test_every_tab_passes_axe_in_both_themes_and_fits_every_screen(visit):
+    """One visit serves for both, since opening the five tabs takes most of the time."""
+    page = visit(context=DARK, sample="crossroads").page
+    switch, faults = page.get_by_role("switch", name="Dark"), []
     for tab in each_tab(page):
-        for width, height in ((683, 384), PHONE, (1024, 768)):
-            page.set_viewport_size({"width": width, "height": height})
+        for is_dark in (True, False):
+            expect(switch).to_be_checked(checked=is_dark)
+            assert (brightness(page.locator(".panes")) < 60) == is_dark, tab
+            faults += [(tab, is_dark, fault) for fault in serious_faults(page)]
+            switch.click()
+    assert faults == []
+    for width, height in ((1024, 768), (683, 384), PHONE):
+        page.set_viewport_size({"width": width, "height": height})
+        for tab in each_tab(page):
             page.wait_for_timeout(400)
             assert texts_beside_the_screen(page) == [], (tab, width)
             assert overlaps(page, ".page > header button:visible, h1") == [], (tab, width)
@@ -112,18 +121,6 @@ def test_a_file_given_to_a_folded_sidebar_brings_it_out(visit):
     expect(page.get_by_label("Sample")).to_be_visible()
     assert texts_beside_the_screen(page) == []
     assert serious_faults(page) == []
-
-
-def test_axe_finds_nothing_serious_in_any_tab_in_either_theme(visit):
-    page = visit(context=DARK, sample="out_and_back").page
-    switch, faults = page.get_by_role("switch", name="Dark"), []
-    for tab in each_tab(page):
-        for is_dark in (True, False):
-            expect(switch).to_be_checked(checked=is_dark)
-            assert (brightness(page.locator(".panes")) < 60) == is_dark, tab
-            faults += [(tab, is_dark, fault) for fault in serious_faults(page)]
-            switch.click()
-    assert faults == []
 
 
 def test_the_theme_follows_the_system_until_it_is_switched(visit):
