@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 import records
 import shapely
-from shapes import with_clock
+from shapes import SHORT_OF_B, timed_ride, with_clock
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE, story_of
 
 SMALL = [name for name in trajviz.sample_names() if sum(map(len, trajviz.load_sample(name))) < 40]
-SHORT_OF_B = [(0, 0), (50, 0), (100, 0), (125, 40), (191, 120), (257, 200)]
 RUNS = [
     (name, distance)
     for name in STEPPABLE
@@ -52,9 +51,8 @@ def timed_tracks():
     """The small examples, and a real ride."""
     plain = [trajviz.load_sample(name)[0] for name in SMALL]
     plain.append(trajviz.Track.planar(*np.transpose(SHORT_OF_B)))
-    (ride,) = trajviz.load_sample("mtb_obiszow")
     small = [trajviz.Track.planar(track.x, track.y, with_clock(track)) for track in plain]
-    return [*small, trajviz.Track(ride.lon, ride.lat, with_clock(ride))]
+    return [*small, timed_ride()]
 
 
 @pytest.mark.parametrize(("algorithm", "distance"), RUNS)

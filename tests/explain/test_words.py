@@ -5,13 +5,11 @@ import re
 
 import pytest
 import records
-from shapes import with_clock
+from shapes import SHORT_OF_B, timed_ride
 
 import trajviz
 from trajviz.explain.frames import STEPPABLE, story_of
 from trajviz.plots.step_styles import LEGEND, SHAPES
-
-SHORT_OF_B = [(0, 0), (50, 0), (100, 0), (125, 40), (191, 120), (257, 200)]
 
 
 def told(track, algorithm, distance="line", zeta=20, **options):
@@ -19,11 +17,6 @@ def told(track, algorithm, distance="line", zeta=20, **options):
     trace = records.trace(track, zeta, algorithm=algorithm, distance=distance, **options)
     story = story_of(trace)
     return story, story.frames(0, len(trace))
-
-
-def timed_ride():
-    (track,) = trajviz.load_sample("mtb_obiszow")
-    return trajviz.Track(track.lon, track.lat, with_clock(track))
 
 
 def roles(frame):

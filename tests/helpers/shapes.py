@@ -63,6 +63,15 @@ def timed(points, seed=0):
     return trajviz.Track.planar(*np.transpose(points), with_clock(points, seed))
 
 
+def timed_ride():
+    """The mountain-bike sample, with such times."""
+    (ride,) = trajviz.load_sample("mtb_obiszow")
+    return trajviz.Track(ride.lon, ride.lat, with_clock(ride))
+
+
+# At ζ = 20, the lines of Raw-OPERB-A's patch cross 8 m short of B.
+SHORT_OF_B = [(0, 0), (50, 0), (100, 0), (125, 40), (191, 120), (257, 200)]
+
 # At ζ = 10, Sleeve makes a vertex 10.4 from this track.
 SLEEVE_STRAYS = [
     (0, 0),

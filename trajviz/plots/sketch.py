@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from trajviz.explain.learn.chapter import Chapter, Choice, Values
+from trajviz.explain.learn.drawing import xy_of
 from trajviz.explain.scene import Shape
 from trajviz.plots.wire import Json, bearing_of
 
 
 def _pairs(points: list[complex]) -> list[list[float]]:
-    return np.array(points, complex).view(np.float64).reshape(-1, 2).round(2).tolist()
+    return xy_of(points).round(2).tolist()
 
 
 def _shapes(shapes: list[Shape]) -> list[Json]:

@@ -31,7 +31,7 @@ def run(
     **options: Any,
 ) -> Recording:
     """The real kernel's steps. Unless told otherwise it measures to the segment."""
-    x, y = _columns(points).T
+    x, y = xy_of(points).T
     track = Track.planar(x, y, time)
     settings = check_settings(zeta, options)
     return Recording(*driver.run(track, find_algorithm(algorithm), settings, record=True))
@@ -54,16 +54,17 @@ def length(value: float) -> str:
 
 def deviations(points: list[complex], line: list[complex]) -> Floats:
     """How far each point is from a line."""
-    return shapely.distance(shapely.points(_columns(points)), shapely.LineString(_columns(line)))
+    return shapely.distance(shapely.points(xy_of(points)), shapely.LineString(xy_of(line)))
 
 
 def foot_on(line: list[complex], point: complex) -> complex:
     """The place on a line that is nearest to a point."""
-    ends = shapely.Point(point.real, point.imag), shapely.LineString(_columns(line))
+    ends = shapely.Point(point.real, point.imag), shapely.LineString(xy_of(line))
     return complex(*shapely.shortest_line(*ends).coords[1])
 
 
-def _columns(points: list[complex]) -> Floats:
+def xy_of(points: list[complex]) -> Floats:
+    """(n, 2): positions as x and y."""
     return np.array(points, complex).view(np.float64).reshape(-1, 2)
 
 

@@ -78,7 +78,9 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
     """One of a wrong way and OPERB, with the numbers of both."""
     stretches, trace = fit(points, share), run(points, "raw-operb")
     outputs = output_from(points, stretches), output_of(trace)
-    wrong, right = (length(deviations(points, output).max()) for output in outputs)
+    both = [deviations(points, output) for output in outputs]
+    wrong, right = (length(errors.max()) for errors in both)
+    output, errors = outputs[is_operb], both[is_operb]
     sketch = Sketch(title="OPERB" if is_operb else title, numbers={"wrong": wrong, "right": right})
     if is_operb:
         moves = draw_turns(sketch, trace)
@@ -86,19 +88,19 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
         moves = sum(len(stretch.ways) for stretch in stretches)
         draw_fit(sketch, points, stretches)
     draw_track(sketch, points)
-    lost = draw_output(sketch, points, outputs[is_operb])
-    fate = "every point is within ζ"
-    if not lost and (errors := deviations(points, outputs[is_operb])).max() > 1:
-        worst = points[errors.argmax()]
-        text = f"worst: {length(errors.max())}"
-        measure(sketch, worst, foot_on(outputs[is_operb], worst), text, passed=True)
+    lost = draw_output(sketch, points, output)
+    opening, fate = f"{segments(output)}, and", "every point is within ζ"
     if lost:
         marked = "✕" if lost < MOST_CROSSES else "some marked ✕"
         fate = f"{count(lost, 'point')} ({marked}) ended up further than ζ from the output"
-    checks = "Every check passed, yet " if lost and len(stretches) == 1 else ""
-    ending = f"{checks}{fate}" if checks else f"{segments(outputs[is_operb])}, and {fate}"
+        if len(stretches) == 1:
+            opening = "Every check passed, yet"
+    elif errors.max() > 1:
+        worst = points[errors.argmax()]
+        text = f"worst: {length(errors.max())}"
+        measure(sketch, worst, foot_on(output, worst), text, passed=True)
     sketch.sentence = (
-        f"{ending}. The thin lines show where L has been: it moved {count(moves, 'time')}."
+        f"{opening} {fate}. The thin lines show where L has been: it moved {count(moves, 'time')}."
     )
     sketch.feats = ["operb"] * is_operb
     return sketch

@@ -51,8 +51,9 @@ _VERDICTS = {
 
 def _draw_check(points: list[complex], values: Values) -> Sketch:
     trace, sketch = run(points, "raw-operb"), Sketch(title="OPERB")
+    frames = frames_of(trace)
     if values["view"] == 1:
-        frame = next(frame for frame in frames_of(trace) if frame.point == len(points) - 1)
+        frame = next(frame for frame in frames if frame.point == len(points) - 1)
         borrow(sketch, frame, "current", "point", "fit", "check", "threshold", "ended")
         sketch.shapes += _regions().shapes
         for name, at in (("active", 68 - 4j), ("inactive", 20 - 5j), ("break", 62 - 24j)):
@@ -61,14 +62,13 @@ def _draw_check(points: list[complex], values: Values) -> Sketch:
         sketch.sentence, sketch.feats = _VERDICTS[frame.verdict], [frame.verdict]
         return sketch
 
-    frame, here, output = frames_of(trace)[_WITNESS], points[_WITNESS], output_of(trace)
-    assert frame.gauge
+    frame, here, output = frames[_WITNESS], points[_WITNESS], output_of(trace)
     then, now = abs(trace.steps["offset"][_WITNESS]), deviations([here], output)[0]
     sketch.numbers = {"then": length(then), "now": length(now)}
     sketch.draw(
         "corridor", *(x + side * ZETA / 2 for x, side in ((0, 1j), (125, 1j), (125, -1j), (0, -1j)))
     )
-    for later in frames_of(trace)[_WITNESS + 1 :]:
+    for later in frames[_WITNESS + 1 :]:
         sketch.shapes += [Shape("fan", one.points) for one in later.shapes if one.role == "fit"]
     sketch.draw("fit", 0, 125)
     sketch.label("fit-before", "L, at the time of the check", 110, -1j)
