@@ -20,6 +20,7 @@ from pathlib import Path
 import gpxpy
 import pandas as pd
 import pytest
+from documents import CASES
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
@@ -66,7 +67,28 @@ def test_simplify_writes_what_the_library_gives(run):
     options = {"distance": "line", "gamma_m": math.radians(120), "algorithm": "raw-operb-a"}
     (expected,) = trajviz.simplify(trajviz.read(FERRY), 25, **options)
     points = gpxpy.parse(Path("out.gpx").read_text()).tracks[0].segments[0].points
-    assert [point.longitude for point in points] == expected.track.lon.tolist()
+    for point, lon, index in zip(points, expected.track.lon, expected.indices, strict=True):
+        assert point.longitude in ([lon] if index >= 0 else [lon.round(n) for n in range(5, 16)])
+    trajviz.write(expected, "same.gpx")
+    assert Path("same.gpx").read_bytes() == Path("out.gpx").read_bytes()
+
+
+def test_patterns_are_expanded_where_the_shell_leaves_them(run):
+    for name in ("b[1].csv", "a.csv"):
+        Path(name).write_text("lon,lat\n5,50\n5.1,50\n")
+    assert run("simplify", "*.csv", "-o", "out.parquet")[0] == 0
+    assert pd.read_parquet("out.parquet").track_id.unique().tolist() == ["a", "b[1]"]
+    assert "overwrite the input" in run("simplify", "?.csv", "-o", "a.csv")[2]
+    assert run("compare", "*.gpx") == (1, "", "trajviz: No file matches '*.gpx'.\n")
+
+
+def test_the_command_says_what_the_format_lost_and_nothing_if_it_lost_nothing(run):
+    rich = str(CASES / "roundtrip_rich_track.gpx")
+    assert "waypoint" not in run("simplify", rich, "-o", "a.gpx")[2]
+    assert "Left out of the CSV: the file's name, 2 wayp" in run("simplify", rich, "-o", "a.csv")[2]
+    assert "2 decimals adds up to" in run("simplify", rich, "-o", "b.gpx", "--decimals", "2")[2]
+    run("simplify", str(CASES / "gtfs_feed.zip"), "-o", "shapes.txt", "--keep-layout")
+    assert Path("shapes.txt").read_text().startswith("shape_id,shape_pt_lat,shape_pt_lon,")
 
 
 def test_several_inputs_go_into_one_output(run):
@@ -113,7 +135,7 @@ def test_the_report_goes_to_stderr(run):
     ("words", "status", "message"),
     [
         (["simplify", "gone.gpx", "-o", "a.csv"], 1, "'gone.gpx'.*No such file"),
-        (["simplify", FERRY, "-o", "a.kml"], 1, "'a.kml'.*--format"),
+        (["simplify", FERRY, "-o", "a.tcx"], 1, "'a.tcx'.*--format"),
         (["simplify", FERRY, "-o", "a.csv", "--format", "shp"], 1, "'shp'.*gpx, geojson"),
         (["simplify", FERRY, "-o", "no/a.csv"], 1, "folder does not exist"),
         (["simplify", FERRY, "-o", "a.csv", "--max-points", "1"], 1, "at least 2"),

@@ -4,12 +4,15 @@ import json
 import struct
 from functools import reduce
 from operator import xor
+from pathlib import Path
 
 from fitdecode.utils import compute_crc
 
+from trajviz.api.content import content_of
 from trajviz.api.write import track_of
-from trajviz.io import writing
 from trajviz.io.files import read_files
+
+CASES = Path(__file__).parents[1] / "io/cases"
 
 
 def read(data, name="day"):
@@ -64,13 +67,16 @@ def gga(time):
     return f"GPGGA,{time},5030.000,N,00515.000,W,1,07,1.5,12.5,M,,M,,"
 
 
-def fit(records, sessions=()):
-    """Records are (second, longitude in semicircles, heart rate); sessions are their starts."""
+def fit(records, sessions=(), laps=()):
+    """Records are (second, longitude in semicircles, heart rate); the others are their starts."""
     start = 10**9  # 2021-09-08 01:46:40.
     body = b"\x40\0\0\x14\0\4" + bytes([253, 4, 0x86, 0, 4, 0x85, 1, 4, 0x85, 3, 1, 2])
     body += b"".join(struct.pack("<BIiiB", 0, start + s, 2**29, lon, hr) for s, lon, hr in records)
     body += b"\x41\0\0\x12\0\1" + bytes([2, 4, 0x86])
     body += b"".join(struct.pack("<BI", 1, start + second) for second in sessions)
+    if laps:
+        body += b"\x42\0\0\x13\0\1" + bytes([2, 4, 0x86])
+        body += b"".join(struct.pack("<BI", 2, start + second) for second in laps)
     data = struct.pack("<BBHI4s", 12, 16, 2000, len(body), b".FIT") + body
     return data + struct.pack("<H", compute_crc(data))
 
@@ -80,7 +86,11 @@ LINE = feature("LineString", [[1, 2], [3, 4]])
 T1, T2, T3 = (f"2020-01-01T00:00:0{second}Z" for second in (1, 2, 3))
 
 
-def to_bytes(tracks, format):
-    """What `write` would put in a file."""
+def written(tracks, format, **how):
+    """What `write` would put in a file, and what it would say."""
     items = tracks if isinstance(tracks, list) else [tracks]
-    return writing.to_bytes([track_of(item) for item in items], format)
+    return content_of([track_of(item) for item in items], format, **how)[:2]
+
+
+def to_bytes(tracks, format, **how):
+    return written(tracks, format, **how)[0]

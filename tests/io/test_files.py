@@ -182,7 +182,7 @@ def test_a_bad_argument_is_named(arguments, cause):
         ("a.csv", PNG, "an image"),
         ("a.gpx", b"%PDF-1.7", "a PDF"),
         ("a.gpx", b"<!DOCTYPE html>\n<html lang=en>", "a web page"),
-        ("a.shp", b"\0\0\x27\x0a\0\0", "shapefile"),
+        ("a.shp", b"\0\0\x27\x0a\0\0", "Shapefile that is cut off"),
         ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
         ("a.docx", zipped({"word/document.xml": b"<a/>"}), "Word"),
         ("a.gpx", b'<?xml version="1.0"?><osm/>', "root element is 'osm'"),

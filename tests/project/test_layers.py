@@ -18,8 +18,9 @@ LAYERS = {
     "model": "pyproj pandas",
     "engine": "",
     "samples": "",
-    "io": "charset_normalizer fitdecode lxml orjson pyarrow pynmea2 python_calamine shapely",
-    "interop": "geopandas movingpandas",
+    "io": "aerofiles charset_normalizer fitdecode lxml orjson polyline pyarrow pynmea2 "
+    "python_calamine shapefile shapely",
+    "interop": "geopandas movingpandas polars",
     "measure": "",
     "api": "",
     "experiments": "",

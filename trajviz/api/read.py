@@ -33,8 +33,9 @@ def read(
 ) -> Tracks:
     """The tracks in a file, an open binary file, a folder, or a list of them.
 
-    It reads GPX, GeoJSON, KML, KMZ, TCX, FIT, NMEA, GeoLife .plt, CSV, TSV, xlsx and Parquet, also
-    in gzip or zip. The list's `report` says what was left out, reordered or assumed.
+    It reads GPX, GeoJSON, KML, KMZ, TCX, FIT, IGC, NMEA, .plt, CSV, TSV, xlsx, Parquet, JSON
+    records, Google's location history, GeoPackage, Shapefiles, GTFS feeds and encoded polylines,
+    also in gzip or zip. The list's `report` says what was left out, reordered or assumed.
 
     For a table, `lon` and `lat` (or `x` and `y`, with their `crs` if they have one), `time` and
     `track_id` name columns where those cannot be found; "" says that there is no time or id.

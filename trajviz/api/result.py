@@ -22,6 +22,14 @@ class _Convertible:
         """A pandas DataFrame with one row a vertex."""
         return self._convert("frame")
 
+    def to_polars(self) -> Any:
+        """The same as a Polars DataFrame."""
+        return self._convert("polars")
+
+    def to_arrow(self) -> Any:
+        """The same as an Arrow table."""
+        return self._convert("arrow")
+
     def to_geodataframe(self) -> Any:
         """A GeoDataFrame of points, or of lines if the input was one of lines."""
         return self._convert("geodataframe")

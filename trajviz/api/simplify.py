@@ -51,8 +51,9 @@ def simplify(
     """Drop the points that a track can do without, keeping each within ζ of what is left.
 
     track: a Track, an (n, 2) array or an (n, 3) one with heights, a Shapely line, a MovingPandas
-        Trajectory, a DataFrame or a GeoDataFrame. What holds several tracks, such as a list of
-        them or a frame with a column of ids, gives Results: a list with a Result for each.
+        Trajectory, a pandas or Polars DataFrame, an Arrow table or a GeoDataFrame. What holds
+        several tracks, such as a list of them or a frame with a column of ids, gives Results: a
+        list with a Result for each.
     zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
     algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "cised-s". If none is named, it is
         OPERB-A, or DP for a promise that OPERB-A cannot keep.

@@ -1,6 +1,8 @@
 """The files that a command reads, and the flags that say how."""
 
 import argparse
+import glob
+import os
 import re
 import sys
 from dataclasses import fields
@@ -55,18 +57,36 @@ def _duration(text: str) -> float:
     return float(match[1]) * _SECONDS[match[2]]
 
 
-def read_inputs(args: argparse.Namespace) -> "Tracks":
-    """The tracks in `args.files`. What the reader has to report goes to stderr."""
+def expanded(names: list[str]) -> list[str]:
+    """With patterns such as *.csv filled in, as the shells of Windows leave that to the program."""
+    files = []
+    for name in names:
+        if os.path.lexists(name) or not re.search(r"[*?]", name):
+            files.append(name)
+        elif found := glob.glob(name.replace("[", "[[]"), recursive=True):
+            files += sorted(found)
+        else:
+            raise InputError(f"No file matches {name!r}.")
+    return files
+
+
+def read_inputs(args: argparse.Namespace, *, will_write: bool = False) -> "Tracks":
+    """The tracks in `args.files`. What the reader has to report goes to stderr.
+
+    What was set aside is no news if the writer will say whether it could hold it.
+    """
     from trajviz.io.choices import check_choices
     from trajviz.io.files import read_files
-    from trajviz.io.reading import Ambiguous, Choices
+    from trajviz.io.reading import SET_ASIDE, Ambiguous, Choices
 
     if args.files.count("-") > 1:
         raise InputError("Standard input can be read only once. Give - once.")
     if "" in args.files:
         raise InputError("A file's name is empty. For standard input, give -.")
     choices = check_choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
-    files = [("stdin", _piped()) if name == "-" else (name, Path(name)) for name in args.files]
+    files = [
+        ("stdin", _piped()) if name == "-" else (name, Path(name)) for name in expanded(args.files)
+    ]
     try:
         with progress("Reading") as show:
             tracks = read_files(files, choices, show)
@@ -77,7 +97,8 @@ def read_inputs(args: argparse.Namespace) -> "Tracks":
     except InputError as error:
         raise InputError(_with_flags(str(error))) from None
     for line in tracks.report:
-        say(_with_flags(line))
+        if not (will_write and SET_ASIDE in line):
+            say(_with_flags(line))
     return tracks
 
 

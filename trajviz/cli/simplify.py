@@ -26,6 +26,7 @@ _EXAMPLES = """examples:
   trajviz simplify ride.fit -o route.gpx --max-points 500
   trajviz simplify ride.fit -o ride.gpx --distance time --within elevation=2 --keep lap
   trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
+  trajviz simplify gtfs.zip -o shapes.txt --keep-layout
   cat ride.gpx | trajviz simplify - -o - --format geojson"""
 
 
@@ -45,6 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         help=f"{either(WRITERS)} (default: by OUT's ending; for stdout by IN's, or csv)",
+    )
+    parser.add_argument(
+        "--keep-layout", action="store_true", help="write a table's kept rows exactly as they came"
+    )
+    parser.add_argument(
+        "--decimals", type=int, metavar="N", help="round every position to N decimals"
     )
     settings.add_zeta(parser)
     parser.add_argument(
@@ -66,12 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read, simplify, write, and sum up."""
-    from trajviz.api.write import write
+    from trajviz.api.content import content_of
+    from trajviz.api.write import save
     from trajviz.cli import summary
     from trajviz.engine.budget import points_allowed
     from trajviz.engine.options import check_settings
     from trajviz.engine.promises import UNNAMED, check_tracks, choose, fitted
-    from trajviz.io.writing import to_bytes
+    from trajviz.io.writing import check_decimals
     from trajviz.measure.table import changes_of
 
     options = settings.options_of(args)
@@ -80,11 +88,13 @@ def run(args: argparse.Namespace) -> None:
     is_timed = fitted(algorithm, promises).is_timed
     if args.json and args.output == "-":
         raise InputError("--json and -o - cannot share standard output. Name a file with -o.")
+    args.files = inputs.expanded(args.files)
     format = _format(args)
+    check_decimals(args.decimals)
     _check_output(args.output, args.files)
     if args.max_points is not None:
         points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
-    tracks = inputs.read_inputs(args)
+    tracks = inputs.read_inputs(args, will_write=True)
     check_tracks(tracks, promises)
     zeta, results = _simplify(tracks, algorithm.name, args)
     with progress("Writing") as show:
@@ -92,15 +102,21 @@ def run(args: argparse.Namespace) -> None:
         for result in results:
             small.append(result.as_track())
             show(0.7 * len(small) / len(results))
+        budget = args.max_points and points_allowed(args.max_points, sum(map(len, tracks)))
+        data, notes, results = content_of(
+            small, format, keep_layout=args.keep_layout, decimals=args.decimals, most_points=budget
+        )
         if args.output != "-":
-            write(small, args.output, format=format)
+            save(Path(os.path.expanduser(args.output)), data)
     if args.output == "-":
-        send(to_bytes(small, format))
+        send(data)
     kept = sum(map(len, results))
     say(
         f"{inputs.summary(tracks)}, to {kept:,} ({kept / sum(map(len, tracks)):.1%}) "
         f"by {algorithm.label} with {settings.bound(zeta, tracks)}."
     )
+    for note in notes:
+        say(note)
     changes = changes_of(results)
     summary.say_if_degrees(tracks, zeta)
     summary.say_excursion(changes, algorithm, tracks[0].is_planar)
@@ -147,15 +163,16 @@ def _format(args: argparse.Namespace) -> str:
             raise InputError(f"Unknown --format {args.format!r}. Choose one of: {choices}.")
     elif args.output != "-":
         try:
-            format = format_of(args.output)
+            format = format_of(args.output, keep_layout=args.keep_layout)
         except InputError as error:
             raise InputError(f"{str(error).removesuffix('.')} with --format.") from None
     else:
         format = "csv"
         with suppress(InputError):
             format = format_of(args.files[0])
-    if args.output == "-" and format == "parquet" and sys.stdout.isatty():
-        raise InputError("Parquet is not text. Send it to a file or a pipe, or use --format csv.")
+    if args.output == "-" and WRITERS[format].is_binary and sys.stdout.isatty():
+        label = WRITERS[format].label
+        raise InputError(f"{label} is not text. Send it to a file or a pipe, or use --format csv.")
     return format
 
 

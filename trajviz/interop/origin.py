@@ -13,6 +13,7 @@ import pyproj
 from trajviz.algorithms.base import Floats
 from trajviz.engine.marks import Marks
 from trajviz.errors import InputError
+from trajviz.interop.arrow import table_like
 from trajviz.interop.trajectories import build_trajectory
 from trajviz.io.writers.plain import named_columns
 from trajviz.io.writers.table import point_table, track_ids
@@ -61,6 +62,7 @@ class Origin:
 
     crs: Any = None  # Of the caller's coordinates, if they came with one.
     transformer: pyproj.Transformer | None = None  # From those to the tracks', if they differ.
+    fields: Sequence[Any] = ()  # Arrow's, if the caller's table had such.
 
     def __init__(self, tracks: list[Track], *, is_one: bool, report: Iterable[str] = ()) -> None:
         self.tracks, self.is_one, self.report = tracks, is_one, list(report)
@@ -134,6 +136,14 @@ class Origin:
         if self.transformer is not None:
             table[["lon", "lat"]] = np.concatenate([self.xy(result) for result in results])
         return table
+
+    def arrow(self, results: Sequence[Simplified]) -> Any:
+        """`frame` as an Arrow table."""
+        return table_like(self.frame(results), self.fields)
+
+    def polars(self, results: Sequence[Simplified]) -> Any:
+        """`frame` as a Polars frame."""
+        return optional("polars").from_arrow(self.arrow(results))
 
     def points(self, results: Sequence[Simplified]) -> Any:
         """`frame` as a GeoDataFrame of points."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.interop import arrow
 from trajviz.interop.arrays import ArrayOrigin
 from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
@@ -26,6 +27,11 @@ def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     if isinstance(data, pd.DataFrame):
         return _unpack_frame(data, layout)
+    if _is(data, "polars", "LazyFrame") or _is_table(data):
+        table = arrow.table_of(data)
+        origin = _unpack_frame(arrow.frame_of(table), layout)
+        origin.fields = list(table.schema)
+        return origin
     if others := [name for name in layout if name != "crs"]:
         raise InputError(
             f"{others[0]}= says how to read a data frame; got a {type(data).__name__}."
@@ -63,6 +69,13 @@ def _is(value: object, library: str, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(library), kind, ()))
 
 
+def _is_table(data: object) -> bool:
+    """A lone column offers Arrow's stream too, but has neither of the other two."""
+    return hasattr(data, "__arrow_c_stream__") and any(
+        hasattr(type(data), name) for name in ("schema", "columns")
+    )
+
+
 def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
     if len(frame) == 0:
         raise InputError("The data frame has no rows, so there are no points to simplify.")
@@ -95,7 +108,7 @@ def _unpack_items(items: list[Any], report: Iterable[str], crs: str | None) -> O
     if len(others) < len(items):
         kind = type(others[0]).__name__
         raise InputError(f"tracks must all be Tracks; got a {kind}. Use Track.planar(x, y).")
-    if isinstance(items[0], pd.DataFrame):
+    if isinstance(items[0], pd.DataFrame) or _is_table(items[0]):
         raise InputError("Got a list of data frames. Pass one, with a column that has track ids.")
     if isinstance(items[0], list | tuple | np.ndarray) and any(map(np.ndim, items[0][:1])):
         return ArrayOrigin(items, is_one=False, crs=crs)

@@ -2,14 +2,16 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
+from typing import Any
 
 from trajviz.errors import InputError
-from trajviz.io import archives, limits, sniffing
+from trajviz.io import archives, bundles, limits, sniffing
+from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
 from trajviz.io.reading import Ambiguous, Choices, Files, Reading, Tracks
@@ -27,6 +29,7 @@ class _File:
     share: tuple[float, float]  # Of the whole work, where its part starts and ends.
     allowance: limits.Allowance | None = None  # That of the archive it came from.
     depth: int = 0
+    beside: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # By their endings.
 
     def part(self, done: float) -> float:
         return self.share[0] + min(done, 1) * (self.share[1] - self.share[0])
@@ -52,8 +55,13 @@ def read_files(
         with _naming(lot := f"{len(files):,} files"):
             batch.add_members(_File(lot, "", bytes, (0, 1)), members)
     else:
-        for number, (name, content) in enumerate(files):
-            batch.add_given(name, content, (number / len(files), (number + 1) / len(files)))
+        with _naming(files[0][0]):
+            plan = bundles.plan([name for name, _ in files])
+        for number, beside in plan.items():
+            loaders = {end: partial(_load, files[place][1]) for end, place in beside.items()}
+            batch.add_given(
+                *files[number], (number / len(files), (number + 1) / len(files)), loaders
+            )
     tracks = batch.tracks
     tracks.report = _report(batch.notes, files[0][0] if len(files) == 1 else None)
     names = tuple(PurePath(name).name or name for name, _ in files if name not in batch.skipped)
@@ -73,9 +81,13 @@ class _Batch:
         self.format, self.size, self.skipped = "", 0, set[str]()
         self.notes: list[tuple[str, str]] = []  # A file's name, and a sentence about it.
 
-    def add_given(self, name: str, content: bytes | Path, share: tuple[float, float]) -> None:
+    def add_given(
+        self, name: str, content: bytes | Path, share: tuple[float, float], beside: dict[str, Any]
+    ) -> None:
         """A file or a folder that the caller named, and which therefore has to hold a track."""
-        file = _File(name, _stem(name), partial(_load, content), share)
+        file = _File(
+            name, _stem(name), partial(_load, content), share, beside=_on_disk(content) | beside
+        )
         with _naming(name):
             if isinstance(content, Path) and os.path.isdir(content):
                 self.add_members(file, _in_folder(content, file))
@@ -105,6 +117,8 @@ class _Batch:
 
     def _read(self, file: _File, kind: str, data: bytes) -> None:
         reading = Reading(file.stem, self.choices, lambda done: self.progress(file.part(done)))
+        reading.document = Document(kind)
+        reading.beside = {end: load() for end, load in file.beside.items()}
         try:
             tracks = FORMATS[kind].read(data, reading)
         except InputError as error:
@@ -118,13 +132,19 @@ class _Batch:
         self.points += sum(map(len, tracks))
         limits.check_points(self.points)
         self.tracks += tracks
-        self.format = self.format or kind
+        self.format = self.format or reading.document.format
         self.tracks._table = self.tracks._table or reading.table
         self.notes += [(file.name, sentence) for sentence in reading.report]
 
     def add_members(self, whole: _File, members: list[_File]) -> None:
         """Members that hold no track are reported, unless that is all of them."""
         before, failures = len(self.tracks), list[tuple[str, InputError]]()
+        members = [
+            replace(
+                members[place], beside={end: members[other].load for end, other in beside.items()}
+            )
+            for place, beside in bundles.plan([member.name for member in members]).items()
+        ]
         for number, member in enumerate(members):
             share = whole.part(number / len(members)), whole.part((number + 1) / len(members))
             try:
@@ -220,6 +240,21 @@ def _in_folder(folder: Path, whole: _File) -> list[_File]:
         _File(f"{whole.name}/{name}", _stem(name), partial(_load_within, folder, name), whole.share)
         for name in sorted(names, key=archives.in_order)
     ]
+
+
+def _on_disk(content: bytes | Path) -> dict[str, Callable[[], bytes]]:
+    """The other parts of a Shapefile that is given by its path."""
+    if not isinstance(content, Path) or content.suffix.lower() != ".shp":
+        return {}
+    paths = {
+        end: content.with_suffix(end.upper() if content.suffix.isupper() else end)
+        for end in bundles.COMPANIONS
+    }
+    return {
+        end: partial(_load_within, path.parent, path.name)
+        for end, path in paths.items()
+        if os.path.isfile(path)
+    }
 
 
 def _load_within(folder: Path, name: str) -> bytes:

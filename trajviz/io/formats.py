@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from trajviz.io.reading import Reading
+    from trajviz.io.writers.rest import Writing
     from trajviz.model.track import Track
 
 
@@ -18,20 +19,28 @@ class Format(NamedTuple):
     label: str
     endings: tuple[str, ...]
     reader: str = ""  # (data, reading) -> list[Track]
-    writer: str = ""  # (tracks) -> bytes
+    writer: str = ""  # (tracks, writing) -> bytes
     magic: bytes = b""  # A pattern that a binary file begins with.
     roots: tuple[str, ...] = ()  # XML's root elements, in lower case.
     opening: bytes = b""  # A pattern that its text begins with.
     member: str = ""  # A file that it holds, as a zip.
     takes_planar: bool = False
+    rewriter: str = ""  # As `writer`, from the file of this format that they came in; or None.
+    holds: tuple[str, ...] = ()  # Of "title", "waypoints", "desc" and "type".
+    is_table: bool = False  # It is rewritten, and made points are rounded, only if asked.
+    is_binary: bool = False
 
     def read(self, data: bytes, reading: "Reading") -> "list[Track]":
         """The tracks in a file of this format."""
         return resolve_name(self.reader)(data, reading)
 
-    def write(self, tracks: "list[Track]") -> bytes:
+    def write(self, tracks: "list[Track]", writing: "Writing") -> bytes:
         """The content of a file that holds the tracks."""
-        return resolve_name(self.writer)(tracks)
+        return resolve_name(self.writer)(tracks, writing)
+
+    def rewrite(self, tracks: "list[Track]", writing: "Writing") -> bytes | None:
+        """Their own file, less the points that they lack. None if it cannot hold them."""
+        return resolve_name(self.rewriter)(tracks, writing)
 
 
 TEXT = "csv"  # What any other text is taken for.
@@ -46,23 +55,37 @@ FORMATS = {
             "trajviz.io.readers.gpx:read",
             "trajviz.io.writers.gpx:write",
             roots=("gpx",),
+            rewriter="trajviz.io.rewriters.gpx:rewrite",
+            holds=("title", "waypoints", "desc", "type"),
         ),
         Format(
             "geojson",
             "GeoJSON",
             (".geojson", ".json"),
-            "trajviz.io.readers.geojson:read",
+            "trajviz.io.readers.any_json:read",
             "trajviz.io.writers.geojson:write",
             opening=rb'[\x1e\s\[]*\{\s*("|\}|$)|\[\s*(\[|\]\s*$)',
+            rewriter="trajviz.io.rewriters.geojson:rewrite",
+            holds=("title", "waypoints", "desc", "type"),
         ),
         Format(
             "kml",
             "KML",
             (".kml",),
             "trajviz.io.readers.kml:read",
+            "trajviz.io.writers.kml:write",
             roots=("kml", "document", "folder", "placemark"),
+            holds=("title", "waypoints", "desc"),
         ),
-        Format("kmz", "KMZ", (".kmz",), member="doc.kml"),  # Read as any zip is.
+        Format(  # Read as any zip is.
+            "kmz",
+            "KMZ",
+            (".kmz",),
+            writer="trajviz.io.writers.kml:write_zipped",
+            member="doc.kml",
+            holds=("title", "waypoints", "desc"),
+            is_binary=True,
+        ),
         Format(
             "tcx",
             "TCX",
@@ -74,6 +97,13 @@ FORMATS = {
             "fit", "FIT", (".fit",), "trajviz.io.readers.fit:read", magic=rb"[\x0c\x0e].{7}\.FIT"
         ),
         Format(
+            "igc",
+            "IGC",
+            (".igc",),
+            "trajviz.io.readers.igc:read",
+            opening=rb"[AH](?s:.*?)[\r\n]B\d{13}[NS]\d{8}[EW]",
+        ),
+        Format(
             "nmea",
             "NMEA",
             (".nmea",),
@@ -82,7 +112,7 @@ FORMATS = {
             opening=rb"(?!(?i:[^#$\r\n]*\blat(itude)?\b))(?s:.*?)"
             rb"[$!][A-Z]{2}(RMC|GGA|GLL|GNS|GSA|GSV|VTG|ZDA|VDM),",
         ),
-        Format("plt", "PLT", (".plt",)),  # GeoLife's, which is read as text.
+        Format("plt", "PLT", (".plt",)),  # OziExplorer's and GeoLife's, which is read as text.
         Format(
             TEXT,
             "CSV",
@@ -90,6 +120,8 @@ FORMATS = {
             "trajviz.io.table:read_text",
             "trajviz.io.writers.csv:write",
             takes_planar=True,
+            rewriter="trajviz.io.rewriters.delimited:rewrite",
+            is_table=True,
         ),
         Format("xlsx", "xlsx", (".xlsx",), "trajviz.io.table:read_xlsx", member="xl/workbook.xml"),
         Format(
@@ -100,6 +132,32 @@ FORMATS = {
             "trajviz.io.writers.parquet:write",
             magic=rb"PAR1[\x00-\x1f]",
             takes_planar=True,
+            rewriter="trajviz.io.rewriters.parquet:rewrite",
+            is_table=True,
+            is_binary=True,
+        ),
+        Format("json", "JSON", (".jsonl", ".ndjson")),  # Records, and Google's. Sniffed as GeoJSON.
+        Format(
+            "gpkg",
+            "GeoPackage",
+            (".gpkg",),
+            "trajviz.io.readers.layers:read_geopackage",
+            magic=rb"SQLite format 3\0",
+        ),
+        Format(
+            "shapefile",
+            "Shapefile",
+            (".shp",),
+            "trajviz.io.readers.layers:read_shapefile",
+            magic=rb"\0\0\x27\x0a",
+        ),
+        Format(
+            "polyline",
+            "Polyline",
+            (".polyline",),
+            "trajviz.io.polylines:read",
+            "trajviz.io.polylines:write",
+            opening=rb"(?:[_-~]{2,6}[?-^]){2}[?-~]*+(?:\s++[?-~]++)*+\s*+\Z",
         ),
     )
 }

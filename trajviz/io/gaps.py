@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from trajviz.model.lineage import Places, inherit
 from trajviz.model.track import Track
 from trajviz.plural import count
 
@@ -18,11 +19,10 @@ def split_at_gaps(tracks: list[Track], seconds: float, report: list[str]) -> lis
         for segment, (start, stop) in enumerate(pairwise(edges), first):
             rows = slice(start, stop)
             time, columns = None if track.time is None else track.time[rows], track.columns[rows]
-            parts.append(
-                build(
-                    track.x[rows], track.y[rows], time, track.name, columns=columns, segment=segment
-                )
+            part = build(
+                track.x[rows], track.y[rows], time, track.name, columns=columns, segment=segment
             )
+            parts.append(inherit(part, track, Places.on(np.arange(start, stop))))
     if gaps := len(parts) - len(tracks):
         report.append(f"Split at {count(gaps, 'gap')} of more than {seconds:g} s.")
     if untimed := sum(track.time is None for track in tracks):

@@ -1,13 +1,18 @@
 """What every reader is given: the caller's choices, and a report to add to."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.io.document import Document
+from trajviz.model.lineage import Home, Places, settle
 from trajviz.model.track import Track
 from trajviz.plural import count
+
+SET_ASIDE = "Not read as tracks, but kept for writing:"
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,24 @@ class Reading:
     progress: Callable[[float], None] = lambda share: None
     report: list[str] = field(default_factory=list)
     table: tuple[Choices, pd.DataFrame] | None = None  # Becomes `Tracks._table`.
+    document: Document = field(default_factory=lambda: Document(""))  # A frame's has no format.
+    beside: Mapping[str, bytes] = field(default_factory=dict)  # Its companion files, by ending.
+    encoding: tuple[bytes, str] = b"", "utf-8"  # The byte-order mark and the codec that were found.
+
+    def place(
+        self, track: Track, records: np.ndarray, about: dict[str, str] | None = None
+    ) -> Track:
+        """Tie a track to the file's records that its points are."""
+        if self.document.format:
+            self.document.starts.append(int(records[0]))
+            places = Places.on(records.astype(np.int32))
+            settle(track, Home(self.document, places, about or {}, track.name))
+        return track
+
+    def set_aside(self, **numbers: int) -> None:
+        """Report what the file holds beside its tracks, if anything."""
+        if found := [count(number, noun) for noun, number in numbers.items() if number]:
+            self.report.append(f"{SET_ASIDE} {', '.join(found)}.")
 
     def left_out(self, number: int, noun: str, why: str) -> None:
         """Report what was left out, if anything was."""

@@ -19,8 +19,6 @@ _OTHER_KINDS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP": f"an image. {_EXPORT}",
     rb"\0\0..ftyp|RIFF.{4}(AVI|WAVE)|ID3[\2-\4]|OggS\0": f"a photo, video or sound file. {_EXPORT}",
     rb"%PDF": f"a PDF document. {_EXPORT}",
-    rb"\0\0\x27\x0a": f"part of a shapefile. {_EXPORT}",
-    rb"SQLite format 3\0": f"an SQLite database or a GeoPackage. {_EXPORT}",
     rb"\xd0\xcf\x11\xe0": "an old Office file (.xls), or one with a password. Save it as xlsx.",
     rb"ARROW1\0": "an Arrow or Feather file. Save it as Parquet.",
     rb"\x7fELF|MZ[\x90\0]": "a program, not a track file.",
@@ -57,7 +55,10 @@ def format_of(data: bytes, name: str) -> str:
         raise InputError("The file is empty.")
     if head.startswith((b"<?", b"<!")) or (head.startswith(b"<") and _is_tag(head)):
         return _xml_format(head, PurePosixPath(name).suffix.lower())
-    for format in FORMATS.values():
+    if name.lower().removesuffix(".gz").endswith(".polyline") and re.match(rb"[?-~\s]+$", head):
+        return "polyline"  # One near (0, 0) looks like any word.
+    # A polyline may begin with a brace, and a property of JSON may quote another format.
+    for format in sorted(FORMATS.values(), key=lambda format: format.name != "polyline"):
         if format.opening and re.match(format.opening, head):
             return format.name
     return TEXT

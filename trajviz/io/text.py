@@ -21,19 +21,31 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1b]")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[£¥¹³¿¯¼¾±¶][a-zà-ÿ]{2}|[a-zà-ÿ][£¥¿¯¼¾¶Ÿ]|\ufffd")
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = bytes(range(256)).decode("cp1252", "replace")
+_PADDED = re.compile(rb"(?:\0*+[\t -\xff][\0\t -\xff]*+[\r\n]++){2}")
+_ORDERS = (
+    *((b"\xff\xfe\0\0", "utf-32-le"), (b"\0\0\xfe\xff", "utf-32-be")),
+    *((b"\xff\xfe", "utf-16-le"), (b"\xfe\xff", "utf-16-be"), (codecs.BOM_UTF8, "utf-8")),
+)
 _HEAD = 1 << 16
 
 
 def to_utf8(data: bytes, reading: Reading) -> bytes:
     """The text as UTF-8 with no byte-order mark. A guessed code page is said in the report."""
+    reading.encoding = next(
+        ((m, name) for m, name in _ORDERS if data.startswith(m)), (b"", "utf-8")
+    )
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding := marked or reading.choices.encoding or _wide_encoding(data):
         data = _convert(data, encoding)
+        if not reading.encoding[0]:
+            reading.encoding = b"", encoding
     while data.startswith(codecs.BOM_UTF8):
         data = data[3:]
     if data.endswith((b"\0", b"\x1a")):  # Loggers pad their files, and DOS marked the end.
         data = data.rstrip(b"\0\x1a") or data
     head = data[:_HEAD]
+    if _PADDED.match(head):  # Some loggers fill each cell up with zeros.
+        head = head.replace(b"\0", b"")
     if len(_CONTROL.findall(head)) > 0.03 * len(head):
         raise InputError("It is binary data, not text.")
     if encoding or _is_utf8(data):
@@ -43,6 +55,7 @@ def to_utf8(data: bytes, reading: Reading) -> bytes:
         text = data.decode(errors="surrogateescape")
         return _STRAY.sub(lambda byte: _WESTERN[ord(byte[0]) - 0xDC00], text).encode()
     encoding = _code_page(data)
+    reading.encoding = b"", encoding
     reading.report.append(
         f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give `encoding`."
     )

@@ -7,7 +7,7 @@ from pandas.api.extensions import ExtensionArray
 from trajviz.algorithms.base import Floats, Ints
 
 FLAG = "interpolated"
-_BEARINGS = frozenset({"heading", "course", "bearing", "cog", "azimuth"})
+BEARINGS = frozenset({"heading", "course", "bearing", "cog", "azimuth"})
 
 
 def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -> np.ndarray:
@@ -25,7 +25,7 @@ def rows_between(columns: pd.DataFrame, before: Ints, after: Ints, share: Floats
         if dtype.kind in "iufmM":
             values = table.iloc[:, position].array.copy()
             ends = values[between], columns.iloc[:, position].array[after[between]]
-            is_bearing = dtype.kind in "iuf" and str(name).lower() in _BEARINGS
+            is_bearing = dtype.kind in "iuf" and str(name).lower() in BEARINGS
             values[between] = (_turn if is_bearing else _interpolate)(*ends, share[between])
             table.isetitem(position, values)
     return table

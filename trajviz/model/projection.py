@@ -95,6 +95,14 @@ class Plane:
             lon[chosen], lat[chosen] = self.pieces[number].to_ground(xy[chosen])
         return lon, lat
 
+    def to_plane(self, lon: Floats, lat: Floats, near: np.ndarray) -> Floats:
+        """The way back from `to_ground`."""
+        owner, xy = self.owners(near), np.empty((len(lon), 2))
+        for number in np.unique(owner):
+            chosen = owner == number
+            xy[chosen] = self.pieces[number].to_plane(lon[chosen], lat[chosen])
+        return xy
+
 
 def _apply(projection: Callable, x: Floats, y: Floats) -> Floats:
     """(n, 2). PROJ takes a microsecond or more a point, and releases the GIL meanwhile."""

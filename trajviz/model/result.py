@@ -1,18 +1,22 @@
 """The plain data of one run on one track. The public `Result` and `Trace` are made from it."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
-from trajviz.model.interpolation import FLAG, flag_made, rows_between, times_between
+from trajviz.model.interpolation import FLAG, flag_made
+from trajviz.model.lineage import Places, inherit, track_at
 from trajviz.model.projection import Plane, flat
 from trajviz.model.track import Track
 
 
 class Simplified:
     """What was run, on what, and the vertices that came out. The rest is worked out on demand."""
+
+    decimals: Ints | None = None  # That each vertex of `track` is rounded to; -1 for all of them.
 
     def __init__(
         self,
@@ -77,10 +81,20 @@ class Simplified:
             x[made], y[made] = self.plane.to_ground(self.xy[made], vertices["after_point"][made])
             if source.x.max() > 180:  # The source counts longitude from 0 to 360.
                 x[made] %= 360
-        time = None if source.time is None else times_between(source.time, *self.places)
-        build = Track.planar if source.is_planar else Track
-        columns = flag_made(rows_between(source.columns, *self.places), made)
-        return build(x, y, time, source.name, columns=columns, segment=source.segment)
+        if self.decimals is not None:
+            scale = 10.0 ** self.decimals[short := np.flatnonzero(self.decimals >= 0)]
+            x[short], y[short] = (np.rint(axis[short] * scale) / scale for axis in (x, y))
+        places = Places(*self.places, made)
+        track = track_at(source, places, x, y, source.segment)
+        flag_made(track.columns, made)
+        return inherit(track, source, places, copy(self))  # Itself would make a cycle.
+
+    def with_vertices(self, vertices: Records, decimals: Ints | None = None) -> "Simplified":
+        """Another output for the same input and settings."""
+        outcome = Outcome(vertices, self.distances)
+        other = Simplified(self.source, self.plane, self.algorithm, self.settings, outcome)
+        other.decimals = decimals
+        return other
 
     @property
     def places(self) -> tuple[Ints, Ints, Floats]:

@@ -27,6 +27,8 @@ class Track:
     2
     """
 
+    _lineage: Any = None  # See model/lineage.py.
+
     def __init__(
         self,
         lon: ArrayLike,
@@ -128,6 +130,13 @@ def track_from(points: ArrayLike, build: Callable[..., Track] = Track.planar) ->
     has_heights = table.ndim == 2 and table.shape[1] == 3
     x, y = check_points(table[:, :2] if has_heights else table).T
     return build(x, y, columns={"elevation": table[:, 2].copy()} if has_heights else None)
+
+
+def moved_to(track: Track, x: Floats, y: Floats) -> Track:
+    """The same track at other positions, which the caller vouches for."""
+    other = copy(track)
+    other.x, other.y, other._planes = read_only(x), read_only(y), {}
+    return other
 
 
 def start_of(track: Track, size: int) -> Track:

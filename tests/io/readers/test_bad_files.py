@@ -23,7 +23,7 @@ import trajviz
         ("<TrainingCenterDatabase><Trackpoint/></TrainingCenterDatabase>", "has a position"),
         (fit([]), "no records"),
         (nmea(rmc("120000", "V")), "valid position"),
-        ({"a": 1}, "not GeoJSON"),
+        ({"a": 1}, "no GeoJSON feature, list of records"),
         (collection(), "no GeoJSON line"),
         (feature("Polygon", []), "only polygons"),
         (feature("LineString", [1, 2]), "where a list of coordinates belongs"),
@@ -47,14 +47,25 @@ def test_a_file_with_no_usable_track_is_named_with_its_cause(data, cause):
         gpx(f"<trk><name>a b</name>{segment(1, 2)}</trk>"),
         kml("<LineString><coordinates>1,2 3,4</coordinates></LineString>"),
         json.dumps(collection(feature("LineString", [[1.5, -2], [3, 4]], a=None, b=True))),
-        fit([(0, 5, 90), (1, 6, 90)]),
+        json.dumps({"points": [{"lat": 1.5, "lon": 2}, {"lat": 1.6, "lon": 2}]}),
     ],
-    ids=["gpx", "kml", "geojson", "fit"],
+    ids=["gpx", "kml", "geojson", "records"],
 )
 def test_a_file_cut_off_anywhere_says_so(whole):
     for end in range(12, len(whole)):
         with pytest.raises(trajviz.InputError, match="cut off"):
             read(whole[:end])
+
+
+def test_a_fit_file_cut_off_anywhere_gives_its_whole_records_and_says_so():
+    whole = fit([(0, 5, 90), (1, 6, 90)])
+    for end in range(12, len(whole)):
+        if records := min(max(end - 30, 0) // 14, 2):
+            tracks = read(whole[:end])
+            assert (len(tracks[0]), "cut off" in tracks.report[0]) == (records, True)
+        else:
+            with pytest.raises(trajviz.InputError, match="cut off"):
+                read(whole[:end])
 
 
 def test_xml_opens_no_other_file(tmp_path):

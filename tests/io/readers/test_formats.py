@@ -55,7 +55,7 @@ def test_geojson_lines_keep_their_times_heights_and_properties():
     assert (clock(tracks[1]), tracks[2].time, list(tracks[2].columns)) == (["00:00:03"], None, [])
     row = {"elevation": 9, "hr": 92, "code": "12", "tags": '{"a":1}'}
     assert tracks[1].columns.to_dict("records") == [row]
-    assert tracks.report == ["Left out 1 feature with no line."]
+    assert tracks.report == ["Not read as tracks, but kept for writing: 1 point."]
 
 
 def test_geojson_positions_may_be_written_as_text():

@@ -24,7 +24,7 @@ def test_gpx_tracks_and_segments_are_never_joined():
     body = f"<trk>{segment(1, 2)}{segment()}{segment(3)}<name>A</name></trk><trk>{segment(4)}</trk>"
     tracks = read(gpx(body + ROUTE))
     assert outline(tracks) == [("A", 0, [1, 2]), ("A", 1, [3]), ("day 2", 0, [4])]
-    assert tracks.report == ["Left out 2 route points beside the tracks."]
+    assert tracks.report == ["Not read as tracks, but kept for writing: 1 route."]
 
 
 def test_gpx_routes_count_when_there_is_no_track():

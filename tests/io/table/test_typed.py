@@ -13,6 +13,7 @@ from trajviz.io import table
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.writers import csv as csv_writer
 from trajviz.io.writers import parquet as parquet_writer
+from trajviz.io.writers.rest import Writing
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,7 @@ def test_what_trajviz_writes_reads_back_whole(writer, reader):
         Track(*rng.uniform(-80, 80, (2, 3)), time, name, columns=columns, segment=segment)
         for name, segment in (("@a", 0), ("@a", 1), ("007", 0))
     ]
-    back, report = read(writer.write(tracks), reader)
+    back, report = read(writer.write(tracks, Writing()), reader)
     assert (points(back), [t.segment for t in back], report) == (points(tracks), [0, 1, 0], "")
     for track in back:
         np.testing.assert_array_equal(track.time, time)

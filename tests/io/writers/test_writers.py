@@ -194,7 +194,7 @@ def test_a_made_points_heading_turns_the_short_way(dtype):
     assert headings.tolist() == pytest.approx([350, 355, 10], abs=0.1)
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", [name for name in WRITERS if name != "polyline"])
 def test_our_own_reader_gets_back_what_was_written(format):
     columns = {"elevation": COLUMNS["altitude"], "hr": COLUMNS["hr"], "code": ["007"] * 6}
     written = [corner("=ride", segment, **columns).track for segment in (0, 1, 0)]
@@ -205,7 +205,10 @@ def test_our_own_reader_gets_back_what_was_written(format):
         ("=ride", 0),
     ]
     for old, new in zip(written, back, strict=True):
-        assert (new.lon.tolist(), new.lat.tolist()) == (old.lon.tolist(), old.lat.tolist())
+        exact = slice(None, None, 1 if WRITERS[format].is_table else 2)  # A made point is rounded.
+        for before, after in ((old.lon, new.lon), (old.lat, new.lat)):
+            assert after[exact].tolist() == before[exact].tolist()
+            assert after[1] in (before[1], before[1].round(6))
         assert new.time.tolist() == old.time.tolist()
         again = trajviz.simplify(new, 1).track
         assert again.columns.to_dict("list") == old.columns.to_dict("list")
@@ -221,6 +224,7 @@ def test_planar_tracks_go_in_tables_only():
         to_bytes([result, corner()], "csv")
 
 
+@pytest.mark.filterwarnings("ignore:Left out of the Polyline", "ignore:Rounding to 5")
 @pytest.mark.parametrize("format", WRITERS)
 def test_the_ending_tells_the_format(format, tmp_path):
     trajviz.write(corner(), tmp_path / f"a.{format.upper()}.gz")
@@ -232,7 +236,7 @@ def test_the_ending_tells_the_format(format, tmp_path):
 @pytest.mark.parametrize(
     ("tracks", "name", "message"),
     [
-        (Track([1], [1]), "a.kml", r"'a.kml'.*\.gpx, \.geojson"),
+        (Track([1], [1]), "a.tcx", r"'a.tcx'.*\.gpx, \.geojson"),
         (Track([1], [1]), "nowhere/a.csv", "folder does not exist"),
         ([], "a.csv", "no tracks"),
         ("ride.gpx", "a.csv", "got a str"),

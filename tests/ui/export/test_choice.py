@@ -29,6 +29,7 @@ def dialect():
     return Dataset.from_tracks("-my $flight.csv", tracks)
 
 
+@pytest.mark.filterwarnings("ignore:Left out of", "ignore:Rounding to", "ignore:GeoJSON draws")
 @pytest.mark.parametrize(
     ("make", "wishes"),
     [
@@ -37,6 +38,7 @@ def dialect():
         (lambda: Dataset.from_sample("crossroads"), {"budget": "5"}),
         (lambda: drawing_of([(0, 0), (50, 1 / 3), (90, 0), (90, 80)]), {}),
         (dialect, {"times": True}),
+        (lambda: Dataset.from_sample("hurricane_nadine_2012"), {}),
     ],
 )
 def test_the_command_and_the_python_give_the_very_file(make, wishes, tmp_path, monkeypatch):

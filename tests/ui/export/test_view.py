@@ -1,9 +1,12 @@
 """The Export tab."""
 
+import re
+
 import gpxpy
 import numpy as np
 import pandas as pd
 import pytest
+from documents import CASES
 from measure import distances_to_track, timed_errors, value_errors
 from playwright.sync_api import expect
 
@@ -102,3 +105,17 @@ def test_the_recommendation_of_experiments_leads_here(visit):
     expect(page.get_by_role("tab", selected=True)).to_have_text("Export")
     expect(page.locator(".formats b")).to_have_text(["CSV", "Parquet"])
     page.wait_for_url("**tab=export**")
+
+
+def test_a_table_keeps_its_layout_unless_asked_and_a_loss_is_told(visit):
+    page, path = visit(tab="export").page, CASES / "roundtrip_own_columns.csv"
+    page.locator("input[type=file]").set_input_files(path)
+    expect(page.locator(".headline")).to_contain_text("10 points")
+    assert download(page).path().read_bytes().splitlines()[:2] == path.read_bytes().splitlines()[:2]
+    expect(page.locator(".download .note")).to_contain_text("no column to mark its 1 made")
+    page.get_by_label("Keep the table's own layout").uncheck()
+    expect(page.get_by_label("Command", exact=True)).not_to_have_value(re.compile("keep-layout"))
+    assert download(page).path().read_text().startswith("track_id,time,lon,lat")
+    page.get_by_role("radio", name="Polyline").check()
+    expect(page.locator(".download .note")).to_contain_text("Left out of the Polyline: the times")
+    expect(page.get_by_label("Keep the table's own layout")).to_be_hidden()

@@ -10,6 +10,7 @@ import gpxpy
 import numpy as np
 import pandas as pd
 import pytest
+from documents import to_bytes
 from playwright.sync_api import expect
 from stepping import Stepper
 
@@ -159,7 +160,7 @@ def test_a_track_across_the_antimeridian_is_drawn_unbroken(visit):
 def test_each_format_downloads_what_the_library_gives(visit):
     page = visit(sample="ferry_ny", tab="compare").page
     (ferry,) = trajviz.load_sample("ferry_ny")
-    wanted = trajviz.simplify(ferry, 40, distance="line").track
+    wanted = trajviz.simplify(ferry, 40, distance="line")
     readers = {
         "GPX": lambda path: [p.longitude for p, *_ in gpxpy.parse(path.read_text()).walk()],
         "GeoJSON": lambda path: [
@@ -173,7 +174,9 @@ def test_each_format_downloads_what_the_library_gives(visit):
         with page.expect_download() as started:
             page.get_by_role("button", name=f"OPERB-A as {title}").click()
         assert started.value.suggested_filename == f"ferry_ny-operb-a-40m.{title.lower()}"
-        assert read(started.value.path()) == wanted.lon.tolist()
+        assert started.value.path().read_bytes() == to_bytes(wanted, title.lower())
+        found, kept = np.array(read(started.value.path())), wanted.indices >= 0
+        assert found[kept].tolist() == wanted.track.lon[kept].tolist()
 
 
 def test_a_long_track_steps_anywhere_and_a_quadratic_algorithm_gives_way(visit, tmp_path):

@@ -1,20 +1,27 @@
 """FIT: the records of an activity or a course. Each session is a track."""
 
 import io
-from bisect import bisect_right
+import itertools
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import count
+from itertools import pairwise
 from typing import Any
 
 import fitdecode
+import pyproj
 
 from trajviz.errors import InputError
+from trajviz.io.document import Document
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
 from trajviz.model.track import Track
+from trajviz.plural import count
 
 _DEGREES = 180 / 2**31  # In a semicircle.
+_FAR = 200  # Metres. A pause that ends further away than this starts a segment.
+_GEOD = pyproj.Geod(ellps="WGS84")
 _KEYS = {
     "position_long": LON,
     "position_lat": LAT,
@@ -25,28 +32,104 @@ _KEYS = {
 }
 
 
+@dataclass
+class _File:
+    """One of the files that may be chained together."""
+
+    name: str = ""
+    sport: str = ""
+    records: list[dict[str, Any]] = field(default_factory=list)
+    sessions: list[datetime] = field(default_factory=list)  # When each began,
+    laps: list[datetime] = field(default_factory=list)  # and each of these.
+    pauses: list[list[int]] = field(default_factory=list)  # The records before a stop, and a start.
+
+    def hear(self, message: fitdecode.FitDataMessage, document: Document) -> None:
+        def value(name: str) -> Any:
+            return message.get_value(name, fallback=None)
+
+        match message.name:
+            case "record":
+                self.records.append(_fix(message))
+            case "course":
+                self.name = str(value("name") or "")
+            case "course_point":
+                own, about = _fix(message), {"name": value("name"), "type": value("type")}
+                document.add_waypoint(own.get(LON), own.get(LAT), None, about)
+            case "session" | "lap":
+                document.extras["the totals of laps and sessions"] = 1
+                if message.name == "session":
+                    self.sport = str(value("sport") or "") if not self.sessions else ""
+                if isinstance(start := value("start_time"), datetime):
+                    (self.laps if message.name == "lap" else self.sessions).append(start)
+            case "event" if value("event") == "timer":
+                is_paused = bool(self.pauses) and len(self.pauses[-1]) == 1
+                if str(value("event_type")).startswith("stop") and not is_paused:
+                    self.pauses.append([len(self.records)])
+                elif value("event_type") == "start" and is_paused:
+                    self.pauses[-1].append(len(self.records))
+
+    def jumps(self) -> set[int]:
+        """The records that are far from the position before them, across a pause."""
+        placed = [n for n, fix in enumerate(self.records) if LON in fix and LAT in fix]
+        found = set()
+        for stop, *start in self.pauses:
+            first, last = (bisect_left(placed, n) for n in (stop, *(start or [len(self.records)])))
+            for before, after in pairwise(placed[max(first - 1, 0) : last + 1]):
+                ends = (self.records[n][axis] for n in (before, after) for axis in (LON, LAT))
+                if _GEOD.inv(*ends)[2] > _FAR:
+                    found.add(after)
+        return found
+
+    def add_to(self, fixes: Fixes) -> int:
+        """A track for each session. Returns how many pauses split one."""
+        sessions, laps, jumps = sorted(self.sessions)[1:], sorted(self.laps), self.jumps()
+        session, lap, splits, about = 0, 1, 0, {"type": self.sport}
+        for number, fix in enumerate(self.records):
+            if TIME in fix and (now := bisect_right(sessions, fix[TIME])) != session:
+                fixes.end_track(self.name, about=about)
+                session = now
+            elif number in jumps:
+                fixes.end_segment()
+                splits += 1
+            if laps:
+                lap = fix["lap"] = max(bisect_right(laps, fix[TIME]), 1) if TIME in fix else lap
+            fixes.add(fix)
+        fixes.end_track(self.name, about=about)
+        return splits
+
+
 def read(data: bytes, reading: Reading) -> list[Track]:
-    """Positions and times, and a column for each sensor that the FIT profile names."""
-    fixes, name = Fixes(reading, "record"), ""
-    records: list[dict[str, Any]] = []
-    starts: list[datetime] = []
-    for frame in _frames(data, reading):
-        if isinstance(frame, fitdecode.FitCRC):  # The end of a file; others may be chained to it.
-            if not frame.matched:
-                reading.report.append("Its checksum is wrong, so some values may be damaged.")
-            _add(fixes, records, sorted(starts)[1:], name)
-            records, starts, name = [], [], ""
-        elif isinstance(frame, fitdecode.FitDataMessage):
-            if frame.name == "record":
-                records.append(_fix(frame))
-            elif frame.name == "course":
-                name = str(frame.get_value("name", fallback="") or "")
-            elif frame.name == "session":
-                start = frame.get_value("start_time", fallback=None)
-                starts += [start] if isinstance(start, datetime) else []
+    """Positions and times, a column for each sensor that the FIT profile names, and the `lap`."""
+    fixes, file, splits, fault = Fixes(reading, "record"), _File(), 0, ""
+    if is_open := data[4:8] == bytes(4) and len(data) > data[0] + 2:  # Its size is written last.
+        data = data[:4] + (len(data) - data[0]).to_bytes(4, "little") + data[8:]
+    try:
+        for frame in _frames(data, reading):
+            if isinstance(frame, fitdecode.FitCRC):
+                if not frame.matched:
+                    reading.report.append("Its checksum is wrong, so some values may be damaged.")
+                splits, file = splits + file.add_to(fixes), _File()
+            elif isinstance(frame, fitdecode.FitDataMessage):
+                file.hear(frame, reading.document)
+    except _Broken as error:
+        fault = "was never closed" if is_open else str(error)
+        splits += file.add_to(fixes)
+    if fault and not fixes:
+        raise InputError(f"It is a FIT file that {fault}, before its first record. Copy it again.")
     if not fixes:
         raise InputError("It holds no track: it is a FIT file with no records, such as a workout.")
+    if fault:
+        reading.report.append(
+            f"The file {fault}. Read the {count(len(fixes), 'record')} that came whole."
+        )
+    if splits:
+        reading.report.append(f"Split at {count(splits, 'pause')} that ended over {_FAR} m away.")
+    reading.set_aside(waypoint=len(reading.document.waypoints))
     return fixes.tracks(fixes.table(None))
+
+
+class _Broken(Exception):
+    """The frames stop early."""
 
 
 def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
@@ -58,7 +141,7 @@ def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
             error_handling=fitdecode.ErrorHandling.IGNORE,
         )
     )
-    for number in count():
+    for number in itertools.count():
         try:
             frame = next(frames)
         except StopIteration:
@@ -66,8 +149,8 @@ def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
         except Exception as error:  # fitdecode meets damage with errors of many kinds.
             if whole and isinstance(error, fitdecode.FitHeaderError):
                 return  # Padding after the end.
-            fault = "cut off" if isinstance(error, fitdecode.FitEOFError) else "cut off or damaged"
-            raise InputError(f"It is a FIT file that is {fault}. Copy it again.") from None
+            is_cut = isinstance(error, fitdecode.FitEOFError)
+            raise _Broken("is cut off" if is_cut else "is cut off or damaged") from None
         whole = isinstance(frame, fitdecode.FitCRC)
         yield frame
         if number % 1000 == 0:
@@ -76,8 +159,8 @@ def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
 
 def _fix(record: fitdecode.FitDataMessage) -> dict[str, Any]:
     fix: dict[str, Any] = {}
-    for field in record.fields:
-        name, value = field.name or "unknown", field.value
+    for item in record.fields:
+        name, value = item.name or "unknown", item.value
         key = _KEYS.get(name, name)
         if key == TIME:
             if isinstance(value, datetime):  # Before its clock is set, a device counts seconds.
@@ -88,14 +171,3 @@ def _fix(record: fitdecode.FitDataMessage) -> dict[str, Any]:
         elif isinstance(value, int | float | str) and not name.startswith("unknown"):
             fix[key] = value if name.startswith("enhanced") else fix.get(key, value)
     return fix
-
-
-def _add(fixes: Fixes, records: list[dict[str, Any]], starts: list[datetime], name: str) -> None:
-    """A new track begins at each of `starts`."""
-    session = 0
-    for fix in records:
-        if TIME in fix and (now := bisect_right(starts, fix[TIME])) != session:
-            fixes.end_track(name)
-            session = now
-        fixes.add(fix)
-    fixes.end_track(name)

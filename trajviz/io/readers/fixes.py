@@ -25,6 +25,7 @@ class _Journey:
     name: str
     ends: list[int]  # Of its segments, among all the fixes.
     constants: dict[str, Any] = field(default_factory=dict)
+    about: dict[str, str] = field(default_factory=dict)
 
 
 class Fixes:
@@ -63,11 +64,17 @@ class Fixes:
             self._ended = len(self)
             self._ends.append(self._ended)
 
-    def end_track(self, name: str = "", constants: dict[str, Any] | None = None) -> None:
+    def end_track(
+        self,
+        name: str = "",
+        constants: dict[str, Any] | None = None,
+        about: dict[str, str] | None = None,
+    ) -> None:
         """Name the segments since the last track. `constants` hold for all their fixes."""
         self.end_segment()
         if self._ends:
-            self._journeys.append(_Journey(name, self._ends, constants or {}))
+            words = {key: text for key, text in (about or {}).items() if text}
+            self._journeys.append(_Journey(name, self._ends, constants or {}, words))
             self._ends = []
 
     def table(self, texts: Collection[str] | None = ()) -> pd.DataFrame:
@@ -93,12 +100,16 @@ class Fixes:
             columns.pop(TIME, None)
         return pd.DataFrame(columns, copy=False)
 
-    def tracks(self, table: pd.DataFrame | None = None) -> list[Track]:
-        """The tracks, less the fixes that are no position. `table` is `self.table()`."""
+    def tracks(
+        self, table: pd.DataFrame | None = None, skipped: Collection[int] = ()
+    ) -> list[Track]:
+        """The tracks, less the fixes that are `skipped` or no position. `table` is `table()`."""
         self.end_track()
         table = self.table() if table is None else table
         x, y = table.pop(LON).to_numpy(), table.pop(LAT).to_numpy()
-        keep = usable(x, y, self._reading, self._noun)
+        keep = np.ones(len(x), bool)
+        keep[list(skipped)] = False
+        keep[keep] = usable(x[keep], y[keep], self._reading, self._noun)
         if not keep.any():
             raise InputError(
                 f"It holds no track: none of its {len(x):,} {self._noun}s has a position. "
@@ -118,9 +129,8 @@ class Fixes:
                 if len(rows):
                     columns = _with_constants(table.iloc[rows, used], journey.constants)
                     time = None if times is None or np.isnat(times[rows]).all() else times[rows]
-                    tracks.append(
-                        Track(x[rows], y[rows], time, name, columns=columns, segment=segment)
-                    )
+                    track = Track(x[rows], y[rows], time, name, columns=columns, segment=segment)
+                    tracks.append(self._reading.place(track, rows, journey.about))
                     segment += 1
         return tracks
 

@@ -5,42 +5,88 @@ from functools import lru_cache
 from lxml import etree
 
 from trajviz.errors import InputError
+from trajviz.io.document import WAYPOINT_WORDS, Document
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
-from trajviz.io.readers.safe_xml import Element, elements, local, text_of
+from trajviz.io.readers.safe_xml import Element, below, elements_in, local, text_of, text_of_xml
 from trajviz.io.reading import Reading
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
 
 _COLUMN = "{urn:trajviz:1}column"
+_IS_SHAPE = "\0shape"
 _KEYS = {"ele": "elevation", "time": TIME}
 
 
 def read(data: bytes, reading: Reading) -> list[Track]:
     """Positions and times, and a column for each other value that a point has."""
-    tracks, routes, waypoints = Fixes(reading), Fixes(reading), 0
+    tracks, routes, document = Fixes(reading), Fixes(reading), reading.document
     texts = {"name", "cmt", "desc", "src", "sym", "type", "link"}
-    for element in elements(data, reading, "trkpt", "trkseg", "trk", "rtept", "rte", "wpt"):
+    data, element, route_count = text_of_xml(data, reading), None, 0
+    for element in elements_in(data, reading, "trkpt", "trkseg", "trk", "rtept", "rte", "wpt"):
         match local(element.tag):
             case "trkpt":
                 tracks.add(_fix(element, texts))
             case "trkseg":
                 tracks.end_segment()
             case "trk":
-                tracks.end_track(text_of(element, "name"))
+                tracks.end_track(text_of(element, "name"), about=_about(element, document))
             case "rtept":
-                routes.add(_fix(element, texts))
+                _add_route_point(routes, element, texts)
             case "rte":
-                routes.end_track(text_of(element, "name"))
+                routes.end_track(text_of(element, "name"), about=_about(element, document))
+                route_count += 1
             case "wpt":
-                waypoints += 1
-    if not (fixes := tracks or routes):
-        raise InputError(f"It holds no track or route{', only waypoints' * bool(waypoints)}.")
-    reading.left_out(waypoints, "waypoint", "beside the tracks")
-    reading.left_out(len(routes) if tracks else 0, "route point", "beside the tracks")
+                about = {word: text_of(element, word) for word in WAYPOINT_WORDS}
+                place = element.get("lon"), element.get("lat"), text_of(element, "ele")
+                document.add_waypoint(*place, about)
+                if _has_more(element, "ele", *WAYPOINT_WORDS):
+                    document.extras["the waypoints' other details"] = 1
+    if element is None or not (fixes := tracks or routes):
+        only = ", only waypoints" * bool(
+            document.waypoints or document.extras["unreadable waypoint"]
+        )
+        raise InputError(f"It holds no track or route{only}.")
+    _note_metadata(element.getroottree().getroot(), document)
+    document.extras["route"] = route_count if tracks else 0
+    reading.set_aside(waypoint=len(document.waypoints), route=document.extras["route"])
+    if reading.choices.time != "":
+        document.keep(data, ("trkpt" if tracks else "rtept", len(fixes)))
     table = fixes.table(texts)
     if FLAG in table and table[FLAG].dtype.kind == "b":  # Only the made points carry it.
         table[FLAG] = table[FLAG].fillna(False).astype(bool)
+    if _IS_SHAPE in table:
+        table["via"] = table.pop(_IS_SHAPE).isna()
     return fixes.tracks(table)
+
+
+def _has_more(element: Element, *known: str) -> bool:
+    """Whether a child of another name has anything in it."""
+    others = (child for child in element if local(child.tag) not in known)
+    return any(len(child) or child.attrib or (child.text or "").strip() for child in others)
+
+
+def _about(journey: Element, document: Document) -> dict[str, str]:
+    if _has_more(journey, "name", "desc", "type", "trkseg", "trkpt", "rtept"):
+        document.extras["the tracks' other details"] = 1
+    return {word: text_of(journey, word) for word in ("desc", "type")}
+
+
+def _note_metadata(root: Element, document: Document) -> None:
+    """GPX 1.0 has it in the root itself. Its time and bounds only describe the file."""
+    metadata = next(root.iterchildren("{*}metadata"), root)
+    document.title = text_of(metadata, "name")
+    known = ("name", "time", "bounds", "metadata", "wpt", "rte", "trk", "trkseg", "trkpt")
+    document.extras["the file's metadata"] = _has_more(metadata, *known) or _has_more(root, *known)
+
+
+def _add_route_point(routes: Fixes, point: Element, texts: set[str]) -> None:
+    """Garmin puts the road from one point to the next inside the first, as `rpt` elements."""
+    shape = below(point, "rpt")
+    for element in shape:
+        element.getparent().remove(element)
+    routes.add(_fix(point, texts))
+    for element in shape:
+        routes.add({LON: element.get("lon"), LAT: element.get("lat"), _IS_SHAPE: "true"})
 
 
 def _fix(point: Element, texts: set[str]) -> dict[str, str | None]:

@@ -1,4 +1,4 @@
-"""NMEA 0183: a fix is a valid RMC sentence, or in a log with none, a GGA, GNS or GLL sentence."""
+"""NMEA 0183: a fix is a moment's RMC sentence, or where those are rare its GGA, GNS or GLL."""
 
 import re
 from collections import Counter
@@ -8,6 +8,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import pynmea2
 
 from trajviz.errors import InputError
@@ -26,43 +28,69 @@ _COLUMNS = {
     "horizontal_dil": ("hdop", float),
     "hdop": ("hdop", float),
 }
+_KIND = "\0kind"
 _DAY = timedelta(days=1)
 
 
 def read(data: bytes, reading: Reading) -> list[Track]:
     """One track. Each fix takes its height and quality from the GGA sentence of the same time."""
-    fixes, faults = {kind: Fixes(reading, "sentence") for kind in _KINDS}, Counter[str]()
+    fixes, faults = Fixes(reading, "sentence"), Counter[str]()
     latest: datetime | None = None
     for moment in _moments(_sentences(data, reading, faults)):
         clock = moment[0].timestamp
         latest = _time_of(moment, latest) if isinstance(clock, time) else latest
-        shared: dict[str, Any] = {
-            key: value for sentence in moment for key, value in _values(sentence)
-        }
-        if isinstance(clock, time):
-            shared |= {TIME: latest} if latest else {"time_of_day": clock.isoformat()[:-6]}
         kinds = {sentence.sentence_type for sentence in moment}
         best = next((kind for kind in _KINDS if kind in kinds), "")
+        found = [(one.talker, _position(one)) for one in moment if one.sentence_type == best]
+        talker = next((talker for talker, place in found if place), found[0][0] if found else "")
+        shared: dict[str, Any] = {_KIND: best}
         for sentence in moment:
-            if sentence.sentence_type == best:
-                fixes[best].add(shared | _position(sentence))
+            for column, value in _values(sentence):
+                if sentence.talker == talker or column not in shared:
+                    shared[column] = value
+        if isinstance(clock, time):
+            shared |= {TIME: latest} if latest else {"time_of_day": clock.isoformat()[:-6]}
+        for other, place in found:
+            if other == talker or not isinstance(clock, time):
+                fixes.add(shared | place)
+            else:
+                faults["in which a second talker repeats a fix"] += 1
     for why, number in faults.items():
         reading.left_out(number, "sentence", why)
-    placed = [(kind, found.table(None)) for kind, found in fixes.items() if found]
-    placed = [(kind, table) for kind, table in placed if table[LON].notna().any()]
+    table = fixes.table(None)
+    kind_of = table.pop(_KIND) if _KIND in table else pd.Series(dtype="str")
+    placed = Counter(kind_of[table[LON].notna()])
     if not placed:
         raise InputError(
             "It holds no track: it has no RMC, GGA, GNS or GLL sentence with a valid position"
             f"{' and a right checksum' * bool(faults)}."
         )
-    (best, table), *others = placed
-    for kind, other in others:
-        reading.left_out(
-            int(other[LON].count()), f"{kind} sentence", f"with no {best} of the same time"
-        )
+    used = kind_of.isin(_kinds_to_use(placed, reading))
+    _date_backwards(table)
     if TIME not in table:
         reading.report.append("It gives no date, so the track has no times.")
-    return fixes[best].tracks(table)
+    return fixes.tracks(table, np.flatnonzero(~used).tolist())
+
+
+def _kinds_to_use(placed: Counter[str], reading: Reading) -> list[str]:
+    """The best kind, and GGA or GNS too if they are more than strays. GLL's clock may be coarse."""
+    best, *others = (kind for kind in _KINDS if placed[kind])
+    used = [best, *(k for k in others if k != "GLL" and placed[k] > max(2, placed[best] / 4))]
+    for kind in others:
+        if kind not in used:
+            reading.left_out(placed[kind], f"{kind} sentence", f"with no {best} of the same time")
+    return used
+
+
+def _date_backwards(table: pd.DataFrame) -> None:
+    """The first date also holds for the fixes before it, less a day for each midnight."""
+    if TIME in table and "time_of_day" in table:
+        clocks = pd.to_timedelta(table.pop("time_of_day").dropna())
+        first = table[TIME].dropna().iloc[0]
+        following = clocks.shift(-1).fillna(first - first.normalize())
+        midnights = (clocks - following > _DAY / 2)[::-1].cumsum()[::-1]
+        dated = first.normalize() + clocks - midnights * _DAY
+        table[TIME] = table[TIME].astype("M8[ns]").fillna(dated.astype("M8[ns]"))
 
 
 def _sentences(data: bytes, reading: Reading, faults: Counter[str]) -> Iterator[Any]:

@@ -22,7 +22,16 @@ _DOCTYPE = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.S)
 
 def elements(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
     """Each element of these names, in any namespace, as it ends. It is dropped afterwards."""
-    data = _decoded(data, reading).strip(b"\0\x1a \t\r\n\xef\xbb\xbf")
+    yield from elements_in(text_of_xml(data, reading), reading, *names)
+
+
+def text_of_xml(data: bytes, reading: Reading) -> bytes:
+    """The document as UTF-8, with nothing round it."""
+    return _decoded(data, reading).strip(b"\0\x1a \t\r\n\xef\xbb\xbf")
+
+
+def elements_in(data: bytes, reading: Reading, *names: str) -> Iterator[Element]:
+    """`elements`, for what `text_of_xml` gave."""
     # The parser would expand an entity inside an attribute, whatever it is told.
     if _DOCTYPE.match(data) and b"<!ENTITY" in data:
         raise InputError("It declares XML entities, which tracks do not use. Remove its DOCTYPE.")

@@ -63,7 +63,7 @@ def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
     else:
         seconds += _DAY * _days(list(dates), text, reading)[codes]
     codes, zones = pd.factorize(field("zone"))
-    seconds -= np.array([_offset(zone) for zone in zones])[codes]
+    seconds -= np.array([offset_of(zone) for zone in zones])[codes]
     unread = np.isnan(seconds)
     nanoseconds = number(field("part").str.pad(9, "right", "0"))
     stamps = (np.where(unread, 0, seconds).astype(np.int64) * 10**9 + nanoseconds).view("M8[ns]")
@@ -71,7 +71,8 @@ def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
     return stamps, "" in zones
 
 
-def _offset(zone: str) -> float:
+def offset_of(zone: str) -> float:
+    """Seconds east of Greenwich, or NaN, for a zone in capitals such as "+09:30" or "CEST"."""
     if zone in _HOURS_EAST:
         return _HOURS_EAST[zone] * 3600
     if not (match := _ZONE.fullmatch(zone)):

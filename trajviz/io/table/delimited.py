@@ -13,27 +13,28 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
 from trajviz.io import limits
-from trajviz.io.reading import Reading
+from trajviz.io.reading import Choices, Reading
+from trajviz.io.table import names, plt
 from trajviz.io.table.header import (
     HEAD_ROWS,
     Start,
     filled,
     headed,
+    header_cells,
     is_comment,
     note_skipped,
+    past_units,
     start_of,
 )
-from trajviz.io.table.numbers import numbers_of
 from trajviz.io.table.tracks import tracks_of
 from trajviz.io.text import to_utf8
 from trajviz.model.track import Track
 
 _DELIMITERS = "\t;|, "  # In a tie the first wins: commas and spaces also occur inside cells.
 _DECLARED = re.compile(rb'(?i)"?sep=(.)"?[,;\t]*[\r\n]+')
-_GEOLIFE = re.compile(rb"(?i)[^\n]*\nWGS ?84\s+Altitude is in Feet\s*?\n(?:[^\n]*(?:\n|$)){3}")
-_GEOLIFE_HEADER = ["lat", "lon", "code", "elevation", "days", "date UTC", "time"]
 _BLOCK = 1 << 22
 _WIDEST = 16_384
 
@@ -45,21 +46,73 @@ class _Head(NamedTuple):
     start: Start
 
 
+class Form(NamedTuple):
+    """How a table lies in its text, and how it was read."""
+
+    body: int  # Where its first row begins.
+    delimiter: str
+    headers: list[str]
+    rows: int
+    encoding: tuple[bytes, str]
+    used: Choices
+    preview: pd.DataFrame
+
+
+class _Table(NamedTuple):
+    """Its `frame` is taken out as it is used, so that the cells can be freed."""
+
+    frame: list[pd.DataFrame]
+    body: int
+    delimiter: str
+    headers: list[str]
+    rows: int
+    units: dict[str, str]
+
+
 def read_text(data: bytes, reading: Reading) -> list[Track]:
-    """The tracks in a delimited table, or in a GeoLife `.plt` file."""
-    data = to_utf8(data, reading)
+    """The tracks in a delimited table, or in a `.plt` file."""
+    text = to_utf8(data, reading)
+    data = unpadded(text)
     if not data or data.isspace():
         raise InputError("The file is empty.")
     csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))  # A cell may hold a whole trip.
-    if geolife := _GEOLIFE.match(data[:1000]):
-        frame = headed(_body(data, geolife.end(), ",", 7, reading), _GEOLIFE_HEADER)
-        feet = numbers_of(frame["elevation"])
-        frame["elevation"] = np.where(feet == -777, np.nan, feet * 0.3048)
-        return tracks_of(frame.drop(columns=["code", "days"]), reading, from_text=True)
-    return tracks_of(_table(data, reading), reading, from_text=True)
+    if head := plt.HEAD.match(data[:2000]):
+        cells = _body(data, head.end(), ",", len(plt.HEADERS), reading)
+        frame = plt.in_usual_units(headed(cells, plt.HEADERS, padded=True), head, reading)
+        table = _Table([frame], head.end(), ",", plt.HEADERS, len(cells), {})
+    else:
+        table = _table(data, reading, is_padded=data is not text)
+    tracks = tracks_of(table.frame.pop(), reading, from_text=True, units=table.units)
+    assert reading.table is not None
+    reading.document.keep(text, Form(*table[1:5], reading.encoding, *reading.table))  # type: ignore[call-arg,arg-type]
+    return tracks
 
 
-def _table(data: bytes, reading: Reading) -> pd.DataFrame:
+def unpadded(text: bytes) -> bytes:
+    """With spaces for the zeros that some loggers fill their cells with."""
+    return text.replace(b"\0", b" ") if b"\0" in text else text
+
+
+def row_spans(data: bytes, form: Form) -> Ints:
+    """(rows, 2): where each row that was read begins and ends, with its line break."""
+    characters = np.frombuffer(data, np.uint8)
+    ends = form.body + 1 + np.flatnonzero(characters[form.body :] == ord("\n"))
+    ends = np.append(ends, len(data)) if not data.endswith(b"\n") else ends
+    if len(ends) == form.rows and data.count(b"\r") == data.count(b"\r\n"):  # A row is a line.
+        return np.column_stack([np.append(form.body, ends[:-1]), ends])
+    spans, read, begun = [], [form.body], form.body
+    for row in _reader(data, form.body, form.delimiter, read, False):
+        if not _is_skipped(row, len(form.headers)):
+            spans.append((begun, read[0]))
+        begun = read[0]
+    return np.array(spans).reshape(-1, 2)
+
+
+def _is_skipped(row: list[str], width: int) -> bool:
+    return len(row) != width and (is_comment(row) or not filled(row))
+
+
+def _table(data: bytes, reading: Reading, *, is_padded: bool) -> _Table:
     declared = _DECLARED.match(data)
     offset = declared.end() if declared else 0
     options = declared[1].decode("latin-1") if declared else _DELIMITERS
@@ -72,11 +125,14 @@ def _table(data: bytes, reading: Reading) -> pd.DataFrame:
     if not start.named and not start.data and width == 1:
         opening = data[:200].decode(errors="ignore").strip()[:40]
         raise InputError(f"It holds no table of positions. It starts with {opening!r}.")
-    offset = [offset, *ends][min(start.body, len(ends))]
-    frame = headed(_body(data, offset, delimiter, width, reading), start.header)
+    body, units = past_units(rows, start)
+    offset = [offset, *ends][min(body, len(ends))]
+    cells = _body(data, offset, delimiter, width, reading)
+    frame = headed(cells, start.header, padded=is_padded)
     if not data.endswith((b"\n", b"\r")) and frame.size:
         _note_short_end(frame.iloc[-30:, -1].tolist(), reading)
-    return frame
+    headers = names.distinct(header_cells(start.header, width))
+    return _Table([frame], offset, delimiter, headers, len(cells), units)
 
 
 def _is_spaced(data: bytes, delimiter: str) -> bool:
@@ -171,7 +227,7 @@ def _even_rows(data: bytes, read: list[int], delimiter: str, width: int) -> Iter
     before: list[str] = []
     try:
         for row in _reader(data, read[0], delimiter, read, True):
-            if len(row) != width and (is_comment(row) or not filled(row)):
+            if _is_skipped(row, width):
                 begun = read[0]
                 continue
             if len(row) > width and filled(row[width:]):

@@ -1,4 +1,4 @@
-"""Reads columns that hold whole shapes: WKT, WKB, Shapely's own, or lists of [lon, lat]."""
+"""Reads columns that hold whole shapes: WKT, WKB, Shapely's own, lists or encoded polylines."""
 
 import re
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ import orjson
 import pandas as pd
 
 from trajviz.errors import InputError
+from trajviz.io import polylines
 from trajviz.io.table.numbers import PREVIEW_ROWS, is_text, preview_of
 
 SHAPE = re.compile(
@@ -25,11 +26,23 @@ class Points(NamedTuple):
     row: np.ndarray
     part: np.ndarray | None  # Which line a point is on. None for a column of single points.
     crs: str | None
+    decimals: int | None = None  # If they were encoded polylines.
 
 
 def holds_shapes(column: pd.Series) -> bool:
     """Whether a column's first cells are points or lines."""
-    return is_text(column) and any(map(_is_shape, column.iloc[:1000].dropna().iloc[:50].tolist()))
+    return is_text(column) and (any(map(_is_shape, _first_cells(column))) or _is_encoded(column))
+
+
+def _first_cells(column: pd.Series) -> list[Any]:
+    return column.iloc[:1000].dropna().iloc[:50].tolist()
+
+
+def _is_encoded(column: pd.Series) -> bool:
+    if not polylines.is_named(column.name):
+        return False
+    cells = [cell for cell in _first_cells(column) if isinstance(cell, str) and cell.strip()]
+    return 2 * sum(map(polylines.is_one, cells)) > len(cells)
 
 
 def holds_lines(column: pd.Series) -> bool:
@@ -52,7 +65,12 @@ def points_of(column: pd.Series) -> Points:
     import shapely
 
     shapes = np.full(len(column), shapely.Point(np.nan, np.nan), dtype=object)
-    cells = column.tolist()
+    cells, decimals = column.tolist(), None
+    if _is_encoded(column):
+        whole = [row for row, cell in enumerate(cells) if polylines.is_whole(cell)]
+        lines, decimals = polylines.decode([cells[row].strip() for row in whole], str(column.name))
+        for row, line in zip(whole, lines, strict=True):
+            cells[row] = line
     for row, cell in enumerate(cells):
         try:
             if (shape := _shape(cell)) is not None and not shape.is_empty:
@@ -65,10 +83,12 @@ def points_of(column: pd.Series) -> Points:
     parts, rows = shapely.get_parts(shapes, return_index=True)
     xyz, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
     kinds = shapely.get_type_id(shapes)
-    lines = np.isin(kinds[rows[part]], (1, 2, 5))
+    on_line = np.isin(kinds[rows[part]], (1, 2, 5))
     first = next((m for c in cells[:50] if isinstance(c, str) and (m := SHAPE.match(c))), None)
     crs = f"EPSG:{first[1]}" if first and first[1] else None
-    return Points(xyz, rows[part], np.where(lines, part, -1) if kinds.any() else None, crs)
+    return Points(
+        xyz, rows[part], np.where(on_line, part, -1) if kinds.any() else None, crs, decimals
+    )
 
 
 def halves_of(column: pd.Series) -> pd.DataFrame:

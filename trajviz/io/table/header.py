@@ -10,6 +10,7 @@ from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
 from trajviz.io.table.numbers import mostly, number_in, sample_of, unguarded
+from trajviz.io.table.units import units_in
 from trajviz.plural import count
 
 HEAD_ROWS = 300
@@ -79,13 +80,24 @@ def note_skipped(rows: list[list[str]], start: Start, reading: Reading) -> None:
         reading.report.append(f"Skipped {count(lines, 'line')} above the table.")
 
 
-def headed(frame: pd.DataFrame, header: list[str]) -> pd.DataFrame:
-    """The body under its header, without empty rows or columns that have no name and no cells."""
-    header = header + [""] * (frame.shape[1] - len(header))
-    padded = any(cell != cell.strip() for cell in header)
-    cells = [unguarded(cell.strip()) for cell in header]
+def header_cells(header: list[str], width: int) -> list[str]:
+    """A header for each of so many columns, without what only marks or guards it."""
+    cells = [unguarded(cell.strip()) for cell in header] + [""] * (width - len(header))
     if cells:
         cells[0] = re.sub(r"^(#+|//|%) *(?=(?i:lat|lon|[xy]$))", "", cells[0])
+    return cells
+
+
+def past_units(rows: list[list[str]], start: Start) -> tuple[int, dict[str, str]]:
+    """The first row of fixes, and the units by header if a row of those comes before it."""
+    units = units_in(rows[start.body], start.header) if start.body < len(rows) - 1 else None
+    return start.body + bool(units), units or {}
+
+
+def headed(frame: pd.DataFrame, header: list[str], *, padded: bool = False) -> pd.DataFrame:
+    """The body under its header, without empty rows or columns that have no name and no cells."""
+    padded |= any(cell != cell.strip() for cell in header)
+    cells = header_cells(header, frame.shape[1])
     frame = frame.set_axis(names.distinct(cells), axis=1)
     if padded or not any(cells):
         frame = pd.DataFrame({name: column.str.strip() for name, column in frame.items()})
@@ -97,10 +109,10 @@ def headed(frame: pd.DataFrame, header: list[str]) -> pd.DataFrame:
     for name in frame:
         column = frame[name] if len(empty) == len(frame) else frame[name].loc[empty]
         empty = empty[((column == "") | column.str.isspace()).to_numpy()]
-    return _pair_apart(frame.drop(index=empty) if len(empty) else frame)
+    return pair_apart(frame.drop(index=empty) if len(empty) else frame)
 
 
-def _pair_apart(frame: pd.DataFrame) -> pd.DataFrame:
+def pair_apart(frame: pd.DataFrame) -> pd.DataFrame:
     """A position written as "51.47,-0.45" becomes two columns, named if their order is known."""
     pairs = [h for h in names.named(frame, names.PAIR) if mostly(sample_of(frame[h]), _PAIR)]
     if not pairs or names.position_rank(list(frame)):
@@ -109,6 +121,6 @@ def _pair_apart(frame: pd.DataFrame) -> pd.DataFrame:
     ends = ("lon", "lat") if key.startswith("lon") else ("1", "2")
     if key.startswith("lat") or (key == "position" and "Callsign" in frame):  # Flightradar24.
         ends = ("lat", "lon")
-    parts = frame[header].str.strip("()[] ").str.partition(",")
+    parts = frame[header].astype("str").str.strip("()[] ").str.partition(",")
     halves = {f"position {end}": parts[n].str.strip() for end, n in zip(ends, (0, 2), strict=True)}
     return frame.drop(columns=header).assign(**halves)

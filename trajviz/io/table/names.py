@@ -92,6 +92,9 @@ def position_rank(cells: list[str]) -> int:
         return 2
     lon, lat = mentioning(cells, LON), mentioning(cells, LAT)
     lines = named(cells, ("polyline", "wkt", "geometry", "geom"))
+    lines += [
+        cell for cell in cells if re.fullmatch(r"(?i)[\w.]*poly_?line\w*|encoded \w+", cell[:80])
+    ]
     return int(bool(lines or (lon and lat and lon != lat)))
 
 

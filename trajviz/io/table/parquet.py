@@ -36,7 +36,10 @@ def read_parquet(data: bytes, reading: Reading) -> list[Track]:
     chosen = shapes in (reading.choices.lon, reading.choices.x)
     if not chosen and names.named(frame, names.LON) and names.named(frame, names.LAT):
         frame = frame.drop(columns=shapes, errors="ignore")
-    return tracks_of(frame, reading, shapes_crs=crs)
+    tracks = tracks_of(frame, reading, shapes_crs=crs)
+    assert reading.table is not None
+    reading.document.keep(data, reading.table[0])
+    return tracks
 
 
 def _geometry(metadata: dict[bytes, bytes]) -> tuple[str, str | None]:

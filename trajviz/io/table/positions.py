@@ -16,7 +16,7 @@ from trajviz.io.table.geometry import HALVES
 from trajviz.io.table.numbers import THOUSANDS, is_blank, is_text, numbers_of, text_of
 from trajviz.plural import count
 
-_SIDES = {
+SIDES = {
     "W": ("ew", "londir", "longitudedir", "lonref"),
     "S": ("ns", "latdir", "latitudedir", "latref"),
 }
@@ -46,7 +46,7 @@ def coordinates_of(frame: pd.DataFrame, header: str, negative: str, reading: Rea
     if "semicircles" in words or (words[:1] == ("position",) and np.nanmax(abs(numbers)) > 1e4):
         reading.report.append(f"Read {header!r} as semicircles, the unit of FIT files.")
         return numbers * (180 / 2**31)
-    for side in names.named(frame, _SIDES[negative])[:1]:
+    for side in names.named(frame, SIDES[negative])[:1]:
         return np.where(text_of(frame[side]).str.upper() == negative, -abs(numbers), numbers)
     return numbers
 

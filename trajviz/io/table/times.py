@@ -12,6 +12,7 @@ from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
 from trajviz.io.table.numbers import are_few, cast, is_blank, mostly, numbers_of, sample_of, text_of
 
+NO_ZONE = "Times with no zone were taken as UTC."
 _UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
 _LONG_UNITS = {"minutes": 60 * 10**9, "hours": 3600 * 10**9}
 _SPELLED = {
@@ -81,10 +82,9 @@ def _parse(text: pd.Series, reading: Reading) -> np.ndarray:
     stamps, zoneless = cast(text, pa.timestamp("ns")), True
     if stamps is None:
         stamps, zoneless = written_times(text, reading)
-    note = "Times with no zone were taken as UTC."
     declared = {"utc", "gmt"} & set(names.words(str(text.name), units=True))
-    if zoneless and not declared and note not in reading.report:
-        reading.report.append(note)
+    if zoneless and not declared and NO_ZONE not in reading.report:
+        reading.report.append(NO_ZONE)
     return stamps
 
 

@@ -1,5 +1,6 @@
 """Builds tracks from a table whose cells have been read."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,29 +9,39 @@ import pandas as pd
 
 from trajviz.errors import InputError
 from trajviz.io import limits
+from trajviz.io.polylines import USUAL_DECIMALS
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
 from trajviz.io.table.numbers import numbers_of, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
-from trajviz.io.table.times import joined_times, time_columns, times_of
+from trajviz.io.table.times import NO_ZONE, joined_times, time_columns, times_of
+from trajviz.io.table.units import add_heights, shifted_to_utc
 from trajviz.model.track import Track
 
 _PORTO_STEP = np.timedelta64(15, "s")
 
 
 def tracks_of(
-    frame: pd.DataFrame, reading: Reading, *, from_text: bool = False, shapes_crs: str | None = None
+    frame: pd.DataFrame,
+    reading: Reading,
+    *,
+    from_text: bool = False,
+    shapes_crs: str | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> list[Track]:
     """The tracks in a table, in the order in which they first appear.
 
     `from_text` says that the other columns have no types yet. `shapes_crs` is the coordinate
-    system that the file gives for its column of shapes.
+    system that the file gives for its column of shapes, and `units` what a row below the header
+    gives.
     """
     if len(frame) == 0:
         raise InputError("It has a header but no rows.")
+    records = frame.index if from_text else pd.RangeIndex(len(frame))  # Blank rows left gaps.
     frame = plain(frame)
+    is_feet = {"Callsign", "UTC", "position lat", "Altitude"} <= set(frame)  # Flightradar24.
     if from_text and len(frame) > 2 and _is_total(frame):
         reading.report.append("Left out the last row, which holds totals.")
         frame = frame.iloc[:-1]
@@ -54,7 +65,9 @@ def tracks_of(
     reading.progress(0.7)
 
     if points is not None and points.part is not None:
-        track, segment, labels, time, spent = _by_line(frame, points.part[keep], used, reading)
+        track, segment, labels, time, spent = _by_line(
+            frame, points.part[keep], used, points.decimals is not None, reading
+        )
         order: Any = slice(None)
     else:
         time, spent = _times(frame, used, reading)
@@ -68,11 +81,13 @@ def tracks_of(
             rank, by = numbers_of(frame[sequence[0]]), repr(sequence[0])
         order = grouping.in_order(track, segment, rank, by, reading)
     others = frame.drop(columns=[*spent, used.track_id or ""], errors="ignore")
+    records = records[others.index].to_numpy()[order]
     others = others.reset_index(drop=True)
     del frame
     for header in others:
         if from_text and isinstance(others[header].dtype, pd.StringDtype):
             others[header] = typed_cells(others[header], comma)
+    add_heights(others, units or {}, is_feet, reading)
     reading.progress(0.85)
 
     x, y, track, segment, others = (
@@ -98,6 +113,7 @@ def tracks_of(
                 segment=tracks[-1].segment + 1 if carries_on else 0,
             )
         )
+        reading.place(tracks[-1], records[rows])
         if len(tracks) % 1000 == 0:
             reading.progress(0.85 + 0.15 * stop / len(x))
     return tracks
@@ -132,6 +148,8 @@ def _coordinates(
             raise InputError(f"{up!r} cannot be both coordinates. Choose two columns.")
         points = points_of(frame[up])
         x, y, _ = points.xyz.T
+        if points.decimals not in (None, USUAL_DECIMALS):
+            reading.report.append(f"Read the polylines with {points.decimals} decimals.")
         return (y, x, points) if reading.choices.lat == HALVES[0] != up else (x, y, points)
     if {used.time, used.track_id} & {across, up}:
         raise InputError("A coordinate cannot also be the `time` or the `track_id`.")
@@ -152,11 +170,29 @@ def _times(
     if used.day_first is None and names.named(frame, ("typeofmobile",)):
         reading.report.append("Read the dates day first, as Danish AIS files have them.")
         reading = replace(reading, choices=replace(used, day_first=True))
-    return times_of(joined_times(frame, headers), reading), headers
+    if used.day_first is None and list(frame)[:4] == ["INDEX", "TAG", "DATE", "TIME"]:  # Columbus.
+        reading = replace(reading, choices=replace(used, day_first=False))
+    own, joined = replace(reading, report=[]), joined_times(frame, headers)
+    times = times_of(joined, own)
+    is_naive = joined.dtype.kind == "M" and joined.dt.tz is None and "utc" not in used.time.lower()
+    if (is_naive or NO_ZONE in own.report) and (found := shifted_to_utc(times, frame)):
+        times = found[0]
+        own.report = [
+            *(n for n in own.report if n != NO_ZONE),
+            f"Took each time's zone from {found[1]!r}.",
+        ]
+    reading.report += [note for note in own.report if note not in reading.report]
+    return times, headers
+
+
+def is_porto(used: Choices, is_encoded: bool) -> bool:
+    """Whether a table is laid out as the Porto taxi data, whose points have no times."""
+    keys = names.key(used.lon or ""), names.key(used.time or "")
+    return keys == ("polyline", "timestamp") and not is_encoded
 
 
 def _by_line(
-    frame: pd.DataFrame, part: np.ndarray, used: Choices, reading: Reading
+    frame: pd.DataFrame, part: np.ndarray, used: Choices, is_encoded: bool, reading: Reading
 ) -> tuple[np.ndarray, np.ndarray, list[str], np.ndarray | None, list[str]]:
     """For one trip a row: each point's track and segment, the names, the times and their column."""
     rows, starts, track = np.unique(frame.index, return_index=True, return_inverse=True)
@@ -164,7 +200,7 @@ def _by_line(
     codes, labels = grouping.labelled(trips[used.track_id]) if used.track_id else (rows * 0, [""])
     numbered = [f"{reading.name} {row + 1}" for row in rows] if len(rows) > 1 else [""]
     labels = [labels[code] or number for code, number in zip(codes, numbered, strict=True)]
-    if names.key(used.lon or "") != "polyline" or names.key(used.time or "") != "timestamp":
+    if not is_porto(used, is_encoded):
         return track, part, labels, None, []
     first, spent = _times(trips, used, reading)
     assert first is not None

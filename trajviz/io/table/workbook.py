@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +14,19 @@ import pandas as pd
 from trajviz.errors import InputError
 from trajviz.io.limits import TooLarge
 from trajviz.io.reading import Ambiguous, Reading
-from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, start_of
+from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, past_units, start_of
 from trajviz.io.table.names import listed
+from trajviz.io.table.numbers import number_in
 from trajviz.io.table.tracks import tracks_of
 from trajviz.model.track import Track
 
 MOST_CELLS = 50_000_000
+_LAST_DAY = 2_900_000  # Near the end of the year 9999, counted from 1900 or 1904.
+# A cell with a style, and a number of seven digits or more, or with an exponent.
+_STYLED = re.compile(
+    rb""" s=["']\d+["'](?P<rest>[^<>]*>(?:<(?:\w+:)?f[^<]*(?:</[\w:]+>)?)?<(?:\w+:)?v>"""
+    rb"(?P<value>-?(?:\d{7,}[\d.]*|[\d.]+[eE]\+?\d+))<)"
+)
 _DAMAGED = "It is not a whole Excel workbook: it is cut off, damaged or locked with a password."
 
 
@@ -53,8 +61,9 @@ def read_xlsx(data: bytes, reading: Reading) -> list[Track]:
 
 def _sheet_tracks(rows: list[list[str]], start: Start, reading: Reading) -> list[Track]:
     note_skipped(rows, start, reading)
-    body = pd.DataFrame(rows[start.body :], columns=range(len(rows[0])), dtype="str")
-    return tracks_of(headed(body, start.header), reading, from_text=True)
+    first, units = past_units(rows, start)
+    body = pd.DataFrame(rows[first:], columns=range(len(rows[0])), dtype="str")
+    return tracks_of(headed(body, start.header), reading, from_text=True, units=units)
 
 
 def _sheets(data: bytes, reading: Reading) -> dict[str, list[list[str]]]:
@@ -63,8 +72,7 @@ def _sheets(data: bytes, reading: Reading) -> dict[str, list[list[str]]]:
 
     sheets = {}
     try:
-        _check_extent(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_vetted(data)))
         for number, name in enumerate(book.sheet_names, 1):
             if rows := book.get_sheet_by_name(name).to_python():
                 for row in rows:
@@ -80,14 +88,40 @@ def _text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e19:
         return str(int(cell))
     if isinstance(cell, datetime.timedelta):
-        return str(cell) if cell.days == 0 else str(datetime.datetime(1970, 1, 1) + cell)
+        with suppress(OverflowError):
+            return str(datetime.datetime(1970, 1, 1) + cell if cell.days else cell)
     return str(cell)
 
 
-def _check_extent(data: bytes) -> None:
-    """A sheet is loaded as one rectangle, so a stray cell far away would take all memory."""
-    if not data.startswith(b"PK"):
-        return
+def _vetted(data: bytes) -> bytes:
+    """The workbook, with no format on any number too large for a date or a duration.
+
+    The library fails on such a cell, and Excel itself shows only ####.
+    """
+    if not data.startswith(b"PK") or not (sheets := _check_extent(data)):
+        return data
+    mended = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(mended, "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            content = old.read(name)
+            new.writestr(name, _STYLED.sub(_unstyled, content) if name in sheets else content)
+    return mended.getvalue()
+
+
+def _is_too_large(cell: re.Match[bytes]) -> bool:
+    return not abs(number_in(cell["value"].decode("latin-1"))) <= _LAST_DAY
+
+
+def _unstyled(cell: re.Match[bytes]) -> bytes:
+    return cell["rest"] if _is_too_large(cell) else cell[0]
+
+
+def _check_extent(data: bytes) -> set[str]:
+    """A sheet is loaded as one rectangle, so a stray cell far away would take all memory.
+
+    Returns the sheets that have a formatted number that is too large for a date.
+    """
+    found = set()
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.namelist():
             height = width = 0
@@ -96,6 +130,8 @@ def _check_extent(data: bytes) -> None:
                 while block := stream.read(1 << 20):
                     text, tail = tail + block, block[-200:]
                     cells = re.findall(rb" r=[\"']([A-Z]{1,4})(\d{1,10})[\"'][^>/]*>", text)
+                    if member not in found and any(map(_is_too_large, _STYLED.finditer(text))):
+                        found.add(member)
                     for letters in {letters for letters, _ in cells}:
                         digits = enumerate(reversed(letters))
                         width = max(width, sum((c - 64) * 26**n for n, c in digits))
@@ -105,3 +141,4 @@ def _check_extent(data: bytes) -> None:
                     f"A sheet spans {height:,} rows by {width:,} columns, and the limit is "
                     f"{MOST_CELLS:,} cells. Clear any stray cells, or save it as CSV."
                 )
+    return found

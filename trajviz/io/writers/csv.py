@@ -4,11 +4,12 @@ import pandas as pd
 
 from trajviz.io.cells import table_csv
 from trajviz.io.writers.plain import plain_values
+from trajviz.io.writers.rest import Writing
 from trajviz.io.writers.table import point_table
 from trajviz.model.track import Track
 
 
-def write(tracks: list[Track]) -> bytes:
+def write(tracks: list[Track], _: Writing) -> bytes:
     """One row a point."""
     table = point_table(tracks)
     for name, values in table.items():

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import orjson
 
+from trajviz.io.antimeridian import cut, wrapped
+from trajviz.io.document import Waypoint
 from trajviz.io.writers.plain import (
     encodable,
     iso_times,
@@ -11,14 +14,25 @@ from trajviz.io.writers.plain import (
     named_columns,
     plain_values,
 )
+from trajviz.io.writers.rest import Writing, about_of
 from trajviz.model.columns import elevation_name
 from trajviz.model.track import Track
 
 
-def write(tracks: list[Track]) -> bytes:
+def write(tracks: list[Track], writing: Writing) -> bytes:
     """A FeatureCollection, with one feature on each line of the file."""
-    features = b",\n".join(orjson.dumps(_feature(parts)) for parts in journeys(tracks))
-    return b'{"type":"FeatureCollection","features":[\n' + features + b"\n]}\n"
+    lines = ([piece for part in parts for piece in cut(part)] for parts in journeys(tracks))
+    features = b",\n".join(
+        map(orjson.dumps, [*map(_feature, lines), *map(_point, writing.waypoints)])
+    )
+    name = b'"name":%b,' % orjson.dumps(encodable(writing.title)) if writing.title else b""
+    return b'{"type":"FeatureCollection",%b"features":[\n%b\n]}\n' % (name, features)
+
+
+def _point(point: Waypoint) -> dict[str, Any]:
+    place = [wrapped(np.array(point.lon)).item(), point.lat, point.elevation]
+    geometry = {"type": "Point", "coordinates": place[: 2 + (point.elevation is not None)]}
+    return {"type": "Feature", "properties": point.about, "geometry": geometry}
 
 
 def _feature(parts: list[Track]) -> dict[str, Any]:
@@ -39,7 +53,7 @@ def _feature(parts: list[Track]) -> dict[str, Any]:
     ):
         axes = [[*xy, own.pop(height)] for xy, own in zip(axes, columns, strict=True)]
 
-    properties: dict[str, Any] = {"name": encodable(parts[0].name)}
+    properties: dict[str, Any] = {"name": encodable(parts[0].name), **about_of(parts[0])}
     if any(part.time is not None for part in parts):
         times = [None if part.time is None else iso_times(part.time) for part in parts]
         properties["coordTimes"] = nested(times)

@@ -1,19 +1,21 @@
 """GPX 1.1. It is put together as text, a column at a time, as a tree of elements is far slower."""
 
 import math
-import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
-from xml.sax.saxutils import escape
 
 import numpy as np
 
+from trajviz.io.antimeridian import wrapped
+from trajviz.io.document import WAYPOINT_WORDS, Waypoint
+from trajviz.io.writers.markup import decimal, element, escaped, full_time
 from trajviz.io.writers.plain import (
     iso_times,
     journeys,
     named_columns,
     plain_values,
 )
+from trajviz.io.writers.rest import Writing, about_of
 from trajviz.model.columns import elevation_name, plain_name
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
@@ -26,23 +28,10 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
  xmlns:gpxtpx="http://www.garmin.com/xmlschemas/TrackPointExtension/v1"
  xmlns:trajviz="urn:trajviz:1">
 """
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_REFERENCES = {'"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
-
-
-def _escaped(text: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", text), _REFERENCES)
 
 
 def _text(value: Any) -> str | None:
-    return _escaped(value) if isinstance(value, str) else None
-
-
-def _decimal(value: Any) -> str | None:
-    if type(value) not in (float, int):
-        return None
-    text = repr(value)
-    return np.format_float_positional(value, trim="0") if "e" in text else text
+    return escaped(value) if isinstance(value, str) else None
 
 
 def _whole(least: int, most: float) -> Spelling:
@@ -59,16 +48,16 @@ def _fix(value: Any) -> str | None:
 
 # Both are in the order that their schemas demand.
 _STANDARD: dict[str, Spelling] = {
-    "magvar": lambda value: text if (text := _decimal(value)) and 0 <= value < 360 else None,
-    "geoidheight": _decimal,
+    "magvar": lambda value: text if (text := decimal(value)) and 0 <= value < 360 else None,
+    "geoidheight": decimal,
     **dict.fromkeys(("name", "cmt", "desc", "src", "sym", "type"), _text),
     "fix": _fix,
     "sat": _whole(0, math.inf),
-    **dict.fromkeys(("hdop", "vdop", "pdop", "ageofdgpsdata"), _decimal),
+    **dict.fromkeys(("hdop", "vdop", "pdop", "ageofdgpsdata"), decimal),
     "dgpsid": _whole(0, 1023),
 }
 _GARMIN: dict[str, Spelling] = {
-    **dict.fromkeys(("atemp", "wtemp", "depth"), _decimal),
+    **dict.fromkeys(("atemp", "wtemp", "depth"), decimal),
     "hr": _whole(1, 255),
     "cad": _whole(0, 254),
 }
@@ -76,15 +65,34 @@ _SYNONYMS = {"heartrate": "hr", "cadence": "cad", "temperature": "atemp", "satel
 _COUNTS = ("sat", "dgpsid", "hr", "cad")
 
 
-def write(tracks: list[Track]) -> bytes:
+def write(tracks: list[Track], writing: Writing) -> bytes:
     """A `trk` for each track, with a `trkseg` for each of its segments."""
-    lines = [_HEAD]
+    lines = [
+        _HEAD,
+        f"<metadata>{element('name', writing.title)}</metadata>\n" * bool(writing.title),
+    ]
+    lines += map(_waypoint, writing.waypoints)
     for parts in journeys(tracks):
-        name = parts[0].name
-        lines.append(f"<trk><name>{_escaped(name)}</name>\n" if name else "<trk>\n")
+        about = {"name": parts[0].name, **about_of(parts[0])}
+        lines.append(
+            f"<trk>{''.join(element(tag, about.get(tag)) for tag in ('name', 'desc', 'type'))}\n"
+        )
         lines += (f"<trkseg>\n{_points(part)}</trkseg>\n" for part in parts)
         lines.append("</trk>\n")
     return "".join([*lines, "</gpx>\n"]).encode()
+
+
+def longitudes(lon: Any) -> np.ndarray:
+    """As the schema has them: from -180, and short of 180."""
+    return np.where((lon := wrapped(np.asarray(lon, float))) == 180, -180.0, lon)
+
+
+def _waypoint(point: Waypoint) -> str:
+    about = {"ele": decimal(point.elevation), **point.about}
+    about["time"] = full_time(about.get("time"))
+    inside = "".join(element(tag, about.get(tag)) for tag in ("ele", *WAYPOINT_WORDS))
+    lon = longitudes(point.lon).item()
+    return f'<wpt lat="{decimal(point.lat)}" lon="{decimal(lon)}">{inside}</wpt>\n'
 
 
 def _points(track: Track) -> str:
@@ -95,11 +103,10 @@ def _points(track: Track) -> str:
         columns[FLAG] = [flag or None for flag in columns[FLAG]]
         made = [point for point, flag in enumerate(columns[FLAG]) if flag]
 
-    lon = np.where(np.abs(track.lon) > 180, (track.lon + 180) % 360 - 180, track.lon)
-    positions = zip(track.lat.tolist(), lon.tolist(), strict=True)
-    pieces = [[f'<trkpt lat="{_decimal(y)}" lon="{_decimal(x)}">' for y, x in positions]]
+    positions = zip(track.lat.tolist(), longitudes(track.lon).tolist(), strict=True)
+    pieces = [[f'<trkpt lat="{decimal(y)}" lon="{decimal(x)}">' for y, x in positions]]
     if height := elevation_name(table):
-        pieces.append(_elements("ele", list(map(_decimal, columns.pop(height)))))
+        pieces.append(_elements("ele", list(map(decimal, columns.pop(height)))))
     if track.time is not None:
         pieces.append(_elements("time", iso_times(track.time)))
     pieces += _take_known(columns, _STANDARD, "", made)
@@ -142,16 +149,16 @@ def _wrapped(tag: str, children: list[list[str]]) -> list[str]:
 
 
 def _own_column(name: str, values: list[Any]) -> list[str]:
-    start = f'<trajviz:column name="{_escaped(name)}"'
+    start = f'<trajviz:column name="{escaped(name)}"'
 
-    def element(value: Any) -> str:
+    def one(value: Any) -> str:
         if not isinstance(value, str):
             return f"{start}>{str(value).lower()}</trajviz:column>"
         kind = ' type="text"' if _looks_typed(value) else ""
-        return f"{start}{kind}>{_escaped(value)}</trajviz:column>"
+        return f"{start}{kind}>{escaped(value)}</trajviz:column>"
 
-    texts = {value: element(value) for value in set(values) if isinstance(value, str)}
-    return ["" if value is None else texts.get(value) or element(value) for value in values]
+    texts = {value: one(value) for value in set(values) if isinstance(value, str)}
+    return ["" if value is None else texts.get(value) or one(value) for value in values]
 
 
 def _looks_typed(text: str) -> bool:

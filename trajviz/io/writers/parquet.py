@@ -3,11 +3,12 @@
 import pandas as pd
 
 from trajviz.io.writers.plain import plain_values
+from trajviz.io.writers.rest import Writing
 from trajviz.io.writers.table import point_table
 from trajviz.model.track import Track
 
 
-def write(tracks: list[Track]) -> bytes:
+def write(tracks: list[Track], _: Writing) -> bytes:
     """One row a point. A column of mixed kinds, which Parquet cannot hold, becomes text."""
     import pyarrow as pa
 

@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
+from trajviz.api.content import content_of
 from trajviz.engine.simplifiers import Check, carry_on, simplify_all_briskly
 from trajviz.errors import InputError
 from trajviz.io.cells import table_csv
 from trajviz.io.formats import WRITERS
-from trajviz.io.writing import to_bytes
 from trajviz.measure.runner import Runner
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import YARDSTICKS, as_frame
@@ -45,8 +45,11 @@ class Downloads:
                     content = table_csv(table_of(answer, job.check))
                     job.post(partial(self._send, {"file": "comparison.csv", "content": content}))
                 elif wish.get("format") in WRITERS and (run := answer.finished(wish["download"])):
-                    file = output_file(run, answer.request.dataset.stem, wish["format"])
+                    stem = answer.request.dataset.stem
+                    file, notes = output_file(run, stem, wish["format"], answer.max_points)
                     job.post(partial(self._send, file))
+                    if notes:
+                        job.post(partial(setattr, self._state, "problem", " ".join(notes)))
             except InputError as error:
                 job.post(partial(setattr, self._state, "problem", str(error)))
 
@@ -65,11 +68,12 @@ def table_of(answer: Answer | None, check: Check = carry_on) -> pd.DataFrame:
     return as_frame(runner.row(run, request.options, YARDSTICKS) for run in answer.outputs)
 
 
-def output_file(run: RunSummary, stem: str, format: str) -> Json:
-    """What one algorithm made of the tracks. An InputError if the format cannot hold them."""
+def output_file(
+    run: RunSummary, stem: str, format: str, budget: int | None = None
+) -> tuple[Json, list[str]]:
+    """What one algorithm made of the tracks, and what the format lost or changed of that."""
     zeta = float(f"{run.zeta:.3g}")
     name = f"{stem}-{run.algorithm}-{zeta:g}m{WRITERS[format].endings[0]}"
-    return {
-        "file": name,
-        "content": to_bytes([result.as_track() for result in run.results], format),
-    }
+    tracks = [result.as_track() for result in run.results]
+    content = content_of(tracks, format, most_points=budget)
+    return {"file": name, "content": content.data}, content.notes

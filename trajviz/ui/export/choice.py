@@ -27,6 +27,7 @@ class Wishes(NamedTuple):
     recorded: bool = False
     limited: bool = False
     budget: str = "500"
+    layout: bool = True  # A table comes back in its own.
 
     def options(self, zeta: float) -> dict[str, Any]:
         """The keywords of `simplify` that keep them."""

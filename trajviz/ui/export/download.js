@@ -3,7 +3,7 @@ import { html } from "../kit/dom.js";
 
 export class Download {
   constructor(ask) {
-    this.formats = [];
+    [this.formats, this.notes] = [[], {}];
     this.choices = html("div", { class: "formats", role: "radiogroup", "aria-label": "Format" });
     this.input = html("span", { class: "hint input" });
     this.button = html("button", { class: "button primary", disabled: true, onclick: () => ask({ download: this.chosen }) }, "Download");
@@ -12,8 +12,11 @@ export class Download {
       return { box, el: html("label", { class: "recipe" }, html("span", { class: "hint" }, name), box) };
     };
     this.recipes = { command: recipe("Command"), python: recipe("Python") };
-    const row = html("div", { class: "row" }, this.button, this.choices, this.input);
-    this.el = html("div", { class: "download" }, row, this.recipes.command.el, this.recipes.python.el);
+    this.layoutBox = html("input", { type: "checkbox", checked: true, onchange: () => ask({ wish: "layout", value: this.layoutBox.checked }) });
+    this.layout = html("label", { class: "layout", hidden: true }, this.layoutBox, "Keep the table's own layout");
+    this.note = html("p", { class: "note", role: "status" });
+    const row = html("div", { class: "row" }, this.button, html("div", { class: "about" }, this.layout, this.note), this.input);
+    this.el = html("div", { class: "download" }, this.choices, row, this.recipes.command.el, this.recipes.python.el);
   }
 
   show({ formats, input }) {
@@ -35,10 +38,21 @@ export class Download {
   showRecipes() {
     const format = this.formats.find(({ name }) => name === this.chosen);
     for (const [kind, { box, el }] of Object.entries(this.recipes)) [box.value, el.hidden] = [format[kind], !format[kind]];
+    this.layout.hidden = !format.hasLayout;
+    this.showNote();
+  }
+
+  // What the chosen format cannot hold, or had to change.
+  showNote() {
+    const text = (this.notes[this.chosen] ?? []).join(" ");
+    if (text !== this.note.textContent) this.note.textContent = text;
+    this.note.hidden = !text;
   }
 
   ready(isReady, sizes) {
     this.button.disabled = !isReady;
     for (const { name } of this.formats) this.sizes[name].textContent = sizes[name] ?? "…";
+    this.notes = sizes.notes ?? {};
+    this.showNote();
   }
 }

@@ -8,6 +8,7 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain import changes as words
 from trajviz.explain.wording import duration, metres
 from trajviz.io.formats import FORMATS, WRITERS, Format
+from trajviz.io.writing import has_own_layout
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import changes_of
 from trajviz.plots.compare_map import line_layer
@@ -97,8 +98,11 @@ def result_message(
             {
                 "name": format.name,
                 "label": format.label,
-                "command": recipe.command(dataset, first, format),
-                "python": recipe.python(dataset, first, format),
+                "hasLayout": (has_layout := has_own_layout(dataset.tracks, format.name)),
+                "command": recipe.command(
+                    dataset, first, format, wishes, has_layout and wishes.layout
+                ),
+                "python": recipe.python(dataset, first, format, has_layout and wishes.layout),
             }
             for format in formats_for(dataset)
         ],

@@ -7,6 +7,7 @@ from typing import Any
 from trajviz.engine.forms import exact
 from trajviz.io.formats import Format
 from trajviz.model.result import Simplified
+from trajviz.ui.export.choice import Wishes
 from trajviz.ui.state import Dataset
 
 
@@ -47,12 +48,17 @@ def _flags(options: dict[str, Any]) -> list[str]:
     return words
 
 
-def command(dataset: Dataset, result: Simplified, format: Format) -> str:
+def command(
+    dataset: Dataset, result: Simplified, format: Format, wishes: Wishes, keep_layout: bool
+) -> str:
     """Empty for tracks that are in no file."""
     if not dataset.files:
         return ""
     names = ["./" * name.startswith("-") + name for name in dataset.files.names]
     flags = _flags({"zeta": result.settings.zeta, **_options(result), **_choices(dataset)})
+    flags += ["--keep-layout"] * keep_layout
+    if wishes.limited and format.name == "geojson":  # Its line may want more points than the run.
+        flags += ["--max-points", wishes.budget.strip()]
     return shlex.join(["trajviz", "simplify", *names, "-o", file_name(dataset, format), *flags])
 
 
@@ -60,7 +66,7 @@ def _keywords(options: dict[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
-def python(dataset: Dataset, result: Simplified, format: Format) -> str:
+def python(dataset: Dataset, result: Simplified, format: Format, keep_layout: bool) -> str:
     """One statement, which needs only `import trajviz`."""
     if dataset.sample:
         tracks = f"trajviz.load_sample({dataset.sample!r})"
@@ -77,4 +83,5 @@ def python(dataset: Dataset, result: Simplified, format: Format) -> str:
     small = (
         f"trajviz.simplify({tracks}, {exact(result.settings.zeta)}{_keywords(_options(result))})"
     )
-    return f"trajviz.write({small}, {file_name(dataset, format)!r})"
+    layout = ", keep_layout=True" * keep_layout
+    return f"trajviz.write({small}, {file_name(dataset, format)!r}{layout})"

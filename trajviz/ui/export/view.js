@@ -77,7 +77,7 @@ export function render({ model }) {
   model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   model.on("remove", () => map.detail.rest());
   // A change is on its way to the server before `pending` says so.
-  for (const part of [wishes.el, others]) part.addEventListener("change", ({ target }) => target.validity.valid && download.ready(false, {}));
+  for (const part of [wishes.el, others, download.layout]) part.addEventListener("change", ({ target }) => target.validity.valid && download.ready(false, {}));
   wishes.show(model.wishes, got.answer);
   show();
   showProgress();

@@ -11,9 +11,11 @@ import param
 from panel.custom import Child
 
 from trajviz.algorithms.base import Algorithm
+from trajviz.api.content import Content, content_of
+from trajviz.engine.budget import points_allowed
 from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS
-from trajviz.io.writing import to_bytes
+from trajviz.io.writing import has_own_layout
 from trajviz.measure.summary import RunSummary
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.canvas import canvas_of
@@ -42,7 +44,9 @@ class Desk(Component):
     pending = param.Dict(doc="The newest request's number, and how far it has got.")
     track = param.String(doc="JSON: the input, which outlasts any one answer.")
     answer = param.String(doc="JSON: the algorithms that were tried, and the chosen one's result.")
-    sizes = param.Dict(doc="The size of that result in each format, as they become known.")
+    sizes = param.Dict(
+        doc="That result's size in each format, and any notes, as they become known."
+    )
     detail = param.String(doc="JSON: what long lines show in the part of the map that is in view.")
 
     _esm = script("export/view.js")
@@ -159,14 +163,15 @@ class ExportView(TabView):
 
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""
-        sizes: Json = {"serial": shown.request.serial}
+        sizes: Json = {"serial": shown.request.serial, "notes": {}}
         for format in messages.formats_for(shown.request.dataset):
             self._worker.check()
             try:
-                size = messages.size_of(len(_content(shown.run, format.name)))
+                data, notes, _ = _content(shown, format.name)
+                size = messages.size_of(len(data))
             except InputError:
-                size = "cannot hold these"
-            sizes = sizes | {format.name: size}
+                size, notes = "cannot hold these", []
+            sizes = sizes | {format.name: size, "notes": sizes["notes"] | {format.name: notes}}
             self._worker.hand_over(partial(setattr, self._desk, "sizes", sizes))
 
     def _report(self, serial: int, share: float, text: str) -> None:
@@ -198,7 +203,7 @@ class ExportView(TabView):
                 self._is_connected = True
                 self._state_changed()
             case {
-                "wish": "times" | "heights" | "recorded" | "limited" as name,
+                "wish": "times" | "heights" | "recorded" | "limited" | "layout" as name,
                 "value": bool(value),
             }:
                 self._wish(**{name: value})
@@ -232,7 +237,7 @@ class ExportView(TabView):
 
         def work() -> None:
             try:
-                file = {"file": name, "content": _content(shown.run, format)}
+                file = {"file": name, "content": _content(shown, format).data}
             except InputError as error:
                 job.post(partial(setattr, state, "problem", str(error)))
             else:
@@ -247,5 +252,11 @@ class ExportView(TabView):
         job.start(work, ended, inline=self._document is None)
 
 
-def _content(run: RunSummary, format: str) -> bytes:
-    return to_bytes([result.as_track() for result in run.results], format)
+def _content(shown: _Shown, format: str) -> Content:
+    (_, dataset, _, wishes, *_), run = shown.request, shown.run
+    return content_of(
+        [result.as_track() for result in run.results],
+        format,
+        keep_layout=wishes.layout and has_own_layout(dataset.tracks, format),
+        most_points=points_allowed(wishes.budget, run.points) if wishes.limited else None,
+    )

@@ -1,0 +1,84 @@
+"""GeoJSON to GeoJSON changes only the lines."""
+
+import json
+
+import pytest
+from documents import CASES, T1, T2, T3, collection, feature, read, to_bytes, written
+
+import trajviz
+
+STRAIGHT = [[5, 50], [5.0001, 50], [5.0002, 50]]
+
+
+def again(document, zeta=10, **options):
+    data, notes = written(trajviz.simplify(read(document), zeta, **options), "geojson")
+    return json.loads(data), notes
+
+
+@pytest.mark.parametrize("zeta", [0.01, 30, 1000])
+def test_every_feature_stays_in_order_with_its_id_and_properties(zeta):
+    data = (CASES / "roundtrip_collection.geojson").read_bytes()
+    (after, notes), before = again(data, zeta, algorithm="dp"), json.loads(data)
+    lines = [[doc["features"][n].pop("geometry") for n in (0, 3)] for doc in (before, after)]
+    assert (json.dumps(after), notes) == (json.dumps(before), [])
+    for old, new in zip(*lines, strict=True):
+        assert (len(new["coordinates"]) < len(old["coordinates"])) == (zeta > 1)
+        assert new["coordinates"][-1] == old["coordinates"][-1]
+
+
+def test_real_files_shrink_and_keep_their_other_properties(shared):
+    for path in (shared / "formats").glob("*.geojson"):
+        small = to_bytes(trajviz.simplify(trajviz.read(path), 10), "geojson")
+        assert len(small) < path.stat().st_size
+        for old, new in zip(
+            *(json.loads(d)["features"] for d in (path.read_bytes(), small)), strict=True
+        ):
+            assert list(old["properties"] or ()) == list(new["properties"] or ())
+        assert not [line for line in read(small).report if "Left out" in line]
+
+
+def test_values_along_a_line_follow_it_and_short_lists_do_not():
+    line = feature("LineString", STRAIGHT, coordTimes=[T1, T2, T3], rgb=[1, 2, 3], id=2**70)
+    line["properties"]["coordinateProperties"] = {"hr": [90, 91, 92]}
+    assert again(line)[0]["properties"] == {
+        "coordTimes": [T1, T3],
+        "rgb": [1, 2, 3],
+        "id": 2**70,
+        "coordinateProperties": {"hr": [90, 92]},
+    }
+
+
+def test_a_bare_geometry_a_collection_of_them_and_a_box_keep_their_form():
+    line = {"type": "LineString", "coordinates": [[5, 50], [5.001, 50.00001], [5.002, 50]]}
+    small = {"type": "LineString", "coordinates": [[5, 50], [5.002, 50]]}
+    assert again(line | {"bbox": [5, 50, 5.002, 50.00001]})[0] == small | {
+        "bbox": [5, 50, 5.002, 50]
+    }
+    point = {"type": "Point", "coordinates": [1, 2]}
+    both = {"type": "GeometryCollection", "geometries": [point, line]}
+    assert again(both)[0]["geometries"] == [point, small]
+
+
+def test_a_feature_on_each_line_stays_so():
+    text = "\n".join(json.dumps(feature("LineString", STRAIGHT, name=name)) for name in "ab")
+    lines = to_bytes(trajviz.simplify(read(text), 10), "geojson").splitlines()
+    assert [json.loads(line) for line in lines] == [
+        feature("LineString", STRAIGHT[::2], name=name) for name in "ab"
+    ]
+
+
+def test_a_file_of_points_keeps_the_features_of_the_kept_ones():
+    points = [
+        feature("Point", at, time=time) | {"id": time}
+        for at, time in zip(STRAIGHT, (T1, T2, T3), strict=True)
+    ]
+    assert again(collection(*points))[0] == collection(*points[::2])
+
+
+def test_a_projected_file_is_turned_into_degrees_whole_and_says_so():
+    crs = {"type": "name", "properties": {"name": "EPSG:32631"}}
+    line = feature("LineString", [[500000, 0], [500000, 50], [500000, 100]])
+    after, notes = again(collection(line, feature("Point", [500000, 0]), crs=crs))
+    assert "crs" not in after
+    assert after["features"][1]["geometry"]["coordinates"] == pytest.approx([3, 0])
+    assert notes == ["Wrote every feature in longitude and latitude, not EPSG:32631."]

@@ -1,0 +1,71 @@
+"""The content of a file, for `write`, the command and the app alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from trajviz.io.writers.rest import Writing
+from trajviz.io.writing import check_decimals, has_own_layout, to_bytes, writer_of
+from trajviz.measure.as_drawn import as_drawn, drawn_errors, is_off
+from trajviz.measure.rounding import rounded
+from trajviz.model.lineage import is_unedited, run_of
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track
+
+_DRAWN = "GeoJSON draws each edge straight in longitude and latitude"
+
+
+class Content(NamedTuple):
+    """`results` are those that were written, which for GeoJSON may have been worked out again."""
+
+    data: bytes
+    notes: list[str]
+    results: list[Simplified]
+
+
+def content_of(
+    tracks: Sequence[Track],
+    format: str,
+    *,
+    keep_layout: bool = False,
+    decimals: int | None = None,
+    most_points: int | None = None,
+) -> Content:
+    """A track that a run made, and that nobody has edited, is first fitted to the format."""
+    writer, tracks = writer_of(format), list(tracks)
+    check_decimals(decimals)
+    writing = Writing(None if decimals is None else int(decimals))
+    runs = {place: run for place, track in enumerate(tracks) if (run := run_of(track)) is not None}
+    free = [place for place in runs if is_unedited(tracks[place])]
+    results = dict(runs)
+    if not writer.is_table or (keep_layout and tracks and has_own_layout(tracks, writer.name)):
+        results |= {place: rounded(runs[place]) for place in free}
+    if writer.name == "geojson" and not any(track.is_planar for track in tracks):
+        spare = None if most_points is None else most_points - sum(map(len, tracks))
+        results = _kept_as_drawn(results, free, spare, writing.notes)
+    for place in free:
+        if results[place] is not runs[place]:
+            fitted = results[place].as_track()
+            fitted.name, fitted.segment = tracks[place].name, tracks[place].segment
+            tracks[place] = fitted
+    data = to_bytes(tracks, writer.name, writing, keep_layout=keep_layout)
+    return Content(data, writing.notes, list(results.values()))
+
+
+def _kept_as_drawn(
+    results: dict[int, Simplified], free: list[int], spare: int | None, notes: list[str]
+) -> dict[int, Simplified]:
+    """Only the `free` ones may change, and together gain no more than `spare` points."""
+    errors = {place: drawn_errors(result).max() for place, result in results.items()}
+    off = [place for place, error in errors.items() if is_off(error, results[place].settings.zeta)]
+    mended = {place: as_drawn(results[place]) for place in off if place in free}
+    before, after = (sum(map(len, each.values())) for each in (results, results | mended))
+    if spare is not None and after - before > spare:
+        mended = {}
+    if mended and after != before:
+        notes.append(
+            f"{_DRAWN}. Keeping every fix within ζ of that took {after:,} points, not {before:,}."
+        )
+    if left := [errors[place] for place in off if place not in mended]:
+        cause = "The budget allows no more points" if spare is not None else "The track was edited"
+        notes.append(f"{_DRAWN}. {cause}, so a fix is up to {max(left):,.2f} m from that line.")
+    return results | mended

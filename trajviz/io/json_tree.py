@@ -1,0 +1,156 @@
+"""Parses JSON, and finds its GeoJSON. The reader and the writer must see the same lines."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import orjson
+import pyproj
+
+from trajviz.errors import InputError
+
+Json = dict[str, Any]
+
+TIMES = ("coordtimes", "times", "timestamps", "time", "timestamp", "datetimes")
+_NAMES = ("name", "title", "track_id", "trajectory_id")
+_NOT_JSON = re.compile(rb'("(?:[^"\\]|\\.)*+"?)|-?Infinity|NaN')
+
+
+def parse(data: bytes) -> Any:
+    """One document, or a list of those that follow each other a line or a record at a time."""
+    data = data.strip(b"\0\x1a\x1e \t\r\n")
+    try:
+        return orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        cause, line, at_end = error.msg, error.lineno, error.pos >= len(error.doc) - 8
+    if "depth" in cause or "recursion" in cause:
+        raise InputError("Its JSON is nested past the limit of 1,024 levels.")
+    # Python's json module writes NaN, which JSON does not have.
+    if b"NaN" in data or b"Infinity" in data:
+        mended = _NOT_JSON.sub(lambda match: match[1] or b"null", data)
+        if mended != data:
+            return parse(mended)
+    if "after document" in cause:
+        records = data.split(b"\x1e") if b"\x1e" in data else data.splitlines()
+        documents = []
+        try:
+            for record in records:
+                documents.append(orjson.loads(record.strip().rstrip(b",") or b"null"))
+            return documents
+        except orjson.JSONDecodeError as error:
+            if documents:
+                cause, line = error.msg, len(documents) + 1
+                at_end = line == len(records)
+    if "end of data" in cause or (at_end and not data.endswith((b"}", b"]"))):
+        raise InputError("It is cut off: its JSON stops before the closing bracket. Copy it again.")
+    raise InputError(f"Its JSON is broken on line {line}: {cause}. Mend that line.")
+
+
+def features_of(document: Any) -> Iterator[Json]:
+    """Every feature, in order. A bare geometry is given a feature of its own."""
+    waiting = [document]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, list):
+            waiting.extend(reversed(item))
+        elif isinstance(item, dict):
+            if item.get("type") == "Topology":
+                raise InputError("It is TopoJSON. Convert it to GeoJSON.")
+            if "features" in item:
+                waiting.append(item["features"])
+            elif "geometry" in item:
+                if item.get("type") == "Feature" or not isinstance(item["geometry"], str):
+                    yield item
+            elif _is_geometry(item):
+                yield {"geometry": item, "properties": item.get("properties")}
+
+
+def _is_geometry(item: Json) -> bool:
+    is_named = str(item.get("type")).lower().endswith(("point", "string", "polygon", "collection"))
+    return is_named and ("coordinates" in item or "geometries" in item)
+
+
+def shapes_of(geometry: Any) -> Iterator[Json]:
+    """A geometry, or each one in a collection."""
+    waiting = [geometry]
+    while waiting:
+        shape = waiting.pop()
+        if isinstance(shape, dict) and "geometries" in shape:
+            waiting.extend(reversed(listed(shape["geometries"])))
+        elif isinstance(shape, dict) and "type" in shape:
+            yield shape
+        elif shape is not None:
+            raise InputError(f"{_shown(shape)} is not a GeoJSON geometry. Mend or remove it.")
+
+
+def _shown(value: Any) -> str:
+    return repr(value if isinstance(value, str) else cell_of(value))[:60]
+
+
+def listed(value: Any) -> list[Any]:
+    """What must be a list of coordinates, or null."""
+    if value is not None and not isinstance(value, list):
+        raise InputError(f"It has {_shown(value)} where a list of coordinates belongs. Mend that.")
+    return value or []
+
+
+def lines_of(shape: Json) -> list[list[Any]]:
+    """A geometry's lines, if it is of that kind."""
+    match str(shape.get("type")).lower():
+        case "linestring":
+            return [listed(shape.get("coordinates"))]
+        case "multilinestring":
+            return list(map(listed, listed(shape.get("coordinates"))))
+    return []
+
+
+def name_key(properties: Json) -> str | None:
+    """Which property names a feature."""
+    for wanted in _NAMES:
+        for key, value in properties.items():
+            if key.lower() == wanted and isinstance(value, str | int) and value != "":
+                return key
+    return None
+
+
+def along(items: Any, sizes: list[int]) -> list[Any] | None:
+    """A value for each position of some lines, from a flat list or a list for each line."""
+    if not isinstance(items, list):
+        return None
+    if len(items) == len(sizes) and any(isinstance(item, list) for item in items):
+        filled = [item or [None] * size for item, size in zip(items, sizes, strict=True)]
+        if [len(item) if isinstance(item, list) else -1 for item in filled] == sizes:
+            return [value for item in filled for value in item]
+    return items if len(items) == sum(sizes) else None
+
+
+def cell_of(value: Any) -> Any:
+    """A list or an object becomes its JSON text."""
+    if not isinstance(value, list | dict):
+        return value
+    try:
+        return orjson.dumps(value).decode()
+    except orjson.JSONEncodeError:
+        raise InputError("A value in its JSON is nested past the limit of 254 levels.") from None
+
+
+class Form(NamedTuple):
+    """How a GeoJSON file was read: from which CRS, as lines or as points, and how many of those."""
+
+    crs: str
+    has_lines: bool
+    positions: int
+
+
+def to_degrees(crs: str, x: Any, y: Any) -> tuple[Any, Any]:
+    """Longitudes and latitudes. With no CRS, they are that already."""
+    return _transformer(crs).transform(x, y) if crs else (x, y)
+
+
+@lru_cache(maxsize=8)
+def _transformer(crs: str) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"The CRS {crs[:60]!r} is not known. Give an EPSG code.") from None

@@ -1,0 +1,194 @@
+"""Google's location history: Takeout's three kinds of file, and Timeline from Android and iOS."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io.json_tree import Json
+from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
+from trajviz.io.reading import Reading
+from trajviz.model.track import Track
+
+_PAIR = re.compile(r"(?:geo:)?\s*(-?[\d.]+)[^\d,]*,\s*(-?[\d.]+)")
+_COLUMNS = {
+    **dict.fromkeys(("altitude", "altitudeMeters"), "elevation"),
+    **dict.fromkeys(("accuracy", "accuracyMeters"), "accuracy"),
+    **dict.fromkeys(("velocity", "speedMetersPerSecond"), "speed"),
+    **{key: key for key in ("heading", "verticalAccuracy", "source")},
+}
+_PATHS = (
+    ("simplifiedRawPath", "points"),
+    ("waypointPath", "waypoints"),
+    ("transitPath", "transitStops"),
+)
+
+
+def read(document: Any, reading: Reading) -> list[Track] | None:
+    """None if the document is not Google's."""
+    fixes = Fixes(reading)
+    first = next(iter(_items(document)), {})
+    if "startTime" in first and first.keys() & {
+        "timelinePath",
+        "visit",
+        "activity",
+        "timelineMemory",
+    }:
+        document = {"semanticSegments": document}  # As iOS writes it.
+    if not isinstance(document, dict):
+        return None
+    if any("latitudeE7" in item for item in _items(document.get("locations"))[:100]):
+        _add_records(fixes, _items(document["locations"]), reading)
+    elif "timelineObjects" in document:
+        _add_activities(fixes, _items(document["timelineObjects"]), reading)
+    elif document.keys() & {"semanticSegments", "rawSignals", "timelineEdits"}:
+        _add_timeline(fixes, document, reading)
+    else:
+        return None
+    if not fixes:
+        raise InputError("It holds no track: it is Google's location history, but has no movement.")
+    reading.set_aside(visit=len(reading.document.waypoints))
+    return fixes.tracks(fixes.table(None))
+
+
+def _items(value: Any) -> list[Json]:
+    return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+
+
+def _inside(item: Any, *keys: str) -> Any:
+    for key in keys:
+        item = item.get(key) if isinstance(item, dict) else None
+    return item
+
+
+def _place(item: Any) -> Json:
+    """A position, in any of Google's notations. Nothing if there is none."""
+    if isinstance(item, str):
+        return {LAT: match[1], LON: match[2]} if (match := _PAIR.match(item)) else {}
+    if not isinstance(item, dict):
+        return {}
+    for keys in (("latitudeE7", "longitudeE7"), ("latE7", "lngE7")):
+        if all(isinstance(item.get(key), int | float) for key in keys):
+            # Some exports have negative numbers as unsigned ones.
+            lat, lon = (item[key] - 2**32 * (item[key] > 1_800_000_000) for key in keys)
+            return {LAT: lat / 1e7, LON: lon / 1e7}
+    inner = next((item[key] for key in ("point", "latLng", "LatLng") if key in item), None)
+    return _place(inner) if isinstance(inner, str) or "latE7" in str(inner)[:200] else {}
+
+
+def _time(item: Any, *keys: str) -> str | None:
+    """ISO 8601 text, from that or from milliseconds since 1970."""
+    for key in keys:
+        if isinstance(text := _inside(item, key), str):
+            return text
+        if re.fullmatch(r"\d{1,13}", count := str(_inside(item, f"{key}Ms"))):
+            return f"{pd.Timestamp(int(count), unit='ms').isoformat()}Z"
+    return None
+
+
+def _fix(item: Json) -> Json:
+    values = {
+        name: item[key]
+        for key, name in _COLUMNS.items()
+        if isinstance(item.get(key), int | float | str)
+    }
+    return {**values, **_place(item), TIME: _time(item, "timestamp", "time")}
+
+
+def _add_in_order(fixes: Fixes, found: list[Json], name: str, reading: Reading) -> None:
+    """One track. Older files have the newest fix first."""
+    times = pd.to_datetime(
+        pd.Series([fix[TIME] for fix in found], dtype="str"),
+        format="ISO8601",
+        utc=True,
+        errors="coerce",
+    )
+    order = times.ffill().bfill().sort_values(kind="stable").index
+    if not order.is_monotonic_increasing and "Put its fixes in time order." not in reading.report:
+        reading.report.append("Put its fixes in time order.")
+    for number in order:
+        fixes.add(found[number])
+    fixes.end_track(name)
+
+
+def _add_records(fixes: Fixes, locations: list[Json], reading: Reading) -> None:
+    """Records.json. A tablet left at home must not be joined to the phone that went out."""
+    devices: dict[str, list[Json]] = {}
+    for item in locations:
+        devices.setdefault(str(item.get("deviceTag", "unknown")), []).append(_fix(item))
+    if is_several := len(devices) > 1:
+        reading.report.append("Told the tracks apart by 'deviceTag'.")
+    for device, found in devices.items():
+        _add_in_order(fixes, found, f"device {device}" * is_several, reading)
+
+
+def _add_activities(fixes: Fixes, objects: list[Json], reading: Reading) -> None:
+    """A month of Semantic Location History: a track for each journey between two visits."""
+    for item in objects:
+        if visit := _inside(item, "placeVisit", "location"):
+            about = {"name": _inside(visit, "name"), "desc": _inside(visit, "address")}
+            _add_visit(
+                _place(visit),
+                _time(item["placeVisit"].get("duration"), "startTimestamp"),
+                about,
+                reading,
+            )
+        if not isinstance(segment := item.get("activitySegment"), dict):
+            continue
+        start, end = (
+            _place(segment.get(f"{end}Location"))
+            | {TIME: _time(segment.get("duration"), f"{end}Timestamp")}
+            for end in ("start", "end")
+        )
+        path = next(filter(None, (_items(_inside(segment, *keys)) for keys in _PATHS)), [])
+        for fix in (start, *map(_fix, path), end):
+            fixes.add(fix)
+        kind = str(segment.get("activityType") or "").replace("_", " ").lower()
+        fixes.end_track(
+            f"{kind} {(start[TIME] or '')[:16].replace('T', ' ')}".strip(), about={"type": kind}
+        )
+
+
+def _add_visit(place: Json, time: str | None, about: Json, reading: Reading) -> None:
+    if place:
+        reading.document.add_waypoint(place[LON], place[LAT], None, about | {"time": time})
+
+
+def _add_timeline(fixes: Fixes, document: Json, reading: Reading) -> None:
+    """The path is one track, and the phone's raw positions, which cover the last weeks, another."""
+    segments = _items(document.get("semanticSegments"))
+    path = [fix for segment in segments for fix in _path_of(segment)]
+    signals = [item.get("position") for item in _items(document.get("rawSignals"))]
+    edits = _items(document.get("timelineEdits"))
+    signals += [_inside(item, "rawSignal", "signal", "position") for item in edits]
+    raw = list(map(_fix, _items(signals)))
+    if not path and not raw:
+        path = [
+            _place(segment["activity"].get(end)) | {TIME: _time(segment, f"{end}Time")}
+            for segment in segments
+            if isinstance(segment.get("activity"), dict)
+            for end in ("start", "end")
+        ]
+        reading.report += ["It has no path, so the ends of its journeys were joined."] * bool(path)
+    for found, name in ((path, ""), (raw, " raw positions" * bool(path))):
+        if found:
+            _add_in_order(fixes, found, reading.name + name, reading)
+    for segment in segments:
+        place = _inside(segment, "visit", "topCandidate")
+        about = {"type": _inside(place, "semanticType")}
+        _add_visit(
+            _place(_inside(place, "placeLocation")), _time(segment, "startTime"), about, reading
+        )
+
+
+def _path_of(segment: Json) -> Iterator[Json]:
+    """iOS gives a point's time as minutes since the segment's start."""
+    if path := _items(segment.get("timelinePath")):
+        start = pd.to_datetime(_time(segment, "startTime"), utc=True, errors="coerce")
+    for item in path:
+        fix, minutes = _fix(item), str(item.get("durationMinutesOffsetFromStartTime"))
+        if fix[TIME] is None and pd.notna(start) and re.fullmatch(r"\d{1,6}(\.\d+)?", minutes):
+            fix[TIME] = (start + pd.Timedelta(minutes=float(minutes))).isoformat()
+        yield fix

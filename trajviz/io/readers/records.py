@@ -1,0 +1,128 @@
+"""JSON records and JSON Lines: each object is a row of a table, wherever the list of them lies."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io import limits, polylines
+from trajviz.io.json_tree import Json, cell_of
+from trajviz.io.reading import Reading
+from trajviz.io.table import names
+from trajviz.io.table.header import pair_apart
+from trajviz.io.table.tracks import tracks_of
+from trajviz.model.track import Track
+
+_DEEPEST = 12  # Levels that are searched, or made into columns.
+_SAMPLED = 20  # Objects that a list is judged by.
+
+Path = tuple[str, ...]
+Found = tuple[Path, Json, list[Json]]  # The keys to a list, the object that has it, and it.
+
+
+def read(document: Any, reading: Reading) -> list[Track]:
+    """Several lists under the same keys, such as each trip's "points", are a track each."""
+    groups: dict[Path, list[tuple[Json, list[Json]]]] = defaultdict(list)
+    for is_named in (True, False):
+        for path, owner, items in _lists(document, (), {}, is_named):
+            groups[path].append((owner, items))
+        if groups:
+            break
+    else:
+        raise InputError(
+            "It is JSON, but has no GeoJSON feature, list of records or encoded polyline. "
+            "Export the track as GeoJSON, GPX or CSV."
+        )
+    path = max(groups, key=lambda path: sum(_weight(items) for _, items in groups[path]))
+    if others := [".".join(other) for other in groups if other != path]:
+        reading.report.append(
+            f"Read the records under {'.'.join(path)[:40]!r}, not {names.listed(others)}."
+        )
+    rows = [_row(item) for _, items in groups[path] for item in items]
+    columns = dict.fromkeys(key for row in rows for key in row)
+    limits.check_points(len(rows), len(columns))
+    frame = pd.DataFrame({key: _typed([row.get(key) for row in rows]) for key in columns})
+    if len(groups[path]) > 1 and not names.named(frame, names.JOURNEY):
+        labels = [_label(owner, n) for n, (owner, _) in enumerate(groups[path], 1)]
+        sizes = [len(items) for _, items in groups[path]]
+        frame["track_id"] = pd.Series(names.distinct(labels)).repeat(sizes).array
+    return tracks_of(pair_apart(_fullest_polyline(frame)), reading)
+
+
+def _label(owner: Json, number: int) -> str:
+    keys = names.named(owner, ("name", "title", *names.JOURNEY, *names.MOVER, "id"))
+    return str(cell_of(owner[keys[0]])) if keys else f"track {number}"
+
+
+def _has_polyline(row: Json) -> bool:
+    return any(polylines.is_named(key) and polylines.is_one(cell) for key, cell in row.items())
+
+
+def _weight(items: list[Json]) -> int:
+    """A route's polyline counts for more than the list of its stops."""
+    return len(items) * (10**6 if _has_polyline(_row(items[0])) else 1)
+
+
+def _lists(value: Any, path: Path, owner: Json, is_named: bool) -> Iterator[Found]:
+    """The outermost lists of objects; with `is_named`, those whose keys name a position."""
+    items = [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+    if len(path) > _DEEPEST:
+        return
+    if isinstance(value, dict):
+        if is_named and not path and _has_polyline(_row(value)):
+            yield path, owner, [value]
+            return
+        inner = [
+            one for key, v in value.items() for one in _lists(v, (*path, key), value, is_named)
+        ]
+        is_lone_fix = is_named and not path and names.position_rank(list(_row(value))) == 2
+        yield from inner or [(path, owner, [value])] * is_lone_fix
+    elif items:
+        rows = [_row(item) for item in items[:: len(items) // _SAMPLED + 1]]
+        keys = list(dict.fromkeys(key for row in rows for key in row))
+        rank = names.position_rank(keys) or int(bool(names.named(keys, names.PAIR)))
+        if not is_named or rank == 2 or any(map(_has_polyline, rows)):
+            yield path, owner, items
+            return
+        inner = [
+            one
+            for item in items
+            for key, v in item.items()
+            if isinstance(v, list | dict)
+            for one in _lists(v, (*path, key), item, is_named)
+        ]
+        yield from inner or [(path, owner, items)] * bool(rank)
+
+
+def _row(item: Json, prefix: str = "") -> Json:
+    """An object's values, with those of the objects inside it under joined keys."""
+    row: Json = {}
+    for key, value in item.items():
+        match value:
+            case {"type": "Point", "coordinates": [lon, lat, *_]}:
+                row |= {f"{prefix}{key}.lon": lon, f"{prefix}{key}.lat": lat}
+            case dict() if prefix.count(".") < _DEEPEST:
+                row |= _row(value, f"{prefix}{key}.")
+            case _:
+                row[prefix + key] = value
+    return row
+
+
+def _typed(values: list[Any]) -> pd.Series:
+    """Whole numbers stay whole beside gaps."""
+    column = pd.Series(list(map(cell_of, values)), dtype=object)
+    has_gaps = column.hasnans and pd.api.types.infer_dtype(column) in ("integer", "boolean")
+    return column.convert_dtypes() if has_gaps else column.infer_objects()
+
+
+def _fullest_polyline(frame: pd.DataFrame) -> pd.DataFrame:
+    """Of a line and its summary, each row's longer one. The others would only raise a question."""
+    keys = [
+        key for key in frame if polylines.is_named(key) and frame[key].map(polylines.is_one).any()
+    ]
+    if len(keys) < 2:
+        return frame
+    longest = frame[keys].fillna("").astype("str").apply(lambda row: max(row, key=len), axis=1)
+    return frame.drop(columns=keys[1:]).assign(**{keys[0]: longest})

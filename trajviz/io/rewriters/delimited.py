@@ -1,0 +1,246 @@
+"""A text table back in its own layout: the kept rows byte for byte, in the file's order."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pyproj
+
+from trajviz.io.rewriters import positions
+from trajviz.io.rewriters.alike import clock_between, text_between
+from trajviz.io.table import names, plt
+from trajviz.io.table.delimited import Form, row_spans, unpadded
+from trajviz.io.table.geometry import HALVES, SHAPE
+from trajviz.io.table.positions import SIDES
+from trajviz.io.table.times import time_columns
+from trajviz.io.table.tracks import is_porto
+from trajviz.io.writers.rest import Writing, documents_of
+from trajviz.model.columns import numbers_of
+from trajviz.model.interpolation import FLAG
+from trajviz.model.lineage import home_of
+from trajviz.model.track import Track
+from trajviz.plural import count
+
+# What a spreadsheet would run. "+02:00", "-" and ="007" are harmless, and stay as they came.
+_FORMULA = re.compile(
+    r"""(?!="[^"]*"$)\s*(?:[=@＝＠]|[-+＋－].*?(?:[A-Za-z]\w*\s*\(|[|!]))""", re.S
+)
+_MAY_HAVE_FORMULA = re.compile(r"[=@＝＠(!]|[-+＋－][^|]*\|")
+_TRUE = {"False": "True", "false": "true", "FALSE": "TRUE", "": "True"}
+_ENCODED = "Made points were rounded as the polylines are, which adds up to 0.8 m to the error."
+
+
+class _Misfit(Exception):
+    """The points cannot be written in the table's own notation."""
+
+
+class _Row:
+    """A line's cells, which can be replaced while all else stays."""
+
+    def __init__(self, line: str, delimiter: str) -> None:
+        gap = r"[ \t]+" if delimiter == " " else re.escape(delimiter)
+        other = r"[^ \t\r\n]" if delimiter == " " else rf"[^{gap}\r\n]"
+        start = len(line) - len(line.lstrip()) if delimiter == " " else 0
+        cell = re.compile(rf"""(?: *"(?:[^"]|"")*+")?{other}*""")
+        self._delimiter, self._pieces = delimiter, [line[:start]]
+        while True:
+            end = cell.match(line, start).end()  # type: ignore[union-attr]
+            after = re.compile(gap).match(line, end)
+            self._pieces += [line[start:end], after[0] if after else line[end:]]
+            if not after:
+                break
+            start = after.end()
+
+    def __len__(self) -> int:
+        return len(self._pieces) // 2
+
+    def __getitem__(self, column: int) -> str:
+        cell = self._pieces[2 * column + 1] if column < len(self) else ""
+        return cell.strip()[1:-1].replace('""', '"') if cell.lstrip().startswith('"') else cell
+
+    def __setitem__(self, column: int, text: str) -> None:
+        if text != self[column]:
+            is_quoted = (
+                self._pieces[2 * column + 1].lstrip().startswith('"') or self._delimiter in text
+            )
+            self._pieces[2 * column + 1] = (
+                '"' + text.replace('"', '""') + '"' if is_quoted else text
+            )
+
+    def __str__(self) -> str:
+        return "".join(self._pieces)
+
+
+def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
+    """Whatever stands above the rows stays too. A made row takes the place of a dropped one."""
+    (document,) = documents_of(tracks)
+    table = _Table(document.content, document.form)
+    if len(table.spans) != document.form.rows:
+        return None
+    try:
+        if table.is_by_trip(tracks):
+            rows = list(table.trips(tracks, writing))
+        else:
+            rows = list(table.fixes(tracks))
+            writing.note_made_rows(tracks, table.form.headers)
+    except _Misfit:
+        return None
+    rows.sort(key=lambda row: row[0])
+    head = table.text[: table.form.body]
+    if (top := plt.HEAD.match(head)) and top["count"].strip(b"0"):
+        head = head[: top.start("count")] + b"%d" % len(rows) + head[top.end("count") :]
+    lines = [line if line.endswith(("\n", "\r")) else line + table.ending for _, line in rows[:-1]]
+    lines = _guarded(
+        [*head.decode().splitlines(keepends=True), *lines, rows[-1][1]], table.form, writing
+    )
+    mark, codec = table.form.encoding
+    return mark + "".join(lines).encode(codec, "replace")
+
+
+def _guarded(lines: list[str], form: Form, writing: Writing) -> list[str]:
+    guarded = 0
+    for number, line in enumerate(lines):
+        if _MAY_HAVE_FORMULA.search(line):
+            row = _Row(line, form.delimiter)
+            for column in range(len(row)):
+                if _FORMULA.match(row[column]):
+                    row[column], guarded = "'" + row[column], guarded + 1
+            lines[number] = str(row)
+    if guarded:
+        writing.notes.append(
+            f"Put an apostrophe before {count(guarded, 'cell')} that a spreadsheet would run."
+        )
+    return lines
+
+
+class _Table:
+    def __init__(self, text: bytes, form: Form) -> None:
+        self.text, self.form, self.spans = text, form, row_spans(unpadded(text), form)
+        self.ending = found[0].decode() if (found := re.search(rb"\r?\n|\r", text)) else "\n"
+        used = form.used
+        self.axes = [
+            self._place(str(name), axis)
+            for axis, name in enumerate((used.lon or used.x, used.lat or used.y))
+        ]
+        times = time_columns(form.preview, used.time) if used.time else []
+        self.times = [form.headers.index(name) for name in times if name in form.headers]
+        self.to_own = used.crs and pyproj.Transformer.from_crs(
+            "OGC:CRS84", used.crs, always_xy=True
+        )
+
+    def _place(self, name: str, axis: int) -> tuple[int, int | None]:
+        """A coordinate's column, and which number in the cell it is if the cell has both."""
+        form = self.form
+        if name in form.headers:
+            is_shared = (form.used.lon or form.used.x) == (form.used.lat or form.used.y)
+            return form.headers.index(name), axis if is_shared else None
+        gone = [
+            header for header in names.named(form.headers, names.PAIR) if header not in form.preview
+        ]
+        if gone:
+            halves = [header for header in form.preview if header not in form.headers]
+            return form.headers.index(gone[0]), halves.index(name)
+        shapes = (header for header in form.headers if form.preview[header].str.match(SHAPE).any())
+        return form.headers.index(next(shapes)), HALVES.index(name)
+
+    def line(self, record: int) -> str:
+        start, end = self.spans[record]
+        return self.text[start:end].decode()
+
+    def row(self, record: int) -> _Row:
+        return _Row(self.line(record), self.form.delimiter)
+
+    def is_by_trip(self, tracks: list[Track]) -> bool:
+        """Whether a row holds a whole line."""
+        column, place = self.axes[0]
+        cell = self.row(home_of(tracks[0]).places.before[0])[column].strip()  # type: ignore[union-attr]
+        is_point = re.search(r"(?i)^(srid=\d+;)?point|^[(\[]?-?[\d.]+,|^0(101|0..000001)", cell)
+        return place is not None and not is_point
+
+    def _ways(self, track: Track) -> list[np.ndarray]:
+        """(n, 2) for each way that the table may give the track's positions."""
+        ways = [np.column_stack([track.x, track.y])]
+        if self.to_own and not track.is_planar:
+            own = np.column_stack(self.to_own.transform(track.x, track.y))
+            ways.append(own.round(4 if np.abs(own).max() > 400 else 10))
+        return ways
+
+    def fixes(self, tracks: list[Track]) -> Iterator[tuple[int, str]]:
+        """Each point's place in the file, and its line."""
+        for track in tracks:
+            home = home_of(track)
+            assert home is not None
+            ways = self._ways(track) if home.is_moved or home.places.made.any() else []
+            for point, (before, after, share, made) in enumerate(
+                zip(*(one.tolist() for one in home.places), strict=True)
+            ):
+                if made or home.is_moved:
+                    row = self._between(before, after, share)
+                    self._move(row, [way[point].tolist() for way in ways])
+                    if made and FLAG in self.form.headers:
+                        column = self.form.headers.index(FLAG)
+                        row[column] = _TRUE.get(row[column], row[column])
+                    yield before, str(row)
+                else:
+                    yield before, self.line(before)
+
+    def _between(self, before: int, after: int, share: float) -> _Row:
+        row, other, headers = self.row(before), self.row(after), self.form.headers
+        own = {*self.times, *(column for column, _ in self.axes)}
+        for column in set(range(min(len(row), len(headers)))) - own:
+            row[column] = text_between(
+                row[column], other[column], share, names.key(headers[column])
+            )
+        # A clock cannot be moved apart from its date, so across midnight the first's time stays.
+        if self.times and all(row[column] == other[column] for column in self.times[:-1]):
+            first, second = row[last := self.times[-1]], other[last]
+            if re.fullmatch(
+                r"\d{5,6}(\.\d+)?" if len(self.times) == 2 else r"(19|20)\d{6}[T_]?\d{6}", first
+            ):
+                row[last] = clock_between(first, second, share) or first
+            else:
+                row[last] = text_between(first, second, share)
+        return row
+
+    def _move(self, row: _Row, ways: list[list[float]]) -> None:
+        for axis, ((column, place), negative) in enumerate(zip(self.axes, "WS", strict=True)):
+            values = [way[axis] for way in ways]
+            sides = (
+                names.named(self.form.headers, SIDES[negative])[:1] if self.form.used.lon else []
+            )
+            if place is None:
+                row[column] = positions.respelled(row[column], values, has_side=bool(sides))
+                for side in map(self.form.headers.index, sides):
+                    row[side] = negative if values[0] < 0 else "EN"[axis]
+            elif (cell := positions.with_number(row[column], place, values)) is not None:
+                row[column] = cell
+            else:
+                raise _Misfit
+
+    def trips(self, tracks: list[Track], writing: Writing) -> Iterator[tuple[int, str]]:
+        """For a table with a line in each row."""
+        (column, place), lines = self.axes[0], defaultdict(list)
+        for track in tracks:
+            lines[int(home_of(track).places.before[0])].append(track)  # type: ignore[union-attr]
+        for record, parts in lines.items():
+            row, header = self.row(record), self.form.headers[column]
+            old = positions.first_position(row[column], header)
+            found = []
+            for part in parts:
+                ways = [way[:, ::-1] if place else way for way in self._ways(part)]
+                xy = min(ways, key=lambda way: np.abs(way[0] - old[:2]).sum())
+                heights = numbers_of(part, "elevation") if len(old) > 2 else None
+                found.append(xy if heights is None else np.column_stack([xy, heights]))
+            is_encoded = not SHAPE.match(row[column])
+            if (cell := positions.with_lines(row[column], header, found)) is None or (
+                np.abs(found[0][0, :2] - old[:2]).max() > 400  # The cell names a CRS of its own.
+            ):
+                raise _Misfit
+            writing.lost["the times of the points, which are no longer 15 s apart"] |= is_porto(
+                self.form.used, is_encoded
+            )
+            if is_encoded and any(home_of(part).places.made.any() for part in parts):  # type: ignore[union-attr]
+                writing.notes += [_ENCODED] * (_ENCODED not in writing.notes)
+            row[column] = cell
+            yield record, str(row)

@@ -1,0 +1,273 @@
+"""GeoJSON back as GeoJSON: every feature in its place, and only the lines changed."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import orjson
+
+from trajviz.io import antimeridian
+from trajviz.io.document import Document
+from trajviz.io.json_tree import (
+    TIMES,
+    Json,
+    along,
+    features_of,
+    lines_of,
+    name_key,
+    parse,
+    shapes_of,
+    to_degrees,
+)
+from trajviz.io.rewriters.alike import value_between
+from trajviz.io.writers.plain import encodable
+from trajviz.io.writers.rest import Writing, documents_of
+from trajviz.model.interpolation import FLAG
+from trajviz.model.lineage import Home, home_of
+from trajviz.model.track import Track
+
+# A list no longer than this may match a line's length by chance, as a colour or a few tags do.
+_SHORT_NUMBERS, _SHORT_WORDS = 4, 10
+
+Vertex = tuple[int, int, float, bool, float, float]  # The fields of `Places`, and its position.
+# By the `id` of a feature or a bare geometry: what takes its place.
+Changes = dict[int, list[Json]]
+
+
+class _Misfit(Exception):
+    """The tracks are not what the file can be edited into."""
+
+
+def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
+    """Several files become one collection."""
+    documents = documents_of(tracks)
+    try:
+        trees = [
+            _edited(one, [t for t in tracks if _home(t).document is one], writing)
+            for one in documents
+        ]
+    except _Misfit:
+        return None
+    if len(trees) > 1:
+        features = [{"type": "Feature", **one} for tree in trees for one in features_of(tree)]
+        others = (
+            tree.keys() - {"type", "features", "bbox"} for tree in trees if "features" in tree
+        )
+        writing.lost["the collections' own members"] = any(others)
+        return _dumped({"type": "FeatureCollection", "features": features})
+    opening = documents[0].content[:4096].lstrip()[:1]
+    if isinstance(trees[0], list) and opening != b"[":  # A document a line.
+        return (
+            b"\n".join(b"\x1e" * (opening == b"\x1e") + _dumped(one) for one in trees[0] if one)
+            + b"\n"
+        )
+    return _dumped(trees[0])
+
+
+def _home(track: Track) -> Home:
+    home = home_of(track)
+    assert home is not None
+    return home
+
+
+def _parsed(text: bytes) -> Any:
+    """orjson would make a float of a whole number beyond 64 bits."""
+    with suppress(ValueError, RecursionError):
+        if re.search(rb"[^\d.]\d{19}", text):
+            return json.loads(text, parse_constant=lambda _: None)
+    return parse(text)
+
+
+def _dumped(tree: Any) -> bytes:
+    try:
+        return orjson.dumps(tree)
+    except orjson.JSONEncodeError:
+        return encodable(json.dumps(tree, ensure_ascii=False, separators=(",", ":"))).encode()
+
+
+def _edited(document: Document, tracks: list[Track], writing: Writing) -> Any:
+    tree, form = _parsed(document.content), document.form
+    features = list(features_of(tree))
+    if form.crs:
+        _convert(features, form.crs)
+        if isinstance(tree, dict):
+            tree.pop("crs", None)
+        writing.notes.append(f"Wrote every feature in longitude and latitude, not {form.crs}.")
+    changes = (_edit_lines if form.has_lines else _edit_points)(features, tracks, document)
+    whole = _changed([tree], changes)
+    if len(whole) != 1:
+        raise _Misfit
+    _mend_boxes(whole[0])
+    return whole[0]
+
+
+def _positions(value: Any) -> Iterator[list[Any]]:
+    """Every position in some nested coordinates."""
+    waiting = [value]
+    while waiting:
+        if isinstance(item := waiting.pop(), list):
+            if len(item) > 1 and all(type(number) in (int, float) for number in item[:2]):
+                yield item
+            else:
+                waiting += item
+
+
+def _all_positions(tree: Any) -> list[list[Any]]:
+    shapes = (
+        shape for feature in features_of(tree) for shape in shapes_of(feature.get("geometry"))
+    )
+    return [position for shape in shapes for position in _positions(shape.get("coordinates"))]
+
+
+def _convert(features: list[Json], crs: str) -> None:
+    positions = _all_positions(features)
+    lon, lat = to_degrees(crs, *np.array([position[:2] for position in positions], float).T)
+    for position, x, y in zip(positions, lon.tolist(), lat.tolist(), strict=True):
+        position[:2] = x, y
+
+
+def _changed(items: list[Any], changes: Changes) -> list[Any]:
+    found: list[Any] = []
+    for item in items:
+        if isinstance(item, dict) and isinstance(item.get("features"), list):
+            item["features"] = _changed(item["features"], changes)
+        found += (
+            [_changed(item, changes)] if isinstance(item, list) else changes.get(id(item), [item])
+        )
+    return found
+
+
+def _mend_boxes(tree: Any) -> None:
+    """A made point may lie outside a `bbox`."""
+    shapes = [feature.get("geometry") for feature in features_of(tree)]
+    for item in (tree, *features_of(tree), *shapes):
+        if (
+            isinstance(item, dict)
+            and isinstance(box := item.get("bbox"), list)
+            and len(box) in (4, 6)
+        ):
+            axes = list(zip(*_all_positions(item), strict=False))[: len(box) // 2]
+            with suppress(TypeError):
+                for axis, values in enumerate(axes):
+                    box[axis], box[axis + len(box) // 2] = min(values), max(values)
+
+
+def _vertices(track: Track) -> list[Vertex]:
+    return list(
+        zip(*(one.tolist() for one in (*_home(track).places, track.x, track.y)), strict=True)
+    )
+
+
+def _position(positions: list[Any], vertex: Vertex) -> list[Any]:
+    before, after, share, _, x, y = vertex
+    first, second = positions[before], positions[after]
+    if before == after and first[:2] == [x, y]:
+        return first
+    rest = zip(first[2:], [*second[2:], *first[len(second) :]], strict=False)
+    return [x, y, *(value_between(a, b, share) for a, b in rest)]
+
+
+def _edit_lines(features: list[Json], tracks: list[Track], document: Document) -> Changes:
+    """Features that were read as tracks, but are not among these, go."""
+    shapes = [
+        (n, shape)
+        for n, one in enumerate(features)
+        for shape in shapes_of(one.get("geometry"))
+        if lines_of(shape)
+    ]
+    ends = np.cumsum([sum(map(len, lines_of(shape))) for _, shape in shapes])
+    rows = [int(_home(track).places.before[0]) for track in tracks]
+    if ends[-1] != document.form.positions or rows != sorted(set(rows)):
+        raise _Misfit
+    given, own = defaultdict(list), defaultdict(list)
+    for track, place in zip(tracks, np.searchsorted(ends, rows, "right").tolist(), strict=True):
+        given[place].append(track)
+    for place, (number, _) in enumerate(shapes):
+        own[number].append(place)
+    changes: Changes = {}
+    for number in {shapes[place][0] for place in np.searchsorted(ends, document.starts, "right")}:
+        feature, places = features[number], own[number]
+        if any(given[place] for place in places):
+            first = int(ends[places[0] - 1]) if places[0] else 0
+            _edit_feature(feature, [(shapes[place][1], given[place]) for place in places], first)
+        else:
+            changes[id(feature)] = changes[id(feature["geometry"])] = []
+    return changes
+
+
+def _edit_feature(feature: Json, shapes: list[tuple[Json, list[Track]]], first: int) -> None:
+    """`first` is the record of its first position."""
+    old = [line for shape, _ in shapes for line in lines_of(shape)]
+    positions, new = [position for line in old for position in line], list[list[Vertex]]()
+    for shape, tracks in shapes:
+        lines = [_vertices(piece) for track in tracks for piece in antimeridian.cut(track)]
+        lines = [[(a - first, b - first, *rest) for a, b, *rest in line] for line in lines]  # type: ignore[misc]
+        lines = [line * 2 if len(line) == 1 < min(map(len, old)) else line for line in lines]
+        coordinates = [[_position(positions, vertex) for vertex in line] for line in lines]
+        if str(shape["type"]).lower() == "linestring" and len(lines) == 1:
+            shape["coordinates"] = coordinates[0]
+        else:
+            shape["type"], shape["coordinates"] = "MultiLineString", coordinates
+        new += lines
+    track = next(track for _, tracks in shapes for track in tracks)
+    if track.name != _home(track).name:
+        own = feature["properties"] = feature.get("properties") or {}
+        own[name_key(own) or "name"] = encodable(track.name)
+    if isinstance(properties := feature.get("properties"), dict):
+        _edit_lists(properties, [len(line) for line in old], new)
+
+
+def _edit_lists(properties: Json, sizes: list[int], lines: list[list[Vertex]]) -> None:
+    """The properties that have a value for each position follow the line."""
+    nested = properties.get("coordinateProperties")
+    for owner in (properties, nested if isinstance(nested, dict) else {}):
+        for key, items in owner.items():
+            if (values := along(items, sizes)) is None:
+                continue
+            short = _SHORT_WORDS if isinstance(values[0], str) else _SHORT_NUMBERS
+            if owner is properties and key.lower() not in TIMES and len(values) <= short:
+                continue
+            new = [
+                [
+                    (made and key == FLAG) or value_between(values[a], values[b], share, key)
+                    for a, b, share, made, *_ in line
+                ]
+                for line in lines
+            ]
+            is_flat = values is items and (len(sizes) > 1 or len(lines) == 1)
+            owner[key] = [value for line in new for value in line] if is_flat else new
+
+
+def _edit_points(features: list[Json], tracks: list[Track], document: Document) -> Changes:
+    """For a file in which each fix is a feature."""
+    points = []
+    for feature in features:
+        kinds = [str(shape.get("type")).lower() for shape in shapes_of(feature.get("geometry"))]
+        if "multipoint" in kinds or (
+            "point" in kinds and ("geometries" in feature["geometry"] or "type" not in feature)
+        ):
+            raise _Misfit
+        points += [feature] * (kinds == ["point"] or feature.get("geometry") is None)
+    if len(points) != document.form.positions or any(
+        track.name != _home(track).name for track in tracks
+    ):
+        raise _Misfit
+    positions = [(point.get("geometry") or {}).get("coordinates") for point in points]
+    changes: Changes = {id(point): [] for point, at in zip(points, positions, strict=True) if at}
+    for track in tracks:
+        for (before, after, share, made, _, y), x in zip(
+            _vertices(track), antimeridian.wrapped(track.x).tolist(), strict=True
+        ):
+            point, other = dict(points[before]), points[after].get("properties") or {}
+            place = _position(positions, (before, after, share, made, x, y))
+            point["geometry"] = point["geometry"] | {"coordinates": place}
+            if before != after and isinstance(own := point.get("properties"), dict):
+                point["properties"] = {
+                    key: value_between(v, other.get(key), share, key) for key, v in own.items()
+                }
+            changes[id(points[before])].append(point)
+    return changes

@@ -1,0 +1,256 @@
+"""GPX back as GPX: its own text, with the dropped points cut out and the made ones put in."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from lxml import etree
+
+from trajviz.algorithms.base import Ints
+from trajviz.io.document import Document
+from trajviz.io.rewriters import gpx_text as xml
+from trajviz.io.rewriters.alike import plain
+from trajviz.io.writers.gpx import longitudes
+from trajviz.io.writers.markup import element
+from trajviz.io.writers.plain import journeys
+from trajviz.io.writers.rest import Writing, documents_of
+from trajviz.model.lineage import Home, home_of
+from trajviz.model.track import Track
+from trajviz.plural import count
+
+_ROOT = re.compile(
+    rb"%b|<!DOCTYPE[^>]*>|(<%bgpx%b)>" % (xml.ASIDE, xml.PREFIX, xml.ATTRIBUTES), re.S | re.I
+)
+_ORDER = ("wpt", "rte", "trk")
+
+
+class _Misfit(Exception):
+    """The tracks are not what the file's text can be edited into."""
+
+
+class _Outline(NamedTuple):
+    """Where the points that were read lie in the text, and the tracks or routes that hold them."""
+
+    spans: Ints  # (n, 2)
+    owners: Ints  # (n,): of each point, its journey,
+    segments: Ints  # its segment,
+    hosts: Ints  # and the route point that it is inside, or itself.
+    journeys: list[list[int]]
+
+
+def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
+    """Made points are marked as such, unless that would make the file larger than it was."""
+    texts = []
+    try:
+        for document in documents_of(tracks):
+            own = [track for track in tracks if _home(track).document is document]
+            editor = _Editor(document)
+            text = editor.edit(own, marks=True)
+            if editor.marked and len(text) > len(editor.text) and writing.decimals is None:
+                made = count(editor.marked, "made point")
+                writing.notes.append(f"Left {made} unmarked, so that the file does not grow.")
+                text = editor.edit(own, marks=False)
+            texts.append(text)
+        return texts[0] if len(texts) == 1 else _joined(texts, writing)
+    except _Misfit:
+        return None
+
+
+def _home(track: Track) -> Home:
+    home = home_of(track)
+    assert home is not None
+    return home
+
+
+def _outline(text: bytes, point: str, expected: int) -> _Outline:
+    holder = b"trk" if point == "trkpt" else b"rte"
+    tags = rb"<(?P<end>/?)%b(?P<holder>%b|trkseg)%b>" % (xml.PREFIX, holder, xml.ATTRIBUTES)
+    pattern = re.compile(b"|".join([xml.whole(point.encode()), tags, xml.ASIDE]), re.S)
+    rows: list[int] = []
+    found: list[list[int]] = []
+    depth = segment = 0
+    for match in pattern.finditer(text):
+        if match["name"]:
+            if not depth:
+                raise _Misfit
+            host = len(rows) // 5
+            rows += (*match.span(), len(found) - 1, segment, host)
+            for shape in xml.find(b"rpt", text, *match.span()) if holder == b"rte" else ():
+                rows += (*shape.span(), len(found) - 1, segment, host)
+        elif match["holder"]:
+            segment += 1
+            if match["holder"] == holder:
+                depth += -1 if match["end"] else 1
+                if depth == 1 and not match["end"]:
+                    found.append([match.start(), 0])
+                elif depth == 0:
+                    found[-1][1] = match.end()
+    table = np.array(rows, np.int64).reshape(-1, 5)
+    if len(table) != expected or depth:
+        raise _Misfit
+    return _Outline(table[:, :2], table[:, 2], table[:, 3], table[:, 4], found)
+
+
+class _Editor:
+    """One file."""
+
+    def __init__(self, document: Document) -> None:
+        self.text, self.starts = document.content, document.starts
+        self.is_route = document.form[0] == "rtept"
+        self.outline = _outline(self.text, *document.form)
+        if (root := next((m for m in _ROOT.finditer(self.text) if m[1]), None)) is None:
+            raise _Misfit
+        self.root = root
+        self.is_modern = not re.search(rb"""GPX/1/0["']|\sversion\s*=\s*["']1\.0""", root[0])
+        self.marks, self.marked = False, 0
+
+    def edit(self, tracks: list[Track], *, marks: bool) -> bytes:
+        """Journeys that are not among the tracks go. The rest keep the given order."""
+        self.marks, self.marked = marks, 0
+        text, outline, grouped = self.text, self.outline, list[list[Track]]()
+        for parts in journeys(tracks):  # Segments of two journeys may share a name.
+            for number, part in enumerate(parts):
+                if not number or self._owner(part) != self._owner(parts[number - 1]):
+                    grouped.append([])
+                grouped[-1].append(part)
+        written = [self._journey(parts) for parts in grouped]
+        slots = sorted({self._owner(parts[0]) for parts in grouped})
+        filling = dict(zip(slots, written, strict=False))
+        filling[slots[-1]] += b"".join(written[len(slots) :])
+        pieces, done = list[bytes](), self.root.end(1)
+        for journey in np.unique(outline.owners[self.starts]).tolist():
+            start, end = outline.journeys[journey]
+            pieces += (
+                (text[done:start], filling[journey])
+                if journey in filling
+                else (text[done:start].rstrip(),)
+            )
+            done = end
+        head = re.sub(
+            rb"""^(<\?xml[^>]*encoding\s*=\s*["'])(?!(?i:utf-8))[^"']*""",
+            rb"\1UTF-8",
+            text[: self.root.end(1)],
+        )
+        namespace = xml.NAMESPACE * (self.marked > 0 and b"xmlns:trajviz=" not in self.root[0])
+        edited = b"".join([head, namespace, *pieces, text[done:]])
+        return edited if edited == text else xml.with_true_bounds(edited)
+
+    def _owner(self, track: Track) -> int:
+        return int(self.outline.owners[_home(track).places.before[0]])
+
+    def _journey(self, parts: list[Track]) -> bytes:
+        """All that lies between its points stays. So does the white space before each that does."""
+        text, outline, owner = self.text, self.outline, self._owner(parts[0])
+        own = np.arange(*np.searchsorted(outline.owners, [owner, owner + 1]))
+        own = own[outline.hosts[own] == own]
+        (start, end), (firsts, lasts) = outline.journeys[owner], outline.spans[own].T.tolist()
+        gaps = zip(own.tolist(), [start, *lasts], firsts, strict=False)
+        pieces = [(row, 0, text[a:b].rstrip()) for row, a, b in gaps if text.find(b"<", a, b) >= 0]
+        latest = -1
+        for part in parts:
+            rows = _home(part).places.before
+            if rows[0] < latest or (np.diff(rows) < 0).any():
+                raise _Misfit
+            if latest >= 0 and outline.segments[latest] == outline.segments[rows[0]]:
+                if self.is_route:  # It has been split since it was read.
+                    raise _Misfit
+                name = xml.start_tag(self._point(latest))[1] + b"trkseg"
+                pieces.append((latest, 1, b"</%b><%b>" % (name, name)))
+            points = self._route(part) if self.is_route else self._points(part)
+            pieces += ((row, 1, self._indent(row) + point) for row, point in points)
+            latest = rows[-1]
+        pieces.sort(key=lambda piece: piece[:2])
+        journey = b"".join([*(piece for *_, piece in pieces), text[lasts[-1] : end]])
+        used = {outline.segments[_home(part).places.before[0]] for part in parts}
+        if set(outline.segments[np.intersect1d(self.starts, own)]) - used:
+            journey = re.sub(
+                rb"\s*<%btrkseg>\s*</%btrkseg>" % (xml.PREFIX, xml.PREFIX), b"", journey
+            )
+        return (
+            journey if parts[0].name == _home(parts[0]).name else _renamed(journey, parts[0].name)
+        )
+
+    def _point(self, row: int) -> bytes:
+        start, end = self.outline.spans[row]
+        return self.text[start:end]
+
+    def _indent(self, row: int) -> bytes:
+        start = self.outline.spans[row, 0]
+        before = self.text[max(start - 200, 0) : start]
+        return before[len(before.rstrip()) :]
+
+    def _points(self, track: Track) -> Iterator[tuple[int, bytes]]:
+        home, lon = _home(track), longitudes(track.lon)
+        is_moved = home.places.made | (lon != track.lon) | home.is_moved
+        columns = (*home.places, is_moved, lon, track.lat)
+        for before, after, share, made, moved, x, y in zip(
+            *(c.tolist() for c in columns), strict=True
+        ):
+            point = self._point(before)
+            if made and self.outline.hosts[before] == before:
+                point = xml.between(point, self._point(after), share) if before != after else point
+                if self.marks:
+                    point = xml.flagged(point, has_extensions=self.is_modern)
+                    self.marked += 1
+            yield before, xml.placed(point, x, y) if moved else point
+
+    def _route(self, track: Track) -> Iterator[tuple[int, bytes]]:
+        """Garmin's shape points go into the route point before them that is kept and has any."""
+        hosts, made = self.outline.hosts, _home(track).places.made
+        if (hosts == np.arange(len(hosts))).all():
+            yield from self._points(track)
+            return
+        groups: list[tuple[int, bytes, list[bytes]]] = []
+        name = b""  # Of a shape point, if the last route point can take one.
+        for (row, point), is_made, x, y in zip(
+            self._points(track), made, longitudes(track.lon), track.lat, strict=True
+        ):
+            is_shape, place = hosts[row] != row, f'lat="{plain(y)}" lon="{plain(x)}"'.encode()
+            if name and (is_shape or is_made):
+                groups[-1][2].append(
+                    self._indent(row + (not is_shape))
+                    + (point if is_shape else b"<%b %b/>" % (name, place))
+                )
+                continue
+            if is_shape:
+                point = b"<%brtept %b/>" % (xml.start_tag(self._point(hosts[row]))[1], place)
+            shape = next(xml.find(b"rpt", point), None)
+            name = xml.start_tag(shape[0])[1] + b"rpt" if shape else b""
+            groups.append((int(hosts[row]), point, []))
+        for row, point, inside in groups:
+            if shapes := list(xml.find(b"rpt", point)):
+                point = (
+                    point[: shapes[0].start()].rstrip()
+                    + b"".join(inside)
+                    + point[shapes[-1].end() :]
+                )
+            yield row, point
+
+
+def _renamed(journey: bytes, name: str) -> bytes:
+    """The schema has a journey's name first."""
+    tag = xml.start_tag(journey)
+    old = next(xml.find(b"name|trkseg|trkpt|rtept|extensions", journey), None)
+    new = element(f"{tag[1].decode()}name", name).encode()
+    if old and old["name"] == b"name":
+        return journey[: old.start()] + new + journey[old.end() :]
+    return xml.with_child(journey, new, first=True)
+
+
+def _joined(texts: list[bytes], writing: Writing) -> bytes:
+    """The first file, with the waypoints, routes and tracks of others of its version."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True, recover=True)
+    first, *others = (etree.fromstring(text, parser) for text in texts)
+    if any(other.tag != first.tag for other in others):
+        raise _Misfit
+
+    def rank(child: etree._Element) -> int:
+        name = str(child.tag).rpartition("}")[2]
+        return _ORDER.index(name) if name in _ORDER else len(_ORDER) if name == "extensions" else -1
+
+    for other in others:
+        first.extend([child for child in other if 0 <= rank(child) < len(_ORDER)])
+        writing.lost["the metadata of all files but the first"] |= len(other) > 0
+    first[:] = sorted(first, key=rank)
+    return xml.with_true_bounds(etree.tostring(first, encoding="UTF-8", xml_declaration=True))

@@ -1,0 +1,39 @@
+"""OziExplorer's track file, which GeoLife uses too: six lines, and then a table with no header."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from trajviz.io.reading import Reading
+from trajviz.io.table.dates import SERIAL_1970
+from trajviz.io.table.numbers import numbers_of
+from trajviz.io.table.units import FOOT
+
+HEAD = re.compile(
+    rb"(?i)(?P<maker>[^\n]*)\n(?P<datum>[^\n]*)\n\s*Altitude is in Feet\s*?\n"
+    rb"[^\n]*(?:\n|$)(?P<about>[^\n]*)(?:\n|$)(?P<count>\d*)[^\n]*(?:\n|$)"
+)
+HEADERS = ["lat", "lon", "code", "elevation", "days", "date UTC", "time"]
+_NO_HEIGHT = -777
+
+
+def in_usual_units(frame: pd.DataFrame, head: re.Match[bytes], reading: Reading) -> pd.DataFrame:
+    """Heights in metres, and times in UTC. OziExplorer's own date and clock are only for show."""
+    datum = head["datum"].decode().partition(",")[0].strip()
+    if datum.replace(" ", "").upper() != "WGS84":
+        reading.report.append(f"Its datum is {datum[:40]!r}, but was taken as WGS 84.")
+    feet, days = numbers_of(frame["elevation"]), numbers_of(frame["days"])
+    frame["elevation"] = np.where(feet == _NO_HEIGHT, np.nan, feet * FOOT)
+    is_geolife = frame["date UTC"].str.fullmatch(r"\d{4}-\d\d-\d\d").all()
+    if is_geolife and not head["maker"].lower().startswith(b"ozi"):
+        return frame.drop(columns=["code", "days"])
+    reading.name = [*head["about"].decode().split(","), "", "", "", ""][3].strip() or reading.name
+    frame["segment"] = np.cumsum(numbers_of(frame["code"]) == 1)
+    frame = frame.drop(columns=["code", "days", "date UTC", "time"])
+    seconds = np.where((days > 1) & (days < 100_000), days - SERIAL_1970, np.nan) * 86_400
+    # Seven decimals of a day are 9 ms.
+    seconds = np.where(np.abs(seconds - seconds.round()) < 0.01, seconds.round(), seconds)
+    if not np.isnan(seconds).all():
+        frame["time"] = np.rint(seconds * 1000).astype("M8[ms]")
+    return frame

@@ -1,0 +1,66 @@
+"""What a writer is given besides the tracks, and the account of what a format could not hold."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from trajviz.io.document import Document, Waypoint
+from trajviz.model.interpolation import FLAG
+from trajviz.model.lineage import home_of
+from trajviz.model.track import Track
+from trajviz.plural import count
+
+
+@dataclass
+class Writing:
+    """The writing of one file."""
+
+    decimals: int | None = None
+    title: str = ""
+    waypoints: list[Waypoint] = field(default_factory=list)
+    lost: Counter[str] = field(default_factory=Counter)  # As `Document.extras`.
+    notes: list[str] = field(default_factory=list)
+
+    def take_over(self, tracks: list[Track], holds: tuple[str, ...]) -> None:
+        """Gather what the tracks' files held besides, as far as a format `holds` it."""
+        documents = documents_of(tracks)
+        titles = [document.title for document in documents if document.title]
+        waypoints = [point for document in documents for point in document.waypoints]
+        if "title" in holds and len(documents) == 1 and titles:
+            self.title = titles.pop()
+        self.lost["the file's name"] = bool(set(titles) - {track.name for track in tracks})
+        if "waypoints" in holds:
+            self.waypoints = waypoints
+        else:
+            self.lost["waypoint"] = len(waypoints)
+        for word, what in (("desc", "descriptions"), ("type", "types")):
+            self.lost[f"the tracks' {what}"] = word not in holds and any(
+                word in about_of(track) for track in tracks
+            )
+        for document in documents:
+            self.lost.update(document.extras)
+
+    def note_made_rows(self, tracks: list[Track], headers: list[str]) -> None:
+        """In a table's own layout, a made row looks like any other."""
+        made = sum(int(home.places.made.sum()) for home in map(home_of, tracks) if home)
+        if made and FLAG not in headers:
+            self.notes.append(f"The layout has no column to mark its {count(made, 'made point')}.")
+
+    def note_losses(self, label: str) -> None:
+        """One line, if anything was lost."""
+        lost = [
+            name if name.startswith("the ") else count(n, name)
+            for name, n in self.lost.items()
+            if n
+        ]
+        if lost:
+            self.notes.append(f"Left out of the {label}: {', '.join(lost)}.")
+
+
+def documents_of(tracks: list[Track]) -> list[Document]:
+    """The files that some tracks came from, in order."""
+    return list(dict.fromkeys(home.document for home in map(home_of, tracks) if home))
+
+
+def about_of(track: Track) -> dict[str, str]:
+    """Its "desc" and its "type", if its file gave them."""
+    return home.about if (home := home_of(track)) else {}

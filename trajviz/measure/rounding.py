@@ -1,0 +1,64 @@
+"""Gives made points as few decimals as the promises of their run allow."""
+
+import math
+
+import numpy as np
+
+from trajviz.algorithms.base import Floats
+from trajviz.measure import metrics
+from trajviz.measure.excursions import excursions
+from trajviz.model.result import Simplified
+
+_DEGREE = 111_700.0  # Metres, at most.
+_FINEST = 12  # A vertex that will not bear this many decimals keeps them all.
+
+
+def _errors(result: Simplified) -> list[Floats]:
+    """Each input point's error, in every way that the run bounds it."""
+    found = [metrics.errors(result, "segment")]
+    if not result.settings.to_segment:
+        found.append(metrics.errors(result, "line"))
+    if result.settings.is_timed:
+        found.append(np.asarray(metrics.synchronous_errors(result)))
+    return found
+
+
+def _strays(result: Simplified) -> set[tuple[float, int]]:
+    """The made vertices that are further from the track than ζ, or than a patch may be."""
+    limits = {result.settings.zeta, result.settings.max_patch} - {None}
+    return {(most, vertex) for most in limits for vertex in excursions(result, most)[0].tolist()}  # type: ignore[misc]
+
+
+def rounded(result: Simplified) -> Simplified:
+    """The same result, with no point over ζ that was not before.
+
+    The coarsest rounding tried has a grid of ζ/5. Neighbours take turns, so a fault has one cause.
+    """
+    waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
+    if source is None or not waiting.any():
+        return result
+    track, vertices, decimals = result.as_track(), result.vertices, np.full(len(result), -1)
+    allowed = [
+        np.where(errors > zeta * (1 + metrics.ROUNDING), np.inf, np.fmax(errors, zeta))
+        for errors in _errors(result)
+    ]
+    strays, is_odd = _strays(result), np.arange(len(result)) % 2 == 1
+    coarsest = max(math.ceil(math.log10(5 * (1 if source.is_planar else _DEGREE) / zeta)), 0)
+    for places in range(coarsest, _FINEST + 1):
+        for turn in (is_odd, ~is_odd):
+            if len(tried := np.flatnonzero(waiting & turn)) == 0:
+                continue
+            x, y = (axis[tried].round(places) for axis in (track.x, track.y))
+            if not source.is_planar:
+                x, y = result.plane.to_plane(x, y, vertices["after_point"][tried]).T
+            moved = vertices.copy()
+            moved["x"][tried], moved["y"][tried] = x, y
+            trial, is_fine = result.with_vertices(moved), np.ones(len(result), bool)
+            for errors, most in zip(_errors(trial), allowed, strict=True):
+                starts = result.segment_of[errors > most]
+                is_fine[starts] = is_fine[starts + 1] = False
+            is_fine[[vertex for _, vertex in _strays(trial) - strays]] = False
+            undone, done = tried[~is_fine[tried]], tried[is_fine[tried]]
+            moved[undone] = vertices[undone]
+            vertices, decimals[done], waiting[done] = moved, places, False
+    return result.with_vertices(vertices, decimals)
