@@ -2,7 +2,7 @@
 
 import sys
 
-from trajviz.cli import main
+from trajviz.cli import start
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(start())

@@ -2,14 +2,19 @@
 
 from functools import cache
 
+import numpy as np
+
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
+from trajviz.io.files import read_files
+from trajviz.io.readers.fit_records import checksum
+from trajviz.io.xml_runs import LEAST_BYTES
 from trajviz.measure.table import changes_of
-from trajviz.model.track import Track
+from trajviz.model.track import Track, plane_of
 from trajviz.plots.detail import cut_line
 
 
@@ -22,6 +27,10 @@ def warm_up() -> None:
         for distance in algorithm.distances:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
+    plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
+    point = b'<trkpt lat="1" lon="2"/>'
+    read_files([("", b"<gpx><trk>%b</trk></gpx>" % (point * (LEAST_BYTES // 20)))])
+    checksum(np.frombuffer(point, np.uint8))
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))

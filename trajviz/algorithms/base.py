@@ -149,4 +149,7 @@ class Algorithm:
 
 def join_records(parts: list[Records]) -> Records:
     """Concatenate structured arrays, keeping their padded layout."""
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, dtype=parts[0].dtype)
+    if len(parts) == 1:
+        return parts[0]
+    # As plain bytes, NumPy need not match up the fields of each part.
+    return np.frombuffer(bytearray().join(part.view(np.uint8) for part in parts), parts[0].dtype)

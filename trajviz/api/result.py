@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.engine.packed import PackedRun
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin
 from trajviz.measure.excursions import excursions
@@ -52,15 +53,21 @@ class _Convertible:
         origin = results[0]._origin
         if origin is None or any(result._origin is not origin for result in results):
             origin = Origin([], is_one=False)
-        return getattr(origin, form)([result._record for result in results])
+        return getattr(origin, form)(_records_of(results))
 
 
 class Result(_Convertible):
     """A simplified track. Its arrays are worked out when first asked for."""
 
-    def __init__(self, record: Simplified, origin: Origin | None = None) -> None:
-        self._record = record
+    def __init__(
+        self, record: Simplified | PackedRun, origin: Origin | None = None, number: int = 0
+    ) -> None:
+        self._held, self._number = record, number  # Of a packed run, this is that one's view.
         self._origin = origin  # What the input was, if it had to be unpacked.
+
+    @property
+    def _record(self) -> Simplified:
+        return self._held if isinstance(self._held, Simplified) else self._held[self._number]
 
     @property
     def xy(self) -> Floats:
@@ -112,7 +119,8 @@ class Result(_Convertible):
 
     def __len__(self) -> int:
         """The number of vertices."""
-        return len(self._record)
+        held = self._held
+        return len(held) if isinstance(held, Simplified) else held.size(self._number)
 
     def __repr__(self) -> str:
         return (
@@ -146,6 +154,15 @@ class Results(list[Result], _Convertible):
         return "\n".join(
             [f"<Results for {tracks}: {points:,} points to {kept:,}{caution}>", *self.report]
         )
+
+
+def _records_of(results: Sequence[Result]) -> Sequence[Simplified]:
+    """A packed run itself, if these are still just its results."""
+    if isinstance(run := results[0]._held, PackedRun) and len(run) == len(results):
+        numbers = [result._number for result in results if result._held is run]
+        if numbers == list(range(len(run))):
+            return run
+    return [result._record for result in results]
 
 
 def _caution(records: Sequence[Simplified]) -> str:

@@ -6,10 +6,11 @@ from typing import Any, Unpack, overload
 import numpy as np
 
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
-from trajviz.api.result import Result, Results
+from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
 from trajviz.engine.batches import simplify_each
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.packed import run_packed
 from trajviz.engine.promises import UNNAMED, choose
 from trajviz.interop.layout import Layout
 from trajviz.model.track import Track
@@ -77,7 +78,7 @@ def simplify(
     array([0, 1, 2])
     """
     settings = check_settings(zeta, locals())
-    chosen, origin = choose(algorithm, settings), None
+    chosen = choose(algorithm, settings)
     if not layout and is_plain(track):
         check_plain(track, settings)
         record = driver.run(track, chosen, settings)[0]
@@ -85,12 +86,16 @@ def simplify(
         return Result(record)
     if not layout and driver.is_shape_only(chosen, settings) and _are_arrays(track):
         records = list(simplify_each(track, chosen, settings))
+        warn_of_degrees(records, settings.zeta, None)
+        return Results(map(Result, records))
+    origin, settings = unpacked(track, layout, settings)
+    if origin.packed and (run := run_packed(origin.packed, chosen, settings)):
+        results = [Result(run, origin, number) for number in range(len(run))]
     else:
-        origin, settings = unpacked(track, layout, settings)
-        records = list(simplify_each(origin.tracks, chosen, settings))
-    warn_of_degrees(records, settings.zeta, origin)
-    results = Results([Result(each, origin) for each in records], origin.report if origin else ())
-    return results[0] if origin and origin.is_one else results
+        results = [Result(each, origin) for each in simplify_each(origin.tracks, chosen, settings)]
+    if origin.packed is None or origin.packed.is_planar:
+        warn_of_degrees(map(record_of, results), settings.zeta, origin)
+    return results[0] if origin.is_one else Results(results, origin.report)
 
 
 def _are_arrays(data: Any) -> bool:

@@ -1,11 +1,11 @@
 """The `trajviz` command: picks a subcommand, and turns what goes wrong into one line."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 
 from trajviz.cli.terminal import Parser, say
 from trajviz.errors import InputError
@@ -22,6 +22,14 @@ _EXAMPLES = """examples:
   trajviz compare ride.gpx
 
 Each command has its own --help."""
+
+
+def start() -> int:
+    """`main`, as a process of its own. A fifth of a short run would go on collecting garbage."""
+    gc.set_threshold(200_000 if sys.argv[1:2] != ["serve"] else gc.get_threshold()[0])
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -55,7 +63,10 @@ def _parse(words: list[str]) -> argparse.Namespace:
         description="Simplify GPS tracks within an error bound, and see how it is done.",
         epilog=_EXAMPLES,
     )
-    parser.add_argument("--version", action="version", version=f"trajviz {version('trajviz')}")
+    if not words or words[0] not in COMMANDS:
+        from importlib.metadata import version
+
+        parser.add_argument("--version", action="version", version=f"trajviz {version('trajviz')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         own = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")

@@ -5,6 +5,7 @@ import glob
 import os
 import re
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +16,7 @@ from trajviz.io.formats import READABLE
 from trajviz.plural import count
 
 if TYPE_CHECKING:
-    from trajviz.io.reading import Tracks
+    from trajviz.io.reading import Choices, Tracks
 
 FILES_HELP = f"{READABLE}, gzip or zip; - is stdin"
 _CHOICE = re.compile("`(lon|lat|x|y|time|track_id|crs|day_first|encoding|split_gap)`")
@@ -71,35 +72,54 @@ def expanded(names: list[str]) -> list[str]:
 
 
 def read_inputs(args: argparse.Namespace, *, will_write: bool = False) -> "Tracks":
-    """The tracks in `args.files`. What the reader has to report goes to stderr.
-
-    What was set aside is no news if the writer will say whether it could hold it.
-    """
-    from trajviz.io.choices import check_choices
-    from trajviz.io.files import read_files
-    from trajviz.io.reading import SET_ASIDE, Ambiguous, Choices
-
+    """The tracks in `args.files`. What the reader has to report goes to stderr."""
     if args.files.count("-") > 1:
         raise InputError("Standard input can be read only once. Give - once.")
     if "" in args.files:
         raise InputError("A file's name is empty. For standard input, give -.")
-    choices = check_choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
     files = [
         ("stdin", _piped()) if name == "-" else (name, Path(name)) for name in expanded(args.files)
     ]
+    with progress("Reading") as show:
+        tracks = read(files, args, show)
+    for line in report_of(tracks, will_write=will_write):
+        say(line)
+    return tracks
+
+
+def choices_of(args: argparse.Namespace) -> "Choices":
+    """The reading flags, checked."""
+    from trajviz.io.choices import check_choices
+    from trajviz.io.reading import Choices
+
+    return check_choices(**{field.name: getattr(args, field.name) for field in fields(Choices)})
+
+
+def read(
+    files: Sequence[tuple[str, bytes | Path]],
+    args: argparse.Namespace,
+    show: Callable[[float], None] = lambda share: None,
+) -> "Tracks":
+    """`read_files`, whose errors name flags."""
+    from trajviz.io.files import read_files
+    from trajviz.io.reading import Ambiguous
+
+    choices = choices_of(args)
     try:
-        with progress("Reading") as show:
-            tracks = read_files(files, choices, show)
+        return read_files(files, choices, show)
     except Ambiguous as error:
         message, flags = _with_flags(str(error)), list(map(_flag, error.needs))
         advice = "" if all(flag in message for flag in flags) else f" Use {' and '.join(flags)}."
         raise InputError(message + advice) from None
     except InputError as error:
         raise InputError(_with_flags(str(error))) from None
-    for line in tracks.report:
-        if not (will_write and SET_ASIDE in line):
-            say(_with_flags(line))
-    return tracks
+
+
+def report_of(tracks: "Tracks", *, will_write: bool) -> list[str]:
+    """What was set aside is no news if the writer will say whether it could hold it."""
+    from trajviz.io.reading import SET_ASIDE
+
+    return [_with_flags(line) for line in tracks.report if not (will_write and SET_ASIDE in line)]
 
 
 def summary(tracks: "Tracks") -> str:

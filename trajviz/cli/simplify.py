@@ -1,14 +1,13 @@
-"""`trajviz simplify`: files in, one smaller file out."""
+"""`trajviz simplify`: files in, and one smaller file out, or one for each."""
 
 import argparse
 import os
 import stat
 import sys
-from collections.abc import Mapping
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
@@ -17,16 +16,13 @@ from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS
 from trajviz.plural import either
 
-if TYPE_CHECKING:
-    from trajviz.model.result import Simplified
-    from trajviz.model.track import Track
-
 _EXAMPLES = """examples:
   trajviz simplify ride.gpx -o small.gpx --zeta 10
   trajviz simplify ride.fit -o route.gpx --max-points 500
   trajviz simplify ride.fit -o ride.gpx --distance time --within elevation=2 --keep lap
   trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
   trajviz simplify gtfs.zip -o shapes.txt --keep-layout
+  trajviz simplify activities --each -o small
   cat ride.gpx | trajviz simplify - -o - --format geojson"""
 
 
@@ -42,6 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help=f"a {either(format.endings[0] for format in WRITERS.values())} file, "
         "with .gz to compress it; - is stdout",
+    )
+    parser.add_argument(
+        "--each",
+        action="store_true",
+        help="write one file for each input, into the folder OUT, on all cores",
     )
     parser.add_argument(
         "--format",
@@ -72,13 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    """Read, simplify, write, and sum up."""
-    from trajviz.api.content import content_of
+    """Check the flags, and then read, simplify, write, and sum up."""
     from trajviz.api.write import save
     from trajviz.cli import summary
+    from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
     from trajviz.engine.options import check_settings
-    from trajviz.engine.promises import UNNAMED, check_tracks, choose, fitted
+    from trajviz.engine.promises import UNNAMED, choose, fitted
     from trajviz.io.writing import check_decimals
     from trajviz.measure.table import changes_of
 
@@ -88,28 +89,25 @@ def run(args: argparse.Namespace) -> None:
     is_timed = fitted(algorithm, promises).is_timed
     if args.json and args.output == "-":
         raise InputError("--json and -o - cannot share standard output. Name a file with -o.")
-    args.files = inputs.expanded(args.files)
-    format = _format(args)
+    if args.format is not None and args.format.lower() not in WRITERS:
+        raise InputError(f"Unknown --format {args.format!r}. Choose one of: {', '.join(WRITERS)}.")
     check_decimals(args.decimals)
-    _check_output(args.output, args.files)
     if args.max_points is not None:
         points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
+    args.files, args.algorithm = inputs.expanded(args.files), algorithm.name
+    if args.each:
+        from trajviz.cli import each
+
+        each.run(args)
+        return
+    format = _format(args)
+    _check_output(args.output, args.files)
     tracks = inputs.read_inputs(args, will_write=True)
-    check_tracks(tracks, promises)
-    zeta, results = _simplify(tracks, algorithm.name, args)
-    with progress("Writing") as show:
-        small = []
-        for result in results:
-            small.append(result.as_track())
-            show(0.7 * len(small) / len(results))
-        budget = args.max_points and points_allowed(args.max_points, sum(map(len, tracks)))
-        data, notes, results = content_of(
-            small, format, keep_layout=args.keep_layout, decimals=args.decimals, most_points=budget
-        )
-        if args.output != "-":
-            save(Path(os.path.expanduser(args.output)), data)
+    zeta, (data, notes, results) = shrink(tracks, format, args, progress)
     if args.output == "-":
         send(data)
+    else:
+        save(Path(os.path.expanduser(args.output)), data)
     kept = sum(map(len, results))
     say(
         f"{inputs.summary(tracks)}, to {kept:,} ({kept / sum(map(len, tracks)):.1%}) "
@@ -125,42 +123,11 @@ def run(args: argparse.Namespace) -> None:
         send_json({"algorithm": algorithm.name, **changes})
 
 
-def _simplify(
-    tracks: "list[Track]", name: str, args: argparse.Namespace
-) -> "tuple[float, list[Simplified]]":
-    from trajviz.engine import budget
-    from trajviz.engine.batches import simplify_each
-    from trajviz.engine.options import check_settings
-
-    points = sum(map(len, tracks))
-
-    def attempt(
-        tracks: "list[Track]", zeta: float, algorithm: str, options: Mapping[str, Any]
-    ) -> "list[Simplified]":
-        results, done = [], 0
-        for result in simplify_each(tracks, ALGORITHMS[algorithm], check_settings(zeta, options)):
-            results.append(result)
-            show((done := done + len(result.input_xy)) / points)
-        return results
-
-    options, zeta = settings.options_of(args), args.zeta or settings.DEFAULT_ZETA
-    most = points if args.max_points is None else budget.points_allowed(args.max_points, points)
-    with progress("Simplifying") as show:
-        if args.zeta or args.max_points is None:
-            results = attempt(tracks, zeta, name, options)
-            if args.max_points is None or sum(map(len, results)) <= most:
-                return zeta, results
-        zeta = budget.search(tracks, most, attempt, name, options)
-        return zeta, attempt(tracks, zeta, name, options)
-
-
 def _format(args: argparse.Namespace) -> str:
     from trajviz.io.writing import format_of
 
-    choices = ", ".join(WRITERS)
     if args.format is not None:
-        if (format := args.format.lower()) not in WRITERS:
-            raise InputError(f"Unknown --format {args.format!r}. Choose one of: {choices}.")
+        format = args.format.lower()
     elif args.output != "-":
         try:
             format = format_of(args.output, keep_layout=args.keep_layout)

@@ -35,7 +35,10 @@ def printable(text: str) -> str:
 
 def say(line: str) -> None:
     """One line for the person, kept apart from the data."""
-    print(printable(line), file=sys.stderr)
+    if bars := sys.modules.get("tqdm"):  # It takes any bar away for a moment.
+        bars.tqdm.write(printable(line), file=sys.stderr)
+    else:
+        print(printable(line), file=sys.stderr)
 
 
 def send(data: bytes) -> None:
@@ -48,16 +51,19 @@ def send(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def send_json(data: Any) -> None:
+def send_json(data: Any, *, on_one_line: bool = False) -> None:
     """Data for standard output, with null for NaN."""
     import orjson
 
-    send(orjson.dumps(data, option=orjson.OPT_INDENT_2) + b"\n")
+    send(orjson.dumps(data, option=0 if on_one_line else orjson.OPT_INDENT_2) + b"\n")
 
 
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """A function to call with the share done. It draws a bar on a terminal, if the work is long."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
     from tqdm import tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"

@@ -4,8 +4,7 @@ Python's part of a call takes longer than a short track's kernel, and cannot be 
 of short tracks is packed into one array and goes through one kernel call.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
@@ -16,7 +15,7 @@ from trajviz.algorithms.base import Algorithm, Floats, Outcome, Settings
 from trajviz.engine import driver
 from trajviz.model.coordinates import check_points, check_shape, in_range
 from trajviz.model.result import Listed, Simplified
-from trajviz.model.threads import MOST_THREADS, cores
+from trajviz.model.threads import in_threads
 from trajviz.model.track import Track, plane_of
 
 Batch: TypeAlias = Sequence[Any]  # All Tracks, or all (n, 2) arrays.
@@ -31,7 +30,7 @@ def simplify_each(
     """The results of some Tracks, or of some (n, 2) arrays, in order."""
     are_tracks = len(tracks) == 0 or isinstance(tracks[0], Track)
     run = partial(_run_tracks if are_tracks else _run_arrays, algorithm, settings)
-    for results in _in_threads(run, _batches(tracks)):
+    for results in in_threads(run, _batches(tracks)):
         yield from results
 
 
@@ -46,20 +45,6 @@ def _batches(tracks: Batch) -> list[Batch]:
             points = 0
         points += size
     return [tracks[first:stop] for first, stop in pairwise([*cuts, len(tracks)])]
-
-
-def _in_threads(
-    run: Callable[[Batch], list[Simplified]], batches: list[Batch]
-) -> Iterator[list[Simplified]]:
-    threads = min(len(batches), cores(), MOST_THREADS)
-    if threads <= 1:
-        yield from map(run, batches)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from pool.map(run, batches)
-    finally:  # After an error or an interrupt, start no more.
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _is_worth_packing(algorithm: Algorithm, settings: Settings, batch: Batch) -> bool:
@@ -89,7 +74,7 @@ def _run_tracks(algorithm: Algorithm, settings: Settings, tracks: Batch) -> list
     if _is_worth_packing(algorithm, settings, tracks):
         planes = [plane_of(track, settings.zeta) for track in tracks]
         # The tracks must have the same room for made vertices: one plane each, of one kind.
-        kinds = {track.is_planar for track in tracks}
+        kinds = {type(plane.pieces[0].projection) for plane in planes}
         if len(kinds) == 1 and all(len(plane.pieces) == 1 for plane in planes):
             placed = settings._replace(room=planes[0].pieces[0].room(settings.zeta))
             outcomes = _run_packed(algorithm, placed, *_pack([plane.xy for plane in planes]))

@@ -9,14 +9,12 @@ import pandas as pd
 from trajviz.interop.origin import Origin, to_wgs84
 from trajviz.interop.rows import RowOrigin
 from trajviz.interop.trajectories import build_trajectory
-from trajviz.io.gaps import split_at_gaps
+from trajviz.io.gaps import split_all
 from trajviz.io.reading import Choices, Reading
-from trajviz.io.table import layout_of, tracks_of
+from trajviz.io.table import collection_of
 from trajviz.io.table.layout import plain
 from trajviz.io.table.times import time_columns
 from trajviz.model.result import Simplified
-
-_ROW = "trajviz_row"  # Carried through the reader, which drops, groups and sorts rows.
 
 
 class ReadOrigin(RowOrigin):
@@ -24,15 +22,17 @@ class ReadOrigin(RowOrigin):
 
     def read(self, frame: pd.DataFrame, readable: pd.DataFrame, choices: Choices) -> Choices:
         """Find the tracks in `readable`, which has `frame`'s columns first. Returns the layout."""
-        readable = plain(readable)
-        used, reading = layout_of(readable, choices), Reading("track", choices)
-        tracks = tracks_of(readable.assign(**{_ROW: np.arange(len(readable))}), reading)
+        readable, reading = plain(readable), Reading("track", choices)
+        tracks, self.order = collection_of(readable, reading)
+        assert reading.table is not None
+        used = reading.table[0]
         if choices.split_gap is not None:
-            tracks, self.was_split = split_at_gaps(tracks, choices.split_gap, reading.report), True
-        self.table = pd.DataFrame(frame).copy(deep=False)
-        self.rows = [track.columns.pop(_ROW).to_numpy() for track in tracks]
-        own = {header: place for place, header in enumerate(readable.columns[: frame.shape[1]])}
-        headers = time_columns(readable, used.time) if used.time else []
+            tracks, self.was_split = split_all(tracks, choices.split_gap, reading.report), True
+        self.table, self.cuts = pd.DataFrame(frame).copy(deep=False), tracks.cuts
+        tracks.lender = self.table
+        self.headers = readable.columns.tolist()[: frame.shape[1]]
+        own = {header: place for place, header in enumerate(self.headers)}
+        headers = time_columns(readable, used.time) if used.time and tracks.time is not None else []
         self.time_columns = [own[header] for header in headers if header in own]
         self._time = readable[used.time].dtype if len(headers) == 1 else None, used.time or "time"
         self._ids = readable[used.track_id] if used.track_id else None
@@ -50,7 +50,7 @@ class ReadOrigin(RowOrigin):
         points = points.set_index(times.tz_convert(zone).tz_localize(None))
         if name != track.name:  # One of several segments: the caller's id would not tell it apart.
             return build_trajectory(movingpandas, points, result, name, None, zone)
-        label = name if self._ids is None else self._ids.iloc[self.rows[self.part(result)][0]]
+        label = name if self._ids is None else self._ids.iloc[self.rows(self.part(result))[0]]
         return build_trajectory(movingpandas, points, result, label, self._id_column, zone)
 
 
@@ -61,17 +61,16 @@ class FrameOrigin(ReadOrigin):
         if frame.columns.tolist() == [0, 1] and choices == Choices():  # An array in a frame.
             choices = Choices(x="0", y="1", time="", track_id="")
         used = self.read(frame, frame, choices)
-        headers = plain(frame.iloc[:1]).columns.tolist()
-        places = [headers.index(used.lon or used.x), headers.index(used.lat or used.y)]
-        self.axes = {}
-        if all(frame.dtypes.iloc[place].kind in "iuf" for place in places):
-            self.coordinates = frame.iloc[:, places].to_numpy(float, na_value=np.nan, copy=True)
-            is_unchanged = all(
-                np.array_equal(self.own_xy(part).T, (track.x, track.y))
-                for part, track in enumerate(self.tracks)
-            )
+        axes, tracks = (used.lon or used.x, used.lat or used.y), self.packed
+        places, self.axes = [self.headers.index(h) for h in axes if h in self.headers], {}
+        columns = [frame.iloc[:, place] for place in places]
+        if tracks and len(columns) == 2 and all(column.dtype.kind in "iuf" for column in columns):
+            x, y = (column.to_numpy(float, na_value=np.nan) for column in columns)
+            rows = slice(None) if self.order is None else self.order
+            is_unchanged = all(map(np.array_equal, (x[rows], y[rows]), (tracks.x, tracks.y)))
             if used.crs and not is_unchanged:
                 self.crs, self.transformer = used.crs, to_wgs84(used.crs)
+                self.coordinates = np.column_stack([x, y])
             if used.crs or is_unchanged:
                 self.axes = {place: axis for axis, place in enumerate(places)}
 

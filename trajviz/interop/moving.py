@@ -25,11 +25,10 @@ class MovingOrigin(GeometryOrigin):
         frame = pd.concat([_points(trajectory) for trajectory in trajectories])
         others = self.locate(frame)
         self.table = pd.DataFrame(frame)
-        ends = np.cumsum([len(trajectory.df) for trajectory in trajectories])
-        self.rows = np.split(np.arange(len(frame)), ends[:-1])
+        self.cuts = np.cumsum([0, *(len(trajectory.df) for trajectory in trajectories)])
         tracks = []
-        for trajectory, rows in zip(trajectories, self.rows, strict=True):
-            x, y = self.coordinates[rows].T
+        for part, trajectory in enumerate(trajectories):
+            x, y = self.coordinates[rows := self.rows(part)].T
             x, y = self.transformer.transform(x, y) if self.transformer else (x, y)
             # MovingPandas keeps local time, and has lost which side of a clock change it was.
             times = trajectory.df.index.tz_localize(

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyproj
 
 from trajviz.algorithms.base import Floats
 from trajviz.engine.marks import Marks
@@ -17,6 +16,7 @@ from trajviz.interop.arrow import table_like
 from trajviz.interop.trajectories import build_trajectory
 from trajviz.io.writers.plain import named_columns
 from trajviz.io.writers.table import point_table, track_ids
+from trajviz.model.collection import Collection
 from trajviz.model.columns import elevation_name, numbers_of
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
@@ -32,8 +32,10 @@ def optional(library: str) -> Any:
         raise ImportError(f"This needs {library}: pip install 'trajviz[{library}]'.") from error
 
 
-def to_wgs84(crs: Any) -> pyproj.Transformer | None:
+def to_wgs84(crs: Any) -> Any:
     """The way from a CRS to longitude and latitude. None if it is there already."""
+    import pyproj
+
     try:
         if pyproj.CRS(crs).equals(WGS84, ignore_axis_order=True):
             return None
@@ -61,11 +63,23 @@ class Origin:
     """
 
     crs: Any = None  # Of the caller's coordinates, if they came with one.
-    transformer: pyproj.Transformer | None = None  # From those to the tracks', if they differ.
+    transformer: Any = None  # PROJ's, from those to the tracks', if they differ.
     fields: Sequence[Any] = ()  # Arrow's, if the caller's table had such.
+    packed: Collection | None = None  # The tracks, if they came as one table.
 
-    def __init__(self, tracks: list[Track], *, is_one: bool, report: Iterable[str] = ()) -> None:
-        self.tracks, self.is_one, self.report = tracks, is_one, list(report)
+    def __init__(
+        self, tracks: list[Track] | Collection, *, is_one: bool, report: Iterable[str] = ()
+    ) -> None:
+        self.is_one, self.report = is_one, list(report)
+        if isinstance(tracks, Collection):
+            self.packed = tracks
+        else:
+            self.tracks = tracks
+
+    @cached_property
+    def tracks(self) -> list[Track]:
+        assert self.packed is not None
+        return self.packed.tracks()
 
     @cached_property
     def _parts(self) -> dict[Track | None, int]:
@@ -91,11 +105,11 @@ class Origin:
 
     def xy(self, result: Simplified) -> Floats:
         """(m, 2): the vertices in the caller's coordinates, with the kept ones exact."""
-        track = result.as_track()
+        x, y = result.coordinates()
         if self.transformer is None:
-            return np.column_stack([track.x, track.y])
+            return np.column_stack([x, y])
         xy, made = self.own_xy(self.part(result))[result.indices], result.indices < 0
-        back = self.transformer.transform(track.x[made], track.y[made], direction="INVERSE")
+        back = self.transformer.transform(x[made], y[made], direction="INVERSE")
         xy[made] = np.column_stack(back)
         return xy
 

@@ -7,53 +7,74 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trajviz.algorithms.base import Floats, Ints
+from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.engine.marks import Marks
+from trajviz.engine.packed import PackedRun
 from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
 from trajviz.io.writers.plain import distinct
-from trajviz.model.interpolation import flag_made, rows_between
-from trajviz.model.result import Simplified
+from trajviz.model.interpolation import flag_made, rows_between, times_between
+from trajviz.model.result import Simplified, Vertices
+
+_ENDS = ("before", "after")
 
 
 class RowOrigin(Origin):
     """A subclass finds the tracks, and fills these in. Columns go by their position."""
 
     table: pd.DataFrame
-    rows: list[Ints]  # For each track, the row of each point.
-    coordinates: Floats  # (rows, 2), as the caller gave them.
+    cuts: Ints  # Where each track begins, among the points of them all.
+    order: Ints | None = None  # The row of each of those points, unless that is its own number.
+    coordinates: Floats  # (rows, 2), as the caller gave them. Needed only with a `transformer`.
     axes: dict[int, int]  # The columns that hold a coordinate, with 0 for x and 1 for y.
     time_columns: Sequence[int] = ()
     was_split = False
 
+    def rows(self, part: int) -> Ints:
+        """The row of each of a track's points."""
+        return self._rows_at(np.arange(self.cuts[part], self.cuts[part + 1]))
+
+    def _rows_at(self, points: Ints) -> Ints:
+        return points if self.order is None else self.order[points]
+
     def own_xy(self, part: int) -> Floats:
-        return self.coordinates[self.rows[part]]
+        return self.coordinates[self.rows(part)]
 
     def share_out(self, marks: Marks) -> Marks:
         """The caller counts rows, which reading has since grouped and sorted."""
         marks.check_against(len(self.table), "row")
         is_marked = np.zeros(len(self.table), bool)
         is_marked[marks.indices] = True
-        own = (np.flatnonzero(is_marked[rows]) for rows in self.rows)
+        own = (np.flatnonzero(is_marked[self.rows(part)]) for part in range(len(self.tracks)))
         return replace(marks, each=dict(zip(self.tracks, own, strict=True)))
+
+    def _gathered(self, results: Sequence[Simplified]) -> Vertices:
+        if isinstance(results, PackedRun):
+            return results.gathered()
+        parts, sizes = np.array(list(map(self.part, results))), np.array(list(map(len, results)))
+        vertices = join_records([result.vertices for result in results])
+        before, after = (vertices[f"{end}_point"] + self.cuts[parts].repeat(sizes) for end in _ENDS)
+        x, y = np.concatenate([result.coordinates() for result in results], axis=1)
+        return Vertices(before, after, vertices["share"], vertices["point"] < 0, x, y, parts, sizes)
 
     def vertex_rows(self, results: Sequence[Simplified]) -> pd.DataFrame:
         """The caller's rows for kept points, and rows in between for made ones."""
-        places = [(self.rows[self.part(result)], *result.places) for result in results]
-        before = np.concatenate([rows[first] for rows, first, _, _ in places])
-        after = np.concatenate([rows[last] for rows, _, last, _ in places])
-        share = np.concatenate([part for *_, part in places])
+        vertices = self._gathered(results)
+        before, after = self._rows_at(vertices.before), self._rows_at(vertices.after)
+        share, made, xy = vertices.share, vertices.made, [vertices.x, vertices.y]
         table = rows_between(self.table, before, after, share)
-        made = np.concatenate([result.indices < 0 for result in results])
         if made.any():
-            xy = np.concatenate([self.xy(result) for result in results])
+            if self.transformer is not None:
+                back = self.transformer.transform(xy[0][made], xy[1][made], direction="INVERSE")
+                xy = list(self.coordinates[before].T)
+                xy[0][made], xy[1][made] = back
             for position, axis in self.axes.items():  # A made point needs all of float64.
-                table.isetitem(position, xy[:, axis])
-            self._time_made_rows(table, results, before, made)
+                table.isetitem(position, xy[axis])
+            self._time_made_rows(table, vertices)
         if self.was_split:
-            segments = [self.tracks[self.part(result)].segment for result in results]
+            assert self.packed is not None
             (name,) = distinct(["segment"], "{}_{}", [str(header) for header in table.columns])
-            table[name] = np.repeat(segments, [len(result) for result in results])
+            table[name] = self.packed.segments[vertices.tracks].repeat(vertices.sizes)
         index = self.table.index
         if isinstance(index, pd.DatetimeIndex | pd.MultiIndex) or index.name is not None:
             levels = index.set_names(list(range(index.nlevels))).to_frame(index=False)
@@ -62,20 +83,16 @@ class RowOrigin(Origin):
             table.index = labels if index.nlevels > 1 else labels.get_level_values(0)
         return flag_made(table, made)
 
-    def _time_made_rows(
-        self, table: pd.DataFrame, results: Sequence[Simplified], before: Ints, made: np.ndarray
-    ) -> None:
-        columns = list(self.time_columns)
-        if not columns or (len(columns) == 1 and table.dtypes.iloc[columns[0]].kind in "mMf"):
+    def _time_made_rows(self, table: pd.DataFrame, vertices: Vertices) -> None:
+        columns, made = list(self.time_columns), vertices.made
+        if not columns or (len(columns) == 1 and table.iloc[:, columns[0]].dtype.kind in "mMf"):
             return
-        earlier, wanted = [], []
-        for result in results:
-            times, own = self.tracks[self.part(result)].time, result.as_track().time
-            untimed = np.full(len(result), "NaT", "M8[ns]")
-            earlier.append(untimed if times is None else times[result.places[0]])
-            wanted.append(untimed if own is None else own)
-        cells = self.table.iloc[before[made], columns]
-        shifted = shift_times(cells, np.concatenate(earlier)[made], np.concatenate(wanted)[made])
+        assert self.packed is not None
+        times = self.packed.time
+        assert times is not None
+        before, after, share = (part[made] for part in vertices[:3])
+        cells = self.table.iloc[self._rows_at(before), columns]
+        shifted = shift_times(cells, times[before], times_between(times, before, after, share))
         for position, values in zip(columns, shifted, strict=False):
             column: Any = table.iloc[:, position]
             is_category = isinstance(column.dtype, pd.CategoricalDtype)

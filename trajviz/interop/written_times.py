@@ -11,6 +11,7 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 _OFFSET = re.compile(r"(Z|[+-]\d\d(:?\d\d)?)$")
+_ISO = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d:[0-5]\d(Z|[+-]\d\d:?\d\d)?"
 _CALENDAR = ("%Y", "%m", "%d", "%H", "%M", "%S")
 
 
@@ -24,6 +25,8 @@ def shift_times(cells: pd.DataFrame, earlier: np.ndarray, wanted: np.ndarray) ->
     >>> shift_times(pd.DataFrame({"a": ["01/05/2024"], "b": ["10:00:00"]}), times[:1], times[1:])
     [['01/05/2024'], ['10:00:07']]
     """
+    if (column := _shifted_iso(cells, wanted - earlier)) is not None:
+        return [column]
     forms: list[str] = []
     rows = []
     is_number = cells.shape[1] == 1 and cells.dtypes.iloc[0].kind in "iu"
@@ -40,6 +43,19 @@ def shift_times(cells: pd.DataFrame, earlier: np.ndarray, wanted: np.ndarray) ->
         else:
             rows.append(row)
     return [list(column) for column in zip(*rows, strict=True)]
+
+
+def _shifted_iso(cells: pd.DataFrame, shifts: np.ndarray) -> list[str] | None:
+    """The usual case all at once: one column of ISO 8601 text, to the second."""
+    text = cells.iloc[:, 0]
+    if cells.shape[1] > 1 or not isinstance(text.dtype, pd.StringDtype) or np.isnat(shifts).any():
+        return None
+    if not text.str.fullmatch(_ISO).all():
+        return None
+    texts = text.tolist()
+    local = np.array([cell[:19] for cell in texts], "M8[s]")
+    moved = np.datetime_as_string((local + shifts).astype("M8[s]")).tolist()
+    return [new[:10] + old[10] + new[11:] + old[19:] for old, new in zip(texts, moved, strict=True)]
 
 
 def _like(cell: Any, text: str) -> Any:

@@ -133,7 +133,7 @@ class _Batch:
         limits.check_points(self.points)
         self.tracks += tracks
         self.format = self.format or reading.document.format
-        self.tracks._table = self.tracks._table or reading.table
+        self.tracks._table = self.tracks._table or (reading.table and reading.shown())
         self.notes += [(file.name, sentence) for sentence in reading.report]
 
     def add_members(self, whole: _File, members: list[_File]) -> None:
@@ -204,6 +204,8 @@ def _load(content: bytes | Path) -> bytes:
         return content
     try:
         limits.check_bytes(content.stat().st_size)
+        if content.is_file() and (data := content.read_bytes()):
+            return data
         with content.open("rb") as stream:  # A pipe has no size until it is read.
             return archives.gather(iter(partial(stream.read, archives.CHUNK), b""))
     except OSError as error:

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import orjson
-import pyproj
 
 from trajviz.errors import InputError
 
@@ -149,7 +148,9 @@ def to_degrees(crs: str, x: Any, y: Any) -> tuple[Any, Any]:
 
 
 @lru_cache(maxsize=8)
-def _transformer(crs: str) -> pyproj.Transformer:
+def _transformer(crs: str) -> Any:
+    import pyproj
+
     try:
         return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:

@@ -80,10 +80,15 @@ class Reading:
     choices: Choices = field(default_factory=Choices)
     progress: Callable[[float], None] = lambda share: None
     report: list[str] = field(default_factory=list)
-    table: tuple[Choices, pd.DataFrame] | None = None  # Becomes `Tracks._table`.
+    table: tuple[Choices, Callable[[], pd.DataFrame]] | None = None  # For `shown`.
     document: Document = field(default_factory=lambda: Document(""))  # A frame's has no format.
     beside: Mapping[str, bytes] = field(default_factory=dict)  # Its companion files, by ending.
     encoding: tuple[bytes, str] = b"", "utf-8"  # The byte-order mark and the codec that were found.
+
+    def shown(self) -> tuple[Choices, pd.DataFrame]:
+        """How its table is read, and that table's first rows as text."""
+        assert self.table is not None
+        return self.table[0], self.table[1]()
 
     def place(
         self, track: Track, records: np.ndarray, about: dict[str, str] | None = None

@@ -4,7 +4,6 @@ RFC 7946 draws GeoJSON so. A run's own edges are geodesics, and long ones part f
 """
 
 import numpy as np
-import pyproj
 
 from trajviz.algorithms.base import Floats
 from trajviz.engine import driver
@@ -14,7 +13,6 @@ from trajviz.measure import metrics
 from trajviz.measure.rounding import rounded
 from trajviz.model.result import Simplified
 
-_GEOD = pyproj.Geod(ellps="WGS84")
 _SPARE = 0.001  # Of ζ. It settles the many points that an algorithm leaves at exactly ζ.
 
 
@@ -27,7 +25,10 @@ def drawn_errors(result: Simplified) -> Floats:
 
     It is 0 for a fix that is over ζ from the geodesic too, as the line rule allows.
     """
+    import pyproj
+
     source, line, zeta = result.source, result.as_track(), result.settings.zeta
+    earth = pyproj.Geod(ellps="WGS84")
     assert source is not None
     start = result.segment_of
     end = np.minimum(start + 1, len(result) - 1)
@@ -36,9 +37,9 @@ def drawn_errors(result: Simplified) -> Floats:
 
     # Scaled to metres at the fix, the edge is still straight, and distances near the fix are true.
     sine = np.sin(np.radians(source.y))
-    squeeze = 1 - _GEOD.es * sine**2
-    up = np.radians(_GEOD.a * (1 - _GEOD.es) / squeeze**1.5)
-    across = np.radians(_GEOD.a * np.sqrt((1 - sine**2) / squeeze))
+    squeeze = 1 - earth.es * sine**2
+    up = np.radians(earth.a * (1 - earth.es) / squeeze**1.5)
+    across = np.radians(earth.a * np.sqrt((1 - sine**2) / squeeze))
     fix = (_wrapped(source.x - lon - east / 2) + east / 2) * across + 1j * (source.y - lat) * up
     edge = east * across + 1j * north * up
     share = np.divide(fix, edge, out=np.zeros_like(fix), where=edge != 0).real
@@ -50,7 +51,7 @@ def drawn_errors(result: Simplified) -> Floats:
 
     near = (errors > zeta / 2) | (np.abs(source.y) > 80)
     foot = (lon + share * east)[near], (lat + share * north)[near]
-    errors[near] = _GEOD.inv(
+    errors[near] = earth.inv(
         source.x[near].tolist(), source.y[near].tolist(), *(a.tolist() for a in foot)
     )[2]
     if not result.settings.to_segment:

@@ -1,6 +1,7 @@
 """Gives made points as few decimals as the promises of their run allow."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from trajviz.model.result import Simplified
 
 _DEGREE = 111_700.0  # Metres, at most.
 _FINEST = 12  # A vertex that will not bear this many decimals keeps them all.
+_DONE: WeakKeyDictionary[Simplified, Simplified] = WeakKeyDictionary()
 
 
 def _errors(result: Simplified) -> list[Floats]:
@@ -34,10 +36,17 @@ def rounded(result: Simplified) -> Simplified:
 
     The coarsest rounding tried has a grid of ζ/5. Neighbours take turns, so a fault has one cause.
     """
-    waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
-    if source is None or not waiting.any():
+    if result.source is None or result.indices.min() >= 0:
         return result
-    track, vertices, decimals = result.as_track(), result.vertices, np.full(len(result), -1)
+    if result not in _DONE:  # The app writes one result in every format.
+        _DONE[result] = _rounded(result)
+    return _DONE[result]
+
+
+def _rounded(result: Simplified) -> Simplified:
+    waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
+    assert source is not None
+    axes, vertices, decimals = result.coordinates(), result.vertices, np.full(len(result), -1)
     allowed = [
         np.where(errors > zeta * (1 + metrics.ROUNDING), np.inf, np.fmax(errors, zeta))
         for errors in _errors(result)
@@ -48,7 +57,7 @@ def rounded(result: Simplified) -> Simplified:
         for turn in (is_odd, ~is_odd):
             if len(tried := np.flatnonzero(waiting & turn)) == 0:
                 continue
-            x, y = (axis[tried].round(places) for axis in (track.x, track.y))
+            x, y = (axis[tried].round(places) for axis in axes)
             if not source.is_planar:
                 x, y = result.plane.to_plane(x, y, vertices["after_point"][tried]).T
             moved = vertices.copy()

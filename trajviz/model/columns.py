@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from trajviz.algorithms.base import Floats
-from trajviz.model.track import Track
+from trajviz.model.track import Track, has_columns
 
 # In order of preference, as `plain_name` spells them. Names that say "feet" are left out.
 _ELEVATION = (
@@ -33,7 +33,7 @@ def elevation_name(columns: dict[str, pd.Series]) -> str | None:
 
 def column_of(track: Track, name: str) -> pd.Series | None:
     """The first column of this name. "elevation" also finds heights that go by another."""
-    if track.columns.shape[1] == 0:
+    if not has_columns(track):
         return None
     columns = {str(header): values for header, values in reversed([*track.columns.items()])}
     if name == "elevation" and name not in columns:

@@ -1,10 +1,13 @@
 """Gives the points that an algorithm made their times, their other values and their flag."""
 
+from typing import Any, TypeAlias
+
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
 from trajviz.algorithms.base import Floats, Ints
+
+Values: TypeAlias = Any  # An array of NumPy's, or of pandas'.
 
 FLAG = "interpolated"
 BEARINGS = frozenset({"heading", "course", "bearing", "cog", "azimuth"})
@@ -19,13 +22,18 @@ def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -
 
 def rows_between(columns: pd.DataFrame, before: Ints, after: Ints, share: Floats) -> pd.DataFrame:
     """Kept points keep their values. Made ones get numbers in between, and the earlier text."""
-    table = columns.iloc[before].reset_index(drop=True)
+    table = columns.take(before)
+    table.index = pd.RangeIndex(len(table))
     between = np.flatnonzero(share > 0)
-    for position, (name, dtype) in enumerate(columns.dtypes.items() if len(between) else ()):
-        if dtype.kind in "iufmM":
-            values = table.iloc[:, position].array.copy()
-            ends = values[between], columns.iloc[:, position].array[after[between]]
+    for position, (name, column) in enumerate(columns.items() if len(between) else ()):
+        if (dtype := column.dtype).kind in "iufmM":
             is_bearing = dtype.kind in "iuf" and str(name).lower() in BEARINGS
+            # NumPy's own arrays are far quicker to work on than pandas' wrappers.
+            whole = column.to_numpy() if isinstance(dtype, np.dtype) else column.array
+            ends = whole[before[between]], whole[after[between]]
+            if dtype.kind in "iu" and isinstance(whole, np.ndarray) and np.array_equal(*ends):
+                continue
+            values = whole[before]
             values[between] = (_turn if is_bearing else _interpolate)(*ends, share[between])
             table.isetitem(position, values)
     return table
@@ -55,10 +63,12 @@ def _as_flags(values: pd.Series) -> np.ndarray | None:
     return (words == "true").to_numpy() if words.isin(["true", "false"]).all() else None
 
 
-def _interpolate(before: ExtensionArray, after: ExtensionArray, share: Floats) -> ExtensionArray:
+def _interpolate(before: Values, after: Values, share: Floats) -> Values:
     """Values `share` of the way along, in the column's own type. Whole numbers stay whole."""
     if before.dtype.kind in "fmM":
         return (before + (after - before) * share).astype(before.dtype)
+    if isinstance(before, np.ndarray) and np.abs(np.array([before, after], float)).max() < 2**52:
+        return (before + np.rint((after.astype(float) - before) * share)).astype(before.dtype)
     # Python's integers neither overflow nor lose the digits of a long identifier.
     whole = [
         pd.NA if pd.isna(a) or pd.isna(b) else int(a) + round((int(b) - int(a)) * part)
@@ -67,10 +77,10 @@ def _interpolate(before: ExtensionArray, after: ExtensionArray, share: Floats) -
     return pd.array(whole, dtype=before.dtype)
 
 
-def _turn(before: ExtensionArray, after: ExtensionArray, share: Floats) -> ExtensionArray:
+def _turn(before: Values, after: Values, share: Floats) -> Values:
     """Compass bearings turn the short way: halfway from 350° to 10° is north, not south."""
     values = _interpolate(before, after, share)
-    a, b = (ends.to_numpy(float, na_value=np.nan) for ends in (before, after))
+    a, b = (pd.array(ends).to_numpy(float, na_value=np.nan) for ends in (before, after))
     past_north = (np.abs(b - a) > 180) & (np.minimum(a, b) >= 0) & (np.maximum(a, b) <= 360)
     turned = (a + ((b - a + 180) % 360 - 180) * share)[past_north]
     turned = (turned if before.dtype.kind == "f" else turned.round()) % 360

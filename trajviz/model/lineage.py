@@ -1,14 +1,18 @@
 """What a track remembers of where it came from, so that it can be written back in that form."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
-from trajviz.model.interpolation import rows_between, times_between
-from trajviz.model.track import Track
+from trajviz.model.coordinates import read_only
+from trajviz.model.interpolation import FLAG, flag_made, rows_between, times_between
+from trajviz.model.track import Track, first_columns, has_columns, view_of
 
 
 class Places(NamedTuple):
@@ -22,7 +26,7 @@ class Places(NamedTuple):
     @staticmethod
     def on(records: Ints) -> "Places":
         """Points that are these very records. The zeros take no memory."""
-        share, made = (np.broadcast_to(zero, len(records)) for zero in (0.0, False))
+        share, made = (np.ndarray(len(records), kind, bytes(8), strides=(0,)) for kind in "d?")
         return Places(records, records, share, made)
 
 
@@ -42,18 +46,23 @@ class _Lineage:
     home: Home | None
     run: Any  # The `Simplified` that made the track.
     arrays: tuple[Any, ...]  # With `columns`, the track as it then was.
-    columns: pd.DataFrame
+    columns: pd.DataFrame | Callable[[], pd.DataFrame]  # Or the way to make them again.
     is_true: bool  # Whether the track then agreed with its home.
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """A run holds its whole input, which nobody means to send along with the output."""
-        return _Lineage, (self.home, None, self.arrays, self.columns, self.is_true)
+        return _Lineage, (self.home, None, self.arrays, self.columns_then(), self.is_true)
+
+    def columns_then(self) -> pd.DataFrame:
+        return self.columns if isinstance(self.columns, pd.DataFrame) else self.columns()
 
 
 def settle(track: Track, home: Home | None, run: Any = None, *, is_true: bool = True) -> Track:
     """Note where a new track came from."""
     arrays = track.x, track.y, track.time
-    track._lineage = _Lineage(home, run, arrays, track.columns.copy(deep=False), is_true)
+    is_made = "columns" in vars(track)
+    columns = track.columns.copy(deep=False) if is_made else partial(first_columns, copy(track))
+    track._lineage = _Lineage(home, run, arrays, columns, is_true)
     return track
 
 
@@ -62,7 +71,7 @@ def is_unedited(track: Track) -> bool:
     if (then := track._lineage) is None:
         return False
     is_same = all(a is b for a, b in zip(then.arrays, (track.x, track.y, track.time), strict=True))
-    return is_same and then.columns.equals(track.columns)
+    return is_same and ("columns" not in vars(track) or then.columns_then().equals(track.columns))
 
 
 def home_of(track: Track) -> Home | None:
@@ -97,9 +106,28 @@ def inherit(
     return settle(track, home, run, is_true=is_true_to_home(source))
 
 
-def track_at(source: Track, places: Places, x: Floats, y: Floats, segment: int) -> Track:
-    """A track of these positions, with the times and the values that another has at some places."""
-    time = None if source.time is None else times_between(source.time, *places[:3])
-    build = Track.planar if source.is_planar else Track
-    columns = rows_between(source.columns, *places[:3])
-    return build(x, y, time, source.name, columns=columns, segment=segment)
+def track_at(
+    source: Track, places: Places, x: Floats, y: Floats, segment: int, *, flags: bool = False
+) -> Track:
+    """A track of these positions, with the times and the values that another has at some places.
+
+    With `flags`, it has the column that marks the made points.
+    """
+    time = None if source.time is None else read_only(times_between(source.time, *places[:3]))
+    table = source.columns.copy(deep=False) if has_columns(source) else None
+    return view_of(
+        read_only(x),
+        read_only(y),
+        time,
+        source.name,
+        partial(_columns_at, table, places, flags),
+        is_planar=source.is_planar,
+        segment=segment,
+    )
+
+
+def _columns_at(table: pd.DataFrame | None, places: Places, flags: bool) -> pd.DataFrame:
+    if table is None:
+        return pd.DataFrame({FLAG: places.made} if flags else None, range(len(places.made)))
+    table = rows_between(table, *places[:3])
+    return flag_made(table, places.made) if flags else table

@@ -3,20 +3,21 @@
 A gnomonic plane never shrinks a distance, and its straight lines are geodesics to within a few
 centimetres over hundreds of kilometres, so a bound on the plane holds on the ground. A track too
 wide for one plane is cut into pieces. Each has its own projection, shifted so that it begins where
-the last one ended: all the points then sit in one array, and only the seams need care.
+the last one ended: all the points then sit in one array, and only the seams need care. Most tracks
+are small enough for the quicker plane of `near_plane.py`.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyproj
 
 from trajviz.algorithms.base import Floats
-from trajviz.model.threads import MOST_THREADS, cores
+from trajviz.model import near_plane
+from trajviz.model.near_plane import NearPlane
+from trajviz.model.threads import in_threads
 
 EARTH_RADIUS = 6_371_000.0
 _WIDEST_REACH = 1_800_000.0  # Lengths at this rim are overstated by 4 to 8%.
@@ -41,18 +42,25 @@ def reach_for(zeta: float) -> float:
     return reach
 
 
+def near_reach_for(zeta: float) -> float:
+    """The same for a `NearPlane`."""
+    return near_plane.radius_at(0.004 * zeta)
+
+
 class Piece(NamedTuple):
     """Points `first` to `last`, both included, on one projection."""
 
     first: int
     last: int
-    projection: pyproj.Proj | None  # None for a track that was planar to begin with.
+    projection: Any  # A NearPlane or PROJ's. None for a track that was planar to begin with.
     shift: tuple[float, float] = (0.0, 0.0)
 
     def room(self, zeta: float) -> tuple[float, float, float]:
         """(x, y, radius): the disc in which a made vertex keeps the bound on the ground."""
         if self.projection is None:
             return 0.0, 0.0, np.inf
+        if isinstance(self.projection, NearPlane):
+            return 0.0, 0.0, 1.04 * near_reach_for(zeta)
         return *self.shift, max(_radius_at(0.0045 * zeta), _NARROWEST_REACH)
 
     def to_plane(self, lon: Floats, lat: Floats) -> Floats:
@@ -114,14 +122,21 @@ def _apply(projection: Callable, x: Floats, y: Floats) -> Floats:
         part = slice(first, first + _BATCH)
         found[part, 0], found[part, 1] = projection(x[part], y[part])
 
-    with ThreadPoolExecutor(min(cores(), MOST_THREADS)) as pool:
-        list(pool.map(fill, range(0, len(x), _BATCH)))
+    list(in_threads(fill, range(0, len(x), _BATCH)))
     return found
 
 
 def flat(xy: Floats) -> Plane:
     """The plane of points that are planar already."""
     return Plane(xy, (Piece(0, len(xy) - 1, None),))
+
+
+def project_near(lon: Floats, lat: Floats) -> Plane:
+    """A track on one `NearPlane`, whose `radius` says for which ζ that will do."""
+    xy = np.empty((len(lon), 2))
+    ((*centre, radius),) = near_plane.project_each(lon, lat, np.array([0, len(lon)]), xy).tolist()
+    xy.flags.writeable = False
+    return Plane(xy, (Piece(0, len(xy) - 1, NearPlane(*centre)),), radius)
 
 
 def _centre(directions: Floats, reach: float) -> tuple[Floats, float] | None:
@@ -151,7 +166,9 @@ def _longest_piece(directions: Floats, reach: float) -> int:
     return fits
 
 
-def _projection(kind: str, lon: float, lat: float) -> pyproj.Proj:
+def _projection(kind: str, lon: float, lat: float) -> Any:
+    import pyproj
+
     return pyproj.Proj(f"+proj={kind} +lon_0={lon:.12f} +lat_0={lat:.12f} +ellps=WGS84")
 
 

@@ -3,11 +3,12 @@
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
-from trajviz.model.interpolation import FLAG, flag_made
+from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Places, inherit, track_at
 from trajviz.model.projection import Plane, flat
 from trajviz.model.track import Track
@@ -70,24 +71,28 @@ class Simplified:
 
         The column `interpolated` is true for the points that were made, not kept.
         """
-        source, vertices = self.source, self.vertices
-        if source is None:
+        if (source := self.source) is None:
             return None
-        made = self.indices < 0
-        x, y = source.x[self.indices], source.y[self.indices]
+        places = Places(*self.places, self.indices < 0)
+        track = track_at(source, places, *self.coordinates(), source.segment, flags=True)
+        return inherit(track, source, places, copy(self))  # Itself would make a cycle.
+
+    def coordinates(self) -> tuple[Floats, Floats]:
+        """The vertices as the input has its points: in degrees, or on its plane."""
+        if (source := self.source) is None:
+            return self.xy[:, 0].copy(), self.xy[:, 1].copy()
+        made, x, y = self.indices < 0, source.x[self.indices], source.y[self.indices]
         if source.is_planar:
             x[made], y[made] = self.xy[made].T
         elif made.any():
-            x[made], y[made] = self.plane.to_ground(self.xy[made], vertices["after_point"][made])
+            near = self.vertices["after_point"][made]
+            x[made], y[made] = self.plane.to_ground(self.xy[made], near)
             if source.x.max() > 180:  # The source counts longitude from 0 to 360.
                 x[made] %= 360
         if self.decimals is not None:
             scale = 10.0 ** self.decimals[short := np.flatnonzero(self.decimals >= 0)]
             x[short], y[short] = (np.rint(axis[short] * scale) / scale for axis in (x, y))
-        places = Places(*self.places, made)
-        track = track_at(source, places, x, y, source.segment)
-        flag_made(track.columns, made)
-        return inherit(track, source, places, copy(self))  # Itself would make a cycle.
+        return x, y
 
     def with_vertices(self, vertices: Records, decimals: Ints | None = None) -> "Simplified":
         """Another output for the same input and settings."""
@@ -118,6 +123,19 @@ class Listed(Simplified):
     @cached_property
     def source(self) -> Track:
         return Track.planar(*self.input_xy.T)
+
+
+class Vertices(NamedTuple):
+    """Those of several results, end to end. The places count through a collection's points."""
+
+    before: Ints
+    after: Ints
+    share: Floats
+    made: np.ndarray
+    x: Floats  # As `Simplified.coordinates` gives them.
+    y: Floats
+    tracks: Ints  # For each result, its track's number,
+    sizes: Ints  # and how many vertices it has.
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from copy import copy
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.model import projection
 from trajviz.model.coordinates import as_floats, check_points, check_range, read_only
+
+_FIRST = 0.0  # Among a track's planes, the key of the flat or near one. Others go by their reach.
 
 
 class Track:
@@ -28,6 +31,7 @@ class Track:
     """
 
     _lineage: Any = None  # See model/lineage.py.
+    _make_columns: Callable[[], pd.DataFrame] | None = None
 
     def __init__(
         self,
@@ -77,8 +81,14 @@ class Track:
             raise InputError("A track needs at least one point; got none.")
         self.name = str(name)
         self.time = None if time is None else check_times(time, len(self))
-        self.columns = _check_columns(columns, len(self))
+        if columns is not None:
+            self.columns = _check_columns(columns, len(self))
         self._planes: dict[float, projection.Plane] = {}
+
+    @cached_property
+    def columns(self) -> pd.DataFrame:
+        """The other values, with a row for each point."""
+        return first_columns(self)
 
     @property
     def lon(self) -> Floats:
@@ -96,6 +106,15 @@ class Track:
         if self.is_planar:
             raise AttributeError(f"Track {self.name!r} is planar: use .x and .y.")
 
+    def __copy__(self) -> Self:
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A view is sent without the rest of its collection."""
+        return vars(self) | {"columns": self.columns, "_make_columns": None}
+
     def __len__(self) -> int:
         return len(self.x)
 
@@ -103,19 +122,59 @@ class Track:
         return f"<Track {self.name!r}: {len(self):,} {'planar ' * self.is_planar}points>"
 
 
+def view_of(
+    x: Floats,
+    y: Floats,
+    time: np.ndarray | None,
+    name: str,
+    columns: Callable[[], pd.DataFrame] | None,
+    *,
+    is_planar: bool,
+    segment: int,
+) -> Track:
+    """A track that shares read-only arrays, which the caller vouches for, and so costs nothing."""
+    track = Track.__new__(Track)
+    track.x, track.y, track.time, track.name = x, y, time, name
+    track.is_planar, track.segment, track._planes = is_planar, segment, {}
+    track._make_columns = columns
+    return track
+
+
+def defer_columns(track: Track, make: Callable[[], pd.DataFrame]) -> None:
+    """Give a new track columns that are made only if they are asked for."""
+    track._make_columns = make
+
+
+def first_columns(track: Track) -> pd.DataFrame:
+    """The columns of a track that was given none, or only a way to make them, as they begin."""
+    make = track._make_columns
+    return make() if make else pd.DataFrame(index=pd.RangeIndex(len(track)))
+
+
+def has_columns(track: Track) -> bool:
+    """Whether it has any, told without making them where that can be."""
+    is_bare = "columns" not in vars(track) and track._make_columns is None
+    return not is_bare and track.columns.shape[1] > 0
+
+
 def plane_of(track: Track, zeta: float) -> projection.Plane:
     """The track in metres, true enough for this ζ. It is projected once and kept."""
-    reach = projection.reach_for(zeta)
-    for plane in tuple(track._planes.values()):
-        if len(plane.pieces) == 1 and plane.radius <= reach:
-            return plane
-    if reach not in track._planes:
-        track._planes[reach] = (
+    planes = track._planes
+    if _FIRST not in planes:
+        planes[_FIRST] = (
             projection.flat(read_only(np.column_stack([track.x, track.y])))
             if track.is_planar
-            else projection.project(track.x, track.y, reach)
+            else projection.project_near(track.x, track.y)
         )
-    return track._planes[reach]
+    if planes[_FIRST].radius <= projection.near_reach_for(zeta):
+        return planes[_FIRST]
+    reach = projection.reach_for(zeta)
+    for key, plane in tuple(planes.items()):
+        if key != _FIRST and len(plane.pieces) == 1 and plane.radius <= reach:
+            return plane
+    if reach not in planes:
+        planes[reach] = projection.project(track.x, track.y, reach)
+    return planes[reach]
 
 
 def seconds_of(times: np.ndarray, since: np.datetime64 | None = None) -> Floats:
@@ -144,9 +203,7 @@ def start_of(track: Track, size: int) -> Track:
     start = copy(track)
     start.x, start.y, start.columns = track.x[:size], track.y[:size], track.columns[:size]
     start.time = None if track.time is None else track.time[:size]
-    start._planes = {
-        projection.reach_for(math.inf): projection.flat(plane_of(track, math.inf).xy[:size])
-    }
+    start._planes = {_FIRST: projection.flat(plane_of(track, math.inf).xy[:size])}
     return start
 
 

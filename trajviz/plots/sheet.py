@@ -10,6 +10,7 @@ import numpy as np
 import pyproj
 
 from trajviz.algorithms.base import Floats, Ints, join_records
+from trajviz.model.near_plane import NearPlane
 from trajviz.model.projection import Piece
 from trajviz.model.result import Simplified, vertex_positions
 from trajviz.plots.canvas import MERCATOR_RADIUS, MOST_PARTS, Canvas, canvas_of, mercator
@@ -106,7 +107,8 @@ class Sheet:
 
 def _origin(piece: Piece) -> tuple[float, ...]:
     """A plane's centre on the ground and on the plane, and whether it is gnomonic."""
-    assert piece.projection is not None
+    if isinstance(piece.projection, NearPlane):
+        return *piece.projection, *piece.shift, True
     lon, lat = piece.projection(0.0, 0.0, inverse=True)
     return lon, lat, *piece.shift, piece.projection.name == "gnom"
 

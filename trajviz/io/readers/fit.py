@@ -2,26 +2,29 @@
 
 import io
 import itertools
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
 import fitdecode
-import pyproj
+import numpy as np
 
 from trajviz.errors import InputError
+from trajviz.io import limits
 from trajviz.io.document import Document
+from trajviz.io.readers.fit_records import Pairs, Unusual, decoded, parted
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
+from trajviz.model.projection import EARTH_RADIUS, directions_of
 from trajviz.model.track import Track
 from trajviz.plural import count
 
 _DEGREES = 180 / 2**31  # In a semicircle.
 _FAR = 200  # Metres. A pause that ends further away than this starts a segment.
-_GEOD = pyproj.Geod(ellps="WGS84")
 _KEYS = {
     "position_long": LON,
     "position_lat": LAT,
@@ -43,17 +46,19 @@ class _File:
     laps: list[datetime] = field(default_factory=list)  # and each of these.
     pauses: list[list[int]] = field(default_factory=list)  # The records before a stop, and a start.
 
-    def hear(self, message: fitdecode.FitDataMessage, document: Document) -> None:
+    def hear(self, message: fitdecode.FitDataMessage, document: Document, before: int) -> None:
+        """So many records came `before` it."""
+
         def value(name: str) -> Any:
             return message.get_value(name, fallback=None)
 
         match message.name:
             case "record":
-                self.records.append(_fix(message))
+                self.records.append(_fix(_pairs(message)))
             case "course":
                 self.name = str(value("name") or "")
             case "course_point":
-                own, about = _fix(message), {"name": value("name"), "type": value("type")}
+                own, about = _fix(_pairs(message)), {"name": value("name"), "type": value("type")}
                 document.add_waypoint(own.get(LON), own.get(LAT), None, about)
             case "session" | "lap":
                 document.extras["the totals of laps and sessions"] = 1
@@ -64,9 +69,9 @@ class _File:
             case "event" if value("event") == "timer":
                 is_paused = bool(self.pauses) and len(self.pauses[-1]) == 1
                 if str(value("event_type")).startswith("stop") and not is_paused:
-                    self.pauses.append([len(self.records)])
+                    self.pauses.append([before])
                 elif value("event_type") == "start" and is_paused:
-                    self.pauses[-1].append(len(self.records))
+                    self.pauses[-1].append(before)
 
     def jumps(self) -> set[int]:
         """The records that are far from the position before them, across a pause."""
@@ -75,8 +80,8 @@ class _File:
         for stop, *start in self.pauses:
             first, last = (bisect_left(placed, n) for n in (stop, *(start or [len(self.records)])))
             for before, after in pairwise(placed[max(first - 1, 0) : last + 1]):
-                ends = (self.records[n][axis] for n in (before, after) for axis in (LON, LAT))
-                if _GEOD.inv(*ends)[2] > _FAR:
+                ends = ([self.records[n][axis] for n in (before, after)] for axis in (LON, LAT))
+                if EARTH_RADIUS * math.dist(*directions_of(*map(np.array, ends)).T) > _FAR:
                     found.add(after)
         return found
 
@@ -104,13 +109,15 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     if is_open := data[4:8] == bytes(4) and len(data) > data[0] + 2:  # Its size is written last.
         data = data[:4] + (len(data) - data[0]).to_bytes(4, "little") + data[8:]
     try:
-        for frame in _frames(data, reading):
+        if whole := _in_bulk(data, reading):
+            splits = whole.add_to(fixes)
+        for frame in () if whole else _frames(data, reading):
             if isinstance(frame, fitdecode.FitCRC):
                 if not frame.matched:
                     reading.report.append("Its checksum is wrong, so some values may be damaged.")
                 splits, file = splits + file.add_to(fixes), _File()
             elif isinstance(frame, fitdecode.FitDataMessage):
-                file.hear(frame, reading.document)
+                file.hear(frame, reading.document, len(file.records))
     except _Broken as error:
         fault = "was never closed" if is_open else str(error)
         splits += file.add_to(fixes)
@@ -126,6 +133,23 @@ def read(data: bytes, reading: Reading) -> list[Track]:
         reading.report.append(f"Split at {count(splits, 'pause')} that ended over {_FAR} m away.")
     reading.set_aside(waypoint=len(reading.document.waypoints))
     return fixes.tracks(fixes.table(None))
+
+
+def _in_bulk(data: bytes, reading: Reading) -> _File | None:
+    """A usual file, with its records decoded together."""
+    try:
+        rest, before, records, order = parted(data)
+        frames = list(_frames(rest, reading))
+        definitions = (one for one in frames if isinstance(one, fitdecode.FitDefinitionMessage))
+        each = [decoded(*pair) for pair in zip(definitions, records, strict=True)]
+    except (Unusual, _Broken, ValueError):
+        return None
+    limits.check_points(len(order))
+    file = _File(records=[_fix(next(each[number])) for number in order])
+    messages = (one for one in frames if isinstance(one, fitdecode.FitDataMessage))
+    for message, count_before in zip(messages, before, strict=False):
+        file.hear(message, reading.document, count_before)
+    return file
 
 
 class _Broken(Exception):
@@ -157,10 +181,13 @@ def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
             reading.progress(stream.tell() / len(data))
 
 
-def _fix(record: fitdecode.FitDataMessage) -> dict[str, Any]:
+def _pairs(message: fitdecode.FitDataMessage) -> Pairs:
+    return [(item.name or "unknown", item.value) for item in message.fields]
+
+
+def _fix(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     fix: dict[str, Any] = {}
-    for item in record.fields:
-        name, value = item.name or "unknown", item.value
+    for name, value in pairs:
         key = _KEYS.get(name, name)
         if key == TIME:
             if isinstance(value, datetime):  # Before its clock is set, a device counts seconds.

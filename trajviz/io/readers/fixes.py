@@ -1,19 +1,21 @@
 """Turns the fixes that a reader finds into tracks, the same way for every format but tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
 from trajviz.io import limits
 from trajviz.io.cleaning import usable
 from trajviz.io.readers import conversion
 from trajviz.io.reading import Reading
-from trajviz.model.track import Track
+from trajviz.model.track import Track, defer_columns
 
 # The keys of a fix that are not columns. No file has such a name.
 LON, LAT, TIME = "\0lon", "\0lat", "\0time"
@@ -49,14 +51,30 @@ class Fixes:
         if len(self._rows) == _BATCH:
             self._store()
 
+    def extend(self, columns: dict[str, Sequence[Any]]) -> None:
+        """`add`, for many fixes that all have the same keys."""
+        self._store()
+        self._keep(columns, len(columns[LON]))
+
+    def promise(self, count: int) -> None:
+        """In place of `add`: so many fixes, which `fulfil` will bring along with all the others."""
+        self._stored += count
+
+    def fulfil(self, table: pd.DataFrame) -> None:
+        """The promised fixes."""
+        self._tables, self._names = [table], dict.fromkeys(table)
+
     def _store(self) -> None:
         """Move the latest fixes into a table, where they take far less memory."""
         names = dict.fromkeys(chain.from_iterable(self._rows))
-        self._names |= names
+        rows, self._rows = self._rows, []
+        self._keep({name: [row.get(name) for row in rows] for name in names}, len(rows))
+
+    def _keep(self, columns: Mapping[str, Sequence[Any]], count: int) -> None:
+        self._names |= dict.fromkeys(columns)
+        self._stored += count
         limits.check_points(len(self), len(self._names))
-        columns = {name: [row.get(name) for row in self._rows] for name in names}
-        self._tables.append(pd.DataFrame(columns, index=range(len(self._rows))))
-        self._stored, self._rows = len(self), []
+        self._tables.append(pd.DataFrame(columns, index=range(count)))
 
     def end_segment(self) -> None:
         """The next fix is not joined to the last."""
@@ -127,9 +145,9 @@ class Fixes:
             for end in journey.ends:
                 rows, start = start + np.flatnonzero(keep[start:end]), end
                 if len(rows):
-                    columns = _with_constants(table.iloc[rows, used], journey.constants)
                     time = None if times is None or np.isnat(times[rows]).all() else times[rows]
-                    track = Track(x[rows], y[rows], time, name, columns=columns, segment=segment)
+                    track = Track(x[rows], y[rows], time, name, segment=segment)
+                    defer_columns(track, partial(_columns, table, rows, used, journey.constants))
                     tracks.append(self._reading.place(track, rows, journey.about))
                     segment += 1
         return tracks
@@ -148,7 +166,11 @@ class Fixes:
         return tracks
 
 
-def _with_constants(columns: pd.DataFrame, constants: dict[str, Any]) -> pd.DataFrame:
-    if not (fresh := {key: value for key, value in constants.items() if key not in columns}):
-        return columns
-    return pd.concat([columns, pd.DataFrame(fresh, index=columns.index)], axis=1)
+def _columns(
+    table: pd.DataFrame, rows: Ints, used: Ints, constants: dict[str, Any]
+) -> pd.DataFrame:
+    is_run = rows[-1] - rows[0] == len(rows) - 1  # Then they need no copy.
+    own = table.iloc[slice(rows[0], rows[-1] + 1) if is_run else rows, used].reset_index(drop=True)
+    if not (fresh := {key: value for key, value in constants.items() if key not in own}):
+        return own
+    return pd.concat([own, pd.DataFrame(fresh, index=own.index)], axis=1)

@@ -22,6 +22,7 @@ from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
 from trajviz.model.track import Track
 
+LONG_LINE = 2000  # Positions. So many are taken a column at a time.
 _AXES = (LON, LAT, "elevation", "measure")
 _WORDS = {"desc": "description", "cmt": "comment", "sym": "symbol"}  # GPX's, and others' for them.
 
@@ -114,18 +115,29 @@ def _flat(properties: Json) -> Json:
 
 def _add(fixes: Fixes, parts: list[list[Any]], lists: Json, constants: Json) -> list[int]:
     """Lines that were cut at 180° are joined. Returns the fixes that only marked the cuts."""
-    others, cuts = zip(*lists.values(), strict=True), list[int]()
+    done, cuts = 0, list[int]()
     for part, following in zip(parts, [*parts[1:], []], strict=True):
-        for position in part:
-            fix = dict(zip(_AXES, listed(position), strict=False))
-            if lists:
-                fix.update(zip(lists, next(others), strict=True))
-            fixes.add(fix | constants if constants else fix)
+        own = {key: values[done : done + len(part)] for key, values in lists.items()}
+        done += len(part)
+        if len(part) >= LONG_LINE and not constants and (width := _width_of(part)) >= 2:
+            axes = {axis: [at[n] for at in part] for n, axis in enumerate(_AXES[:width])}
+            fixes.extend(axes | own)
+        else:
+            for position, *others in zip(part, *own.values(), strict=True):
+                fix = dict(zip(_AXES, listed(position), strict=False))
+                fix.update(zip(own, others, strict=True))
+                fixes.add(fix | constants if constants else fix)
         if marks := antimeridian.marks_of_cut(part, following):
             cuts += [len(fixes) - back for back in range(marks)]
         else:
             fixes.end_segment()
     return cuts
+
+
+def _width_of(line: list[Any]) -> int:
+    """How many numbers each position has, or 0 if they differ."""
+    is_even = set(map(type, line)) == {list} and len(set(map(len, line))) == 1
+    return len(line[0]) * is_even
 
 
 def _crs_of(document: Any, reading: Reading) -> str:

@@ -1,14 +1,18 @@
 """GPX 1.0 and 1.1: each track segment is a Track, and so is each route of a file with none."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 from lxml import etree
 
 from trajviz.errors import InputError
 from trajviz.io.document import WAYPOINT_WORDS, Document
+from trajviz.io.limits import TooLarge
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
+from trajviz.io.readers.runs import Examples, Unlike
 from trajviz.io.readers.safe_xml import Element, below, elements_in, local, text_of, text_of_xml
 from trajviz.io.reading import Reading
+from trajviz.io.xml_runs import find_runs
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
 
@@ -19,11 +23,31 @@ _KEYS = {"ele": "elevation", "time": TIME}
 
 def read(data: bytes, reading: Reading) -> list[Track]:
     """Positions and times, and a column for each other value that a point has."""
+    data = text_of_xml(data, reading)
+    if runs := find_runs(data, b"trkpt"):
+        # The slow way has the last word on a fault, and knows its line.
+        trial = replace(reading, report=[], document=Document(reading.document.format))
+        try:
+            tracks = _read(data, trial, Examples(data, runs))
+        except TooLarge:
+            raise
+        except (InputError, Unlike):
+            pass
+        else:
+            reading.report += trial.report
+            reading.document = trial.document
+            return tracks
+    return _read(data, reading, None)
+
+
+def _read(data: bytes, reading: Reading, examples: Examples | None) -> list[Track]:
     tracks, routes, document = Fixes(reading), Fixes(reading), reading.document
     texts = {"name", "cmt", "desc", "src", "sym", "type", "link"}
-    data, element, route_count = text_of_xml(data, reading), None, 0
-    for element in elements_in(data, reading, "trkpt", "trkseg", "trk", "rtept", "rte", "wpt"):
+    text, element, route_count = examples.outline if examples else data, None, 0
+    for element in elements_in(text, reading, "trkpt", "trkseg", "trk", "rtept", "rte", "wpt"):
         match local(element.tag):
+            case "trkpt" if examples:
+                tracks.promise(examples.hear(_fix(element, texts)))
             case "trkpt":
                 tracks.add(_fix(element, texts))
             case "trkseg":
@@ -46,6 +70,8 @@ def read(data: bytes, reading: Reading) -> list[Track]:
             document.waypoints or document.extras["unreadable waypoint"]
         )
         raise InputError(f"It holds no track or route{only}.")
+    if examples:
+        tracks.fulfil(examples.table())
     _note_metadata(element.getroottree().getroot(), document)
     document.extras["route"] = route_count if tracks else 0
     reading.set_aside(waypoint=len(document.waypoints), route=document.extras["route"])

@@ -1,7 +1,6 @@
 """GeoJSON back as GeoJSON: every feature in its place, and only the lines changed."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,6 +31,11 @@ from trajviz.model.track import Track
 
 # A list no longer than this may match a line's length by chance, as a colour or a few tags do.
 _SHORT_NUMBERS, _SHORT_WORDS = 4, 10
+
+# Turns each digit into 1, and all else but a point into a space.
+_DIGITS = bytes(
+    ord("1" if c in "0123456789" else c if c == "." else " ") for c in map(chr, range(256))
+)
 
 Vertex = tuple[int, int, float, bool, float, float]  # The fields of `Places`, and its position.
 # By the `id` of a feature or a bare geometry: what takes its place.
@@ -77,7 +81,7 @@ def _home(track: Track) -> Home:
 def _parsed(text: bytes) -> Any:
     """orjson would make a float of a whole number beyond 64 bits."""
     with suppress(ValueError, RecursionError):
-        if re.search(rb"[^\d.]\d{19}", text):
+        if b" " + b"1" * 19 in text.translate(_DIGITS):
             return json.loads(text, parse_constant=lambda _: None)
     return parse(text)
 

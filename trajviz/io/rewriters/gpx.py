@@ -15,13 +15,13 @@ from trajviz.io.writers.gpx import longitudes
 from trajviz.io.writers.markup import element
 from trajviz.io.writers.plain import journeys
 from trajviz.io.writers.rest import Writing, documents_of
+from trajviz.io.xml_runs import find_runs
+from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 from trajviz.model.lineage import Home, home_of
 from trajviz.model.track import Track
 from trajviz.plural import count
 
-_ROOT = re.compile(
-    rb"%b|<!DOCTYPE[^>]*>|(<%bgpx%b)>" % (xml.ASIDE, xml.PREFIX, xml.ATTRIBUTES), re.S | re.I
-)
+_ROOT = re.compile(rb"%b|<!DOCTYPE[^>]*>|(<%bgpx%b)>" % (ASIDE, PREFIX, ATTRIBUTES), re.S | re.I)
 _ORDER = ("wpt", "rte", "trk")
 
 
@@ -36,6 +36,7 @@ class _Outline(NamedTuple):
     owners: Ints  # (n,): of each point, its journey,
     segments: Ints  # its segment,
     hosts: Ints  # and the route point that it is inside, or itself.
+    follows: np.ndarray  # Whether only white space is known to lie between it and the one before.
     journeys: list[list[int]]
 
 
@@ -65,15 +66,21 @@ def _home(track: Track) -> Home:
 
 def _outline(text: bytes, point: str, expected: int) -> _Outline:
     holder = b"trk" if point == "trkpt" else b"rte"
-    tags = rb"<(?P<end>/?)%b(?P<holder>%b|trkseg)%b>" % (xml.PREFIX, holder, xml.ATTRIBUTES)
-    pattern = re.compile(b"|".join([xml.whole(point.encode()), tags, xml.ASIDE]), re.S)
+    tags = rb"<(?P<end>/?)%b(?P<holder>%b|trkseg)%b>" % (PREFIX, holder, ATTRIBUTES)
+    pattern = re.compile(b"|".join([whole(point.encode()), tags, ASIDE]), re.S)
     rows: list[int] = []
     found: list[list[int]] = []
     depth = segment = 0
-    for match in pattern.finditer(text):
+    runs, at, sizes = find_runs(text, b"trkpt") if point == "trkpt" else None, 0, list[int]()
+    while match := pattern.search(text, at):
+        at = match.end()
         if match["name"]:
             if not depth:
                 raise _Misfit
+            if runs:  # This point stands for its whole run.
+                first, stop = runs.cuts[len(sizes) : len(sizes) + 2].tolist()
+                at = int(runs.spans[stop - 1, 1])
+                sizes.append(stop - first)
             host = len(rows) // 5
             rows += (*match.span(), len(found) - 1, segment, host)
             for shape in xml.find(b"rpt", text, *match.span()) if holder == b"rte" else ():
@@ -87,16 +94,22 @@ def _outline(text: bytes, point: str, expected: int) -> _Outline:
                 elif depth == 0:
                     found[-1][1] = match.end()
     table = np.array(rows, np.int64).reshape(-1, 5)
-    if len(table) != expected or depth:
+    spans, (owners, segments, hosts) = table[:, :2], table[:, 2:].T
+    follows = np.zeros(len(table), bool)
+    if runs:
+        spans, hosts = runs.spans.astype(np.int64), np.arange(len(runs.spans))
+        owners, segments = owners.repeat(sizes), segments.repeat(sizes)
+        follows = ~np.isin(hosts, runs.cuts)
+    if len(spans) != expected or depth:
         raise _Misfit
-    return _Outline(table[:, :2], table[:, 2], table[:, 3], table[:, 4], found)
+    return _Outline(spans, owners, segments, hosts, follows, found)
 
 
 class _Editor:
     """One file."""
 
     def __init__(self, document: Document) -> None:
-        self.text, self.starts = document.content, document.starts
+        self.text, self.starts = document.content, np.sort(document.starts)
         self.is_route = document.form[0] == "rtept"
         self.outline = _outline(self.text, *document.form)
         if (root := next((m for m in _ROOT.finditer(self.text) if m[1]), None)) is None:
@@ -144,8 +157,9 @@ class _Editor:
         text, outline, owner = self.text, self.outline, self._owner(parts[0])
         own = np.arange(*np.searchsorted(outline.owners, [owner, owner + 1]))
         own = own[outline.hosts[own] == own]
-        (start, end), (firsts, lasts) = outline.journeys[owner], outline.spans[own].T.tolist()
-        gaps = zip(own.tolist(), [start, *lasts], firsts, strict=False)
+        (start, end), (firsts, lasts) = outline.journeys[owner], outline.spans[own].T
+        gaps = np.column_stack([own, np.append(start, lasts[:-1]), firsts])
+        gaps = gaps[~outline.follows[own]].tolist()
         pieces = [(row, 0, text[a:b].rstrip()) for row, a, b in gaps if text.find(b"<", a, b) >= 0]
         latest = -1
         for part in parts:
@@ -163,20 +177,19 @@ class _Editor:
         pieces.sort(key=lambda piece: piece[:2])
         journey = b"".join([*(piece for *_, piece in pieces), text[lasts[-1] : end]])
         used = {outline.segments[_home(part).places.before[0]] for part in parts}
-        if set(outline.segments[np.intersect1d(self.starts, own)]) - used:
-            journey = re.sub(
-                rb"\s*<%btrkseg>\s*</%btrkseg>" % (xml.PREFIX, xml.PREFIX), b"", journey
-            )
+        starts = self.starts[slice(*np.searchsorted(self.starts, [own[0], own[-1] + 1]))]
+        if set(outline.segments[starts]) - used:
+            journey = re.sub(rb"\s*<%btrkseg>\s*</%btrkseg>" % (PREFIX, PREFIX), b"", journey)
         return (
             journey if parts[0].name == _home(parts[0]).name else _renamed(journey, parts[0].name)
         )
 
     def _point(self, row: int) -> bytes:
-        start, end = self.outline.spans[row]
+        start, end = self.outline.spans[row].tolist()
         return self.text[start:end]
 
     def _indent(self, row: int) -> bytes:
-        start = self.outline.spans[row, 0]
+        start = self.outline.spans.item(row, 0)
         before = self.text[max(start - 200, 0) : start]
         return before[len(before.rstrip()) :]
 

@@ -5,22 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from trajviz.io.rewriters.alike import plain, text_between
+from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
-PREFIX = rb"(?:[\w.-]+:)?"
-ATTRIBUTES = rb"""(?=[\s/>])(?:[^>"'/]++|"[^"]*+"|'[^']*+'|/(?!>))*+"""
-ASIDE = rb"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"  # What only looks as if it held tags.
 NAMESPACE = b' xmlns:trajviz="urn:trajviz:1"'
 _FLAG = b'<trajviz:column name="interpolated">true</trajviz:column>'
 _START = re.compile(rb"<(%b)[\w.-]+%b(/?)>" % (PREFIX, ATTRIBUTES))
 _AXIS = re.compile(rb"""(\s(lat|lon)\s*=\s*["'])([^"']*)""")
 _LEAF = re.compile(rb"(<(%b([\w.-]+))%b>)([^<]*)(?=</)" % (PREFIX, ATTRIBUTES))
 _LABELS = (b"name", b"cmt", b"desc", b"link", b"url", b"urlname")  # Of one place, and no other.
-
-
-def whole(names: bytes) -> bytes:
-    """A pattern for an element with all that is in it. The group `name` says which it is."""
-    inside = rb"(?:[^<]++|%b|<(?!/%b(?P=name)\s*>))*+" % (ASIDE, PREFIX)
-    return rb"<%b(?P<name>%b)%b(?:/>|>%b</[^>]*>)" % (PREFIX, names, ATTRIBUTES, inside)
 
 
 def find(

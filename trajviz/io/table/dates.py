@@ -101,7 +101,7 @@ def _days(dates: list[str], text: pd.Series, reading: Reading) -> np.ndarray:
     raise Ambiguous(
         f"The date {dates[example]} may be {one} (day first) or {other}. Choose with `day_first`.",
         ("day_first",),
-        *(reading.table or (reading.choices, preview_of(text.to_frame()))),
+        *(reading.shown() if reading.table else (reading.choices, preview_of(text.to_frame()))),
     )
 
 

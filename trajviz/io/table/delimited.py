@@ -83,8 +83,9 @@ def read_text(data: bytes, reading: Reading) -> list[Track]:
     else:
         table = _table(data, reading, is_padded=data is not text)
     tracks = tracks_of(table.frame.pop(), reading, from_text=True, units=table.units)
-    assert reading.table is not None
-    reading.document.keep(text, Form(*table[1:5], reading.encoding, *reading.table))  # type: ignore[call-arg,arg-type]
+    _, body, delimiter, headers, rows, _ = table
+    form = Form(body, delimiter, headers, rows, reading.encoding, *reading.shown())
+    reading.document.keep(text, form)
     return tracks
 
 

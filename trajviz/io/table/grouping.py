@@ -21,12 +21,31 @@ class Groups(NamedTuple):
 
 def labelled(column: pd.Series) -> Groups:
     """The rows that share a value. Blanks share the label ""."""
-    codes, values = pd.factorize(column, use_na_sentinel=False)
-    merged, labels = pd.factorize(np.array([_label(value) for value in values], dtype=object))
-    return Groups(merged[codes], list(labels))
+    starts = _run_starts(column)  # A track's rows mostly come together.
+    codes, found = pd.factorize(column.array[starts], use_na_sentinel=False)
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        labels = list(map(str, found.to_numpy().tolist()))
+    else:
+        merged, distinct = pd.factorize(np.array(list(map(_label, found.tolist())), dtype=object))
+        codes, labels = merged[codes], distinct.tolist()
+    return Groups(codes.astype(np.int32).repeat(np.diff(starts, append=len(column))), labels)
+
+
+def _run_starts(column: pd.Series) -> np.ndarray:
+    """Rows that include each one whose value differs from that of the row above."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        values = column.to_numpy()
+        changes = values[1:] != values[:-1]
+    elif isinstance(column.dtype, pd.StringDtype) and not column.hasnans:
+        changes = np.asarray(column.array[1:] != column.array[:-1], bool)
+    else:
+        return np.arange(len(column))
+    return np.flatnonzero(np.concatenate([[True], changes]))
 
 
 def _label(value: object) -> str:
+    if type(value) is str and value.isascii() and value.isalnum():
+        return value
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
     if isinstance(value, float) and value.is_integer():  # A gap turns a frame's integers to floats.
@@ -48,7 +67,7 @@ def groups_of(frame: pd.DataFrame, header: str, reading: Reading) -> Groups:
     if names.key(header) in names.JOURNEY and "interpolated" not in frame:
         for mover in names.named(frame, names.MOVER)[:1]:
             owners, owner_labels = labelled(frame[mover])
-            both, pairs = pd.factorize(codes * len(owner_labels) + owners)
+            both, pairs = pd.factorize(codes.astype(np.int64) * len(owner_labels) + owners)
             trip, owner = np.divmod(pairs, len(owner_labels))
             if (np.bincount(trip, np.array(owner_labels)[owner] != "") > 1).any():
                 reading.report.append(
@@ -65,27 +84,28 @@ def segments_of(frame: pd.DataFrame) -> tuple[str | None, np.ndarray]:
         numbers = numbers_of(frame[header])
         if ((numbers >= 0) & (numbers < 2**31)).all() and not (numbers % 1).any():
             return header, numbers.astype(np.int32)
-    return None, np.zeros(len(frame), np.int32)
+    return None, np.zeros(len(frame), np.int8)
 
 
 def in_order(
     track: np.ndarray, segment: np.ndarray, rank: np.ndarray | None, by: str, reading: Reading
 ) -> np.ndarray | slice:
     """The rows by track, segment and rank. Ties keep the file's order."""
-    key = (track.astype(np.int64) << 31) + segment
+    key = (track.astype(np.int64) << 31) + segment if segment.any() else track
     order = slice(None) if (key[1:] >= key[:-1]).all() else np.argsort(key, kind="stable")
     if rank is None:
         return order
     key, rank = key[order], rank[order]
-    same = key[1:] == key[:-1]
-    ties = np.arange(len(key))
+    ties: list[np.ndarray] = []
     if pd.isna(rank).any():
-        rank, ties = _beside_neighbours(key, rank)
-    if not (back := same & (rank[1:] < rank[:-1])).any():
+        rank, *ties = _beside_neighbours(key, rank)
+    elif rank.dtype.kind == "M":
+        rank = rank.view(np.int64)
+    if not (back := (key[1:] == key[:-1]) & (rank[1:] < rank[:-1])).any():
         return order
-    tracks = count(len(np.unique(key[1:][back] >> 31)), "track")
+    tracks = count(len(np.unique(track[order][1:][back])), "track")
     reading.report.append(f"Put the rows of {tracks} in {by} order.")
-    return np.arange(len(key))[order][np.lexsort((ties, rank, key))]
+    return np.arange(len(key))[order][np.lexsort((*ties, rank, key))]
 
 
 def _beside_neighbours(key: np.ndarray, rank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -104,7 +124,6 @@ def _beside_neighbours(key: np.ndarray, rank: np.ndarray) -> tuple[np.ndarray, n
 
 def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Reading) -> None:
     """With no known id column, look for one under another name, so that tracks are not joined."""
-    assert reading.table is not None
     for place, (header, column) in enumerate(others.items()):
         like_id = names.words(header)[-1:] in (("id",), ("identifier",))
         if not like_id and not (
@@ -123,7 +142,7 @@ def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Read
                     f"Its times overlap, as if {header!r} named several tracks. Choose it as "
                     "`track_id`, or none for one track.",
                     ("track_id",),
-                    *reading.table,
+                    *reading.shown(),
                 )
         if like_id or np.count_nonzero(np.diff(codes)) < len(labels):
             reading.report.append(

@@ -11,24 +11,23 @@ from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
 from trajviz.io.table.geometry import HALVES, holds_lines, holds_shapes
-from trajviz.io.table.numbers import mostly, numbers_of, preview_of, sample_of
+from trajviz.io.table.numbers import has_clock, mostly, numbers_of, preview_of, sample_of
 
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
 _FRACTION = r"[+-]?\d*[.,]\d*[1-9]\d*"
 
 
-def layout_of(frame: pd.DataFrame, choices: Choices) -> Choices:
-    """The choices with every column settled: lon and lat or x and y, `time` and `track_id`.
-
-    The last two are "" if there is none. A column of shapes is both lon and lat. A DatetimeIndex
-    counts as a column, called "time" if it has no name.
-    """
-    return Layout(plain(frame), choices).settle()
-
-
 def plain(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with distinct text for headers, and with times in its index as a column."""
-    table = pd.DataFrame(frame).set_axis(names.distinct(frame.columns), axis=1)
+    """The frame with distinct text for headers, and with times or ids in its index as columns."""
+    headers, index = frame.columns.tolist(), frame.index
+    is_numbered = type(index) is pd.RangeIndex and (index.start, index.step, index.name) == (
+        0,
+        1,
+        None,
+    )
+    if is_numbered and type(frame) is pd.DataFrame and names.distinct(headers) == headers:
+        return frame
+    table = pd.DataFrame(frame).set_axis(names.distinct(headers), axis=1)
     for level in map(table.index.get_level_values, range(table.index.nlevels)):
         name = str(level.name or "time")
         is_id = names.key(name) in names.JOURNEY + names.MOVER
@@ -42,14 +41,17 @@ class Layout:
 
     def __init__(self, frame: pd.DataFrame, choices: Choices) -> None:
         self.frame, self.found = frame, choices
-        self.headers: list[str] = list(frame.columns)
+        self.headers: list[str] = frame.columns.tolist()
         self.headless = all(header.isdigit() for header in self.headers)
         self.notes: list[str] = []
         self._doubts: list[tuple[str, tuple[str, ...]]] = []
         self._samples: dict[str, pd.Series] = {}
 
     def settle(self) -> Choices:
-        """The choices in full, or `Ambiguous` with all that is left to choose."""
+        """The choices in full, or `Ambiguous` with all that is left to choose.
+
+        `time` and `track_id` are "" if there is none. A column of shapes is both lon and lat.
+        """
         for field in ("lon", "lat", "x", "y", "time", "track_id"):
             if header := getattr(self.found, field):
                 self._set(**{field: self._header(str(header), field)})
@@ -71,6 +73,11 @@ class Layout:
         if header not in self._samples:
             self._samples[header] = sample_of(self.frame[header])
         return self._samples[header]
+
+    def _is_filled(self, header: str) -> bool:
+        column = self.frame[header]
+        is_typed = column.dtype.kind in "iufM" and len(column) and pd.notna(column.array[0])
+        return bool(is_typed or len(self._sample(header)))
 
     def _free(self) -> list[str]:
         found = self.found
@@ -181,7 +188,9 @@ class Layout:
             return [header for header in headers if mostly(self._sample(header), pattern)]
 
         free = self._free()
-        exact = [h for h in names.named(free, names.TIME) if len(self._sample(h))]
+        exact = [h for h in names.named(free, names.TIME) if self._is_filled(h)]
+        if len(exact) == 1 and has_clock(self.frame[exact[0]]):
+            return exact[0]
         # These often stand for something else, such as a temperature.
         exact = [h for h in exact if h != "T" or holding(f"{STAMP}|{_EPOCH}", [h]) or "X" in free]
         if whole := holding(f"{STAMP}|{_EPOCH}", exact):
@@ -211,7 +220,7 @@ class Layout:
         return time
 
     def _track_id(self) -> str:
-        free = [header for header in self._free() if len(self._sample(header))]
+        free = [header for header in self._free() if self._is_filled(header)]
         sure = names.named(free, names.JOURNEY + names.MOVER)
         maybe = names.named(free, names.MAYBE_ID)
         if self.headless and free[:1] == self.headers[:1]:

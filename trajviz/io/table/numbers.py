@@ -50,6 +50,14 @@ def sample_of(column: pd.Series) -> pd.Series:
     return text.iloc[:200]
 
 
+def has_clock(column: pd.Series) -> bool:
+    """Whether a column is of datetimes, and some of the first are surely not bare dates."""
+    if column.dtype.kind != "M":
+        return False
+    first = column.values[:3]  # In UTC, where no zone's midnight has seconds or odd minutes.
+    return bool((first - first.astype("M8[15m]") >= np.timedelta64(1, "s")).any())
+
+
 def mostly(sample: pd.Series, pattern: str) -> bool:
     """Whether at least half of the cells match."""
     return len(sample) > 0 and bool(sample.str.fullmatch(pattern).mean() >= 0.5)

@@ -1,11 +1,10 @@
 """Turns a table's coordinates into degrees or a plane, and says which rows have none."""
 
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-import pyproj
 
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
@@ -33,7 +32,7 @@ def coordinates_of(frame: pd.DataFrame, header: str, negative: str, reading: Rea
             else:
                 reading.report.append(f"Read the comma in {grouped.iloc[0]} as a decimal comma.")
     numbers = numbers_of(column)
-    if not np.isfinite(numbers).any():
+    if not (np.isfinite(numbers[0]) or np.isfinite(numbers).any()):
         text = text_of(column)
         text = text[~is_blank(text)]
         what = f"holds text such as {text.iloc[0][:40]!r}, not numbers" if len(text) else "is empty"
@@ -51,9 +50,11 @@ def coordinates_of(frame: pd.DataFrame, header: str, negative: str, reading: Rea
     return numbers
 
 
-def note_unread(frame: pd.DataFrame, header: str, numbers: Floats, reading: Reading) -> None:
+def note_unread(frame: pd.DataFrame, header: str, gaps: np.ndarray, reading: Reading) -> None:
     """Quote the first cell that holds something other than a number."""
-    text = text_of(frame[header][np.isnan(numbers)])
+    if not gaps.any():
+        return
+    text = text_of(frame[header][gaps])
     if len(text := text[~is_blank(text) & (text != header)]):
         reading.report.append(
             f"{header!r} is not a number in {count(len(text), 'row')}, "
@@ -65,6 +66,8 @@ def placed(
     x: Floats, y: Floats, planar: bool, crs: str | None, reading: Reading
 ) -> tuple[Floats, Floats, bool, np.ndarray]:
     """The positions in WGS 84 or on a plane, whether it is a plane, and which of them count."""
+    if not (crs or planar) and _are_sound(x, y):
+        return x, y, False, np.ones(len(x), bool)
     known = np.isfinite(x) & np.isfinite(y)
     like_degrees = bool(((abs(x) <= 180) & (abs(y) <= 90))[known].all())
     if crs and not planar and like_degrees and _system(crs).is_projected:
@@ -97,10 +100,15 @@ def placed(
     return x, y, False, keep
 
 
+def _are_sound(x: Floats, y: Floats) -> bool:
+    """Whether all are on Earth and none is at (0, 0), as is usual. A NaN passes no test."""
+    is_on_earth = x.min() >= -360 and x.max() <= 360 and y.min() >= -90 and y.max() <= 90
+    return bool(is_on_earth and y.all())
+
+
 def _check_degrees(x: Floats, y: Floats, off: np.ndarray, reading: Reading) -> None:
     """A few impossible positions are dirt. Many mean that the columns are something else."""
-    assert reading.table is not None
-    used, preview = reading.table
+    used, preview = reading.shown()
     example = f"Longitude {x[off][0]:.10g}, latitude {y[off][0]:.10g} is not on Earth."
 
     def ask(question: str, needs: tuple[str, ...], **found: str | None) -> NoReturn:
@@ -122,7 +130,9 @@ def _check_degrees(x: Floats, y: Floats, off: np.ndarray, reading: Reading) -> N
         ask(question, ("crs",), lon=None, lat=None, x=used.lon or used.x, y=used.lat or used.y)
 
 
-def _system(crs: str) -> pyproj.CRS:
+def _system(crs: str) -> Any:
+    import pyproj
+
     try:
         return pyproj.CRS.from_user_input(crs)
     except pyproj.exceptions.CRSError:
@@ -130,6 +140,8 @@ def _system(crs: str) -> pyproj.CRS:
 
 
 def _to_degrees(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
+    import pyproj
+
     system = _system(crs)
     if system.equals("OGC:CRS84", ignore_axis_order=True):
         return x, y

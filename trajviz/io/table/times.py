@@ -10,7 +10,16 @@ from trajviz.errors import InputError
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
-from trajviz.io.table.numbers import are_few, cast, is_blank, mostly, numbers_of, sample_of, text_of
+from trajviz.io.table.numbers import (
+    are_few,
+    cast,
+    has_clock,
+    is_blank,
+    mostly,
+    numbers_of,
+    sample_of,
+    text_of,
+)
 
 NO_ZONE = "Times with no zone were taken as UTC."
 _UNITS = {"seconds": 10**9, "milliseconds": 10**6, "microseconds": 10**3, "nanoseconds": 1}
@@ -36,8 +45,7 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
         values = values + pd.Timestamp(0)
     if values.dtype.kind == "M":
         try:
-            stamps = pd.DatetimeIndex(values)
-            return (stamps.tz_convert(None) if stamps.tz else stamps).as_unit("ns").to_numpy()
+            return _in_nanoseconds(pd.DatetimeIndex(values).values)
         except pd.errors.OutOfBoundsDatetime:
             pass  # As text, the cell at fault is found and named.
     if isinstance(values.dtype, pd.StringDtype):
@@ -62,6 +70,14 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
             )
         reading.left_out(int(unread.sum()), "time", f"that could not be read, such as {example}")
     return stamps
+
+
+def _in_nanoseconds(times: np.ndarray) -> np.ndarray:
+    """pandas checks each time for overflow, which takes longer than simplifying its point."""
+    counts, factor = times.view(np.int64), _UNITS[_SPELLED[np.datetime_data(times.dtype)[0]]]
+    if factor > 1 and len(times) and max(-int(counts.min()), int(counts.max())) < 2**63 // factor:
+        return (counts * factor).view("M8[ns]")
+    return pd.DatetimeIndex(times).as_unit("ns").to_numpy()
 
 
 def _is_start_of(cell: str, whole: str) -> bool:
@@ -131,6 +147,8 @@ def time_columns(frame: pd.DataFrame, time: str) -> list[str]:
     if names.key(time) == "year":
         found = [names.named(frame, (unit, unit[:3])) for unit in names.CALENDAR]
         return [each[0] for each in found[: [*found, []].index([])]]
+    if has_clock(frame[time]):
+        return [time]
     sample = sample_of(frame[time])
     if _is_date(frame[time]):
         clocks = names.named(frame, names.TIME) + names.mentioning(frame, names.TIME_WORDS)

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
 from trajviz.io import limits
 from trajviz.io.polylines import USUAL_DECIMALS
@@ -14,24 +16,39 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
-from trajviz.io.table.numbers import numbers_of, preview_of, sample_of, typed_cells
+from trajviz.io.table.numbers import PREVIEW_ROWS, numbers_of, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.times import NO_ZONE, joined_times, time_columns, times_of
 from trajviz.io.table.units import add_heights, shifted_to_utc
+from trajviz.model.collection import Collection
+from trajviz.model.coordinates import check_range, read_only
 from trajviz.model.track import Track
 
+_FLIGHTRADAR = {"Callsign", "UTC", "position lat", "Altitude"}
 _PORTO_STEP = np.timedelta64(15, "s")
 
 
-def tracks_of(
+def tracks_of(frame: pd.DataFrame, reading: Reading, **about: Any) -> list[Track]:
+    """`collection_of` as a list, with each track tied to its rows."""
+    collection, records = collection_of(frame, reading, **about)
+    tracks = collection.tracks()
+    records = np.arange(len(collection.x)) if records is None else records
+    for number, track in enumerate(tracks):
+        reading.place(track, records[collection.span(number)])
+    return tracks
+
+
+def collection_of(
     frame: pd.DataFrame,
     reading: Reading,
     *,
     from_text: bool = False,
     shapes_crs: str | None = None,
     units: Mapping[str, str] | None = None,
-) -> list[Track]:
-    """The tracks in a table, in the order in which they first appear.
+) -> tuple[Collection, Ints | None]:
+    """The tracks in a table, in the order in which they first appear, and each point's row.
+
+    The rows are None if they are simply all, in order. Positions may share the frame's memory.
 
     `from_text` says that the other columns have no types yet. `shapes_crs` is the coordinate
     system that the file gives for its column of shapes, and `units` what a row below the header
@@ -39,9 +56,9 @@ def tracks_of(
     """
     if len(frame) == 0:
         raise InputError("It has a header but no rows.")
-    records = frame.index if from_text else pd.RangeIndex(len(frame))  # Blank rows left gaps.
+    records = frame.index if from_text else None  # Blank rows left gaps.
     frame = plain(frame)
-    is_feet = {"Callsign", "UTC", "position lat", "Altitude"} <= set(frame)  # Flightradar24.
+    is_feet = {*frame.columns.tolist()} >= _FLIGHTRADAR
     if from_text and len(frame) > 2 and _is_total(frame):
         reading.report.append("Left out the last row, which holds totals.")
         frame = frame.iloc[:-1]
@@ -54,8 +71,8 @@ def tracks_of(
     x, y, planar, keep = placed(x, y, bool(used.x), crs, reading)
     if not keep.any():
         raise InputError(f"No row has a position in {names.listed(dict.fromkeys((across, up)))}.")
-    frame = frame.drop(columns=[across, up])
     if points is not None:
+        frame = _without(frame, [across, up])
         limits.check_points(len(x), frame.shape[1])
         frame = frame.take(points.row)
         if np.isfinite(points.xyz[:, 2]).any() and "elevation" not in frame:
@@ -75,14 +92,16 @@ def tracks_of(
         header, segment = grouping.segments_of(frame)
         spent += [header] if header else []
         if not used.track_id and reading.choices.track_id is None:
-            grouping.check_one_track(frame.drop(columns=spent), time, reading)
+            grouping.check_one_track(_without(frame, [across, up, *spent]), time, reading)
         rank, by = time, "time"
         if time is None and (sequence := names.named(frame, names.SEQUENCE)):
             rank, by = numbers_of(frame[sequence[0]]), repr(sequence[0])
         order = grouping.in_order(track, segment, rank, by, reading)
-    others = frame.drop(columns=[*spent, used.track_id or ""], errors="ignore")
-    records = records[others.index].to_numpy()[order]
-    others = others.reset_index(drop=True)
+    others = _without(frame, [across, up, *spent, used.track_id or ""])
+    found = others.index if records is None else records[others.index]
+    is_whole = isinstance(order, slice) and found.equals(pd.RangeIndex(len(found)))
+    rows = None if is_whole else found.to_numpy()[order]
+    others.index = pd.RangeIndex(len(others))
     del frame
     for header in others:
         if from_text and isinstance(others[header].dtype, pd.StringDtype):
@@ -90,33 +109,36 @@ def tracks_of(
     add_heights(others, units or {}, is_feet, reading)
     reading.progress(0.85)
 
-    x, y, track, segment, others = (
-        x[order],
-        y[order],
-        track[order],
-        segment[order],
-        others.iloc[order],
+    track, segment = track[order], segment[order]
+    changes = track[1:] != track[:-1]
+    if segment.any():
+        changes |= segment[1:] != segment[:-1]
+    cuts = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
+    x, y = _sorted(x, order), _sorted(y, order)
+    for axis, values in (("x", x), ("y", y)) if planar else ():
+        check_range(values, axis)
+    collection = Collection(
+        x,
+        y,
+        None if time is None else _sorted(time, order),
+        cuts,
+        planar,
+        [label or reading.name for label in labels],
+        track[cuts[:-1]],
+        others,
+        None if isinstance(order, slice) else order,
     )
-    time = None if time is None else time[order]
-    starts = np.flatnonzero(np.r_[True, (np.diff(track) != 0) | (np.diff(segment) != 0)])
-    tracks: list[Track] = []
-    for start, stop in zip(starts, [*starts[1:], len(x)], strict=True):
-        rows = slice(start, stop)
-        carries_on = start > 0 and track[start] == track[start - 1]
-        tracks.append(
-            (Track.planar if planar else Track)(
-                x[rows],
-                y[rows],
-                None if time is None or np.isnat(time[rows]).all() else time[rows],
-                labels[track[start]] or reading.name,
-                columns=others.iloc[rows] if others.shape[1] else None,
-                segment=tracks[-1].segment + 1 if carries_on else 0,
-            )
-        )
-        reading.place(tracks[-1], records[rows])
-        if len(tracks) % 1000 == 0:
-            reading.progress(0.85 + 0.15 * stop / len(x))
-    return tracks
+    return collection, rows
+
+
+def _sorted(values: np.ndarray, order: Any) -> np.ndarray:
+    return read_only(np.ascontiguousarray(values[order]))
+
+
+def _without(frame: pd.DataFrame, headers: list[str]) -> pd.DataFrame:
+    """As `drop`, with no copy and in a tenth of its time."""
+    rest = {header: frame[header] for header in frame.columns.tolist() if header not in headers}
+    return pd.DataFrame(rest, frame.index, copy=False)
 
 
 def _settle(frame: pd.DataFrame, reading: Reading) -> Choices:
@@ -126,12 +148,17 @@ def _settle(frame: pd.DataFrame, reading: Reading) -> Choices:
     by_halves = {asked.lon, asked.lat} == set(HALVES) and not has_halves
     shapes = [header for header in frame if by_halves and holds_shapes(frame[header])]
     layout = Layout(frame, replace(asked, lon=shapes[0], lat=shapes[0]) if shapes else asked)
-    used, preview = layout.settle(), preview_of(frame)
-    if used.lon and used.lon == used.lat and holds_shapes(frame[used.lon]) and not has_halves:
-        preview = preview.join(halves_of(frame[used.lon]))
+    used = layout.settle()
+    has_shapes = used.lon and used.lon == used.lat and holds_shapes(frame[used.lon])
+    head = frame.take(np.arange(min(len(frame), PREVIEW_ROWS)))  # A slice would hold on to it all.
+    preview = cache(partial(_preview, head, used.lon if has_shapes and not has_halves else None))
     reading.table = replace(used, lon=asked.lon, lat=asked.lat) if shapes else used, preview
     reading.report += layout.notes
     return used
+
+
+def _preview(head: pd.DataFrame, shapes: str | None) -> pd.DataFrame:
+    return preview_of(head).join(halves_of(head[shapes])) if shapes else preview_of(head)
 
 
 def _is_total(frame: pd.DataFrame) -> bool:
@@ -155,8 +182,8 @@ def _coordinates(
         raise InputError("A coordinate cannot also be the `time` or the `track_id`.")
     x = coordinates_of(frame, across, "W" if used.lon else "", reading)
     y = coordinates_of(frame, up, "S" if used.lon else "", reading)
-    note_unread(frame, across, x, reading)
-    note_unread(frame, up, np.where(np.isnan(x), 0, y), reading)
+    note_unread(frame, across, gaps := np.isnan(x), reading)
+    note_unread(frame, up, np.isnan(y) & ~gaps, reading)
     return x, y, None
 
 

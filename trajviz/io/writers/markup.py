@@ -4,17 +4,26 @@ import re
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_REFERENCES = {'"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
+_REFERENCES = str.maketrans(
+    {
+        "&": "&amp;",
+        "<": "&lt;",
+        ">": "&gt;",
+        '"': "&quot;",
+        "\r": "&#13;",
+        "\n": "&#10;",
+        "\t": "&#9;",
+    }
+)
 
 
 def escaped(text: str) -> str:
     """Fit for an element or an attribute."""
-    return escape(_NOT_XML.sub("\ufffd", text), _REFERENCES)
+    return _NOT_XML.sub("\ufffd", text).translate(_REFERENCES)
 
 
 def decimal(value: Any) -> str | None:
