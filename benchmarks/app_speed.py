@@ -38,7 +38,7 @@ class Bench:
 
     def __init__(self, browser: Any) -> None:
         self._browser = browser
-        self.rows = ["| Action | Median | Worst | × bare page | Aim |", "|---|--:|--:|--:|--:|"]
+        self.rows = ["| Action | Median | Worst | × bare page |", "|---|--:|--:|--:|"]
         with Server(HERE / "bare_page.py") as plain:
             self._load = [self.first_sight(plain.url, "button") for _ in range(6)][1:]
             with self.visit(plain.url, "button") as page:
@@ -64,15 +64,15 @@ class Bench:
         with self.visit(url, ready) as page:
             return page.seen
 
-    def time(self, name: str, times: Sequence[float], aim: str = "", is_load: bool = False) -> None:
+    def time(self, name: str, times: Sequence[float], is_load: bool = False) -> None:
         """A row of times. A page load is set against the bare page's load, all else its click."""
         median = statistics.median(times)
         ratio = median / statistics.median(self._load if is_load else self._click)
-        self.row(name, f"{median:,.0f} ms", f"{max(times):,.0f} ms", f"{ratio:,.1f}", aim)
+        self.row(name, f"{median:,.0f} ms", f"{max(times):,.0f} ms", f"{ratio:,.1f}")
 
     def row(self, *cells: str) -> None:
         """Add a row, and print it."""
-        self.rows.append(f"| {' | '.join([*cells, *[''] * (5 - len(cells))])} |")
+        self.rows.append(f"| {' | '.join([*cells, *[''] * (4 - len(cells))])} |")
         print(self.rows[-1], flush=True)
 
 
@@ -93,12 +93,12 @@ def memory_of(server: Server) -> Iterator[list[float]]:
         done.set()
 
 
-def _compare(bench: Bench, page: Any, zetas: list[int], aim: str) -> None:
+def _compare(bench: Bench, page: Any, zetas: list[int]) -> None:
     page.wait_for_timeout(1000)
     bench.time("Opening Compare", [page.evaluate("probes.openCompare()")])
     page.locator(".tv-compare table[aria-busy=false]").wait_for()
     maps, table = zip(*page.evaluate("(z) => probes.compareZetas(z)", zetas), strict=True)
-    bench.time("A ζ change in Compare: the maps", maps, aim)
+    bench.time("A ζ change in Compare: the maps", maps)
     bench.time("A ζ change in Compare: the table too", table)
 
 
@@ -114,12 +114,12 @@ def sample(bench: Bench) -> None:
     bench.row("**`ride_ardennes`, 8,357 points**")
     with Server() as server:
         loads = [bench.first_sight(server.url) for _ in range(6)][1:]
-        bench.time("Request to the opening frame", loads, "2 s", is_load=True)
+        bench.time("Request to the opening frame", loads, is_load=True)
         with bench.visit(server.url, sample="ride_ardennes", step=2000) as page:
             page.wait_for_timeout(2000)
-            bench.time("A step", page.evaluate("probes.steps(60)"), "50 ms")
-            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS), "250 ms")
-            _compare(bench, page, ZETAS, "250 ms")
+            bench.time("A step", page.evaluate("probes.steps(60)"))
+            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS))
+            _compare(bench, page, ZETAS)
             _export(bench, page)
         bench.row("**Learn**")
         drags = {}
@@ -128,10 +128,8 @@ def sample(bench: Bench) -> None:
                 page.wait_for_timeout(1000)
                 drags[chapter] = page.evaluate("probes.drags(12)")
         slowest = max(drags, key=lambda chapter: statistics.median(drags[chapter]))
-        bench.time(
-            "A drag, in all chapters", [t for times in drags.values() for t in times], "50 ms"
-        )
-        bench.time(f"A drag, in the slowest (chapter {slowest})", drags[slowest], "50 ms")
+        bench.time("A drag, in all chapters", [t for times in drags.values() for t in times])
+        bench.time(f"A drag, in the slowest (chapter {slowest})", drags[slowest])
 
 
 def _uploaded(bench: Bench, tracks: int) -> None:
@@ -142,16 +140,16 @@ def _uploaded(bench: Bench, tracks: int) -> None:
             page.locator("input[type=file]").set_input_files(file)
             page.get_by_text(f"track: {POINTS // tracks:,} points").wait_for()
             waited = 1000 * (time.perf_counter() - start)
-            bench.time("Upload to the first picture", [waited], "15 s", is_load=True)
+            bench.time("Upload to the first picture", [waited], is_load=True)
             page.wait_for_timeout(2000)
-            bench.time("A seek", page.evaluate("probes.seeks(15)"), "500 ms")
-            bench.time("A step", page.evaluate("probes.steps(40)"), "50 ms")
-            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS[::2]), "1 s")
+            bench.time("A seek", page.evaluate("probes.seeks(15)"))
+            bench.time("A step", page.evaluate("probes.steps(40)"))
+            bench.time("A ζ change", page.evaluate("(z) => probes.zetas(z)", ZETAS[::2]))
             page.get_by_role("button", name="Whole track").click()
-            bench.time("A step, whole track in view", page.evaluate("probes.steps(20)"), "50 ms")
-            _compare(bench, page, ZETAS[::2], "1 s")
+            bench.time("A step, whole track in view", page.evaluate("probes.steps(20)"))
+            _compare(bench, page, ZETAS[::2])
             _export(bench, page)
-        bench.row("The server's memory", "", f"{max(megabytes):,.0f} MB", "", "1,500 MB")
+        bench.row("The server's memory", "", f"{max(megabytes):,.0f} MB")
 
 
 def long(bench: Bench) -> None:
@@ -196,13 +194,13 @@ def classroom(bench: Bench) -> None:
                 visitors = running.result()
             if lesson == 0:
                 bench.time("All 30 arrive at once", [waited], is_load=True)
-                bench.time("A step in the browser", steps, "50 ms")
+                bench.time("A step in the browser", steps)
                 bench.time("A ζ change in the browser", zetas)
                 bench.time("The others' seeks", [wait for v in visitors for wait in v.waits])
             errors += sum(len(visitor.errors) for visitor in visitors)
             time.sleep(45)  # Bokeh waits about half a minute for a visitor to come back.
             sizes.append(f"{megabytes[-1]:,.0f} MB")
-        bench.row("Errors, in two such lessons", str(errors + len(server.faults())), "", "", "0")
+        bench.row("Errors, in two such lessons", str(errors + len(server.faults())))
         bench.row(
             "Memory: before, and at most", f"{megabytes[0]:,.0f} MB", f"{max(megabytes):,.0f} MB"
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from timing import ZETA, Section, best_times, power, table
+from timing import ZETA, best_times, power, table
 
 import trajviz
 from trajviz.algorithms.base import Floats
@@ -45,8 +45,8 @@ def _column(arrays: list[Floats]) -> list[str]:
     return [f"{total / sum(map(len, tracks)):.1f}" for total in (*nanoseconds, *distances)]
 
 
-def operb_a(points: Floats) -> Section:
+def operb_a(points: Floats) -> str:
     """On one long track, and on the same cut into short ones."""
     head = ["", f"Tracks of {_SHORT:,} points", f"One of {power(len(points))}"]
     columns = _column(np.split(points, len(points) // _SHORT)), _column([points])
-    return Section([], table("Where OPERB-A's time goes:", head, zip(_ROWS, *columns, strict=True)))
+    return table("Where OPERB-A's time goes:", head, zip(_ROWS, *columns, strict=True))

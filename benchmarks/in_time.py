@@ -4,14 +4,14 @@ import warnings
 from functools import partial
 
 import pandas as pd
-from timing import ZETA, Section, Target, best_times, table
+from timing import ZETA, best_times, table
 
 import trajviz
 
 _OURS = {"TD-TR (`dp`)": "dp", "CISED-S": "cised-s", "CISED-W": "cised-w"}
 
 
-def against_movingpandas() -> Section:
+def against_movingpandas() -> str:
     """On the ride, laid on its plane beforehand for both."""
     (ride,) = trajviz.load_sample("ride_ardennes")
     x, y = trajviz.simplify(ride).input_xy.T
@@ -36,12 +36,5 @@ def against_movingpandas() -> Section:
         [name, f"{count:,}", f"{time * 1e9 / len(ride):,.0f}", f"{seconds[0] / time:,.0f}×"]
         for name, count, time in zip(names, segments, seconds, strict=True)
     ]
-    targets = [
-        Target(f"{names[i]} against {names[0]}", seconds[0] / seconds[i], 100) for i in (2, 3)
-    ]
-    share = segments[3] / segments[1]
-    targets.append(Target("CISED-W's segments on the ride, of TD-TR's", share, 0.8, at_most=True))
     head = ["", "Segments", "ns a point", "Speed"]
-    return Section(
-        targets, table(f"Measuring in time, on the ride's {len(ride):,} points:", head, rows)
-    )
+    return table(f"Measuring in time, on the ride's {len(ride):,} points:", head, rows)

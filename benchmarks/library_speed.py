@@ -1,26 +1,25 @@
-"""Times the library against its peers, in one run, and sets each figure beside its target.
+"""Times the library against its peers, in one run.
 
-python benchmarks/library_speed.py [--write]
+python benchmarks/library_speed.py [PART ...] [--write]
 """
 
 import argparse
 import platform
 import re
-import sys
 from collections.abc import Callable
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import breakdown
 import file_speed
+import frame_speed
 import in_time
 import numpy as np
 import peers
 import scaling
 from roads import LARGER_SETS, road
-from timing import ZETA, Section, power, table
+from timing import ZETA, power
 
 import trajviz
 from trajviz.algorithms.base import Floats
@@ -29,8 +28,16 @@ from trajviz.model.track import plane_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "performance.md"
-_MARKED = re.compile(r"(?s)(<!-- bench -->\n).*(<!-- /bench -->)")
-_LIBRARIES = ("numba", "fastrdp", "shapely", "simplification", "gpxpy", "movingpandas")
+_LIBRARIES = (
+    "numba",
+    "pandas",
+    "fastmob",
+    "fastrdp",
+    "shapely",
+    "simplification",
+    "gpxpy",
+    "movingpandas",
+)
 
 
 def _on_a_plane(tracks: list[trajviz.Track]) -> list[Floats]:
@@ -42,12 +49,11 @@ def _machine() -> str:
     model = details.exists() and re.search(r"model name\s*: (.+)", details.read_text())
     processor = model[1] if model else platform.processor() or platform.machine()
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
-    return (
-        f"On {cores()} cores of {processor}, with Python {platform.python_version()},\n{libraries}:"
-    )
+    python = platform.python_version()
+    return f"On {cores()} cores of {processor}, with Python {python},\n{libraries}.\n\n"
 
 
-def _parts() -> dict[str, Callable[[], Section]]:
+def _kernels() -> str:
     samples = [track for name in trajviz.sample_names() for track in trajviz.load_sample(name)]
     real = {"Samples": _on_a_plane([track for track in samples if not track.is_planar])}
     larger = {
@@ -64,41 +70,38 @@ def _parts() -> dict[str, Callable[[], Section]]:
         **larger,
     }
     sets = real | larger | {f"Road, {power(len(xy))}": [xy] for xy in roads}
-    return {
-        "the peers' speed": partial(peers.speed, sets),
-        "OPERB-A's parts": partial(breakdown.operb_a, million),
-        "peak memory": partial(peers.memory, roads[-1]),
-        "two cores": partial(scaling.two_cores, collections),
-        "ten times the points": partial(scaling.ten_times, roads[1:]),
-        "a stream": partial(scaling.endless, million),
-        "in time": in_time.against_movingpandas,
-        "file to file": file_speed.file_to_file,
-    }
+    return (
+        peers.speed(sets)
+        + breakdown.operb_a(million)
+        + peers.memory(roads[-1])
+        + scaling.two_cores(collections)
+        + scaling.ten_times(roads[1:])
+        + scaling.endless(million)
+        + in_time.against_movingpandas()
+    )
 
 
-def report() -> str:
-    """Every measurement, as Markdown."""
-    sections = []
-    for name, measure in _parts().items():
-        print(f"Measuring {name}…", file=sys.stderr)
-        sections.append(measure())
-    rows = [target.row() for section in sections for target in section.targets]
-    summary = table(_machine(), ["Measure", "Figure", "Target", "Met"], rows)
-    return summary + "".join(section.text for section in sections)
+# Each has its place in the page, between <!-- name --> and <!-- /name -->.
+PARTS: dict[str, Callable[[], str]] = {
+    "machine": _machine,
+    "frames": lambda: frame_speed.against_fastmob() + frame_speed.ten_times(),
+    "files": lambda: file_speed.commands() + file_speed.folders() + file_speed.formats(),
+    "kernels": _kernels,
+}
 
 
 def main() -> None:
     """Print the report, or put it in the docs too."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     arguments = parser.parse_args()
-    print(text := report(), end="")
-    if arguments.write:
-        page = PAGE.read_text(encoding="utf-8")
-        page, found = _MARKED.subn(lambda marks: f"{marks[1]}\n{text}{marks[2]}", page)
-        if not found:
-            sys.exit(f"{PAGE} has no <!-- bench --> and <!-- /bench --> lines to write between.")
-        PAGE.write_text(page, encoding="utf-8")
+    for name in arguments.parts or PARTS:
+        print(text := PARTS[name](), end="", flush=True)
+        if arguments.write:
+            marks = f"<!-- {name} -->\n", f"<!-- /{name} -->"
+            before, _, after = re.split("|".join(marks), PAGE.read_text(encoding="utf-8"))
+            PAGE.write_text(f"{before}{marks[0]}\n{text}{marks[1]}{after}", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -13,13 +13,10 @@ import numpy as np
 import psutil
 import shapely
 from simplification.cutil import simplify_coords_idx
-from timing import ZETA, Section, Target, best_times, power, table
+from timing import ZETA, best_times, power, table
 
 import trajviz
 from trajviz.algorithms.base import Floats
-
-LONG, VERY_LONG = 1000, 1_000_000  # Points.
-_WIDE_ZETA = 40.0  # The paper's usual setting.
 
 
 class Contender(NamedTuple):
@@ -69,45 +66,25 @@ def _seconds(tracks: list[Floats], names: list[str], zeta: float) -> Floats:
     return best_times(works, rounds).reshape(len(names), len(tracks))
 
 
-def _against_fastrdp(lengths: Floats, ratios: Floats, zeta: float) -> list[Target]:
-    long = ratios[lengths >= LONG]
-    mean = float(np.exp(np.log(long).mean()))
-    start = f"OPERB-A against fastrdp, ζ = {zeta:g} m"
-    return [
-        Target(f"{start}: geometric mean of {len(long)} tracks of {LONG:,}+ points", mean, 1),
-        *(
-            Target(f"{start}: {power(length)} points", ratio, 2)
-            for length, ratio in zip(lengths, ratios, strict=True)
-            if length >= VERY_LONG
-        ),
-    ]
-
-
-def speed(sets: dict[str, list[Floats]]) -> Section:
+def speed(sets: dict[str, list[Floats]]) -> str:
     """Time and points kept, for each contender on each set of tracks."""
-    names, pair = list(CONTENDERS), ["fastrdp", "OPERB-A"]
+    names = list(CONTENDERS)
     rules = [contender.rule() for contender in CONTENDERS.values()]  # This compiles them too.
-    times, kept, ratios, wide_ratios = [], [], [], []
+    times, kept = [], []
     for tracks in sets.values():
         seconds = _seconds(tracks, names, ZETA)
         ns = seconds.sum(axis=1) / sum(map(len, tracks)) * 1e9
         times.append([f"{each:.0f} ({ns[0] / each:.2f}×)" for each in ns])
         kept.append([f"{sum(c.kept(xy, ZETA) for xy in tracks):,}" for c in CONTENDERS.values()])
-        ratios += list(np.divide(*seconds[[names.index(name) for name in pair]]))
-        wide_ratios += list(np.divide(*_seconds(tracks, pair, _WIDE_ZETA)))
-    lengths = np.array([len(xy) for tracks in sets.values() for xy in tracks])
     sizes = [
         ["Tracks", "", *(f"{len(tracks):,}" for tracks in sets.values())],
         ["Points read", "", *(f"{sum(map(len, tracks)):,}" for tracks in sets.values())],
     ]
     head = ["", "Measures to", *sets]
     caption = "Nanoseconds a point with one call a track, and speed against fastrdp:"
-    return Section(
-        _against_fastrdp(lengths, np.array(ratios), ZETA)
-        + _against_fastrdp(lengths, np.array(wide_ratios), _WIDE_ZETA),
-        table(caption, head, zip(names, rules, *times, strict=True), words=2)
-        + table("Points kept:", head, [*sizes, *zip(names, rules, *kept, strict=True)], words=2),
-    )
+    speeds = table(caption, head, zip(names, rules, *times, strict=True), words=2)
+    counts = [*sizes, *zip(names, rules, *kept, strict=True)]
+    return speeds + table("Points kept:", head, counts, words=2)
 
 
 def _run_when_told(name: str, path: Path, parent: Connection) -> None:
@@ -141,7 +118,7 @@ def _peak_bytes(name: str, path: Path) -> int:
     return peak - before
 
 
-def memory(points: Floats) -> Section:
+def memory(points: Floats) -> str:
     """Peak memory on one long track."""
     names = [name for name in CONTENDERS if not name.endswith("line")]
     with tempfile.TemporaryDirectory() as folder:
@@ -151,4 +128,4 @@ def memory(points: Floats) -> Section:
         f"Peak resident memory on {power(len(points))} points, "
         f"beyond the input's {points.nbytes / 1e6:,.0f} MB:"
     )
-    return Section([], table(caption, ["", *names], [["MB", *peaks]]))
+    return table(caption, ["", *names], [["MB", *peaks]])

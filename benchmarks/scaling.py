@@ -11,7 +11,7 @@ from unittest import mock
 
 import numpy as np
 import psutil
-from timing import ZETA, Section, Target, best_times, power, table
+from timing import ZETA, best_times, power, table
 
 import trajviz
 from trajviz.algorithms.base import Floats
@@ -32,8 +32,8 @@ def _hash_on(cores: int, blocks: list[bytes]) -> None:
         list(pool.map(hashlib.sha256, blocks))
 
 
-def two_cores(collections: dict[str, list[Any]]) -> Section:
-    """OPERB-A on each collection in one call, by the wall clock. The first one has the target."""
+def two_cores(collections: dict[str, list[Any]]) -> str:
+    """OPERB-A on each collection in one call, by the wall clock."""
     works = [
         partial(_simplify_on, cores, tracks) for tracks in collections.values() for cores in (1, 2)
     ]
@@ -44,10 +44,7 @@ def two_cores(collections: dict[str, list[Any]]) -> Section:
         [name, f"{one:.1f} ms", f"{two:.1f} ms", f"{one / two:.2f}×"]
         for name, (one, two) in zip(names, times, strict=True)
     ]
-    return Section(
-        [Target(f"Two cores against one: {names[0]}", times[0, 0] / times[0, 1], 1.6)],
-        table("A collection in one call:", ["", "One core", "Two cores", "Gain"], rows),
-    )
+    return table("A list in one call:", ["", "One core", "Two cores", "Gain"], rows)
 
 
 def _peak_allocated(points: Floats, algorithm: str) -> int:
@@ -72,7 +69,7 @@ def _growth(points: Floats, algorithm: str) -> tuple[float, float]:
     return 10 * whole / parts, float(_peak_allocated(points, algorithm) / smaller)
 
 
-def ten_times(tracks: list[Floats]) -> Section:
+def ten_times(tracks: list[Floats]) -> str:
     """What ten times the points costs each one-pass algorithm."""
     growth = np.array([[_growth(xy, name) for xy in tracks] for name in ONE_PASS])
     head = ["", *(f"{power(len(xy) // 10)} to {power(len(xy))}" for xy in tracks)]
@@ -80,16 +77,10 @@ def ten_times(tracks: list[Floats]) -> Section:
         [ALGORITHMS[name].label, *(f"{slower:.1f}×, {larger:.1f}×" for slower, larger in steps)]
         for name, steps in zip(ONE_PASS, growth, strict=True)
     ]
-    targets = [
-        Target(f"{what} at ten times the points, at worst", worst, 11, at_most=True)
-        for what, worst in zip(("Time", "Memory"), growth.max(axis=(0, 1)), strict=True)
-    ]
-    return Section(
-        targets, table("Time, and peak allocation, at ten times the points:", head, rows)
-    )
+    return table("Time, and peak allocation, at ten times the points:", head, rows)
 
 
-def endless(points: Floats) -> Section:
+def endless(points: Floats) -> str:
     """Push one track over and over, and watch resident memory from the tenth push on."""
     chunks = [tuple(xy.T.copy()) for xy in np.split(points, len(points) // PUSH)]
     stream, process, resident = trajviz.Stream(ZETA), psutil.Process(), []
@@ -99,9 +90,8 @@ def endless(points: Floats) -> Section:
         resident.append(process.memory_info().rss)
     stream.close()
     ns = (time.thread_time() - start) / STREAMED * 1e9
-    measure = f"Memory that a `Stream` gains over {power(STREAMED)} points"
     gained = (max(resident[9:]) - resident[9]) / 1e6
-    return Section(
-        [Target(measure, gained, 1, at_most=True, unit=" MB")],
-        f"The stream took {ns:.0f} ns a point, in pushes of {PUSH:,}.\n\n",
+    return (
+        f"A `Stream` took {ns:.0f} ns a point, in pushes of {PUSH:,}, and gained {gained:.1f} MB "
+        f"over {power(STREAMED)} points.\n\n"
     )

@@ -3,35 +3,12 @@
 import gc
 import time
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from trajviz.algorithms.base import Floats
 
 ZETA = 10.0
-
-
-class Target(NamedTuple):
-    """A figure, and the least that it should be, or with `at_most` the most."""
-
-    measure: str
-    figure: float
-    limit: float
-    at_most: bool = False
-    unit: str = "×"
-
-    def row(self) -> list[str]:
-        met = self.figure <= self.limit if self.at_most else self.figure >= self.limit
-        limit = f"{'≤' if self.at_most else '≥'} {self.limit:g}{self.unit}"
-        return [self.measure, f"{self.figure:.2f}{self.unit}", limit, "yes" if met else "**no**"]
-
-
-class Section(NamedTuple):
-    """One part of the report."""
-
-    targets: list[Target]
-    text: str
 
 
 def best_times(

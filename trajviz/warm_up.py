@@ -8,6 +8,7 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
+from trajviz.engine.windows import trace_briskly
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.io.files import read_files
@@ -16,6 +17,7 @@ from trajviz.io.xml_runs import LEAST_BYTES
 from trajviz.measure.table import changes_of
 from trajviz.model.track import Track, plane_of
 from trajviz.plots.detail import cut_line
+from trajviz.plots.reel import Reel
 
 
 @cache
@@ -24,6 +26,7 @@ def warm_up() -> None:
     points = [(0.0, 0.0), (10.0, 10.0), (20.0, 0.0)]
     track = Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2], columns={"elevation": [0, 9, 0]})
     for name, algorithm in ALGORITHMS.items():
+        simplify([track] * 8, 1.0, algorithm=name)
         for distance in algorithm.distances:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
@@ -31,6 +34,7 @@ def warm_up() -> None:
     point = b'<trkpt lat="1" lon="2"/>'
     read_files([("", b"<gpx><trk>%b</trk></gpx>" % (point * (LEAST_BYTES // 20)))])
     checksum(np.frombuffer(point, np.uint8))
+    Reel(trace_briskly(track, 1.0, algorithm="operb")).run()
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import trajviz
-from trajviz.model import projection
+from trajviz.model import threads
 
 
 def test_projecting_starts_no_more_threads_than_the_affinity_allows(monkeypatch):
@@ -14,9 +14,9 @@ def test_projecting_starts_no_more_threads_than_the_affinity_allows(monkeypatch)
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 5, 9}, raising=False)
     monkeypatch.setattr(
-        projection,
+        threads,
         "ThreadPoolExecutor",
         lambda size: sizes.append(size) or ThreadPoolExecutor(size),
     )
-    trajviz.simplify(trajviz.Track(np.linspace(5, 6, 30_000), np.full(30_000, 50)))
+    trajviz.simplify(trajviz.Track(np.linspace(3, 8, 30_000), np.full(30_000, 50)))
     assert sizes == [3]

@@ -27,7 +27,7 @@ LAYERS = {
     "explain": "contourpy",
     "plots": "bokeh holoviews geoviews",
     "warm_up": "",
-    "ui": "panel param",
+    "ui": "panel param tornado",
     **dict.fromkeys(("ui.state", "ui.kit", "ui.playground", "ui.step", "ui.saved"), ""),
     **dict.fromkeys(("ui.upload", "ui.compare", "ui.export", "ui.experiments", "ui.learn"), ""),
     **dict.fromkeys(("ui.shell", "ui.notebook"), ""),

@@ -7,18 +7,30 @@ that state, when a frame needs it.
 
 from bisect import bisect_right
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import Algorithm, Floats, Outcome, Records, Settings, join_records
+from trajviz.algorithms.base import (
+    Algorithm,
+    Floats,
+    Ints,
+    Outcome,
+    Records,
+    Settings,
+    join_records,
+)
+from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.engine import driver
 from trajviz.engine.options import check_settings, find_algorithm
 from trajviz.model.result import Recording
+from trajviz.model.threads import cores, in_threads
 from trajviz.model.track import Track
 
 WINDOW = 2048  # Points.
+_SHARED, _FIRST_SHARE = 200_000, 0.68  # Past so many points, the first core takes this share.
 _KEPT = {"point": np.int32, "verdict": np.uint8, "failure": np.uint8}
 
 
@@ -28,6 +40,34 @@ class _Window(NamedTuple):
     points: Floats
     closing: bool
     before: driver.Before
+
+
+class _Stretch(NamedTuple):
+    windows: list[_Window]
+    vertices: list[Records]
+    columns: dict[str, np.ndarray]
+    distances: int
+
+
+def _copy(records: Records) -> Records:
+    return records.view(np.uint8).copy().view(records.dtype)
+
+
+@kernel
+def _note(
+    steps: Ints,
+    places: Ints,
+    before: int,
+    at: int,
+    points: np.ndarray,
+    verdicts: np.ndarray,
+    failures: np.ndarray,
+) -> None:
+    """Copy the kept fields. A step may have no `failure`, and not every step sets it."""
+    for i in range(len(steps)):
+        points[at + i], verdicts[at + i] = steps[i, places[0]] + before, steps[i, places[1]]
+        if places[2] >= 0:
+            failures[at + i], steps[i, places[2]] = steps[i, places[2]], 0
 
 
 class WindowedSteps:
@@ -44,24 +84,45 @@ class WindowedSteps:
         self._latest: tuple[int, Records] = -1, None
 
     def survey(self, points: Floats, settings: Settings, _record: bool) -> Outcome:
-        """Stands in for the algorithm on each piece of a track, in order."""
-        machine, parts = self._machine, []
-        state, (vertices, steps) = machine.start(settings), machine.scratch(WINDOW, record=True)
-        assert steps is not None
-        for first in range(0, len(points), WINDOW):
-            some, closing = points[first : first + WINDOW], first + WINDOW >= len(points)
-            self._windows.append(_Window(self._count, state.copy(), some, closing, self._before))
-            written, logged = machine.feed(state, some, closing, vertices, steps)
-            parts.append(vertices[:written].copy())
+        """Stands in for the algorithm on each piece of a track, in order.
+
+        Recording doubles the work, so a second core runs ahead without it, and records the end.
+        """
+        firsts = range(0, len(points), WINDOW)
+        middle = int(_FIRST_SHARE * len(firsts)) if len(points) > _SHARED and cores() > 1 else 0
+        stretches = [firsts[:middle], firsts[middle:]] if middle else [firsts]
+        parts, distances = list[Records](), 0
+        for stretch in in_threads(partial(self._look_over, points, settings), stretches):
+            for window in stretch.windows:
+                self._windows.append(window._replace(first_step=window.first_step + self._count))
             for name, column in self._columns.items():
-                column.append(steps[name][:logged].astype(_KEPT[name]))
-            self._columns["point"][-1] += self._before.points
-            if "failure" in self._columns:
-                steps["failure"][:logged] = 0  # Not every step sets it.
-            self._count += logged
-        outcome = Outcome(join_records(parts), int(state["distances"][0]))
+                column.append(stretch.columns[name])
+            self._count += len(stretch.columns["point"])
+            parts, distances = parts + stretch.vertices, stretch.distances
+        outcome = Outcome(join_records(parts), distances)
         self._before = self._before.after(len(points), outcome)
         return outcome
+
+    def _look_over(self, points: Floats, settings: Settings, firsts: range) -> _Stretch:
+        machine, windows, parts, count = self._machine, [], [], 0
+        state, (vertices, steps) = machine.start(settings), machine.scratch(WINDOW, record=True)
+        assert steps is not None
+        if firsts[0]:
+            machine.advance(state, points[: firsts[0]], False, False)
+        # As whole numbers and bytes, records are copied many times as fast.
+        table = steps.view(np.int64).reshape(len(steps), -1)
+        places = np.array([steps.dtype.fields.get(name, (0, -8))[1] // 8 for name in _KEPT])
+        columns = {name: np.empty(len(firsts) * len(steps), kind) for name, kind in _KEPT.items()}
+        for first in firsts:
+            some, closing = points[first : first + WINDOW], first + WINDOW >= len(points)
+            windows.append(_Window(count, _copy(state), some, closing, self._before))
+            written, logged = machine.feed(state, some, closing, vertices, steps)
+            parts.append(_copy(vertices[:written]))
+            _note(table[:logged], places, self._before.points, count, *columns.values())
+            count += logged
+        for column in columns.values():
+            column.resize(count, refcheck=False)
+        return _Stretch(windows, parts, columns, int(state["distances"][0]))
 
     def __len__(self) -> int:
         return self._count

@@ -7,11 +7,15 @@ from trajviz.model.result import Simplified
 from trajviz.plural import count
 
 
+def size_words(result: Simplified) -> str:
+    """What the run saved."""
+    points, after = len(result.input_xy), count(len(result) - 1, "segment")
+    return f"Whole track: {count(points, 'point')} become{'s' * (points == 1)} {after}."
+
+
 def summarise(result: Simplified, strays: Floats) -> str:
     """What the run saved, and what it truly cost. `strays` are the deviations that pass ζ."""
-    zeta, points = result.settings.zeta, len(result.input_xy)
-    before, after = count(points, "point"), count(len(result) - 1, "segment")
-    saved = f"Whole track: {before} become{'s' * (points == 1)} {after}."
+    zeta, saved = result.settings.zeta, size_words(result)
     words = f"{saved} Every point is within ζ of the output."
     if len(strays):
         words = (

@@ -1,7 +1,9 @@
 """What is kept of a file besides its tracks."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
+from threading import Thread
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -16,6 +18,7 @@ class Waypoint(NamedTuple):
     about: dict[str, str]
 
 
+_LARGE = 1 << 23
 WAYPOINT_WORDS = ("time", "name", "cmt", "desc", "sym", "type")  # In GPX's order.
 
 
@@ -32,18 +35,29 @@ class Document:
     extras: Counter[str] = field(default_factory=Counter)
     starts: list[int] = field(default_factory=list)  # The first record of each track.
     form: Any = None  # What its own writer must know of how it was read. None if it has none.
-    _packed: bytes = b""
+    _packed: bytes = b""  # Compressed if it is shorter than `_size`.
     _size: int = 0
 
     def keep(self, content: bytes, form: Any) -> None:
         """Track files shrink about tenfold, so this costs less than their tracks do."""
         self.form, self._size = form, len(content)
-        self._packed = pa.Codec("zstd", 1).compress(content, asbytes=True)
+        self._packed = content
+        if len(content) < _LARGE:
+            self._pack(content)
+        else:  # Nobody need wait for it.
+            Thread(target=self._pack, args=[content], name="trajviz packing", daemon=False).start()
+
+    def _pack(self, content: bytes) -> None:
+        with suppress(MemoryError):
+            if len(packed := pa.Codec("zstd", 1).compress(content, asbytes=True)) < len(content):
+                self._packed = packed
 
     @property
     def content(self) -> bytes:
         """What `keep` was given."""
-        return pa.Codec("zstd").decompress(self._packed, self._size, asbytes=True)
+        if len(packed := self._packed) == self._size:
+            return packed
+        return pa.Codec("zstd").decompress(packed, self._size, asbytes=True)
 
     def add_waypoint(self, lon: Any, lat: Any, elevation: Any, about: dict[str, Any]) -> None:
         """One that is not on Earth is only counted."""

@@ -1,6 +1,8 @@
 """An empty map at true aspect, with or without tiles."""
 
 import os
+from functools import cache
+from typing import Any
 
 import geoviews as gv
 import geoviews.plotting.bokeh  # Registers the Bokeh backend without loading anything on the page.
@@ -27,14 +29,22 @@ def tile_url() -> str:
 
 def tile_layer() -> TileRenderer:
     """A hidden, pale tile layer. Maps of one page can share its `tile_source`."""
-    scaffold = hv.renderer("bokeh").get_plot(gv.WMTS(tile_url() or OPENSTREETMAP))
+    model = _tile_source(tile_url() or OPENSTREETMAP)
+    credit = os.environ.get("TRAJVIZ_TILE_CREDIT") or model.attribution
+    source = model.clone(
+        max_zoom=_DEEPEST_TILES, attribution=f'<div style="{_CREDIT_STYLE}">{credit}</div>'
+    )
+    return TileRenderer(
+        tile_source=source, level="underlay", name="tiles", alpha=0.45, visible=False
+    )
+
+
+@cache
+def _tile_source(url: str) -> Any:
+    """GeoViews knows each server's kind and credit, but takes a tenth of a second to say."""
+    scaffold = hv.renderer("bokeh").get_plot(gv.WMTS(url))
     scaffold.document = None  # Or the visitor's document would hold on to it.
-    (layer,) = scaffold.state.renderers
-    layer.tile_source.max_zoom = _DEEPEST_TILES
-    credit = os.environ.get("TRAJVIZ_TILE_CREDIT") or layer.tile_source.attribution
-    layer.tile_source.attribution = f'<div style="{_CREDIT_STYLE}">{credit}</div>'
-    layer.update(name="tiles", alpha=0.45, visible=False)
-    return layer
+    return scaffold.state.renderers[0].tile_source
 
 
 def base_map(name: str, tiles: TileRenderer, linked_to: Plot | None = None) -> figure:

@@ -7,16 +7,27 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.projection import Plane
 from trajviz.model.result import Simplified
+from trajviz.model.threads import in_threads
+from trajviz.model.track import Track
 
 MERCATOR_RADIUS = 6_378_137.0
 _HIGHEST_LATITUDE = 84.0  # Web Mercator stops at 85°.
+_BATCH = 50_000  # Points.
 MOST_PARTS = 64  # Of one straight line.
 
 
 def mercator(lon: Floats, lat: Floats) -> Floats:
     """(n, 2) Web Mercator coordinates. Unlike pyproj's, x runs on past the antimeridian."""
-    north = np.arcsinh(np.tan(np.radians(np.clip(lat, -89.0, 89.0))))
-    return MERCATOR_RADIUS * np.column_stack([np.radians(lon), north])
+    xy = np.empty((len(lon), 2))
+
+    def fill(first: int) -> None:
+        part = slice(first, first + _BATCH)
+        sine = np.sin(np.radians(np.clip(lat[part], -89.0, 89.0)))
+        xy[part, 0] = MERCATOR_RADIUS * np.radians(lon[part])
+        xy[part, 1] = MERCATOR_RADIUS / 2 * np.log((1 + sine) / (1 - sine))
+
+    list(in_threads(fill, range(0, len(xy), _BATCH)))
+    return xy
 
 
 class Canvas:
@@ -26,18 +37,17 @@ class Canvas:
     a pole than tiles do, is drawn on its own plane instead.
     """
 
-    def __init__(self, result: Simplified) -> None:
-        track, plane = result.source, result.plane
+    def __init__(self, track: Track | None, plane: Plane) -> None:
         self._plane = Plane(plane.xy, plane.pieces)  # A twin: the cache is keyed on the original.
         self.is_mercator = False
         self.points: Floats = plane.xy
         if track is not None and not track.is_planar:
             self.is_mercator = bool(np.abs(track.lat).max() <= _HIGHEST_LATITUDE)
             if self.is_mercator:
-                self._lon = np.unwrap(track.lon, period=360.0)
+                is_unbroken = np.ptp(track.lon) < 180
+                self._lon = track.lon if is_unbroken else np.unwrap(track.lon, period=360.0)
                 self.points = mercator(self._lon, track.lat)
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
-        self.box: list[float] = [*low.tolist(), *high.tolist()]
+        self.box = [float(pick(axis)) for pick in (np.min, np.max) for axis in self.points.T]
 
     def place(self, xy: Floats, near: Ints) -> Floats:
         """Map coordinates of positions on the plane, each belonging with input point `near`."""
@@ -76,6 +86,9 @@ _CANVASES: WeakKeyDictionary[Plane, Canvas] = WeakKeyDictionary()
 
 def canvas_of(result: Simplified) -> Canvas:
     """The canvas of a result's track, kept for as long as the track is."""
-    if (canvas := _CANVASES.get(result.plane)) is None:
-        canvas = _CANVASES[result.plane] = Canvas(result)
-    return canvas
+    return canvas_for(result.source, result.plane)
+
+
+def canvas_for(track: Track | None, plane: Plane) -> Canvas:
+    """The same, before there is a result."""
+    return _CANVASES.get(plane) or _CANVASES.setdefault(plane, Canvas(track, plane))

@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Line, Plot, Scatter
+from bokeh.models import (
+    AllIndices,
+    CDSView,
+    ColumnDataSource,
+    Line,
+    Plot,
+    Scatter,
+    Selection,
+    UnionRenderers,
+)
 
 from trajviz.algorithms.base import Floats
 from trajviz.plots.base_map import base_map, tile_layer
@@ -17,26 +26,38 @@ MOST_STRAYS = 2_500
 _MOST_CUT_STRAYS = 900
 
 
-def _source() -> ColumnDataSource:
-    return ColumnDataSource({"x": [], "y": []}, syncable=False)
+class _Layers:
+    """Makes the layers of some maps.
 
+    Each model costs Bokeh milliseconds, so they share those that only selecting would need.
+    """
 
-def _add(
-    plot: Plot, name: str, glyph: Line | Scatter, source: ColumnDataSource | None = None
-) -> None:
-    glyph.syncable = False
-    plot.add_glyph(source or _source(), glyph, name=name, syncable=False)
+    def __init__(self) -> None:
+        self._selection: Json = {"selected": Selection(), "selection_policy": UnionRenderers()}
+        self._filter = AllIndices()
 
+    def source(self) -> ColumnDataSource:
+        return ColumnDataSource({"x": [], "y": []}, syncable=False, **self._selection)
 
-def _add_output(plot: Plot, algorithm: str, suffix: str) -> None:
-    colour, dash, marker = look_of(algorithm)
-    line = _source()
-    stroke: Json = {"line_color": colour, "line_width": 2, "line_join": "round"}
-    # The dashes lie on a pale solid line, so that a gap never reads as a missing piece.
-    _add(plot, f"underlay{suffix}", Line(line_alpha=0.35, **stroke), line)
-    _add(plot, f"output{suffix}", Line(line_dash=dash, **stroke), line)
-    _add(plot, f"vertices{suffix}", Scatter(marker=marker, fill_color=colour, line_color="white"))
-    _add(plot, f"patches{suffix}", Scatter(marker="diamond", fill_color="white", line_color=colour))
+    def add(
+        self, plot: Plot, name: str, glyph: Line | Scatter, source: ColumnDataSource | None = None
+    ) -> None:
+        glyph.syncable = False
+        view = CDSView(filter=self._filter)
+        plot.add_glyph(source or self.source(), glyph, name=name, view=view, syncable=False)
+
+    def add_output(self, plot: Plot, algorithm: str, suffix: str) -> None:
+        colour, dash, marker = look_of(algorithm)
+        stroke: Json = {"line_color": colour, "line_width": 2, "line_join": "round"}
+        glyphs: dict[str, Line | Scatter] = {
+            # The dashes lie on a pale solid line, so that a gap never reads as a missing piece.
+            "underlay": Line(line_alpha=0.35, **stroke),
+            "output": Line(line_dash=dash, **stroke),
+            "vertices": Scatter(marker=marker, fill_color=colour, line_color="white"),
+            "patches": Scatter(marker="diamond", fill_color="white", line_color=colour),
+        }
+        for name, glyph in glyphs.items():
+            self.add(plot, name + suffix, glyph)
 
 
 def linked_maps(algorithms: Sequence[str], *, overlay: bool) -> list[Plot]:
@@ -44,35 +65,41 @@ def linked_maps(algorithms: Sequence[str], *, overlay: bool) -> list[Plot]:
 
     On the overlay, the name of each algorithm's layer ends in its own, as in "output-dp".
     """
-    tiles, track, focus, newest = tile_layer(), _source(), _source(), _source()
+    tiles, layers = tile_layer(), _Layers()
+    track, points, focus, newest = (layers.source() for _ in range(4))
     maps: list[Plot] = []
     for name in ["overlay"] if overlay else algorithms:
         plot = base_map(f"compare-{name}", tiles, maps[0] if maps else None)
         line = Line(line_color=COLOURS["track"], line_width=1.5, line_join="round")
         dots = Scatter(size=4, fill_color=COLOURS["muted"], fill_alpha=0.6, line_color=None)
-        _add(plot, "track", line, track)
-        _add(plot, "points", dots, track)
+        layers.add(plot, "track", line, track)
+        layers.add(plot, "points", dots, points)
         suffixes = {each: f"-{each}" for each in algorithms} if overlay else {name: ""}
         for algorithm, suffix in suffixes.items():
-            _add_output(plot, algorithm, suffix)
+            layers.add_output(plot, algorithm, suffix)
         for suffix in suffixes.values():
             cross = Scatter(marker="x", size=8, line_color=COLOURS["fail"], line_width=2)
-            _add(plot, f"strays{suffix}", cross)
+            layers.add(plot, f"strays{suffix}", cross)
             ring = Scatter(size=15, fill_color=None, line_color=COLOURS["fail"], line_width=2)
-            _add(plot, f"far{suffix}", ring)
-        _add(plot, "focus", Scatter(size=22, fill_color=None, line_color=COLOURS["ink"]), focus)
+            layers.add(plot, f"far{suffix}", ring)
+        layers.add(
+            plot, "focus", Scatter(size=22, fill_color=None, line_color=COLOURS["ink"]), focus
+        )
         dot = Scatter(size=10, fill_color="white", line_color=COLOURS["ink"], line_width=3)
-        _add(plot, "newest", dot, newest)
+        layers.add(plot, "newest", dot, newest)
         maps.append(plot)
     return maps
 
 
 def before_and_after() -> Plot:
     """The empty map "export-map", with the input under one output."""
-    plot, output = base_map("export-map", tile_layer()), _source()
-    _add(plot, "track", Line(line_color=COLOURS["zone"], line_width=4, line_join="round"))
-    _add(plot, "output", Line(line_color=COLOURS["fit"], line_width=1.5, line_join="round"), output)
-    _add(plot, "vertices", Scatter(size=5, fill_color=COLOURS["fit"], line_color=None))
+    plot, layers = base_map("export-map", tile_layer()), _Layers()
+    output = layers.source()
+    layers.add(plot, "track", Line(line_color=COLOURS["zone"], line_width=4, line_join="round"))
+    layers.add(
+        plot, "output", Line(line_color=COLOURS["fit"], line_width=1.5, line_join="round"), output
+    )
+    layers.add(plot, "vertices", Scatter(size=5, fill_color=COLOURS["fit"], line_color=None))
     return plot
 
 

@@ -1,20 +1,23 @@
 """Packs a trace's frames for the browser, in map coordinates, a page at a time."""
 
 import math
+from functools import reduce
 from itertools import pairwise
+from operator import or_
 
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
+from trajviz.algorithms.compiler import kernel
 from trajviz.explain.frames import story_of
 from trajviz.explain.glossary import LINE
 from trajviz.explain.scene import Frame
-from trajviz.explain.summary import summarise
+from trajviz.explain.summary import size_words, summarise
 from trajviz.measure.metrics import strays
 from trajviz.model.result import Recording
 from trajviz.plots.canvas import MOST_PARTS, canvas_of
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
-from trajviz.plots.wire import Json, bearing_of, packed
+from trajviz.plots.wire import Json, bearing_of, packed, raw
 
 PAGE = 40  # Frames a page. The strip chart shows two pages.
 
@@ -33,7 +36,7 @@ class Reel:
         self._result, self._steps = trace.result, trace.steps
         self._longest = self.canvas.longest_straight(self.story.zeta)
         self._jumps = {
-            name: np.flatnonzero(np.isin(self._steps["verdict"], verdicts))
+            name: np.flatnonzero(reduce(or_, (self._steps["verdict"] == int(v) for v in verdicts)))
             for name, verdicts in self.story.jumps.items()
         }
 
@@ -43,26 +46,28 @@ class Reel:
     def track(self) -> Json:
         """The input, which outlasts any one run."""
         canvas = self.canvas
-        return {"points": packed(canvas.points), "box": canvas.box, "mercator": canvas.is_mercator}
+        return {"points": raw(canvas.points), "box": canvas.box, "mercator": canvas.is_mercator}
 
-    def run(self) -> Json:
-        """What all the frames share."""
+    def run(self, *, measured: bool = True) -> Json:
+        """What all the frames share. If it is not `measured`, `measures` are to follow."""
         line, rows = self.canvas.output_line(self._result)
         fates = np.full(len(self.canvas.points), Verdict.ACTIVE, np.uint8)
+        points = np.ascontiguousarray(self._steps["point"], np.int32)
+        verdicts = np.ascontiguousarray(self._steps["verdict"], np.uint8)
         for verdict in _FATES:
-            fates[self._steps["point"][self._steps["verdict"] == verdict]] = verdict
-        lost, deviations = strays(self._result)
-        fates[lost] |= _LOST
+            _mark(fates, points, verdicts, int(verdict))
+        waiting = {"summary": f"{size_words(self._result)} Measuring its error…", "lost": b""}
         return {
-            "summary": summarise(self._result, deviations),
+            "layers": list(self.story.layers()),
+            "isWaiting": not measured,
             "lostFlag": _LOST,
             "steps": len(self),
             "pageSize": PAGE,
             "zeta": self.story.zeta,
-            "output": packed(line),
-            "vertexRows": packed(rows, "<i4"),
+            "output": raw(line),
+            "vertexRows": raw(rows, "<i4"),
             "made": packed(self._result.indices < 0, "u1"),
-            "fates": packed(fates, "u1"),
+            "fates": raw(fates, "u1"),
             "fateRoles": {int(fate): self.story.read_role or role for fate, role in _FATES.items()},
             "code": self.story.code(),
             "jumps": list(self._jumps),
@@ -70,18 +75,24 @@ class Reel:
             "axis": self.story.axis(),
             "terms": [*self.story.terms(), *[LINE] * (not self.story.to_segment)],
             "asks": self._questions,
-            "layers": [*self.story.layers(), *["lost"] * bool(len(lost))],
             "legend": LEGEND,
             "shapes": SHAPES,
             "labels": LABELS,
+            **(self.measures() if measured else waiting),
         }
+
+    def measures(self) -> Json:
+        """What takes a search of the whole output: the summary, and the points over ζ from it."""
+        lost, deviations = strays(self._result)
+        return {"summary": summarise(self._result, deviations), "lost": raw(lost, "<i4")}
 
     def step_at(self, point: int, verdict: str = "") -> int:
         """The step that looks at a point; of several, one like `verdict`, or else the first."""
         if (own := self.story.step_for(point, verdict)) is not None:
             return own
-        gaps = np.abs(self._steps["point"] - point)
-        candidates = np.flatnonzero(gaps == gaps.min())
+        if not len(candidates := np.flatnonzero(self._steps["point"] == point)):
+            gaps = np.abs(self._steps["point"] - point)
+            candidates = np.flatnonzero(gaps == gaps.min())
         for step in candidates:
             name = Verdict(self._steps["verdict"][step]).name.lower()
             if name.removeprefix("no_") == verdict.removeprefix("no_"):
@@ -166,6 +177,12 @@ class Reel:
             parts = min(math.ceil(abs(b - a) / self._longest), MOST_PARTS)
             dense += [*(a + (b - a) * i / parts for i in range(1, parts)), b]
         return dense
+
+
+@kernel
+def _mark(fates: np.ndarray, points: np.ndarray, verdicts: np.ndarray, verdict: int) -> None:
+    for step in range(len(points)):
+        fates[points[step]] = verdict if verdicts[step] == verdict else fates[points[step]]
 
 
 def _after(steps: np.ndarray, step: int) -> int | None:

@@ -150,7 +150,7 @@ def test_shapes_can_be_read_with_latitude_first():
     assert (tracks[0].lon[0], "'position 1' as `lat`" in report) == (41.88, True)
     reading = Reading("file", Choices(lon="position 2", lat="position 1"))
     assert points(table.read_text(rome, reading)) == [("156", [(12.48, 41.88), (12.49, 41.89)])]
-    used, preview = reading.table
+    used, preview = reading.shown()
     assert preview.loc[0, [used.lon, used.lat]].tolist() == ["12.48", "41.88"]
 
 

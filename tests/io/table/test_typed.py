@@ -43,10 +43,10 @@ def test_a_frame_keeps_its_types_and_may_have_its_times_in_the_index():
     index = pd.date_range("2020-02-01 11:00:05", periods=2, tz="Europe/Paris")
     frame = pd.DataFrame({"Lng": [5, 6], "Lat": [50, 51], "code": ["1", "2"], "mmsi": 7.0}, index)
     before = frame.copy()
-    (track,) = table.tracks_of(frame, Reading("frame"))
+    (track,) = table.tracks_of(frame, reading := Reading("frame"))
     assert (track.name, track.time[0]) == ("7", np.datetime64(T))
     assert track.columns.to_dict("list") == {"code": ["1", "2"]}
-    assert table.layout_of(frame, Choices()) == Choices("Lng", "Lat", time="time", track_id="mmsi")
+    assert reading.shown()[0] == Choices("Lng", "Lat", time="time", track_id="mmsi")
     pd.testing.assert_frame_equal(frame, before)
 
 

@@ -193,3 +193,19 @@ def test_a_long_track_steps_anywhere_and_a_quadratic_algorithm_gives_way(visit, 
     expect(view.page.locator(".tv-problem")).to_contain_text("OPW was stopped")
     expect(view.page.get_by_label("Algorithm")).to_have_value(re.compile("operb-a", re.I))
     view.expect(point=100_000)
+
+
+@pytest.mark.parametrize("has_route", [True, False])
+def test_bulk_goes_by_http_or_else_the_socket_and_the_summary_follows(has_route, visit, tmp_path):
+    guest, count, asked = visit(), 60_000, []
+    x = np.r_[np.arange(count - 2), 30_000, 30_000.0]  # It turns back, which the line rule misses.
+    table = pd.DataFrame({"x": x, "y": np.r_[np.zeros(count - 1), 9000]})
+    table.to_csv(tmp_path / "a.csv", index=False)
+    guest.page.on("request", lambda one: "/parcel/" in one.url and asked.append(one.method))
+    if not has_route:
+        guest.page.route("**/parcel/**", lambda route: route.fulfill(status=304))
+    guest.page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
+    expect(guest.page.locator(".summary")).to_contain_text("60,000 points become 2 segments")
+    expect(guest.page.locator(".summary")).to_contain_text("over ζ from the output, the furthest")
+    assert asked == ["POST", "GET"]
+    assert (sum(map(len, guest.sent)) > 500_000) != has_route

@@ -1,6 +1,7 @@
 """Turns a column of text into numbers, or into whatever it holds."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,18 +44,32 @@ def is_blank(text: pd.Series) -> pd.Series:
 
 def sample_of(column: pd.Series) -> pd.Series:
     """Up to 200 cells that hold something, as text, from all along a column."""
-    for cells in (column.iloc[:: len(column) // 200 + 1], column.dropna()):
-        text = text_of(cells)
+    for cells in (_spread, pd.Series.dropna):
+        text = text_of(cells(column))
         if len(text := text[~is_blank(text)]):
             break
     return text.iloc[:200]
+
+
+def _spread(column: pd.Series) -> pd.Series:
+    step = len(column) // 200 + 1
+    if step < 500 or not isinstance(column.dtype, pd.StringDtype):
+        return column.iloc[::step]
+    # To take a few cells, Arrow would first copy the whole column into one piece.
+    return pd.Series([column.array[row] for row in range(0, len(column), step)], dtype="str")
+
+
+def in_utc(times: Any) -> np.ndarray:
+    """Datetimes as NumPy's, in their own unit and with no copy."""
+    stamps = pd.DatetimeIndex(times)
+    return stamps.asi8.view(f"M8[{stamps.unit}]")
 
 
 def has_clock(column: pd.Series) -> bool:
     """Whether a column is of datetimes, and some of the first are surely not bare dates."""
     if column.dtype.kind != "M":
         return False
-    first = column.values[:3]  # In UTC, where no zone's midnight has seconds or odd minutes.
+    first = in_utc(column.array[:3])  # In UTC, where no zone's midnight has seconds or odd minutes.
     return bool((first - first.astype("M8[15m]") >= np.timedelta64(1, "s")).any())
 
 

@@ -14,6 +14,7 @@ from trajviz.io.table.numbers import (
     are_few,
     cast,
     has_clock,
+    in_utc,
     is_blank,
     mostly,
     numbers_of,
@@ -45,13 +46,16 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
         values = values + pd.Timestamp(0)
     if values.dtype.kind == "M":
         try:
-            return _in_nanoseconds(pd.DatetimeIndex(values).values)
+            return _in_nanoseconds(in_utc(values))
         except pd.errors.OutOfBoundsDatetime:
             pass  # As text, the cell at fault is found and named.
     if isinstance(values.dtype, pd.StringDtype):
         zoned = cast(values, pa.timestamp("ns", "UTC"))
         if zoned is not None:
             return zoned
+        if (local := cast(values, pa.timestamp("ns"))) is not None and not np.isnat(local).all():
+            _note_no_zone(values, reading)
+            return local
     text = text_of(values)
     filled = ~(is_blank(text) | text.str.startswith(_UNSET)).to_numpy()
     stamps = np.full(len(text), np.datetime64("NaT", "ns"))
@@ -98,10 +102,15 @@ def _parse(text: pd.Series, reading: Reading) -> np.ndarray:
     stamps, zoneless = cast(text, pa.timestamp("ns")), True
     if stamps is None:
         stamps, zoneless = written_times(text, reading)
-    declared = {"utc", "gmt"} & set(names.words(str(text.name), units=True))
-    if zoneless and not declared and NO_ZONE not in reading.report:
-        reading.report.append(NO_ZONE)
+    if zoneless:
+        _note_no_zone(text, reading)
     return stamps
+
+
+def _note_no_zone(column: pd.Series, reading: Reading) -> None:
+    declared = {"utc", "gmt"} & set(names.words(str(column.name), units=True))
+    if not declared and NO_ZONE not in reading.report:
+        reading.report.append(NO_ZONE)
 
 
 def _counted(text: pd.Series, reading: Reading) -> np.ndarray:

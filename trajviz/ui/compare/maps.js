@@ -16,6 +16,13 @@ const SOLID = [];
 const layerOf = (plot, name) => plot.renderers.find((renderer) => renderer.name === name);
 const fillLayer = (layer, data) => layer.data_source.setv({ data }, { ...QUIET, check_eq: false });
 
+// Bokeh indexes even a hidden layer's points, so one that repeats another has them only when it shows.
+function mirror(layer, model, visible) {
+  const data = visible ? model.data_source.data : NO_POINTS;
+  if (layer.data_source.data.x !== data.x) fillLayer(layer, { x: data.x, y: data.y });
+  layer.setv({ visible }, QUIET);
+}
+
 function pointsWhere({ x, y }, test) {
   return { x: x.filter((_, i) => test(i)), y: y.filter((_, i) => test(i)) };
 }
@@ -196,14 +203,22 @@ export class LinkedMaps {
     for (const plot of this.plots) layerOf(plot, "tiles").setv({ visible }, QUIET);
   }
 
-  // Marks shrink where they would crowd each other, by the same amount on every map.
   followView() {
     const { view, box } = this.viewport;
     if (!view || !this.track) return;
     for (const bar of this.bars) bar.update(view, this.track.mercator);
-    if (this.isDrawn) this.drawLayers(this.detail.layersFor(box));
-    if (!this.layers) return;
+    const layers = this.isDrawn ? this.detail.layersFor(box) : this.layers;
+    if (!layers) return;
+    this.style(layers, view); // First, as a new style makes Bokeh go through the points again.
+    if (this.isDrawn) this.drawLayers(layers);
     for (const [layer, points] of this.crowded) fillLayer(layer, marksWithin(points, box));
+    layers.each.forEach(({ line }, i) => mirror(this.layer(i, "underlay"), this.layer(i, "output"), !line.dense));
+    const hasDots = !layers.input.thinned && this.track.spacing / view.scale >= 3;
+    for (const plot of this.plots) mirror(layerOf(plot, "points"), layerOf(plot, "track"), hasDots);
+  }
+
+  // Marks shrink where they would crowd each other, by the same amount on every map.
+  style({ input, each }, view) {
     const room = Math.max(...this.runs.map((run) => run.spacing ?? 0)) / view.scale;
     const size = Math.round(Math.min(Math.max(1.6 * Math.sqrt(room), 3), 8));
     const [width, hairline] = [size > 4 ? 2 : 1.5, 1 / devicePixelRatio];
@@ -214,17 +229,11 @@ export class LinkedMaps {
       style("far", { size: { value: size * 1.7 + 3 }, line_width: { value: size > 5 ? 2 : 1 } });
       style("patches", { size: { value: size * 1.7 }, line_width: { value: size > 5 ? 1.8 : 1 } });
       // A hairline is drawn many times faster, and dashes would be lost in such a crowd.
-      const { dense } = this.layers.each[i].line;
+      const { dense } = each[i].line;
       const dash = (this.dashes[i] ??= this.layer(i, "output").glyph.line_dash);
       style("output", { line_width: dense ? hairline : width, line_dash: dense ? SOLID : dash });
       style("underlay", { line_width: width });
-      this.layer(i, "underlay").setv({ visible: !dense }, QUIET);
     });
-    const { thinned, dense } = this.layers.input;
-    const visible = !thinned && this.track.spacing / view.scale >= 3;
-    for (const plot of this.plots) {
-      layerOf(plot, "points").setv({ visible }, QUIET);
-      layerOf(plot, "track").glyph.setv({ line_width: dense ? hairline : 1.5 }, QUIET);
-    }
+    for (const plot of this.plots) layerOf(plot, "track").glyph.setv({ line_width: input.dense ? hairline : 1.5 }, QUIET);
   }
 }

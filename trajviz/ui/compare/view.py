@@ -97,12 +97,12 @@ class CompareView(TabView):
         request = Request(self._serial, state.dataset, tracks, names, zeta, options, choices)
         doing = "Finding each ζ for the budget" if self.budget.strip() else "Simplifying"
         self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
-        if not self._layout:
-            self._lay_out(request)
         at_once = not self._is_served or (self._serial == 1 and self._bench.points <= _QUICK)
         self._is_put_off = not (at_once or self._worker.is_connected)
         if not self._is_put_off:
             self._worker.submit(partial(self._work, self._bench, request, at_once), inline=at_once)
+        if not self._layout:  # Meanwhile, the kernels have the other core.
+            self._lay_out(request)
 
     def _follow_sidebar(self) -> None:
         """A track is shown alone, a ζ ends the budget, and Time brings algorithms that take it."""

@@ -7,3 +7,24 @@ export function tell(model, message) {
   model.document?.create_json_patch([]);
   model.send_msg(message);
 }
+
+const addressOf = (token) => `${location.pathname.replace(/\/$/, "")}/parcel/${token}`;
+
+// The content of a parcel of kit/parcels.py. Like `postParcel`, it rejects if it fails.
+export async function fetchParcel(token) {
+  const response = await fetch(addressOf(token));
+  if (!response.ok) throw new Error(response.statusText);
+  return response.arrayBuffer();
+}
+
+// Adds a blob to a parcel, `at` a place. Unlike `fetch`, this sends a file straight from the disk.
+export function postParcel(token, blob, at, signal, onProgress) {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open("POST", `${addressOf(token)}?at=${at}`);
+    request.upload.onprogress = ({ loaded }) => onProgress(at + loaded);
+    request.onloadend = () => (request.status === 200 ? resolve() : reject(new Error(request.statusText)));
+    signal.onabort = () => request.abort();
+    request.send(blob);
+  });
+}

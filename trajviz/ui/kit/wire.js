@@ -1,6 +1,8 @@
 // Reads what plots/wire.py wrote.
 
-export function unpack(text, Type = Float64Array) {
+// A number names one of a message's `parts`.
+export function unpack(text, Type = Float64Array, parts = []) {
+  if (typeof text === "number") return new Type(parts[text]);
   if (Uint8Array.fromBase64) return new Type(Uint8Array.fromBase64(text).buffer);
   const characters = atob(text);
   const bytes = new Uint8Array(characters.length);

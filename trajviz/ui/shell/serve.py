@@ -13,6 +13,7 @@ from bokeh.resources import Resources
 from panel.io.resources import LOCAL_DIST
 
 from trajviz.io.reading import Tracks
+from trajviz.ui.kit.parcels import add_route
 from trajviz.ui.shell.visit import open_page
 from trajviz.ui.state import Dataset
 from trajviz.warm_up import warm_up
@@ -31,6 +32,7 @@ def serve(
     """Serve until interrupted. Every visitor starts on `tracks`, if there are any."""
     dataset = replace(Dataset.from_tracks(title, tracks), origin="server") if tracks else None
     warm_up()
+    add_route()
 
     # A page, its scripts and its socket may each reach another process. Bokeh learns where the
     # scripts are, and Panel where its styles are, only on making a page, so tell them here.

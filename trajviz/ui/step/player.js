@@ -32,6 +32,11 @@ export class Player {
 
   hear(answer) {
     const { track, run, step, arriving, edited } = answer;
+    if (answer.measures) {
+      this.stage.legend.show(this.reel.run);
+      this.story.summary.textContent = answer.measures.summary;
+      return this.show("hold");
+    }
     if (track) this.stage.overview.setTrack(this.reel.track);
     if (track && !edited) this.stage.camera.resume();
     if (run) {

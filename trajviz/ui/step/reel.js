@@ -19,22 +19,28 @@ export class Reel {
     this.asking = this.seeking = false;
   }
 
-  receive(text) {
-    this.take(JSON.parse(text));
+  receive(parts) {
+    this.take(JSON.parse(parts[0]), parts);
   }
 
-  take(answer) {
+  take(answer, parts) {
+    if (answer.measures) {
+      if (answer.revision !== this.revision) return;
+      this.takeMeasures(answer.measures, parts);
+      return this.onAnswer(answer);
+    }
     this.revision = answer.revision;
-    if (answer.track) this.track = { ...answer.track, line: new Polyline(unpack(answer.track.points)) };
+    if (answer.track) this.track = { ...answer.track, line: new Polyline(unpack(answer.track.points, Float64Array, parts)) };
     if (answer.run) {
       const { output, vertexRows, made, fates } = answer.run;
       this.run = {
         ...answer.run,
-        output: new Polyline(unpack(output)),
-        vertexRows: unpack(vertexRows, Int32Array),
+        output: new Polyline(unpack(output, Float64Array, parts)),
+        vertexRows: unpack(vertexRows, Int32Array, parts),
         made: unpack(made, Uint8Array),
-        fates: unpack(fates, Uint8Array),
+        fates: unpack(fates, Uint8Array, parts),
       };
+      this.takeMeasures(answer.run, parts);
       this.pages.clear();
       this.wanted = [];
     }
@@ -45,6 +51,13 @@ export class Reel {
     this.asking = false;
     this.onAnswer(answer);
     this.ask();
+  }
+
+  // On a long track these come after the rest of the run.
+  takeMeasures({ summary, lost }, parts) {
+    const [{ run }, points] = [this, unpack(lost, Int32Array, parts)];
+    for (const point of points) run.fates[point] |= run.lostFlag;
+    Object.assign(run, { summary, layers: points.length ? [...run.layers, "lost"] : run.layers });
   }
 
   // The frame of a step with its positions filled in, or null if its page has yet to come.

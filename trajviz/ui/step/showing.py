@@ -8,9 +8,11 @@ from trajviz.errors import Refused
 from trajviz.explain.operb.regions import has_regions, regions
 from trajviz.model.result import Recording
 from trajviz.model.track import Track
-from trajviz.plots.reel import Reel
+from trajviz.plots.reel import PAGE, Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.playground.drawing import MOST_POINTS
+
+LONG = 50_000  # A longer track is run on a thread, and is drawn before it is measured.
 
 
 def _traced(
@@ -67,7 +69,8 @@ class Showing:
         if not edited:
             same = before and before._track is track
             self._opening = before._opening if before and same else reel.story.opening_step()
-        self._run = reel.run()
+        self.is_measured = len(track) <= LONG
+        self._run = reel.run(measured=self.is_measured)
         if editable and not asks:  # Both would give the answers away.
             self._run["layers"] += ["planned", *["regions"] * has_regions(trace.result)]
 
@@ -90,5 +93,7 @@ class Showing:
             found = regions(reel.story.result, wanted["point"], wanted["box"])
             answer["regions"] = {**wanted, **reel.picture(found)}
         pages = reel.pages_round(answer["step"]) if "step" in answer else request["pages"]
+        if outdated and not self.is_measured:  # The strip chart can wait for its other page.
+            pages = [answer["step"] // PAGE]
         answer["pages"] = [reel.page(number) for number in pages]
         return answer

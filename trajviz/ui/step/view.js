@@ -1,11 +1,13 @@
 // The step view in a live page: the player, tied to the server, with the playground.
 import { Address } from "../kit/address.js";
-import { tell } from "../kit/server.js";
+import { fetchParcel, tell } from "../kit/server.js";
 import { Editor } from "../playground/editor.js";
 import { Player } from "./player.js";
 
 export function render({ model }) {
-  const player = new Player(model.map, model.get_child("map"), (request) => tell(model, request));
+  let [bySocket, latest, received] = [false, null, Promise.resolve()];
+  const ask = (request) => tell(model, { ...(latest = request), bySocket });
+  const player = new Player(model.map, model.get_child("map"), ask);
   player.extras.push(new Editor(player));
   if (model.owns_page) {
     const address = new Address();
@@ -16,10 +18,18 @@ export function render({ model }) {
       },
     });
   }
-  player.reel.receive(model.opening);
+  player.reel.receive([model.opening]);
+  if (player.reel.run.isWaiting) player.reel.errands.measures = true;
   player.reel.expect(model.revision);
   const showBusy = () => (player.el.ariaBusy = player.reel.revision < model.revision);
-  model.on("msg:custom", (answer) => (player.reel.receive(answer), showBusy()));
+  // Long arrays come as parcels. If those cannot be fetched, ask again for them on the socket.
+  async function receive([text, ...arrays]) {
+    const parts = await Promise.all(arrays.map((one) => (typeof one === "string" ? fetchParcel(one) : one))).catch(() => null);
+    if (!parts) return (bySocket = true), ask(latest);
+    player.reel.receive([text, ...parts]);
+    showBusy();
+  }
+  model.on("msg:custom", (answer) => (received = received.then(() => receive(answer)).catch(reportError)));
   model.on("revision", () => (player.reel.expect(model.revision), showBusy()));
   model.on("active", () => player.pause());
 

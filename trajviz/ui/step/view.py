@@ -10,16 +10,17 @@ from panel.custom import Child
 
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.step_map import step_map
-from trajviz.plots.wire import Json, as_text
+from trajviz.plots.wire import Json, as_parts, as_text
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.job import Job, visitors_document
+from trajviz.ui.kit.parcels import Parcel, has_route
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.playground.drawing import MOST_POINTS, drawing_of
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
-from trajviz.ui.step.showing import Showing
+from trajviz.ui.step.showing import LONG, Showing
 
-_QUICK = 50_000  # A longer track is run on a thread, so that other visitors need not wait.
+_SETTLE_SECONDS = 0.3  # For the browser to draw, and for a dragged slider to move on.
 
 Place: TypeAlias = Callable[[Showing], int | None]  # Picks a step, once there is a run.
 
@@ -53,6 +54,8 @@ class StepView(TabView):
         self._revision = 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
         self._showing: Showing | None = None
+        self._parcels: list[Parcel] = []
+        self._measuring: tuple[Showing, Job] | None = None
         self._place = opening  # Where it was asked to go, until the browser has been told.
         self._note_change()
         first = self._showing = self._order()()
@@ -112,14 +115,20 @@ class StepView(TabView):
         show_tiles(self._map, self.state.basemap and self._showing.reel.canvas.is_mercator)
 
     def _hear(self, request: Json) -> None:
-        state = self.state
+        state, self._parcels = self.state, []
         if request.get("drawing") and state.dataset.origin == "drawing":
             points, before = request["drawing"][:MOST_POINTS], state.dataset
             self._edited = drawing_of(points, before.zeta, before.title)
             state.dataset = self._edited
 
         def reply() -> None:
-            self._player.send(as_text(self._answer(request)))
+            text, *arrays = as_parts(self._answer(request))
+            if arrays and self._document and has_route() and not request.get("bySocket"):
+                self._parcels = list(map(Parcel, arrays))  # Until its next request.
+                self._player.send([text, *(parcel.token for parcel in self._parcels)])
+            else:
+                self._player.send([text, *arrays])
+            self._measure()
 
         if self._showing and self._showing.revision == self._revision:
             reply()
@@ -135,8 +144,33 @@ class StepView(TabView):
         job.start(
             lambda: job.hand_over(partial(self._take, make())),
             ended,
-            inline=len(state.track) <= _QUICK,
+            inline=len(state.track) <= LONG,
         )
+
+    def _measure(self) -> None:
+        """Send a long run's measures after its picture, once."""
+        showing = self._showing
+        if (
+            not showing
+            or showing.is_measured
+            or (self._measuring and self._measuring[0] is showing)
+        ):
+            return
+        if self._measuring:
+            self._measuring[1].stop()
+        self._measuring = showing, (job := Job(self._document))
+
+        def work() -> None:
+            job.check(_SETTLE_SECONDS)
+            if showing.revision == self._revision:
+                late = as_parts({"revision": showing.revision, "measures": showing.reel.measures()})
+                job.post(partial(self._player.send, late))
+
+        def ended(fault: str) -> None:
+            if fault:
+                self.state.problem = f"Cannot measure this run's error: {fault}"
+
+        job.start(work, ended)
 
     def _answer(self, request: Json) -> Json:
         assert self._showing

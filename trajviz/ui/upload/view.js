@@ -1,12 +1,32 @@
 // The upload: a button, a drop anywhere on the page, progress, and the reader's report.
 import { html } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { postParcel, tell } from "../kit/server.js";
 import { ReadingDialog } from "./dialog.js";
 
 const CHUNK_BYTES = 4 << 20; // Well under the socket's limit for one message, even as base64.
 
+// Large files one by one, and the small ones between them together.
+function inLots(files) {
+  const lots = [[]];
+  for (const file of files) {
+    if (file.size < CHUNK_BYTES) lots.at(-1).push(file);
+    else lots.push(file, []);
+  }
+  return lots.map((lot) => (Array.isArray(lot) ? new Blob(lot) : lot)).filter(({ size }) => size);
+}
+
+// The browser's own encoder is many times as fast as the one that Bokeh would use.
+function inBase64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1));
+    reader.onerror = reject;
+    reader.readAsDataURL(blob);
+  });
+}
+
 export function render({ model }) {
-  let [number, content, sent] = [0, null, 0];
+  let [number, content, sent, chosen, posting] = [0, null, 0, [], null];
   const dialog = new ReadingDialog((choices) => tell(model, { choices }), cancel);
   const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
   const zone = html("label", { class: "zone", title: model.formats }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
@@ -28,7 +48,8 @@ export function render({ model }) {
 
   function send(files) {
     if (!files.length) return;
-    [content, sent] = [new Blob(files), 0];
+    [content, sent, chosen] = [new Blob(files), 0, files];
+    posting?.abort();
     dialog.close();
     el.dispatchEvent(new Event("tv-upload", { bubbles: true, composed: true }));
     tell(model, { upload: ++number, files: files.map(({ name, size }) => [name, size]) });
@@ -43,19 +64,39 @@ export function render({ model }) {
     while (sent < Math.min(whole.size, received + 2 * CHUNK_BYTES)) {
       const part = whole.slice(sent, (sent += CHUNK_BYTES));
       sending = sending
-        .then(async () => tell(model, { upload, chunk: await part.arrayBuffer() }))
+        .then(async () => tell(model, { upload, chunk: await inBase64(part) }))
         .catch(() => upload === number && (cancel(), tell(model, { unreadable: true })));
+    }
+  }
+
+  // The quick way. Whatever does not get through goes by the socket.
+  async function post(token) {
+    const [upload, { signal }] = [number, (posting = new AbortController())];
+    try {
+      let at = 0;
+      for (const blob of inLots(chosen)) {
+        signal.throwIfAborted();
+        await postParcel(token, blob, at, signal, (done) => ((sent = done), show()));
+        at += blob.size;
+      }
+    } catch {
+      if (upload === number) tell(model, { upload, resume: true });
     }
   }
 
   function cancel() {
     [number, content] = [number + 1, null];
+    posting?.abort();
     tell(model, { cancel: true });
     show();
   }
 
-  model.on("msg:custom", ({ upload, received, form, ended }) => {
-    if (upload === number && content) sendMore(received);
+  model.on("msg:custom", ({ upload, received, token, resumed, form, ended }) => {
+    if (upload === number && content) {
+      if (resumed) sent = received;
+      if (token) post(token);
+      else sendMore(received);
+    }
     if (form) dialog.open(form);
     if (ended !== undefined) dialog.close();
     if (form || ended === number) content = null;

@@ -1,6 +1,7 @@
 """Takes files from the visitor, and asks about whatever is ambiguous in them."""
 
 import re
+from binascii import a2b_base64
 from dataclasses import asdict, fields
 from functools import partial
 
@@ -14,15 +15,18 @@ from trajviz.io.files import read_files
 from trajviz.io.formats import READABLE
 from trajviz.io.reading import Ambiguous, Choices, Tracks, table_behind
 from trajviz.model.track import plane_of
+from trajviz.plots.canvas import canvas_for
 from trajviz.plots.wire import Json
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.job import Job, visitors_document
 from trajviz.ui.kit.memory import give_back_soon
+from trajviz.ui.kit.parcels import Parcel, has_route
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.upload.spool import Spool
 
 _PREVIEW_ROWS, _CELL_CHARACTERS = 6, 60
+_BY_SOCKET = 200_000  # Bytes.
 _FIELDS = {
     **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
     **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
@@ -59,6 +63,7 @@ class Upload(Viewer):
         self._dataset: Dataset | None = None
         self._form: Json = {}  # The dialog for the loaded files.
         self._job: Job | None = None
+        self._parcel: Parcel | None = None  # The way in for the new files.
         self._zone = DropZone(
             self._answer,
             owns_drops=self._document is not None,
@@ -77,8 +82,12 @@ class Upload(Viewer):
         match request:
             case {"upload": int(number), "files": [_, *_] as files}:
                 self._begin(number, [(str(name), int(size)) for name, size in files])
-            case {"upload": self._number, "chunk": chunk} if self._new and not self._job:
-                self._receive(self._new, chunk)
+            case {"upload": self._number, "chunk": str(chunk)} if self._new and not self._job:
+                self._receive(self._new, a2b_base64(chunk))
+            case {"upload": self._number, "resume": True} if self._new and not self._job:
+                self._parcel = None
+                place = {"upload": self._number, "received": self._new.received}
+                self._zone.send(place | {"resumed": True})
             case {"choices": dict(chosen)} if spool := self._new or self._loaded:
                 known = {field.name: chosen.get(field.name) for field in fields(Choices)}
                 try:
@@ -100,8 +109,25 @@ class Upload(Viewer):
             self._new = Spool(stated)
         except (InputError, OSError) as error:
             self._fail(str(error))
+            return
+        if self._document and has_route() and self._new.size > _BY_SOCKET:
+            take = partial(self._take, self._new, Job(self._document))
+            self._parcel = Parcel(room=self._new.size, take=take)
+            self._zone.send({"upload": number, "token": self._parcel.token})
         else:
             self._receive(self._new, b"")
+
+    def _take(self, spool: Spool, page: Job, offset: int, chunk: bytes) -> bool:
+        """Outside the page's own callbacks. If it fails, the socket's way will say why."""
+        if offset != spool.received or offset == spool.size:
+            return False
+        try:
+            spool.add(chunk)
+        except OSError:
+            return False
+        if spool.received == spool.size:
+            page.post(lambda: self._read(spool, None) if spool is self._new else None)
+        return True
 
     def _receive(self, spool: Spool, chunk: bytes) -> None:
         try:
@@ -130,10 +156,12 @@ class Upload(Viewer):
         def work() -> None:
             try:
                 tracks = read_files(
-                    spool.files, choices, lambda share: progress(0.7 * share), skip_bad=True
+                    spool.files, choices, lambda share: progress(0.85 * share), skip_bad=True
                 )
                 dataset = Dataset.from_tracks(spool.title, tracks)
-                plane_of(tracks[0], dataset.zeta)  # Slow on a long track, so done under the bar.
+                for number, track in enumerate(tracks):  # Every tab needs these.
+                    canvas_for(track, plane_of(track, dataset.zeta))
+                    progress(0.85 + 0.15 * number / len(tracks))
             except Ambiguous as error:
                 form = _form(spool, error.found, error.preview, choices)
                 job.post(partial(self._ask, form | {"problem": str(error), "needs": error.needs}))
@@ -157,7 +185,7 @@ class Upload(Viewer):
             self._loaded.discard()
         self._new, self._loaded, self._dataset = None, spool, dataset
         found, preview = table_behind(tracks) or (choices, None)
-        self._form = _form(spool, found, preview, choices)
+        self._form, self._parcel = _form(spool, found, preview, choices), None
         self._state.load(dataset)
         give_back_soon()
         self._stop_reading()
@@ -177,7 +205,7 @@ class Upload(Viewer):
         self._stop_reading()
         if self._new:
             self._new.discard()
-        self._new = None
+        self._new = self._parcel = None
 
     def _close(self) -> None:
         for spool in filter(None, (self._new, self._loaded)):
