@@ -49,7 +49,7 @@ def test_editing_a_copy_runs_it_once_and_opens_at_the_same_point(runs, monkeypat
     runs.clear()
     page._answer({"do": "copy", "point": 500})
     page._views["step"]._hear({})
-    opening = json.loads(sent[0])
+    opening = json.loads(sent[0][0])
     frames = {frame["step"]: frame for one in opening["pages"] for frame in one["frames"]}
     assert (runs, frames[opening["step"]]["point"]) == ([25], 10)
 
