@@ -1,5 +1,5 @@
 VENV := .venv
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 ESLINT := .ci/eslint
 PORT ?= 5006
 # The first Python 3.11+ on the PATH. To choose one: make run PYTHON=python3.12
@@ -7,7 +7,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test warm check-install lint bench bench-app pictures
+.PHONY: run notebooks test warm check-install lint bench bench-app soak fuzz pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -43,15 +43,23 @@ bench: $(VENV)/installed-bench
 bench-app: $(VENV)/installed-dev $(VENV)/installed-bench
 	$(BIN)/python benchmarks/app_speed.py $(ARGS)
 
+# Ten minutes. To put the figures in docs/hosting.md: make soak ARGS=--write
+soak: warm
+	$(BIN)/python tests/helpers/soaking.py $(ARGS)
+
+# Two minutes for each parser. For five on one: make fuzz ARGS='300 tables'
+fuzz: warm $(VENV)/installed-fuzz
+	$(BIN)/python tests/helpers/fuzzing.py $(ARGS)
+
 pictures: $(VENV)/installed-dev
 	$(BIN)/python docs/make_pictures.py
 	$(BIN)/python notebooks/make_stills.py
 
-$(BIN)/pip:
+$(VENV)/pyvenv.cfg:
 	$(if $(PYTHON),,$(error trajviz needs Python 3.11 or later, and none is on the PATH))
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: pyproject.toml | $(BIN)/pip
+$(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --editable .
 	@touch $@
 
@@ -66,6 +74,10 @@ $(VENV)/installed-eslint: $(ESLINT)/package.json $(VENV)/installed-dev
 
 $(VENV)/installed-bench: $(VENV)/installed
 	$(BIN)/python -m pip install --editable '.[bench]'
+	@touch $@
+
+$(VENV)/installed-fuzz: $(VENV)/installed
+	$(BIN)/python -m pip install --editable '.[fuzz]'
 	@touch $@
 
 $(VENV)/installed-notebooks: $(VENV)/installed

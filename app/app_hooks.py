@@ -1,5 +1,5 @@
-"""`panel serve app` runs this once, before it starts to listen."""
+"""`panel serve app` runs this before it starts to listen."""
 
-from trajviz.ui.kit.parcels import add_route
+from trajviz.ui.shell.hosting import prepare
 
-add_route()
+prepare()

@@ -19,12 +19,12 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from app_visitors import Visitor
 from roads import write_csv
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
 from harness import Server, Visit, chromium
+from visitors import Visitor
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"

@@ -11,3 +11,7 @@ class Refused(InputError):
 
 class TooMuchWork(Refused):
     """An algorithm that is quadratic at worst would take too long on this track."""
+
+
+class TooLarge(InputError):
+    """Input past a limit, or past the memory. It stops the whole reading, even in an archive."""

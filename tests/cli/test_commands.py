@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import resource
 import signal
 import socket
 import subprocess
@@ -247,3 +248,15 @@ def test_serve_answers_on_loopback_until_interrupted(tmp_path):
         assert "Traceback" not in process.communicate(timeout=60)[1]
     finally:
         process.kill()
+
+
+def test_a_write_to_a_full_disk_says_so_and_keeps_the_old_file(tmp_path, capfd):
+    (path := tmp_path / "a.gpx").write_text("old")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (5000, before[1]))
+    try:
+        status = main(["simplify", FERRY, "-o", str(path)])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert (status, "a.gpx': File too large" in capfd.readouterr().err) == (1, True)
+    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")

@@ -21,8 +21,8 @@ from trajviz.experiments.study import Collection
 from trajviz.ui.experiments.card import left_out, ranking
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, best_buys, in_doubling_bins
 from trajviz.ui.experiments.view import ExperimentsView
-from trajviz.ui.kit.job import Job, Stopped
 from trajviz.ui.state import Dataset, State
+from trajviz.ui.work.job import Job, Stopped
 
 TENT = [(0, 0), (50, 6), (100, 0)]
 THERE_AND_BACK = [(0, 0), (130, 0), (100, 0)]

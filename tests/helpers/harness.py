@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -73,19 +74,26 @@ def free_port():
 class Server:
     """`panel serve` in a process of its own; or with `command`, a `trajviz serve`."""
 
-    def __init__(self, app="app", *, command=None, cwd=ROOT, env=os.environ):
+    def __init__(self, app="app", *, command=None, cwd=ROOT, env=os.environ, flags=()):
         self.port = free_port()
         host = f"127.0.0.1:{self.port}"
         self.url = f"http://{host}/{'' if command else Path(app).stem}"
         panel = [sys.executable, "-m", "panel", "serve", str(app), "--warm"]
         self.command = [*(command or [*panel, f"--allow-websocket-origin={host}"])]
-        self.command += ["--address=127.0.0.1", f"--port={self.port}"]
+        self.command += ["--address=127.0.0.1", f"--port={self.port}", *flags]
         self._place = {"cwd": cwd, "env": {**env, "PYTHONWARNINGS": "default"}}
 
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "server.log")
-        with self._log.open("w") as log:
+        return self.start()
+
+    def stop(self, sign=signal.SIGTERM):
+        self.process.send_signal(sign)
+        self.process.wait(30)
+
+    def start(self):
+        with self._log.open("a") as log:
             self.process = subprocess.Popen(self.command, stdout=log, stderr=log, **self._place)
         deadline = time.monotonic() + 400
         while not self._answers():

@@ -1,4 +1,4 @@
-"""Runs JupyterLab on loopback, on a copy of a folder, and drives a notebook in it."""
+"""Runs JupyterLab and Notebook 7 on loopback, on a copy of a folder, and drives a notebook."""
 
 import json
 import os
@@ -26,6 +26,8 @@ FLAGS = [
     "--LabApp.news_url=None",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
+    "--JupyterNotebookApp.expose_app_in_browser=True",
+    "--ServerApp.base_url=/user/pupil/",  # As on JupyterHub.
     "--LanguageServerManager.autodetect=False",
 ]
 PANEL = "window.jupyterapp?.shell.currentWidget"
@@ -55,9 +57,12 @@ def jupyterlab(folder, **environment):
             )
         try:
             url = _address(process, home)
-            yield lambda browser, name, size: Notebook(
-                browser, size, f"{url}lab/tree/{name}", token
-            )
+
+            def open_notebook(browser, name, size, place="lab/tree"):
+                return Notebook(browser, size, f"{url}{place}/{name}", token)
+
+            open_notebook.url, open_notebook.token = url, token
+            yield open_notebook
         finally:
             process.terminate()
             process.wait()

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import trajviz
+from trajviz.errors import TooLarge
 from trajviz.io import limits
 from trajviz.io.files import read_files
 from trajviz.io.reading import Ambiguous
@@ -213,7 +214,7 @@ def test_a_missing_file_is_named(tmp_path):
 def test_a_file_past_the_limit_is_refused_by_its_size(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.MOST_BYTES + 1)
-    with pytest.raises(limits.TooLarge, match="limit of 2 GB"):
+    with pytest.raises(TooLarge, match="limit of 2 GB"):
         trajviz.read(tmp_path / "huge.csv")
 
 
@@ -236,12 +237,12 @@ def understated(archive):
 )
 def test_unpacking_stops_at_the_limit(pack, monkeypatch):
     monkeypatch.setattr(limits, "MOST_UNPACKED", 10**6)
-    with pytest.raises(limits.TooLarge, match="unpacks to more than 1 MB"):
+    with pytest.raises(TooLarge, match="unpacks to more than 1 MB"):
         read(pack(b" " * 2 * 10**6))
 
 
 def test_a_small_file_may_not_unpack_to_a_huge_one():
-    with pytest.raises(limits.TooLarge, match="unpacks to more than 256 MB"):
+    with pytest.raises(TooLarge, match="unpacks to more than 256 MB"):
         read(gzip.compress(gzip.compress(bytes(10**7)) * 30))
 
 
@@ -253,7 +254,7 @@ def test_a_workbook_with_one_far_cell_is_refused_before_its_grid_is_filled():
 def test_archives_may_be_nested_only_so_far():
     data = gzip.compress(zipped({"a": gzip.compress(zipped({"b": GPX}))}))
     assert names(read(data)) == ["b"]
-    with pytest.raises(limits.TooLarge, match="nested past the limit of 4"):
+    with pytest.raises(TooLarge, match="nested past the limit of 4"):
         read(zipped({"a": data}))
 
 
@@ -261,7 +262,7 @@ def test_members_and_points_are_counted_across_an_archive(monkeypatch):
     data = zipped({"a": GPX, "b": zipped({"c": CSV})})
     for limit, most, cause in (("MOST_POINTS", 3, "3 points"), ("MOST_MEMBERS", 2, "2 files")):
         monkeypatch.setattr(limits, limit, most)
-        with pytest.raises(limits.TooLarge, match=cause):
+        with pytest.raises(TooLarge, match=cause):
             read(data)
 
 

@@ -18,7 +18,7 @@ LAYERS = {
     "model": "pyproj pandas",
     "engine": "",
     "samples": "",
-    "io": "aerofiles charset_normalizer fitdecode lxml orjson polyline pyarrow pynmea2 "
+    "io": "psutil aerofiles charset_normalizer fitdecode lxml orjson polyline pyarrow pynmea2 "
     "python_calamine shapefile shapely",
     "interop": "geopandas movingpandas polars",
     "measure": "",
@@ -27,8 +27,9 @@ LAYERS = {
     "explain": "contourpy",
     "plots": "bokeh holoviews geoviews",
     "warm_up": "",
-    "ui": "panel param tornado",
-    **dict.fromkeys(("ui.state", "ui.kit", "ui.playground", "ui.step", "ui.saved"), ""),
+    "ui": "filelock panel param tornado",
+    **dict.fromkeys(("ui.state", "ui.work", "ui.kit", "ui.playground", "ui.step"), ""),
+    "ui.saved": "",
     **dict.fromkeys(("ui.upload", "ui.compare", "ui.export", "ui.experiments", "ui.learn"), ""),
     **dict.fromkeys(("ui.shell", "ui.notebook"), ""),
     "cli": "tqdm",
@@ -39,8 +40,8 @@ OURS = {name: level for level, name in enumerate(LAYERS)}
 THEIRS = {name: OURS[layer] for layer, names in LAYERS.items() for name in names.split()}
 
 NAMED_TUPLES = {"_asdict", "_fields", "_replace"}
-# Not ours: the index of Numba's cache, and the type of lxml's elements.
-FOREIGN = {"_cache", "_cache_file", "_source_stamp", "_Element"}
+# Not ours: Numba's cache, and the type of lxml's elements.
+FOREIGN = {"_cache", "_Element"}
 
 
 def name_of(path):

@@ -1,15 +1,14 @@
-"""The one set of Numba options that every kernel is compiled with, and their cache on disk."""
+"""The one set of Numba options that every kernel is compiled with."""
 
-import hashlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from trajviz.algorithms.code_cache import SturdyCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,22 +17,12 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": False}
 
 
-@cache
-def _helpers_stamp() -> bytes:
-    """A hash of this folder's sources, which hold all that a kernel inlines from other files."""
-    sources = sorted(Path(__file__).parent.rglob("[!.]*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
-
-
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and keep the machine code on disk."""
-    # With nowhere to write a cache, or no way to stamp it, compile once a process instead.
-    with suppress(RuntimeError, AttributeError):
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        index = compiled._cache._cache_file  # Numba's own stamp covers only the kernel's file.
-        index._source_stamp = index._source_stamp, _helpers_stamp()
-        return cast(F, compiled)
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    """Compile a function that Python calls, and keep the machine code on disk if that can be."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # There is nowhere to write.
+        compiled._cache = SturdyCache(function)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:

@@ -11,6 +11,7 @@ from trajviz.errors import InputError
 from trajviz.io import archives
 from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
+from trajviz.io.memory import RAN_OUT
 from trajviz.io.reading import Tracks
 from trajviz.io.sources import remember
 
@@ -78,5 +79,7 @@ def _file(source: Any) -> tuple[str, bytes | Path]:
         if not isinstance(source.read(0), bytes):
             raise InputError("It is open as text. Open it with mode 'rb'.")
         return name, archives.gather(iter(partial(source.read, archives.CHUNK), b""))
+    except MemoryError:
+        raise InputError(f"Cannot read {name!r}. {RAN_OUT}") from None
     except (OSError, EOFError, ValueError) as error:
         raise InputError(f"Cannot read {name!r}. {str(error).rstrip('.')}.") from None

@@ -9,7 +9,7 @@ from pathlib import Path
 from trajviz.cli import inputs
 from trajviz.cli.terminal import say
 from trajviz.errors import InputError
-from trajviz.plural import count
+from trajviz.plural import bytes_in, count
 
 _EXAMPLES = """examples:
   trajviz serve
@@ -46,6 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for a large class, up to one a core (default: 1)",
     )
+    for flag, what in (
+        ("--memory", "for all visitors' data and work (default: nine tenths of what is free)"),
+        ("--disk", "for all visitors' uploads (default: half of what is free)"),
+    ):
+        parser.add_argument(flag, type=_size, metavar="SIZE", help=f"such as 4GB, {what}")
     parser.add_argument(
         "--show", action="store_true", default=None, help="open a browser (default: in a terminal)"
     )
@@ -55,6 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Serve until interrupted."""
+    for setting, size in (("TRAJVIZ_MEMORY", args.memory), ("TRAJVIZ_DISK", args.disk)):
+        if size:
+            os.environ[setting] = size
     port = _free_port(args.address, args.port)
     tracks = inputs.read_inputs(args) if args.files else None
     if tracks:
@@ -84,9 +92,17 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _size(text: str) -> str:
+    try:
+        bytes_in(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return text
+
+
 def _origin(text: str) -> str:
-    """The host and port, also from a whole address as a browser shows it."""
-    origin = text.rpartition("://")[2].rstrip("/")
+    """The host and port, also from a whole address as a browser shows it. It sends lower case."""
+    origin = text.lower().rpartition("://")[2].rstrip("/")
     host, colon, port = origin.partition(":")
     if not host or "/" in host or (colon and not port.isdecimal()):
         raise argparse.ArgumentTypeError(f"expected HOST or HOST:PORT; got {text!r}")

@@ -11,17 +11,21 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io import limits, memory, needs
 
 CHUNK = 1 << 22
+_WORKBOOK = 5  # Bytes of memory for each of its XML.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
 
 def gather(chunks: Iterable[bytes]) -> bytes:
     """The chunks as one file, refused as soon as it is too large."""
-    whole = io.BytesIO()
+    whole, start = io.BytesIO(), b""
     for chunk in chunks:
         limits.check_bytes(whole.tell() + len(chunk))
+        if whole.tell():
+            needs.expect_more(start, whole.tell(), whole.tell())
+        start = start or chunk[: 1 << 18]
         whole.write(chunk)
     return whole.getvalue()
 
@@ -72,9 +76,11 @@ class Zip:
 
     def measure(self) -> None:
         """Unpack everything and keep nothing, before a library with no limits does so."""
+        size = 0
         for member in self._file.infolist():
-            for _ in self._unpack(member):
-                pass
+            for chunk in self._unpack(member):
+                size += len(chunk)
+                memory.expect(_WORKBOOK * size, is_least=True)
 
     def _unpack(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
         if member.flag_bits & 1:
@@ -112,6 +118,10 @@ def check_parquet(data: bytes, allowance: limits.Allowance) -> None:
         chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
         limits.check_unpacked(8 * sum(chunk.num_values for chunk in chunks), limits.MOST_UNPACKED)
         allowance.spend(sum(chunk.total_uncompressed_size for chunk in chunks))
+        values = sum(chunk.num_values for chunk in chunks)
+        need = 2 * len(data) + 30 * values + 60 * sum(group.num_rows for group in groups)
+        need += 2 * sum(chunk.total_uncompressed_size for chunk in chunks)
+        memory.expect(need, held=len(data))
         # A text is stored once, however many rows repeat it.
         texts = [
             c.path for c in about.schema if c.physical_type == "BYTE_ARRAY" and c.path == c.name
@@ -123,5 +133,8 @@ def check_parquet(data: bytes, allowance: limits.Allowance) -> None:
                     lengths = pc.binary_length(column.dictionary).take(column.indices)
                     size += pc.sum(lengths).as_py() or 0
             limits.check_unpacked(size, limits.MOST_UNPACKED)
+        memory.expect(need + 2 * size, held=len(data))
+    except MemoryError:  # Arrow's own is among its other errors.
+        raise
     except (pa.ArrowException, OSError):
         return

@@ -45,7 +45,8 @@ class Document:
         if len(content) < _LARGE:
             self._pack(content)
         else:  # Nobody need wait for it.
-            Thread(target=self._pack, args=[content], name="trajviz packing", daemon=False).start()
+            with suppress(RuntimeError):  # With no room for a thread, it stays as it is.
+                Thread(target=self._pack, args=[content], name="trajviz packing").start()
 
     def _pack(self, content: bytes) -> None:
         with suppress(MemoryError):

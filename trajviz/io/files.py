@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
-from trajviz.errors import InputError
-from trajviz.io import archives, bundles, limits, sniffing
+from trajviz.errors import InputError, TooLarge
+from trajviz.io import archives, bundles, limits, memory, needs, sniffing
 from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
@@ -18,6 +18,7 @@ from trajviz.io.reading import Ambiguous, Choices, Files, Reading, Tracks
 
 _NO_CHOICES = Choices()
 _ICONS = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dae")  # Expected in a KMZ, so not reported.
+_KEPT = 60  # Bytes a point, so that many small files add up.
 _MOST_NAMED = 3  # Files in one sentence.
 
 
@@ -76,10 +77,14 @@ class _Batch:
     """What has been read so far."""
 
     def __init__(self, choices: Choices, progress: Callable[[float], None]) -> None:
-        self.choices, self.progress = choices, progress
+        self.choices, self._progress, self._watch = choices, progress, memory.watch()
         self.tracks, self.points = Tracks(), 0
         self.format, self.size, self.skipped = "", 0, set[str]()
         self.notes: list[tuple[str, str]] = []  # A file's name, and a sentence about it.
+
+    def progress(self, share: float) -> None:
+        self._watch()
+        self._progress(share)
 
     def add_given(
         self, name: str, content: bytes | Path, share: tuple[float, float], beside: dict[str, Any]
@@ -117,6 +122,7 @@ class _Batch:
 
     def _read(self, file: _File, kind: str, data: bytes) -> None:
         reading = Reading(file.stem, self.choices, lambda done: self.progress(file.part(done)))
+        needs.expect_to_read(kind, data)
         reading.document = Document(kind)
         reading.beside = {end: load() for end, load in file.beside.items()}
         try:
@@ -131,6 +137,7 @@ class _Batch:
             raise
         self.points += sum(map(len, tracks))
         limits.check_points(self.points)
+        memory.expect(kept := _KEPT * self.points + memory.TRACK * len(self.tracks), held=kept)
         self.tracks += tracks
         self.format = self.format or reading.document.format
         self.tracks._table = self.tracks._table or (reading.table and reading.shown())
@@ -150,7 +157,7 @@ class _Batch:
             try:
                 self.add(replace(member, share=share))
             except InputError as error:
-                if isinstance(error, limits.TooLarge) or _is_track_table(error):
+                if isinstance(error, TooLarge) or _is_track_table(error):
                     raise _reworded(error, f"In {_inner(member.name, whole)!r}: {error}") from None
                 failures.append((member.name, error))
         if len(self.tracks) > before:
@@ -192,6 +199,8 @@ def _naming(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise _reworded(error, f"Cannot read {name!r}. {error}") from None
+    except MemoryError:
+        raise TooLarge(f"Cannot read {name!r}. {memory.RAN_OUT}") from None
 
 
 def _stem(name: str) -> str:
@@ -203,9 +212,13 @@ def _load(content: bytes | Path) -> bytes:
         limits.check_bytes(len(content))
         return content
     try:
-        limits.check_bytes(content.stat().st_size)
-        if content.is_file() and (data := content.read_bytes()):
-            return data
+        limits.check_bytes(size := content.stat().st_size)
+        if content.is_file() and size:
+            with content.open("rb") as stream:
+                if size > archives.CHUNK:
+                    needs.expect_more(stream.read(1 << 18), size, held=0)
+                    stream.seek(0)
+                return stream.read(size)
         with content.open("rb") as stream:  # A pipe has no size until it is read.
             return archives.gather(iter(partial(stream.read, archives.CHUNK), b""))
     except OSError as error:

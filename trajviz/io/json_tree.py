@@ -23,6 +23,8 @@ def parse(data: bytes) -> Any:
         return orjson.loads(data)
     except orjson.JSONDecodeError as error:
         cause, line, at_end = error.msg, error.lineno, error.pos >= len(error.doc) - 8
+    if "memory" in cause:
+        raise MemoryError
     if "depth" in cause or "recursion" in cause:
         raise InputError("Its JSON is nested past the limit of 1,024 levels.")
     # Python's json module writes NaN, which JSON does not have.

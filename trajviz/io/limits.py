@@ -1,6 +1,6 @@
 """How much one file may hold. Each limit is well above what people really bring."""
 
-from trajviz.errors import InputError
+from trajviz.errors import TooLarge
 
 MOST_BYTES = 2_000_000_000  # In a file, or in one member of an archive.
 MOST_UNPACKED = 4_000_000_000  # From one file, with every archive inside it.
@@ -10,10 +10,6 @@ MOST_POINTS = 50_000_000  # In one call.
 MOST_VALUES = 500_000_000  # Points times columns, in a file.
 MOST_MEMBERS = 100_000  # Files in a folder, or in an archive and those inside it.
 MOST_NESTING = 4  # Archives, one inside another.
-
-
-class TooLarge(InputError):
-    """Input past a limit. It stops the whole reading, even inside an archive."""
 
 
 def _size(count: int) -> str:

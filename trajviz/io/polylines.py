@@ -9,8 +9,9 @@ import polyline
 
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io import limits, memory
 from trajviz.io.antimeridian import wrapped
+from trajviz.io.memory import TRACK
 from trajviz.io.reading import Reading
 from trajviz.io.text import to_utf8
 from trajviz.io.writers.rest import Writing
@@ -39,7 +40,8 @@ def is_one(cell: Any) -> bool:
 
 def decode(texts: list[str], header: str = "") -> tuple[list[Floats], int]:
     """(n, 2) longitudes and latitudes for each, and their decimals: 5, or 6 if it must be."""
-    limits.check_points(sum(map(len, texts)) // 12)
+    limits.check_points((characters := sum(map(len, texts))) // 12)
+    memory.expect(70 * max(map(len, texts), default=0) + 40 * characters + TRACK * len(texts))
     whole = [
         np.array(polyline.decode(text, 0, geojson=True), float).reshape(-1, 2) for text in texts
     ]

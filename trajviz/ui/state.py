@@ -122,6 +122,7 @@ class State(_Options):
     chapter = param.Integer(1, bounds=(1, CHAPTERS), doc="Of Learn.")
     on_budget = param.List([], doc="The tabs in which a budget of points sets ζ.")
     activity = param.String("", doc="Plain text: long work that is under way.")
+    waiting = param.Integer(0, doc="How many of this visitor's jobs wait for the server.")
     problem = param.String("", doc="Plain text: why the last input was not used.")
 
     def __init__(self, dataset: Dataset | None = None, **params: Any) -> None:

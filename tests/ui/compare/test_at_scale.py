@@ -20,8 +20,8 @@ from trajviz.plots.detail import cut_line, cut_marks
 from trajviz.plots.sheet import BEND, PATCH, Sheet
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.experiments.view import ExperimentsView
-from trajviz.ui.kit.job import Worker
 from trajviz.ui.state import Dataset, State
+from trajviz.ui.work.job import Worker
 
 WALK = np.random.default_rng(3).normal(0, 5, (40_000, 2)).cumsum(axis=0)
 

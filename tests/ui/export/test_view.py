@@ -11,7 +11,7 @@ from measure import distances_to_track, timed_errors, value_errors
 from playwright.sync_api import expect
 
 import trajviz
-from trajviz.ui.export.messages import size_of
+from trajviz.plural import size_of
 
 
 def settled(page):

@@ -1,19 +1,30 @@
-"""A notebook of the course, in real JupyterLab."""
+"""A notebook of the course, in real JupyterLab and Notebook 7, and the app behind their proxy."""
+
+import sys
+from urllib.parse import urlsplit
 
 import pytest
-from harness import ROOT
+from harness import ROOT, Server, Visit
 from lab import jupyterlab
 from playwright.sync_api import expect
+from stepping import Stepper
+
+from trajviz.samples import DATA
 
 
 @pytest.fixture(scope="module")
-def running(browser):
+def jupyter(browser):
     with jupyterlab(ROOT / "notebooks") as open_notebook:
-        live = open_notebook(browser, "4_operb_a.ipynb", (1366, 1000))
-        expect(live.page.get_by_alt_text("Still picture").first).to_be_visible()
-        live.command("notebook:run-all-cells")
-        yield live
-        live.visit.context.close()
+        yield open_notebook
+
+
+@pytest.fixture(scope="module")
+def running(browser, jupyter):
+    live = jupyter(browser, "4_operb_a.ipynb", (1366, 1000))
+    expect(live.page.get_by_alt_text("Still picture").first).to_be_visible()
+    live.command("notebook:run-all-cells")
+    yield live
+    live.visit.context.close()
 
 
 @pytest.fixture
@@ -98,3 +109,32 @@ def test_the_views_come_back_after_the_page_is_reloaded_and_run_again(notebook):
     cell = cell_with(notebook, "show_steps")
     type_into(cell, "Sharpest corner γm", "123")
     expect(cell.locator(".theatre")).to_have_attribute("data-verdict", "no_patch")
+
+
+def test_the_views_work_in_notebook_7(browser, jupyter):
+    notebook = jupyter(browser, "3_operb.ipynb", (1366, 1000), "notebooks")
+    assert notebook.page.evaluate("jupyterapp.name") == "Jupyter Notebook"
+    notebook.command("notebook:run-all-cells")
+    cell = notebook.cells.filter(has=notebook.page.locator(".theatre")).first
+    expect(cell.locator(".summary")).to_be_attached(timeout=120_000)
+    cell.scroll_into_view_if_needed()
+    type_into(cell, "Error bound ζ", "5000")
+    expect(cell.locator(".summary")).to_contain_text("become 1 segment", timeout=60_000)
+    notebook.visit.context.close()
+    assert notebook.visit.outside == []
+
+
+def test_the_app_works_behind_the_proxy(browser, jupyter):
+    origin = f"--allow-origin={urlsplit(jupyter.url).netloc}"
+    with Server(command=[sys.executable, "-m", "trajviz", "serve", origin]) as server:
+        visit = Visit(browser)
+        visit.context.request.get(f"{jupyter.url}lab?token={jupyter.token}")  # Signs in.
+        page, view = visit.open(f"{jupyter.url}proxy/{server.port}/", step=5), Stepper(visit)
+        view.press("Next")
+        view.expect(step=6)
+        expect(page.locator(".theatre")).to_have_css("display", "grid")
+        page.locator("input[type=file]").set_input_files(DATA / "ride_ardennes.csv")
+        expect(page.locator(".summary")).to_contain_text("8,357 points")
+        assert page.evaluate("async () => (await fetch('metadata')).ok"), "It can reconnect."
+        visit.context.close()
+        assert (visit.errors, visit.outside, server.faults()) == ([], [], [])

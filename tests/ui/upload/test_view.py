@@ -198,15 +198,15 @@ def test_a_long_track_steps_anywhere_and_a_quadratic_algorithm_gives_way(visit, 
 @pytest.mark.parametrize("has_route", [True, False])
 def test_bulk_goes_by_http_or_else_the_socket_and_the_summary_follows(has_route, visit, tmp_path):
     guest, count, asked = visit(), 60_000, []
-    x = np.arange(float(count))
-    x[30_000:] = 30_000 - np.arange(30_000) / 30  # It turns back, which the line rule misses.
+    # It goes back past its start, which the line rule misses.
+    x = np.interp(np.arange(count), [0, 20_000, 40_000, count - 1], [0, 5000, -1000, 9000])
     table = pd.DataFrame({"x": x, "y": 0.0})
     table.to_csv(tmp_path / "a.csv", index=False)
     guest.page.on("request", lambda one: "/parcel/" in one.url and asked.append(one.method))
     if not has_route:
         guest.page.route("**/parcel/**", lambda route: route.fulfill(status=304))
     guest.page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
-    expect(guest.page.locator(".summary")).to_contain_text("60,000 points become 1 segment")
+    expect(guest.page.locator(".summary")).to_contain_text("60,000 points become 2 segments")
     expect(guest.page.locator(".summary")).to_contain_text("over ζ from the output, the furthest")
     assert asked == ["POST", "GET"]
     assert (sum(map(len, guest.sent)) > 500_000) != has_route

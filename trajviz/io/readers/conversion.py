@@ -16,6 +16,8 @@ def _cast(texts: pd.Series, to: pa.DataType) -> pd.Series | None:
         array = pa.array(texts, from_pandas=True)
         array[:20].cast(to)  # A cast that fails is slow.
         array = array.cast(to)
+    except MemoryError:
+        raise
     except (pa.ArrowException, OverflowError):
         return None
     gaps = {pa.int64(): pd.Int64Dtype()} if array.null_count else {}

@@ -170,6 +170,8 @@ def _frames(data: bytes, reading: Reading) -> Iterator[Any]:
             frame = next(frames)
         except StopIteration:
             return
+        except MemoryError:
+            raise
         except Exception as error:  # fitdecode meets damage with errors of many kinds.
             if whole and isinstance(error, fitdecode.FitHeaderError):
                 return  # Padding after the end.

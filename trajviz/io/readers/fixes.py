@@ -11,8 +11,9 @@ import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io import limits, memory
 from trajviz.io.cleaning import usable
+from trajviz.io.memory import TRACK
 from trajviz.io.readers import conversion
 from trajviz.io.reading import Reading
 from trajviz.model.track import Track, defer_columns
@@ -136,6 +137,7 @@ class Fixes:
         times = (
             conversion.times(table.pop(TIME).where(keep), self._reading) if TIME in table else None
         )
+        memory.expect(TRACK * sum(len(journey.ends) for journey in self._journeys))
         present, tracks, start = table.notna().to_numpy(dtype=bool), [], 0
         for number, journey in enumerate(self._journeys, 1):
             name = journey.name or self._reading.name + f" {number}" * (len(self._journeys) > 1)

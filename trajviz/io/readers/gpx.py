@@ -5,9 +5,8 @@ from functools import lru_cache
 
 from lxml import etree
 
-from trajviz.errors import InputError
+from trajviz.errors import InputError, TooLarge
 from trajviz.io.document import WAYPOINT_WORDS, Document
-from trajviz.io.limits import TooLarge
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.readers.runs import Examples, Unlike
 from trajviz.io.readers.safe_xml import Element, below, elements_in, local, text_of, text_of_xml

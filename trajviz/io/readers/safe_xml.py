@@ -85,6 +85,8 @@ def _cut_off() -> InputError:
 
 def _check(parser: etree.XMLPullParser, data: bytes) -> None:
     for error in parser.feed_error_log.filter_from_fatals():
+        if error.type == etree.ErrorTypes.ERR_NO_MEMORY:
+            raise MemoryError
         if "depth" in error.message:
             raise InputError("Its XML is nested past the limit of 2,048 levels.")
         if not re.search(rb"(?i)</([\w.-]+:)?(gpx|kml|TrainingCenterDatabase)\s*>", data[-_CHUNK:]):

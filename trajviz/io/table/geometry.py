@@ -8,7 +8,7 @@ import orjson
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io import polylines
+from trajviz.io import memory, polylines
 from trajviz.io.table.numbers import PREVIEW_ROWS, is_text, preview_of
 
 SHAPE = re.compile(
@@ -66,6 +66,7 @@ def points_of(column: pd.Series) -> Points:
 
     shapes = np.full(len(column), shapely.Point(np.nan, np.nan), dtype=object)
     cells, decimals = column.tolist(), None
+    memory.expect(sum(14 * len(c) + 600 for c in cells if isinstance(c, str | bytes)))
     if _is_encoded(column):
         whole = [row for row, cell in enumerate(cells) if polylines.is_whole(cell)]
         lines, decimals = polylines.decode([cells[row].strip() for row in whole], str(column.name))

@@ -89,6 +89,8 @@ def cast(text: pd.Series, kind: pa.DataType) -> np.ndarray | None:
         cells = pa.array(text)
         pc.cast(cells[:50], kind)  # A failing cast is slow, so fail on few.
         return pc.cast(cells, kind).to_numpy(zero_copy_only=False)
+    except MemoryError:
+        raise
     except pa.ArrowException:
         return None
 

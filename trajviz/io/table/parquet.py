@@ -23,7 +23,7 @@ def read_parquet(data: bytes, reading: Reading) -> list[Track]:
         limits.Allowance(len(data)).expect(sum(group.total_byte_size for group in groups))
         table = file.read()
         frame = table.to_pandas()
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError("It is not a whole Parquet file: it is cut off or damaged.") from None

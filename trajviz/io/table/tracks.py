@@ -10,7 +10,8 @@ import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io import limits, memory
+from trajviz.io.memory import TRACK
 from trajviz.io.polylines import USUAL_DECIMALS
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
@@ -31,6 +32,7 @@ _PORTO_STEP = np.timedelta64(15, "s")
 def tracks_of(frame: pd.DataFrame, reading: Reading, **about: Any) -> list[Track]:
     """`collection_of` as a list, with each track tied to its rows."""
     collection, records = collection_of(frame, reading, **about)
+    memory.expect(TRACK * len(collection))
     tracks = collection.tracks()
     records = np.arange(len(collection.x)) if records is None else records
     for number, track in enumerate(tracks):

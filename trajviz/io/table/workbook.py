@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from trajviz.errors import InputError
-from trajviz.io.limits import TooLarge
+from trajviz.errors import InputError, TooLarge
+from trajviz.io import memory
 from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, past_units, start_of
 from trajviz.io.table.names import listed
@@ -141,4 +141,5 @@ def _check_extent(data: bytes) -> set[str]:
                     f"A sheet spans {height:,} rows by {width:,} columns, and the limit is "
                     f"{MOST_CELLS:,} cells. Clear any stray cells, or save it as CSV."
                 )
+            memory.expect(60 * height * width)
     return found

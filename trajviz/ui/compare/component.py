@@ -3,9 +3,11 @@
 import param
 from panel.custom import Child
 
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.io.formats import WRITERS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.forms import COUNT, listed, number
 
 
 class Comparison(Component):
@@ -27,5 +29,16 @@ class Comparison(Component):
     table = param.String(doc="JSON: the headings and the rows.")
     tiles = param.Boolean(False)
 
+    hears = (
+        {"connected": bool},
+        {"choose": {"overlay", "whole_collection", "replay"}, "value": bool},
+        {"choose": {"budget"}, "value": str},
+        {"choose": {"algorithms"}, "value": listed(set(ALGORITHMS), 0, len(ALGORITHMS))},
+        {"complete": COUNT},
+        {"view": (listed((float, number), 4, 4), {None})},
+        {"cure": str},
+        {"adopt": str},
+        {"download": str, "format?": str},
+    )
     _esm = script("compare/view.js")
     _stylesheets = [styles("kit/menu.css", "compare/view.css", "compare/replay.css")]  # noqa: RUF012

@@ -16,8 +16,11 @@ from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import YARDSTICKS, as_frame
 from trajviz.plots.wire import Json
 from trajviz.ui.compare.work import Answer
-from trajviz.ui.kit.job import Job
 from trajviz.ui.state import State
+from trajviz.ui.work.budgets import work_for
+from trajviz.ui.work.job import Job
+
+_MOST_WANTED = 20
 
 
 class Downloads:
@@ -28,15 +31,24 @@ class Downloads:
     ) -> None:
         self._document, self._state, self._send = document, state, send
         self.wanted: list[Json] = []
+        self._is_writing = False
+        self._later: Answer | None = None  # To serve when the writing in hand is done.
+
+    def want(self, wish: Json) -> None:
+        """Each file once."""
+        if wish not in self.wanted:
+            self.wanted = [*self.wanted[-_MOST_WANTED:], wish]
 
     def serve(self, answer: Answer) -> None:
         """Write all that are wanted."""
-        wanted, self.wanted = self.wanted, []
-        if wanted:
+        self._later = answer if self._is_writing else None
+        if self.wanted and not self._is_writing:
+            wanted, self.wanted, self._is_writing = self.wanted, [], True
             job = Job(self._document)
             self._state.activity = "Writing the download…"
             work = partial(self._write, job, answer, wanted)
-            job.start(work, self._ended, inline=self._document is None)
+            need = work_for(answer.request.tracks)
+            job.start(work, self._ended, inline=self._document is None, need=need)
 
     def _write(self, job: Job, answer: Answer, wanted: list[Json]) -> None:
         for wish in wanted:
@@ -54,9 +66,11 @@ class Downloads:
                 job.post(partial(setattr, self._state, "problem", str(error)))
 
     def _ended(self, fault: str) -> None:
-        self._state.activity = ""
+        self._state.activity, self._is_writing = "", False
         if fault:
             self._state.problem = f"Cannot write the download: {fault}"
+        if self._later:
+            self.serve(self._later)
 
 
 def table_of(answer: Answer | None, check: Check = carry_on) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 A long track is answered in steps: the maps, then where they stray, then the rest of the table.
 """
 
-import math
 from functools import partial
 from typing import Any
 
@@ -22,9 +21,11 @@ from trajviz.ui.compare.component import Comparison
 from trajviz.ui.compare.download import Downloads, table_of
 from trajviz.ui.compare.work import Answer, Bench, Request
 from trajviz.ui.kit.assets import styles
-from trajviz.ui.kit.job import Worker, visitors_document
+from trajviz.ui.kit.forms import is_box
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import ZETA_LIMITS, State
+from trajviz.ui.work.budgets import work_for
+from trajviz.ui.work.job import Worker, visitors_document
 
 _CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
 _TIMED = ["dp", "opw", "cised-s", "cised-w"]  # In place of the usual four, most of which cannot.
@@ -100,7 +101,8 @@ class CompareView(TabView):
         at_once = not self._is_served or (self._serial == 1 and self._bench.points <= _QUICK)
         self._is_put_off = not (at_once or self._worker.is_connected)
         if not self._is_put_off:
-            self._worker.submit(partial(self._work, self._bench, request, at_once), inline=at_once)
+            work = partial(self._work, self._bench, request, at_once)
+            self._worker.submit(work, inline=at_once, need=work_for(tracks))
         if not self._layout:  # Meanwhile, the kernels have the other core.
             self._lay_out(request)
 
@@ -200,10 +202,11 @@ class CompareView(TabView):
             case {"choose": str(name), "value": value} if name in _CHOICES:
                 setattr(self, name, value)
             case {"complete": self._serial} if current and not self._stale:
-                self._worker.submit(partial(self._fill_table, self._bench, current, "complete"))
+                work = partial(self._fill_table, self._bench, current, "complete")
+                self._worker.submit(work, need=work_for(self._bench.tracks))
             case {"view": None}:
                 self._box = None
-            case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
+            case {"view": [_, _, _, _] as box} if shown and is_box(box):
                 self._box, measured = box, self._measured == shown.request.serial
                 self._zoomer.submit(partial(self._cut, shown, box, measured))
             case {"cure": "segment"}:
@@ -215,6 +218,6 @@ class CompareView(TabView):
                 self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
                 self.budget = ""
             case {"download": str()}:
-                self._downloads.wanted.append(message)
+                self._downloads.want(message)
                 if current:
                     self._downloads.serve(current)

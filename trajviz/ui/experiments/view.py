@@ -15,9 +15,10 @@ from trajviz.ui.experiments.card import Card, Drawing, Request
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, Experiment
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.job import Job, Stopped, visitors_document
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
+from trajviz.ui.work.budgets import work_for
+from trajviz.ui.work.job import Job, Stopped, visitors_document
 
 SMALL = 60_000  # Data of up to this many points runs without being asked.
 _SETTLE_SECONDS = 0.25  # A slider rests this long before a run starts.
@@ -34,6 +35,7 @@ class Board(Component):
     status = param.Dict()
     progress = param.Dict(doc="The share done, and the key of the experiment in hand.")
 
+    hears = ({"export", "run", "cancel", "shown"},)
     _esm = script("experiments/view.js")
     _stylesheets = [styles("experiments/view.css")]  # noqa: RUF012
 
@@ -123,7 +125,7 @@ class ExperimentsView(TabView):
             job = self._job = Job(self._document)
             self._report(0.0, due[0][0])
             work = partial(self._work, job, self._collection, due, pause)
-            job.start(work, self._ended, inline=inline)
+            job.start(work, self._ended, inline=inline, need=work_for(self._collection.tracks))
         self._describe()
 
     def _work(

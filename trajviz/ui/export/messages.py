@@ -15,25 +15,13 @@ from trajviz.plots.compare_map import line_layer
 from trajviz.plots.profiles import profiles_of
 from trajviz.plots.sheet import Output, Sheet, box_round
 from trajviz.plots.wire import Json, packed
-from trajviz.plural import count
+from trajviz.plural import count, size_of
 from trajviz.ui.export import recipe
 from trajviz.ui.export.choice import Wishes
 from trajviz.ui.state import Dataset
 
 _FAR_IN_TIME = 3  # Times ζ: an error in time that is worth pointing out.
 _FAR_IN_HEIGHT = 5.0  # Metres.
-
-
-def size_of(size: int) -> str:
-    """A file's size.
-
-    >>> size_of(94), size_of(4_438), size_of(516_272), size_of(12_300_000)
-    ('94 B', '4.4 kB', '516 kB', '12 MB')
-    """
-    for unit, scale in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
-        if size >= 0.9995 * scale:
-            return f"{size / scale:.{int(size < 9.95 * scale)}f} {unit}"
-    return f"{size} B"
 
 
 def formats_for(dataset: Dataset) -> list[Format]:

@@ -22,14 +22,17 @@ from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import before_and_after
 from trajviz.plots.sheet import Output, Sheet
 from trajviz.plots.wire import Json, as_text
+from trajviz.plural import size_of
 from trajviz.ui.export import messages
 from trajviz.ui.export.choice import Chooser, Wishes
 from trajviz.ui.export.recipe import file_name
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.job import Job, Worker, visitors_document
+from trajviz.ui.kit.forms import is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import Dataset, State
+from trajviz.ui.work.budgets import work_for
+from trajviz.ui.work.job import Job, Worker, visitors_document
 
 _REPORT_SECONDS = 0.2
 _LONG = 200_000  # On more points than this, every algorithm takes long enough to be named.
@@ -49,6 +52,13 @@ class Desk(Component):
     )
     detail = param.String(doc="JSON: what long lines show in the part of the map that is in view.")
 
+    hears = (
+        {"connected": bool},
+        {"wish": str, "value": (bool, str, float, number)},
+        {"view": (listed((float, number), 4, 4), {None})},
+        {"choose": str},
+        {"download": str},
+    )
     _esm = script("export/view.js")
     _stylesheets = [styles("export/view.css")]  # noqa: RUF012
 
@@ -83,6 +93,7 @@ class ExportView(TabView):
         self._wishes, self._choice, self._serial = Wishes(), "", 0
         self._zeta = state.zeta
         self._shown: _Shown | None = None
+        self._writing: Job | None = None
         self._is_connected = self._document is None
         self._map = before_and_after()
         self._desk = Desk(
@@ -112,7 +123,7 @@ class ExportView(TabView):
             request = _Request(
                 self._serial, state.dataset, self._chooser, self._wishes, state.zeta, self._choice
             )
-            self._worker.submit(partial(self._work, request))
+            self._worker.submit(partial(self._work, request), need=work_for(state.dataset.tracks))
 
     def _let_go(self, _: param.parameterized.Event) -> None:
         """Out of sight, hold nothing of data that has been replaced."""
@@ -168,7 +179,7 @@ class ExportView(TabView):
             self._worker.check()
             try:
                 data, notes, _ = _content(shown, format.name)
-                size = messages.size_of(len(data))
+                size = size_of(len(data))
             except InputError:
                 size, notes = "cannot hold these", []
             sizes = sizes | {format.name: size, "notes": sizes["notes"] | {format.name: notes}}
@@ -207,16 +218,16 @@ class ExportView(TabView):
                 "value": bool(value),
             }:
                 self._wish(**{name: value})
-            case {"wish": "tolerance", "value": int(number) | float(number)} if (
-                0 < number < math.inf
+            case {"wish": "tolerance", "value": int(metres) | float(metres)} if (
+                0 < metres < math.inf
             ):
-                self._wish(tolerance=float(number), heights=True)
+                self._wish(tolerance=float(metres), heights=True)
             case {"wish": "budget", "value": str(text)}:
                 self._wish(budget=text[:24], limited=True)
             case {"choose": str(name)}:
                 self._choice = name
                 self._state_changed()
-            case {"view": [_, _, _, _] as box} if shown and all(map(math.isfinite, box)):
+            case {"view": [_, _, _, _] as box} if shown and is_box(box):
                 self._zoomer.submit(partial(self._cut, shown, box))
             case {"download": str(format)} if shown and format in WRITERS:
                 self._download(shown, format)
@@ -232,7 +243,10 @@ class ExportView(TabView):
 
     def _download(self, shown: _Shown, format: str) -> None:
         """The file of the result that is on show."""
-        job, state = Job(self._document), self.state
+        if self._writing:
+            self._writing.stop()
+        job = self._writing = Job(self._document)
+        state = self.state
         name = file_name(shown.request.dataset, WRITERS[format])
 
         def work() -> None:
@@ -249,7 +263,8 @@ class ExportView(TabView):
                 state.problem = f"Cannot write {name!r}: {fault}"
 
         state.activity = f"Writing {name}…"
-        job.start(work, ended, inline=self._document is None)
+        need = work_for(shown.request.dataset.tracks)
+        job.start(work, ended, inline=self._document is None, need=need)
 
 
 def _content(shown: _Shown, format: str) -> Content:

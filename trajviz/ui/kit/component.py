@@ -1,13 +1,24 @@
 """The base of every part of the page that has a script of its own."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from panel.custom import JSComponent
+from panel.io.state import state
+
+from trajviz.errors import InputError
+from trajviz.ui.kit.forms import conforms
+from trajviz.ui.work.notices import reporting
 
 
 class Component(JSComponent):
-    """`hear` is given each message that the script sends."""
+    """`hear` is given each message that the script sends, if it has the form that it `hears`.
+
+    The methods with an underscore are Panel's own. Hence the cap on its version, and
+    tests/project/test_hooks.py.
+    """
+
+    hears: ClassVar[Any] = ()
 
     def __init__(self, hear: Callable[[Any], None] = lambda message: None, **params: Any) -> None:
         super().__init__(**params)
@@ -18,7 +29,10 @@ class Component(JSComponent):
         self._send_msg(message)
 
     def _handle_msg(self, data: Any) -> None:
-        self._hear(data)
+        with reporting(state.curdoc):
+            if not conforms(data, type(self).hears):
+                raise InputError("The page sent a message that was not understood. Load it again.")
+            self._hear(data)
 
     def _get_properties(self, doc: Any) -> dict[str, Any]:
         # The scripts are plain JavaScript. Called a bundle, they skip Panel's transpiler in the

@@ -1,5 +1,8 @@
 """A box for a length that may be left empty, for no limit."""
 
+import math
+from typing import Any
+
 import param
 
 from trajviz.ui.kit.assets import script, styles
@@ -14,8 +17,13 @@ class LimitBox(Component):
     hint = param.String()
     disabled = param.Boolean(False)
 
+    hears = ({"limit": (float, range(10**18), {None})},)
     _esm = script("kit/limit.js")
     _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
 
-    def _handle_msg(self, message: dict[str, float | None]) -> None:
-        self.value = None if message["limit"] is None else max(float(message["limit"]), 0.0)
+    def __init__(self, **params: Any) -> None:
+        super().__init__(self._set, **params)
+
+    def _set(self, message: dict[str, float | None]) -> None:
+        limit = message["limit"]
+        self.value = max(float(limit), 0.0) if limit is not None and limit < math.inf else None

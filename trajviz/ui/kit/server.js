@@ -4,13 +4,14 @@
 // back with the first message, data and all, and the server would warn that it is already known.
 // Making an empty patch settles that the server has them.
 export function tell(model, message) {
+  if (document.documentElement.dataset.offline === "lost") return;
   model.document?.create_json_patch([]);
   model.send_msg(message);
 }
 
 const addressOf = (token) => `${location.pathname.replace(/\/$/, "")}/parcel/${token}`;
 
-// The content of a parcel of kit/parcels.py. Like `postParcel`, it rejects if it fails.
+// The content of a parcel of work/parcels.py. Like `postParcel`, it rejects if it fails.
 export async function fetchParcel(token) {
   const response = await fetch(addressOf(token));
   if (!response.ok) throw new Error(response.statusText);

@@ -1,5 +1,7 @@
 """A slider with a box to type in, on a linear or a logarithmic scale."""
 
+from typing import Any
+
 import param
 
 from trajviz.ui.kit.assets import script, styles
@@ -18,11 +20,16 @@ class Slider(Component):
     logarithmic = param.Boolean(False)
     disabled = param.Boolean(False)
 
+    hears = (int, float)
     _esm = script("kit/slider.js")
     _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
 
-    def _handle_msg(self, value: float) -> None:
+    def __init__(self, **params: Any) -> None:
+        super().__init__(self._move, **params)
+
+    def _move(self, value: float) -> None:
         try:
-            self.value = min(max(value, self.limits[0]), self.limits[1])
+            if value == value:  # Not NaN.
+                self.value = min(max(value, self.limits[0]), self.limits[1])
         finally:
-            self._send_msg("done")
+            self.send("done")

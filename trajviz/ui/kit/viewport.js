@@ -1,6 +1,7 @@
 // What a map shows, kept as a centre and one scale, so that x and y can never differ in scale.
 import { html } from "./dom.js";
 import { hearGestures, viewAfter } from "./gestures.js";
+import { tameTiles } from "./tiles.js";
 
 const EARTH = 6378137;
 
@@ -20,10 +21,9 @@ export class Viewport {
     const gestures = globalThis.Bokeh?.require?.("core/ui_gestures")?.UIGestures;
     if (gestures) gestures.press_threshold = 60_000;
 
-    // The page counts as loading until its tiles have come, which hidden or blocked ones never do.
-    plot.renderers.find(({ name }) => name === "tiles").default_view.prototype.has_finished = () => true;
+    tameTiles(plot);
 
-    // Tile layers also move the ranges. Only the user's moves count; others are undone.
+    // Only the user's moves of the ranges count; any others are undone.
     const release = () => setTimeout(() => (this.byUser = false));
     area.addEventListener("pointerdown", () => (this.byUser = true), true);
     area.addEventListener("wheel", () => ((this.byUser = true), release()), true);

@@ -5,12 +5,13 @@ from typing import Any
 
 import param
 
-from trajviz.explain.learn.book import chapters
+from trajviz.explain.learn.book import CHAPTERS, chapters
 from trajviz.plots.sketch import chapter_of, figure_of
 from trajviz.plots.step_styles import LABELS, SHAPES
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
+from trajviz.ui.kit.forms import keyed, listed, number
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import State, tie
 
@@ -28,6 +29,14 @@ class Article(Component):
     chapter = param.Integer(1)
     active = param.Boolean(True)
 
+    hears = (
+        {"go": str},
+        {
+            "chapter": range(CHAPTERS),
+            "values": keyed(str, (bool, number), 20),
+            "moved": keyed(set(map(str, range(1000))), listed(number, 2, 2), 1000),
+        },
+    )
     _esm = script("learn/view.js")
     _stylesheets = [styles("learn/view.css")]  # noqa: RUF012
 

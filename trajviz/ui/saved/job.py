@@ -8,9 +8,10 @@ from trajviz.engine.windows import trace_briskly
 from trajviz.errors import InputError
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
-from trajviz.ui.kit.job import Job, visitors_document
 from trajviz.ui.saved.page import check_length, saved_page
 from trajviz.ui.state import State
+from trajviz.ui.work.budgets import work_for
+from trajviz.ui.work.job import Job, visitors_document
 
 _REPORT_SECONDS = 1.0
 
@@ -37,7 +38,7 @@ class SaveJob(Job):
             else:
                 self.post(partial(send, {"file": self._name, "content": page}))
 
-        self.start(work, self._ended)
+        self.start(work, self._ended, need=work_for([state.track]))
 
     def stop(self) -> None:
         super().stop()

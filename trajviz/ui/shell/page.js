@@ -2,9 +2,12 @@
 import { Address, addressWith } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
+import { Connection, keepUpload } from "./connection.js";
 import { Drawer } from "./drawer.js";
 import { headerTools } from "./header_tools.js";
 import { tabsOf } from "./tabs.js";
+
+const WAITING = "Waiting for the server, which is busy with other large work…";
 
 export function render({ model }) {
   const problem = html("span");
@@ -16,7 +19,7 @@ export function render({ model }) {
   }
 
   const activity = html("p", { class: "tv-activity", role: "status" });
-  model.on("activity", () => (activity.textContent = model.activity));
+  model.on(["activity", "waiting"], () => (activity.textContent = model.waiting > 0 ? WAITING : model.activity));
 
   // The step view says where it is. While it is away, other data makes that out of date.
   const address = new Address();
@@ -46,17 +49,25 @@ export function render({ model }) {
   document.head.append(html("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }));
 
   model.on("query", () => showAddress());
-  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  model.on("msg:custom", ({ file, content }) => file && saveFile(file, content));
   showAddress({ isFirst: true });
   model.on("tab", () => drawer.open(false));
   model.on("problem", showProblem);
   showProblem();
-  return html(
+  const connection = new Connection(model, (isOffline) => {
+    el.classList.toggle("offline", isOffline);
+    if (!isOffline) el.classList.remove("outdated");
+  });
+  // The step view stays true until a setting is changed.
+  drawer.el.addEventListener("input", () => connection.state && el.classList.add("outdated"));
+  keepUpload(model, asked);
+  const el = html(
     "div",
     { class: "page" },
     html("header", {}, html("div", { class: "name" }, drawer.button, html("h1", {}, "trajviz", html("small", {}, "fewer points, same track"))), tabs, headerTools(model, act, link)),
     drawer.el,
     drawer.shade,
-    html("main", {}, notice, html("div", { class: "panes" }, panes), activity),
+    html("main", {}, connection.el, notice, html("div", { class: "panes" }, panes), activity),
   );
+  return el;
 }

@@ -1,11 +1,6 @@
 """Runs the app from an installed package."""
 
-import os
-import signal
-import threading
-import time
 from dataclasses import replace
-from functools import partial
 
 import panel as pn
 from bokeh.embed.bundle import bundle_for_objs_and_resources
@@ -13,7 +8,7 @@ from bokeh.resources import Resources
 from panel.io.resources import LOCAL_DIST
 
 from trajviz.io.reading import Tracks
-from trajviz.ui.kit.parcels import add_route
+from trajviz.ui.shell.hosting import prepare
 from trajviz.ui.shell.visit import open_page
 from trajviz.ui.state import Dataset
 from trajviz.warm_up import warm_up
@@ -31,21 +26,19 @@ def serve(
 ) -> None:
     """Serve until interrupted. Every visitor starts on `tracks`, if there are any."""
     dataset = replace(Dataset.from_tracks(title, tracks), origin="server") if tracks else None
+    prepare(processes)
     warm_up()
-    add_route()
 
     # A page, its scripts and its socket may each reach another process. Bokeh learns where the
     # scripts are, and Panel where its styles are, only on making a page, so tell them here.
     bundle_for_objs_and_resources(None, Resources(mode="server"))
-    if processes > 1:
-        os.register_at_fork(after_in_child=partial(_end_with, os.getpid()))
 
     def app() -> pn.viewable.Viewable:
         if document := pn.state.curdoc:
             document.template_variables["dist_url"] = LOCAL_DIST
         return open_page(dataset).__panel__()
 
-    own = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", address))]
+    own = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", address.lower()))]
     pn.serve(
         app,
         title="trajviz",
@@ -55,14 +48,3 @@ def serve(
         num_procs=processes,
         websocket_origin=[*(origin for origin in own if origin.count(":") == 1), *origins],
     )
-
-
-def _end_with(parent: int) -> None:
-    """Tornado's workers would outlive a parent that is killed, and keep the port."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os.kill(os.getpid(), signal.SIGTERM)
-
-    threading.Thread(target=watch, daemon=True).start()

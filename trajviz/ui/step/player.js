@@ -98,6 +98,7 @@ export class Player {
   seek(step, motion) {
     const allowed = Math.min(Math.max(step, 0), this.reel.run.steps - 1);
     if (allowed === this.step) return;
+    if (document.documentElement.dataset.offline && !this.reel.frame(allowed)) return this.pause();
     this.step = allowed;
     this.show(motion);
     this.prepare();

@@ -24,6 +24,11 @@ export class Reel {
   }
 
   take(answer, parts) {
+    if (answer.failed) {
+      // The page says why. Asking the same again would fail again.
+      Object.assign(this, { asking: false, wanted: [], newestRevision: this.revision });
+      return;
+    }
     if (answer.measures) {
       if (answer.revision !== this.revision) return;
       this.takeMeasures(answer.measures, parts);

@@ -1,8 +1,11 @@
 """One run of the step view, and its answers to the browser's requests."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
+from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.windows import trace_briskly
 from trajviz.errors import Refused
 from trajviz.explain.operb.regions import has_regions, regions
@@ -11,6 +14,7 @@ from trajviz.model.track import Track
 from trajviz.plots.reel import PAGE, Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.playground.drawing import MOST_POINTS
+from trajviz.ui.work.budgets import work_for
 
 LONG = 50_000  # A longer track is run on a thread, and is drawn before it is measured.
 
@@ -33,6 +37,17 @@ def _traced(
             refusal = str(error)
     changes = {"algorithm": "operb-a", **in_space}  # Which takes any track.
     return trace_briskly(track, **{**asked, **changes}), changes, refusal
+
+
+@cache
+def _step_size(algorithm: str) -> int:
+    return trace_briskly(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
+
+
+def need_of(track: Track, algorithm: str) -> int:
+    """The bytes that a run takes. One that is not in one pass is recorded whole."""
+    whole = 0 if isinstance(ALGORITHMS[algorithm].run, OnePass) else 2 * _step_size(algorithm)
+    return work_for([track]) + whole * len(track)
 
 
 class Showing:
@@ -88,12 +103,14 @@ class Showing:
         if step is not None:
             answer["step"], answer["arriving"] = min(step, len(reel) - 1), True
         elif outdated or request["pages"] is None:
-            answer["step"] = reel.step_at(request["point"], request["verdict"])
+            answer["step"] = reel.step_at(
+                min(request["point"], len(self._track) - 1), request["verdict"]
+            )
         if (wanted := request.get("regions")) and "regions" in self._run["layers"]:
             found = regions(reel.story.result, wanted["point"], wanted["box"])
             answer["regions"] = {**wanted, **reel.picture(found)}
         pages = reel.pages_round(answer["step"]) if "step" in answer else request["pages"]
         if outdated and not self.is_measured:  # The strip chart can wait for its other page.
             pages = [answer["step"] // PAGE]
-        answer["pages"] = [reel.page(number) for number in pages]
+        answer["pages"] = [reel.page(number) for number in pages if number * PAGE < len(reel)]
         return answer

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 import panel as pn
 import param
 from panel.custom import Child
@@ -13,12 +14,13 @@ from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_parts, as_text
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.job import Job, visitors_document
-from trajviz.ui.kit.parcels import Parcel, has_route
+from trajviz.ui.kit.forms import COUNT, is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.playground.drawing import MOST_POINTS, drawing_of
+from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
 from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
-from trajviz.ui.step.showing import LONG, Showing
+from trajviz.ui.step.showing import LONG, Showing, need_of
+from trajviz.ui.work.job import Job, visitors_document
+from trajviz.ui.work.parcels import Parcel, has_route
 
 _SETTLE_SECONDS = 0.3  # For the browser to draw, and for a dragged slider to move on.
 
@@ -34,6 +36,16 @@ class Player(Component):
     active = param.Boolean(True)
     owns_page = param.Boolean(False, doc="Hear keys anywhere, and keep the step in the address.")
 
+    hears = (
+        {
+            **dict.fromkeys(("revision", "track", "point"), COUNT),
+            **dict.fromkeys(("bySocket?", "measures?"), bool),
+            "verdict": str,
+            "pages": (listed(COUNT, 0, 40), {None}),
+            "drawing?": listed(listed(number, 2, 2), 1, MOST_POINTS),
+            "regions?": {"point": COUNT, "box": is_box},
+        },
+    )
     _esm = script("step/view.js")
     _stylesheets = [styles("step/player.css", "playground/editor.css", "step/quiz.css")]  # noqa: RUF012
 
@@ -54,6 +66,7 @@ class StepView(TabView):
         self._revision = 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
         self._showing: Showing | None = None
+        self._running: Job | None = None
         self._parcels: list[Parcel] = []
         self._measuring: tuple[Showing, Job] | None = None
         self._place = opening  # Where it was asked to go, until the browser has been told.
@@ -118,34 +131,41 @@ class StepView(TabView):
         state, self._parcels = self.state, []
         if request.get("drawing") and state.dataset.origin == "drawing":
             points, before = request["drawing"][:MOST_POINTS], state.dataset
-            self._edited = drawing_of(points, before.zeta, before.title)
+            self._edited = drawing_of(
+                np.clip(points, -FURTHEST, FURTHEST), before.zeta, before.title
+            )
             state.dataset = self._edited
 
-        def reply() -> None:
-            text, *arrays = as_parts(self._answer(request))
-            if arrays and self._document and has_route() and not request.get("bySocket"):
-                self._parcels = list(map(Parcel, arrays))  # Until its next request.
-                self._player.send([text, *(parcel.token for parcel in self._parcels)])
-            else:
-                self._player.send([text, *arrays])
-            self._measure()
-
         if self._showing and self._showing.revision == self._revision:
-            reply()
+            self._reply(request)
             return
+        if self._running:
+            self._running.stop()
         job, make = Job(self._document), self._order()
 
         def ended(fault: str) -> None:
             if fault and self._showing:  # The old run stands in, or the browser would ask for ever.
                 self._showing.revision = self._revision
                 state.problem = f"Cannot step through this track: {fault}"
-            reply()
+            self._reply(request)
 
+        self._running, is_long = job, len(state.track) > LONG
+        need = need_of(state.track, state.algorithm) * is_long
         job.start(
-            lambda: job.hand_over(partial(self._take, make())),
-            ended,
-            inline=len(state.track) <= LONG,
+            lambda: job.hand_over(partial(self._take, make())), ended, inline=not is_long, need=need
         )
+
+    def _reply(self, request: Json) -> None:
+        try:
+            text, *arrays = as_parts(self._answer(request))
+        except Exception:  # The browser asks for nothing more until it has had an answer.
+            self._player.send(as_parts({"failed": True}))
+            raise
+        if arrays and self._document and has_route() and not request.get("bySocket"):
+            self._parcels = list(map(Parcel, arrays))  # Until its next request.
+            arrays = [parcel.token for parcel in self._parcels]
+        self._player.send([text, *arrays])
+        self._measure()
 
     def _measure(self) -> None:
         """Send a long run's measures after its picture, once."""

@@ -1,11 +1,15 @@
 """Keeps uploaded files on disk, where they can be read again under other choices."""
 
+import shutil
+import weakref
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from time import monotonic
 
 from trajviz.errors import InputError
-from trajviz.io.limits import MOST_BYTES
+from trajviz.io.limits import MOST_BYTES, check_members
+from trajviz.ui.upload.store import new_folder
+from trajviz.ui.work.budgets import DISK
 
 
 class Spool:
@@ -20,12 +24,21 @@ class Spool:
                 f"Cannot load {self.title!r}: it has {self.size / 1e6:,.0f} MB, and the limit is "
                 f"{MOST_BYTES / 1e6:,.0f} MB. Split it, or load fewer files at once."
             )
+        try:
+            check_members(len(stated))
+            DISK.reserve(self.size)
+        except InputError as error:
+            raise InputError(f"Cannot load {self.title!r}. {error}") from None
+        self._sizes, self._folders = list(self._missing), list[Path]()
+        self._discard = weakref.finalize(self, _remove, self._folders, self.size)
         self.received = self._current = 0
-        self._folder = TemporaryDirectory(prefix="trajviz-")
-        # Numbered, since a visitor's file name is no safe path.
-        self._paths = [Path(self._folder.name, str(i)) for i in range(len(stated))]
-        for path in self._paths:
-            path.touch()
+        self.last_heard = monotonic()
+
+    def _path(self, number: int) -> Path:
+        """Numbered, since a visitor's file name is no safe path."""
+        if not self._folders:
+            self._folders.append(new_folder())
+        return self._folders[0] / str(number)
 
     @property
     def title(self) -> str:
@@ -34,18 +47,21 @@ class Spool:
         return f"{first} and {len(others):,} more" if others else first
 
     @property
-    def files(self) -> list[tuple[str, Path]]:
+    def files(self) -> list[tuple[str, Path | bytes]]:
         """Each file's name, and where its content is."""
-        return list(zip(self.names, self._paths, strict=True))
+        return [
+            (name, self._path(i) if self._sizes[i] else b"") for i, name in enumerate(self.names)
+        ]
 
     def add(self, data: bytes) -> None:
-        """The next bytes. Any beyond the stated sizes are dropped."""
-        rest = memoryview(data)
+        """The next bytes. Any beyond the stated sizes are dropped. After an error, try again."""
+        rest, self.last_heard = memoryview(data), monotonic()
         while rest and self.received < self.size:
             while not self._missing[self._current]:
                 self._current += 1
             part = rest[: self._missing[self._current]]
-            with self._paths[self._current].open("ab") as file:
+            with self._path(self._current).open("ab") as file:
+                file.truncate(self._sizes[self._current] - self._missing[self._current])
                 file.write(part)
             self._missing[self._current] -= len(part)
             self.received += len(part)
@@ -53,4 +69,10 @@ class Spool:
 
     def discard(self) -> None:
         """Delete the files."""
-        self._folder.cleanup()
+        self._discard()
+
+
+def _remove(folders: list[Path], size: int) -> None:
+    DISK.used -= size
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)

@@ -2,35 +2,46 @@
 
 import re
 from binascii import a2b_base64
+from contextvars import copy_context
 from dataclasses import asdict, fields
 from functools import partial
+from time import monotonic
 
 import pandas as pd
 import param
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
+from trajviz.io import memory
 from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
 from trajviz.io.formats import READABLE
+from trajviz.io.limits import MOST_MEMBERS
 from trajviz.io.reading import Ambiguous, Choices, Tracks, table_behind
 from trajviz.model.track import plane_of
 from trajviz.plots.canvas import canvas_for
 from trajviz.plots.wire import Json
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.job import Job, visitors_document
-from trajviz.ui.kit.memory import give_back_soon
-from trajviz.ui.kit.parcels import Parcel, has_route
+from trajviz.ui.kit.forms import COUNT, conforms, keyed, listed, number
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.upload.spool import Spool
+from trajviz.ui.work.budgets import MEMORY
+from trajviz.ui.work.job import Job, visitors_document
+from trajviz.ui.work.memory import give_back_soon
+from trajviz.ui.work.parcels import Parcel, has_route
 
 _PREVIEW_ROWS, _CELL_CHARACTERS = 6, 60
 _BY_SOCKET = 200_000  # Bytes.
+_STALL_SECONDS = 60
 _FIELDS = {
     **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
     **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
 }
+
+
+def _is_stated(file: object) -> bool:
+    return type(file) is list and len(file) == 2 and all(map(conforms, file, (str, COUNT)))
 
 
 class DropZone(Component):
@@ -46,6 +57,12 @@ class DropZone(Component):
     can_reread = param.Boolean(False)
     owns_drops = param.Boolean(False, doc="Take files that are dropped anywhere on the page.")
 
+    hears = (
+        {"upload": COUNT, "files": listed(_is_stated, 1, 10 * MOST_MEMBERS)},
+        {"upload": COUNT, "chunk?": str, "resume?": bool},
+        {"choices": keyed(str, (str, bool, number, {None}), 20)},
+        dict.fromkeys(("reread?", "unreadable?", "cancel?"), bool),
+    )
     _esm = script("upload/view.js")
     _stylesheets = [styles("upload/view.css")]  # noqa: RUF012
 
@@ -74,21 +91,29 @@ class Upload(Viewer):
         state.param.watch(self._show_report, "dataset")
         if self._document:
             self._document.on_session_destroyed(lambda _: self._close())
+            self._document.add_periodic_callback(self._give_up_if_stalled, 100 * _STALL_SECONDS)
 
     def __panel__(self) -> DropZone:
         return self._zone
 
     def _answer(self, request: Json) -> None:
         match request:
-            case {"upload": int(number), "files": [_, *_] as files}:
-                self._begin(number, [(str(name), int(size)) for name, size in files])
+            case {"upload": int(count), "files": [_, *_] as files}:
+                self._begin(count, [(str(name), int(size)) for name, size in files])
             case {"upload": self._number, "chunk": str(chunk)} if self._new and not self._job:
-                self._receive(self._new, a2b_base64(chunk))
+                try:
+                    data = a2b_base64(chunk)
+                except ValueError:
+                    self._fail("The upload was damaged on its way. Try again.")
+                else:
+                    self._receive(self._new, data)
             case {"upload": self._number, "resume": True} if self._new and not self._job:
                 self._parcel = None
                 place = {"upload": self._number, "received": self._new.received}
                 self._zone.send(place | {"resumed": True})
-            case {"choices": dict(chosen)} if spool := self._new or self._loaded:
+            case {"choices": dict(chosen)} if (spool := self._new or self._loaded) and (
+                spool.received == spool.size
+            ):
                 known = {field.name: chosen.get(field.name) for field in fields(Choices)}
                 try:
                     self._read(spool, check_choices(**known))
@@ -107,8 +132,11 @@ class Upload(Viewer):
         self._number = number
         try:
             self._new = Spool(stated)
-        except (InputError, OSError) as error:
+        except InputError as error:
             self._fail(str(error))
+            return
+        except OSError as error:
+            self._fail(f"Cannot store uploads on the server: {error.strerror}.")
             return
         if self._document and has_route() and self._new.size > _BY_SOCKET:
             take = partial(self._take, self._new, Job(self._document))
@@ -119,7 +147,7 @@ class Upload(Viewer):
 
     def _take(self, spool: Spool, page: Job, offset: int, chunk: bytes) -> bool:
         """Outside the page's own callbacks. If it fails, the socket's way will say why."""
-        if offset != spool.received or offset == spool.size:
+        if offset != spool.received or offset == spool.size or spool is not self._new:
             return False
         try:
             spool.add(chunk)
@@ -133,7 +161,10 @@ class Upload(Viewer):
         try:
             spool.add(chunk)
         except OSError as error:
-            self._fail(f"Cannot store {spool.title!r} on the server: {error.strerror}.")
+            self._fail(
+                f"Cannot store {spool.title!r} on the server: {error.strerror}. "
+                f"Try again later, or with a smaller file."
+            )
             return
         self._zone.send({"upload": self._number, "received": spool.received})
         if spool.received == spool.size:
@@ -154,14 +185,17 @@ class Upload(Viewer):
                 job.post(partial(setattr, self._zone, "reading", min(share, 1.0)))
 
         def work() -> None:
+            memory.BUDGET.set(job.ask)
             try:
                 tracks = read_files(
                     spool.files, choices, lambda share: progress(0.85 * share), skip_bad=True
                 )
                 dataset = Dataset.from_tracks(spool.title, tracks)
-                for number, track in enumerate(tracks):  # Every tab needs these.
+                if self._document:
+                    _hold(dataset)
+                for done, track in enumerate(tracks):  # Every tab needs these.
                     canvas_for(track, plane_of(track, dataset.zeta))
-                    progress(0.85 + 0.15 * number / len(tracks))
+                    progress(0.85 + 0.15 * done / len(tracks))
             except Ambiguous as error:
                 form = _form(spool, error.found, error.preview, choices)
                 job.post(partial(self._ask, form | {"problem": str(error), "needs": error.needs}))
@@ -171,10 +205,13 @@ class Upload(Viewer):
             else:
                 job.post(partial(self._load, spool, dataset, tracks, choices))
 
-        def ended(_fault: str) -> None:
-            self._fail(f"trajviz itself failed on {spool.title!r}. The server's log says why.")
+        def ended(fault: str) -> None:
+            self._fail(f"trajviz itself failed on {spool.title!r}, and has logged why: {fault}")
 
-        job.start(work, ended)  # Each outcome above stops the job, so only a fault gets there.
+        job.claim.is_reading = True
+        job.start(
+            partial(copy_context().run, work), ended
+        )  # Each outcome above stops the job, so only a fault gets there.
 
     def _ask(self, form: Json) -> None:
         self._stop_reading()
@@ -207,6 +244,16 @@ class Upload(Viewer):
             self._new.discard()
         self._new = self._parcel = None
 
+    def _give_up_if_stalled(self) -> None:
+        """It would hold its share of the disk for as long as the page stays open."""
+        spool = self._new
+        if (
+            spool
+            and spool.received < spool.size
+            and monotonic() > spool.last_heard + _STALL_SECONDS
+        ):
+            self._fail(f"Nothing more of {spool.title!r} came for a minute. Try again.")
+
     def _close(self) -> None:
         for spool in filter(None, (self._new, self._loaded)):
             spool.discard()
@@ -215,6 +262,13 @@ class Upload(Viewer):
         dataset = self._state.dataset
         report = [_in_words(sentence) for sentence in dataset.report]
         self._zone.param.update(report=report, can_reread=dataset is self._dataset)
+
+
+def _hold(dataset: Dataset) -> None:
+    try:
+        MEMORY.hold(dataset, dataset.tracks)
+    except InputError as error:
+        raise InputError(f"Cannot load {dataset.title!r}. {error}") from None
 
 
 def _in_words(message: str) -> str:

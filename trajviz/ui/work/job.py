@@ -1,15 +1,22 @@
 """Work on a thread of its own, whose results are handed back on the page's event loop."""
 
 import asyncio
-import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any
 
 from bokeh.document import Document
-from panel.io.state import set_curdoc, state
+from panel.io.state import set_curdoc
+from panel.io.state import state as panel_state
+
+from trajviz.errors import InputError
+from trajviz.io import memory
+from trajviz.ui.work.budgets import MEMORY, Claim
+from trajviz.ui.work.memory import give_back_soon
+from trajviz.ui.work.notices import reporting, state_of, words_for
 
 _LOOK_UP_SECONDS = 0.1  # How often a waiting job checks that it is still wanted.
 
@@ -27,27 +34,64 @@ class Job:
         self._loop = None if document else running_loop()
         self._stopped = threading.Event()
         self._inline = False
+        self.claim = Claim(document, self.check, self._tell_waiting)
+        self._watch = memory.watch()
 
     def start(
-        self, work: Callable[[], None], ended: Callable[[str], None], *, inline: bool = False
+        self,
+        work: Callable[[], None],
+        ended: Callable[[str], None],
+        *,
+        inline: bool = False,
+        need: int = 0,
     ) -> None:
-        """Run `work`, and unless it is stopped, then `ended` with what went wrong, if anything."""
+        """Run `work`, and unless it is stopped, then `ended` with what went wrong, if anything.
+
+        Work that will `need` many bytes waits its turn.
+        """
 
         def run() -> None:
             problem = ""
             try:
-                work()
+                with self.turn(need):
+                    work()
             except Stopped:
                 return
             except Exception as error:
-                problem = _logged(error)
+                problem = words_for(error)
             self.post(lambda: ended(problem))
 
         self._inline = inline or not (self._document or self._loop)
         if self._inline:
             run()
         else:
-            threading.Thread(target=run, name="trajviz job", daemon=True).start()
+            try:
+                threading.Thread(target=run, name="trajviz job", daemon=True).start()
+            except RuntimeError:
+                raise InputError("The server is too busy to start that. Try again.") from None
+
+    @contextmanager
+    def turn(self, need: int) -> Iterator[None]:
+        """From the work: hold a place in the server's memory, after waiting for one."""
+        try:
+            self.ask(need)
+            yield
+        finally:
+            if self.claim.need:
+                MEMORY.release(self.claim)
+                give_back_soon()
+
+    def ask(self, need: int) -> None:
+        """From the work, in its turn: it will need this much."""
+        if self._document and not self._inline:
+            MEMORY.ask(self.claim, need)
+
+    def _tell_waiting(self, is_waiting: bool) -> None:
+        def tell() -> None:
+            if state := state_of(self._document):
+                state.waiting += 1 if is_waiting else -1
+
+        Job(self._document).post(tell)  # Even if this job has been stopped.
 
     def stop(self) -> None:
         """Nothing more is handed back, and the work ends at its next check."""
@@ -57,6 +101,8 @@ class Job:
         """From the work: give up if it was stopped, or if its visitor has gone."""
         if self._stopped.wait(0.0 if self._inline else pause) or self._is_abandoned():
             raise Stopped
+        if self.claim.need:
+            self._watch()
 
     def post(self, action: Callable[[], None]) -> threading.Event:
         """From the work: have the event loop do something. The event is set once it has."""
@@ -65,7 +111,7 @@ class Job:
         def act() -> None:
             try:
                 if not self._stopped.is_set():
-                    with set_curdoc(self._document):
+                    with set_curdoc(self._document), reporting(self._document):
                         action()
             finally:
                 done.set()
@@ -101,18 +147,23 @@ class Worker:
         self._document, self._failed = document, failed
         self._job = Job(document)
         self._lock = threading.Lock()
-        self._waiting: Callable[[], None] | None = None
+        self._waiting: tuple[Callable[[], None], int] | None = None
         self._is_working = False
         self._safe_until = 0.0
 
-    def submit(self, work: Callable[[], None], *, inline: bool = False) -> None:
+    def submit(self, work: Callable[[], None], *, inline: bool = False, need: int = 0) -> None:
         """Supersede the work in hand, and any that waits."""
         with self._lock:
-            self._waiting, was_working, self._is_working = work, self._is_working, True
+            self._waiting, was_working, self._is_working = (work, need), self._is_working, True
         if not was_working:
             inline = inline or self._document is None
             self._job = Job(None if inline else self._document)
-            self._job.start(self._work_on, lambda _: None, inline=inline)
+            self._job.claim.check = self.check
+            try:
+                self._job.start(self._work_on, lambda _: None, inline=inline)
+            except InputError:
+                self._is_working = False
+                raise
 
     @property
     def is_connected(self) -> bool:
@@ -139,32 +190,28 @@ class Worker:
         self._job.hand_over(action)
 
     def _work_on(self) -> None:
-        while work := self._take():
+        while taken := self._take():
             try:
-                work()
+                with self._job.turn(taken[1]):
+                    taken[0]()
             except Stopped:
                 pass
             except Exception as error:
-                self._job.post(partial(self._failed, _logged(error)))
+                self._job.post(partial(self._failed, words_for(error)))
             except KeyboardInterrupt:  # In a notebook, where the next change must still be heard.
                 self._is_working = False
                 raise
 
-    def _take(self) -> Callable[[], None] | None:
+    def _take(self) -> tuple[Callable[[], None], int] | None:
         with self._lock:
             work, self._waiting, self._safe_until = self._waiting, None, 0.0
             self._is_working = work is not None
         return work
 
 
-def _logged(error: Exception) -> str:
-    logging.getLogger(__name__).error("Background work failed", exc_info=error)
-    return str(error) or type(error).__name__
-
-
 def visitors_document() -> Document | None:
     """The document of the page being built or answered. A notebook or a script has none."""
-    document = state.curdoc
+    document = panel_state.curdoc
     return document if document and document.session_context else None
 
 

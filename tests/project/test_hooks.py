@@ -1,0 +1,58 @@
+"""The private parts of other libraries that we rely on are still there, and still used.
+
+If this fails after an upgrade, mend the override before raising the cap in pyproject.toml.
+"""
+
+import inspect
+import re
+import tomllib
+from pathlib import Path
+
+import bokeh
+import numba
+import pytest
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from panel.custom import JSComponent
+
+from trajviz.algorithms.code_cache import SturdyCache, _CheckedFiles
+from trajviz.algorithms.compiler import inline
+from trajviz.model.coordinates import in_range
+from trajviz.ui.kit.component import Component
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [(Component, JSComponent), (SturdyCache, FunctionCache), (_CheckedFiles, IndexDataCacheFile)],
+)
+def test_each_override_overrides_something_that_is_called(ours, theirs):
+    source = "".join(inspect.getsource(inspect.getmodule(base)) for base in theirs.__mro__[:-1])
+    source += inspect.getsource(numba.core.dispatcher)
+    names = [name for name in vars(ours) if callable(getattr(ours, name)) and "__" not in name]
+    for name in set(names) - {"send", "_param__parameters"}:
+        assert hasattr(theirs, name), name
+        assert re.search(rf"\.{name}[(),]", source), name
+
+
+def test_numba_uses_our_cache_and_takes_our_options():
+    assert isinstance(in_range._cache, SturdyCache)
+    assert "self._cache_file.load(" in inspect.getsource(inspect.getmodule(FunctionCache))
+    assert inline(lambda value: value + 1)(1) == 2
+
+
+def test_panel_still_sends_and_bundles_as_we_assume():
+    assert callable(JSComponent._send_msg)
+    assert "bundle" in inspect.getsource(JSComponent._get_properties)
+
+
+def test_bokehs_scripts_have_what_the_maps_replace():
+    script = (Path(bokeh.__file__).parent / "server/static/js/bokeh.js").read_text("utf-8")
+    for name in ("_prefetch_tiles", "_map_data(", "_enforce_aspect_ratio(", "_create_tile("):
+        assert f"this.{name}" in script
+    for name in ("tile_border = 1", "tile.finished = true", "press_threshold", "connection_lost"):
+        assert name in script
+
+
+def test_those_libraries_are_capped():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    capped = {need.split(">")[0] for need in project["project"]["dependencies"] if ",<" in need}
+    assert capped == {"bokeh", "numba", "panel"}
