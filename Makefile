@@ -1,6 +1,7 @@
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 ESLINT := .ci/eslint
+INSTALL ?= $(BIN)/python -m pip install
 PORT ?= 5006
 # The first Python 3.11+ on the PATH. To choose one: make run PYTHON=python3.12
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
@@ -60,11 +61,11 @@ $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed
-	$(BIN)/python -m pip install --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	@touch $@
 
 # Node.js comes as a wheel, with the other tools for developers.
@@ -73,13 +74,13 @@ $(VENV)/installed-eslint: $(ESLINT)/package.json $(VENV)/installed-dev
 	@touch $@
 
 $(VENV)/installed-bench: $(VENV)/installed
-	$(BIN)/python -m pip install --editable '.[bench]'
+	$(INSTALL) --editable '.[bench]'
 	@touch $@
 
 $(VENV)/installed-fuzz: $(VENV)/installed
-	$(BIN)/python -m pip install --editable '.[fuzz]'
+	$(INSTALL) --editable '.[fuzz]'
 	@touch $@
 
 $(VENV)/installed-notebooks: $(VENV)/installed
-	$(BIN)/python -m pip install --editable '.[notebooks]'
+	$(INSTALL) --editable '.[notebooks]'
 	@touch $@

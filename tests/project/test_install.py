@@ -27,20 +27,23 @@ def run(*words, **options):
     return done.stdout
 
 
-def wheel(folder):
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
-    return next(folder.glob("*.whl"))
+def wheel(home):
+    """With uv, which is quick enough for CI. It copies, since the files are made read-only."""
+    uv, folder = [sys.executable, "-m", "uv"], home.parent
+    run(*uv, "build", "--wheel", "--out-dir", folder, ROOT)
+    run(sys.executable, "-m", "venv", "--without-pip", home)
+    run(*uv, "pip", "install", "--link-mode=copy", "--python", home, *folder.glob("*.whl"))
 
 
-def git(_folder):
-    return f"git+{ROOT.as_uri()}"
+def git(home):
+    run(sys.executable, "-m", "venv", home)
+    run(home / "bin/pip", "install", "--no-compile", f"git+{ROOT.as_uri()}", cwd=home.parent)
 
 
 @pytest.fixture(params=[wheel, pytest.param(git, marks=pytest.mark.from_git)])
 def installed(request, tmp_path):
     """The folder of a read-only environment."""
-    run(sys.executable, "-m", "venv", home := tmp_path / "environment")
-    run(home / "bin/pip", "install", "--no-compile", request.param(tmp_path), cwd=tmp_path)
+    request.param(home := tmp_path / "environment")
     run("chmod", "-R", "a-w", home)
     yield home
     run("chmod", "-R", "u+w", home)
