@@ -6,7 +6,8 @@ from fuzzing import TARGETS, attempt, seeds_of
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_a_seed_gives_a_result_or_a_refusal(name):
-    assert len(seeds := seeds_of(name)) >= 3
+    seeds = seeds_of(name)
+    assert len(seeds) >= 3
     for seed in seeds:
         attempt(name, seed)
         attempt(name, seed[: len(seed) * 2 // 3])
