@@ -84,7 +84,7 @@ class Visitor:
     async def listen(self, seconds: float) -> None:
         """Take in whatever comes."""
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._hear(), seconds)
+            await self._hear(seconds=seconds)
 
     async def step_about(self, seconds: float, seed: int) -> None:
         """Every few seconds, seek to somewhere new; one time in four, change ζ first."""
@@ -133,8 +133,13 @@ class Visitor:
         for part in ({"msgid": str(self._sent), "msgtype": kind}, {}, content):
             await self._socket.write_message(json.dumps(part))
 
-    async def _hear(self, *marks: str) -> str:
-        while (text := await asyncio.wait_for(self._socket.read_message(), 60)) is not None:
+    async def _hear(self, *marks: str, seconds: float = 60) -> str:
+        """One limit for the whole wait, since the server's pulse never lets the socket rest."""
+        async with asyncio.timeout(seconds):
+            return await self._read_until(marks)
+
+    async def _read_until(self, marks: tuple[str, ...]) -> str:
+        while (text := await self._socket.read_message()) is not None:
             if not isinstance(text, str):
                 continue
             if re.search(r'"msgtype":\s*"ERROR"', text[:200]):
