@@ -203,8 +203,14 @@ def test_bulk_goes_by_http_or_else_the_socket_and_the_summary_follows(has_route,
     table = pd.DataFrame({"x": x, "y": 0.0})
     table.to_csv(tmp_path / "a.csv", index=False)
     guest.page.on("request", lambda one: "/parcel/" in one.url and asked.append(one.method))
+
+    def refuse(route):
+        if route.request.method == "GET":  # So slowly that the measures overtake the run.
+            guest.page.wait_for_timeout(2000)
+        route.fulfill(status=304)
+
     if not has_route:
-        guest.page.route("**/parcel/**", lambda route: route.fulfill(status=304))
+        guest.page.route("**/parcel/**", refuse)
     guest.page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
     expect(guest.page.locator(".summary")).to_contain_text("60,000 points become 2 segments")
     expect(guest.page.locator(".summary")).to_contain_text("over ζ from the output, the furthest")

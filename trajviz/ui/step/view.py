@@ -165,16 +165,14 @@ class StepView(TabView):
             self._parcels = list(map(Parcel, arrays))  # Until its next request.
             arrays = [parcel.token for parcel in self._parcels]
         self._player.send([text, *arrays])
-        self._measure()
+        self._measure(request.get("revision"))
 
-    def _measure(self) -> None:
-        """Send a long run's measures after its picture, once."""
+    def _measure(self, held: int | None) -> None:
+        """Send a long run's measures after its picture, and again if the browser missed that."""
         showing = self._showing
-        if (
-            not showing
-            or showing.is_measured
-            or (self._measuring and self._measuring[0] is showing)
-        ):
+        if not showing or showing.is_measured:
+            return
+        if self._measuring and self._measuring[0] is showing and held == showing.revision:
             return
         if self._measuring:
             self._measuring[1].stop()
