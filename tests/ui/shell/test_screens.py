@@ -99,8 +99,13 @@ def test_a_phone_has_one_column_and_fingers_pan_and_pinch(visit):
     assert np.divide(*page.evaluate("tv.scales('step-map')")) == pytest.approx(1)
 
     for menu in ("Playground", "Share"):
-        page.get_by_role("button", name=menu, exact=True).tap()
+        button = page.get_by_role("button", name=menu, exact=True)
+        button.tap()
         assert texts_beside_the_screen(page) == []
+        page.keyboard.press("Escape")
+        at_once = "(b) => (b.click(), b.popoverTargetElement.getBoundingClientRect().toJSON())"
+        box = button.evaluate(at_once)
+        assert 0 <= box["left"] < box["right"] <= PHONE[0], "It is in place from the first frame."
         page.keyboard.press("Escape")
 
 

@@ -7,11 +7,8 @@ export function menuOf(title, ...items) {
   button.popoverTargetElement = list;
   list.addEventListener("beforetoggle", () => {
     const { bottom, right } = button.getBoundingClientRect();
-    list.style.inset = `${bottom + 4}px ${document.documentElement.clientWidth - right}px auto auto`;
-  });
-  // Its width is known only once it is open.
-  list.addEventListener("toggle", () => {
-    if (list.getBoundingClientRect().left < 0) Object.assign(list.style, { left: "4px", right: "auto" });
+    // It ends where its button does, or as near to there as the screen allows.
+    Object.assign(list.style, { inset: `${bottom + 4}px auto auto 0`, translate: `max(4px, ${right}px - 100%)` });
   });
   return [button, list];
 }
