@@ -1,6 +1,7 @@
 """Visitors without a browser: each opens the page and sends what the page's scripts would."""
 
 import asyncio
+import base64
 import json
 import random
 import re
@@ -34,7 +35,9 @@ class Visitor:
     def __init__(self) -> None:
         self.waits: list[float] = []  # Milliseconds, for each request for frames.
         self.errors: list[str] = []
-        self._sent = 0
+        self.problems: list[str] = []  # What the page's notice has said.
+        self.secrets: set[str] = set()  # Every word like "secret12x" that it has been sent.
+        self._sent = self._uploads = 0
 
     async def arrive(self, url: str) -> None:
         """Fetch the page, connect, and pull its document."""
@@ -52,6 +55,31 @@ class Visitor:
     def leave(self) -> None:
         """Close the connection."""
         self._socket.close()
+
+    def vanish(self) -> None:
+        """Drop the connection without a word."""
+        self._socket.protocol.stream.close()
+
+    async def upload(self, name: str, data: bytes, size: int | None = None) -> bool:
+        """Send a file, or the start of a larger one. Says whether the server took it to the end."""
+        zone, self._uploads = self._owner("owns_drops"), self._uploads + 1
+        await self._tell(zone, {"upload": self._uploads, "files": [[name, size or len(data)]]})
+        if '"ended"' in await self._hear('"token"', '"received"', '"ended"'):
+            return False
+        for start in range(0, len(data), 1 << 20):
+            chunk = base64.b64encode(data[start : start + (1 << 20)]).decode()
+            await self._tell(zone, {"upload": self._uploads, "chunk": chunk})
+        return size is None and bool(await self._hear('"ended"'))
+
+    async def seek(self, point: int, zeta: float | None = None) -> dict[str, Any]:
+        """The step view's answer, as to a browser that holds nothing yet."""
+        if zeta:
+            await self._tell(self._owner("logarithmic"), zeta)
+        place = {"point": point, "verdict": "", "pages": None}
+        await self._tell(self._owner("opening"), {"revision": 0, "track": 0, **place})
+        events = json.loads(await self._hear(r"\"pages\""))["events"]
+        texts = re.findall(r'"\{\\"revision(?:[^"\\]|\\.)*"', json.dumps(events))
+        return json.loads(json.loads(texts[0]))
 
     async def listen(self, seconds: float) -> None:
         """Take in whatever comes."""
@@ -116,6 +144,8 @@ class Visitor:
                 continue
             if re.search(r'"msgtype":\s*"ERROR"', text[:200]):
                 self.errors.append(text)
+            self.problems += re.findall(r'"problem"(?:, ?"new")?: ?"((?:[^"\\]|\\.)+)"', text)
+            self.secrets |= set(re.findall(r"secret\d+x", text))
             if any(mark in text for mark in marks):
                 return text
         raise ConnectionError("The server closed the connection.")
