@@ -11,7 +11,7 @@ from trajviz.errors import TooMuchWork
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
-Check: TypeAlias = Callable[[], None]  # Called between tracks. It may raise, to stop the work.
+Check: TypeAlias = Callable[[], None]  # Called now and then. It may raise, to stop the work.
 Simplifier: TypeAlias = Callable[[list[Track], float, str, Mapping[str, Any]], list[Simplified]]
 
 

@@ -9,6 +9,7 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import distance_sq
 from trajviz.engine import driver
+from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.errors import InputError
 from trajviz.measure.nearest import nearest_distances
 from trajviz.model.coordinates import read_only
@@ -75,22 +76,24 @@ def errors(result: Simplified, distance: str) -> Floats:
 
 def deviations(result: Simplified) -> Floats:
     """(n,): each input point's distance to the output, whichever of its segments is nearest."""
-    return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0)
+    return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0, carry_on)
 
 
-def worst_deviations(result: Simplified, groups: Ints | None = None) -> Floats:
+def worst_deviations(
+    result: Simplified, groups: Ints | None = None, check: Check = carry_on
+) -> Floats:
     """`deviations`, far sooner: exact only over ζ, and at the first largest of each group.
 
     Neighbours with one number in `groups` are a group, and by default the track is one.
     The other values may be too high, but pass neither ζ nor their group's largest.
     """
     groups = np.zeros(len(result.input_xy), np.int64) if groups is None else groups
-    return _deviations(result, groups, result.settings.zeta)
+    return _deviations(result, groups, result.settings.zeta, check)
 
 
-def strays(result: Simplified) -> tuple[Ints, Floats]:
+def strays(result: Simplified, check: Check = carry_on) -> tuple[Ints, Floats]:
     """The input points further than ζ from every output segment, and their deviations."""
-    found = worst_deviations(result)
+    found = worst_deviations(result, check=check)
     beyond = np.flatnonzero(found > result.settings.zeta * (1 + ROUNDING))
     return beyond, found[beyond]
 
@@ -169,15 +172,17 @@ def _as_segments(vertices: Floats, starts: Ints) -> Floats:
     return np.hstack([vertices[starts], vertices[starts + 1]])
 
 
-def _deviations(result: Simplified, groups: Ints, limit: float) -> Floats:
+def _deviations(result: Simplified, groups: Ints, limit: float, check: Check) -> Floats:
     own = errors(result, "segment")
     if len(result.plane.pieces) > 1:
-        return _deviations_in_pieces(result, own, groups, limit)
+        return _deviations_in_pieces(result, own, groups, limit, check)
     output = _as_segments(result.xy, np.arange(segments(result)))
-    return nearest_distances(result.input_xy, output, own, groups, limit)
+    return nearest_distances(result.input_xy, output, own, groups, limit, check)
 
 
-def _deviations_in_pieces(result: Simplified, own: Floats, groups: Ints, limit: float) -> Floats:
+def _deviations_in_pieces(
+    result: Simplified, own: Floats, groups: Ints, limit: float, check: Check
+) -> Floats:
     """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
     plane, lasts = result.plane, result.vertices["last_point"][1:].copy()
     lon, lat = plane.to_ground(result.xy, result.vertices["after_point"])
@@ -198,5 +203,5 @@ def _deviations_in_pieces(result: Simplified, own: Floats, groups: Ints, limit: 
         laid[ends] = piece.to_plane(lon[ends], lat[ends])
         output = _as_segments(laid, near)
         output = output[np.isfinite(output).all(axis=1)]
-        nearest_distances(points, output, own[part], groups[part], limit)
+        nearest_distances(points, output, own[part], groups[part], limit, check)
     return own

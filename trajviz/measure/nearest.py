@@ -11,18 +11,25 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
+from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.model.coordinates import read_only
 
 _LEAF = 4  # Segments in each of the smallest boxes.
 _FEW_PAIRS = 40_000  # Of a point and a segment. Trying them all is faster than building a tree.
 _LINE_LEAF = 64
 _FEW_POINTS = 4
+_BETWEEN_CHECKS = 1 << 16  # Points.
 _BITS = 31  # Of each coordinate, in the order that puts neighbours together.
 _ONE_BOX = np.array([[-np.inf, -np.inf, np.inf, np.inf]] * 2)
 
 
 def nearest_distances(
-    points: Floats, segments: Floats, bounds: Floats, groups: Ints, limit: float
+    points: Floats,
+    segments: Floats,
+    bounds: Floats,
+    groups: Ints,
+    limit: float,
+    check: Check = carry_on,
 ) -> Floats:
     """Lower each point's bound, in place, to its distance from the nearest (x0, y0, x1, y1) row.
 
@@ -38,7 +45,11 @@ def nearest_distances(
         boxes, leaf = _boxes(segments[:, :2], segments[:, 2:], _LEAF), _LEAF
     points = read_only(np.ascontiguousarray(points))
     flat = read_only(np.ascontiguousarray(segments)).reshape(-1)
-    return _search(points, flat, 4, boxes, leaf, bounds, groups, limit)
+    for first in range(0, len(points), _BETWEEN_CHECKS):
+        check()
+        part = slice(first, first + _BETWEEN_CHECKS)
+        _search(points[part], flat, 4, boxes, leaf, bounds[part], groups[part], limit)
+    return bounds
 
 
 def distances_to_line(points: Floats, line: Floats, bounds: Floats, limit: float) -> Floats:

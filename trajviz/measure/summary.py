@@ -56,7 +56,7 @@ class RunSummary:
                 check()
                 stop = first + len(result.input_xy)
                 groups = np.arange(first, stop) // stretch
-                found[first:stop], first = metrics.worst_deviations(result, groups), stop
+                found[first:stop], first = metrics.worst_deviations(result, groups, check), stop
             peaks = stretches.argmax(axis=1) + np.arange(0, self.points, stretch)
             strays = np.flatnonzero(found > self.zeta * (1 + metrics.ROUNDING))
             self._deviations = Deviations(strays, peaks, found[peaks])

@@ -9,6 +9,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
 from trajviz.algorithms.compiler import kernel
+from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.explain.frames import story_of
 from trajviz.explain.glossary import LINE
 from trajviz.explain.scene import Frame
@@ -81,9 +82,10 @@ class Reel:
             **(self.measures() if measured else waiting),
         }
 
-    def measures(self) -> Json:
+    def measures(self, check: Check = carry_on) -> Json:
         """What takes a search of the whole output: the summary, and the points over ζ from it."""
-        lost, deviations = strays(self._result)
+        lost, deviations = strays(self._result, check)
+        check()
         return {"summary": summarise(self._result, deviations), "lost": raw(lost, "<i4")}
 
     def step_at(self, point: int, verdict: str = "") -> int:

@@ -11,6 +11,7 @@ from functools import cache, partial
 from trajviz.errors import InputError
 from trajviz.plural import bytes_in
 from trajviz.ui.upload.store import clear_leftovers
+from trajviz.ui.work.memory import use_one_allocator
 from trajviz.ui.work.parcels import add_route
 
 
@@ -23,6 +24,7 @@ def prepare(processes: int | None = None) -> None:
         except ValueError as error:
             raise InputError(f"{setting}: {error}.") from None
     add_route()
+    use_one_allocator()
     clear_leftovers()
     if processes is None:
         asked = re.search(r"--num-procs[ =](\d+)", " ".join(sys.argv))

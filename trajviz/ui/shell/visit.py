@@ -1,7 +1,7 @@
 """What happens when someone opens the app."""
 
 import gc
-from functools import cache, partial
+from functools import cache
 
 import panel as pn
 
@@ -9,7 +9,7 @@ from trajviz.ui.shell.address import apply_query
 from trajviz.ui.shell.page import Page
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.work.memory import give_back_soon
-from trajviz.ui.work.notices import report, show_on
+from trajviz.ui.work.notices import show_on
 from trajviz.warm_up import warm_up
 
 
@@ -28,6 +28,5 @@ def open_page(dataset: Dataset | None = None) -> Page:
     apply_query(state, {key: values[-1].decode(errors="replace") for key, values in arguments})
     if document := pn.state.curdoc:
         show_on(document, state)
-        pn.config.exception_handler = partial(report, document)  # For this visitor alone.
     pn.state.on_session_destroyed(lambda _: give_back_soon())
     return Page(state)

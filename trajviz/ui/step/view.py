@@ -96,6 +96,9 @@ class StepView(TabView):
     def _note_change(self) -> None:
         state = self.state
         self._revision += 1
+        if self._measuring:  # The next run needs its core.
+            self._measuring[1].stop()
+            self._measuring = None
         step, point = state.step, state.point
         if step is not None or point is not None:
             self._place = lambda showing: showing.reel.step_at(point or 0) if step is None else step
@@ -170,7 +173,7 @@ class StepView(TabView):
     def _measure(self, held: int | None) -> None:
         """Send a long run's measures after its picture, and again if the browser missed that."""
         showing = self._showing
-        if not showing or showing.is_measured:
+        if not showing or showing.is_measured or showing.revision != self._revision:
             return
         if self._measuring and self._measuring[0] is showing and held == showing.revision:
             return
@@ -180,9 +183,8 @@ class StepView(TabView):
 
         def work() -> None:
             job.check(_SETTLE_SECONDS)
-            if showing.revision == self._revision:
-                late = as_parts({"revision": showing.revision, "measures": showing.reel.measures()})
-                job.post(partial(self._player.send, late))
+            late = {"revision": showing.revision, "measures": showing.reel.measures(job.check)}
+            job.post(partial(self._player.send, as_parts(late)))
 
         def ended(fault: str) -> None:
             if fault:

@@ -1,21 +1,25 @@
 """The way from any part of a page to its notices, so that no failure or wait goes untold."""
 
 import logging
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
-from weakref import WeakValueDictionary
 
 from bokeh.document import Document
+from panel import config
 
 from trajviz.errors import InputError
 from trajviz.ui.state import State
 
-_STATES: WeakValueDictionary[int, State] = WeakValueDictionary()
+_STATES: weakref.WeakValueDictionary[int, State] = weakref.WeakValueDictionary()
 
 
 def show_on(document: Document, state: State) -> None:
     """This visitor's notices are that state's."""
     _STATES[id(document)] = state
+    # Panel keeps this for as long as the document lives, so it must not keep the document alive.
+    held = weakref.ref(document)
+    config.exception_handler = lambda error: report(held(), error)
 
 
 def state_of(document: Document | None) -> State | None:
