@@ -10,6 +10,7 @@ from functools import cache, partial
 
 from trajviz.errors import InputError
 from trajviz.plural import bytes_in
+from trajviz.ui.shell.sockets import send_at_once
 from trajviz.ui.upload.store import clear_leftovers
 from trajviz.ui.work.memory import use_one_allocator
 from trajviz.ui.work.parcels import add_route
@@ -24,6 +25,7 @@ def prepare(processes: int | None = None) -> None:
         except ValueError as error:
             raise InputError(f"{setting}: {error}.") from None
     add_route()
+    send_at_once()
     use_one_allocator()
     clear_leftovers()
     if processes is None:

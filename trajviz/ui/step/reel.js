@@ -3,6 +3,7 @@ import { Polyline } from "../kit/polyline.js";
 import { unpack, unpackFrame } from "../kit/wire.js";
 
 const PAGES_AHEAD = 6;
+const PAGES_AT_ONCE = 2; // Making more would hold up the next change, and other visitors.
 const PAGES_KEPT = 300;
 
 export class Reel {
@@ -88,10 +89,11 @@ export class Reel {
     const [here, last] = [this.pageOf(step), this.pageOf(this.run.steps - 1)];
     const missing = (pages) => pages.filter((page) => page >= 0 && page <= last && !this.pages.has(page));
     const from = (first, count) => Array.from({ length: count }, (_, i) => first + i);
+    const [earlier, ahead] = [this.wanted, missing(from(here - 2, PAGES_AHEAD + 3))];
     this.wanted = missing(this.pagesRound(step));
     if (!this.wanted.length) {
       const soon = missing([...from(here - 1, 4), ...jumps.flatMap((jump) => this.pagesRound(jump))]);
-      if (soon.length) this.wanted = [...new Set([...soon, ...missing(from(here - 2, PAGES_AHEAD + 3))])];
+      if (soon.length || ahead.some((page) => earlier.includes(page))) this.wanted = [...new Set([...soon, ...ahead])];
     }
     this.ask();
   }
@@ -127,7 +129,7 @@ export class Reel {
 
   // One request is on its way at a time, so a dragged slider cannot build a queue.
   ask() {
-    const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page));
+    const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page)).slice(0, PAGES_AT_ONCE);
     const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.errands).length;
     if (this.asking || isIdle) return;
     this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.errands });
