@@ -71,6 +71,9 @@ def free_port():
             return probe.getsockname()[1]
 
 
+FORGET_SOON = ["--check-unused-sessions=1000", "--unused-session-lifetime=3000"]
+
+
 class Server:
     """`panel serve` in a process of its own; or with `command`, a `trajviz serve`."""
 
@@ -126,6 +129,21 @@ class Server:
         self.process.kill()
         self.process.wait()
         self._folder.cleanup()
+
+
+def rigged_app(folder, code):
+    """A copy of the app that runs some code before it listens."""
+    (app := folder / "app").mkdir()
+    for name, more in (("main.py", ""), ("app_hooks.py", code)):
+        (app / name).write_text((ROOT / "app" / name).read_text() + more)
+    return app
+
+
+def wait_until(is_so, page, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not is_so():
+        assert time.monotonic() < deadline, "It never happened."
+        page.wait_for_timeout(50)
 
 
 class Visit:

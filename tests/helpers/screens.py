@@ -1,9 +1,17 @@
 """Judges a page as a whole, and touches it."""
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 PHONE, TOUCH = (390, 844), {"has_touch": True, "is_mobile": True}
 DARK = {"color_scheme": "dark"}
+READY = {
+    "Step through": ".theatre[data-step]",
+    "Learn": ".tv-learn figcaption",
+    "Compare": ".tv-compare table[aria-busy=false]",
+    "Export": ".tv-export[aria-busy=false] .changes li",
+    "Experiments": ".here.differs",
+}
 
 # Every element that is on show, through the shadow roots, with the part of its text left in sight.
 _TEXTS = """() => {
@@ -22,6 +30,13 @@ _TEXTS = """() => {
     return [{ text: node.data.trim().slice(0, 40), size, left: box.left, right: box.right, isOwnScroller }];
   });
 }"""  # noqa: E501
+
+
+def each_tab(page):
+    for name, ready in READY.items():
+        page.get_by_role("tab", name=name).click()
+        expect(page.locator(ready).first).to_be_visible()
+        yield name
 
 
 def texts_beside_the_screen(page):

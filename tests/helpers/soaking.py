@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
-from harness import ROOT, Server, Visit, chromium
+from harness import FORGET_SOON, ROOT, Server, Visit, chromium
 from playwright.sync_api import expect
 from stepping import Stepper
 from tornado.httpclient import HTTPClientError
@@ -26,7 +26,6 @@ from tornado.websocket import WebSocketError
 from visitors import Visitor
 
 BUDGETS = {"TRAJVIZ_MEMORY": "2GB", "TRAJVIZ_DISK": "500MB"}
-FORGET_SOON = ["--check-unused-sessions=1000", "--unused-session-lifetime=3000"]
 MOST_VISITS = 40  # For each visitor.
 BAD_LINKS = ["zeta=nan&step=-1", "sample=../x&tab=%00", "points=1,2,x&track=9", "chapter=99"]
 BOMB = gzip.compress(b'{"type":"LineString","coordinates":[' + b"[5.1,50.1]," * 15_000_000, 1)

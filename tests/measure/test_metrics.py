@@ -8,7 +8,7 @@ from shapes import UNTIMED
 import trajviz
 from trajviz.algorithms.base import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.measure import metrics
+from trajviz.measure import metrics, nearest
 
 # P2 overshoots the end of the one segment by (4, 3).
 OVERSHOOT = [(0, 0), (5, 2), (14, 3), (10, 0)]
@@ -93,6 +93,14 @@ def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
     assert metrics.deviations(result) == pytest.approx(true, abs=1e-9)
     # Sleeve puts points at ζ exactly, which rounding may leave on either side.
     assert metrics.strays(result)[0].tolist() == np.flatnonzero(true > 2).tolist()
+
+
+def test_a_long_search_can_be_stopped_on_the_way_and_finds_the_same_in_parts(monkeypatch):
+    result = by_line(np.random.default_rng(5).normal(size=(3000, 2)).cumsum(axis=0), 2, "fbqs")
+    whole, checks = metrics.strays(result), []
+    monkeypatch.setattr(nearest, "_BETWEEN_CHECKS", 100)
+    np.testing.assert_array_equal(metrics.strays(result, lambda: checks.append(1)), whole)
+    assert (len(checks), len(whole[0]) > 0) == (30, True)
 
 
 def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():

@@ -11,6 +11,8 @@ from pathlib import Path
 import bokeh
 import numba
 import pytest
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.urls import per_app_patterns
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from panel.custom import JSComponent
 
@@ -18,6 +20,7 @@ from trajviz.algorithms.code_cache import SturdyCache, _CheckedFiles
 from trajviz.algorithms.compiler import inline
 from trajviz.model.coordinates import in_range
 from trajviz.ui.kit.component import Component
+from trajviz.ui.shell import sockets
 
 
 @pytest.mark.parametrize(
@@ -42,6 +45,13 @@ def test_numba_uses_our_cache_and_takes_our_options():
 def test_panel_still_sends_and_bundles_as_we_assume():
     assert callable(JSComponent._send_msg)
     assert "bundle" in inspect.getsource(JSComponent._get_properties)
+
+
+def test_panels_sockets_can_still_be_made_to_send_at_once(monkeypatch):
+    monkeypatch.setattr(sockets, "per_app_patterns", routes := list(per_app_patterns))
+    sockets.send_at_once()
+    assert dict(routes)["/ws"].__module__ == sockets.__name__
+    assert "in per_app_patterns" in inspect.getsource(BokehTornado)
 
 
 def test_bokehs_scripts_have_what_the_maps_replace():

@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from harness import ROOT, Server, Visit
+from harness import Server, Visit, rigged_app, wait_until
 from playwright.sync_api import expect
 from stepping import Stepper
 
@@ -35,9 +35,7 @@ if not hasattr(view, "is_rigged"):
 
 @pytest.fixture
 def rigged(browser, tmp_path):
-    (app := tmp_path / "app").mkdir()
-    for name, more in (("main.py", ""), ("app_hooks.py", RIGGING)):
-        (app / name).write_text((ROOT / "app" / name).read_text() + more)
+    app = rigged_app(tmp_path, RIGGING)
     (store := tmp_path / "store").mkdir()
     with Server(
         app, env=os.environ | {"GATE": str(tmp_path / "gate"), "TMPDIR": str(store)}
@@ -71,8 +69,7 @@ def test_each_is_told_and_the_page_stays_usable(rigged, browser, tmp_path):
     assert list(tmp_path.glob("store/*/*/0")) == []
 
     upload(other.open(rigged.url), "slow.csv", 5)
-    while not (tmp_path / "gate.reached").exists():
-        page.wait_for_timeout(50)
+    wait_until((tmp_path / "gate.reached").exists, page)
     upload(page, "next.csv", 250_000)
     expect(page.locator(".tv-activity")).to_contain_text("Waiting for the server")
     view.press("Next")

@@ -11,6 +11,7 @@ from screens import (
     DARK,
     PHONE,
     TOUCH,
+    each_tab,
     middle_of,
     overlaps,
     serious_faults,
@@ -19,21 +20,6 @@ from screens import (
     touch,
 )
 from stepping import Stepper
-
-READY = {
-    "Step through": ".theatre[data-step]",
-    "Learn": ".tv-learn figcaption",
-    "Compare": ".tv-compare table[aria-busy=false]",
-    "Export": ".tv-export[aria-busy=false] .changes li",
-    "Experiments": ".here.differs",
-}
-
-
-def each_tab(page):
-    for name, ready in READY.items():
-        page.get_by_role("tab", name=name).click()
-        expect(page.locator(ready).first).to_be_visible()
-        yield name
 
 
 def brightness(locator):

@@ -1,7 +1,6 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
 import secrets
-from functools import partial
 from itertools import count
 from weakref import WeakValueDictionary
 
@@ -26,7 +25,7 @@ from trajviz.ui.shell.address import apply_query, query_of
 from trajviz.ui.shell.sidebar import Sidebar
 from trajviz.ui.state import RUN_PARAMETERS, TABS, Dataset, State, tie
 from trajviz.ui.step.view import StepView
-from trajviz.ui.work.job import visitors_document
+from trajviz.ui.work.job import repeat, visitors_document
 
 _PULSE_MS = 1000
 _UPLOADS: WeakValueDictionary[str, Dataset] = WeakValueDictionary()
@@ -87,7 +86,7 @@ class Page(Viewer):
         self.state.param.watch(self._show_address, in_address)
         self.state.param.watch(self._show_ticket, "dataset")
         if document := visitors_document():  # Silence tells the browser that we are gone.
-            document.add_periodic_callback(partial(self._shell.send, {}), _PULSE_MS)
+            repeat(document, _PULSE_MS, self._shell.send, {})
 
     def __panel__(self) -> Shell:
         return self._shell

@@ -27,7 +27,7 @@ from trajviz.ui.kit.forms import COUNT, conforms, keyed, listed, number
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.upload.spool import Spool
 from trajviz.ui.work.budgets import MEMORY
-from trajviz.ui.work.job import Job, visitors_document
+from trajviz.ui.work.job import Job, repeat, visitors_document
 from trajviz.ui.work.memory import give_back_soon
 from trajviz.ui.work.parcels import Parcel, has_route
 
@@ -91,7 +91,7 @@ class Upload(Viewer):
         state.param.watch(self._show_report, "dataset")
         if self._document:
             self._document.on_session_destroyed(lambda _: self._close())
-            self._document.add_periodic_callback(self._give_up_if_stalled, 100 * _STALL_SECONDS)
+            repeat(self._document, 100 * _STALL_SECONDS, self._give_up_if_stalled)
 
     def __panel__(self) -> DropZone:
         return self._zone

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any
+from weakref import WeakMethod
 
 from bokeh.document import Document
 from panel.io.state import set_curdoc
@@ -213,6 +214,20 @@ def visitors_document() -> Document | None:
     """The document of the page being built or answered. A notebook or a script has none."""
     document = panel_state.curdoc
     return document if document and document.session_context else None
+
+
+def repeat(document: Document, milliseconds: int, method: Callable[..., None], *given: Any) -> None:
+    """Call a method for as long as the visitor stays.
+
+    Panel may keep a closed document, which keeps its timers, so these hold no part of the page.
+    """
+    held = WeakMethod(method)
+
+    def call() -> None:
+        if alive := held():
+            alive(*given)
+
+    document.add_periodic_callback(call, milliseconds)
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
