@@ -71,6 +71,12 @@ def free_port():
             return probe.getsockname()[1]
 
 
+# Writing to a visitor who has left; hearing the last words of one; a visit to a stopping server.
+_CLOSED = (
+    r"tornado\.websocket\.WebSocketClosedError\s*\Z"
+    r'|bokeh/server/connection\.py", line \d+, in session\n'
+    r"|\nRuntimeError: Bokeh Tornado application is stopping\n"
+)
 FORGET_SOON = ["--check-unused-sessions=1000", "--unused-session-lifetime=3000"]
 
 
@@ -118,12 +124,11 @@ class Server:
         return self._log.read_text()
 
     def faults(self, since=0):
-        """Warnings about our calls, and tracebacks but for writing to a visitor who has left."""
+        """Warnings about our calls, and tracebacks but for Bokeh's on a closed connection."""
         entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[since:])
-        left = "tornado.websocket.WebSocketClosedError"
         ours = re.findall(r"(?m)^\S*/trajviz/[\w/]+\.py:\d+: \w*Warning.*", self.log()[since:])
         ours += re.findall(r"reference already known.*", self.log()[since:])
-        return ours + [e for e in entries if "Traceback" in e and not e.strip().endswith(left)]
+        return ours + [e for e in entries if "Traceback" in e and not re.search(_CLOSED, e)]
 
     def __exit__(self, *_):
         self.process.kill()

@@ -56,7 +56,11 @@ def test_panels_sockets_can_still_be_made_to_send_at_once(monkeypatch):
 
 def test_bokehs_scripts_have_what_the_maps_replace():
     script = (Path(bokeh.__file__).parent / "server/static/js/bokeh.js").read_text("utf-8")
-    for name in ("_prefetch_tiles", "_map_data(", "_enforce_aspect_ratio(", "_create_tile("):
+    names = {
+        "3.9": ["_map_data(", "_enforce_aspect_ratio("],
+        "3.10": ["_init_map(", "_enforce_extent(", "_get_tile(", "_needs_load("],
+    }[bokeh.__version__.rpartition(".")[0]]
+    for name in ("_prefetch_tiles", "_create_tile(", *names):
         assert f"this.{name}" in script
     for name in ("tile_border = 1", "tile.finished = true", "press_threshold", "connection_lost"):
         assert name in script

@@ -27,20 +27,27 @@ export function tameTiles(plot) {
   if (view.isTame) return;
 
   const create = view._create_tile;
+  function followRanges() {
+    this.extent = this.get_extent();
+  }
   Object.assign(view, {
     isTame: true,
     // The page counts as loading until its tiles have come, which hidden or blocked ones never do.
     has_finished: () => true,
     _prefetch_tiles() {},
-    // The viewport alone moves the ranges.
+    // The viewport alone moves the ranges. The first two are Bokeh 3.9's, and the others 3.10's.
     _map_data() {},
     _enforce_aspect_ratio() {},
+    _init_map: followRanges,
+    _enforce_extent: followRanges,
+    _needs_load: (tile) => !tile, // One that has failed is not asked for again.
     _create_tile(x, y, z, ...rest) {
       const { tile_source: own } = this.model;
       const key = own.tile_xyz_to_key(x, y, z);
-      if (own.tiles.has(key)) return;
+      const find = () => (this._get_tile ? this._get_tile(key) : own.tiles.get(key));
+      if (find()) return;
       create.call(this, x, y, z, ...rest);
-      const tile = own.tiles.get(key);
+      const tile = find();
       const finish = () => tile.loaded || sayFailed(this);
       Object.defineProperty(tile, "finished", { get: () => true, set: finish });
     },

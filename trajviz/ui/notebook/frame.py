@@ -67,4 +67,8 @@ def _load_scripts() -> None:
     cell = shell.get_parent().get("metadata", {}).get("cellId")  # type: ignore[union-attr]
     if not _loading_cell or (cell and cell == _loading_cell[0]):
         _loading_cell[:] = [cell]
-        pn.extension(inline=True)
+        # Panel 1.11 would look for its Jupyter extension at the server's root, and on a hub
+        # show an error. With all its scripts in the cell, it fetches none either way.
+        looks = getattr(pn.config, "notebook_resources", None) == "auto"
+        settings: dict[str, Any] = {"notebook_resources": "cdn"} if looks else {}
+        pn.extension(inline=True, **settings)

@@ -11,7 +11,7 @@ from functools import cache, partial
 from trajviz.errors import InputError
 from trajviz.plural import bytes_in
 from trajviz.ui.shell.sockets import send_at_once
-from trajviz.ui.upload.store import clear_leftovers
+from trajviz.ui.upload.store import clear_leftovers, hear_signals
 from trajviz.ui.work.memory import use_one_allocator
 from trajviz.ui.work.parcels import add_route
 
@@ -28,6 +28,7 @@ def prepare(processes: int | None = None) -> None:
     send_at_once()
     use_one_allocator()
     clear_leftovers()
+    hear_signals()
     if processes is None:
         asked = re.search(r"--num-procs[ =](\d+)", " ".join(sys.argv))
         processes = (int(asked[1]) or os.cpu_count() or 1) if asked else 1

@@ -73,6 +73,6 @@ class Spool:
 
 
 def _remove(folders: list[Path], size: int) -> None:
-    DISK.used -= size
+    DISK.release(size)
     for folder in folders:
         shutil.rmtree(folder, ignore_errors=True)

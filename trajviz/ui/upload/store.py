@@ -19,12 +19,14 @@ from filelock import FileLock
 
 _PREFIX, _LOCK, _MARK = "trajviz-uploads-", "lock", "made-by-trajviz"
 _own: dict[int, tuple[Path, FileLock]] = {}  # By process, since a forked one needs its own.
+_making = threading.Lock()
 
 
 def new_folder() -> Path:
     """An empty one that only this user can read."""
-    if os.getpid() not in _own or not _own[os.getpid()][0].is_dir():
-        _make_root()
+    with _making:
+        if os.getpid() not in _own or not _own[os.getpid()][0].is_dir():
+            _make_root()
     return Path(tempfile.mkdtemp(dir=_own[os.getpid()][0]))
 
 
@@ -34,7 +36,7 @@ def _make_root() -> None:
     _own[os.getpid()] = root, FileLock(root / _LOCK, thread_local=False)
     if is_first:
         atexit.register(_remove)
-        _hear_signals()
+        hear_signals()
     try:
         _own[os.getpid()][1].acquire()
         (root / _MARK).touch()  # Only now, so that nobody takes it for a leftover.
@@ -49,8 +51,11 @@ def _remove() -> None:
         shutil.rmtree(own[0], ignore_errors=True)
 
 
-def _hear_signals() -> None:
-    """Remove the folder, and then do whatever would have been done."""
+def hear_signals() -> None:
+    """On a signal to stop, remove the folder, and then do whatever would have been done.
+
+    Only the main thread can arrange that, and a server may hear its visitors on others.
+    """
 
     def hear(before: Any, number: int, frame: Any) -> None:
         _remove()

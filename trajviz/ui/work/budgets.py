@@ -44,21 +44,28 @@ def _allowed(total: int, need: int) -> int:
 
 
 class Disk:
-    """For uploads. Used only on the event loop."""
+    """For uploads."""
 
     def __init__(self) -> None:
         self.used = 0
+        self._lock = threading.RLock()  # A collection of garbage may release while it is held.
 
     def reserve(self, size: int) -> None:
         """Refuse what the budget, or the disk itself, cannot hold."""
         free = shutil.disk_usage(tempfile.gettempdir()).free
-        total = _budget("TRAJVIZ_DISK", lambda: (free + self.used) / 2)
-        if size > (left := max(min(_allowed(total, size) - self.used, free), 0)):
-            raise TooLarge(
-                f"It has {size_of(size)}, and the server's disk has room for {size_of(left)}. "
-                f"Compress it, split it{', or try again later' * bool(self.used)}."
-            )
-        self.used += size
+        with self._lock:
+            total = _budget("TRAJVIZ_DISK", lambda: (free + self.used) / 2)
+            if size > (left := max(min(_allowed(total, size) - self.used, free), 0)):
+                raise TooLarge(
+                    f"It has {size_of(size)}, and the server's disk has room for {size_of(left)}. "
+                    f"Compress it, split it{', or try again later' * bool(self.used)}."
+                )
+            self.used += size
+
+    def release(self, size: int) -> None:
+        """What was reserved has been deleted."""
+        with self._lock:
+            self.used -= size
 
 
 @dataclass(eq=False)
