@@ -100,6 +100,25 @@ def test_x_and_y_keep_one_scale_through_seeks_and_resizes(visit, tiles):
     assert view.visit.tiles or not tiles
 
 
+def test_a_control_still_counts_when_a_request_overtakes_it(visit):
+    """Panel holds a change back for a moment, and then deals with it along with the request."""
+    view = Stepper(visit(sample="ride_ardennes"))
+    view.settle()
+    controls = [
+        view.page.get_by_label(name, exact=True) for name in ("Street map behind the track", "Step")
+    ]
+    view.page.evaluate(
+        """([box, scrubber]) => {
+          box.click();
+          scrubber.value = 6000;
+          scrubber.dispatchEvent(new Event("input"));
+        }""",
+        [control.element_handle() for control in controls],
+    )
+    view.expect(step=6000)
+    view.page.wait_for_function("!tv.view('step-map').model.renderers[0].visible")
+
+
 def test_the_first_screen_shows_a_lesson_and_fits_a_laptop_with_no_network(visit):
     view = Stepper(visit(tiles=False))
     for role in ("zone", "ring", "fit", "fit-before", "corridor", "check-pass", "chord"):

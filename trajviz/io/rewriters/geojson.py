@@ -130,7 +130,9 @@ def _all_positions(tree: Any) -> list[list[Any]]:
 def _convert(features: list[Json], crs: str) -> None:
     positions = _all_positions(features)
     lon, lat = to_degrees(crs, *np.array([position[:2] for position in positions], float).T)
-    for position, x, y in zip(positions, lon.tolist(), lat.tolist(), strict=True):
+    for position, x, y in zip(
+        positions, np.ravel(lon).tolist(), np.ravel(lat).tolist(), strict=True
+    ):
         position[:2] = x, y
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from panel.custom import JSComponent
+from panel.io import with_lock
 from panel.io.state import state
 
 from trajviz.errors import InputError
@@ -33,6 +34,12 @@ class Component(JSComponent):
             if not conforms(data, type(self).hears):
                 raise InputError("The page sent a message that was not understood. Load it again.")
             self._hear(data)
+
+    @with_lock
+    async def _event_coroutine(self, doc: Any, event: Any) -> None:
+        # A message that overtakes a control's change goes this way, and takes that change along.
+        # Panel would run both without the document's lock, where no plot can be changed.
+        await super()._event_coroutine(doc, event)
 
     def _get_properties(self, doc: Any) -> dict[str, Any]:
         # The scripts are plain JavaScript. Called a bundle, they skip Panel's transpiler in the
