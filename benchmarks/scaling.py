@@ -16,14 +16,14 @@ from timing import ZETA, best_times, power, table
 import trajviz
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine import batches
+from trajviz.model import threads
 
 ONE_PASS = ("operb-a", "operb", "fbqs", "sleeve")
 STREAMED, PUSH = 10**8, 10**5  # Points.
 
 
 def _simplify_on(cores: int, tracks: list[Any]) -> None:
-    with mock.patch.object(batches, "cores", return_value=cores):
+    with mock.patch.object(threads, "cores", return_value=cores):
         trajviz.simplify(tracks, ZETA)
 
 
