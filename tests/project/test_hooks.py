@@ -11,10 +11,12 @@ from pathlib import Path
 import bokeh
 import numba
 import pytest
+from bokeh.protocol.messages import pull_doc_reply
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.urls import per_app_patterns
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from panel.custom import JSComponent
+from panel.io import document as panel_document
 
 from trajviz.algorithms.code_cache import SturdyCache, _CheckedFiles
 from trajviz.algorithms.compiler import inline
@@ -52,6 +54,11 @@ def test_panels_sockets_can_still_be_made_to_send_at_once(monkeypatch):
     sockets.send_at_once()
     assert dict(routes)["/ws"].__module__ == sockets.__name__
     assert "in per_app_patterns" in inspect.getsource(BokehTornado)
+
+
+def test_panel_still_waits_for_what_we_tell_it_when_bokeh_copies_the_page():
+    assert "document.to_json(" in inspect.getsource(pull_doc_reply)
+    assert "state._connected.get(doc)" in inspect.getsource(panel_document)
 
 
 def test_bokehs_scripts_have_what_the_maps_replace():

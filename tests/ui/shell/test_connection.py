@@ -19,7 +19,7 @@ def test_a_lost_server_is_told_of_and_the_views_come_back(browser, tmp_path):
         mine.locator("input[type=file]").set_input_files(CASES / "roundtrip_rich_track.gpx")
         mine.wait_for_url("**data=uploaded**")
         mine.reload()
-        expect(mine.locator(".summary")).to_contain_text("8 points")
+        expect(mine.locator(".summary")).to_contain_text(": 8 points")
         expect(mine.locator(".tv-problem")).to_be_hidden()
         mine.wait_for_url("**data=uploaded**")
 

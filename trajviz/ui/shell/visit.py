@@ -6,6 +6,7 @@ from functools import cache
 import panel as pn
 
 from trajviz.ui.shell.address import apply_query
+from trajviz.ui.shell.first_copy import send_changes_once_copied
 from trajviz.ui.shell.page import Page
 from trajviz.ui.state import Dataset, State
 from trajviz.ui.work.memory import give_back_soon
@@ -28,5 +29,6 @@ def open_page(dataset: Dataset | None = None) -> Page:
     apply_query(state, {key: values[-1].decode(errors="replace") for key, values in arguments})
     if document := pn.state.curdoc:
         show_on(document, state)
+        send_changes_once_copied(document)
     pn.state.on_session_destroyed(lambda _: give_back_soon())
     return Page(state)
