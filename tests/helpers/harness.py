@@ -151,6 +151,18 @@ def wait_until(is_so, page, seconds=60):
         page.wait_for_timeout(50)
 
 
+def eventually(check, page, seconds=20):
+    """What `check` returns, once its assertions hold. For what `expect` cannot see."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return check()
+        except AssertionError:
+            if time.monotonic() > deadline:
+                raise
+        page.wait_for_timeout(50)
+
+
 class Visit:
     """One visitor. Nothing leaves loopback: tiles are answered here, and the rest is refused."""
 

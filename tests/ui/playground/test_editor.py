@@ -1,10 +1,12 @@
 """Drawing and editing a track."""
 
+from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
 import shapely
+from harness import eventually
 from playwright.sync_api import expect
 from stepping import Stepper
 
@@ -17,12 +19,18 @@ def choose(view, item):
     expect(view.page.get_by_role("group", name="Playground").last).to_contain_text("Click to add")
 
 
-def points_in(view, count):
-    """The drawn track as the address has it, once the page has settled on so many points."""
-    expect(view.page.locator(".summary")).to_contain_text(f"track: {count} point")
-    view.page.wait_for_timeout(400)
-    (text,) = parse_qs(urlsplit(view.page.url).query)["points"]
-    return np.array(text.split(","), float).reshape(count, 2)
+def expect_points(view, expected, slack=0):
+    """The drawn track as the address has it, once that and the map show the one expected."""
+
+    def check():
+        (text,) = parse_qs(urlsplit(view.page.url).query).get("points", ["0,0"])
+        points = np.array(text.split(","), float).reshape(-1, 2)
+        assert points == pytest.approx(np.array(expected), abs=slack)
+        assert view.drawn("track")[0] == pytest.approx(points)
+        return points
+
+    expect(view.page.locator(".summary")).to_contain_text(f"track: {len(expected)} point")
+    return eventually(check, view.page)
 
 
 def region_at(view, x, y):
@@ -38,11 +46,17 @@ def test_clicks_draw_a_track_and_a_drag_across_a_boundary_flips_the_verdict(visi
     for number, place in enumerate([(30, 0), (60, 0), (90, 0)], 1):
         mouse.click(*view.pixel(*place))
         view.expect(point=number, verdict="active")
-    drawn = points_in(view, 4)
-    assert drawn == pytest.approx(np.array([(0, 0), (30, 0), (60, 0), (90, 0)]), abs=0.5)
+    drawn = expect_points(view, [(0, 0), (30, 0), (60, 0), (90, 0)], 0.5)
 
-    names = {text for text in view.layer("labels")["text"] if "here" in text}
-    assert names == {"P4 here: inactive", "P4 here: active", "P4 here: break"}
+    def check_names():
+        names = {text for text in view.layer("labels")["text"] if "here" in text}
+        assert names == {"P4 here: inactive", "P4 here: active", "P4 here: break"}
+
+    def check_region(place, verdict):
+        assert region_at(view, *place) == [verdict]
+        assert view.drawn(f"current-{verdict}") == [pytest.approx(np.array([place]), abs=0.7)]
+
+    eventually(check_names, page)
 
     ranges = view.ranges()
     mouse.move(*view.pixel(90, 0))
@@ -52,15 +66,13 @@ def test_clicks_draw_a_track_and_a_drag_across_a_boundary_flips_the_verdict(visi
         mouse.move(*view.pixel(*place), steps=4)
         view.expect(point=3, verdict=verdict)
         expect(page.locator(".editor")).to_contain_text("verdict on P3")
-        page.wait_for_timeout(300)
-        assert region_at(view, *place) == [verdict]
-        assert view.drawn(f"current-{verdict}")[0][0] == pytest.approx(place, abs=0.7)
+        eventually(partial(check_region, place, verdict), page)
     mouse.up()
     assert view.ranges() == ranges
 
     view.press("Undo")
     view.expect(point=3, verdict="active")
-    assert (points_in(view, 4) == drawn).all()
+    expect_points(view, drawn)
     view.press("Redo")
     view.expect(point=3, verdict="inactive")
 
@@ -68,12 +80,13 @@ def test_clicks_draw_a_track_and_a_drag_across_a_boundary_flips_the_verdict(visi
 def test_patch_points_follow_a_drag_in_a_copy_and_reset_brings_it_back(visit):
     view = Stepper(visit(sample="crossroads", algorithm="raw-operb-a"))
     choose(view, "Edit a copy of this track")
-    original, mouse = points_in(view, 11), view.page.mouse
+    (track,), mouse = trajviz.load_sample("crossroads"), view.page.mouse
+    original = expect_points(view, np.column_stack([track.x, track.y]))
     mouse.move(*view.pixel(*original[3]))
     mouse.down()
     mouse.move(*view.pixel(120, 6), steps=3)
     view.expect(point=3)
-    moved = points_in(view, 11)
+    moved = expect_points(view, [*original[:3], (120, 6), *original[4:]], 0.7)
     result = trajviz.simplify(moved, 20, algorithm="raw-operb-a", distance="line")
     patches = np.vstack(view.drawn("planned-patch"))
     assert patches == pytest.approx(result.xy[result.indices < 0])
@@ -81,11 +94,11 @@ def test_patch_points_follow_a_drag_in_a_copy_and_reset_brings_it_back(visit):
     mouse.up()
 
     mouse.click(*view.pixel(*original[6]), button="right")
-    assert (points_in(view, 10) == np.delete(moved, 6, axis=0)).all()
+    expect_points(view, np.delete(moved, 6, axis=0))
     mouse.click(*view.pixel(171, 125))  # On the line, so it goes in between.
-    assert points_in(view, 11)[6] == pytest.approx((171, 125), abs=1)
+    expect_points(view, [*moved[:6], (171, 125), *moved[7:]], 1)
     view.press("Reset")
-    assert (points_in(view, 11) == original).all()
+    expect_points(view, original)
 
 
 def test_the_keyboard_adds_moves_deletes_and_undoes(visit):
@@ -98,11 +111,11 @@ def test_the_keyboard_adds_moves_deletes_and_undoes(visit):
     view.expect(point=2, verdict="break")
     keyboard.press("Control+z")
     view.expect(point=2, verdict="active")
-    assert points_in(view, 3).tolist() == [[0, 0], [30, 0], [60, 0]]
+    expect_points(view, [(0, 0), (30, 0), (60, 0)])
     keyboard.press("ArrowLeft")
     view.expect(point=1)
     keyboard.press("Delete")
-    assert points_in(view, 2).tolist() == [[0, 0], [60, 0]]
+    expect_points(view, [(0, 0), (60, 0)])
 
 
 def test_the_point_clicked_is_the_one_deleted_though_the_frame_is_about_another(visit):
@@ -111,4 +124,4 @@ def test_the_point_clicked_is_the_one_deleted_though_the_frame_is_about_another(
     view.expect(point=2)
     view.page.wait_for_timeout(300)
     view.press("Delete point")
-    assert points_in(view, 4)[:, 0].tolist() == [0, 60, 90, 120]
+    expect_points(view, [(0, 0), (60, 8), (90, 2), (120, 0)])

@@ -23,7 +23,7 @@ def test_the_address_follows_every_choice_and_restores_the_frame(visit):
     view.type_into("Sharpest corner γm", 45)
     view.type_into("Error bound ζ", 12.5)
     page.wait_for_url("**zeta=12.5**")
-    page.wait_for_timeout(500)
+    expect(view.root).to_have_attribute("aria-busy", "false")
     view.seek(321)
     link = link_of(view)
     assert dict(parse_qsl(urlsplit(link).query)) == {
@@ -45,7 +45,7 @@ def test_a_link_carries_a_drawn_track_but_says_that_it_cannot_carry_an_upload(vi
 
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"lon,lat\n5,50\n5.1,50\n"}
     again.page.locator("input[type=file]").set_input_files(file)
-    expect(again.page.locator(".summary")).to_contain_text("2 points")
+    expect(again.page.locator(".summary")).to_contain_text(": 2 points")
     link = link_of(again)
     expect(again.page.get_by_role("group", name="Share")).to_contain_text("cannot carry")
     assert "points=" not in link
@@ -66,4 +66,4 @@ def test_no_drawing_replaces_another(visit):
     view.press("Draw a track")
     expect(page.locator(".summary")).to_contain_text("1 point becomes")
     page.get_by_label("Sample").select_option(label="Yours: Drawing from a link")
-    expect(page.locator(".summary")).to_contain_text("3 points")
+    expect(page.locator(".summary")).to_contain_text(": 3 points")

@@ -41,7 +41,7 @@ def test_a_bad_file_names_its_cause_and_loses_nothing(visit, tmp_path):
     view = Stepper(visit())
     page, problem = view.page, view.page.locator(".tv-problem")
     upload(page, **{"walk.csv": f"lon,lat\n{WALK},\n0,0\n".encode()})
-    expect(page.locator(".summary")).to_contain_text("7 points")
+    expect(page.locator(".summary")).to_contain_text(": 7 points")
     expect(report(page)).to_contain_text("Read 7 points in 1 track.")
     expect(report(page)).to_contain_text("(0, 0)")
     view.type_into("Error bound ζ", 500)
@@ -148,7 +148,7 @@ def test_a_track_across_the_antimeridian_is_drawn_unbroken(visit):
     view = Stepper(visit())
     rows = "".join(f"{lon},-17.0\n" for lon in (179.97, 179.98, 179.99, -179.99, -179.98))
     upload(view.page, **{"fiji.csv": f"lon,lat\n{rows}".encode()})
-    expect(view.page.locator(".summary")).to_contain_text("5 points")
+    expect(view.page.locator(".summary")).to_contain_text(": 5 points")
     view.press("Last")
     view.expect(verdict="end")
     for role in ("track", "output"):
