@@ -49,7 +49,8 @@ window.tv = {
 
 
 def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    """The shell first: it builds no window for each visit, which saves a sixth of the work."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
