@@ -83,8 +83,8 @@ class Page(Viewer):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
         in_address = [*RUN_PARAMETERS, "algorithm", "predict", "tab", "chapter"]
+        self.state.param.watch(self._show_ticket, "dataset")  # Before an address that needs it.
         self.state.param.watch(self._show_address, in_address)
-        self.state.param.watch(self._show_ticket, "dataset")
         if document := visitors_document():  # Silence tells the browser that we are gone.
             repeat(document, _PULSE_MS, self._shell.send, {})
 
