@@ -16,7 +16,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 FONTS = Path(__file__).with_name("fonts.conf")
@@ -162,6 +162,26 @@ def eventually(check, page, seconds=20):
             if time.monotonic() > deadline:
                 raise
         page.wait_for_timeout(50)
+
+
+_STAMP_OFFLINE = """() => {
+  window.offlineAt = null;
+  new MutationObserver((_, observer) => {
+    if (!document.documentElement.dataset.offline) return;
+    window.offlineAt = Date.now() / 1000;
+    observer.disconnect();
+  }).observe(document.documentElement, { attributeFilter: ["data-offline"] });
+}"""
+
+
+def seconds_to_notice(page, server, sign):
+    """From a signal to the page's notice. The page tells the time, so no polling adds to it."""
+    page.evaluate(_STAMP_OFFLINE)
+    start = time.time()
+    server.process.send_signal(sign)
+    page.wait_for_function("window.offlineAt")
+    expect(page.locator(".tv-offline")).to_be_visible()
+    return page.evaluate("window.offlineAt") - start
 
 
 class Visit:

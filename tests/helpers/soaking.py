@@ -8,6 +8,7 @@ import gzip
 import os
 import random
 import re
+import signal
 import statistics
 import sys
 import tempfile
@@ -17,7 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
-from harness import FORGET_SOON, ROOT, Server, Visit, chromium
+from harness import FORGET_SOON, ROOT, Server, Visit, chromium, seconds_to_notice
 from playwright.sync_api import expect
 from stepping import Stepper
 from tornado.httpclient import HTTPClientError
@@ -157,10 +158,10 @@ def _soak(browser, visitors, seconds):
             before, running = _megabytes(server), pool.submit(asyncio.run, run.run(visitors))
             try:
                 step = _use(view, seconds / 2)
-                run.era, start = 1, time.monotonic()
-                server.stop()
-                expect(view.page.locator(".tv-offline")).to_be_visible()
-                noticed, left = time.monotonic() - start, list(folder.iterdir())
+                run.era = 1
+                noticed = seconds_to_notice(view.page, server, signal.SIGTERM)
+                server.process.wait(30)
+                left = list(folder.iterdir())
                 server.start()
                 run.era = 2
                 expect(view.page.locator(".tv-offline")).to_be_hidden()

@@ -4,7 +4,7 @@ import os
 import signal
 
 from documents import CASES
-from harness import Server, Visit
+from harness import Server, Visit, seconds_to_notice
 from playwright.sync_api import expect
 from stepping import Stepper
 
@@ -24,14 +24,14 @@ def test_a_lost_server_is_told_of_and_the_views_come_back(browser, tmp_path):
         mine.wait_for_url("**data=uploaded**")
 
         notice = page.locator(".tv-offline")
-        server.process.send_signal(signal.SIGSTOP)
-        expect(notice).to_contain_text("not answering", timeout=5000)
+        assert seconds_to_notice(page, server, signal.SIGSTOP) < 5
+        expect(notice).to_contain_text("not answering")
         server.process.send_signal(signal.SIGCONT)
         expect(notice).to_be_hidden()
 
         assert list(tmp_path.glob("trajviz-*/*/0"))
-        server.process.send_signal(signal.SIGHUP)
-        expect(notice).to_contain_text("connection to the server is lost", timeout=5000)
+        assert seconds_to_notice(page, server, signal.SIGHUP) < 5
+        expect(notice).to_contain_text("connection to the server is lost")
         server.process.wait()
         assert list(tmp_path.iterdir()) == []
         view.press("Next")

@@ -7,4 +7,4 @@ def test_a_class_that_misbehaves_harms_nobody_else(browser):
     figures, faults = soak(browser, 7, 12)
     assert faults == []
     assert len(figures["visits"]) >= 6, figures
-    assert is_level(figures), figures
+    assert is_level(figures), [figures[name] for name in ("noticed", "memory", "stored")]
