@@ -135,3 +135,24 @@ def test_the_camera_stays_where_the_user_pans_until_told_to_follow(visit):
     view.seek(100)
     view.press("Follow")
     assert view.ranges() == following
+
+
+def test_a_jump_made_while_a_new_run_is_on_its_way_is_not_undone(visit):
+    view = Stepper(visit(sample="ride_ardennes", step=5000))
+    view.page.evaluate(
+        """() => {
+          const [send, held] = [WebSocket.prototype.send, []];
+          WebSocket.prototype.send = function (frame) { held.push([this, frame]); };
+          window.release = () => {
+            WebSocket.prototype.send = send;
+            for (const [socket, frame] of held) socket.send(frame);
+          };
+        }"""
+    )
+    view.type_into("Error bound ζ", 25)
+    view.page.get_by_label("Step", exact=True).fill("364")
+    view.page.evaluate("release()")
+    (ride,) = trajviz.load_sample("ride_ardennes")
+    segments = len(trajviz.simplify(ride, 25, distance="line")) - 1
+    expect(view.page.locator(".summary")).to_contain_text(f"become {segments} segments")
+    view.expect(step=364)

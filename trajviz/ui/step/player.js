@@ -47,10 +47,13 @@ export class Player {
     for (const extra of this.extras) extra.heard?.(answer);
     if (arriving) this.pause();
     if (step !== undefined) {
+      // A new run opens at the point that was on show, but a jump that has yet to be drawn is newer.
+      const jump = run && !track && !arriving && !this.playing && this.frame.step !== this.step ? this.step : null;
       this.step = step;
       if (run) this.quiz.forget(this.quiz.question ? undefined : step);
       if (run && run.asks !== this.quiz.on) this.predict(run.asks, arriving);
       else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
+      if (jump !== null) this.seek(jump, "cut");
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.prepare(), SETTLE_MS);
     } else {
