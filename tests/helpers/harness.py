@@ -145,13 +145,6 @@ def rigged_app(folder, code):
     return app
 
 
-def wait_until(is_so, page, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not is_so():
-        assert time.monotonic() < deadline, "It never happened."
-        page.wait_for_timeout(50)
-
-
 def eventually(check, page, seconds=20):
     """What `check` returns, once its assertions hold. For what `expect` cannot see."""
     deadline = time.monotonic() + seconds
@@ -162,6 +155,13 @@ def eventually(check, page, seconds=20):
             if time.monotonic() > deadline:
                 raise
         page.wait_for_timeout(50)
+
+
+def wait_until(is_so, page, seconds=60):
+    def check():
+        assert is_so(), "It never happened."
+
+    eventually(check, page, seconds)
 
 
 _STAMP_OFFLINE = """() => {
