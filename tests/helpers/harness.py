@@ -164,19 +164,19 @@ def wait_until(is_so, page, seconds=60):
     eventually(check, page, seconds)
 
 
-_STAMP_OFFLINE = """() => {
+_STAMP_OFFLINE = """(states) => {
   window.offlineAt = null;
   new MutationObserver((_, observer) => {
-    if (!document.documentElement.dataset.offline) return;
+    if (!states.includes(document.documentElement.dataset.offline)) return;
     window.offlineAt = Date.now() / 1000;
     observer.disconnect();
   }).observe(document.documentElement, { attributeFilter: ["data-offline"] });
 }"""
 
 
-def seconds_to_notice(page, server, sign):
+def seconds_to_notice(page, server, sign, states=("silent", "lost")):
     """From a signal to the page's notice. The page tells the time, so no polling adds to it."""
-    page.evaluate(_STAMP_OFFLINE)
+    page.evaluate(_STAMP_OFFLINE, list(states))
     start = time.time()
     server.process.send_signal(sign)
     page.wait_for_function("window.offlineAt")

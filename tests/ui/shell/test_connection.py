@@ -24,13 +24,13 @@ def test_a_lost_server_is_told_of_and_the_views_come_back(browser, tmp_path):
         mine.wait_for_url("**data=uploaded**")
 
         notice = page.locator(".tv-offline")
-        assert seconds_to_notice(page, server, signal.SIGSTOP) < 5
+        assert seconds_to_notice(page, server, signal.SIGSTOP, ["silent"]) < 5
         expect(notice).to_contain_text("not answering")
         server.process.send_signal(signal.SIGCONT)
         expect(notice).to_be_hidden()
 
         assert list(tmp_path.glob("trajviz-*/*/0"))
-        assert seconds_to_notice(page, server, signal.SIGHUP) < 5
+        assert seconds_to_notice(page, server, signal.SIGHUP, ["lost"]) < 5
         expect(notice).to_contain_text("connection to the server is lost")
         server.process.wait()
         assert list(tmp_path.iterdir()) == []
