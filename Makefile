@@ -8,7 +8,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test warm check-install lint bench bench-app soak fuzz pictures
+.PHONY: run notebooks test test-quick warm check-install lint bench bench-app soak fuzz pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -22,6 +22,10 @@ notebooks: $(VENV)/installed-notebooks
 # Compiling first spares each of the two workers doing it.
 test: warm
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# No browser, notebook or other slow test.
+test-quick: warm
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m 'not slow and not install' $(ARGS)
 
 warm: $(VENV)/installed-dev
 	$(BIN)/python -m trajviz.warm_up

@@ -1,4 +1,4 @@
-"""The `shared` fixture, and the rule that CI may skip nothing."""
+"""The `shared` fixture, and two rules: a browser's tests are slow, and CI may skip nothing."""
 
 import os
 from pathlib import Path
@@ -13,6 +13,12 @@ def shared():
     if not path.is_dir():
         pytest.skip(f"The reference data is absent from {path}. TRAJVIZ_DATA names its folder.")
     return path
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("slow")
 
 
 def _forbid_skip(report):

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 # In a process of its own, since other tests have compiled things in this one.
 USE_EVERY_VIEW = """
 import numpy as np
@@ -47,6 +49,7 @@ print(*sorted(compiled() - before), sep="\\n")
 """
 
 
+@pytest.mark.slow
 def test_after_the_warm_up_no_view_compiles_anything():
     done = subprocess.run([sys.executable, "-c", USE_EVERY_VIEW], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -49,6 +49,7 @@ def run(tmp_path, monkeypatch, capfd):
     return run
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_print_what_it_says(tmp_path):
     manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text(encoding="utf-8")
     examples = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", manual, re.MULTILINE)
@@ -232,6 +233,7 @@ def test_a_busy_port_is_one_line(run):
         assert run("serve", "--port", str(port)) == (1, "", error)
 
 
+@pytest.mark.slow
 def test_serve_answers_on_loopback_until_interrupted(tmp_path):
     command = [*COMMAND, "serve", FERRY, "--port", "0", "--no-browser"]
     usual = partial(signal.signal, signal.SIGINT, signal.default_int_handler)

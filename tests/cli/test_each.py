@@ -93,6 +93,7 @@ def test_nothing_is_written_where_it_could_do_harm(words, cause, archive, capfd)
     assert (cause in capfd.readouterr().err, written(".")) == (True, before)
 
 
+@pytest.mark.slow
 def test_many_files_are_shared_among_processes_one_of_which_may_die(tmp_path):
     (tmp_path / "in").mkdir()
     for number in range(120):

@@ -104,7 +104,9 @@ class Server:
 
     def start(self):
         with self._log.open("a") as log:
-            self.process = subprocess.Popen(self.command, stdout=log, stderr=log, **self._place)
+            # Under nohup, it would inherit our deafness to SIGHUP.
+            words = ["env", "--default-signal=HUP", *self.command]
+            self.process = subprocess.Popen(words, stdout=log, stderr=log, **self._place)
         deadline = time.monotonic() + 400
         while not self._answers():
             if self.process.poll() is not None or time.monotonic() > deadline:

@@ -45,6 +45,7 @@ def huge(start, piece, millions):
     return gzip.compress(start) + packed * (10 * millions)
 
 
+@pytest.mark.slow
 def test_under_a_cap_of_4_gb_each_format_is_refused_with_the_cause(tmp_path):
     for ending, (start, piece, millions) in HUGE.items():
         (tmp_path / f"{ending}.gz").write_bytes(huge(start.encode(), piece.encode(), millions))

@@ -17,6 +17,8 @@ sys.path.insert(0, str(FOLDER))
 
 from make_stills import STILL, is_text  # noqa: E402
 
+pytestmark = pytest.mark.slow
+
 NAMES = sorted(path.name for path in FOLDER.glob("*.ipynb"))
 CHECK = re.compile(r'course\.check\("([\d.]+)", (\w+)\)')
 WARN = "import warnings; warnings.simplefilter('always')"
@@ -101,11 +103,10 @@ def test_a_notebook_runs_and_prints_what_was_saved(runs, name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_no_warning_comes_from_a_notebook_or_from_trajviz(runs, name):
+def test_a_student_sees_no_warning(runs, name):
     outputs = [o for cell in runs[name].result().values() for o in cell.get("outputs", [])]
     logged = "".join(o.text for o in outputs if o.get("name") == "stderr")
-    ours = r"(?m)^(?:\S*(?:/trajviz/|/notebooks/|ipykernel_\d+)\S*:\d+: \w*Warning|WARNING).*"
-    assert re.findall(ours, logged) == []
+    assert re.findall(r"(?m)^(?:.*:\d+: \w*Warning|WARNING).*", logged) == []
 
 
 @pytest.mark.parametrize("name", NAMES)

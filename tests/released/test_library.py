@@ -18,6 +18,12 @@ INSTANCES = {
     "Results": lambda: trajviz.simplify([WALK]),
     "Trace": lambda: trajviz.trace(WALK),
     "Track": lambda: WALK,
+    "Tracks": trajviz.Tracks,
+}
+PROMISES = {
+    "within": {"within": {"elevation": 2}},
+    "keep": {"keep": [7, 100]},
+    "max_patch": {"max_patch": 3},
 }
 
 
@@ -76,6 +82,10 @@ def offered(what, capsys):
             return re.findall(r"(?m)(?:^  |, )(--[a-z-]+)", capsys.readouterr().out)
         case ["trace", "columns", "of", algorithm]:
             return trajviz.trace(WALK, algorithm=algorithm).to_frame().columns
+        case ["changes"]:
+            return trajviz.simplify(WALK).changes().index
+        case ["GeoStream", "fields"]:
+            return trajviz.GeoStream().push(8.0, 47.0).dtype.names
         case ["compare", "columns"]:
             return trajviz.compare(WALK).columns
         case [name, "columns"] if name in trajviz.experiments.__all__:
@@ -99,7 +109,12 @@ def test_every_name_column_and_flag_is_still_there(folder, name, value, capsys):
 def test_an_algorithm_keeps_the_points_it_kept(folder, name, value):
     points = pd.read_csv(folder / "walk.csv").to_numpy()
     words = [] if name == "default" else name.split()
-    options = dict(zip(("algorithm", "distance"), words, strict=False))
+    options = PROMISES.get(name) or dict(zip(("algorithm", "distance"), words, strict=False))
+    if name in PROMISES or name.endswith("time"):
+        x, y = points.T
+        points = trajviz.Track.planar(
+            x, y, 2 * np.arange(len(x)), columns={"elevation": x / 9 % 30}
+        )
     assert trajviz.simplify(points, 10, **options).indices.tolist() == value
 
 
@@ -109,6 +124,6 @@ def test_a_stored_file_opens_whole(folder, name, value):
     assert [(t.name, t.segment) for t in tracks] == [(t["name"], t["segment"]) for t in value]
     for track, then in zip(tracks, value, strict=True):
         assert (track.lon.tolist(), track.lat.tolist()) == (then["lon"], then["lat"])
-        assert np.array_equal(track.time, np.array(then["time"], "M8[ns]"))
+        assert np.array_equal(track.time, then["time"] and np.array(then["time"], "M8[ns]"))
         columns = {key: track.columns[key].tolist() for key in then["columns"]}
         assert repr(columns) == repr(then["columns"])  # So that 1, 1.0 and True differ.

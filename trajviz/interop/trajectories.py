@@ -1,5 +1,6 @@
 """Builds a MovingPandas Trajectory that has every vertex of a result."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,9 @@ def build_trajectory(
         )
     if not points.index.is_unique:
         points = points.set_index(_spread(points.index, result.indices < 0))
-    trajectory = movingpandas.Trajectory(points.copy(), label, traj_id_col=id_column, crs=None)
+    with warnings.catch_warnings():  # pandas warns MovingPandas, and our caller can do nothing.
+        warnings.simplefilter("ignore", pd.errors.PandasChangeWarning)
+        trajectory = movingpandas.Trajectory(points.copy(), label, traj_id_col=id_column, crs=None)
     trajectory.df_orig_tz = zone
     return trajectory
 
