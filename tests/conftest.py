@@ -1,6 +1,8 @@
-"""The `shared` fixture, and two rules: a browser's tests are slow, and CI may skip nothing."""
+"""Common fixtures, and two rules: a browser's tests are slow, and CI may skip nothing."""
 
 import os
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,25 @@ def shared():
     if not path.is_dir():
         pytest.skip(f"The reference data is absent from {path}. TRAJVIZ_DATA names its folder.")
     return path
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    """Runs a line in a copy of the invented cases, and gives its status, stdout and stderr."""
+    from trajviz.cli import main
+
+    for folder in ("devices", "specs"):
+        shutil.copytree(Path(__file__).parent / "io/cases" / folder, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capfd.readouterr()
+
+    return run
 
 
 def pytest_collection_modifyitems(items):

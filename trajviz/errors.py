@@ -15,3 +15,7 @@ class TooMuchWork(Refused):
 
 class TooLarge(InputError):
     """Input past a limit, or past the memory. It stops the whole reading, even in an archive."""
+
+
+class TooSmall(InputError):
+    """A budget of points that no ζ meets."""

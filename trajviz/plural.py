@@ -7,10 +7,11 @@ from collections.abc import Iterable
 def count(number: int, noun: str) -> str:
     """A number of things.
 
-    >>> count(1, "point"), count(2048, "point")
-    ('1 point', '2,048 points')
+    >>> count(1, "point"), count(2048, "point"), count(2, "fix")
+    ('1 point', '2,048 points', '2 fixes')
     """
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    ending = "" if number == 1 else "es" if noun.endswith("x") else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def either(words: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.io.files import read_files
 from trajviz.io.readers.fit_records import checksum
+from trajviz.io.reading import Choices
 from trajviz.io.xml_runs import LEAST_BYTES
 from trajviz.measure.table import changes_of
 from trajviz.model.track import Track, plane_of
@@ -33,6 +34,9 @@ def warm_up() -> None:
     plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
     point = b'<trkpt lat="1" lon="2"/>'
     read_files([("", b"<gpx><trk>%b</trk></gpx>" % (point * (LEAST_BYTES // 20)))])
+    rows = b"".join(b"%d,50,%d\n" % (n % 9 == 5, n) for n in range(2500))
+    read_files([("", b"lon,lat,time\n" + rows)], Choices(max_speed=50))
+    read_files([("", b"lon,lat,time\n" + rows)])
     checksum(np.frombuffer(point, np.uint8))
     Reel(trace_briskly(track, 1.0, algorithm="operb")).run()
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)

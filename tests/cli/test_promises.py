@@ -1,6 +1,7 @@
 """The command's promises, and what it says of changes."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -49,13 +50,17 @@ def test_what_is_lost_is_said_with_the_flag_that_keeps_it(run):
 def test_with_the_promises_kept_there_is_nothing_more_to_say(run):
     flags = "--distance time --within elevation=2 --within lap=5 --keep lap"
     status, out, said = run(f"simplify road.csv -o a.csv {flags} --json")
-    assert (status, said) == (0, "1 track, 1,001 points, to 6 (0.6%) by DP with zeta 10 m.\n")
+    sizes = "59 kB to 425 B (0.7%)"
+    assert said == f"1 track, 1,001 points, to 6 (0.6%) by DP with zeta 10 m. {sizes}.\n"
+    assert status == 0
     promises = {"distance": "time", "within": {"elevation": 2}, "keep": "lap"}
     result = trajviz.simplify(trajviz.read("road.csv"), **promises)
     assert trajviz.read("a.csv")[0].time.tolist() == result[0].track.time.tolist()
-    assert json.loads(out) == {"algorithm": "dp", **result.changes().to_dict()}
+    figures = {"algorithm": "dp", **result.changes().to_dict()}
+    before = Path("road.csv").stat().st_size
+    assert json.loads(out) == figures | {"bytes_before": before, "bytes_after": 425}
     (row,) = json.loads(run(f"compare road.csv --algorithm dp {flags} --json")[1])
-    assert row.items() >= json.loads(out).items()
+    assert row.items() >= figures.items()
     assert len(run(f"simplify {FLIGHT} -o a.csv --max-patch 10")[2].splitlines()) == 1
 
 

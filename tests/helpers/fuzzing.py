@@ -115,7 +115,7 @@ TARGETS = {"files": files, "tables": files, "times": times, "links": links, "mes
 
 def seeds_of(name):
     """Our own test files, and examples of what is no file."""
-    paths = [*(TESTS / "io/cases").iterdir(), *TESTS.glob("released/*/stored/tracks.*")]
+    paths = [*(TESTS / "io/cases").rglob("*.*"), *TESTS.glob("released/*/stored/tracks.*")]
     tables = [path for path in paths if path.suffix in (".csv", ".plt")]
     return {
         "files": [path.read_bytes() for path in paths if path not in tables],

@@ -73,7 +73,7 @@ def test_under_a_cap_of_4_gb_each_format_is_refused_with_the_cause(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", [path.name for path in CASES.iterdir() if path.suffix not in (".md", ".tsv")]
+    "name", [path.name for path in CASES.glob("*.*") if path.suffix not in (".md", ".tsv")]
 )
 def test_every_reader_asks_before_it_reads(name, monkeypatch):
     monkeypatch.setattr(memory, "SMALL", 0)
@@ -132,3 +132,14 @@ def test_a_control_groups_limit_counts_less_its_cache(line, folder, files, tmp_p
     monkeypatch.setattr(memory, "_GROUPS", tmp_path)
     monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
     assert memory.room() == (1500, "are left under its container's limit")
+
+
+@pytest.mark.parametrize(("kind", "left"), [("active_file", 1_750_000_000), ("anon", 100_000_000)])
+def test_active_cache_can_be_had_too(kind, left, tmp_path, monkeypatch):
+    stat = f"inactive_file 50000000\n{kind} 1650000000\n"
+    files = {"memory.max": "2000000000", "memory.current": "1950000000", "memory.stat": stat}
+    for name, text in (files | {"own": "0::/"}).items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
+    assert list(memory._left_in_groups()) == [left]

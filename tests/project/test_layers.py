@@ -40,8 +40,8 @@ OURS = {name: level for level, name in enumerate(LAYERS)}
 THEIRS = {name: OURS[layer] for layer, names in LAYERS.items() for name in names.split()}
 
 NAMED_TUPLES = {"_asdict", "_fields", "_replace"}
-# Not ours: Numba's cache, the type of lxml's elements, and Panel's note of who is connected.
-FOREIGN = {"_cache", "_Element", "_connected"}
+# Not ours: Numba's cache, the type of lxml's elements, Panel's note of who is connected, os._exit.
+FOREIGN = {"_cache", "_Element", "_connected", "_exit"}
 
 
 def name_of(path):

@@ -1,5 +1,8 @@
 """The registry. A new algorithm is one module and one entry here."""
 
+import copyreg
+from typing import Any
+
 from trajviz.algorithms import bqs, cised, dp, fbqs, optimal, opw, sleeve
 from trajviz.algorithms.base import DISTANCES, Algorithm, Look
 from trajviz.algorithms.operb import loop
@@ -145,3 +148,17 @@ ALGORITHMS: dict[str, Algorithm] = {
         ),
     )
 }
+
+
+def _registered(name: str) -> Algorithm:
+    return ALGORITHMS[name]
+
+
+def _reduced(algorithm: Algorithm) -> Any:
+    """An entry is pickled as its name. Its kernels would have to be compiled again."""
+    if ALGORITHMS.get(algorithm.name) is algorithm:
+        return _registered, (algorithm.name,)
+    return Algorithm, tuple(vars(algorithm).values())
+
+
+copyreg.pickle(Algorithm, _reduced)

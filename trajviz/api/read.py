@@ -9,11 +9,13 @@ from typing import IO, Any
 
 from trajviz.errors import InputError
 from trajviz.io import archives
+from trajviz.io.bundles import companions_on_disk
 from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
 from trajviz.io.memory import RAN_OUT
 from trajviz.io.reading import Tracks
-from trajviz.io.sources import remember
+from trajviz.io.sources import marks_under
+from trajviz.model.lineage import note_sources
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -31,6 +33,7 @@ def read(
     day_first: bool | None = None,
     encoding: str | None = None,
     split_gap: float | timedelta | None = None,
+    max_speed: float | None = None,
 ) -> Tracks:
     """The tracks in a file, an open binary file, a folder, or a list of them.
 
@@ -41,7 +44,8 @@ def read(
     For a table, `lon` and `lat` (or `x` and `y`, with their `crs` if they have one), `time` and
     `track_id` name columns where those cannot be found; "" says that there is no time or id.
     `day_first` settles dates such as 01/02/2024. `split_gap`, in seconds or as a timedelta, starts
-    a new segment after each longer pause.
+    a new segment after each longer pause. `max_speed`, in metres a second, leaves out the fixes
+    that could not have been reached.
 
     >>> import io
     >>> read(io.BytesIO(b'{"type": "LineString", "coordinates": [[5.9, 50.4], [6.0, 50.4]]}'))
@@ -49,14 +53,27 @@ def read(
     """
     columns = {"lon": lon, "lat": lat, "x": x, "y": y, "time": time, "track_id": track_id}
     choices = check_choices(
-        **columns, crs=crs, day_first=day_first, encoding=encoding, split_gap=split_gap
+        **columns,
+        crs=crs,
+        day_first=day_first,
+        encoding=encoding,
+        split_gap=split_gap,
+        max_speed=max_speed,
     )
     alone = isinstance(source, str | bytes | bytearray) or hasattr(source, "read")
     sources = source if isinstance(source, Iterable) and not alone else [source]
     files = [_file(one) for one in sources]
+    opened = [name for name, data in files if isinstance(data, bytes) and os.path.isfile(name)]
+    companions = {
+        os.path.splitext(name)[0] + end: path
+        for name in opened
+        for end, path in companions_on_disk(Path(name)).items()
+    }
+    marks = marks_under([*opened, *(data for _, data in files if isinstance(data, Path))])
+    files += [(name, path) for name, path in companions.items() if name not in dict(files)]
     tracks = read_files(files, choices)
-    paths = [content if isinstance(content, Path) else name for name, content in files]
-    remember(tracks, [path for path in paths if isinstance(path, Path) or os.path.isfile(path)])
+    for track in tracks:
+        note_sources(track, marks)
     return tracks
 
 
@@ -74,7 +91,8 @@ def _file(source: Any) -> tuple[str, bytes | Path]:
             f"source must be a path, a binary file or a list of them; "
             f"got {type(source).__name__}.{hint}"
         )
-    name = found if isinstance(found := getattr(source, "name", None), str) and found else "track"
+    found = getattr(source, "name", None)
+    name = os.fsdecode(found) if isinstance(found, str | bytes | os.PathLike) and found else "track"
     try:
         if not isinstance(source.read(0), bytes):
             raise InputError("It is open as text. Open it with mode 'rb'.")

@@ -1,5 +1,6 @@
 """What `simplify` returns."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.engine.packed import PackedRun
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin
+from trajviz.interop.parted import origin_of
 from trajviz.measure.excursions import excursions
 from trajviz.measure.table import changes_of
 from trajviz.model.result import Simplified
@@ -50,10 +52,8 @@ class _Convertible:
     def _convert(self, form: str) -> Any:
         if not (results := self._results()):
             raise InputError("There are no results to convert.")
-        origin = results[0]._origin
-        if origin is None or any(result._origin is not origin for result in results):
-            origin = Origin([], is_one=False)
-        return getattr(origin, form)(_records_of(results))
+        records = _records_of(results)
+        return getattr(origin_of([result._origin for result in results], records), form)(records)
 
 
 class Result(_Convertible):
@@ -117,6 +117,10 @@ class Result(_Convertible):
     def _results(self) -> "Sequence[Result]":
         return [self]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is copied, or sent, without the other tracks that it was simplified with."""
+        return Result, _values([self])[0]
+
     def __len__(self) -> int:
         """The number of vertices."""
         held = self._held
@@ -147,6 +151,9 @@ class Results(list[Result], _Convertible):
     def _results(self) -> Sequence[Result]:
         return self
 
+    def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
+        return _results_of, (_values(self), self.report)
+
     def __repr__(self) -> str:
         points, kept = sum(len(result.input_xy) for result in self), sum(map(len, self))
         tracks = count(len(self), "track")
@@ -154,6 +161,21 @@ class Results(list[Result], _Convertible):
         return "\n".join(
             [f"<Results for {tracks}: {points:,} points to {kept:,}{caution}>", *self.report]
         )
+
+
+def _values(results: Sequence[Result]) -> list[tuple[Simplified, Origin | None]]:
+    """Each one's record and origin, which has no track but those of these results."""
+    parts: dict[Origin, dict[int, None]] = defaultdict(dict)
+    for result in results:
+        if origin := result._origin:
+            is_packed = isinstance(result._held, PackedRun)
+            parts[origin][result._number if is_packed else origin.part(result._record)] = None
+    own: dict[Any, Origin] = {origin: origin.only(list(some)) for origin, some in parts.items()}
+    return [(result._record, own.get(result._origin)) for result in results]
+
+
+def _results_of(values: list[tuple[Simplified, Origin | None]], report: list[str]) -> Results:
+    return Results((Result(*value) for value in values), report)
 
 
 def _records_of(results: Sequence[Result]) -> Sequence[Simplified]:

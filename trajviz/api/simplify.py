@@ -68,7 +68,7 @@ def simplify(
     keep: fixes that must stay: indices, a mask, or a column. Of a column, they are its true rows,
         or if it is not true and false, the fixes on both sides of each change.
     crs: of an array, a Shapely line or a data frame; "EPSG:4326" for longitude and latitude.
-    lon, lat, x, y, time, track_id, day_first, split_gap: for a data frame, as in `read`.
+    lon, lat, x, y, time, track_id, day_first, split_gap, max_speed: for a data frame, as in `read`.
 
     A point exactly ζ away may still be dropped:
 

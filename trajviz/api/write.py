@@ -10,6 +10,7 @@ from typing import TypeAlias
 from trajviz.api.content import content_of
 from trajviz.api.result import Result, record_of
 from trajviz.errors import InputError
+from trajviz.io.dropping import names_to_drop
 from trajviz.io.sources import check_not_source
 from trajviz.io.writers.atomic import replace_file
 from trajviz.io.writing import format_of
@@ -25,6 +26,7 @@ def write(
     format: str | None = None,
     keep_layout: bool = False,
     decimals: int | None = None,
+    drop: str | Iterable[str] | None = None,
 ) -> None:
     """Save tracks, or the results of `simplify`. A warning says what the file cannot hold.
 
@@ -33,25 +35,25 @@ def write(
         GeoJSON, lose nothing but points.
     keep_layout: write a table's kept rows exactly as they came, in place of the usual columns.
     decimals: round every position to so many. A warning says what that adds to the error.
+    drop: columns to leave out, such as ["hr", "time"], under whichever names the file has them.
 
     The file appears whole or not at all, and never replaces one that `read` took the tracks from.
     """
     file, items = Path(os.path.expanduser(path)), _listed(tracks)
-    sources = (record_of(item).source if isinstance(item, Result) else item for item in items)
-    check_not_source(file, (source for source in sources if isinstance(source, Track)))
+    own = list(map(track_of, items))
+    check_not_source(file, own)
     format = format_of(file.name, keep_layout=keep_layout) if format is None else format
     content = content_of(
-        list(map(track_of, items)), format, keep_layout=keep_layout, decimals=decimals
+        own, format, keep_layout=keep_layout, decimals=decimals, drop=names_to_drop(drop)
     )
-    save(file, content.data)
+    replace_file(file, packed_for(file, content.data))
     for note in content.notes:
         warnings.warn(note, UserWarning, stacklevel=2)
 
 
-def save(file: Path, data: bytes) -> None:
-    """Put the content in place, compressed if the name asks for that."""
-    is_packed = file.suffix.lower() == ".gz"
-    replace_file(file, gzip.compress(data, compresslevel=6, mtime=0) if is_packed else data)
+def packed_for(file: Path, data: bytes) -> bytes:
+    """The content, compressed if the file's name asks for that."""
+    return gzip.compress(data, compresslevel=6, mtime=0) if file.suffix.lower() == ".gz" else data
 
 
 def _listed(tracks: Writable) -> list[Track | Result]:

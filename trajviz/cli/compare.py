@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> None:
             show(0.2 + 0.8 * len(rows) / len(names))
     table = as_frame(rows)
     say(f"{inputs.summary(tracks)}, with {settings.bound(zeta, tracks)}.")
-    summary.say_if_degrees(tracks, zeta)
+    for line in summary.if_degrees(tracks, zeta):
+        say(line)
     if args.json:
         send_json(table.to_dict("records"))
     else:

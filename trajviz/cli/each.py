@@ -1,176 +1,183 @@
-"""`trajviz simplify --each`: one output for each input, by a process for each core."""
+"""`trajviz simplify --each`: one output for each input, by a process for each core.
+
+Workers only read. The command itself writes, since it alone knows every input and every output.
+"""
 
 import argparse
 import os
-import signal
-from collections import Counter, deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import nullcontext, suppress
-from multiprocessing import get_context
+from collections.abc import Callable, Generator
+from contextlib import closing, nullcontext, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.api.write import save
-from trajviz.cli import folders, inputs, settings
+from trajviz.api.write import packed_for
+from trajviz.cli import folders, inputs, summary, workers
+from trajviz.cli.earlier import is_output_of
 from trajviz.cli.folders import Input
 from trajviz.cli.shrinking import shrink
-from trajviz.cli.terminal import progress, say, send_json
+from trajviz.cli.tally import Tally, Told
+from trajviz.cli.terminal import progress, say, send_json, spelled_out
 from trajviz.errors import InputError
+from trajviz.io.folders import entries_in
 from trajviz.io.formats import TEXT, WRITERS
 from trajviz.io.reading import Tracks, files_behind
+from trajviz.io.sources import marks_of, marks_under
+from trajviz.io.writers.atomic import replace_file
 from trajviz.io.writing import format_of
 from trajviz.measure.excursions import excursions
+from trajviz.measure.journey import journey_of, total_of
 from trajviz.measure.table import changes_of
-from trajviz.model.threads import cores
 from trajviz.plural import count
 
 _FEW = 20  # Files. So many are done before other processes could have started.
-_MOST_NOTES = 1000  # That are remembered, so as to say each only once.
+_MOST_NAMED = 3
 
 
 class _Done(NamedTuple):
-    path: str
-    problem: str = ""
-    points: int = 0
-    kept: int = 0
-    notes: tuple[str, ...] = ()
-    off_track: float = 0.0  # The furthest made point, if it is over ζ.
-    figures: dict[str, Any] | None = None
+    target: Path
+    data: bytes
+    told: Told
+    figures: dict[str, float]  # For `--json`.
 
 
 def run(args: argparse.Namespace) -> None:
-    """Only a few files are under way at a time, so memory does not grow with their number."""
+    """Every input is known before anything is written."""
     if "-" in (args.output, *args.files) or not args.output:
         raise InputError("--each takes files and folders, and -o a folder; not standard streams.")
-    output = Path(os.path.expanduser(args.output))
+    output = Path(args.output)
     inputs.choices_of(args)
     folders.check_apart(args.files, output)
-    if not (total := sum(1 for _ in folders.inputs_under(args.files, output))):
+    found = list(folders.inputs_under(args.files, output))
+    for file in found:
+        if file.note:
+            say(f"{file.path}: {file.note}")
+    if not (files := [file for file in found if not file.note]):
         raise InputError("There are no files to simplify.")
-    sums, notes, furthest = Counter[str](), Counter[str](), 0.0
-    with progress("Simplifying") as show:
-        for number, done in enumerate(_all_done(args, output, total), 1):
-            sums.update(points=done.points, kept=done.kept, skipped=bool(done.problem))
-            furthest = max(furthest, done.off_track)
-            if done.problem:
-                say(f"Skipped {done.path}: {done.problem}")
-            for note in done.notes:
-                if note not in notes:
-                    say(f"{done.path}: {note}")
-                notes[note] += 1
-                if len(notes) > _MOST_NOTES and notes[note] == 1:
-                    del notes[note]
-            if done.figures:
-                send_json(done.figures, on_one_line=True)
-            show(number / total)
-    _sum_up(args, total - sums["skipped"], sums, notes, furthest)
-    if sums["skipped"]:
-        raise InputError(f"Skipped {sums['skipped']:,} of {count(total, 'file')}.")
+    is_inside = folders.is_inside_input(output, args.files)
+    writer, tally, skipped = _Writer(args.files, output), Tally(args), 0
+    work = partial(_one, output=output, is_inside=is_inside, args=args)
+    with workers.tidy_exit(), progress("Simplifying") as show, closing(_all(work, files)) as each:
+        for number, (file, done) in enumerate(zip(files, each, strict=True), 1):
+            if problem := writer.write(done):
+                say(f"Skipped {file.path}: {problem}")
+                skipped += 1
+            elif isinstance(done, _Done):
+                tally.add(str(file.path), done.told)
+                if args.json:
+                    paths = {"input": file.path, "output": done.target}
+                    names = {key: spelled_out(str(path)) for key, path in paths.items()}
+                    send_json(
+                        {**names, "algorithm": args.algorithm, **done.figures}, on_one_line=True
+                    )
+            show(number / len(files))
+    tally.sum_up()
+    if is_inside:
+        writer.name_the_others()
+    if skipped:
+        raise InputError(f"Skipped {skipped:,} of {count(len(files), 'file')}.")
 
 
-def _sum_up(
-    args: argparse.Namespace, files: int, sums: Counter[str], notes: Counter[str], furthest: float
-) -> None:
-    for note, times in notes.items():
-        if times > 1:
-            say(f"And for {count(times - 1, 'more file')}: {note}")
-    if files:
-        bound = f"zeta {args.zeta or settings.DEFAULT_ZETA:.10g}"
-        say(
-            f"{count(files, 'file')}, {count(sums['points'], 'point')}, to {sums['kept']:,} "
-            f"({sums['kept'] / sums['points']:.1%}) by {ALGORITHMS[args.algorithm].label} with "
-            f"{f'at most {args.max_points} in each' if args.max_points else bound}."
+class _Writer:
+    """Puts outputs in place, but none on an input or on another output."""
+
+    def __init__(self, names: list[str], output: Path) -> None:
+        self._output, self._inputs = output, marks_under(names, apart=output)
+        self._written = set[bytes]()
+
+    def write(self, done: _Done | str | None) -> str:
+        """Returns why not, if it is not written."""
+        if not isinstance(done, _Done):
+            return done or "Its process was ended. Is there enough memory?"
+        marks, name = marks_of(done.target), str(done.target)
+        if marks & self._inputs:
+            return f"Its output {name!r} would overwrite an input, by way of a link."
+        if marks & self._written:
+            return f"Its output {name!r} would overwrite another file's."
+        try:
+            done.target.parent.mkdir(parents=True, exist_ok=True)
+            replace_file(done.target, done.data)
+        except InputError as error:
+            return str(error)
+        except OSError as error:
+            return f"{error.strerror}: {error.filename!r}."
+        self._written |= marks_of(done.target)
+        return ""
+
+    def name_the_others(self) -> None:
+        """The folder of outputs is not read, though it lies in one that is."""
+        places = (
+            [entry.place for entry in entries_in(self._output)] if self._output.is_dir() else []
         )
-    if furthest:
-        say(f"A made point is up to {furthest:,.1f} m off its track; --algorithm dp makes none.")
+        if others := [str(p) for p in places if not marks_of(self._output / p) & self._written]:
+            more = f" and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
+            say(
+                f"Did not read what else is in {self._output}, since the outputs go there: "
+                f"{', '.join(others[:_MOST_NAMED])}{more}."
+            )
 
 
-def _all_done(args: argparse.Namespace, output: Path, total: int) -> Iterator[_Done]:
+def _all(
+    work: Callable[[Input], _Done | str], files: list[Input]
+) -> Generator[_Done | str | None, None, None]:
     """In the inputs' order."""
-    files, workers = folders.inputs_under(args.files, output), cores()
-    is_little = total <= _FEW and sum(map(_size_of, folders.inputs_under(args.files, output))) < 2e7
-    if workers == 1 or total == 1 or is_little:
-        yield from (_one(file, output, args) for file in files)
-        return
-    waiting: deque[tuple[Input, Future[_Done]]] = deque()
-    pool = _pool(workers)
-    try:
-        while True:
-            while len(waiting) < 4 * workers and (file := next(files, None)):
-                waiting.append((file, _submit(pool, file, output, args)))
-            if not waiting:
-                return
-            if not isinstance(waiting[0][1].exception(), BrokenProcessPool):
-                yield waiting.popleft()[1].result()
-                continue
-            # The system ended a process, most likely for its memory. Find the file, by itself.
-            pool.shutdown()
-            pool, file = _pool(workers), waiting.popleft()[0]
-            if isinstance(
-                (alone := _submit(pool, file, output, args)).exception(), BrokenProcessPool
-            ):
-                pool = _pool(workers)
-                yield _Done(str(file.path), "Its process was ended. Is there enough memory?")
-            else:
-                yield alone.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    is_little = len(files) <= _FEW and sum(map(_size_of, files)) < 2e7
+    if is_little or (processes := min(workers.worker_count(), len(files))) == 1:
+        yield from map(work, files)
+    else:
+        yield from workers.in_processes(work, files, processes)
 
 
 def _size_of(file: Input) -> int:
-    return 0 if file.problem else os.path.getsize(file.path)
+    with suppress(OSError):
+        return os.path.getsize(file.path)
+    return 0
 
 
-def _pool(workers: int) -> ProcessPoolExecutor:
-    """Not forked, since libraries have threads by now. An interrupt is for this process alone."""
-    deaf = (signal.SIGINT, signal.SIG_IGN)
-    return ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, deaf)
-
-
-def _submit(pool: ProcessPoolExecutor, *work: Any) -> Future[_Done]:
+def _one(file: Input, *, output: Path, is_inside: bool, args: argparse.Namespace) -> _Done | str:
+    """What to write, or else the problem."""
     try:
-        return pool.submit(_one, *work)
-    except BrokenProcessPool as error:
-        failed: Future[_Done] = Future()
-        failed.set_exception(error)
-        return failed
-
-
-def _one(file: Input, output: Path, args: argparse.Namespace) -> _Done:
-    try:
-        return _Done(str(file.path), file.problem) if file.problem else _write(file, output, args)
+        return file.problem or _shrunk(file, output, is_inside, args)
     except InputError as error:
-        problem = str(error).removeprefix(f"Cannot read {str(file.path)!r}. ")
+        return str(error).removeprefix(f"Cannot read {str(file.path)!r}. ")
     except MemoryError:
-        problem = "Out of memory."
+        return "Out of memory."
     except OSError as error:
-        problem = f"{error.strerror}: {error.filename!r}."
+        return f"{error.strerror}: {error.filename!r}."
     except Exception as error:  # One file must not cost the thousands after it.
-        problem = f"trajviz itself failed on it: {error!r}."
-    return _Done(str(file.path), problem)
+        return f"trajviz itself failed on it: {error!r}."
 
 
-def _write(file: Input, output: Path, args: argparse.Namespace) -> _Done:
+def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace) -> _Done:
     tracks = inputs.read([(str(file.path), file.path)], args)
+    if args.is_timed and any(track.time is None for track in tracks):
+        flags = "without --distance time" if args.distance == "time" else "with another --algorithm"
+        raise InputError(
+            f"It has no times to measure by. To do such files, run the command on them {flags}."
+        )
     format, name = _format_and_name(file, tracks, args)
     target = output / file.place.with_name(name)
-    if target.exists() and target.samefile(file.path):
-        raise InputError(f"Its output {str(target)!r} is a link to it.")
     zeta, (data, notes, results) = shrink(tracks, format, args, lambda _: nullcontext(_ignore))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    save(target, data)
-    paths = {"input": str(file.path), "output": str(target), "algorithm": args.algorithm}
-    return _Done(
-        str(file.path),
-        points=sum(map(len, tracks)),
-        kept=sum(map(len, results)),
-        notes=(*inputs.report_of(tracks, will_write=True), *notes),
-        off_track=max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
-        figures=paths | changes_of(results) if args.json else None,
+    data = packed_for(target, data)
+    if is_inside and os.path.isfile(target) and not _may_replace(target, data, file, args):
+        raise InputError(
+            f"Its output would overwrite {str(target)!r}, which lies in the folder being read, and "
+            "is no earlier output of it. Move that file, or choose another folder."
+        )
+    sizes = summary.sizes_of(tracks, results, data)
+    told = Told(
+        sizes,
+        [*inputs.report_of(tracks, will_write=True), *notes, *summary.if_degrees(tracks, zeta)],
+        max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
+        total_of(list(map(journey_of, results))),
     )
+    figures = changes_of(results) | {"zeta": zeta} | summary.bytes_of(sizes) if args.json else {}
+    return _Done(target, data, told, figures)
+
+
+def _may_replace(target: Path, data: bytes, file: Input, args: argparse.Namespace) -> bool:
+    is_same = target.stat().st_size == len(data) and target.read_bytes() == data
+    return is_same or is_output_of(target, file.path, inputs.choices_of(args))
 
 
 def _ignore(_share: float) -> None:

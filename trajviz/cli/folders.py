@@ -4,11 +4,14 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from trajviz.errors import InputError
-from trajviz.io import archives, bundles
+from trajviz.io import bundles
+from trajviz.io.folders import entries_in
+from trajviz.io.sources import is_same
 
 
 class Input(NamedTuple):
@@ -18,6 +21,7 @@ class Input(NamedTuple):
     place: PurePath  # Below the folder of outputs, under the input's own name.
     has_namesake: bool = False  # Another file there differs from it only in its ending.
     problem: str = ""
+    note: str = ""  # It is not read, and nothing is lost by that.
     is_stem: bool = False  # Its whole name is another's less the ending, as a.fit is of a.fit.gpx.
 
 
@@ -53,20 +57,28 @@ def inputs_under(names: Sequence[str], output: Path) -> Iterator[Input]:
     """One folder's content goes straight into the output, and that of several under their names."""
     yield from _together([Path(name) for name in names if not os.path.isdir(name)], PurePath())
     for name in filter(os.path.isdir, names):
-        below, unreadable = PurePath(_name_of(name) * (len(names) > 1)), list[OSError]()
-        for parent, folders, files in os.walk(name, onerror=unreadable.append):
-            folders[:] = [
-                folder
-                for folder in sorted(folders, key=archives.in_order)
-                if not archives.is_clutter(folder)
-                and Path(parent, folder).resolve() != output.resolve()
-            ]
-            own = sorted((f for f in files if not archives.is_clutter(f)), key=archives.in_order)
-            place = below / os.path.relpath(parent, name)
-            for found in _together([Path(parent, file) for file in own], place):
-                yield found._replace(problem=found.problem or _fault_of(found.path, Path(name)))
-        for error in unreadable:
-            yield Input(Path(error.filename), below, problem=f"{error.strerror}.")
+        folder, below = Path(name), PurePath(_name_of(name) * (len(names) > 1))
+        try:
+            entries = list(entries_in(folder, apart=output))
+        except InputError as error:
+            yield Input(folder, below, problem=str(error))
+            continue
+        for parent, group in groupby(entries, lambda entry: entry.place.parent):
+            own = {folder / entry.place: entry for entry in group}
+            for found in _together(list(own), below / parent):
+                _, fault, note = own.get(found.path) or (None, found.problem, "")
+                yield found._replace(problem=fault, note=note)
+
+
+def is_inside_input(output: Path, names: Sequence[str]) -> bool:
+    """Whether the folder of outputs lies in one that is being read."""
+    place = Path(os.path.realpath(output))
+    return any(
+        is_same(folder, Path(name))
+        for folder in place.parents
+        for name in names
+        if os.path.isdir(name)
+    )
 
 
 def _together(paths: list[Path], below: PurePath) -> Iterator[Input]:
@@ -79,9 +91,3 @@ def _together(paths: list[Path], below: PurePath) -> Iterator[Input]:
     for path in paths:
         has_namesake = stems[stem_of(path.name).lower()] > 1
         yield Input(path, below / path.name, has_namesake, is_stem=path.name.lower() in stems)
-
-
-def _fault_of(path: Path, folder: Path) -> str:
-    if path.is_symlink() and not path.resolve().is_relative_to(folder.resolve()):
-        return "It is a link that leads out of the folder."
-    return "" if path.is_file() else "It is not an ordinary file."

@@ -5,8 +5,9 @@ import glob
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,8 +20,14 @@ if TYPE_CHECKING:
     from trajviz.io.reading import Choices, Tracks
 
 FILES_HELP = f"{READABLE}, gzip or zip; - is stdin"
-_CHOICE = re.compile("`(lon|lat|x|y|time|track_id|crs|day_first|encoding|split_gap)`")
+_CHOICE = re.compile(
+    "`(lon|lat|x|y|time|track_id|crs|day_first|encoding|split_gap|max_speed|drop)`"
+)
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_METRES_A_SECOND = {
+    **{"": 1, "m/s": 1, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704},
+    **dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600),
+}
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
@@ -49,13 +56,26 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="split tracks at longer gaps in time: seconds, or such as 10min or 2h",
     )
+    group.add_argument(
+        "--max-speed",
+        type=partial(_amount, _METRES_A_SECOND, "a speed such as 180km/h, 50m/s, 30kn or 100mph"),
+        metavar="SPEED",
+        help="leave out fixes that could not have been reached; in km/h, m/s, kn or mph",
+    )
+
+
+def _amount(units: Mapping[str, float], expected: str, text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-z/]*)", text.lower())
+    if not match or match[2] not in units or float(match[1]) == 0:
+        raise argparse.ArgumentTypeError(f"expected {expected}; got {text!r}")
+    return float(match[1]) * units[match[2]]
 
 
 def _duration(text: str) -> float:
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([a-z]*)", text)
-    if not match or match[2] not in _SECONDS or float(match[1]) == 0:
-        raise argparse.ArgumentTypeError(f"expected a time such as 90, 10min or 2h; got {text!r}")
-    return float(match[1]) * _SECONDS[match[2]]
+    seconds = _amount(_SECONDS, "a time such as 90, 10min or 2h", text)
+    if text.lower().endswith("m"):
+        say(f"--split-gap {text} was taken as {seconds / 60:g} minutes. It cannot be metres.")
+    return seconds
 
 
 def expanded(names: list[str]) -> list[str]:

@@ -6,13 +6,13 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.budget import Budget
 from trajviz.api.content import Content, content_of
 from trajviz.cli import settings
 from trajviz.engine.batches import simplify_each
-from trajviz.engine.budget import points_allowed, search
 from trajviz.engine.options import check_settings
 from trajviz.engine.promises import check_tracks
-from trajviz.model.result import Simplified
+from trajviz.model.result import Simplified, unsimplified
 from trajviz.model.track import Track
 
 Show = Callable[[float], None]
@@ -24,38 +24,35 @@ def shrink(
     args: argparse.Namespace,
     progress: Callable[[str], AbstractContextManager[Show]],
 ) -> tuple[float, Content]:
-    """The ζ that it took, and the file."""
-    check_tracks(tracks, check_settings(1.0, settings.options_of(args)))
-    points = sum(map(len, tracks))
-    most = None if args.max_points is None else points_allowed(args.max_points, points)
+    """The ζ that it took, which is 0 if the tracks fit their budget as they are; and the file."""
+    options, points = settings.options_of(args), sum(map(len, tracks))
+    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, options)
+    check_tracks(tracks, asked)
+    how = {"keep_layout": args.keep_layout, "decimals": args.decimals}
+    how |= {"drop": args.drop, "is_strict": not args.each}
     with progress("Simplifying") as show:
-        zeta, results = _simplify(tracks, most, args, lambda done: show(done / points))
+
+        def attempt(
+            tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
+        ) -> list[Simplified]:
+            results, done, chosen = [], 0, ALGORITHMS[algorithm]
+            for result in simplify_each(tracks, chosen, check_settings(zeta, options)):
+                results.append(result)
+                show((done := done + len(result.input_xy)) / points)
+            return results
+
+        if args.zeta or args.max_points is None:
+            results = attempt(tracks, asked.zeta, args.algorithm, options)
+        else:
+            results = [unsimplified(track, ALGORITHMS[args.algorithm], asked) for track in tracks]
+        if args.max_points is not None:
+            budget = Budget(args.max_points, tracks, format)
+            content = budget.content(results, args.zeta, attempt, **how)
+            is_whole = not args.zeta and content.results[0].vertices is results[0].vertices
+            return 0.0 if is_whole else content.results[0].settings.zeta, content
     with progress("Writing") as show:
         small = []
         for result in results:
             small.append(result.as_track())
             show(0.3 * len(small) / len(results))
-        return zeta, content_of(
-            small, format, keep_layout=args.keep_layout, decimals=args.decimals, most_points=most
-        )
-
-
-def _simplify(
-    tracks: list[Track], most: int | None, args: argparse.Namespace, show: Show
-) -> tuple[float, list[Simplified]]:
-    def attempt(
-        tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
-    ) -> list[Simplified]:
-        results, done = [], 0
-        for result in simplify_each(tracks, ALGORITHMS[algorithm], check_settings(zeta, options)):
-            results.append(result)
-            show(done := done + len(result.input_xy))
-        return results
-
-    options, zeta = settings.options_of(args), args.zeta or settings.DEFAULT_ZETA
-    if args.zeta or most is None:
-        results = attempt(tracks, zeta, args.algorithm, options)
-        if most is None or sum(map(len, results)) <= most:
-            return zeta, results
-    zeta = search(tracks, most, attempt, args.algorithm, options)
-    return zeta, attempt(tracks, zeta, args.algorithm, options)
+        return asked.zeta, content_of(small, format, **how)

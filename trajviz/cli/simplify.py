@@ -2,10 +2,8 @@
 
 import argparse
 import os
-import stat
 import sys
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +20,7 @@ _EXAMPLES = """examples:
   trajviz simplify ride.fit -o ride.gpx --distance time --within elevation=2 --keep lap
   trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
   trajviz simplify gtfs.zip -o shapes.txt --keep-layout
+  trajviz simplify ride.gpx -o public.gpx --drop hr,time --max-speed 90km/h
   trajviz simplify activities --each -o small
   cat ride.gpx | trajviz simplify - -o - --format geojson"""
 
@@ -54,12 +53,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--decimals", type=int, metavar="N", help="round every position to N decimals"
     )
+    parser.add_argument(
+        "--drop",
+        action="append",
+        default=[],
+        metavar="COLUMNS",
+        help="leave these out of the output, such as hr,time",
+    )
     settings.add_zeta(parser)
     parser.add_argument(
         "--max-points",
         metavar="N",
-        help="keep at most this many points in all, or a share such as 5%%, by raising the bound "
-        "as far as needed; from --zeta, if that is given",
+        help="write at most this many positions in all, or a share such as 5%%, by raising the "
+        "bound as far as needed; from --zeta, if that is given",
     )
     parser.add_argument(
         "--algorithm",
@@ -74,24 +80,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Check the flags, and then read, simplify, write, and sum up."""
-    from trajviz.api.write import save
+    from trajviz.api.write import packed_for
     from trajviz.cli import summary
     from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
     from trajviz.engine.options import check_settings
     from trajviz.engine.promises import UNNAMED, choose, fitted
+    from trajviz.io.dropping import names_to_drop
+    from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
     from trajviz.measure.table import changes_of
 
     options = settings.options_of(args)
     promises = check_settings(1.0, options)
     algorithm = choose(args.algorithm or UNNAMED, promises)
-    is_timed = fitted(algorithm, promises).is_timed
-    if args.json and args.output == "-":
-        raise InputError("--json and -o - cannot share standard output. Name a file with -o.")
+    args.is_timed = fitted(algorithm, promises).is_timed
+    args.output = os.path.expanduser(args.output)
+    if args.json and (args.output == "-" or descriptor_of(Path(args.output)) == 1):
+        raise InputError(
+            f"--json and -o {args.output} cannot share standard output. Name a file with -o."
+        )
     if args.format is not None and args.format.lower() not in WRITERS:
         raise InputError(f"Unknown --format {args.format!r}. Choose one of: {', '.join(WRITERS)}.")
     check_decimals(args.decimals)
+    args.drop = [name for names in args.drop for name in names_to_drop(names)]
     if args.max_points is not None:
         points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
     args.files, args.algorithm = inputs.expanded(args.files), algorithm.name
@@ -107,20 +119,18 @@ def run(args: argparse.Namespace) -> None:
     if args.output == "-":
         send(data)
     else:
-        save(Path(os.path.expanduser(args.output)), data)
-    kept = sum(map(len, results))
-    say(
-        f"{inputs.summary(tracks)}, to {kept:,} ({kept / sum(map(len, tracks)):.1%}) "
-        f"by {algorithm.label} with {settings.bound(zeta, tracks)}."
-    )
-    for note in notes:
+        replace_file(output := Path(args.output), data := packed_for(output, data))
+    sizes = summary.sizes_of(tracks, results, data)
+    bound = settings.bound(zeta, tracks) if zeta else ""
+    say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
+    for note in (*notes, *summary.if_degrees(tracks, zeta)):
         say(note)
-    changes = changes_of(results)
-    summary.say_if_degrees(tracks, zeta)
+    changes = changes_of(results) | {"zeta": zeta}
     summary.say_excursion(changes, algorithm, tracks[0].is_planar)
-    summary.say_changes(changes, options, is_timed)
+    for words in summary.what_moved(changes, args).values():
+        say(words)
     if args.json:
-        send_json({"algorithm": algorithm.name, **changes})
+        send_json({"algorithm": algorithm.name, **changes, **summary.bytes_of(sizes)})
 
 
 def _format(args: argparse.Namespace) -> str:
@@ -145,24 +155,24 @@ def _format(args: argparse.Namespace) -> str:
 
 def _check_output(output: str, files: list[str]) -> None:
     """Refuse, before any work is done, an output that is an input or that cannot be made."""
-    if (target := _identity(output, sys.stdout)) is not None:
-        for name in files:
-            inside = (os.path.join(at, file) for at, _, own in os.walk(name) for file in own)
-            for file in chain([name], inside):  # A folder stands for every file in it.
-                if _identity(file, sys.stdin) == target:
-                    raise InputError(
-                        f"The output would overwrite the input {file!r}. Choose another."
-                    )
+    from trajviz.io.sources import files_behind_paths, marks_of
+
+    if marks := marks_of(_descriptor(sys.stdout) if output == "-" else output):
+        if "-" in files and marks & marks_of(_descriptor(sys.stdin)):
+            raise InputError("The output would overwrite the input '-'. Choose another.")
+        for file in files_behind_paths(name for name in files if name != "-"):
+            if marks & marks_of(file):
+                raise InputError(
+                    f"The output would overwrite the input {str(file)!r}. Choose another."
+                )
     if output != "-" and (os.path.isdir(output) or output.endswith(os.sep)):
         raise InputError(f"Cannot write {output!r}: it is a folder. Name a file in it.")
     if not os.path.isdir(Path(output).parent):
         raise InputError(f"Cannot write {output!r}: its folder does not exist.")
 
 
-def _identity(name: str, stream: Any) -> tuple[int, int] | None:
-    """What tells a regular file from every other, however its path is spelled."""
+def _descriptor(stream: Any) -> int:
     try:
-        status = os.fstat(stream.fileno()) if name == "-" else os.stat(name)
+        return stream.fileno()
     except (OSError, AttributeError):
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+        return -1

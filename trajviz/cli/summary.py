@@ -1,20 +1,25 @@
 """What the commands say, unasked, of what a run changed. With nothing to tell, they say nothing."""
 
+import argparse
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from trajviz.algorithms.base import Algorithm
 from trajviz.cli.terminal import say
 from trajviz.explain.changes import climb_words, has_moved, length_words, stop_words
 from trajviz.explain.wording import excess
+from trajviz.io.reading import Tracks, files_behind
 from trajviz.measure.metrics import ROUNDING
 from trajviz.model.degrees import DEGREES_AS_METRES, looks_like_degrees
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track
+from trajviz.plural import size_of
 
 
-def say_if_degrees(tracks: Sequence[Track], zeta: float) -> None:
-    """The command's form of the library's warning."""
-    if looks_like_degrees(tracks, zeta):
-        say(f"{DEGREES_AS_METRES.format(zeta)} If they are degrees, give --crs EPSG:4326.")
+def if_degrees(tracks: Sequence[Track], zeta: float) -> list[str]:
+    """The command's form of the library's warning, if it applies."""
+    words = f"{DEGREES_AS_METRES.format(zeta)} If they are degrees, give --crs EPSG:4326."
+    return [words] if looks_like_degrees(tracks, zeta) else []
 
 
 def say_excursion(changes: Mapping[str, float], algorithm: Algorithm, is_planar: bool) -> None:
@@ -30,15 +35,38 @@ def say_excursion(changes: Mapping[str, float], algorithm: Algorithm, is_planar:
         say(f"{algorithm.label} puts a {kind} point {length} off the track; {cure}.")
 
 
-def say_changes(
-    changes: Mapping[str, float], options: Mapping[str, object], is_timed: bool
-) -> None:
-    """Length, climb and stops that have moved, each with the flag that would hold it."""
-    if has_moved(changes, "length"):
-        say(length_words(changes))
-    if has_moved(changes, "climb"):
-        say(
-            climb_words(changes) + " --within elevation=2 bounds heights." * (not options["within"])
-        )
-    if has_moved(changes, "stops"):
-        say(stop_words(changes) + " --distance time keeps stops." * (not is_timed))
+def what_moved(
+    changes: Mapping[str, float], args: argparse.Namespace, always: str = ""
+) -> dict[str, str]:
+    """Which of "length", "climb" and "stops" moved, in words with the flag that would hold each."""
+    cures = {
+        "length": "",
+        "climb": "" if args.within else " --within elevation=2 bounds heights.",
+        "stops": "" if args.is_timed else " --distance time keeps stops.",
+    }
+    words = {"length": length_words, "climb": climb_words, "stops": stop_words}
+    moved = [name for name in words if name == always or has_moved(changes, name)]
+    return {name: words[name](changes) + cures[name] for name in moved}
+
+
+def sizes_of(tracks: Tracks, results: Sequence[Simplified], data: bytes) -> Counter[str]:
+    """Points and bytes, before and after. Those of several files can be added up."""
+    files = files_behind(tracks)
+    assert files is not None
+    points, kept = sum(map(len, tracks)), sum(map(len, results))
+    return Counter(points=points, kept=kept, bytes_before=files.size, bytes_after=len(data))
+
+
+def bytes_of(sizes: Counter[str]) -> dict[str, int]:
+    """Those for `--json`."""
+    return {key: sizes[key] for key in ("bytes_before", "bytes_after")}
+
+
+def outcome(sizes: Counter[str], algorithm: Algorithm, bound: str) -> str:
+    """The summary's end. With no `bound`, nothing had to go."""
+    before, after = sizes["bytes_before"], sizes["bytes_after"]
+    how = f"by {algorithm.label} with {bound}" if bound else "since all fit the budget"
+    return (
+        f"to {sizes['kept']:,} ({sizes['kept'] / sizes['points']:.1%}) {how}. "
+        f"{size_of(before)} to {size_of(after)} ({after / before:.1%})."
+    )

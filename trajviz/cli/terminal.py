@@ -30,7 +30,17 @@ def printable(text: str) -> str:
     >>> print(printable("red\x1b[31m\n"))
     red\x1b[31m\n
     """
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], spelled_out(text))
+
+
+def spelled_out(text: str) -> str:
+    r"""With an escape for each byte of a file's name that is not UTF-8.
+
+    >>> print(spelled_out("caf\udce9.gpx"))
+    caf\xe9.gpx
+    """
+    text = re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) - 0xDC00:x}", text)
+    return text.encode(errors="backslashreplace").decode()
 
 
 def say(line: str) -> None:

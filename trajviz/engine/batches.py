@@ -14,6 +14,7 @@ import numpy as np
 from trajviz.algorithms.base import Algorithm, Floats, Outcome, Settings
 from trajviz.engine import driver
 from trajviz.model.coordinates import check_points, check_shape, in_range
+from trajviz.model.lineage import anchors_of
 from trajviz.model.result import Listed, Simplified
 from trajviz.model.threads import in_threads
 from trajviz.model.track import Track, plane_of
@@ -71,7 +72,9 @@ def _run_packed(
 
 
 def _run_tracks(algorithm: Algorithm, settings: Settings, tracks: Batch) -> list[Simplified]:
-    if _is_worth_packing(algorithm, settings, tracks):
+    if _is_worth_packing(algorithm, settings, tracks) and not any(
+        map(len, map(anchors_of, tracks))
+    ):
         planes = [plane_of(track, settings.zeta) for track in tracks]
         # The tracks must have the same room for made vertices: one plane each, of one kind.
         kinds = {type(plane.pieces[0].projection) for plane in planes}

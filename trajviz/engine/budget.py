@@ -14,7 +14,9 @@ from trajviz.engine.marks import Keep
 from trajviz.engine.options import check_settings, find_algorithm
 from trajviz.engine.pins import pins_of
 from trajviz.engine.simplifiers import Simplifier
-from trajviz.errors import InputError
+from trajviz.errors import InputError, TooSmall
+from trajviz.model.lineage import anchors_of
+from trajviz.model.result import Simplified
 from trajviz.model.track import Track, plane_of
 
 _FINEST = 1e-8  # The smallest ζ tried, relative to the longest track's length.
@@ -41,17 +43,18 @@ def check_budget(tracks: list[Track], max_points: int, keep: Keep = None) -> Non
     """Refuse a budget that no algorithm could meet."""
     if isinstance(max_points, bool) or not isinstance(max_points, Integral):
         raise InputError(f"max_points must be a whole number, such as 500; got {max_points!r}.")
-    if keep:
+    if keep or any(len(anchors_of(track)) for track in tracks):
         least = sum(len(np.union1d(pins_of(track, keep), [0, len(track) - 1])) for track in tracks)
         if max_points < least:
-            raise InputError(
+            which, cure = ("in keep", ", or keep fewer") if keep else ("that the route names", "")
+            raise TooSmall(
                 f"A budget of {max_points:,} is too small: {least:,} fixes must stay, counting "
-                f"those in keep and each track's ends. Allow at least {least:,}, or keep fewer."
+                f"those {which} and each track's ends. Allow at least {least:,}{cure}."
             )
     least = sum(min(len(track), 2) for track in tracks)
     if max_points < least:
         who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} tracks each keep their"
-        raise InputError(
+        raise TooSmall(
             f"A budget of {max_points:,} is too small: {who} first and last point. "
             f"Allow at least {least:,}."
         )
@@ -63,15 +66,19 @@ def search(
     simplifier: Simplifier,
     algorithm: str,
     options: dict[str, Any],
+    size: Callable[[Simplified], int] = len,
 ) -> float:
-    """`zeta_for`, by way of a simplifier that may have a cap on its work."""
+    """`zeta_for`, by way of a simplifier that may have a cap on its work.
+
+    `size` is what a result takes of the budget.
+    """
     label = find_algorithm(algorithm).label
     settings = check_settings(1.0, options)
     check_budget(tracks, max_points, settings.keep)
 
     @cache
     def kept(zeta: float) -> int:
-        return sum(map(len, simplifier(tracks, zeta, algorithm, options)))
+        return sum(map(size, simplifier(tracks, zeta, algorithm, options)))
 
     def fits(zeta: float) -> bool:
         return kept(zeta) <= max_points
@@ -83,7 +90,7 @@ def search(
     low = high = max(_rounded(sum(lengths) / max_points / 30), finest)
     while not fits(high):
         if high > 8 * longest:
-            raise InputError(
+            raise TooSmall(
                 f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
                 f"{max_points:,} is too small. Allow at least {kept(high):,}"
                 f"{', or loosen within' if settings.within else ''}."

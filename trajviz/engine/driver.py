@@ -99,9 +99,9 @@ def pieces_of(
     source: Track | None, plane: projection.Plane, settings: Settings
 ) -> Sequence[projection.Piece]:
     """The stretches that are simplified apart: a plane's pieces, cut again at each pinned fix."""
-    if not settings.keep:
-        return plane.pieces
     pins, pieces = pins_of(source, settings.keep), []
+    if not len(pins):
+        return plane.pieces
     for first, last, *placed in plane.pieces:
         cuts = [first, *pins[(pins > first) & (pins < last)].tolist(), last]
         pieces += [projection.Piece(start, end, *placed) for start, end in pairwise(cuts)]  # type: ignore[arg-type]

@@ -20,6 +20,10 @@ class Marks:
     length: int | None = None
     each: Mapping[Any, Ints] | None = None
 
+    def only(self, track: Any) -> "Marks":
+        """Those of one track."""
+        return self if self.each is None else Marks(self.each[track])
+
     def check_against(self, total: int, noun: str) -> None:
         """Refuse marks that do not fit so many points, or rows."""
         if self.length not in (None, total):

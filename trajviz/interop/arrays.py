@@ -1,7 +1,7 @@
 """Arrays and lists of coordinates, on a plane or in a CRS."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -24,6 +24,11 @@ class ArrayOrigin(Origin):
             self._coordinates.append(np.column_stack([x, y]))
             x, y = self.transformer.transform(x, y)
         return Track(x, y, **rest)
+
+    def only(self, parts: list[int]) -> Self:
+        other = super().only(parts)
+        other._coordinates = [self._coordinates[part] for part in parts if self.transformer]
+        return other
 
     def own_xy(self, part: int) -> Floats:
         return self._coordinates[part]

@@ -1,11 +1,12 @@
 """A pandas DataFrame with a point in each row, read as a file's table is."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from trajviz.interop.arrow import Table, rows_like, rows_of
 from trajviz.interop.origin import Origin, to_wgs84
 from trajviz.interop.rows import RowOrigin
 from trajviz.interop.trajectories import build_trajectory
@@ -14,6 +15,7 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import collection_of
 from trajviz.io.table.layout import plain
 from trajviz.io.table.times import time_columns
+from trajviz.model.interpolation import FLAG
 from trajviz.model.result import Simplified
 
 
@@ -27,19 +29,28 @@ class ReadOrigin(RowOrigin):
         assert reading.table is not None
         used = reading.table[0]
         if choices.split_gap is not None:
-            tracks, self.was_split = split_all(tracks, choices.split_gap, reading.report), True
+            tracks = split_all(tracks, choices.split_gap, reading.report)
+            self.segments = tracks.segments
         self.table, self.cuts = pd.DataFrame(frame).copy(deep=False), tracks.cuts
         tracks.lender = self.table
         self.headers = readable.columns.tolist()[: frame.shape[1]]
         own = {header: place for place, header in enumerate(self.headers)}
+        self.times = tracks.time
+        self.codes = {own[header]: code for header, code in reading.document.codes.items()}
         headers = time_columns(readable, used.time) if used.time and tracks.time is not None else []
         self.time_columns = [own[header] for header in headers if header in own]
         self._time = readable[used.time].dtype if len(headers) == 1 else None, used.time or "time"
         self._ids = readable[used.track_id] if used.track_id else None
         self._id_column = frame.columns[own[used.track_id]] if used.track_id in own else None
-        is_one = len(tracks) == 1 and not (used.track_id or self.was_split)
+        is_one = len(tracks) == 1 and not (used.track_id or choices.split_gap)
         Origin.__init__(self, tracks, is_one=is_one, report=reading.report)
         return used
+
+    def only(self, parts: list[int]) -> Self:
+        other = super().only(parts)
+        if self._ids is not None:
+            other._ids = self._ids.take(np.concatenate(list(map(self.rows, parts))))
+        return other
 
     def trajectory(self, movingpandas: Any, result: Simplified, points: Any, name: str) -> Any:
         (dtype, header), track = self._time, self.tracks[self.part(result)]
@@ -76,3 +87,18 @@ class FrameOrigin(ReadOrigin):
 
     def frame(self, results: Sequence[Simplified]) -> pd.DataFrame:
         return self.vertex_rows(results) if self.axes else super().frame(results)
+
+    def typed_frame(self, results: Sequence[Simplified]) -> Table:
+        if self.typed is None or not self.axes:
+            return super().typed_frame(results)
+        vertices, frame = self._gathered(results), self.vertex_rows(results)
+        changed = [
+            place
+            for place, (name, column) in enumerate(self.table.items())
+            if name == FLAG
+            or (
+                vertices.made.any() and (column.dtype.kind in "iufmM" or place in self.time_columns)
+            )
+        ]
+        rows = rows_of(self.typed, self._rows_at(vertices.before))
+        return rows_like(frame, rows, vertices.made, changed)

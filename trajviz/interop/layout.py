@@ -19,3 +19,4 @@ class Layout(TypedDict, total=False):
     crs: Any
     day_first: bool | None
     split_gap: float | None
+    max_speed: float | None

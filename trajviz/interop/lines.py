@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -60,6 +60,12 @@ class LineOrigin(Origin):
             raise InputError("The geometry is empty, so there are no points to simplify.")
         super().__init__(tracks, is_one=is_one)
 
+    def only(self, parts: list[int]) -> Self:
+        other = super().only(parts)
+        other._coordinates = [self._coordinates[part] for part in parts]
+        other.owners = [self.owners[part] for part in parts]
+        return other
+
     def own_xy(self, part: int) -> Floats:
         return self._coordinates[part]
 
@@ -88,6 +94,17 @@ class LineRowsOrigin(LineOrigin):
             names=list(names),
             in_its_plane=frame.crs is not None and not frame.crs.is_geographic,
         )
+        self._without_lines = np.setdiff1d(np.arange(len(frame)), self.owners)
+
+    def only(self, parts: list[int]) -> Self:
+        other = super().only(parts)
+        rows = np.union1d(other.owners, self._without_lines)
+        other._frame, other.owners = (
+            self._frame.take(rows),
+            np.searchsorted(rows, other.owners).tolist(),
+        )
+        other._without_lines = np.searchsorted(rows, self._without_lines)
+        return other
 
     def geodataframe(self, results: Sequence[Simplified]) -> Any:
         import shapely
@@ -102,4 +119,4 @@ class LineRowsOrigin(LineOrigin):
         frame = self._frame.copy()
         frame[frame.active_geometry_name] = lines
         # A row without a line has no result, and stays. One whose results were left out goes.
-        return frame.iloc[np.setdiff1d(range(len(frame)), list(set(self.owners) - set(parts)))]
+        return frame.iloc[np.union1d(list(parts), self._without_lines)]

@@ -1,6 +1,6 @@
 """MovingPandas trajectories, which are in time order and apart already."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,11 @@ class MovingOrigin(GeometryOrigin):
             build = Track if self.on_ground else Track.planar
             tracks.append(build(x, y, times, str(trajectory.id), columns=columns))
         super().__init__(tracks, is_one=is_one)
+
+    def only(self, parts: list[int]) -> Self:
+        other = super().only(parts)
+        other._trajectories = [self._trajectories[part] for part in parts]
+        return other
 
     def trajectory(self, movingpandas: Any, result: Simplified, points: Any, name: str) -> Any:
         old = self._trajectories[self.part(result)]

@@ -1,10 +1,12 @@
 """Where some tracks came from, and the forms that their results can take."""
 
+import os
 import struct
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ import pandas as pd
 from trajviz.algorithms.base import Floats
 from trajviz.engine.marks import Marks
 from trajviz.errors import InputError
-from trajviz.interop.arrow import table_like
+from trajviz.interop.arrow import Table, as_arrow, table_like
 from trajviz.interop.trajectories import build_trajectory
 from trajviz.io.writers.plain import named_columns
 from trajviz.io.writers.table import point_table, track_ids
@@ -64,13 +66,14 @@ class Origin:
 
     crs: Any = None  # Of the caller's coordinates, if they came with one.
     transformer: Any = None  # PROJ's, from those to the tracks', if they differ.
-    fields: Sequence[Any] = ()  # Arrow's, if the caller's table had such.
+    typed: Table | None = None  # The caller's table, if it was Arrow's or Polars'.
+    token = b""  # What `only` makes of it has the same.
     packed: Collection | None = None  # The tracks, if they came as one table.
 
     def __init__(
         self, tracks: list[Track] | Collection, *, is_one: bool, report: Iterable[str] = ()
     ) -> None:
-        self.is_one, self.report = is_one, list(report)
+        self.is_one, self.report, self.token = is_one, list(report), os.urandom(8)
         if isinstance(tracks, Collection):
             self.packed = tracks
         else:
@@ -88,6 +91,14 @@ class Origin:
     def part(self, result: Simplified) -> int:
         """Which of the tracks a result is of."""
         return self._parts[result.source]
+
+    def only(self, parts: list[int]) -> Self:
+        """The same with nothing of the other tracks, for results that are sent elsewhere."""
+        other = copy(self)
+        other.tracks = [self.packed.track(n) if self.packed else self.tracks[n] for n in parts]
+        other.packed = None
+        vars(other).pop("_parts", None)
+        return other
 
     def only_track(self, call: str) -> Track:
         """The track, for a call that takes just one."""
@@ -151,13 +162,18 @@ class Origin:
             table[["lon", "lat"]] = np.concatenate([self.xy(result) for result in results])
         return table
 
+    def typed_frame(self, results: Sequence[Simplified]) -> Table:
+        """`frame` as an Arrow table, or as a Polars frame if the caller's was one."""
+        return table_like(self.frame(results), self.typed)
+
     def arrow(self, results: Sequence[Simplified]) -> Any:
         """`frame` as an Arrow table."""
-        return table_like(self.frame(results), self.fields)
+        return as_arrow(self.typed_frame(results))
 
     def polars(self, results: Sequence[Simplified]) -> Any:
         """`frame` as a Polars frame."""
-        return optional("polars").from_arrow(self.arrow(results))
+        polars, table = optional("polars"), self.typed_frame(results)
+        return table if isinstance(table, polars.DataFrame) else polars.from_arrow(table)
 
     def points(self, results: Sequence[Simplified]) -> Any:
         """`frame` as a GeoDataFrame of points."""

@@ -1,8 +1,9 @@
 """Tracks whose points are the rows of the caller's table. Results come back as such rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,11 @@ import pandas as pd
 from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.engine.marks import Marks
 from trajviz.engine.packed import PackedRun
+from trajviz.interop.arrow import rows_of
 from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
 from trajviz.io.writers.plain import distinct
-from trajviz.model.interpolation import flag_made, rows_between, times_between
+from trajviz.model.interpolation import flag_made, renumber, rows_between, times_between
 from trajviz.model.result import Simplified, Vertices
 
 _ENDS = ("before", "after")
@@ -28,7 +30,24 @@ class RowOrigin(Origin):
     coordinates: Floats  # (rows, 2), as the caller gave them. Needed only with a `transformer`.
     axes: dict[int, int]  # The columns that hold a coordinate, with 0 for x and 1 for y.
     time_columns: Sequence[int] = ()
-    was_split = False
+    codes: Mapping[int, float] = MappingProxyType({})  # In a column, what means "none".
+    times: np.ndarray | None = None  # Of all the points. Needed only with `time_columns`.
+    segments: Ints | None = None  # Each track's, if they were split at gaps.
+
+    def only(self, parts: list[int]) -> Self:
+        other, sizes = super().only(parts), self.cuts[np.add(parts, 1)] - self.cuts[parts]
+        points = np.concatenate([np.arange(*self.cuts[part : part + 2]) for part in parts])
+        rows = self._rows_at(points)
+        other.cuts, other.order = np.append(0, sizes.cumsum()), None
+        other.table = self.table.take(rows)
+        if isinstance(other.table.index, pd.MultiIndex):
+            other.table.index = other.table.index.remove_unused_levels()
+        if hasattr(self, "coordinates"):
+            other.coordinates = self.coordinates[rows]
+        other.typed = None if self.typed is None else rows_of(self.typed, rows)
+        other.times = None if self.times is None else self.times[points]
+        other.segments = None if self.segments is None else self.segments[parts]
+        return other
 
     def rows(self, part: int) -> Ints:
         """The row of each of a track's points."""
@@ -71,10 +90,17 @@ class RowOrigin(Origin):
             for position, axis in self.axes.items():  # A made point needs all of float64.
                 table.isetitem(position, xy[axis])
             self._time_made_rows(table, vertices)
-        if self.was_split:
-            assert self.packed is not None
+            renumber(table, made, vertices.sizes)
+            for position, code in self.codes.items():  # Nothing lies between a value and none.
+                ends = (
+                    self.table.iloc[rows, position].to_numpy(float, na_value=np.nan)
+                    for rows in (before, after)
+                )
+                is_none = made & np.isclose(list(ends), code, rtol=1e-7).any(axis=0)
+                table.isetitem(position, table.iloc[:, position].mask(is_none, code))
+        if self.segments is not None:
             (name,) = distinct(["segment"], "{}_{}", [str(header) for header in table.columns])
-            table[name] = self.packed.segments[vertices.tracks].repeat(vertices.sizes)
+            table[name] = self.segments[vertices.tracks].repeat(vertices.sizes)
         index = self.table.index
         if isinstance(index, pd.DatetimeIndex | pd.MultiIndex) or index.name is not None:
             levels = index.set_names(list(range(index.nlevels))).to_frame(index=False)
@@ -87,8 +113,7 @@ class RowOrigin(Origin):
         columns, made = list(self.time_columns), vertices.made
         if not columns or (len(columns) == 1 and table.iloc[:, columns[0]].dtype.kind in "mMf"):
             return
-        assert self.packed is not None
-        times = self.packed.time
+        times = self.times
         assert times is not None
         before, after, share = (part[made] for part in vertices[:3])
         cells = self.table.iloc[self._rows_at(before), columns]

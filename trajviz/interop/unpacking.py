@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from trajviz.interop.points import PointOrigin
 from trajviz.io.choices import check_choices
 from trajviz.model.track import Track
 
+_OF_TIMES = "day_first", "split_gap", "max_speed"
+
 
 def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
     """The tracks in anything that `simplify` takes. `layout` says how to read a data frame."""
@@ -30,7 +33,7 @@ def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
     if _is(data, "polars", "LazyFrame") or _is_table(data):
         table = arrow.table_of(data)
         origin = _unpack_frame(arrow.frame_of(table), layout)
-        origin.fields = list(table.schema)
+        origin.typed = table
         return origin
     if others := [name for name in layout if name != "crs"]:
         raise InputError(
@@ -38,7 +41,7 @@ def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
         )
     crs = check_choices(crs=layout["crs"]).crs if layout else None
     origin = _unpack(data, crs)
-    if crs and not isinstance(origin, ArrayOrigin | LineOrigin):
+    if crs and not isinstance(origin, ArrayOrigin | LineOrigin | PointOrigin):
         raise InputError(
             f"crs= is for arrays, Shapely lines and data frames. A {type(data).__name__} says for "
             f"itself where it is, so leave crs out."
@@ -81,12 +84,14 @@ def _unpack_frame(frame: Any, layout: Mapping[str, Any]) -> Origin:
         raise InputError("The data frame has no rows, so there are no points to simplify.")
     named = {key: value for key, value in layout.items() if value is not None}
     # A frame's columns may be labelled by numbers.
-    labels = {key: str(named[key]) for key in named.keys() - {"crs", "split_gap", "day_first"}}
+    labels = {key: str(named[key]) for key in named.keys() - {"crs", *_OF_TIMES}}
     choices = check_choices(**named | labels)
     if not _is(frame, "geopandas", "GeoDataFrame") or frame.active_geometry_name not in frame:
         return FrameOrigin(frame, choices)
+    if choices.crs and frame.crs is None:
+        frame, choices = frame.set_crs(named.pop("crs")), replace(choices, crs=None)
     is_points = (frame.geom_type.dropna() == "Point").all()
-    taken = ("time", "track_id", "day_first", "split_gap") if is_points else ("track_id",)
+    taken = ("time", "track_id", *_OF_TIMES) if is_points else ("track_id",)
     if refused := [key for key in named if key not in taken]:
         raise InputError(
             f"A GeoDataFrame of {'points' if is_points else 'lines'} takes no {refused[0]}=, since "

@@ -17,6 +17,7 @@ def check_choices(
     day_first: Any = None,
     encoding: Any = None,
     split_gap: Any = None,
+    max_speed: Any = None,
     **columns: Any,
 ) -> Choices:
     """Takes the keywords of `trajviz.read`."""
@@ -36,6 +37,7 @@ def check_choices(
         day_first=None if day_first is None else bool(day_first),
         encoding=_encoding(encoding),
         split_gap=_seconds(split_gap),
+        max_speed=_speed(max_speed),
     )
 
 
@@ -68,10 +70,16 @@ def _seconds(gap: Any) -> float | None:
         seconds = gap / np.timedelta64(1, "s")
     else:
         seconds = gap.total_seconds() if isinstance(gap, timedelta) else gap
-    if (
-        isinstance(seconds, bool)
-        or not isinstance(seconds, Real)
-        or not 0 < float(seconds) < math.inf
-    ):
+    if not _is_positive(seconds):
         raise InputError(f"split_gap must be seconds or a timedelta, above 0; got {gap!r}.")
     return float(seconds)
+
+
+def _speed(speed: Any) -> float | None:
+    if speed is not None and not _is_positive(speed):
+        raise InputError(f"max_speed must be metres a second, above 0, such as 50; got {speed!r}.")
+    return None if speed is None else float(speed)
+
+
+def _is_positive(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf

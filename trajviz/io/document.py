@@ -1,12 +1,20 @@
 """What is kept of a file besides its tracks."""
 
+import os
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pkgutil import resolve_name
 from threading import Thread
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
+
+from trajviz.algorithms.base import Ints
+from trajviz.io.blocks import Blocks
 
 
 class Waypoint(NamedTuple):
@@ -35,12 +43,26 @@ class Document:
     extras: Counter[str] = field(default_factory=Counter)
     starts: list[int] = field(default_factory=list)  # The first record of each track.
     form: Any = None  # What its own writer must know of how it was read. None if it has none.
+    records: int = 0  # How many it has, whether they became points or not.
+    others: int = 0  # Positions in it that are no record: of waypoints, polygons or routes.
+    roles: dict[str, str] = field(default_factory=dict)  # Columns that gave "time" and the like.
+    codes: dict[str, float] = field(default_factory=dict)  # In a column, what means "none".
+    in_radians: bool = False
+    splitter: str = ""  # As in `Format`.
+    parts: Sequence[Blocks] = ()  # An excerpt has these, and no content.
+    token: bytes = field(default_factory=lambda: os.urandom(8))  # Its copies and excerpts share it.
     _packed: bytes = b""  # Compressed if it is shorter than `_size`.
     _size: int = 0
 
-    def keep(self, content: bytes, form: Any) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An earlier release's pickle has a `form` of another kind, and so is written plainly."""
+        vars(self).update(
+            vars(Document("")), **state | ({} if "token" in state else {"form": None})
+        )
+
+    def keep(self, content: bytes, form: Any, records: int) -> None:
         """Track files shrink about tenfold, so this costs less than their tracks do."""
-        self.form, self._size = form, len(content)
+        self.form, self.records, self._size = form, records, len(content)
         self._packed = content
         if len(content) < _LARGE:
             self._pack(content)
@@ -59,6 +81,30 @@ class Document:
         if len(packed := self._packed) == self._size:
             return packed
         return pa.Codec("zstd").decompress(packed, self._size, asbytes=True)
+
+    def excerpt(self, records: Ints) -> "Document":
+        """What is needed to write these records: their blocks, and those of no track."""
+        if self.parts or len(self.starts) < 2:
+            return self
+        if self._split is None:
+            return replace(self, starts=[], form=None, _packed=b"", _size=0)
+        (shared, own), starts = self._split, self._sorted_starts
+        wanted = own.holding(records)
+        if not np.array_equal(wanted, vars(self).get("_latest", [None])[0]):  # Segments share one.
+            part = own.take(wanted)
+            near = starts[slice(*np.searchsorted(starts, part.span))]
+            starts = near[np.isin(near, part.records)].tolist()
+            excerpt = replace(self, starts=starts, parts=(shared, part), _packed=b"", _size=0)
+            self._latest = wanted, excerpt
+        return self._latest[1]
+
+    @cached_property
+    def _sorted_starts(self) -> Ints:
+        return np.sort(self.starts)
+
+    @cached_property
+    def _split(self) -> tuple[Blocks, Blocks] | None:
+        return resolve_name(self.splitter)(self) if self.form and self.splitter else None
 
     def add_waypoint(self, lon: Any, lat: Any, elevation: Any, about: dict[str, Any]) -> None:
         """One that is not on Earth is only counted."""

@@ -10,7 +10,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 from trajviz.errors import InputError, TooLarge
-from trajviz.io import archives, bundles, limits, memory, needs, sniffing
+from trajviz.io import archives, bundles, folders, limits, memory, needs, sniffing
 from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
@@ -95,9 +95,19 @@ class _Batch:
         )
         with _naming(name):
             if isinstance(content, Path) and os.path.isdir(content):
-                self.add_members(file, _in_folder(content, file))
+                self.add_members(file, self._in_folder(content, file))
             else:
                 self.add(file)
+
+    def _in_folder(self, folder: Path, whole: _File) -> list[_File]:
+        members = []
+        for place, fault, note in folders.few_entries_in(folder):
+            name, load = f"{whole.name}/{place}", partial(_load_unless, fault, folder / place)
+            if note:
+                self.notes.append((name, note))
+            else:
+                members.append(_File(name, _stem(name), load, whole.share))
+        return members
 
     def add(self, file: _File) -> None:
         self.progress(file.part(0))
@@ -125,6 +135,8 @@ class _Batch:
         needs.expect_to_read(kind, data)
         reading.document = Document(kind)
         reading.beside = {end: load() for end, load in file.beside.items()}
+        if file.depth == 0:
+            self.size += sum(map(len, reading.beside.values()))
         try:
             tracks = FORMATS[kind].read(data, reading)
         except InputError as error:
@@ -135,6 +147,7 @@ class _Batch:
                     f"table of positions. It may be cut off or damaged: export it again."
                 ) from None
             raise
+        reading.document.splitter = FORMATS[kind].splitter
         self.points += sum(map(len, tracks))
         limits.check_points(self.points)
         memory.expect(kept := _KEPT * self.points + memory.TRACK * len(self.tracks), held=kept)
@@ -154,9 +167,11 @@ class _Batch:
         ]
         for number, member in enumerate(members):
             share = whole.part(number / len(members)), whole.part((number + 1) / len(members))
+            size = self.size
             try:
                 self.add(replace(member, share=share))
             except InputError as error:
+                self.size = size
                 if isinstance(error, TooLarge) or _is_track_table(error):
                     raise _reworded(error, f"In {_inner(member.name, whole)!r}: {error}") from None
                 failures.append((member.name, error))
@@ -204,7 +219,9 @@ def _naming(name: str) -> Iterator[None]:
 
 
 def _stem(name: str) -> str:
-    return PurePosixPath(re.sub(r"(?i)\.gz$", "", name.replace("\\", "/"))).stem
+    """What a track with no name is called: its file's name, without the ending or .gz."""
+    stem = PurePosixPath(re.sub(r"(?i)\.gz$", "", name.replace("\\", "/"))).stem
+    return stem.encode(errors="replace").decode()  # A name on disk need not be UTF-8.
 
 
 def _load(content: bytes | Path) -> bytes:
@@ -244,40 +261,18 @@ def _in_zip(archive: archives.Zip, whole: _File) -> list[_File]:
     ]
 
 
-def _in_folder(folder: Path, whole: _File) -> list[_File]:
-    names: list[str] = []
-    for parent, folders, files in os.walk(folder):
-        folders[:] = [name for name in folders if not archives.is_clutter(name)]
-        inside = Path(parent).relative_to(folder)
-        names += [(inside / name).as_posix() for name in files if not archives.is_clutter(name)]
-        limits.check_members(len(names))
-    return [
-        _File(f"{whole.name}/{name}", _stem(name), partial(_load_within, folder, name), whole.share)
-        for name in sorted(names, key=archives.in_order)
-    ]
-
-
 def _on_disk(content: bytes | Path) -> dict[str, Callable[[], bytes]]:
-    """The other parts of a Shapefile that is given by its path."""
-    if not isinstance(content, Path) or content.suffix.lower() != ".shp":
-        return {}
-    paths = {
-        end: content.with_suffix(end.upper() if content.suffix.isupper() else end)
-        for end in bundles.COMPANIONS
-    }
+    """The companions of a file that is given by its path."""
+    paths = bundles.companions_on_disk(content) if isinstance(content, Path) else {}
     return {
-        end: partial(_load_within, path.parent, path.name)
+        end: partial(_load_unless, folders.fault_of(path, path.parent), path)
         for end, path in paths.items()
-        if os.path.isfile(path)
     }
 
 
-def _load_within(folder: Path, name: str) -> bytes:
-    path = Path(os.path.realpath(folder / name))
-    if not path.is_relative_to(os.path.realpath(folder)):
-        raise InputError("It is a link that leads out of the folder. Give its own path to read it.")
-    if not os.path.isfile(path):
-        raise InputError("It is not an ordinary file.")
+def _load_unless(fault: str, path: Path) -> bytes:
+    if fault:
+        raise InputError(fault)
     return _load(path)
 
 

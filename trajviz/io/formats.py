@@ -6,6 +6,8 @@ Readers and writers are named here, and imported when a file first needs them.
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
+from trajviz.io.producers import LINE_PREFIX
+
 if TYPE_CHECKING:
     from trajviz.io.reading import Reading
     from trajviz.io.writers.rest import Writing
@@ -26,6 +28,7 @@ class Format(NamedTuple):
     member: str = ""  # A file that it holds, as a zip.
     takes_planar: bool = False
     rewriter: str = ""  # As `writer`, from the file of this format that they came in; or None.
+    splitter: str = ""  # (document) -> its `Blocks`, as `blocks.split` gives them; or None.
     holds: tuple[str, ...] = ()  # Of "title", "waypoints", "desc" and "type".
     is_table: bool = False  # It is rewritten, and made points are rounded, only if asked.
     is_binary: bool = False
@@ -56,6 +59,7 @@ FORMATS = {
             "trajviz.io.writers.gpx:write",
             roots=("gpx",),
             rewriter="trajviz.io.rewriters.gpx:rewrite",
+            splitter="trajviz.io.rewriters.gpx_outline:blocks_of",
             holds=("title", "waypoints", "desc", "type"),
         ),
         Format(
@@ -64,8 +68,9 @@ FORMATS = {
             (".geojson", ".json"),
             "trajviz.io.readers.any_json:read",
             "trajviz.io.writers.geojson:write",
-            opening=rb'[\x1e\s\[]*\{\s*("|\}|$)|\[\s*(\[|\]\s*$)',
+            opening=rb'[\x1e\s\[]*\{\s*("|\}|$)|\[\s*(\[|\]\s*$)|' + LINE_PREFIX,
             rewriter="trajviz.io.rewriters.geojson:rewrite",
+            splitter="trajviz.io.rewriters.geojson_blocks:blocks_of",
             holds=("title", "waypoints", "desc", "type"),
         ),
         Format(
@@ -121,6 +126,7 @@ FORMATS = {
             "trajviz.io.writers.csv:write",
             takes_planar=True,
             rewriter="trajviz.io.rewriters.delimited:rewrite",
+            splitter="trajviz.io.rewriters.delimited:blocks_of",
             is_table=True,
         ),
         Format("xlsx", "xlsx", (".xlsx",), "trajviz.io.table:read_xlsx", member="xl/workbook.xml"),
@@ -133,10 +139,13 @@ FORMATS = {
             magic=rb"PAR1[\x00-\x1f]",
             takes_planar=True,
             rewriter="trajviz.io.rewriters.parquet:rewrite",
+            splitter="trajviz.io.rewriters.parquet:blocks_of",
             is_table=True,
             is_binary=True,
         ),
-        Format("json", "JSON", (".jsonl", ".ndjson")),  # Records, and Google's. Sniffed as GeoJSON.
+        Format(
+            "json", "JSON", (".jsonl", ".ndjson", ".rec")
+        ),  # Records, and Google's. Sniffed as GeoJSON.
         Format(
             "gpkg",
             "GeoPackage",

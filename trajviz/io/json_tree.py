@@ -1,7 +1,9 @@
 """Parses JSON, and finds its GeoJSON. The reader and the writer must see the same lines."""
 
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,6 +16,10 @@ Json = dict[str, Any]
 TIMES = ("coordtimes", "times", "timestamps", "time", "timestamp", "datetimes")
 _NAMES = ("name", "title", "track_id", "trajectory_id")
 _NOT_JSON = re.compile(rb'("(?:[^"\\]|\\.)*+"?)|-?Infinity|NaN')
+# Turns each digit into 1, and all else but a point into a space.
+_DIGITS = bytes(
+    ord("1" if c in "0123456789" else c if c == "." else " ") for c in map(chr, range(256))
+)
 
 
 def parse(data: bytes) -> Any:
@@ -46,6 +52,33 @@ def parse(data: bytes) -> Any:
     if "end of data" in cause or (at_end and not data.endswith((b"}", b"]"))):
         raise InputError("It is cut off: its JSON stops before the closing bracket. Copy it again.")
     raise InputError(f"Its JSON is broken on line {line}: {cause}. Mend that line.")
+
+
+def parsed_exactly(text: bytes) -> Any:
+    """The same, for writing back. orjson would make a float of a whole number beyond 64 bits."""
+    with suppress(ValueError, RecursionError):
+        if b" " + b"1" * 19 in text.translate(_DIGITS):
+            return json.loads(text, parse_constant=lambda _: None)
+    return parse(text)
+
+
+def dumped(tree: Any) -> bytes:
+    """The way back."""
+    try:
+        return orjson.dumps(tree)
+    except orjson.JSONEncodeError:
+        return json.dumps(tree, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
+
+
+def positions_in(value: Any) -> Iterator[list[Any]]:
+    """Every position in some nested coordinates."""
+    waiting = [value]
+    while waiting:
+        if isinstance(item := waiting.pop(), list):
+            if len(item) > 1 and all(type(number) in (int, float) for number in item[:2]):
+                yield item
+            else:
+                waiting += item
 
 
 def features_of(document: Any) -> Iterator[Json]:
@@ -137,11 +170,10 @@ def cell_of(value: Any) -> Any:
 
 
 class Form(NamedTuple):
-    """How a GeoJSON file was read: from which CRS, as lines or as points, and how many of those."""
+    """How a GeoJSON file was read: from which CRS, and as lines or as points."""
 
     crs: str
     has_lines: bool
-    positions: int
 
 
 def to_degrees(crs: str, x: Any, y: Any) -> tuple[Any, Any]:

@@ -4,20 +4,20 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from contextvars import ContextVar
-from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
 
 from trajviz.errors import TooLarge
+from trajviz.model import cgroups
 from trajviz.plural import size_of
 
 TRACK = 2500  # Bytes that a track takes, however short.
 SMALL = 20_000_000  # Bytes that are not worth asking about.
 _SPARE = 100_000_000  # With less than this left, work stops before the system stops it.
-_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-_GROUP_FILES = {  # For versions 2 and 1: the limit, the use, and the part of it that is only cache.
-    "": ("memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+_GROUPS, _OWN_GROUPS = cgroups.GROUPS, cgroups.OWN_GROUPS
+_GROUP_FILES = {  # By version: the limit, the use, and the cache in it that the kernel can reclaim.
+    2: ("memory.max", "memory.current", "(?:in)?active_file"),
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_(?:in)?active_file"),
 }
 _ADVICE = "Split it into smaller files, or use a machine with more memory."
 RAN_OUT = f"The memory ran out while it was being read. {_ADVICE}"
@@ -48,19 +48,12 @@ def room(untouched: int = 0) -> Room:
 
 
 def _left_in_groups() -> Iterator[int]:
-    """Under the process's own control group, and under each one above it."""
-    try:
-        lines = [line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()]
-    except OSError:
-        return
-    for _, kind, place in lines:
-        own = Path(place.lstrip("/"))
-        for group in (own, *own.parents) if kind in _GROUP_FILES else ():
-            folder, (limit, use, cache) = _GROUPS / kind / group, _GROUP_FILES[kind]
-            with suppress(OSError, ValueError):  # No limit reads "max".
-                left = int((folder / limit).read_text()) - int((folder / use).read_text())
-                spare = re.search(rf"(?m)^{cache} (\d+)", (folder / "memory.stat").read_text())
-                yield max(left + int(spare[1] if spare else 0), 0)
+    for folder, version in cgroups.groups_of("memory", _GROUPS, _OWN_GROUPS):
+        limit, use, cache = _GROUP_FILES[version]
+        with suppress(OSError, ValueError):  # No limit reads "max".
+            left = int((folder / limit).read_text()) - int((folder / use).read_text())
+            spare = re.findall(rf"(?m)^{cache} (\d+)", (folder / "memory.stat").read_text())
+            yield max(left + sum(map(int, spare)), 0)
 
 
 def expect(need: int, *, held: int = 0, untouched: int = 0, is_least: bool = False) -> None:

@@ -29,6 +29,7 @@ class Choices:
     day_first: bool | None = None
     encoding: str | None = None
     split_gap: float | None = None  # Seconds.
+    max_speed: float | None = None  # Metres a second.
 
 
 class Ambiguous(InputError):
@@ -84,6 +85,8 @@ class Reading:
     document: Document = field(default_factory=lambda: Document(""))  # A frame's has no format.
     beside: Mapping[str, bytes] = field(default_factory=dict)  # Its companion files, by ending.
     encoding: tuple[bytes, str] = b"", "utf-8"  # The byte-order mark and the codec that were found.
+    anchors: np.ndarray | None = None  # For each record, whether it is among those of its `Home`,
+    named: np.ndarray | None = None  # and the same for these.
 
     def shown(self) -> tuple[Choices, pd.DataFrame]:
         """How its table is read, and that table's first rows as text."""
@@ -97,7 +100,12 @@ class Reading:
         if self.document.format:
             self.document.starts.append(int(records[0]))
             places = Places.on(records.astype(np.int32))
-            settle(track, Home(self.document, places, about or {}, track.name))
+            anchors, named = (
+                np.flatnonzero(mask[records]) if mask is not None else None
+                for mask in (self.anchors, self.named)
+            )
+            home = Home(self.document, places, about or {}, track.name, False, anchors, named)
+            settle(track, home)
         return track
 
     def set_aside(self, **numbers: int) -> None:

@@ -1,15 +1,19 @@
 """Turns tracks into the content of a file, in any format that has a writer."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 
 from trajviz.errors import InputError
+from trajviz.io.dropping import Drop
 from trajviz.io.formats import TEXT, WRITERS, Format
 from trajviz.io.polylines import USUAL_DECIMALS
+from trajviz.io.rewriters.excerpts import reunited
 from trajviz.io.writers.rest import Writing, documents_of
-from trajviz.model.lineage import Places, home_of, inherit, is_true_to_home
+from trajviz.model.lineage import Places, home_of, inherit, is_true_to_home, run_of
 from trajviz.model.track import Track, moved_to
 from trajviz.plural import count, either
 
@@ -60,6 +64,22 @@ def has_own_layout(tracks: list[Track], format: str) -> bool:
     return WRITERS[format].is_table and _is_from(tracks, format) and len(documents_of(tracks)) == 1
 
 
+def is_rewritten(tracks: list[Track], format: str, *, keep_layout: bool) -> bool:
+    """Whether writing them starts from the files that they came from."""
+    if WRITERS[format].is_table:
+        return keep_layout and has_own_layout(tracks, format)
+    return bool(WRITERS[format].rewriter) and _is_from(tracks, format)
+
+
+def drop_of(names: list[str], tracks: list[Track]) -> Drop:
+    """With the times goes any other column that holds times."""
+    if not names:
+        return Drop()
+    from trajviz.io.table.times import holds_times
+
+    return Drop(names, tracks, holds_times)
+
+
 def _is_from(tracks: list[Track], format: str) -> bool:
     homes = list(map(home_of, tracks))
     return all(home and home.document.format == format and home.document.form for home in homes)
@@ -78,20 +98,26 @@ def to_bytes(
             f"{writer.label} holds longitude and latitude, but these positions are planar x and y. "
             f"Write {able}, or give their CRS when reading them."
         )
+    tracks = exact = writing.drop.renamed(reunited(tracks))
+    writing.notes += writing.drop.notes(tracks)
+    said = len(writing.notes)
     if writing.decimals is not None or writer.name == "polyline":
         tracks = _rounded(
             tracks, USUAL_DECIMALS if writing.decimals is None else writing.decimals, writing
         )
-    wanted = (
-        keep_layout and has_own_layout(tracks, writer.name)
-        if writer.is_table
-        else _is_from(tracks, writer.name)
-    )
-    if wanted and writer.rewriter and all(map(is_true_to_home, tracks)):
-        own = Writing(writing.decimals)
-        if (data := writer.rewrite(tracks, own)) is not None:
-            own.note_losses(writer.label)
-            writing.notes += own.notes
+    wanted = is_rewritten(tracks, writer.name, keep_layout=keep_layout)
+    if wanted and all(map(is_true_to_home, tracks)):
+        data, notes = _rewritten(exact, writer, replace(writing, decimals=None))
+        if data is not None and tracks is not exact:
+            short, its_notes = _rewritten(tracks, writer, replace(writing, most_bytes=len(data)))
+            if short is None or len(short) <= len(data) or writer.is_binary:
+                data, notes = short, its_notes
+            else:
+                writing.notes[said:] = [
+                    "Did not round: in this file's notation it would be longer."
+                ]
+        if data is not None:
+            writing.notes += notes
             return data
     if keep_layout and writer.is_table:
         why = (
@@ -101,9 +127,34 @@ def to_bytes(
         )
         writing.notes.append(f"The layout was not kept, since {why}.")
     writing.take_over(tracks, writer.holds)
-    data = writer.write(tracks, writing)
+    data = writer.write(_for_another_format(tracks, writing), writing)
     writing.note_losses(writer.label)
     return data
+
+
+def _rewritten(
+    tracks: list[Track], writer: Format, writing: Writing
+) -> tuple[bytes | None, list[str]]:
+    """A try, which has notes of its own."""
+    own = replace(writing, lost=Counter(), notes=[])
+    data = writer.rewrite(tracks, own)
+    own.note_losses(writer.label)
+    return data, own.notes
+
+
+def _for_another_format(tracks: list[Track], writing: Writing) -> list[Track]:
+    """Less what is dropped, and less the columns whose indices no longer fit the points."""
+    stale = {
+        name
+        for document in documents_of(list(filter(run_of, tracks)))
+        for name, role in document.roles.items()
+        if role == "indices"
+    }
+    for name in sorted(stale):
+        writing.lost[f"the property {name[:40]!r}, which refers to points by number"] = 1
+    for drop in filter(None, (writing.drop, Drop(stale))):
+        tracks = list(map(drop.from_track, tracks))
+    return tracks
 
 
 def _rounded(tracks: list[Track], decimals: int, writing: Writing) -> list[Track]:
@@ -115,7 +166,9 @@ def _rounded(tracks: list[Track], decimals: int, writing: Writing) -> list[Track
         if not track.is_planar:
             east, north = east * _DEGREE * np.cos(np.radians(track.y)), north * _DEGREE
         furthest = max(furthest, np.hypot(east, north).max())
-        found.append(inherit(other, track, Places.on(np.arange(len(track))), moved=True))
+        found.append(
+            inherit(other, track, Places.on(np.arange(len(track))), run_of(track), moved=True)
+        )
     if furthest:
         step = 10.0 ** (math.floor(math.log10(furthest)) - 1)
         most = np.format_float_positional(

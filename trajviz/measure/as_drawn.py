@@ -71,7 +71,7 @@ def as_drawn(result: Simplified) -> Simplified:
     """
     source, settings, first = result.source, result.settings, result
     assert source is not None
-    pins = pins_of(source, settings.keep) if settings.keep else np.empty(0, np.int64)
+    pins = pins_of(source, settings.keep)
     # Where each edge stands for just the fixes between its ends, the sound edges can all stay.
     if is_local := (result.vertices["last_point"] == result.indices).all():
         pins = result.indices

@@ -1,6 +1,7 @@
 """What ζ does not bound: a journey's length, its climb, its heights and its stops."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,19 @@ def journey_of(result: Simplified) -> Journey:
         )
         found = found._replace(climb_before=_climb(heights), climb=_climb(left), height_error=error)
     return found
+
+
+def total_of(journeys: Sequence[Journey]) -> Journey:
+    """Each figure added up, over the tracks that have it; but the worst error in height."""
+    table = np.array(journeys)
+    sums = np.where(np.isnan(table).all(axis=0), np.nan, np.nansum(table, axis=0))
+    worst = np.fmax.reduce([journey.height_error for journey in journeys])
+    return Journey(*sums.tolist())._replace(height_error=float(worst))
+
+
+def share_changed(before: float, after: float) -> float:
+    """0.12 is 12% more. NaN if only `before` is 0."""
+    return 0.0 if before == after else after / before - 1 if before else math.nan
 
 
 def at_vertices(result: Simplified, values: Floats) -> Floats:

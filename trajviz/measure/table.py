@@ -10,7 +10,14 @@ import pandas as pd
 from trajviz.algorithms.base import Algorithm, Floats
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
-from trajviz.measure.journey import LEAST_RISE, STILL_METRES, STILL_SECONDS, Journey, journey_of
+from trajviz.measure.journey import (
+    LEAST_RISE,
+    STILL_METRES,
+    STILL_SECONDS,
+    Journey,
+    journey_of,
+    share_changed,
+)
 from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
 
@@ -99,7 +106,7 @@ def _journey(field: str, combine: Callable[[Floats], float] = np.sum) -> Figure:
 def _change(field: str) -> Figure:
     def figure(run: RunSummary, check: Check) -> float:
         before, after = _journey(f"{field}_before")(run, check), _journey(field)(run, check)
-        return 0.0 if before == after else after / before - 1 if before else math.nan
+        return share_changed(before, after)
 
     return figure
 

@@ -9,7 +9,7 @@ from trajviz.algorithms.base import Floats
 from trajviz.model.track import Track, has_columns
 
 # In order of preference, as `plain_name` spells them. Names that say "feet" are left out.
-_ELEVATION = (
+ELEVATION = (
     *("elevation", "ele", "elev", "elevationm", "enhancedaltitude", "altitude", "alt"),
     *("altitudem", "altm", "altitudemeters", "heightabovemsl", "heightaboveellipsoid", "z"),
 )
@@ -27,7 +27,7 @@ def elevation_name(columns: dict[str, pd.Series]) -> str | None:
         for name, values in reversed(columns.items())
         if values.dtype.kind in "iuf"
     }
-    found = (numeric[word] for word in _ELEVATION if word in numeric)
+    found = (numeric[word] for word in ELEVATION if word in numeric)
     return next((name for name in found if columns[name].notna().any()), None)
 
 

@@ -1,5 +1,6 @@
 """Gives the points that an algorithm made their times, their other values and their flag."""
 
+import re
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,9 @@ Values: TypeAlias = Any  # An array of NumPy's, or of pandas'.
 
 FLAG = "interpolated"
 BEARINGS = frozenset({"heading", "course", "bearing", "cog", "azimuth"})
+_SEQUENCE = re.compile(
+    r"(?i)(.*[\W_]|shapept)?(seq(uence)?|point_?(id|index))([\W_]?(no|num(ber)?))?"
+)
 
 
 def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -> np.ndarray:
@@ -37,6 +41,32 @@ def rows_between(columns: pd.DataFrame, before: Ints, after: Ints, share: Floats
             values[between] = (_turn if is_bearing else _interpolate)(*ends, share[between])
             table.isetitem(position, values)
     return table
+
+
+def is_sequence(name: object) -> bool:
+    """Whether a column numbers the points of a line, as GTFS's `shape_pt_sequence` does."""
+    return bool(_SEQUENCE.fullmatch(str(name)[-80:]))
+
+
+def renumber(table: pd.DataFrame, made: np.ndarray, sizes: Ints | None = None) -> None:
+    """Keep sequence numbers rising, in place, where a made point has its neighbour's.
+
+    It takes a free number below if there is one. Otherwise the next points give way. `sizes` are
+    those of the tracks, if the table has several.
+    """
+    for position, name in enumerate(table.columns.tolist()):
+        if not is_sequence(name) or (column := table.iloc[:, position]).dtype.kind not in "iu":
+            continue
+        if not made.any() or column.hasnans:
+            continue
+        numbers = column.to_numpy(np.int64, copy=True)
+        edges: Any = [] if sizes is None else sizes.cumsum()[:-1]
+        for own, is_made in zip(np.split(numbers, edges), np.split(made, edges), strict=True):
+            if (np.diff(own[~is_made]) > 0).all() and (np.diff(own) >= 0).all():
+                slack = own - np.arange(len(own))  # It never falls if the numbers rise.
+                slack[is_made] = np.minimum.accumulate(slack[::-1])[::-1][is_made]
+                own[:] = np.maximum.accumulate(slack) + np.arange(len(own))
+        table.isetitem(position, pd.array(numbers).astype(column.dtype))
 
 
 def flag_made(table: pd.DataFrame, made: np.ndarray) -> pd.DataFrame:

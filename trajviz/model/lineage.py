@@ -11,8 +11,17 @@ import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.coordinates import read_only
-from trajviz.model.interpolation import FLAG, flag_made, rows_between, times_between
+from trajviz.model.interpolation import FLAG, flag_made, renumber, rows_between, times_between
 from trajviz.model.track import Track, first_columns, has_columns, view_of
+
+_CUES = [
+    "name",
+    "cmt",
+    "desc",
+    "sym",
+    "type",
+    "via",
+]  # Of one route point, so no made one has them.
 
 
 class Places(NamedTuple):
@@ -39,6 +48,16 @@ class Home:
     about: dict[str, str] = field(default_factory=dict)  # Such as its "desc" and its "type".
     name: str = ""  # As it was read.
     is_moved: bool = False  # Kept points are no longer just where their records say.
+    anchors: Ints | None = None  # The track's points that the file refers to, which must stay,
+    named: Ints | None = None  # and those that are a route's points with a name.
+
+    def __deepcopy__(self, _: object) -> "Home":
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A track is sent without the other tracks of its file."""
+        records = np.union1d(self.places.before, self.places.after)
+        return vars(self) | {"document": self.document.excerpt(records)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +69,8 @@ class _Lineage:
     is_true: bool  # Whether the track then agreed with its home.
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        """A run holds its whole input, which nobody means to send along with the output."""
-        return _Lineage, (self.home, None, self.arrays, self.columns_then(), self.is_true)
+        """The way to make the columns would bring those of the file's other tracks."""
+        return _Lineage, (self.home, self.run, self.arrays, self.columns_then(), self.is_true)
 
     def columns_then(self) -> pd.DataFrame:
         return self.columns if isinstance(self.columns, pd.DataFrame) else self.columns()
@@ -89,10 +108,37 @@ def run_of(track: Track) -> Any:
     return track._lineage and track._lineage.run
 
 
+def anchors_of(track: Track | None) -> Ints:
+    """The points that stay whatever is asked, such as a route's named ones."""
+    home = track and home_of(track)
+    if not home or home.anchors is None or len(home.places.made) != len(track or ()):
+        return np.empty(0, np.int64)
+    return home.anchors
+
+
+def rehomed(track: Track, **changes: Any) -> Track:
+    """The same track, with other values for some fields of its home."""
+    other = copy(track)
+    if home := home_of(track):
+        other._lineage = replace(track._lineage, home=replace(home, **changes))
+    return other
+
+
+def note_sources(track: Track, sources: frozenset[bytes]) -> None:
+    """Tell it the files that it was read with, as `io/sources.py` marks them."""
+    track._sources = sources
+
+
+def sources_of(track: Track) -> frozenset[bytes]:
+    """What it was told, or the track that it was made from."""
+    return track._sources
+
+
 def inherit(
     track: Track, source: Track, places: Places, run: Any = None, *, moved: bool = False
 ) -> Track:
     """Settle a new track whose points are at some places along another."""
+    track._sources = source._sources
     if (home := home_of(source)) is None or len(home.places.made) != len(source):
         return settle(track, None, run) if run is not None else track
     (before, after, share, made), old = places, home.places
@@ -102,7 +148,11 @@ def inherit(
         np.where(made & (before != after), share, old.share[before]),
         made | old.made[before],
     )
-    home = replace(home, places=new, is_moved=home.is_moved or moved)
+    anchors, named = (
+        None if points is None else np.flatnonzero(np.isin(before, points) & ~made)
+        for points in (home.anchors, home.named)
+    )
+    home = replace(home, places=new, is_moved=home.is_moved or moved, anchors=anchors, named=named)
     return settle(track, home, run, is_true=is_true_to_home(source))
 
 
@@ -115,19 +165,25 @@ def track_at(
     """
     time = None if source.time is None else read_only(times_between(source.time, *places[:3]))
     table = source.columns.copy(deep=False) if has_columns(source) else None
+    is_route = (home := home_of(source)) is not None and home.named is not None
     return view_of(
         read_only(x),
         read_only(y),
         time,
         source.name,
-        partial(_columns_at, table, places, flags),
+        partial(_columns_at, table, places, flags, is_route),
         is_planar=source.is_planar,
         segment=segment,
     )
 
 
-def _columns_at(table: pd.DataFrame | None, places: Places, flags: bool) -> pd.DataFrame:
+def _columns_at(
+    table: pd.DataFrame | None, places: Places, flags: bool, is_route: bool
+) -> pd.DataFrame:
     if table is None:
         return pd.DataFrame({FLAG: places.made} if flags else None, range(len(places.made)))
     table = rows_between(table, *places[:3])
+    renumber(table, places.made)
+    for name in table.columns.intersection(_CUES) if is_route and places.made.any() else ():
+        table[name] = table[name].mask(places.made, False if name == "via" else None)
     return flag_made(table, places.made) if flags else table

@@ -84,6 +84,10 @@ class Plane:
     pieces: tuple[Piece, ...]
     radius: float = 0.0  # Of the widest piece, on the ground.
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.xy.setflags(write=False)
+
     @cached_property
     def _firsts(self) -> list[int]:
         return [piece.first for piece in self.pieces]

@@ -3,15 +3,15 @@
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import Algorithm, Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.base import VERTEX, Algorithm, Floats, Ints, Outcome, Records, Settings
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Places, inherit, track_at
 from trajviz.model.projection import Plane, flat
-from trajviz.model.track import Track
+from trajviz.model.track import Track, plane_of
 
 
 class Simplified:
@@ -32,6 +32,18 @@ class Simplified:
         self.settings = settings
         self.vertices = outcome.vertices
         self.distances = outcome.distances
+
+    def __copy__(self) -> "Simplified":
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The settings may have marks for the fixes of other tracks too."""
+        state = vars(self) | {"_points": self.plane}
+        if hasattr(keep := self.settings.keep, "only"):
+            state["settings"] = self.settings._replace(keep=keep.only(self.source))
+        return state
 
     @property
     def source(self) -> Track | None:
@@ -123,6 +135,15 @@ class Listed(Simplified):
     @cached_property
     def source(self) -> Track:
         return Track.planar(*self.input_xy.T)
+
+
+def unsimplified(track: Track, algorithm: Algorithm, settings: Settings) -> Simplified:
+    """A result that has every point, with no run behind it."""
+    plane, vertices = plane_of(track, settings.zeta), np.zeros(len(track), VERTEX)
+    vertices["x"], vertices["y"] = plane.xy.T
+    for field in ("point", "last_point", "before_point", "after_point"):
+        vertices[field] = np.arange(len(track))
+    return Simplified(track, plane, algorithm, settings, Outcome(vertices, 0))
 
 
 class Vertices(NamedTuple):

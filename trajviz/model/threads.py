@@ -1,9 +1,15 @@
 """Shares work among the cores. It gains only where the work releases the GIL, as kernels do."""
 
+import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import TypeVar
+
+from trajviz.model import cgroups
 
 MOST_THREADS = 8
 
@@ -12,9 +18,22 @@ Done = TypeVar("Done")
 
 
 def cores() -> int:
-    """How many this process may use."""
+    """How many this process may use. A container sees more than it is given time on."""
     has_affinity = hasattr(os, "sched_getaffinity")
-    return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    seen = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return min([seen, *_quotas(cgroups.GROUPS, cgroups.OWN_GROUPS)])
+
+
+@cache
+def _quotas(root: Path, listing: Path) -> list[int]:
+    found = []
+    for folder, version in cgroups.groups_of("cpu", root, listing):
+        files = ["cpu.max"] if version == 2 else ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
+        with suppress(OSError, ValueError):  # No limit reads "max", or -1.
+            quota, period = map(int, " ".join((folder / f).read_text() for f in files).split())
+            if quota > 0:
+                found.append(math.ceil(quota / period))
+    return found
 
 
 def in_threads(work: Callable[[Part], Done], parts: Sequence[Part]) -> Iterator[Done]:

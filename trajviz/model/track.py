@@ -30,7 +30,8 @@ class Track:
     2
     """
 
-    _lineage: Any = None  # See model/lineage.py.
+    _lineage: Any = None  # See model/lineage.py, for this and the next.
+    _sources: frozenset[bytes] = frozenset()
     _make_columns: Callable[[], pd.DataFrame] | None = None
 
     def __init__(
@@ -113,7 +114,13 @@ class Track:
 
     def __getstate__(self) -> dict[str, Any]:
         """A view is sent without the rest of its collection."""
-        return vars(self) | {"columns": self.columns, "_make_columns": None}
+        return vars(self) | {"columns": self.columns, "_make_columns": None, "_planes": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for values in (self.x, self.y, self.time):
+            if values is not None:
+                values.setflags(write=False)
 
     def __len__(self) -> int:
         return len(self.x)

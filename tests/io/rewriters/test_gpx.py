@@ -20,7 +20,7 @@ def check(data, zeta, algorithm="operb-a"):
     results = trajviz.simplify(tracks, zeta, algorithm=algorithm)
     small, notes = written(results, "gpx")
     assert faults(data, small, sum((result.indices < 0).sum() for result in results)) == []
-    assert not [note for note in notes if "unmarked" not in note]
+    assert not [note for note in notes if not re.search("unmarked|19 named route points", note)]
     for track, result, back in zip(tracks, results, read(small), strict=True):
         assert ground_errors(track, back, result.segment_of).max() <= zeta * 1.005
     return small
@@ -65,18 +65,16 @@ def old_style(prefix=""):
 
 
 @pytest.mark.parametrize("prefix", ["", "g"])
-def test_a_made_point_takes_its_neighbours_form(prefix):
-    small = check(old_style(prefix), 3)
-    made = points_of(parsed(small))[3]
-    assert [child.text for child in made] == [
-        "2.75",
-        "2024-05-01T12:00:23+02:00",
-        "355",
-        "2.25",
-        "true",
-    ]
+@pytest.mark.parametrize("version", [b"0", b"1"])
+def test_a_made_point_takes_its_neighbours_form(prefix, version):
+    """It is marked in GPX 1.1. The schema of 1.0 refuses an element that it does not know."""
+    data, is_marked = re.sub(rb'(?<=1[./])0(?=")', version, old_style(prefix)), version == b"1"
+    made = points_of(parsed(small := check(data, 3)))[3]
+    values = ["2.75", "2024-05-01T12:00:23+02:00", "355", "2.25"]
+    assert list(made.itertext()) == ([*values, "true"] if is_marked else values)
     assert len(made.get("lon")) <= len("0.000901")
-    assert read(small)[0].columns.interpolated.tolist() == [False, True, False]
+    flags = read(small)[0].columns.get("interpolated", [])
+    assert list(flags) == ([False, True, False] if is_marked else [])
 
 
 def test_speed_and_course_of_version_1_0_stay_where_they_are_looked_for():

@@ -216,3 +216,19 @@ def test_bulk_goes_by_http_or_else_the_socket_and_the_summary_follows(has_route,
     expect(guest.page.locator(".summary")).to_contain_text("over ζ from the output, the furthest")
     assert asked == ["POST", "GET"]
     assert (sum(map(len, guest.sent)) > 500_000) != has_route
+
+
+def test_a_spike_is_pointed_out_and_a_top_speed_leaves_it_out(visit):
+    page = visit().page
+    rows = (f"{5 + n / 1e4},{50 + (n == 20) / 10},{1_700_000_000 + n}\n" for n in range(40))
+    upload(page, **{"ride.csv": "".join(["lon,lat,time\n", *rows]).encode()})
+    expect(report(page)).to_contain_text("1 fix looks like a spike, up to 11 km off")
+    expect(report(page)).to_contain_text("set Top speed in “Columns and options…”")
+    for typed in ("", "180"):  # The second time, the dialog shows what was chosen.
+        page.get_by_role("button", name="Columns and options…").click()
+        expect(page.get_by_label("Top speed (km/h)")).to_have_value(typed)
+        page.get_by_label("Top speed (km/h)").fill("180")
+        page.get_by_role("button", name="Read", exact=True).click()
+        expect(page.get_by_role("dialog")).to_be_hidden()
+        expect(report(page)).to_contain_text("Left out 1 fix that could not have been reached")
+    expect(page.locator(".summary")).to_contain_text(": 39 points")

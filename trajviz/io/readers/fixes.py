@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trajviz.algorithms.base import Ints
+from trajviz.algorithms.base import Floats, Ints
 from trajviz.errors import InputError
 from trajviz.io import limits, memory
-from trajviz.io.cleaning import usable
+from trajviz.io.checks.cleaning import usable
+from trajviz.io.checks.doubts import doubt, heights_in
+from trajviz.io.checks.speeds import Lines, reachable
 from trajviz.io.memory import TRACK
 from trajviz.io.readers import conversion
 from trajviz.io.reading import Reading
@@ -34,8 +36,9 @@ class _Journey:
 class Fixes:
     """A file's fixes in order, and where its segments and tracks end."""
 
-    def __init__(self, reading: Reading, noun: str = "point") -> None:
-        self._reading, self._noun = reading, noun
+    def __init__(self, reading: Reading, noun: str = "point", *, are_loose: bool = False) -> None:
+        """Loose ones become tracks by `journeys`, and others by `tracks`."""
+        self._reading, self._noun, self._are_loose = reading, noun, are_loose
         self._rows: list[dict[str, Any]] = []
         self._tables: list[pd.DataFrame] = []
         self._names: dict[str, None] = {}
@@ -115,8 +118,11 @@ class Fixes:
             )
         if "elevation" in columns and columns["elevation"].dtype.kind == "i":
             columns["elevation"] = columns["elevation"].astype(float)
-        if self._reading.choices.time == "":
+        if (chosen := self._reading.choices.time) == "":
             columns.pop(TIME, None)
+        elif chosen and chosen in columns and TIME not in columns and not self._are_loose:
+            columns[TIME] = columns.pop(chosen)
+            self._reading.document.roles[chosen] = "time"
         return pd.DataFrame(columns, copy=False)
 
     def tracks(
@@ -137,6 +143,7 @@ class Fixes:
         times = (
             conversion.times(table.pop(TIME).where(keep), self._reading) if TIME in table else None
         )
+        self._check(table, x, y, times, keep)
         memory.expect(TRACK * sum(len(journey.ends) for journey in self._journeys))
         present, tracks, start = table.notna().to_numpy(dtype=bool), [], 0
         for number, journey in enumerate(self._journeys, 1):
@@ -153,6 +160,24 @@ class Fixes:
                     tracks.append(self._reading.place(track, rows, journey.about))
                     segment += 1
         return tracks
+
+    def _check(
+        self, table: pd.DataFrame, x: Floats, y: Floats, times: np.ndarray | None, keep: np.ndarray
+    ) -> None:
+        """Take what is beyond `max_speed` out of `keep`, and doubt the rest."""
+        rows, reading = np.flatnonzero(keep), self._reading
+        ends = [0, *(end for journey in self._journeys for end in journey.ends)]
+        some = slice(None) if len(rows) == len(keep) else rows
+        time = None if times is None else times[some].astype("M8[ns]", copy=False)
+        lines = Lines(x[some], y[some], time, np.unique(np.searchsorted(rows, ends)), False)
+        if (kept := reachable(lines, reading)) is not None:
+            keep[np.delete(rows, kept)] = False
+            lines, rows = lines.at(kept), rows[kept]
+        doubt(lines, heights_in(table, rows), reading)
+        if times is None and reading.choices.time is None and table.shape[1]:
+            from trajviz.io.table.times import note_unused_times
+
+            note_unused_times(table, reading)
 
     def journeys(self, table: pd.DataFrame) -> list[Track]:
         """The tracks among loose points, which are read as the rows of a table are."""

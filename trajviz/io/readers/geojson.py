@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+import numpy as np
+
 from trajviz.errors import InputError
 from trajviz.io import antimeridian
 from trajviz.io.document import WAYPOINT_WORDS
@@ -15,11 +17,13 @@ from trajviz.io.json_tree import (
     lines_of,
     listed,
     name_key,
+    positions_in,
     shapes_of,
     to_degrees,
 )
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
+from trajviz.io.rewriters.indices import references_in
 from trajviz.model.track import Track
 
 LONG_LINE = 2000  # Positions. So many are taken a column at a time.
@@ -28,10 +32,11 @@ _WORDS = {"desc": "description", "cmt": "comment", "sym": "symbol"}  # GPX's, an
 
 
 def read_features(
-    features: list[Json], document: Any, reading: Reading
-) -> tuple[list[Track], Form | None]:
-    """Lines with their times, and their properties as columns; and how to write them back."""
-    lines, points, extras = Fixes(reading), Fixes(reading), reading.document.extras
+    features: list[Json], document: Any, data: bytes, reading: Reading
+) -> list[Track]:
+    """Lines with their times, and their properties as columns. `data` is the document's text."""
+    lines, points = Fixes(reading), Fixes(reading, are_loose=True)
+    extras, anchors = reading.document.extras, list[int]()
     lone: list[tuple[Any, Json]] = []  # Each point, with its feature's properties.
     cuts: list[int] = []
     for feature in features:
@@ -48,11 +53,18 @@ def read_features(
                     places.extend(listed(shape.get("coordinates")))
                 case _:
                     extras["polygon"] += 1
+                    reading.document.others += sum(
+                        1 for _ in positions_in(shape.get("coordinates"))
+                    )
         lone += ((place, properties) for place in places)
         if parts:
             key = name_key(properties)
             name = properties.pop(key) if key else feature.get("id", "")
             extras["the features' ids"] |= bool(key) and "id" in feature
+            if any(isinstance(value, list | dict) for value in properties.values()):
+                for reference in references_in(properties, sum(map(len, parts))):
+                    reading.document.roles[reference.top] = "indices"
+                    anchors += (len(lines) + n for n in reference.indices if len(parts) == 1)
             cuts += _add(lines, parts, _take_lists(properties, parts, reading), {})
             lines.end_track(str(name), _flat(properties))
         elif places or feature.get("geometry") is None:
@@ -67,11 +79,15 @@ def read_features(
     table[LON], table[LAT] = to_degrees(crs, table[LON].to_numpy(), table[LAT].to_numpy())
     if crs:
         reading.report.append(f"Converted the positions from {crs} to longitude and latitude.")
-    form = Form(crs, bool(lines), len(table)) if reading.choices.time != "" else None
+    if reading.choices.time != "":
+        reading.document.keep(data, Form(crs, bool(lines)), len(table))
+    if anchors:
+        reading.anchors = np.isin(np.arange(len(table)), anchors)
     if lines:
+        reading.document.others += len(lone)
         _set_aside(lone, crs, reading)
     reading.set_aside(point=len(lone) if lines else 0, polygon=extras["polygon"])
-    return lines.tracks(table, cuts) if lines else points.journeys(table), form
+    return lines.tracks(table, cuts) if lines else points.journeys(table)
 
 
 def _set_aside(points: list[tuple[Any, Json]], crs: str, reading: Reading) -> None:
@@ -103,7 +119,7 @@ def _take_lists(properties: Json, parts: list[list[Any]], reading: Reading) -> J
                 del owner[key]
                 reading.report.append(f"Left out {key[:40]!r}, which has not one value a position.")
     if found := [key for wanted in TIMES for key in lists if key.lower() == wanted]:
-        lists[TIME] = lists.pop(found[0])
+        lists[TIME], reading.document.roles[found[0]] = lists.pop(found[0]), "time"
         if lists[TIME][:1] == [properties.get("time")]:  # Converters repeat the first time there.
             properties.pop("time", None)
     return lists

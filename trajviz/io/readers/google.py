@@ -12,13 +12,16 @@ from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
 from trajviz.model.track import Track
 
-_PAIR = re.compile(r"(?:geo:)?\s*(-?[\d.]+)[^\d,]*,\s*(-?[\d.]+)")
+_NUMBER = r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)"
+_PAIR = re.compile(rf"(?:geo:)?\s*{_NUMBER}[^\d,]*,\s*{_NUMBER}")
 _COLUMNS = {
     **dict.fromkeys(("altitude", "altitudeMeters"), "elevation"),
     **dict.fromkeys(("accuracy", "accuracyMeters"), "accuracy"),
     **dict.fromkeys(("velocity", "speedMetersPerSecond"), "speed"),
     **{key: key for key in ("heading", "verticalAccuracy", "source")},
 }
+_REORDERED = "Put its fixes in time order."
+_EDITED_POSITION = "rawSignal", "signal", "position"
 _PATHS = (
     ("simplifiedRawPath", "points"),
     ("waypointPath", "waypoints"),
@@ -40,7 +43,8 @@ def read(document: Any, reading: Reading) -> list[Track] | None:
     if not isinstance(document, dict):
         return None
     if any("latitudeE7" in item for item in _items(document.get("locations"))[:100]):
-        _add_records(fixes, _items(document["locations"]), reading)
+        records = [(item.get("deviceTag"), item) for item in _items(document["locations"])]
+        _add_by_device(fixes, records, "deviceTag", "", reading)
     elif "timelineObjects" in document:
         _add_activities(fixes, _items(document["timelineObjects"]), reading)
     elif document.keys() & {"semanticSegments", "rawSignals", "timelineEdits"}:
@@ -94,34 +98,38 @@ def _fix(item: Json) -> Json:
         for key, name in _COLUMNS.items()
         if isinstance(item.get(key), int | float | str)
     }
+    if isinstance(millimetres := item.get("accuracyMm"), int | float):
+        values["accuracy"] = millimetres / 1000
     return {**values, **_place(item), TIME: _time(item, "timestamp", "time")}
 
 
-def _add_in_order(fixes: Fixes, found: list[Json], name: str, reading: Reading) -> None:
-    """One track. Older files have the newest fix first."""
-    times = pd.to_datetime(
-        pd.Series([fix[TIME] for fix in found], dtype="str"),
-        format="ISO8601",
-        utc=True,
-        errors="coerce",
-    )
-    order = times.ffill().bfill().sort_values(kind="stable").index
-    if not order.is_monotonic_increasing and "Put its fixes in time order." not in reading.report:
-        reading.report.append("Put its fixes in time order.")
+def _add_in_order(fixes: Fixes, found: list[Json], reading: Reading) -> None:
+    """Older files have the newest fix first, and a journey's path may outlast the journey."""
+    texts = [fix[TIME] for fix in found if fix[TIME]]
+    are_alike = all(len(text) == len(texts[0]) and text[-1] == "Z" for text in texts)
+    order: Any = range(len(found))
+    if not (are_alike and texts == sorted(texts)):  # Parsing is slow on many short journeys.
+        column = pd.Series([fix[TIME] for fix in found], dtype="str")
+        times = pd.to_datetime(column, format="ISO8601", utc=True, errors="coerce")
+        order = times.ffill().bfill().sort_values(kind="stable").index
+        if not order.is_monotonic_increasing and _REORDERED not in reading.report:
+            reading.report.append(_REORDERED)
     for number in order:
         fixes.add(found[number])
-    fixes.end_track(name)
 
 
-def _add_records(fixes: Fixes, locations: list[Json], reading: Reading) -> None:
-    """Records.json. A tablet left at home must not be joined to the phone that went out."""
+def _add_by_device(
+    fixes: Fixes, found: list[tuple[Any, Json]], key: str, name: str, reading: Reading
+) -> None:
+    """A tablet left at home must not be joined to the phone that went out."""
     devices: dict[str, list[Json]] = {}
-    for item in locations:
-        devices.setdefault(str(item.get("deviceTag", "unknown")), []).append(_fix(item))
+    for device, item in found:
+        devices.setdefault("unknown" if device is None else str(device), []).append(_fix(item))
     if is_several := len(devices) > 1:
-        reading.report.append("Told the tracks apart by 'deviceTag'.")
-    for device, found in devices.items():
-        _add_in_order(fixes, found, f"device {device}" * is_several, reading)
+        reading.report.append(f"Told the tracks apart by {key!r}.")
+    for device, own in devices.items():
+        _add_in_order(fixes, own, reading)
+        fixes.end_track(f"device {device}" if is_several else name)
 
 
 def _add_activities(fixes: Fixes, objects: list[Json], reading: Reading) -> None:
@@ -143,8 +151,7 @@ def _add_activities(fixes: Fixes, objects: list[Json], reading: Reading) -> None
             for end in ("start", "end")
         )
         path = next(filter(None, (_items(_inside(segment, *keys)) for keys in _PATHS)), [])
-        for fix in (start, *map(_fix, path), end):
-            fixes.add(fix)
+        _add_in_order(fixes, [start, *map(_fix, path), end], reading)
         kind = str(segment.get("activityType") or "").replace("_", " ").lower()
         fixes.end_track(
             f"{kind} {(start[TIME] or '')[:16].replace('T', ' ')}".strip(), about={"type": kind}
@@ -160,10 +167,11 @@ def _add_timeline(fixes: Fixes, document: Json, reading: Reading) -> None:
     """The path is one track, and the phone's raw positions, which cover the last weeks, another."""
     segments = _items(document.get("semanticSegments"))
     path = [fix for segment in segments for fix in _path_of(segment)]
-    signals = [item.get("position") for item in _items(document.get("rawSignals"))]
-    edits = _items(document.get("timelineEdits"))
-    signals += [_inside(item, "rawSignal", "signal", "position") for item in edits]
-    raw = list(map(_fix, _items(signals)))
+    raw = [
+        (item.get("deviceId"), position)
+        for item in _items(document.get("rawSignals")) + _items(document.get("timelineEdits"))
+        for position in _items([item.get("position"), _inside(item, *_EDITED_POSITION)])
+    ]
     if not path and not raw:
         path = [
             _place(segment["activity"].get(end)) | {TIME: _time(segment, f"{end}Time")}
@@ -172,9 +180,10 @@ def _add_timeline(fixes: Fixes, document: Json, reading: Reading) -> None:
             for end in ("start", "end")
         ]
         reading.report += ["It has no path, so the ends of its journeys were joined."] * bool(path)
-    for found, name in ((path, ""), (raw, " raw positions" * bool(path))):
-        if found:
-            _add_in_order(fixes, found, reading.name + name, reading)
+    _add_in_order(fixes, path, reading)
+    fixes.end_track(reading.name)
+    name = f"{reading.name} raw positions" if path else reading.name
+    _add_by_device(fixes, raw, "deviceId", name, reading)
     for segment in segments:
         place = _inside(segment, "visit", "topCandidate")
         about = {"type": _inside(place, "semanticType")}

@@ -1,8 +1,12 @@
 """GPX 1.0 and 1.1: each track segment is a Track, and so is each route of a file with none."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
+import pandas as pd
 from lxml import etree
 
 from trajviz.errors import InputError, TooLarge
@@ -16,7 +20,10 @@ from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
 
 _COLUMN = "{urn:trajviz:1}column"
-_IS_SHAPE = "\0shape"
+_IS_SHAPE, _IS_VIA = "\0shape", "\0via"
+_VIA_MARKS = "ViaPoint", "trkpt_idx"  # Garmin's, and OsmAnd's.
+_LONG_ROUTE = 20  # Points.
+_IS_OURS = re.compile(rb'creator="trajviz"')
 _KEYS = {"ele": "elevation", "time": TIME}
 
 
@@ -39,12 +46,25 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     return _read(data, reading, None)
 
 
-def _read(data: bytes, reading: Reading, examples: Examples | None) -> list[Track]:
+def routes_beside(document: Document) -> list[Track]:
+    """The routes of a file that was read for its tracks, as if it had only those."""
+    with suppress(InputError):  # Routes with no positions stay as they are.
+        if document.extras["route"]:
+            reading = Reading("route", document=Document(document.format))
+            return _read(document.content, reading, None, only_routes=True)
+    return []
+
+
+def _read(
+    data: bytes, reading: Reading, examples: Examples | None, *, only_routes: bool = False
+) -> list[Track]:
     tracks, routes, document = Fixes(reading), Fixes(reading), reading.document
     texts = {"name", "cmt", "desc", "src", "sym", "type", "link"}
     text, element, route_count = examples.outline if examples else data, None, 0
     for element in elements_in(text, reading, "trkpt", "trkseg", "trk", "rtept", "rte", "wpt"):
         match local(element.tag):
+            case "trkpt" if only_routes:
+                pass
             case "trkpt" if examples:
                 tracks.promise(examples.hear(_fix(element, texts)))
             case "trkpt":
@@ -74,14 +94,43 @@ def _read(data: bytes, reading: Reading, examples: Examples | None) -> list[Trac
     _note_metadata(element.getroottree().getroot(), document)
     document.extras["route"] = route_count if tracks else 0
     reading.set_aside(waypoint=len(document.waypoints), route=document.extras["route"])
+    document.others = len(document.waypoints) + document.extras["unreadable waypoint"]
+    document.others += len(routes) if tracks else 0
     if reading.choices.time != "":
-        document.keep(data, ("trkpt" if tracks else "rtept", len(fixes)))
+        document.keep(data, "trkpt" if tracks else "rtept", len(fixes))
     table = fixes.table(texts)
+    if "power" not in table and _IS_OURS.search(data, 0, 200):  # The column that it was made from.
+        table = table.rename(columns={"PowerInWatts": "power"})
     if FLAG in table and table[FLAG].dtype.kind == "b":  # Only the made points carry it.
         table[FLAG] = table[FLAG].fillna(False).astype(bool)
     if _IS_SHAPE in table:
         table["via"] = table.pop(_IS_SHAPE).isna()
+    if not tracks:
+        _note_route_points(table, reading)
+    elif b"osmand" in data[:2000].lower() or b"trkpt_idx" in data[-2000:]:
+        from trajviz.io.rewriters.osmand import plan_of
+
+        if plan := plan_of(data):
+            reading.anchors = np.isin(np.arange(len(table)), plan.anchors)
     return fixes.tracks(table)
+
+
+def _note_route_points(table: pd.DataFrame, reading: Reading) -> None:
+    """Via points and named points must stay.
+
+    A long route that names every point only numbers them, or repeats a street's name. There, it is
+    each point at which the words change.
+    """
+    is_via = table.pop(_IS_VIA).notna() if _IS_VIA in table else pd.Series(False, table.index)
+    if "via" in table and table["via"].dtype.kind == "b":
+        is_via |= table["via"]
+    labels = table[[name for name in ("name", "desc", "cmt") if name in table]]
+    anchors = is_named = labels.notna().any(axis=1)
+    if is_named.all() and len(table) > _LONG_ROUTE:
+        words = labels.iloc[:, 0].astype("str").str.replace(r"\d+", "", regex=True).fillna("")
+        anchors = words != words.shift()
+        is_named = anchors | (labels.fillna("") != labels.fillna("").shift()).any(axis=1)
+    reading.anchors, reading.named = (anchors | is_via).to_numpy(), (is_named | is_via).to_numpy()
 
 
 def _has_more(element: Element, *known: str) -> bool:
@@ -109,7 +158,7 @@ def _add_route_point(routes: Fixes, point: Element, texts: set[str]) -> None:
     shape = below(point, "rpt")
     for element in shape:
         element.getparent().remove(element)
-    routes.add(_fix(point, texts))
+    routes.add(_fix(point, texts) | ({_IS_VIA: "true"} if below(point, *_VIA_MARKS) else {}))
     for element in shape:
         routes.add({LON: element.get("lon"), LAT: element.get("lat"), _IS_SHAPE: "true"})
 

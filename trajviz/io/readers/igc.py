@@ -28,20 +28,21 @@ def read(data: bytes, reading: Reading) -> list[Track]:
         elif line.startswith("B") and (record := _decoded(line)) is None:
             broken += 1
         elif line.startswith("B") and record:
-            cells = ((name, line[int(start) - 1 : int(end)]) for start, end, name in extensions)
+            cells = {name: line[int(start) - 1 : int(end)] for start, end, name in extensions}
             fix: dict[str, Any] = {
                 name: int(cell) if re.fullmatch(r"-?[0-9]+", cell) else cell or None
-                for name, cell in cells
+                for name, cell in cells.items()
             }
             fix |= {
-                LON: record["lon"],
-                LAT: record["lat"],
+                LON: record["lon"] + _finer(cells, "LOD") / 60_000 * (-1 if line[23] == "W" else 1),
+                LAT: record["lat"] + _finer(cells, "LAD") / 60_000 * (-1 if line[14] == "S" else 1),
                 "pressure_altitude": record["pressure_alt"],
             }
             if record["validity"] == "A":  # Otherwise the fix is flat, or there is none.
                 fix["elevation"] = record["gps_alt"]
             if latest:
                 now = datetime.combine(latest.date(), record["time"].replace(tzinfo=None))
+                now += timedelta(seconds=_finer(cells, "TDS"))
                 fix[TIME] = latest = now + _DAY if latest - now > _DAY / 2 else now
             fixes.add(fix)
     reading.left_out(broken, "record", "cut off or damaged")
@@ -54,6 +55,11 @@ def read(data: bytes, reading: Reading) -> list[Track]:
         table["elevation"] = table["pressure_altitude"].astype(float)
         reading.report.append("It has no GNSS heights, so those are from air pressure.")
     return fixes.tracks(table)
+
+
+def _finer(cells: dict[str, str], name: str) -> float:
+    """An extension that gives further decimals, as a share of the last place before them."""
+    return float(f".{cell}") if re.fullmatch("[0-9]+", cell := cells.get(name, "")) else 0.0
 
 
 def _day_of(text: str) -> datetime | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -35,9 +36,9 @@ def read(data: bytes, reading: Reading) -> list[Track]:
                 points += (about | fix for fix in _coordinates(shape))
             else:
                 start, is_flat = len(lines), _is_clamped(mode) and _has_only_zeros(shape)
-                for fix in _coordinates(shape) if kind == "LineString" else _timed(shape, reading):
-                    if is_flat:
-                        fix.pop("elevation", None)
+                axes = _AXES[:2] if is_flat else _AXES
+                found = _coordinates if kind == "LineString" else partial(_timed, reading=reading)
+                for fix in found(shape, axes):
                     lines.add(fix)
                 lines.end_segment()
                 longest = max(longest, len(lines) - start)
@@ -101,7 +102,7 @@ def _lend_times(
 
 
 def _joined(points: list[dict[str, Any]], reading: Reading) -> list[Track]:
-    fixes, modes = Fixes(reading), {point.pop(_MODE) for point in points}
+    fixes, modes = Fixes(reading, are_loose=True), {point.pop(_MODE) for point in points}
     is_flat = all(map(_is_clamped, modes)) and all(map(_is_on_ground, points))
     for point in points:
         reading.document.extras["the points' descriptions"] |= bool(point.pop(_DESCRIPTION, ""))
@@ -150,7 +151,7 @@ def _note_relative(modes: set[str], reading: Reading) -> None:
         reading.report.append("Its heights are relative to the ground, not to sea level.")
 
 
-def _coordinates(shape: Element) -> Iterator[dict[str, Any]]:
+def _coordinates(shape: Element, axes: tuple[str, ...] = _AXES) -> Iterator[dict[str, Any]]:
     text = text_of(shape, "coordinates")
     if ", " in text or " ," in text:
         text = re.sub(r"(?<! ) *, *", ",", text)
@@ -161,10 +162,10 @@ def _coordinates(shape: Element) -> Iterator[dict[str, Any]]:
                 f"The coordinates on line {shape.sourceline} have {position[0][:40]!r}, "
                 f"which is not lon,lat or lon,lat,height. Mend that line."
             )
-        yield dict(zip(_AXES, numbers, strict=False))
+        yield dict(zip(axes, numbers, strict=False))
 
 
-def _timed(track: Element, reading: Reading) -> Iterator[dict[str, Any]]:
+def _timed(track: Element, axes: tuple[str, ...], reading: Reading) -> Iterator[dict[str, Any]]:
     """The fixes of a gx:Track, which keeps each kind of value in a list of its own."""
     positions = [element.text or "" for element in below(track, "coord")]
     lists = {TIME: [element.text for element in below(track, "when")]}
@@ -176,7 +177,7 @@ def _timed(track: Element, reading: Reading) -> Iterator[dict[str, Any]]:
             reading.left_out(len(lists.pop(key)), what, f"given for {len(positions):,} positions")
     for position, *others in zip(positions, *lists.values(), strict=True):
         fix: dict[str, Any] = dict(zip(lists, others, strict=True))
-        fix.update(zip(_AXES, position.replace(",", " ").split(), strict=False))
+        fix.update(zip(axes, position.replace(",", " ").split(), strict=False))
         yield fix
 
 

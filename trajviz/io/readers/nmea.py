@@ -35,10 +35,11 @@ _DAY = timedelta(days=1)
 def read(data: bytes, reading: Reading) -> list[Track]:
     """One track. Each fix takes its height and quality from the GGA sentence of the same time."""
     fixes, faults = Fixes(reading, "sentence"), Counter[str]()
-    latest: datetime | None = None
+    first = latest = None
     for moment in _moments(_sentences(data, reading, faults)):
         clock = moment[0].timestamp
         latest = _time_of(moment, latest) if isinstance(clock, time) else latest
+        first = first or latest
         kinds = {sentence.sentence_type for sentence in moment}
         best = next((kind for kind in _KINDS if kind in kinds), "")
         found = [(one.talker, _position(one)) for one in moment if one.sentence_type == best]
@@ -66,7 +67,7 @@ def read(data: bytes, reading: Reading) -> list[Track]:
             f"{' and a right checksum' * bool(faults)}."
         )
     used = kind_of.isin(_kinds_to_use(placed, reading))
-    _date_backwards(table)
+    _date_backwards(table, first if reading.choices.time != "" else None)
     if TIME not in table:
         reading.report.append("It gives no date, so the track has no times.")
     return fixes.tracks(table, np.flatnonzero(~used).tolist())
@@ -82,15 +83,14 @@ def _kinds_to_use(placed: Counter[str], reading: Reading) -> list[str]:
     return used
 
 
-def _date_backwards(table: pd.DataFrame) -> None:
+def _date_backwards(table: pd.DataFrame, dated: datetime | None) -> None:
     """The first date also holds for the fixes before it, less a day for each midnight."""
-    if TIME in table and "time_of_day" in table:
-        clocks = pd.to_timedelta(table.pop("time_of_day").dropna())
-        first = table[TIME].dropna().iloc[0]
+    if dated and "time_of_day" in table:
+        clocks, first = pd.to_timedelta(table.pop("time_of_day").dropna()), pd.Timestamp(dated)
         following = clocks.shift(-1).fillna(first - first.normalize())
         midnights = (clocks - following > _DAY / 2)[::-1].cumsum()[::-1]
-        dated = first.normalize() + clocks - midnights * _DAY
-        table[TIME] = table[TIME].astype("M8[ns]").fillna(dated.astype("M8[ns]"))
+        times = (first.normalize() + clocks - midnights * _DAY).astype("M8[ns]")
+        table[TIME] = table[TIME].astype("M8[ns]").fillna(times) if TIME in table else times
 
 
 def _sentences(data: bytes, reading: Reading, faults: Counter[str]) -> Iterator[Any]:
@@ -135,7 +135,8 @@ def _position(sentence: Any) -> dict[str, float]:
         elif sentence.sentence_type == "GGA":
             valid = sentence.gps_qual > 0
         else:
-            valid = sentence.status == "A"
+            mode = sentence.data[11 if sentence.sentence_type == "RMC" else 6 :][:1]
+            valid = sentence.status == "A" and mode != ["N"]
         if valid and sentence.lon and sentence.lat and sentence.lon_dir and sentence.lat_dir:
             lon, lat = sentence.longitude, sentence.latitude
             if abs(lon) <= 180 and abs(lat) <= 90:

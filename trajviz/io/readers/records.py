@@ -11,7 +11,6 @@ from trajviz.io import limits, polylines
 from trajviz.io.json_tree import Json, cell_of
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
-from trajviz.io.table.header import pair_apart
 from trajviz.io.table.tracks import tracks_of
 from trajviz.model.track import Track
 
@@ -48,7 +47,7 @@ def read(document: Any, reading: Reading) -> list[Track]:
         labels = [_label(owner, n) for n, (owner, _) in enumerate(groups[path], 1)]
         sizes = [len(items) for _, items in groups[path]]
         frame["track_id"] = pd.Series(names.distinct(labels)).repeat(sizes).array
-    return tracks_of(pair_apart(_fullest_polyline(frame)), reading)
+    return tracks_of(_fullest_polyline(frame), reading)
 
 
 def _label(owner: Json, number: int) -> str:

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.model.interpolation import BEARINGS
+from trajviz.model.interpolation import BEARINGS, is_sequence
+from trajviz.model.lineage import home_of
+from trajviz.model.track import Track
 
 _NUMBER = re.compile(r"([+-]?)(\d+)(?:([.,])(\d+))?")
 _ISO = re.compile(
@@ -20,6 +22,23 @@ _PACKED_CLOCK = re.compile(r"(\d\d?)()(\d\d)(\d\d(?:\.\d+)?)$")
 def plain(value: float) -> str:
     """The shortest text that gives a number back, with no exponent."""
     return np.format_float_positional(value + 0.0, trim="-")
+
+
+def settled_values(track: Track) -> dict[str, dict[int, float]]:
+    """By column and point, the values that cannot be worked out from a point's two records.
+
+    They are sequence numbers, and the file's code for "none" where a made point has no value.
+    """
+    found: dict[str, dict[int, float]] = {}
+    home = home_of(track)
+    for name, column in track.columns.items() if home and home.places.made.any() else ():
+        assert home is not None
+        if is_sequence(name) and column.dtype.kind in "iu" and not column.hasnans:
+            found[name] = dict(enumerate(column.tolist()))
+        elif name in home.document.codes:
+            gaps = np.flatnonzero(column.isna().to_numpy() & home.places.made)
+            found[name] = dict.fromkeys(gaps.tolist(), home.document.codes[name])
+    return found
 
 
 def value_between(first: Any, second: Any, share: float, name: str = "") -> Any:

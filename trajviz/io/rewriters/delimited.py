@@ -5,15 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-import pyproj
 
+from trajviz.io import blocks
+from trajviz.io.document import Document
+from trajviz.io.dropping import Drop
 from trajviz.io.rewriters import positions
-from trajviz.io.rewriters.alike import clock_between, text_between
+from trajviz.io.rewriters.alike import clock_between, plain, settled_values, text_between
 from trajviz.io.table import names, plt
 from trajviz.io.table.delimited import Form, row_spans, unpadded
-from trajviz.io.table.geometry import HALVES, SHAPE
+from trajviz.io.table.geometry import SHAPE
+from trajviz.io.table.header import untagged
+from trajviz.io.table.numbers import number_in
 from trajviz.io.table.positions import SIDES
-from trajviz.io.table.times import time_columns
 from trajviz.io.table.tracks import is_porto
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.columns import numbers_of
@@ -68,6 +71,12 @@ class _Row:
                 '"' + text.replace('"', '""') + '"' if is_quoted else text
             )
 
+    def without(self, columns: list[int]) -> str:
+        """The line less some cells."""
+        start, *pieces = self._pieces
+        kept = [pieces[2 * n : 2 * n + 2] for n in range(len(self)) if n not in columns]
+        return start + "".join([piece for pair in kept for piece in pair][:-1]) + pieces[-1]
+
     def __str__(self) -> str:
         return "".join(self._pieces)
 
@@ -75,10 +84,11 @@ class _Row:
 def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
     """Whatever stands above the rows stays too. A made row takes the place of a dropped one."""
     (document,) = documents_of(tracks)
-    table = _Table(document.content, document.form)
-    if len(table.spans) != document.form.rows:
+    table = _Table(document)
+    if len(table.spans) != document.records:
         return None
     try:
+        dropped = table.columns_of(writing.drop, tracks)
         if table.is_by_trip(tracks):
             rows = list(table.trips(tracks, writing))
         else:
@@ -91,11 +101,41 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
     if (top := plt.HEAD.match(head)) and top["count"].strip(b"0"):
         head = head[: top.start("count")] + b"%d" % len(rows) + head[top.end("count") :]
     lines = [line if line.endswith(("\n", "\r")) else line + table.ending for _, line in rows[:-1]]
-    lines = _guarded(
-        [*head.decode().splitlines(keepends=True), *lines, rows[-1][1]], table.form, writing
-    )
+    above, lines = head.decode().splitlines(keepends=True), [*lines, rows[-1][1]]
+    if dropped:
+        above = _head_without(above, dropped, table.form, writing)
+        lines = [_Row(line, table.form.delimiter).without(dropped) for line in lines]
+    lines = _guarded(above + lines, table.form, writing)
     mark, codec = table.form.encoding
     return mark + "".join(lines).encode(codec, "replace")
+
+
+def blocks_of(document: Document) -> tuple[blocks.Blocks, blocks.Blocks] | None:
+    """What stands above the rows, and then each row."""
+    table = _Table(document)
+    if len(table.spans) != document.records:
+        return None
+    text = table.text
+    ends = [text[start:end] for start, end in [(0, table.form.body), *table.spans.tolist()]]
+    sizes = np.sign(np.arange(len(ends)))
+    texts = blocks.texts_between(b"".join(ends), np.cumsum([0, *map(len, ends)]))
+    return blocks.split(texts, sizes, sizes > 0, blocks.joined_texts)
+
+
+def _head_without(lines: list[str], columns: list[int], form: Form, writing: Writing) -> list[str]:
+    """The header and the units lose those cells. Other lines go if they may tell the same."""
+    found = []
+    for line in lines:
+        row = _Row(line, form.delimiter)
+        cells = [row[column] for column in range(len(row))]
+        shift = len(cells) - len(untagged(cells))
+        if len(row) - shift >= max(len(form.headers) - 1, 2):
+            found.append(row.without([column + shift for column in columns]))
+        elif writing.drop.is_told_by(line):
+            writing.lost["the lines above the table that tell of what was dropped"] = 1
+        else:
+            found.append(line)
+    return found
 
 
 def _guarded(lines: list[str], form: Form, writing: Writing) -> list[str]:
@@ -115,34 +155,11 @@ def _guarded(lines: list[str], form: Form, writing: Writing) -> list[str]:
 
 
 class _Table:
-    def __init__(self, text: bytes, form: Form) -> None:
-        self.text, self.form, self.spans = text, form, row_spans(unpadded(text), form)
-        self.ending = found[0].decode() if (found := re.search(rb"\r?\n|\r", text)) else "\n"
-        used = form.used
-        self.axes = [
-            self._place(str(name), axis)
-            for axis, name in enumerate((used.lon or used.x, used.lat or used.y))
-        ]
-        times = time_columns(form.preview, used.time) if used.time else []
-        self.times = [form.headers.index(name) for name in times if name in form.headers]
-        self.to_own = used.crs and pyproj.Transformer.from_crs(
-            "OGC:CRS84", used.crs, always_xy=True
-        )
-
-    def _place(self, name: str, axis: int) -> tuple[int, int | None]:
-        """A coordinate's column, and which number in the cell it is if the cell has both."""
-        form = self.form
-        if name in form.headers:
-            is_shared = (form.used.lon or form.used.x) == (form.used.lat or form.used.y)
-            return form.headers.index(name), axis if is_shared else None
-        gone = [
-            header for header in names.named(form.headers, names.PAIR) if header not in form.preview
-        ]
-        if gone:
-            halves = [header for header in form.preview if header not in form.headers]
-            return form.headers.index(gone[0]), halves.index(name)
-        shapes = (header for header in form.headers if form.preview[header].str.match(SHAPE).any())
-        return form.headers.index(next(shapes)), HALVES.index(name)
+    def __init__(self, document: Document) -> None:
+        self.document, self.text, self.form = document, document.content, document.form
+        self.spans = row_spans(unpadded(self.text), self.form, document.records)
+        self.ending = found[0].decode() if (found := re.search(rb"\r?\n|\r", self.text)) else "\n"
+        self.axes, self.times = self.form.axes, self.form.times
 
     def line(self, record: int) -> str:
         start, end = self.spans[record]
@@ -150,6 +167,16 @@ class _Table:
 
     def row(self, record: int) -> _Row:
         return _Row(self.line(record), self.form.delimiter)
+
+    def columns_of(self, drop: Drop, tracks: list[Track]) -> list[int]:
+        """Those to leave out. Not from a .plt, whose columns go by place, nor out of a shape."""
+        if not drop:
+            return []
+        is_height = "elevation" in drop and "elevation" not in self.document.roles.values()
+        in_shapes = self.axes[0][1] is not None and any("elevation" in t.columns for t in tracks)
+        if plt.HEAD.match(self.text[:2000]) or (is_height and in_shapes):
+            raise _Misfit
+        return [column for column, header in enumerate(self.form.headers) if header in drop]
 
     def is_by_trip(self, tracks: list[Track]) -> bool:
         """Whether a row holds a whole line."""
@@ -160,11 +187,10 @@ class _Table:
 
     def _ways(self, track: Track) -> list[np.ndarray]:
         """(n, 2) for each way that the table may give the track's positions."""
-        ways = [np.column_stack([track.x, track.y])]
-        if self.to_own and not track.is_planar:
-            own = np.column_stack(self.to_own.transform(track.x, track.y))
-            ways.append(own.round(4 if np.abs(own).max() > 400 else 10))
-        return ways
+        ways = positions.ways_of(track.x, track.y, self.form.used.crs, self.document.in_radians)
+        first, *others = map(np.column_stack, ways)
+        first = first.round(11) if self.document.in_radians else first
+        return [first, *(own.round(4 if np.abs(own).max() > 400 else 10) for own in others)]
 
     def fixes(self, tracks: list[Track]) -> Iterator[tuple[int, str]]:
         """Each point's place in the file, and its line."""
@@ -172,6 +198,11 @@ class _Table:
             home = home_of(track)
             assert home is not None
             ways = self._ways(track) if home.is_moved or home.places.made.any() else []
+            settled = {
+                self.form.headers.index(name): values
+                for name, values in settled_values(track).items()
+                if name in self.form.headers
+            }
             for point, (before, after, share, made) in enumerate(
                 zip(*(one.tolist() for one in home.places), strict=True)
             ):
@@ -181,9 +212,16 @@ class _Table:
                     if made and FLAG in self.form.headers:
                         column = self.form.headers.index(FLAG)
                         row[column] = _TRUE.get(row[column], row[column])
-                    yield before, str(row)
+                elif settled:
+                    row = self.row(before)
                 else:
                     yield before, self.line(before)
+                    continue
+                for column, values in settled.items():
+                    if point in values and number_in(row[column]) != values[point]:
+                        mark = "," if "," in row[column] else "."
+                        row[column] = plain(values[point]).replace(".", mark)
+                yield before, str(row)
 
     def _between(self, before: int, after: int, share: float) -> _Row:
         row, other, headers = self.row(before), self.row(after), self.form.headers

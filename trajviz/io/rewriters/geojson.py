@@ -1,28 +1,29 @@
 """GeoJSON back as GeoJSON: every feature in its place, and only the lines changed."""
 
-import json
 from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import orjson
 
 from trajviz.io import antimeridian
 from trajviz.io.document import Document
+from trajviz.io.dropping import Drop
 from trajviz.io.json_tree import (
     TIMES,
     Json,
     along,
+    dumped,
     features_of,
     lines_of,
     name_key,
-    parse,
+    parsed_exactly,
+    positions_in,
     shapes_of,
     to_degrees,
 )
-from trajviz.io.rewriters.alike import value_between
+from trajviz.io.rewriters import indices
+from trajviz.io.rewriters.alike import settled_values, value_between
 from trajviz.io.writers.plain import encodable
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.interpolation import FLAG
@@ -31,11 +32,6 @@ from trajviz.model.track import Track
 
 # A list no longer than this may match a line's length by chance, as a colour or a few tags do.
 _SHORT_NUMBERS, _SHORT_WORDS = 4, 10
-
-# Turns each digit into 1, and all else but a point into a space.
-_DIGITS = bytes(
-    ord("1" if c in "0123456789" else c if c == "." else " ") for c in map(chr, range(256))
-)
 
 Vertex = tuple[int, int, float, bool, float, float]  # The fields of `Places`, and its position.
 # By the `id` of a feature or a bare geometry: what takes its place.
@@ -62,14 +58,14 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
             tree.keys() - {"type", "features", "bbox"} for tree in trees if "features" in tree
         )
         writing.lost["the collections' own members"] = any(others)
-        return _dumped({"type": "FeatureCollection", "features": features})
+        return dumped({"type": "FeatureCollection", "features": features})
     opening = documents[0].content[:4096].lstrip()[:1]
     if isinstance(trees[0], list) and opening != b"[":  # A document a line.
         return (
-            b"\n".join(b"\x1e" * (opening == b"\x1e") + _dumped(one) for one in trees[0] if one)
+            b"\n".join(b"\x1e" * (opening == b"\x1e") + dumped(one) for one in trees[0] if one)
             + b"\n"
         )
-    return _dumped(trees[0])
+    return dumped(trees[0])
 
 
 def _home(track: Track) -> Home:
@@ -78,53 +74,29 @@ def _home(track: Track) -> Home:
     return home
 
 
-def _parsed(text: bytes) -> Any:
-    """orjson would make a float of a whole number beyond 64 bits."""
-    with suppress(ValueError, RecursionError):
-        if b" " + b"1" * 19 in text.translate(_DIGITS):
-            return json.loads(text, parse_constant=lambda _: None)
-    return parse(text)
-
-
-def _dumped(tree: Any) -> bytes:
-    try:
-        return orjson.dumps(tree)
-    except orjson.JSONEncodeError:
-        return encodable(json.dumps(tree, ensure_ascii=False, separators=(",", ":"))).encode()
-
-
 def _edited(document: Document, tracks: list[Track], writing: Writing) -> Any:
-    tree, form = _parsed(document.content), document.form
+    tree, form = parsed_exactly(document.content), document.form
     features = list(features_of(tree))
     if form.crs:
         _convert(features, form.crs)
         if isinstance(tree, dict):
             tree.pop("crs", None)
         writing.notes.append(f"Wrote every feature in longitude and latitude, not {form.crs}.")
-    changes = (_edit_lines if form.has_lines else _edit_points)(features, tracks, document)
+    changes = (_edit_lines if form.has_lines else _edit_points)(features, tracks, document, writing)
     whole = _changed([tree], changes)
     if len(whole) != 1:
         raise _Misfit
+    if writing.drop:
+        _drop(whole[0], writing.drop)
     _mend_boxes(whole[0])
     return whole[0]
-
-
-def _positions(value: Any) -> Iterator[list[Any]]:
-    """Every position in some nested coordinates."""
-    waiting = [value]
-    while waiting:
-        if isinstance(item := waiting.pop(), list):
-            if len(item) > 1 and all(type(number) in (int, float) for number in item[:2]):
-                yield item
-            else:
-                waiting += item
 
 
 def _all_positions(tree: Any) -> list[list[Any]]:
     shapes = (
         shape for feature in features_of(tree) for shape in shapes_of(feature.get("geometry"))
     )
-    return [position for shape in shapes for position in _positions(shape.get("coordinates"))]
+    return [position for shape in shapes for position in positions_in(shape.get("coordinates"))]
 
 
 def _convert(features: list[Json], crs: str) -> None:
@@ -157,9 +129,39 @@ def _mend_boxes(tree: Any) -> None:
             and len(box) in (4, 6)
         ):
             axes = list(zip(*_all_positions(item), strict=False))[: len(box) // 2]
+            if len(box) == 6 and all(len(position) == 2 for position in _all_positions(item)):
+                del box[2::3]
             with suppress(TypeError):
                 for axis, values in enumerate(axes):
-                    box[axis], box[axis + len(box) // 2] = min(values), max(values)
+                    ends = slice(axis, None, len(box) // 2)
+                    box[ends] = (min(values), max(values)) if axis else _sides(values, *box[ends])
+
+
+def _sides(longitudes: tuple[float, ...], west: float, east: float) -> tuple[float, float]:
+    """A box that reached across 180° still does, and then its west is the greater."""
+    if west <= east <= 180:
+        return min(longitudes), max(longitudes)
+    outside = (west + east) / 2 + (180 if west <= east else 0)
+    eastward = sorted(longitudes, key=lambda lon: ((lon - outside) % 360, -lon))
+    return eastward[0], eastward[-1]
+
+
+def _drop(tree: Any, drop: Drop) -> None:
+    """Take some columns out of every feature, at whatever depth of its properties."""
+    for position in _all_positions(tree):
+        if "elevation" in drop and "measure" not in drop and len(position) > 3:
+            raise _Misfit
+        del position[2 if "elevation" in drop else 3 if "measure" in drop else len(position) :]
+    waiting = [feature.get("properties") for feature in features_of(tree)]
+    if isinstance(tree, dict) and "features" in tree:
+        waiting += (value for key, value in tree.items() if key not in ("features", "crs"))
+    while waiting:
+        if isinstance(item := waiting.pop(), dict):
+            for key in [key for key in item if key in drop]:
+                del item[key]
+            waiting += item.values()
+        elif isinstance(item, list):
+            waiting += (one for one in item if isinstance(one, dict | list))
 
 
 def _vertices(track: Track) -> list[Vertex]:
@@ -177,7 +179,9 @@ def _position(positions: list[Any], vertex: Vertex) -> list[Any]:
     return [x, y, *(value_between(a, b, share) for a, b in rest)]
 
 
-def _edit_lines(features: list[Json], tracks: list[Track], document: Document) -> Changes:
+def _edit_lines(
+    features: list[Json], tracks: list[Track], document: Document, writing: Writing
+) -> Changes:
     """Features that were read as tracks, but are not among these, go."""
     shapes = [
         (n, shape)
@@ -187,7 +191,7 @@ def _edit_lines(features: list[Json], tracks: list[Track], document: Document) -
     ]
     ends = np.cumsum([sum(map(len, lines_of(shape))) for _, shape in shapes])
     rows = [int(_home(track).places.before[0]) for track in tracks]
-    if ends[-1] != document.form.positions or rows != sorted(set(rows)):
+    if ends[-1] != document.records or rows != sorted(set(rows)):
         raise _Misfit
     given, own = defaultdict(list), defaultdict(list)
     for track, place in zip(tracks, np.searchsorted(ends, rows, "right").tolist(), strict=True):
@@ -199,13 +203,17 @@ def _edit_lines(features: list[Json], tracks: list[Track], document: Document) -
         feature, places = features[number], own[number]
         if any(given[place] for place in places):
             first = int(ends[places[0] - 1]) if places[0] else 0
-            _edit_feature(feature, [(shapes[place][1], given[place]) for place in places], first)
+            _edit_feature(
+                feature, [(shapes[place][1], given[place]) for place in places], first, writing
+            )
         else:
             changes[id(feature)] = changes[id(feature["geometry"])] = []
     return changes
 
 
-def _edit_feature(feature: Json, shapes: list[tuple[Json, list[Track]]], first: int) -> None:
+def _edit_feature(
+    feature: Json, shapes: list[tuple[Json, list[Track]]], first: int, writing: Writing
+) -> None:
     """`first` is the record of its first position."""
     old = [line for shape, _ in shapes for line in lines_of(shape)]
     positions, new = [position for line in old for position in line], list[list[Vertex]]()
@@ -225,6 +233,11 @@ def _edit_feature(feature: Json, shapes: list[tuple[Json, list[Track]]], first: 
         own[name_key(own) or "name"] = encodable(track.name)
     if isinstance(properties := feature.get("properties"), dict):
         _edit_lists(properties, [len(line) for line in old], new)
+        if [len(line) for line in new] != [len(line) for line in old] or any(v[3] for v in new[0]):
+            numbers = {before: n for n, (before, _, _, made, *_) in enumerate(new[0]) if not made}
+            is_one = len(old) == len(new) == 1
+            for name in indices.renumber(properties, len(positions), numbers if is_one else {}):
+                writing.lost[f"the property {name[:40]!r}, which no longer fits the points"] = 1
 
 
 def _edit_lists(properties: Json, sizes: list[int], lines: list[list[Vertex]]) -> None:
@@ -248,7 +261,9 @@ def _edit_lists(properties: Json, sizes: list[int], lines: list[list[Vertex]]) -
             owner[key] = [value for line in new for value in line] if is_flat else new
 
 
-def _edit_points(features: list[Json], tracks: list[Track], document: Document) -> Changes:
+def _edit_points(
+    features: list[Json], tracks: list[Track], document: Document, _: Writing
+) -> Changes:
     """For a file in which each fix is a feature."""
     points = []
     for feature in features:
@@ -258,16 +273,14 @@ def _edit_points(features: list[Json], tracks: list[Track], document: Document) 
         ):
             raise _Misfit
         points += [feature] * (kinds == ["point"] or feature.get("geometry") is None)
-    if len(points) != document.form.positions or any(
-        track.name != _home(track).name for track in tracks
-    ):
+    if len(points) != document.records or any(track.name != _home(track).name for track in tracks):
         raise _Misfit
     positions = [(point.get("geometry") or {}).get("coordinates") for point in points]
     changes: Changes = {id(point): [] for point, at in zip(points, positions, strict=True) if at}
     for track in tracks:
-        for (before, after, share, made, _, y), x in zip(
-            _vertices(track), antimeridian.wrapped(track.x).tolist(), strict=True
-        ):
+        settled, lon = settled_values(track), antimeridian.wrapped(track.x).tolist()
+        for number, (before, after, share, made, _x, y) in enumerate(_vertices(track)):
+            x = lon[number]
             point, other = dict(points[before]), points[after].get("properties") or {}
             place = _position(positions, (before, after, share, made, x, y))
             point["geometry"] = point["geometry"] | {"coordinates": place}
@@ -275,5 +288,8 @@ def _edit_points(features: list[Json], tracks: list[Track], document: Document) 
                 point["properties"] = {
                     key: value_between(v, other.get(key), share, key) for key, v in own.items()
                 }
+            for key, values in settled.items():
+                if number in values:
+                    point["properties"] = (point.get("properties") or {}) | {key: values[number]}
             changes[id(points[before])].append(point)
     return changes

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from lxml import etree
 
-from trajviz.algorithms.base import Ints
 from trajviz.io.document import Document
 from trajviz.io.rewriters import gpx_text as xml
+from trajviz.io.rewriters import osmand
 from trajviz.io.rewriters.alike import plain
+from trajviz.io.rewriters.gpx_outline import Misfit, outline_of
 from trajviz.io.writers.gpx import longitudes
 from trajviz.io.writers.markup import element
 from trajviz.io.writers.plain import journeys
 from trajviz.io.writers.rest import Writing, documents_of
-from trajviz.io.xml_runs import find_runs
-from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
+from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX
+from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Home, home_of
 from trajviz.model.track import Track
 from trajviz.plural import count
@@ -25,37 +25,39 @@ _ROOT = re.compile(rb"%b|<!DOCTYPE[^>]*>|(<%bgpx%b)>" % (ASIDE, PREFIX, ATTRIBUT
 _ORDER = ("wpt", "rte", "trk")
 
 
-class _Misfit(Exception):
-    """The tracks are not what the file's text can be edited into."""
-
-
-class _Outline(NamedTuple):
-    """Where the points that were read lie in the text, and the tracks or routes that hold them."""
-
-    spans: Ints  # (n, 2)
-    owners: Ints  # (n,): of each point, its journey,
-    segments: Ints  # its segment,
-    hosts: Ints  # and the route point that it is inside, or itself.
-    follows: np.ndarray  # Whether only white space is known to lie between it and the one before.
-    journeys: list[list[int]]
-
-
 def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
-    """Made points are marked as such, unless that would make the file larger than it was."""
-    texts = []
+    """Several files of one version become one."""
     try:
-        for document in documents_of(tracks):
-            own = [track for track in tracks if _home(track).document is document]
-            editor = _Editor(document)
-            text = editor.edit(own, marks=True)
-            if editor.marked and len(text) > len(editor.text) and writing.decimals is None:
-                made = count(editor.marked, "made point")
-                writing.notes.append(f"Left {made} unmarked, so that the file does not grow.")
-                text = editor.edit(own, marks=False)
-            texts.append(text)
+        texts = [
+            _rewritten(document, [t for t in tracks if _home(t).document is document], writing)
+            for document in documents_of(tracks)
+        ]
         return texts[0] if len(texts) == 1 else _joined(texts, writing)
-    except _Misfit:
+    except Misfit:
         return None
+
+
+def _rewritten(document: Document, tracks: list[Track], writing: Writing) -> bytes:
+    """Made points are marked as such, unless that would make the file larger than it may be."""
+    text = original = document.content
+    if routes := writing.routes.get(document.token):
+        text = _Editor(_home(routes[0]).document, text).edit(routes, marks=False)
+    editor, plan = _Editor(document, text), osmand.plan_of(original)
+
+    def edit(marks: bool) -> bytes:
+        edited = editor.edit(tracks, marks=marks)
+        if plan and not editor.is_route:
+            edited = osmand.followed(edited, plan, [_home(t).places for t in tracks], writing)
+        return xml.without(edited, writing.drop) if writing.drop else edited
+
+    made = count(sum(int(_home(track).places.made.sum()) for track in tracks), "made point")
+    edited = edit(marks := editor.is_modern and FLAG not in writing.drop)
+    if editor.marked and len(edited) > min(len(original), writing.most_bytes):
+        writing.notes.append(f"Left {made} unmarked, so that the file does not grow.")
+        return edit(False)
+    if not (marks or FLAG in writing.drop) and any(_home(t).places.made.any() for t in tracks):
+        writing.notes.append(f"Left {made} unmarked, since GPX 1.0 allows no such mark.")
+    return edited
 
 
 def _home(track: Track) -> Home:
@@ -64,56 +66,15 @@ def _home(track: Track) -> Home:
     return home
 
 
-def _outline(text: bytes, point: str, expected: int) -> _Outline:
-    holder = b"trk" if point == "trkpt" else b"rte"
-    tags = rb"<(?P<end>/?)%b(?P<holder>%b|trkseg)%b>" % (PREFIX, holder, ATTRIBUTES)
-    pattern = re.compile(b"|".join([whole(point.encode()), tags, ASIDE]), re.S)
-    rows: list[int] = []
-    found: list[list[int]] = []
-    depth = segment = 0
-    runs, at, sizes = find_runs(text, b"trkpt") if point == "trkpt" else None, 0, list[int]()
-    while match := pattern.search(text, at):
-        at = match.end()
-        if match["name"]:
-            if not depth:
-                raise _Misfit
-            if runs:  # This point stands for its whole run.
-                first, stop = runs.cuts[len(sizes) : len(sizes) + 2].tolist()
-                at = int(runs.spans[stop - 1, 1])
-                sizes.append(stop - first)
-            host = len(rows) // 5
-            rows += (*match.span(), len(found) - 1, segment, host)
-            for shape in xml.find(b"rpt", text, *match.span()) if holder == b"rte" else ():
-                rows += (*shape.span(), len(found) - 1, segment, host)
-        elif match["holder"]:
-            segment += 1
-            if match["holder"] == holder:
-                depth += -1 if match["end"] else 1
-                if depth == 1 and not match["end"]:
-                    found.append([match.start(), 0])
-                elif depth == 0:
-                    found[-1][1] = match.end()
-    table = np.array(rows, np.int64).reshape(-1, 5)
-    spans, (owners, segments, hosts) = table[:, :2], table[:, 2:].T
-    follows = np.zeros(len(table), bool)
-    if runs:
-        spans, hosts = runs.spans.astype(np.int64), np.arange(len(runs.spans))
-        owners, segments = owners.repeat(sizes), segments.repeat(sizes)
-        follows = ~np.isin(hosts, runs.cuts)
-    if len(spans) != expected or depth:
-        raise _Misfit
-    return _Outline(spans, owners, segments, hosts, follows, found)
-
-
 class _Editor:
     """One file."""
 
-    def __init__(self, document: Document) -> None:
-        self.text, self.starts = document.content, np.sort(document.starts)
-        self.is_route = document.form[0] == "rtept"
-        self.outline = _outline(self.text, *document.form)
+    def __init__(self, document: Document, text: bytes) -> None:
+        self.text, self.starts = text, np.sort(document.starts)
+        self.is_route = document.form == "rtept"
+        self.outline = outline_of(text, document.form, document.records)
         if (root := next((m for m in _ROOT.finditer(self.text) if m[1]), None)) is None:
-            raise _Misfit
+            raise Misfit
         self.root = root
         self.is_modern = not re.search(rb"""GPX/1/0["']|\sversion\s*=\s*["']1\.0""", root[0])
         self.marks, self.marked = False, 0
@@ -165,10 +126,10 @@ class _Editor:
         for part in parts:
             rows = _home(part).places.before
             if rows[0] < latest or (np.diff(rows) < 0).any():
-                raise _Misfit
+                raise Misfit
             if latest >= 0 and outline.segments[latest] == outline.segments[rows[0]]:
                 if self.is_route:  # It has been split since it was read.
-                    raise _Misfit
+                    raise Misfit
                 name = xml.start_tag(self._point(latest))[1] + b"trkseg"
                 pieces.append((latest, 1, b"</%b><%b>" % (name, name)))
             points = self._route(part) if self.is_route else self._points(part)
@@ -202,9 +163,9 @@ class _Editor:
         ):
             point = self._point(before)
             if made and self.outline.hosts[before] == before:
-                point = xml.between(point, self._point(after), share) if before != after else point
+                point = xml.between(point, self._point(after), share, is_route=self.is_route)
                 if self.marks:
-                    point = xml.flagged(point, has_extensions=self.is_modern)
+                    point = xml.flagged(point)
                     self.marked += 1
             yield before, xml.placed(point, x, y) if moved else point
 
@@ -256,7 +217,7 @@ def _joined(texts: list[bytes], writing: Writing) -> bytes:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True, recover=True)
     first, *others = (etree.fromstring(text, parser) for text in texts)
     if any(other.tag != first.tag for other in others):
-        raise _Misfit
+        raise Misfit
 
     def rank(child: etree._Element) -> int:
         name = str(child.tag).rpartition("}")[2]

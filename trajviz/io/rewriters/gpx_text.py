@@ -3,7 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from html import unescape
 
+from trajviz.io.dropping import Drop
 from trajviz.io.rewriters.alike import plain, text_between
 from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
@@ -12,6 +14,11 @@ _FLAG = b'<trajviz:column name="interpolated">true</trajviz:column>'
 _START = re.compile(rb"<(%b)[\w.-]+%b(/?)>" % (PREFIX, ATTRIBUTES))
 _AXIS = re.compile(rb"""(\s(lat|lon)\s*=\s*["'])([^"']*)""")
 _LEAF = re.compile(rb"(<(%b([\w.-]+))%b>)([^<]*)(?=</)" % (PREFIX, ATTRIBUTES))
+_POINTS = ("trkpt", "rtept")
+_OWN_NAME = re.compile(rb"""\sname\s*=\s*(["'])(.*?)\1""", re.S)
+_TIME = re.compile(rb"\A<[^<>]*>\s*\d{4}-\d\d-\d\dT[\d:.Z+-]+\s*</")  # All that an element holds.
+_HELD = re.compile(rb"\s(?!xmlns)[\w:.-]+\s*=|>\s*[^\s<]")  # An attribute, or text.
+_CUES = (b"sym", b"type", b"ViaPoint", b"trkpt_idx")
 _LABELS = (b"name", b"cmt", b"desc", b"link", b"url", b"urlname")  # Of one place, and no other.
 
 
@@ -43,10 +50,10 @@ def placed(point: bytes, lon: float, lat: float) -> bytes:
     return _AXIS.sub(lambda axis: axis[1] + values[axis[2]], tag) + point[len(tag) :]
 
 
-def between(before: bytes, after: bytes, share: float) -> bytes:
-    """The first point, with its values so far on towards the second's."""
-    for label in list(find(b"|".join(_LABELS), before)):
-        if label[0] not in after:
+def between(before: bytes, after: bytes, share: float, *, is_route: bool) -> bytes:
+    """The first point, with its values so far on towards the second's, and without any cue."""
+    for label in list(find(b"|".join(_LABELS + _CUES if is_route else _LABELS), before)):
+        if is_route or label[0] not in after:
             before = re.sub(rb"\s*" + re.escape(label[0]), b"", before, count=1)
     others = defaultdict(list)
     for leaf in _LEAF.finditer(after):
@@ -75,14 +82,46 @@ def with_child(element: bytes, child: bytes, *, first: bool = False) -> bytes:
     return element[:at] + child + element[at:]
 
 
-def flagged(point: bytes, *, has_extensions: bool) -> bytes:
-    """A point marked as made. GPX 1.0 has no `extensions`, and takes others' elements directly."""
+def flagged(point: bytes) -> bytes:
+    """A point of GPX 1.1, marked as made."""
     if b'name="interpolated"' in point:
         return re.sub(rb'(name="interpolated">)false', rb"\1true", point)
     if own := next(find(b"extensions", point), None):
         return point[: own.start()] + with_child(own[0], _FLAG) + point[own.end() :]
     name = start_tag(point)[1] + b"extensions"
-    return with_child(point, b"<%b>%b</%b>" % (name, _FLAG, name) if has_extensions else _FLAG)
+    return with_child(point, b"<%b>%b</%b>" % (name, _FLAG, name))
+
+
+def removed(names: bytes, text: bytes) -> bytes:
+    """The text without the elements of some names, and without the white space before them."""
+    elements = list(find(names, text))
+    starts, ends = [0, *(one.end() for one in elements)], [one.start() for one in elements]
+    kept = (text[start:end].rstrip() for start, end in zip(starts, ends, strict=False))
+    return b"".join([*kept, text[starts[-1] :]])
+
+
+def without(text: bytes, drop: Drop) -> bytes:
+    """The document without some columns. Times and heights also go from outside the points."""
+
+    def inside(element: bytes, is_point: bool) -> bytes:
+        tag, pieces = start_tag(element), []
+        done = tag.end()
+        for child in find(rb"[\w.-]+", element, done):
+            name, before = child["name"].decode(), element[done : child.start()]
+            own = _OWN_NAME.search(start_tag(child[0])[0]) if name == "column" else None
+            name, done = unescape(own[2].decode()) if own else name, child.end()
+            is_time = drop.has_times and name != "name" and _TIME.search(child[0])
+            if is_time or (name in drop and (is_point or drop.is_everywhere(name))):
+                pieces.append(before.rstrip())
+                continue
+            has_children = child[0].count(b"<") > 2
+            rest = inside(child[0], is_point or name in _POINTS) if has_children else child[0]
+            is_emptied = rest != child[0] and rest.count(b"<") == 2 and not _HELD.search(rest)
+            pieces.append(before.rstrip() if is_emptied else before + rest)
+        return b"".join([tag[0], *pieces, element[done:]])
+
+    root = next(find(b"(?i:gpx)", text))
+    return text[: root.start()] + inside(root[0], False) + text[root.end() :]
 
 
 def with_true_bounds(text: bytes) -> bytes:

@@ -1,13 +1,17 @@
 """Parquet back in its own layout: the same schema, and the kept rows in the file's order."""
 
 import io
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-import pyproj
 
-from trajviz.io.rewriters.alike import value_between
+from trajviz.io import blocks
+from trajviz.io.document import Document
+from trajviz.io.rewriters.alike import settled_values, value_between
+from trajviz.io.rewriters.positions import ways_of
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Places, home_of
@@ -34,10 +38,7 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
             return None
         x = np.concatenate([track.x for track in tracks])[order]
         y = np.concatenate([track.y for track in tracks])[order]
-        ways = [(x, y)]
-        if used.crs:
-            back = pyproj.Transformer.from_crs("OGC:CRS84", used.crs, always_xy=True)
-            ways.append(back.transform(x, y))
+        ways, settled = ways_of(x, y, used.crs, document.in_radians), _settled(tracks, order)
         old = [small[name].to_numpy() for name in axes]
         new = min(ways, key=lambda way: np.abs(np.subtract(way, old)).sum())
         for place, field in enumerate(table.schema):
@@ -48,12 +49,52 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
                 column = pa.array(places.made | small[place].fill_null(False).to_numpy())
             else:
                 column = _between(small[place], table[place].take(places.after), places, field.name)
+            if field.name in settled:
+                values = [settled[field.name].get(n, v) for n, v in enumerate(column.to_pylist())]
+                with suppress(pa.ArrowException):  # It was read from text.
+                    column = pa.array(values).cast(field.type)
             small = small.set_column(place, field, column)
     writing.note_made_rows(tracks, table.column_names)
+    if writing.drop:
+        has_shapes = axes[0] == axes[1] or b"geo" in (table.schema.metadata or {})
+        if has_shapes and "elevation" in writing.drop:
+            return None
+        # What pandas noted of the columns would name those that are gone.
+        notes = {
+            key: text for key, text in (small.schema.metadata or {}).items() if key != b"pandas"
+        }
+        small = small.select(
+            [n for n, name in enumerate(small.column_names) if name not in writing.drop]
+        )
+        small = small.replace_schema_metadata(notes)
+    return _written(_codec_of(file), small)
+
+
+def blocks_of(document: Document) -> tuple[blocks.Blocks, blocks.Blocks]:
+    """Each row."""
+    file, sizes = pq.ParquetFile(pa.BufferReader(document.content)), np.ones(document.records, int)
+    return blocks.split(file.read(), sizes, sizes > 0, partial(_written, _codec_of(file)))
+
+
+def _codec_of(file: pq.ParquetFile) -> str:
     codec = file.metadata.row_group(0).column(0).compression
-    codec = codec.replace("UNCOMPRESSED", "NONE").removesuffix("_RAW")
-    pq.write_table(small, output := io.BytesIO(), compression=codec)
+    return codec.replace("UNCOMPRESSED", "NONE").removesuffix("_RAW")
+
+
+def _written(codec: str, table: pa.Table) -> bytes:
+    pq.write_table(table, output := io.BytesIO(), compression=codec)
     return output.getvalue()
+
+
+def _settled(tracks: list[Track], order: np.ndarray) -> dict[str, dict[int, float]]:
+    """`settled_values`, by the row that each point is written in."""
+    found: dict[str, dict[int, float]] = {}
+    rows, done = np.argsort(order).tolist(), 0
+    for track in tracks:
+        for name, values in settled_values(track).items():
+            found.setdefault(name, {}).update({rows[done + n]: v for n, v in values.items()})
+        done += len(track)
+    return found
 
 
 def _between(

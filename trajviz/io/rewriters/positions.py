@@ -1,10 +1,12 @@
 """Writes a position into a table's cell, in the notation that the cell has."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import orjson
 import pandas as pd
+import pyproj
 import shapely
 
 from trajviz.algorithms.base import Floats
@@ -17,6 +19,18 @@ _DIGITS = re.compile(r"\d+(?:[.,]\d+)?")
 _SIGNED = re.compile(r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _OTHER_SIDE = str.maketrans("NSEWnsew", "SNWEsnwe")
 _WHOLE_UNITS = (1e7, 2**31 / 180)  # In a degree: Google's, and FIT's semicircles.
+
+
+def ways_of(x: Floats, y: Floats, crs: str | None, in_radians: bool) -> list[tuple[Floats, Floats]]:
+    """Some positions as they are, and in each other way that their table may give them."""
+    if in_radians:
+        return [(np.radians(x), np.radians(y))]
+    return [(x, y), _back_to(crs).transform(x, y)] if crs else [(x, y)]
+
+
+@lru_cache(maxsize=8)
+def _back_to(crs: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs("OGC:CRS84", crs, always_xy=True)
 
 
 def respelled(cell: str, values: list[float], *, has_side: bool = False) -> str:

@@ -37,6 +37,7 @@ def written_times(text: pd.Series, reading: Reading) -> tuple[np.ndarray, bool]:
     """The times, NaT where a cell is none, and whether some have no zone."""
     text = text.str.upper().str.lstrip("'")
     text = text.str.replace(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", regex=True)
+    text = text.str.replace(r"(:\d\d)Z(\.\d+)$", r"\1\2Z", regex=True)
     text = text.str.replace(r"([ T]\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
     text = text.str.replace(r"^(.* [A-Z]{3} +\d\d?) (\d\d:.*) (\d{4})$", r"\1 \3 \2", regex=True)
     text = text.where(text.str.contains(r"(?:^|[^\d:])\d\d?:\d\d"), text + " 0:00")

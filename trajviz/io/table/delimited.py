@@ -18,6 +18,7 @@ from trajviz.errors import InputError
 from trajviz.io import limits
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import names, plt
+from trajviz.io.table.geometry import HALVES, holds_shapes
 from trajviz.io.table.header import (
     HEAD_ROWS,
     Start,
@@ -52,10 +53,10 @@ class Form(NamedTuple):
     body: int  # Where its first row begins.
     delimiter: str
     headers: list[str]
-    rows: int
+    axes: list[tuple[int, int | None]]  # A coordinate's column, and its place in a cell with both.
     encoding: tuple[bytes, str]
     used: Choices
-    preview: pd.DataFrame
+    times: list[int]  # The columns that together give the time.
 
 
 class _Table(NamedTuple):
@@ -84,9 +85,27 @@ def read_text(data: bytes, reading: Reading) -> list[Track]:
         table = _table(data, reading, is_padded=data is not text)
     tracks = tracks_of(table.frame.pop(), reading, from_text=True, units=table.units)
     _, body, delimiter, headers, rows, _ = table
-    form = Form(body, delimiter, headers, rows, reading.encoding, *reading.shown())
-    reading.document.keep(text, form)
+    used, preview = reading.shown()
+    axes = [_place_of(axis, used, headers, preview) for axis in (0, 1)]
+    spent = (header for header, role in reading.document.roles.items() if role == "time")
+    times = [headers.index(header) for header in spent if header in headers]
+    reading.document.keep(
+        text, Form(body, delimiter, headers, axes, reading.encoding, used, times), rows
+    )
     return tracks
+
+
+def _place_of(
+    axis: int, used: Choices, headers: list[str], preview: pd.DataFrame
+) -> tuple[int, int | None]:
+    both = str(used.lon or used.x), str(used.lat or used.y)
+    if (name := both[axis]) in headers:
+        return headers.index(name), axis if both[0] == both[1] else None
+    if gone := [header for header in names.named(headers, names.PAIR) if header not in preview]:
+        halves = [header for header in preview if header not in headers]
+        return headers.index(gone[0]), halves.index(name)
+    shapes = (h for h in headers if h in preview and holds_shapes(preview[h]))
+    return headers.index(next(shapes, headers[0])), HALVES.index(name)
 
 
 def unpadded(text: bytes) -> bytes:
@@ -94,12 +113,12 @@ def unpadded(text: bytes) -> bytes:
     return text.replace(b"\0", b" ") if b"\0" in text else text
 
 
-def row_spans(data: bytes, form: Form) -> Ints:
+def row_spans(data: bytes, form: Form, rows: int) -> Ints:
     """(rows, 2): where each row that was read begins and ends, with its line break."""
     characters = np.frombuffer(data, np.uint8)
     ends = form.body + 1 + np.flatnonzero(characters[form.body :] == ord("\n"))
     ends = np.append(ends, len(data)) if not data.endswith(b"\n") else ends
-    if len(ends) == form.rows and data.count(b"\r") == data.count(b"\r\n"):  # A row is a line.
+    if len(ends) == rows and data.count(b"\r") == data.count(b"\r\n"):  # A row is a line.
         return np.column_stack([np.append(form.body, ends[:-1]), ends])
     spans, read, begun = [], [form.body], form.body
     for row in _reader(data, form.body, form.delimiter, read, False):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table import names
-from trajviz.io.table.numbers import is_text, mostly, numbers_of, sample_of, unguarded
+from trajviz.io.table.numbers import is_text, mostly, numbers_of, sample_of, text_of, unguarded
 from trajviz.plural import count
 
 
@@ -130,7 +130,7 @@ def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Read
             place == 0 and is_text(column) and mostly(sample_of(column), r"\D.*")
         ):
             continue
-        codes, labels = pd.factorize(column.astype("str"))
+        codes, labels = pd.factorize(text_of(column).mask(column.isna()))
         if not 2 <= len(labels) <= len(codes) / 2:
             continue
         if time is not None and (time[1:] <= time[:-1]).any():

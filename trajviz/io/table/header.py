@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from trajviz.io.producers import HEADER_TAGS
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import SHAPE
-from trajviz.io.table.numbers import mostly, number_in, sample_of, unguarded
+from trajviz.io.table.numbers import number_in, unguarded
 from trajviz.io.table.units import units_in
 from trajviz.plural import count
 
 HEAD_ROWS = 300
-_PAIR = r"[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?"
 
 
 class Start(NamedTuple):
@@ -34,6 +34,15 @@ def is_comment(row: list[str]) -> bool:
 def filled(row: list[str]) -> int:
     """How many of a row's cells hold something."""
     return sum(bool(cell.strip()) for cell in row)
+
+
+def untagged(row: list[str]) -> list[str]:
+    """A header, or a row of units, without a first cell that only says which of those it is."""
+    return row[1:] if _is_tagged(row) else row
+
+
+def _is_tagged(row: list[str]) -> bool:
+    return bool(row) and row[0].strip().upper() in HEADER_TAGS
 
 
 def _numbers(row: list[str]) -> int:
@@ -59,7 +68,7 @@ def start_of(rows: list[list[str]]) -> Start:
     if ranks:
         # A title or a note may mention a position too, but in fewer cells, or with no data below.
         at = -max(ranks, key=lambda found: (bool(data) and -found[2] < data[-1], *found))[2]
-        return Start(rows[at], at + 1, True, sum(n > at for n in data))
+        return Start(untagged(rows[at]), at + 1, True, sum(n > at for n in data))
     if not data:
         at = max(range(len(rows)), key=lambda n: filled(rows[n]), default=0)
         return Start(rows[at] if rows else [], at + 1, False, 0)
@@ -90,8 +99,11 @@ def header_cells(header: list[str], width: int) -> list[str]:
 
 def past_units(rows: list[list[str]], start: Start) -> tuple[int, dict[str, str]]:
     """The first row of fixes, and the units by header if a row of those comes before it."""
-    units = units_in(rows[start.body], start.header) if start.body < len(rows) - 1 else None
-    return start.body + bool(units), units or {}
+    if start.body >= len(rows) - 1:
+        return start.body, {}
+    units = units_in(untagged(rows[start.body]), start.header)
+    below = range(start.body + bool(units), len(rows))
+    return next((n for n in below if not _is_tagged(rows[n])), len(rows)), units or {}
 
 
 def headed(frame: pd.DataFrame, header: list[str], *, padded: bool = False) -> pd.DataFrame:
@@ -109,18 +121,4 @@ def headed(frame: pd.DataFrame, header: list[str], *, padded: bool = False) -> p
     for name in frame:
         column = frame[name] if len(empty) == len(frame) else frame[name].loc[empty]
         empty = empty[((column == "") | column.str.isspace()).to_numpy()]
-    return pair_apart(frame.drop(index=empty) if len(empty) else frame)
-
-
-def pair_apart(frame: pd.DataFrame) -> pd.DataFrame:
-    """A position written as "51.47,-0.45" becomes two columns, named if their order is known."""
-    pairs = [h for h in names.named(frame, names.PAIR) if mostly(sample_of(frame[h]), _PAIR)]
-    if not pairs or names.position_rank(list(frame)):
-        return frame
-    header, key = pairs[0], names.key(pairs[0])
-    ends = ("lon", "lat") if key.startswith("lon") else ("1", "2")
-    if key.startswith("lat") or (key == "position" and "Callsign" in frame):  # Flightradar24.
-        ends = ("lat", "lon")
-    parts = frame[header].astype("str").str.strip("()[] ").str.partition(",")
-    halves = {f"position {end}": parts[n].str.strip() for end, n in zip(ends, (0, 2), strict=True)}
-    return frame.drop(columns=header).assign(**halves)
+    return frame.drop(index=empty) if len(empty) else frame

@@ -1,5 +1,9 @@
 """Reads Parquet, with positions in plain columns or as GeoParquet's points and lines."""
 
+import re
+from contextlib import suppress
+from typing import Any
+
 import orjson
 import pandas as pd
 import pyarrow as pa
@@ -10,6 +14,8 @@ from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of
 from trajviz.model.track import Track
+
+_NOT_STANDARD = "Its coordinate system is not a standard one. Save it in EPSG:4326."
 
 
 def read_parquet(data: bytes, reading: Reading) -> list[Track]:
@@ -31,6 +37,9 @@ def read_parquet(data: bytes, reading: Reading) -> list[Track]:
         if pa.types.is_integer(column.type) and column.null_count and name in frame:
             frame[name] = column.to_pandas(types_mapper=pd.ArrowDtype).convert_dtypes().array
     shapes, crs = _geometry(table.schema.metadata or {})
+    if not shapes and not reading.choices.crs:
+        shapes, crs = _native_geometry(file, table.schema.metadata or {})
+    records = len(table)
     del table
     reading.progress(0.5)
     chosen = shapes in (reading.choices.lon, reading.choices.x)
@@ -38,7 +47,7 @@ def read_parquet(data: bytes, reading: Reading) -> list[Track]:
         frame = frame.drop(columns=shapes, errors="ignore")
     tracks = tracks_of(frame, reading, shapes_crs=crs)
     assert reading.table is not None
-    reading.document.keep(data, reading.table[0])
+    reading.document.keep(data, reading.table[0], records)
     return tracks
 
 
@@ -50,11 +59,35 @@ def _geometry(metadata: dict[bytes, bytes]) -> tuple[str, str | None]:
         crs = about["columns"][name].get("crs")
     except (KeyError, TypeError, AttributeError, ValueError):
         return "", None
+    return name, _definition(crs)
+
+
+def _native_geometry(file: Any, metadata: dict[bytes, bytes]) -> tuple[str, str | None]:
+    """The same for Parquet's own types. Their CRS is a code, PROJJSON, or the key of that."""
+    for column in file.schema:
+        if column.physical_type != "BYTE_ARRAY":
+            continue
+        about = orjson.loads(column.logical_type.to_json())
+        if about.get("Type") not in ("Geometry", "Geography"):
+            continue
+        crs = about.get("crs") or ""
+        if isinstance(crs, str) and crs.startswith(("projjson:", "{")):
+            with suppress(ValueError):
+                crs = orjson.loads(metadata.get(crs.removeprefix("projjson:").encode(), crs))
+        if isinstance(crs, dict) or not crs:
+            return column.path, _definition(crs)
+        if not (code := re.fullmatch(r"(\w+):(\w+)", crs)):
+            raise InputError(_NOT_STANDARD)
+        return column.path, f"EPSG:{code[2]}" if code[1].lower() == "srid" else crs
+    return "", None
+
+
+def _definition(crs: Any) -> str | None:
     if not isinstance(crs, dict):
-        return name, None
+        return None
     text = orjson.dumps(crs).decode()
     if "BoundCRS" in text or "PROJ" in text:  # Only these can name a grid file for PROJ to open.
         crs = crs.get("source_crs", {})
         if "BoundCRS" in (text := orjson.dumps(crs).decode()) or "PROJ" in text or not crs:
-            raise InputError("Its coordinate system is not a standard one. Save it in EPSG:4326.")
-    return name, text
+            raise InputError(_NOT_STANDARD)
+    return text

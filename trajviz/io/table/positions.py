@@ -8,7 +8,7 @@ import pandas as pd
 
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
-from trajviz.io.cleaning import usable
+from trajviz.io.checks.cleaning import usable
 from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table import names
 from trajviz.io.table.geometry import HALVES

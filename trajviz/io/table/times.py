@@ -9,7 +9,7 @@ import pyarrow as pa
 from trajviz.errors import InputError
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
-from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, written_times
+from trajviz.io.table.dates import CLOCK, DATE, SERIAL_1970, STAMP, written_times
 from trajviz.io.table.numbers import (
     are_few,
     cast,
@@ -33,6 +33,7 @@ _SPELLED = {
 _PACKED = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?"
 _PACKED_CLOCK = r"([01]\d|2[0-3]|\d)[0-5]\d[0-5]\d(\.\d+)?"
 _NUMBER = r"[+-]?[\d,]*[.,]?\d+([eE][+-]?\d+)?"
+_SINCE_1970 = r"(9|1\d|2[01])\d{8}(\d{3}){0,3}([.,]\d+)?"
 _UNSET = ("0000-00-00", "0001-01-01")  # What MySQL and .NET write for no time.
 _DATE_WORDS = ("date", "datum", "fecha", "дата", "day", "utcdate")
 
@@ -149,6 +150,31 @@ def _are_serial_days(numbers: np.ndarray, header: names.Names) -> bool:
     fine = (np.abs(numbers - np.round(numbers, 3)) > 1e-9).any()
     quick = len(numbers) > 1 and np.median(np.abs(np.diff(numbers))) < 0.05
     return bool(fine and quick) or any(word.startswith("dat") for word in header)
+
+
+def holds_times(header: object, column: pd.Series) -> bool:
+    """Whether a column looks like moments: datetimes, their text, or a count since 1970."""
+    if column.dtype.kind not in "iufO" or "id" in names.words(str(header)):
+        return column.dtype.kind == "M"
+    head = column.iloc[:50].dropna()
+    if column.dtype.kind == "O":
+        return mostly(text_of(head), f"{STAMP}|{_SINCE_1970}")
+    sizes = head.to_numpy(float)[:, None] / [1, 1e3, 1e6, 1e9]
+    return bool(len(head) and ((sizes > 9e8) & (sizes < 2.2e9)).all(axis=0).any())
+
+
+def note_unused_times(others: pd.DataFrame, reading: Reading) -> None:
+    """For tracks that got no times: name a column that changes from fix to fix as times do."""
+    for header, column in others.items():
+        if (
+            holds_times(header, column)
+            and 2 * column.iloc[:50].nunique() > min(len(column), 50) > 2
+        ):
+            reading.report.append(
+                f"The track has no times, but the column {str(header)[:40]!r} looks like times. "
+                "If it is, choose it as `time`."
+            )
+            return
 
 
 def time_columns(frame: pd.DataFrame, time: str) -> list[str]:

@@ -11,21 +11,24 @@ import pandas as pd
 from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
 from trajviz.io import limits, memory
+from trajviz.io.checks.doubts import doubt, heights_in
+from trajviz.io.checks.speeds import Lines, reachable
 from trajviz.io.memory import TRACK
 from trajviz.io.polylines import USUAL_DECIMALS
+from trajviz.io.producers import UNKNOWN, Producer
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import Layout, plain
 from trajviz.io.table.numbers import PREVIEW_ROWS, numbers_of, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
-from trajviz.io.table.times import NO_ZONE, joined_times, time_columns, times_of
+from trajviz.io.table.produced import Produced
+from trajviz.io.table.times import NO_ZONE, joined_times, note_unused_times, time_columns, times_of
 from trajviz.io.table.units import add_heights, shifted_to_utc
 from trajviz.model.collection import Collection
 from trajviz.model.coordinates import check_range, read_only
 from trajviz.model.track import Track
 
-_FLIGHTRADAR = {"Callsign", "UTC", "position lat", "Altitude"}
 _PORTO_STEP = np.timedelta64(15, "s")
 
 
@@ -59,16 +62,19 @@ def collection_of(
     if len(frame) == 0:
         raise InputError("It has a header but no rows.")
     records = frame.index if from_text else None  # Blank rows left gaps.
-    frame = plain(frame)
-    is_feet = {*frame.columns.tolist()} >= _FLIGHTRADAR
+    frame, total = plain(frame), len(frame)
     if from_text and len(frame) > 2 and _is_total(frame):
         reading.report.append("Left out the last row, which holds totals.")
         frame = frame.iloc[:-1]
-    used = _settle(frame, reading)
+    produced = Produced(frame.columns.tolist(), reading)
+    frame = produced.fixes(frame)
+    used = _settle(frame, produced.choices(frame), reading)
     across, up = str(used.lon or used.x), str(used.lat or used.y)
     comma = from_text and across != up and bool(sample_of(frame[up]).str.contains(r",\d+$").any())
 
     x, y, points = _coordinates(frame, used, reading)
+    if used.lon and not used.crs and points is None:
+        x, y = produced.in_degrees(x, y)
     crs = used.crs or (points and (points.crs or shapes_crs))
     x, y, planar, keep = placed(x, y, bool(used.x), crs, reading)
     if not keep.any():
@@ -89,7 +95,7 @@ def collection_of(
         )
         order: Any = slice(None)
     else:
-        time, spent = _times(frame, used, reading)
+        time, spent = _times(frame, used, produced.producer, reading)
         track, labels = grouping.groups_of(frame, used.track_id or "", reading)
         header, segment = grouping.segments_of(frame)
         spent += [header] if header else []
@@ -99,38 +105,43 @@ def collection_of(
         if time is None and (sequence := names.named(frame, names.SEQUENCE)):
             rank, by = numbers_of(frame[sequence[0]]), repr(sequence[0])
         order = grouping.in_order(track, segment, rank, by, reading)
+        if time is None and reading.choices.time is None:
+            note_unused_times(_without(frame, [across, up, used.track_id or ""]), reading)
+    if used.track_id:
+        reading.document.roles[used.track_id] = "track_id"
     others = _without(frame, [across, up, *spent, used.track_id or ""])
+    x, y, time = (
+        _sorted(x, order),
+        _sorted(y, order),
+        None if time is None else _sorted(time, order),
+    )
+    track, segment = track[order], segment[order]
+    changes = track[1:] != track[:-1]
+    if segment.any():
+        changes |= segment[1:] != segment[:-1]
+    cuts = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
+    for axis, values in (("x", x), ("y", y)) if planar else ():
+        check_range(values, axis)
+    lines = Lines(x, y, time, cuts, planar)
+    journeys = track[cuts[:-1]]
+    if (kept := reachable(lines, reading)) is not None:
+        lines, order = lines.at(kept), np.arange(len(track))[order][kept]
     found = others.index if records is None else records[others.index]
-    is_whole = isinstance(order, slice) and found.equals(pd.RangeIndex(len(found)))
+    is_whole = isinstance(order, slice) and found.equals(pd.RangeIndex(total))
     rows = None if is_whole else found.to_numpy()[order]
     others.index = pd.RangeIndex(len(others))
     del frame
     for header in others:
         if from_text and isinstance(others[header].dtype, pd.StringDtype):
             others[header] = typed_cells(others[header], comma)
-    add_heights(others, units or {}, is_feet, reading)
+    add_heights(others, units or {}, produced, reading)
+    produced.mend_columns(others)
+    doubt(lines, heights_in(others, order), reading)
     reading.progress(0.85)
 
-    track, segment = track[order], segment[order]
-    changes = track[1:] != track[:-1]
-    if segment.any():
-        changes |= segment[1:] != segment[:-1]
-    cuts = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
-    x, y = _sorted(x, order), _sorted(y, order)
-    for axis, values in (("x", x), ("y", y)) if planar else ():
-        check_range(values, axis)
-    collection = Collection(
-        x,
-        y,
-        None if time is None else _sorted(time, order),
-        cuts,
-        planar,
-        [label or reading.name for label in labels],
-        track[cuts[:-1]],
-        others,
-        None if isinstance(order, slice) else order,
-    )
-    return collection, rows
+    named = [label or reading.name for label in labels]
+    ranks = None if isinstance(order, slice) else order
+    return Collection(*lines, named, journeys, others, ranks), rows
 
 
 def _sorted(values: np.ndarray, order: Any) -> np.ndarray:
@@ -143,9 +154,8 @@ def _without(frame: pd.DataFrame, headers: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rest, frame.index, copy=False)
 
 
-def _settle(frame: pd.DataFrame, reading: Reading) -> Choices:
+def _settle(frame: pd.DataFrame, asked: Choices, reading: Reading) -> Choices:
     """The columns to read. `reading.table` gets them as the user would choose them."""
-    asked = reading.choices
     has_halves = bool(set(HALVES) & set(frame))
     by_halves = {asked.lon, asked.lat} == set(HALVES) and not has_halves
     shapes = [header for header in frame if by_halves and holds_shapes(frame[header])]
@@ -190,17 +200,17 @@ def _coordinates(
 
 
 def _times(
-    frame: pd.DataFrame, used: Choices, reading: Reading
+    frame: pd.DataFrame, used: Choices, producer: Producer, reading: Reading
 ) -> tuple[np.ndarray | None, list[str]]:
     """The times, and the columns that they came from."""
     if not used.time:
         return None, []
     headers = time_columns(frame, used.time)
-    if used.day_first is None and names.named(frame, ("typeofmobile",)):
-        reading.report.append("Read the dates day first, as Danish AIS files have them.")
-        reading = replace(reading, choices=replace(used, day_first=True))
-    if used.day_first is None and list(frame)[:4] == ["INDEX", "TAG", "DATE", "TIME"]:  # Columbus.
-        reading = replace(reading, choices=replace(used, day_first=False))
+    reading.document.roles |= dict.fromkeys(headers, "time")
+    if used.day_first is None and producer.day_first is not None:
+        if producer.day_first:
+            reading.report.append(f"Read the dates day first, as {producer.label} files have them.")
+        reading = replace(reading, choices=replace(used, day_first=producer.day_first))
     own, joined = replace(reading, report=[]), joined_times(frame, headers)
     times = times_of(joined, own)
     is_naive = joined.dtype.kind == "M" and joined.dt.tz is None and "utc" not in used.time.lower()
@@ -231,7 +241,7 @@ def _by_line(
     labels = [labels[code] or number for code, number in zip(codes, numbered, strict=True)]
     if not is_porto(used, is_encoded):
         return track, part, labels, None, []
-    first, spent = _times(trips, used, reading)
+    first, spent = _times(trips, used, UNKNOWN, reading)
     assert first is not None
     reading.report.append("Put each trip's points 15 s apart, as in the Porto taxi data.")
     return (

@@ -11,6 +11,7 @@ from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.dates import offset_of
 from trajviz.io.table.numbers import is_blank, is_text, mostly, numbers_of, sample_of, text_of
+from trajviz.io.table.produced import Produced
 from trajviz.model.columns import elevation_name, plain_name
 
 FOOT = 0.3048
@@ -51,28 +52,31 @@ def units_in(row: list[str], header: list[str]) -> dict[str, str] | None:
 
 
 def add_heights(
-    others: pd.DataFrame, units: Mapping[str, str], is_feet: bool, reading: Reading
+    others: pd.DataFrame, units: Mapping[str, str], produced: Produced, reading: Reading
 ) -> None:
-    """Add `elevation`, in metres, where heights are in feet or go by a name that may not mean them.
-
-    `is_feet` says that the file's maker is known to write feet.
-    """
+    """Add `elevation`, in metres, where heights are in feet or go by a name that is not sure."""
     in_feet, in_metres = [], []
-    for header, column in others.items():
-        words = set(names.words(header, units=True))
-        if not words & _HEIGHTS or words & _NOT_HEIGHTS or column.dtype.kind not in "iufO":
+    known = produced.headers(produced.producer.heights)
+    known = [header for header in known if header in others and others[header].notna().any()][:1]
+    for header in known or others:
+        words, column = set(names.words(header, units=True)), others[header]
+        is_named = words & _HEIGHTS and not words & _NOT_HEIGHTS
+        if not (known or is_named) or column.dtype.kind not in "iufO":
             continue
         suffix = set[str]()
         if is_text(column) and mostly(sample := sample_of(column), _SUFFIXED):
             suffix = set(sample.str.extract(_SUFFIXED)[0].dropna().str.lower())
-        if is_text(column) and len(suffix) != 1:
+        if is_text(column) and len(suffix) != 1 and not known:
             continue
-        if is_feet or (words | suffix | set(names.words(units.get(header, ""), True))) & _FEET:
+        says_feet = (words | suffix | set(names.words(units.get(header, ""), True))) & _FEET
+        if says_feet or (known and produced.is_in_feet(header)):
             in_feet.append(header)
-        elif suffix or names.key(header) == "height":
+        elif suffix or known or names.key(header) == "height":
             in_metres.append(header)
-    plain = {header: column for header, column in others.items() if header not in in_feet}
-    if not (found := in_feet + in_metres) or elevation_name(plain):
+    if not (found := in_feet + in_metres):
+        return
+    usual = elevation_name({name: one for name, one in others.items() if name not in in_feet})
+    if usual and (not known or usual == known[0]):
         return
     header, column = found[0], others[found[0]]
     numbers = numbers_of(
@@ -82,6 +86,7 @@ def add_heights(
         return
     name = header if plain_name(header) == "elevation" else "elevation"
     others[name] = (numbers * FOOT).round(4) if in_feet else numbers
+    reading.document.roles[header] = "elevation"
     how = "as feet, and put it in `elevation` in metres" if in_feet else "as heights in metres"
     reading.report.append(f"Read {header!r} {how}.")
 

@@ -26,8 +26,9 @@ Spelling: TypeAlias = Callable[[Any], str | None]
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <gpx version="1.1" creator="trajviz" xmlns="http://www.topografix.com/GPX/1/1"
  xmlns:gpxtpx="http://www.garmin.com/xmlschemas/TrackPointExtension/v1"
- xmlns:trajviz="urn:trajviz:1">
+ xmlns:trajviz="urn:trajviz:1"{}>
 """
+_POWER_NAMESPACE = '\n xmlns:gpxpx="http://www.garmin.com/xmlschemas/PowerExtension/v1"'
 
 
 def _text(value: Any) -> str | None:
@@ -61,16 +62,15 @@ _GARMIN: dict[str, Spelling] = {
     "hr": _whole(1, 255),
     "cad": _whole(0, 254),
 }
+_POWER: dict[str, Spelling] = {"PowerInWatts": _whole(0, 65_535)}
 _SYNONYMS = {"heartrate": "hr", "cadence": "cad", "temperature": "atemp", "satellites": "sat"}
-_COUNTS = ("sat", "dgpsid", "hr", "cad")
+_SYNONYMS |= dict.fromkeys(("power", "powerw", "watts", "powerinwatts"), "PowerInWatts")
+_COUNTS = ("sat", "dgpsid", "hr", "cad", "PowerInWatts")
 
 
 def write(tracks: list[Track], writing: Writing) -> bytes:
     """A `trk` for each track, with a `trkseg` for each of its segments."""
-    lines = [
-        _HEAD,
-        f"<metadata>{element('name', writing.title)}</metadata>\n" * bool(writing.title),
-    ]
+    lines = [f"<metadata>{element('name', writing.title)}</metadata>\n"] if writing.title else []
     lines += map(_waypoint, writing.waypoints)
     for parts in journeys(tracks):
         about = {"name": parts[0].name, **about_of(parts[0])}
@@ -79,7 +79,8 @@ def write(tracks: list[Track], writing: Writing) -> bytes:
         )
         lines += (f"<trkseg>\n{_points(part)}</trkseg>\n" for part in parts)
         lines.append("</trk>\n")
-    return "".join([*lines, "</gpx>\n"]).encode()
+    head = _HEAD.format(_POWER_NAMESPACE if any("<gpxpx:" in line for line in lines) else "")
+    return "".join([head, *lines, "</gpx>\n"]).encode()
 
 
 def longitudes(lon: Any) -> np.ndarray:
@@ -112,6 +113,7 @@ def _points(track: Track) -> str:
     pieces += _take_known(columns, _STANDARD, "", made)
     garmin = _take_known(columns, _GARMIN, "gpxtpx:", made)
     extensions = [_wrapped("gpxtpx:TrackPointExtension", garmin)] if garmin else []
+    extensions += _take_known(columns, _POWER, "gpxpx:", made)
     extensions += (_own_column(name, values) for name, values in columns.items())
     if extensions:
         pieces.append(_wrapped("extensions", extensions))

@@ -12,14 +12,16 @@ from trajviz.io.document import Waypoint
 from trajviz.io.writers.markup import decimal, element, escaped, full_time
 from trajviz.io.writers.plain import iso_times, journeys, named_columns, plain_values
 from trajviz.io.writers.rest import Writing, about_of
-from trajviz.model.columns import elevation_name
+from trajviz.model.columns import elevation_name, numbers_of
 from trajviz.model.interpolation import FLAG
+from trajviz.model.projection import EARTH_RADIUS, directions_of
 from trajviz.model.track import Track
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2" xmlns:gx="http://www.google.com/kml/ext/2.2">
 <Document>"""
 _ABSOLUTE = "<altitudeMode>absolute</altitudeMode>"
+_LEAST_DIP = 10.0  # Metres, which an edge of 23 km has.
 _Columns = dict[str, list[Any]]
 
 
@@ -27,6 +29,13 @@ def write(tracks: list[Track], writing: Writing) -> bytes:
     """The tracks, and then any waypoints."""
     kinds: dict[str, str] = {}
     marks = [_placemark(parts, kinds, writing) for parts in journeys(tracks)]
+    longest = max(map(_longest_edge, tracks))
+    if (dip := longest**2 / (8 * EARTH_RADIUS)) > _LEAST_DIP:
+        writing.notes.append(
+            "KML draws an edge that has heights straight through space, so the longest, of "
+            f"{longest / 1000:,.0f} km, dips {dip:,.0f} m below them in its middle. "
+            "Without heights it would follow the ground."
+        )
     fields = (
         f'<gx:SimpleArrayField name="{escaped(name)}" type="{kind}"/>'
         for name, kind in kinds.items()
@@ -100,6 +109,14 @@ def _placemark(parts: list[Track], kinds: dict[str, str], writing: Writing) -> s
         + (lines[0] if len(lines) == 1 else f"<{tag}>{''.join(lines)}</{tag}>")
         + "</Placemark>"
     )
+
+
+def _longest_edge(track: Track) -> float:
+    """In metres, if it is written with heights."""
+    if (heights := numbers_of(track, "elevation")) is None or np.isnan(heights).any():
+        return 0.0
+    steps = np.diff(directions_of(track.lon, track.lat))
+    return EARTH_RADIUS * float(np.linalg.norm(steps, axis=0).max(initial=0))
 
 
 def _values(track: Track) -> tuple[list[list[str]], _Columns]:

@@ -1,9 +1,11 @@
 """What a writer is given besides the tracks, and the account of what a format could not hold."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 
 from trajviz.io.document import Document, Waypoint
+from trajviz.io.dropping import Drop
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import home_of
 from trajviz.model.track import Track
@@ -15,6 +17,10 @@ class Writing:
     """The writing of one file."""
 
     decimals: int | None = None
+    drop: Drop = field(default_factory=Drop)
+    # By a file's token: its routes, simplified, where they lie beside tracks and need to be.
+    routes: dict[bytes, list[Track]] = field(default_factory=dict)
+    most_bytes: float = math.inf  # Marks on made points may not take the file past this.
     title: str = ""
     waypoints: list[Waypoint] = field(default_factory=list)
     lost: Counter[str] = field(default_factory=Counter)  # As `Document.extras`.
@@ -29,7 +35,7 @@ class Writing:
             self.title = titles.pop()
         self.lost["the file's name"] = bool(set(titles) - {track.name for track in tracks})
         if "waypoints" in holds:
-            self.waypoints = waypoints
+            self.waypoints = list(map(self._less_dropped, waypoints))
         else:
             self.lost["waypoint"] = len(waypoints)
         for word, what in (("desc", "descriptions"), ("type", "types")):
@@ -38,6 +44,15 @@ class Writing:
             )
         for document in documents:
             self.lost.update(document.extras)
+
+    def _less_dropped(self, point: Waypoint) -> Waypoint:
+        about = {
+            word: text
+            for word, text in point.about.items()
+            if word != "time" or not self.drop.has_times
+        }
+        height = None if "elevation" in self.drop else point.elevation
+        return point._replace(elevation=height, about=about)
 
     def note_made_rows(self, tracks: list[Track], headers: list[str]) -> None:
         """In a table's own layout, a made row looks like any other."""
@@ -58,7 +73,8 @@ class Writing:
 
 def documents_of(tracks: list[Track]) -> list[Document]:
     """The files that some tracks came from, in order."""
-    return list(dict.fromkeys(home.document for home in map(home_of, tracks) if home))
+    homes = filter(None, map(home_of, tracks))
+    return list({home.document.token: home.document for home in homes}.values())
 
 
 def about_of(track: Track) -> dict[str, str]:

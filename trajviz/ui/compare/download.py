@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
+from trajviz.api.budget import content_within
 from trajviz.api.content import content_of
 from trajviz.engine.simplifiers import Check, carry_on, simplify_all_briskly
 from trajviz.errors import InputError
@@ -86,8 +87,10 @@ def output_file(
     run: RunSummary, stem: str, format: str, budget: int | None = None
 ) -> tuple[Json, list[str]]:
     """What one algorithm made of the tracks, and what the format lost or changed of that."""
-    zeta = float(f"{run.zeta:.3g}")
+    if budget is None:
+        content = content_of([result.as_track() for result in run.results], format)
+    else:
+        content = content_within(str(budget), run.results, format)
+    zeta = float(f"{content.results[0].settings.zeta:.3g}")
     name = f"{stem}-{run.algorithm}-{zeta:g}m{WRITERS[format].endings[0]}"
-    tracks = [result.as_track() for result in run.results]
-    content = content_of(tracks, format, most_points=budget)
     return {"file": name, "content": content.data}, content.notes

@@ -57,7 +57,7 @@ def command(
     names = ["./" * name.startswith("-") + name for name in dataset.files.names]
     flags = _flags({"zeta": result.settings.zeta, **_options(result), **_choices(dataset)})
     flags += ["--keep-layout"] * keep_layout
-    if wishes.limited and format.name == "geojson":  # Its line may want more points than the run.
+    if wishes.limited:  # The file may have more positions than the run has points.
         flags += ["--max-points", wishes.budget.strip()]
     return shlex.join(["trajviz", "simplify", *names, "-o", file_name(dataset, format), *flags])
 

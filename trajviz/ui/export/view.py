@@ -11,8 +11,8 @@ import param
 from panel.custom import Child
 
 from trajviz.algorithms.base import Algorithm
+from trajviz.api.budget import content_within
 from trajviz.api.content import Content, content_of
-from trajviz.engine.budget import points_allowed
 from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS
 from trajviz.io.writing import has_own_layout
@@ -269,9 +269,7 @@ class ExportView(TabView):
 
 def _content(shown: _Shown, format: str) -> Content:
     (_, dataset, _, wishes, *_), run = shown.request, shown.run
-    return content_of(
-        [result.as_track() for result in run.results],
-        format,
-        keep_layout=wishes.layout and has_own_layout(dataset.tracks, format),
-        most_points=points_allowed(wishes.budget, run.points) if wishes.limited else None,
-    )
+    keep_layout = wishes.layout and has_own_layout(dataset.tracks, format)
+    if wishes.limited:
+        return content_within(wishes.budget, run.results, format, keep_layout=keep_layout)
+    return content_of([one.as_track() for one in run.results], format, keep_layout=keep_layout)

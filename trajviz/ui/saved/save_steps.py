@@ -11,6 +11,7 @@ from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
 from trajviz.interop.unpacking import unpack
+from trajviz.io.sources import check_not_source
 from trajviz.io.writers.atomic import replace_file
 from trajviz.ui.step.checks import check_step, check_steppable
 
@@ -41,6 +42,7 @@ def save_steps(
     from trajviz.ui.saved.page import check_length, saved_page
 
     source = unpack(track, layout).only_track("save_steps")
+    check_not_source(Path(path), [source])
     check_length(len(source))
     reel = Reel(trace_in_windows(source, choose(algorithm, settings), settings), questions=True)
     step = check_step(step, len(reel))

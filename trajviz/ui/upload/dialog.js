@@ -76,7 +76,9 @@ export class ReadingDialog {
     };
     const minutes = found.split_gap && found.split_gap / 60;
     const gap = html("input", { type: "number", min: 0.01, step: "any", placeholder: "never", value: minutes });
-    const fields = [field("split_gap", "Split at gaps over (minutes)", gap)];
+    const kmh = found.max_speed && Number((found.max_speed * 3.6).toPrecision(12));
+    const speed = html("input", { type: "number", min: 0.01, step: "any", placeholder: "keep every fix", value: kmh });
+    const fields = [field("split_gap", "Split at gaps over (minutes)", gap), field("max_speed", "Top speed (km/h)", speed)];
     if (this.columns) {
       const columns = [[null, "Choose…"], ...this.columns.map((name) => [name, name])];
       const optional = (name, none) => pickerOf([[null, "Find it"], ["", none], ...columns.slice(1)], found[name]);
@@ -114,7 +116,8 @@ export class ReadingDialog {
   }
 
   choices() {
-    const choices = { split_gap: this.inputs.split_gap.valueAsNumber * 60 || null };
+    const { split_gap, max_speed } = this.inputs;
+    const choices = { split_gap: split_gap.valueAsNumber * 60 || null, max_speed: max_speed.valueAsNumber / 3.6 || null };
     if (!this.columns) return choices;
     const planar = this.picked("planar");
     for (const name of ["time", "track_id", "day_first", "encoding"]) choices[name] = this.picked(name);

@@ -37,6 +37,7 @@ _STALL_SECONDS = 60
 _FIELDS = {
     **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
     **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
+    **{"max_speed": "Top speed in “Columns and options…”", "drop": "the command's --drop"},
 }
 
 
