@@ -13,7 +13,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import shapely
-from documents import CASES, collection, feature, read, to_bytes, written
+from documents import CASES, collection, feature, gpx, read, to_bytes, written
 
 import trajviz
 
@@ -173,3 +173,13 @@ def test_a_geoseries_with_no_crs_takes_the_one_that_its_warning_advises():
         assert given.to_geodataframe().equals(own.to_geodataframe())
     with pytest.raises(trajviz.InputError, match="takes no crs"):
         trajviz.simplify(lines.set_crs(4326), 10, crs="EPSG:32631")
+
+
+def test_a_gpxs_bounds_and_marks_do_not_depend_on_what_was_sent():
+    corner = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
+    lines = [corner, [(500, 500), (600, 500)], [(n, 900) for n in range(99)]]
+    points = ("".join(f'<trkpt lon="{x / 1e5}" lat="{y / 1e5}"/>' for x, y in one) for one in lines)
+    tracks = "".join(f"<trk><trkseg>{own}</trkseg></trk>" for own in points)
+    box = '<metadata><bounds minlat="0" minlon="0" maxlat="1" maxlon="1"/></metadata>'
+    for result in trajviz.simplify(read(gpx(box + tracks)), 1):
+        assert written(sent(result), "gpx") == written(result, "gpx")

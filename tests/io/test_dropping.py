@@ -118,7 +118,10 @@ def test_a_title_that_gives_the_date_goes_and_a_name_that_does_is_pointed_out():
     )
     data, notes = written(read(table), "csv", keep_layout=True, drop=["time"])
     assert data.startswith(b"By bike\nlon,lat,")
-    assert ["still gives a date" in notes[0], "lines above the table" in notes[1]] == [True, True]
+    assert [
+        "lines above the table" in notes[0],
+        "gives a date or a time: '2019-03-07'" in notes[1],
+    ] == [True, True]
 
 
 def test_a_misspelt_name_is_refused_but_not_a_usual_one_that_is_absent(command):

@@ -44,6 +44,7 @@ class Document:
     starts: list[int] = field(default_factory=list)  # The first record of each track.
     form: Any = None  # What its own writer must know of how it was read. None if it has none.
     records: int = 0  # How many it has, whether they became points or not.
+    size: int = 0  # Of the whole file's content, also in an excerpt.
     others: int = 0  # Positions in it that are no record: of waypoints, polygons or routes.
     roles: dict[str, str] = field(default_factory=dict)  # Columns that gave "time" and the like.
     codes: dict[str, float] = field(default_factory=dict)  # In a column, what means "none".
@@ -63,7 +64,7 @@ class Document:
     def keep(self, content: bytes, form: Any, records: int) -> None:
         """Track files shrink about tenfold, so this costs less than their tracks do."""
         self.form, self.records, self._size = form, records, len(content)
-        self._packed = content
+        self._packed, self.size = content, self.size or len(content)
         if len(content) < _LARGE:
             self._pack(content)
         else:  # Nobody need wait for it.

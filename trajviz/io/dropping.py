@@ -27,7 +27,9 @@ _FAMILIES = {
 }
 _FAMILY_OF = {name: family for family, names in _FAMILIES.items() for name in names}
 _POSITIONS = {"lon", "lat", "longitude", "latitude", "x", "y"}
-_MOMENT = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|\d:\d\d")
+_MOMENT = (  # Not a part of an address, of a version or of a CRS's name.
+    r"(?<![\d./:])(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./](19|20)\d\d|\d\d?:\d\d(:\d\d)?)(?![\d/])"
+)
 _MOST_LISTED = 12
 
 
@@ -101,7 +103,7 @@ class Drop:
 
     def is_told_by(self, text: str) -> bool:
         """Whether some free text may give away what is dropped."""
-        is_dated = self.has_times and _MOMENT.search(text)
+        is_dated = self.has_times and re.search(_MOMENT, text)
         return bool(is_dated or any(word in self for word in re.findall(r"\w+", text)))
 
     @property
@@ -113,13 +115,15 @@ class Drop:
         offer = either(["'time'", *names])
         return f"There is no column {self.unknown[0][:40]!r} to drop. Choose among {offer}."
 
-    def notes(self, tracks: list[Track]) -> list[str]:
-        """What else went, and what may still tell."""
+    def notes(self, data: bytes) -> list[str]:
+        """What else went, and what in the file's content may still tell."""
         asked, notes = set(map(_key, self._names)), []
         if others := [repr(n[:40]) for n in self._columns if n in self and _key(n) not in asked]:
-            notes.append(f"Dropped {', '.join(others)} with what was named, as the same thing.")
-        if self.has_times and (dated := [t.name for t in tracks if _MOMENT.search(t.name)]):
-            notes.append(f"The track's name, {dated[0][:40]!r}, still gives a date or a time.")
+            notes.append(f"Also dropped {', '.join(others)}, as the same thing by another name.")
+        if self.has_times and (found := re.search(_MOMENT, data.decode(errors="replace"))):
+            notes.append(
+                f"A name, a comment or other free text still gives a date or a time: {found[0]!r}."
+            )
         return notes
 
     def renamed(self, tracks: list[Track]) -> list[Track]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,14 @@ def drop_of(names: list[str], tracks: list[Track]) -> Drop:
         return Drop()
     from trajviz.io.table.times import holds_times
 
-    return Drop(names, tracks, holds_times)
+    def gives_times(name: str, column: Any) -> bool:
+        texts = column.iloc[:50].dropna().astype("str") if column.dtype == "str" else None
+        is_stamped = (
+            texts is not None and texts.nunique() > 1 and texts.str.contains(r"\d:\d\d:\d\d").all()
+        )
+        return is_stamped or holds_times(name, column)
+
+    return Drop(names, tracks, gives_times)
 
 
 def _is_from(tracks: list[Track], format: str) -> bool:
@@ -98,9 +106,18 @@ def to_bytes(
             f"{writer.label} holds longitude and latitude, but these positions are planar x and y. "
             f"Write {able}, or give their CRS when reading them."
         )
-    tracks = exact = writing.drop.renamed(reunited(tracks))
-    writing.notes += writing.drop.notes(tracks)
-    said = len(writing.notes)
+    tracks = writing.drop.renamed(reunited(tracks))
+    data = _content(tracks, writer, writing, keep_layout)
+    if writing.drop:
+        names = "\n".join(track.name for track in tracks if writer.is_binary)
+        writing.notes += writing.drop.notes(
+            names.encode(errors="replace") if writer.is_binary else data
+        )
+    return data
+
+
+def _content(tracks: list[Track], writer: Format, writing: Writing, keep_layout: bool) -> bytes:
+    exact, said = tracks, len(writing.notes)
     if writing.decimals is not None or writer.name == "polyline":
         tracks = _rounded(
             tracks, USUAL_DECIMALS if writing.decimals is None else writing.decimals, writing

@@ -52,7 +52,7 @@ def _rewritten(document: Document, tracks: list[Track], writing: Writing) -> byt
 
     made = count(sum(int(_home(track).places.made.sum()) for track in tracks), "made point")
     edited = edit(marks := editor.is_modern and FLAG not in writing.drop)
-    if editor.marked and len(edited) > min(len(original), writing.most_bytes):
+    if editor.marked and len(edited) > min(document.size, writing.most_bytes):
         writing.notes.append(f"Left {made} unmarked, so that the file does not grow.")
         return edit(False)
     if not (marks or FLAG in writing.drop) and any(_home(t).places.made.any() for t in tracks):
@@ -70,7 +70,7 @@ class _Editor:
     """One file."""
 
     def __init__(self, document: Document, text: bytes) -> None:
-        self.text, self.starts = text, np.sort(document.starts)
+        self.text, self.size, self.starts = text, document.size, np.sort(document.starts)
         self.is_route = document.form == "rtept"
         self.outline = outline_of(text, document.form, document.records)
         if (root := next((m for m in _ROOT.finditer(self.text) if m[1]), None)) is None:
@@ -108,7 +108,7 @@ class _Editor:
         )
         namespace = xml.NAMESPACE * (self.marked > 0 and b"xmlns:trajviz=" not in self.root[0])
         edited = b"".join([head, namespace, *pieces, text[done:]])
-        return edited if edited == text else xml.with_true_bounds(edited)
+        return edited if edited == text and len(text) == self.size else xml.with_true_bounds(edited)
 
     def _owner(self, track: Track) -> int:
         return int(self.outline.owners[_home(track).places.before[0]])
