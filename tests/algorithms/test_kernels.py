@@ -81,6 +81,7 @@ def test_dp_splits_at_the_first_of_equally_far_points(distance, spikes):
     assert steps.point[0] == spikes[0]
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_until_a_helper_in_another_file_changes(tmp_path):
     package = tmp_path / "algorithms"
     package.mkdir()

@@ -129,6 +129,7 @@ def file_of(kind):
 
 
 @pytest.mark.parametrize("kind", ["gpx", "geojson", "lines", "points", "csv", "parquet"])
+@pytest.mark.slow
 def test_a_result_of_a_file_travels_alone_and_is_written_as_before(kind):
     results = trajviz.simplify(read(file_of(kind)), 10)
     format = "geojson" if kind in ("lines", "points") else kind

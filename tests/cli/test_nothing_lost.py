@@ -74,6 +74,7 @@ def test_so_does_one_that_is_much_like_the_input(command, kind):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_earlier_outputs_are_replaced_whatever_flags_made_them(command, seed):
     Path("in").mkdir()
     for name in ("flight_florida", "hurricane_nadine_2012"):

@@ -210,6 +210,7 @@ def test_a_job_gives_up_when_its_visitor_has_gone():
         job.check()
 
 
+@pytest.mark.slow
 def test_alone_in_a_notebook_the_view_starts_whole_and_follows_the_state():
     async def notebook():
         state = State(Dataset.from_tracks("A lone point", [Track([5.0], [50.0])]))

@@ -51,6 +51,7 @@ def assert_playable(run):
 
 @pytest.mark.parametrize("distance", ["line", "segment"])
 @pytest.mark.parametrize("algorithm", [name for name in STEPPABLE if name in UNTIMED])
+@pytest.mark.slow
 def test_every_step_has_words_code_and_a_picture(algorithm, distance):
     options = {"algorithm": algorithm, "distance": distance}
     for points in ODD_TRACKS.values():

@@ -40,6 +40,7 @@ def test_every_symbol_in_the_words_has_a_hint(algorithm):
     ("algorithm", "distance"),
     [*((name, "segment") for name in STEPPABLE), ("dp", "time"), ("opw", "time")],
 )
+@pytest.mark.slow
 def test_whatever_is_drawn_is_in_the_legend_and_no_line_is_both_tested_and_taken(
     algorithm, distance
 ):

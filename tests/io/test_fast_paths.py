@@ -60,6 +60,7 @@ def agree(monkeypatch):
     return agree
 
 
+@pytest.mark.slow
 def test_on_every_file_that_we_have(agree, shared):
     folders = CASES, shared / "formats", *shared.glob("released/*/stored")
     paths = [path for folder in folders for path in folder.iterdir() if path.suffix in ENDINGS]

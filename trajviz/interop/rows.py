@@ -113,7 +113,7 @@ class RowOrigin(Origin):
         columns, made = list(self.time_columns), vertices.made
         if not columns or (len(columns) == 1 and table.iloc[:, columns[0]].dtype.kind in "mMf"):
             return
-        times = self.times
+        times = self.packed.time if self.packed else self.times
         assert times is not None
         before, after, share = (part[made] for part in vertices[:3])
         cells = self.table.iloc[self._rows_at(before), columns]

@@ -97,6 +97,7 @@ def test_what_is_unusual_but_sound_gets_no_word(name):
     assert [line for tracks in in_each_format(SOUND[name]) for line in doubts(tracks)] == []
 
 
+@pytest.mark.slow
 def test_nor_does_any_sound_file_that_we_have(shared):
     paths = [
         *DATA.glob("*.csv"),

@@ -24,6 +24,7 @@ _MOST_JUMPS = 2000  # That are looked into, in one file.
 _LEAP, _LONE_LEAP = 10_000.0, 100_000.0  # Metres. A receiver may wake a town away, once.
 _MOUNTAIN = 100.0  # Metres.
 _DEGREE = 111_195.0  # Metres.
+_SLOW = 1e-9 * _JUMP_SPEED / _DEGREE  # Degrees a tick. No slower step is doubted.
 _FEW = 2000  # Fixes. Python looks at so many sooner than a kernel is loaded.
 _NO_TIME = np.iinfo(np.int64).min
 
@@ -80,6 +81,10 @@ def _of_heights(lines: Lines, heights: Heights) -> str:
 
 
 def _of_speeds(lines: Lines, time: np.ndarray) -> list[str]:
+    if len(time) <= _FEW:
+        ways = np.abs(np.diff(lines.x)) + np.abs(np.diff(lines.y))
+        if (ways <= _SLOW * (np.diff(time) / np.timedelta64(1, "ns"))).all():
+            return []
     scan = _scan if len(time) > _FEW else getattr(_scan, "py_func", _scan)
     jumps, too_fast = np.empty(_MOST_JUMPS, np.int64), np.zeros(len(lines.cuts) - 1, np.int64)
     x, y, ticks = (read_only(np.ascontiguousarray(a)) for a in (*lines[:2], time.view(np.int64)))
@@ -169,8 +174,15 @@ def _scan(x: Floats, y: Floats, ticks: Ints, cuts: Ints, jumps: Ints, too_fast: 
     """
     found, latitude, squeeze = 0, 0.0, 1.0
     for track in range(len(too_fast)):
+        start, stop, is_quick = cuts[track], cuts[track + 1], False
+        xs, ys, own = x[start:stop], y[start:stop], ticks[start:stop]
+        for i in range(1, len(xs)):  # With no branch, this takes a fraction of the time.
+            way = abs(xs[i] - xs[i - 1]) + abs(ys[i] - ys[i - 1])
+            is_quick |= (way > _SLOW * (float(own[i]) - float(own[i - 1]))) | (own[i] == _NO_TIME)
+        if not is_quick:
+            continue
         last, before = -1, 0.0
-        for fix in range(cuts[track], cuts[track + 1]):
+        for fix in range(start, stop):
             if ticks[fix] == _NO_TIME:
                 continue
             if last >= 0:
