@@ -17,7 +17,8 @@ from trajviz.ui.compare.view import CompareView
 from trajviz.ui.playground.drawing import drawing_of
 from trajviz.ui.experiments.view import ExperimentsView
 from trajviz.ui.export.view import ExportView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.state import State
 from trajviz.ui.step.view import StepView
 from trajviz.warm_up import warm_up
 import sys
@@ -38,8 +39,8 @@ for data in (long, Dataset.from_sample("ships_ny_harbor"), drawn):
     for state.algorithm in STEPPABLE:
         asked = {"regions": {"point": 2, "box": [0, 0, 90, 90]}}
         StepView(state)._answer(asked | {"point": 1, "verdict": ""})
-    CompareView(state, algorithms=list(ALGORITHMS), budget="50%").table()
-    CompareView(state, algorithms=list(ALGORITHMS), replay=True)
+    CompareView(State(data, compared=list(ALGORITHMS), budget="50%")).table()
+    CompareView(State(data, compared=list(ALGORITHMS), replay=True))
 for name in ("ride_ardennes", "flight_florida"):
     export = ExportView(State(Dataset.from_sample(name)))
     for wish in ("times", "heights"):

@@ -6,7 +6,10 @@ class InputError(ValueError):
 
 
 class Refused(InputError):
-    """This algorithm will not run on this track as asked, though another may."""
+    """This algorithm will not run on this track as asked, though another may.
+
+    The last sentence is advice, in Python's terms. The app gives its own: see `cause_of`.
+    """
 
 
 class TooMuchWork(Refused):
@@ -19,3 +22,13 @@ class TooLarge(InputError):
 
 class TooSmall(InputError):
     """A budget of points that no ζ meets."""
+
+
+def cause_of(refusal: str) -> str:
+    """A refusal without its advice.
+
+    >>> cause_of("OPERB cannot bound the error in time. Choose dp or opw.")
+    'OPERB cannot bound the error in time.'
+    """
+    cause, stop, _ = refusal.rpartition(". ")
+    return cause + "." if stop else refusal

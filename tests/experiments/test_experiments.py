@@ -18,10 +18,11 @@ from trajviz import InputError, Track, experiments
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.experiments import speed, study
 from trajviz.experiments.study import Collection
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.card import left_out, ranking
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, best_buys, in_doubling_bins
 from trajviz.ui.experiments.view import ExperimentsView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 from trajviz.ui.work.job import Job, Stopped
 
 TENT = [(0, 0), (50, 6), (100, 0)]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-import shapely
+from sketches import by_the_library, distances, drawn, errors, looks_of_dp, xy
 
 import trajviz
 from trajviz.explain.learn.book import chapters
@@ -21,30 +21,8 @@ def sketch(number, moved=None, **values):
     return chapters()[number - 1].sketch(values, moved or {})
 
 
-def drawn(figure, role):
-    return [shape.points for shape in figure.shapes if shape.role == role]
-
-
-def xy(places):
-    return np.column_stack([np.real(places), np.imag(places)])
-
-
-def distances(points, line):
-    return shapely.distance(shapely.points(xy(points)), shapely.LineString(xy(line)))
-
-
-def errors(figure):
-    """Of the track that a figure draws, from the output that it draws."""
-    return distances(drawn(figure, "track")[0], drawn(figure, "output")[0])
-
-
 def live(figure, name):
     return float(re.match(r"[\d,.]+", figure.numbers[name])[0].replace(",", ""))
-
-
-def by_the_library(figure, algorithm, zeta=ZETA, **options):
-    result = trajviz.simplify(xy(drawn(figure, "track")[0]), zeta, algorithm=algorithm, **options)
-    return (result.xy @ [1, 1j]).tolist()
 
 
 def test_1_the_counts_and_sizes_are_the_librarys_and_the_ride_stays_in_the_band(tmp_path):
@@ -53,25 +31,14 @@ def test_1_the_counts_and_sizes_are_the_librarys_and_the_ride_stays_in_the_band(
     for figure in figures:
         result = trajviz.simplify(ride, figure.band, algorithm="operb")
         assert (live(figure, "points"), live(figure, "kept")) == (8357, len(result))
-        for name, written in (("before", ride), ("after", result)):
+        small = trajviz.Track(result.track.lon, result.track.lat)  # With the ride's columns.
+        for name, written in (("before", ride), ("after", small)):
             trajviz.write(written, file := tmp_path / f"{name}-{figure.band}.csv")
             assert live(figure, name) == pytest.approx(file.stat().st_size / 1000, rel=0.01)
         (whole,) = chapters()[0].backdrop
         assert distances(whole.points, drawn(figure, "thin-output")[0]).max() <= figure.band
     assert [figure.feats for figure in figures] == [[], ["small"]]
     assert sketch(1, view=1).feats == ["close"]
-
-
-def looks_of_dp(points):
-    looks = np.zeros(len(points), int)
-    ranges = [(0, len(points) - 1)]
-    while ranges:
-        first, last = ranges.pop()
-        looks[first + 1 : last] += 1
-        off = distances(points[first:last], [points[first], points[last]])
-        if off.max() > ZETA:
-            ranges += pairwise((first, first + off.argmax(), last))
-    return looks
 
 
 def test_2_dp_reads_points_again_and_has_no_answer_before_the_last():
@@ -243,8 +210,9 @@ def test_10_two_segments_can_be_reached():
 @pytest.mark.parametrize("place", range(10))
 def test_a_chapter_draws_wherever_its_points_are_dragged(place):
     chapter, random = chapters()[place], np.random.default_rng(place)
-    blanks = set(re.findall(r"{(\w+)}", " ".join(chapter.text)))
-    assert blanks <= set(chapter_of(chapter)["figure"]["numbers"])
+    about = chapter_of(chapter)
+    words = about["words"] | about["figure"]["numbers"] | about["figure"]["claims"]
+    assert "{" not in " ".join(chapter.text).format(**words).format(**words)
     for _ in range(60):
         values = {
             c.name: random.integers(len(c.options))

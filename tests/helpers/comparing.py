@@ -126,7 +126,8 @@ ALONE = """
 import numpy as np
 from trajviz import Track
 from trajviz.ui.compare.view import CompareView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.state import State
 
 x, y = np.arange(100_001.0), np.zeros(100_001)
 y[54_321] = 5000

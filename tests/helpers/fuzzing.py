@@ -69,8 +69,9 @@ def times(data):
 
 
 def links(data):
+    from trajviz.ui.dataset import Dataset
     from trajviz.ui.shell.address import apply_query, query_of
-    from trajviz.ui.state import Dataset, State
+    from trajviz.ui.state import State
     from trajviz.ui.step.showing import Showing
 
     state = State(Dataset.from_sample("crossroads"))

@@ -67,7 +67,6 @@ def test_content_decides_the_format_whatever_the_name():
     assert [(t.name, t.lon[0]) for t in tracks] == list(
         zip("abcdef", [1, 5, 5, 5, 1, 5], strict=True)
     )
-    assert tracks._table[0].lon == "lon"
 
 
 def test_paths_open_files_and_folders_can_be_mixed(tmp_path):

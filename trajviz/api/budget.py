@@ -37,6 +37,10 @@ class Budget:
         )
         self.most = points_allowed(limit, sum(map(len, tracks)) + self._others)
 
+    def size(self, results: Iterable[Simplified]) -> int:
+        """The positions in the file of some results."""
+        return self._size(results) + self._others
+
     def content(
         self,
         results: list[Simplified],
@@ -49,7 +53,7 @@ class Budget:
         `least` is the ζ to try first. If none is enough, named route points may go too. If even
         that fails, only the tracks count.
         """
-        if self._size(results) + self._others <= self.most:
+        if self.size(results) <= self.most:
             return self._written(results, {}, self._others, how)
         fixed = self._others - sum(len(one) for own in self._routes.values() for one in own)
         freed = {token: list(map(_freed, own)) for token, own in self._routes.items()}
@@ -142,10 +146,17 @@ class Budget:
         return notes
 
 
-def content_within(limit: str, results: list[Simplified], format: str, **how: Any) -> Content:
-    """For the app, whose results meet the budget on the map. It says if the file needs more."""
-    tracks, zeta = [result.source for result in results if result.source], results[0].settings.zeta
-    content = Budget(limit, tracks, format).content(results, zeta, simplify_all_briskly, **how)
+def content_within(
+    limit: str,
+    results: list[Simplified],
+    format: str,
+    simplifier: Simplifier = simplify_all_briskly,
+    **how: Any,
+) -> Content:
+    """The file of some results, which says if the budget needed a larger ζ than theirs."""
+    tracks = [result.source or Track.planar(*result.input_xy.T) for result in results]
+    zeta = results[0].settings.zeta
+    content = Budget(limit, tracks, format).content(results, zeta, simplifier, **how)
     if (needed := content.results[0].settings.zeta) != zeta:
         content.notes.append(f"To meet the budget, this file has ζ = {needed:g}, not {zeta:g}.")
     return content

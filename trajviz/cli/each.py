@@ -20,11 +20,10 @@ from trajviz.cli.tally import Tally, Told
 from trajviz.cli.terminal import progress, say, send_json, spelled_out
 from trajviz.errors import InputError
 from trajviz.io.folders import entries_in
-from trajviz.io.formats import TEXT, WRITERS
+from trajviz.io.naming import named_as, own_format, renamed
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.io.sources import marks_of, marks_under
 from trajviz.io.writers.atomic import replace_file
-from trajviz.io.writing import format_of
 from trajviz.measure.excursions import excursions
 from trajviz.measure.journey import journey_of, total_of
 from trajviz.measure.table import changes_of
@@ -185,21 +184,12 @@ def _ignore(_share: float) -> None:
 
 
 def _format_and_name(file: Input, tracks: Tracks, args: argparse.Namespace) -> tuple[str, str]:
-    """Its own if that is written. Otherwise GPX, or CSV for other tables and for planar tracks."""
     name, read = file.path.name, files_behind(tracks)
     assert read is not None
-    named = ""
-    with suppress(InputError):
-        named = format_of(name, keep_layout=args.keep_layout)
-    if args.format:
-        format = args.format.lower()
-    elif read.format in WRITERS and (named or not name.lower().endswith((".plt", ".plt.gz"))):
-        format = "kmz" if (read.format, named) == ("kml", "kmz") else read.format
-    else:
-        format = TEXT if read.format in ("xlsx", "json") or tracks[0].is_planar else "gpx"
-    if format != named:
-        if file.has_namesake and file.is_stem:
-            raise InputError("Its output could take the name of another's. Rename it.")
-        stem = name if file.has_namesake else folders.stem_of(name)
-        name = stem + WRITERS[format].endings[0] + ".gz" * name.lower().endswith(".gz")
-    return format, name
+    how = {"is_planar": tracks[0].is_planar, "keep_layout": args.keep_layout}
+    format = args.format.lower() if args.format else own_format(name, read.format, **how)
+    if format == named_as(name, keep_layout=args.keep_layout):
+        return format, name
+    if file.has_namesake and file.is_stem:
+        raise InputError("Its output could take the name of another's. Rename it.")
+    return format, renamed(name, format, has_namesake=file.has_namesake)

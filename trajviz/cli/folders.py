@@ -1,7 +1,6 @@
 """The files under some folders, one at a time, each with its place in a folder of outputs."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from trajviz.errors import InputError
 from trajviz.io import bundles
 from trajviz.io.folders import entries_in
+from trajviz.io.naming import stem_of
 from trajviz.io.sources import is_same
 
 
@@ -42,11 +42,6 @@ def check_apart(names: Sequence[str], output: Path) -> None:
     ((name, times),) = Counter(_name_of(name).lower() for name in names).most_common(1)
     if times > 1:
         raise InputError(f"Several inputs are named {name!r}. Give the folder that holds them all.")
-
-
-def stem_of(name: str) -> str:
-    """A file's name without its ending, and without .gz."""
-    return PurePath(re.sub(r"(?i)\.gz$", "", name)).stem
 
 
 def _name_of(name: str) -> str:

@@ -53,7 +53,8 @@ def check_budget(tracks: list[Track], max_points: int, keep: Keep = None) -> Non
             )
     least = sum(min(len(track), 2) for track in tracks)
     if max_points < least:
-        who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} tracks each keep their"
+        kind = "segments" if any(track.segment for track in tracks) else "tracks"
+        who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} {kind} each keep their"
         raise TooSmall(
             f"A budget of {max_points:,} is too small: {who} first and last point. "
             f"Allow at least {least:,}."
@@ -93,7 +94,7 @@ def search(
             raise TooSmall(
                 f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
                 f"{max_points:,} is too small. Allow at least {kept(high):,}"
-                f"{', or loosen within' if settings.within else ''}."
+                f"{', or allow a larger tolerance' if settings.within else ''}."
             )
         low, high = high, _rounded(2 * high)
     while fits(low):

@@ -8,7 +8,7 @@ from trajviz.algorithms.base import Algorithm, Floats, Settings
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.marks import Marks
 from trajviz.engine.options import find_algorithm
-from trajviz.errors import InputError, Refused
+from trajviz.errors import InputError, Refused, cause_of
 from trajviz.model.columns import column_of, numbers_of
 from trajviz.model.track import Track, seconds_of
 from trajviz.plural import either
@@ -78,6 +78,18 @@ def checked_seconds(track: Track | None) -> Floats:
         )
     check_order(track.time, who)
     return seconds_of(track.time)
+
+
+def why_untimed(tracks: Sequence[Track]) -> str:
+    """Why they cannot be measured in time. Empty if they can."""
+    if all(track.time is None for track in tracks):
+        return "This data has no times."
+    try:
+        for track in tracks:
+            checked_seconds(track)
+    except Refused as error:
+        return cause_of(str(error))
+    return ""
 
 
 def check_tracks(tracks: Sequence[Track], settings: Settings) -> None:

@@ -31,14 +31,14 @@ def time_words(changes: Mapping[str, float]) -> str:
     """Empty without times."""
     if math.isnan(error := changes["max_sync_error"]):
         return ""
-    length = excess(error, changes["zeta"])
+    length = excess(error, changes["zeta"], up=True)
     return f"It puts you up to {length} from where you were at the time."
 
 
 def height_words(changes: Mapping[str, float]) -> str:
     """Empty without heights."""
     error = changes["max_elevation_error"]
-    return "" if math.isnan(error) else f"Heights are off by up to {metres(error, 10)}."
+    return "" if math.isnan(error) else f"Heights are off by up to {metres(error, 10, up=True)}."
 
 
 def has_moved(changes: Mapping[str, float], name: str) -> bool:

@@ -79,11 +79,14 @@ class Storyteller:
         """The step that decides a point, where that is not simply the one that names it."""
         return None
 
+    def steps(self, start: int, stop: int) -> list[Step]:
+        """A range of the trace's rows."""
+        return [self._row(*values) for values in self.trace.steps[start:stop].tolist()]
+
     def frames(self, start: int, stop: int) -> list[Frame]:
         """The frames of a range of steps. Each depends on its own step alone."""
         frames = []
-        for values in self.trace.steps[start:stop].tolist():
-            step: Step = self._row(*values)
+        for step in self.steps(start, stop):
             frame = Frame(step.point, Verdict(step.verdict).name.lower(), step.emitted)
             if step.verdict == Verdict.END:
                 self._tell_end(step, frame)
@@ -95,8 +98,7 @@ class Storyteller:
     def questions(self, start: int, stop: int) -> list[Frame | None]:
         """For each of a range of steps, a frame that gives away nothing of its verdict."""
         frames = []
-        for values in self.trace.steps[start:stop].tolist():
-            step: Step = self._row(*values)
+        for step in self.steps(start, stop):
             frames.append(Frame(step.point, "question", step.emitted))
             if step.verdict not in (Verdict.START, Verdict.END):
                 self.pose(step, frames[-1])

@@ -20,7 +20,7 @@ def summarise(result: Simplified, strays: Floats) -> str:
     if len(strays):
         words = (
             f"{saved} Measuring to the line leaves {count(len(strays), 'point')} over ζ from "
-            f"the output, the furthest {metres(strays.max(), zeta, zeta)} away."
+            f"the output, the furthest {metres(strays.max(), zeta, zeta, up=True)} away."
         )
     if len(distances := excursions(result, over=zeta)[1]):
         words += f" {excursion_words(result.algorithm, distances.max(), zeta)}"

@@ -2,30 +2,43 @@
 
 import math
 
+import numpy as np
 
-def metres(value: float, zeta: float, versus: float | None = None) -> str:
+
+def metres(value: float, zeta: float, versus: float | None = None, *, up: bool = False) -> str:
     """A length, as finely as ζ calls for, or more finely to tell it from the one it is set against.
+
+    One that is given as a limit, as in "up to", is rounded `up`.
 
     >>> metres(6.234, 10), metres(5.0, 10), metres(5.02, 10, versus=5), metres(61_300, 50_000)
     ('6.2 m', '5 m', '5.02 m', '61 km')
+    >>> metres(6.234, 10, up=True), metres(10.03, 10.04, versus=10.04, up=True)
+    ('6.3 m', '10.03 m')
     """
     size, unit = (1000, "km") if zeta >= 2000 else (1, "m")
-    places = max(0, 2 - math.floor(math.log10(zeta / size * 2)))
+    places, rounded = max(0, 2 - math.floor(math.log10(zeta / size * 2))), round_up if up else round
     if versus is not None and versus != value:
-        finest = places + 3
-        while places < finest and round(value / size, places) == round(versus / size, places):
+        finest, way = places + 3, math.copysign(1, value - versus)
+        while places < finest and (
+            way * (rounded(value / size, places) - round(versus / size, places)) <= 0
+        ):
             places += 1
-    text = f"{value / size:,.{places}f}"
+    text = f"{rounded(value / size, places):,.{places}f}"
     return f"{text.rstrip('0').rstrip('.') if places else text} {unit}"
 
 
-def excess(value: float, zeta: float) -> str:
+def round_up(value: float, places: int) -> float:
+    """Like `round`, but never to less, rounding error aside."""
+    return round(float(np.ceil(value * 10**places - 1e-4)) / 10**places, places) + 0.0
+
+
+def excess(value: float, zeta: float, *, up: bool = False) -> str:
     """A length that may be far over ζ, with no more digits than its own size calls for.
 
     >>> excess(3160.08, 10), excess(10.004, 10)
     ('3,160 m', '10.004 m')
     """
-    return metres(value, max(zeta, min(value, 1000)), zeta)
+    return metres(value, max(zeta, min(value, 1000)), zeta, up=up)
 
 
 def degrees(radians: float, versus: float | None = None) -> str:

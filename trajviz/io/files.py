@@ -1,7 +1,6 @@
 """Reads files, folders and archives into one list of tracks, with one report."""
 
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,12 +13,17 @@ from trajviz.io import archives, bundles, folders, limits, memory, needs, sniffi
 from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
-from trajviz.io.reading import Ambiguous, Choices, Files, Reading, Tracks
+from trajviz.io.naming import stem_of
+from trajviz.io.reading import Ambiguous, Choices, Files, Part, Reading, Tracks
 
 _NO_CHOICES = Choices()
 _ICONS = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".dae")  # Expected in a KMZ, so not reported.
 _KEPT = 60  # Bytes a point, so that many small files add up.
 _MOST_NAMED = 3  # Files in one sentence.
+
+# By a file's name: its own choices, or None to leave it out. By a table's headers: the choices for
+# any table with those that cannot be read without.
+Each = Mapping[str | tuple[str, ...], Choices | None]
 
 
 @dataclass(frozen=True)
@@ -41,17 +45,18 @@ def read_files(
     choices: Choices = _NO_CHOICES,
     progress: Callable[[float], None] = lambda share: None,
     *,
-    skip_bad: bool = False,
+    each: Each | None = None,
 ) -> Tracks:
     """The tracks in files, each given as a name to show and its content or path.
 
     A path may be a folder. `progress` is told the share that is done, and may raise to cancel.
-    With `skip_bad`, several files are read as an archive's are: a bad one is only reported.
+    With choices for `each` file, as the app has, several are read as an archive's are: a bad one
+    is only reported. The tracks then know their `parts`.
     """
     if not files:
         raise InputError("There is no file to read. Give at least one.")
-    batch = _Batch(choices, progress)
-    if skip_bad and len(files) > 1:
+    batch = _Batch(choices, progress, each, [name for name, _ in files])
+    if each is not None and len(files) > 1:
         members = [_File(name, _stem(name), partial(_load, data), (0, 1)) for name, data in files]
         with _naming(lot := f"{len(files):,} files"):
             batch.add_members(_File(lot, "", bytes, (0, 1)), members)
@@ -66,7 +71,9 @@ def read_files(
     tracks = batch.tracks
     tracks.report = _report(batch.notes, files[0][0] if len(files) == 1 else None)
     names = tuple(PurePath(name).name or name for name, _ in files if name not in batch.skipped)
-    tracks._files = Files(names, batch.format, batch.size, choices)
+    tracks._files = Files(
+        names, batch.format, batch.size, choices, tuple(batch.parts), tuple(sorted(batch.skipped))
+    )
     if choices.split_gap is not None:
         tracks[:] = split_at_gaps(tracks, choices.split_gap, tracks.report)
     progress(1.0)
@@ -76,7 +83,14 @@ def read_files(
 class _Batch:
     """What has been read so far."""
 
-    def __init__(self, choices: Choices, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self,
+        choices: Choices,
+        progress: Callable[[float], None],
+        each: Each | None,
+        given: list[str],
+    ) -> None:
+        self._each, self._given, self.parts = each, set(given), list[Part]()
         self.choices, self._progress, self._watch = choices, progress, memory.watch()
         self.tracks, self.points = Tracks(), 0
         self.format, self.size, self.skipped = "", 0, set[str]()
@@ -131,7 +145,30 @@ class _Batch:
         return self._read(file, kind, data)
 
     def _read(self, file: _File, kind: str, data: bytes) -> None:
-        reading = Reading(file.stem, self.choices, lambda done: self.progress(file.part(done)))
+        each = self._each or {}
+        try:
+            try:
+                self._read_with(each.get(file.name, self.choices), file, kind, data)
+            except Ambiguous as error:
+                if file.name in each or (headers := tuple(map(str, error.preview))) not in each:
+                    raise
+                self._read_with(each[headers], file, kind, data)
+        except Ambiguous as error:
+            error.file = file.name
+            self._note_part(file, kind, self.choices, 0, (error.found, error.preview), str(error))
+            raise
+
+    def _note_part(self, file: _File, *about: Any) -> None:
+        if self._each is not None:
+            names = (file.name, *map(str, PurePosixPath(file.name).parents))
+            given = next((name for name in names if name in self._given), file.name)
+            self.parts.append(Part(file.name, given, *about))
+
+    def _read_with(self, own: Choices | None, file: _File, kind: str, data: bytes) -> None:
+        if own is None:
+            raise InputError("It was left out, as you chose.")
+        choices = replace(own, split_gap=self.choices.split_gap, max_speed=self.choices.max_speed)
+        reading = Reading(file.stem, choices, lambda done: self.progress(file.part(done)))
         needs.expect_to_read(kind, data)
         reading.document = Document(kind)
         reading.beside = {end: load() for end, load in file.beside.items()}
@@ -148,12 +185,13 @@ class _Batch:
                 ) from None
             raise
         reading.document.splitter = FORMATS[kind].splitter
-        self.points += sum(map(len, tracks))
+        self.points += (points := sum(map(len, tracks)))
         limits.check_points(self.points)
         memory.expect(kept := _KEPT * self.points + memory.TRACK * len(self.tracks), held=kept)
         self.tracks += tracks
         self.format = self.format or reading.document.format
-        self.tracks._table = self.tracks._table or (reading.table and reading.shown())
+        table = reading.shown() if reading.table and self._each is not None else None
+        self._note_part(file, reading.document.format, choices, points, table)
         self.notes += [(file.name, sentence) for sentence in reading.report]
 
     def add_members(self, whole: _File, members: list[_File]) -> None:
@@ -204,7 +242,9 @@ def _inner(name: str, whole: _File) -> str:
 
 def _reworded(error: InputError, message: str) -> InputError:
     if isinstance(error, Ambiguous):
-        return Ambiguous(message, error.needs, error.found, error.preview)
+        other = Ambiguous(message, error.needs, error.found, error.preview)
+        other.file = error.file
+        return other
     return type(error)(message)
 
 
@@ -220,7 +260,7 @@ def _naming(name: str) -> Iterator[None]:
 
 def _stem(name: str) -> str:
     """What a track with no name is called: its file's name, without the ending or .gz."""
-    stem = PurePosixPath(re.sub(r"(?i)\.gz$", "", name.replace("\\", "/"))).stem
+    stem = stem_of(name.replace("\\", "/"))
     return stem.encode(errors="replace").decode()  # A name on disk need not be UTF-8.
 
 

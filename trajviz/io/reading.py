@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,8 @@ class Ambiguous(InputError):
     `preview` has the first rows as text, under the names that `Choices` takes.
     """
 
+    file = ""  # Among several, the one that is meant.
+
     def __init__(
         self, message: str, needs: tuple[str, ...], found: Choices, preview: pd.DataFrame
     ) -> None:
@@ -49,6 +52,18 @@ class Ambiguous(InputError):
         return type(self), (str(self), self.needs, self.found, self.preview)
 
 
+class Part(NamedTuple):
+    """One of the files that were read, which may be a member of the one that was `given`."""
+
+    name: str  # As messages show it.
+    given: str
+    format: str
+    choices: Choices
+    points: int
+    table: tuple[Choices, pd.DataFrame] | None = None  # How it was read, and its first rows.
+    problem: str = ""  # Why it was skipped.
+
+
 @dataclass(frozen=True)
 class Files:
     """What some tracks were read from. `format` is the first file's, and `size` is of them all."""
@@ -57,6 +72,8 @@ class Files:
     format: str
     size: int
     choices: Choices = field(default_factory=Choices)
+    parts: tuple[Part, ...] = ()  # Only if they were read with choices for `each`.
+    skipped: tuple[str, ...] = ()
 
 
 class Tracks(list[Track]):
@@ -65,8 +82,6 @@ class Tracks(list[Track]):
     def __init__(self, tracks: Iterable[Track] = (), report: Iterable[str] = ()) -> None:
         super().__init__(tracks)
         self.report = list(report)
-        # For a table: how it was read, and its first rows, so that the user can choose otherwise.
-        self._table: tuple[Choices, pd.DataFrame] | None = None
         self._files: Files | None = None
 
     def __repr__(self) -> str:
@@ -117,11 +132,6 @@ class Reading:
         """Report what was left out, if anything was."""
         if number:
             self.report.append(f"Left out {count(number, noun)} {why}.")
-
-
-def table_behind(tracks: Tracks) -> tuple[Choices, pd.DataFrame] | None:
-    """If the tracks came from a table: how it was read, and its first rows."""
-    return tracks._table
 
 
 def files_behind(tracks: Tracks) -> Files | None:

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-import numpy as np
 import pandas as pd
 from bokeh.core.property.vectorization import field
 from bokeh.document import Document
-from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
+from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool, NoOverlap
 from bokeh.models.annotations import Legend, LegendItem, Span
 
 from trajviz.algorithms.base import Look
@@ -26,6 +25,11 @@ _HOLOVIEWS = threading.Lock()  # It keeps all options in one store.
 _ROUNDING = 1e-9  # On a logarithmic axis, so small a share of the largest value counts as zero.
 _TICK_TEXT = 'return tick.toLocaleString("en", {maximumSignificantDigits: 4}) + suffix'
 _BIN_TEXT = "return tick > 2 ? `${tick / 2 + 1}–${tick}` : `${tick}`"
+_LINE_STYLE = {"line_color": "colour", "line_dash": "dash", "line_alpha": "opacity"}
+_MARKER_STYLE = {
+    **{"fill_color": "colour", "line_color": "rim", "marker": "shape", "size": "width"},
+    **dict.fromkeys(("fill_alpha", "line_alpha"), "opacity"),
+}
 _ALONE = {
     "1": Look(COLOURS["zone"], "dashed", "square"),
     "2": Look(COLOURS["corridor"], "dotdash", "triangle"),
@@ -115,16 +119,10 @@ def draw(chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None) -> 
         for label, line in dots[dots.on_line.astype(bool)].sort_values("x").groupby("series")
     ]
     lines = hv.Contours(paths, ["x", "y"], ["series", "colour", "dash"]).opts(
-        color="colour", line_dash="dash", line_width=1.8, nonselection_alpha=0.1, backend="bokeh"
+        line_width=1.8, backend="bokeh"
     )
     tips = [(label, f"@tip{i}") for i, label in enumerate(chart.hover)]
     markers = hv.Points(dots, ["x", "y"]).opts(
-        fill_color="colour",
-        line_color="rim",
-        marker="shape",
-        size="width",
-        alpha="opacity",
-        nonselection_alpha=0.1,
         tools=[HoverTool(tooltips=[("", "@series"), *tips], visible=False)],
         backend="bokeh",
     )
@@ -172,13 +170,26 @@ def _finish(
     plot.xgrid.ticker, plot.ygrid.ticker = plot.xaxis[0].ticker, plot.yaxis[0].ticker
     quieten(plot)
     lines, markers = plot.renderers[-2:]
-    lines.data_source.data["series"] = [path["series"] for path in paths]
-    markers.data_source.data["series"] = np.array(dots.series, dtype=object)
+    styles = pd.DataFrame(paths, columns=["series", "colour", "dash"])
+    _bind(lines, styles.assign(opacity=1.0), _LINE_STYLE)
+    _bind(markers, dots, _MARKER_STYLE)
+    plot.axis.major_label_policy = NoOverlap(min_distance=6)
     item = LegendItem(label=field("series"), renderers=[markers])
     legend = Legend(location="top", border_line_color=None, margin=6)
     legend.update(items=[item], label_text_font="sans-serif")
     legend.update(label_text_font_size="11px", glyph_width=14, spacing=0, padding=0)
     plot.add_layout(legend, "right")
+
+
+def _bind(layer: Any, rows: pd.DataFrame, style: dict[str, str]) -> None:
+    """Take every look from a column, so that other data is all that another table needs.
+
+    HoloViews would make a constant of a column whose values happen to be all the same.
+    """
+    columns = {name: rows[name].tolist() for name in {"series", *style.values()}}
+    layer.data_source.data.update(columns)
+    layer.glyph.update(**{name: field(column) for name, column in style.items()})
+    layer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
 
 
 def quieten(plot: Figure) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from trajviz.explain.learn.chapter import Chapter, Choice, Values
+from trajviz.explain.learn.chapter import ZETA, Chapter, Choice, Values
 from trajviz.explain.learn.drawing import xy_of
 from trajviz.explain.scene import Shape
 from trajviz.plots.wire import Json, bearing_of
@@ -44,17 +44,21 @@ def figure_of(chapter: Chapter, given: Values, moved: Mapping[int, complex]) -> 
         "isWrongWay": sketch.is_wrong_way,
         "caption": sketch.sentence,
         "numbers": sketch.numbers,
+        "claims": sketch.claims,
         "feats": sketch.feats,
+        "idle": sketch.idle,
+        "bar": sketch.bar and sketch.bar._asdict() | {"length": ZETA},
         "most": sketch.most,
     }
 
 
 def chapter_of(chapter: Chapter) -> Json:
     """Its words, its controls, and the figure that it opens on."""
-    numbers: dict[str, str] = {}
+    figure, words, claims = figure_of(chapter, {}, {}), dict[str, str](), set[str]()
     for place in reversed(range(1, len(chapter.examples))):  # The text speaks of them all.
-        numbers |= chapter.sketch({chapter.controls[0].name: place}, {}).numbers
-    figure = figure_of(chapter, {}, {})
+        sketch = chapter.sketch({chapter.controls[0].name: place}, {})
+        words |= sketch.numbers | sketch.claims
+        claims |= set(sketch.claims)
     return {
         "title": chapter.title,
         "text": chapter.text,
@@ -65,5 +69,9 @@ def chapter_of(chapter: Chapter) -> Json:
         "values": chapter.values({}),
         "examples": [chapter.examples.index(example) for example in chapter.examples],
         "backdrop": _shapes(list(chapter.backdrop)),
-        "figure": figure | {"numbers": numbers | figure["numbers"]},
+        "algebra": chapter.algebra,
+        "words": words,
+        "claims": sorted({*claims, *figure["claims"]}),
+        "movable": [list(example.movable) for example in chapter.examples],
+        "figure": figure,
     }

@@ -93,6 +93,7 @@ SHAPES: dict[str, Style] = {
     "check-pass": _line("check", "pass", 3.5),
     "check-fail": _line("check", "fail", 3.5),
     "heading": _mark("track", "triangle", 9, "track", "track"),
+    "chosen": _mark("", "circle", 27, None, "zone-text"),
     "origin": _mark("", "circle", 21, None, "ink"),
     "unread": _mark("track", "circle", 6, "track"),
     "fix": _mark("", "circle", 8.5, "muted"),
@@ -288,7 +289,7 @@ LEGEND: dict[str, tuple[str, str, str]] = {
         "same moment",
         "tie timed-circle",
         "Joins a point to where the chord is at that point's time. The circle is ζ round the "
-        "end of the longest.",
+        "end of the one that decides, less any room left for the Earth's curve.",
     ),
     "polygon": ("polygon", "polygon", "Where the output may still be at this point's time."),
     "polygon-before": (

@@ -19,8 +19,9 @@ from trajviz.plots.canvas import canvas_of
 from trajviz.plots.detail import cut_line, cut_marks
 from trajviz.plots.sheet import BEND, PATCH, Sheet
 from trajviz.ui.compare.view import CompareView
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.view import ExperimentsView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 from trajviz.ui.work.job import Worker
 
 WALK = np.random.default_rng(3).normal(0, 5, (40_000, 2)).cumsum(axis=0)
@@ -135,8 +136,8 @@ def test_a_worker_drops_the_work_in_hand_and_all_that_waits_but_the_newest():
 
 def test_with_no_server_a_long_track_is_compared_at_once():
     track = Track.planar(*WALK.T)
-    state = State(Dataset("walk", [track], 10))
-    view = CompareView(state, algorithms=["operb", "dp"])
+    state = State(Dataset("walk", [track], 10), compared=["operb", "dp"])
+    view = CompareView(state)
     for state.zeta in (10, 25):
         table = trajviz.compare(track, state.zeta, algorithms=["operb", "dp"], distance="line")
         assert view.table().drop(columns="seconds").equals(table.drop(columns="seconds"))

@@ -49,7 +49,8 @@ LONG = """
 import numpy as np
 from trajviz import Track
 from trajviz.ui.compare.view import CompareView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.state import State
 
 walk = np.random.default_rng(4).normal((1, 0), 6, (150_000, 2)).cumsum(axis=0)
 CompareView(State(Dataset("walk", [Track.planar(*walk.T)], 5))).servable()

@@ -13,9 +13,9 @@ MARKS = """(name) => {
   return drawn.filter((r) => r.type === "Span").map((r) => r.location);
 }"""
 DOTS = """(name) => {
-  const { data, selected } = tv.view(name).model.renderers.at(-1).data_source;
+  const { data } = tv.view(name).model.renderers.at(-1).data_source;
   const rows = Array.from(data.series, (label, i) => [label, data.x[i], data.y[i]]);
-  return selected.indices.length ? Array.from(selected.indices, (i) => rows[i]) : rows;
+  return rows.filter((_, i) => data.opacity[i] > 0.1);
 }"""
 
 

@@ -9,9 +9,10 @@ from shapes import SLEEVE_STRAYS
 import trajviz
 from trajviz.cli import main
 from trajviz.samples import DATA
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.export.view import Desk, ExportView
 from trajviz.ui.playground.drawing import drawing_of
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 
 
 def opened(dataset, **wishes):

@@ -100,9 +100,17 @@ def test_a_reader_can_do_every_task(visit):
     chapter = turn_to(page, 9)
     for option in ("Mended", "A far patch", "A stop"):
         choose(chapter, option)
+    expect(chapter.locator(".praise")).to_have_text("1 of 3 done.")  # Two faults were never seen.
+    for option in ("As in the paper", "A far patch"):
+        choose(chapter, option)
     chapter = turn_to(page, 10)
     chapter.get_by_role("slider").fill("100")
     expect(page.locator(".praise")).to_have_text([re.compile("✓ Done")] * 10)
+
+    page.wait_for_url("**10_zeta_100**")
+    page.reload()
+    expect(page.locator(".praise")).to_have_text([re.compile("✓ Done")] * 10)
+    expect(page.locator(".tv-learn nav .done")).to_have_count(10)
 
     chapter.get_by_role("button", name="Predict").click()
     Stepper(reader).expect(verdict="question")

@@ -30,7 +30,7 @@ def test_only_the_controls_that_the_algorithm_heeds_are_shown():
     assert [shown(trajviz.show_steps(CORNER, algorithm=a)) for a in ("sleeve", "dp")] == [1, 2]
     comparison = trajviz.show_comparison(CORNER, algorithms=["dp"])
     assert shown(comparison) == 2
-    comparison.view._handle_msg({"choose": "algorithms", "value": ["dp", "operb-a"]})
+    comparison.view._handle_msg({"choose": "compared", "value": ["dp", "operb-a"]})
     assert shown(comparison) == 5
 
 

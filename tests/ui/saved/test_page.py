@@ -15,10 +15,11 @@ from trajviz import InputError, Track
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import STEPPABLE
 from trajviz.samples import SAMPLES
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.saved import frames as saved_frames
 from trajviz.ui.saved import page as saved_page
 from trajviz.ui.saved.job import SaveJob
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
 ONE_A_FAMILY = {ALGORITHMS[name].family: name for name in STEPPABLE}
@@ -188,7 +189,7 @@ def test_a_track_too_long_for_a_file_is_refused(path, monkeypatch):
     with pytest.raises(InputError, match="has 6 points, and an HTML file holds at most 5"):
         trajviz.save_steps(CORNER, path)
     with pytest.raises(InputError, match="has 8 points"):
-        SaveJob(State(Dataset.from_sample("zones")), 0, print)
+        SaveJob(State(Dataset.from_sample("zones")), {"step": 0}, print)
 
 
 def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
@@ -196,7 +197,7 @@ def test_a_slow_save_says_how_far_it_has_got_and_then_stops_saying(monkeypatch):
     state, said, sent = State(Dataset.from_sample("zones")), [], []
     state.param.watch(lambda event: said.append(event.new), "activity")
     with ThreadPoolExecutor() as pool:  # Away from Playwright's event loop, the job runs at once.
-        pool.submit(SaveJob, state, None, sent.append).result()
+        pool.submit(SaveJob, state, {}, sent.append).result()
     assert said == ["Saving zones-operb-a.html: 0% done.", ""]
     assert [message["file"] for message in sent] == ["zones-operb-a.html"]
 

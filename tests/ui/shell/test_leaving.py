@@ -6,7 +6,8 @@ from screens import each_tab
 
 RIGGING = """
 import weakref
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.state import State
 
 def telling(own):
     def make(self, *given, **more):

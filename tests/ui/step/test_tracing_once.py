@@ -7,9 +7,10 @@ import pytest
 
 import trajviz
 from trajviz.engine import driver
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.saved import page as saved
 from trajviz.ui.shell.page import Page
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 from trajviz.ui.step.view import Player
 
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]

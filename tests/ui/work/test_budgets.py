@@ -8,7 +8,7 @@ import pytest
 
 import trajviz
 from trajviz import InputError
-from trajviz.ui.state import Dataset
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.upload.spool import Spool
 from trajviz.ui.work import budgets
 from trajviz.ui.work.budgets import Claim, Memory

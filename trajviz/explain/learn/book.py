@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from trajviz.explain.learn import limits, one_look, operb_whole, problem
+from trajviz.explain.learn import limits, one_look, operb_whole, problem, the_check
 from trajviz.explain.learn.chapter import Chapter
 
 _MAKERS = (
@@ -11,7 +11,7 @@ _MAKERS = (
     one_look.one_look,
     one_look.turning,
     one_look.zones,
-    operb_whole.the_check,
+    the_check.the_check,
     operb_whole.patches,
     operb_whole.refinements,
     limits.no_promise,

@@ -38,25 +38,39 @@ class Example(NamedTuple):
     box: tuple[complex, complex]
 
 
+class Bar(NamedTuple):
+    """What one point has spent of ζ, piece by piece, and how far from the output it ends up."""
+
+    pieces: list[tuple[str, float]]  # Each one's role in a figure, and its metres.
+    key: list[tuple[str, str]]  # A role, and what its pieces stand for.
+    actual: float
+
+
 @dataclass
 class Sketch(Frame):
-    """A figure. Its `sentence` is the caption, and its `title` says whose work it shows."""
+    """A figure. Its `sentence` is the caption, and its `title` says whose work it shows.
+
+    Whatever a chapter says of the figure is one of its `claims`, chosen by what it shows.
+    """
 
     point: int = 0
     verdict: str = ""
     emitted: int = 0
     numbers: dict[str, str] = field(default_factory=dict)  # For the blanks in the chapter's text.
-    feats: list[str] = field(default_factory=list)  # Those of the chapter's goals that it meets.
+    claims: dict[str, str] = field(default_factory=dict)  # Sentences, with blanks of their own.
+    feats: list[str] = field(default_factory=list)  # What it shows of the chapter's goals.
     is_wrong_way: bool = False
     box: tuple[complex, complex] | None = None  # In place of the example's.
     copies: tuple[complex, ...] = (0j,)  # The track is drawn once at each of these offsets.
     band: float = 0.0  # Everywhere this near the output is shaded.
     most: dict[str, float] = field(default_factory=dict)  # A slider's end, where that varies.
+    idle: tuple[str, ...] = ()  # Sliders that have no effect on it.
+    bar: Bar | None = None
 
 
 @dataclass(frozen=True)
 class Chapter:
-    """In `text`, {name} is a live number, and *word* a term being introduced.
+    """In `text`, {name} is a live number or a claim, and *word* a term being introduced.
 
     With several `examples`, the first control is a choice among them.
     """
@@ -64,12 +78,13 @@ class Chapter:
     title: str
     text: tuple[str, ...]
     task: str
-    goals: tuple[str, ...]  # The task is done once each has been a feat.
+    goals: tuple[str, ...]  # Each is met once all the feats that it lists have been seen.
     praise: str
     controls: tuple[Slider | Choice, ...]
     examples: tuple[Example, ...]
     draw: Callable[[list[complex], Values], Sketch]
     backdrop: tuple[Shape, ...] = ()  # Too long to send at every move.
+    algebra: str = ""  # A paragraph that is folded away.
 
     def values(self, given: Values) -> dict[str, float]:
         """A value in range for every control."""

@@ -94,6 +94,20 @@ def draw_output(
     return len(lost)
 
 
+def fate_of(points: list[complex], output: list[complex]) -> str:
+    """What became of the points that `draw_output` has marked, or of all if it has marked none."""
+    lost = np.count_nonzero(deviations(points, output) > ZETA * (1 + ROUNDING))
+    if not lost:
+        return "every point is within ζ of the output"
+    marked = "✕" if lost < MOST_CROSSES else "some marked ✕"
+    return f"{count(int(lost), 'point')} ({marked}) ended up further than ζ from the output"
+
+
+def is_over(distance: float) -> bool:
+    """Whether a distance breaks the promise."""
+    return bool(distance > ZETA * (1 + ROUNDING))
+
+
 def measure(sketch: Sketch, at: complex, foot: complex, text: str, *, passed: bool) -> None:
     """A distance, with its figure."""
     role = "check-pass" if passed else "check-fail"
@@ -101,14 +115,16 @@ def measure(sketch: Sketch, at: complex, foot: complex, text: str, *, passed: bo
     sketch.label(role, text, at, unit(at - foot))
 
 
-def draw_corridor(sketch: Sketch, start: complex, way: complex, reach: float) -> None:
+def draw_corridor(
+    sketch: Sketch, start: complex, way: complex, reach: float, name: str = "L"
+) -> None:
     """L, and ζ/2 to each side of it."""
     corners = (
         along + side * ZETA / 2 for along, side in ((0, 1j), (reach, 1j), (reach, -1j), (0, -1j))
     )
     sketch.draw("corridor", *(start + way * corner for corner in corners))
     sketch.draw("fit", start, start + way * reach)
-    sketch.label("fit", "L", start + way * reach, way)
+    sketch.label("fit" if name == "L" else "fit-before", name, start + way * reach, way)
 
 
 def draw_turns(sketch: Sketch, trace: Recording) -> int:

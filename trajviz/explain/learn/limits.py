@@ -8,6 +8,7 @@ from trajviz.explain.learn.drawing import (
     draw_output,
     draw_track,
     foot_on,
+    is_over,
     length,
     measure,
     output_of,
@@ -39,19 +40,30 @@ def _flight() -> Example:
 
 
 def _turning_back(points: list[complex], is_mended: bool) -> Sketch:
-    outputs = [output_of(run(points, "operb", distance=to)) for to in ("line", "segment")]
-    errors = [length(deviations(points, output).max()) for output in outputs]
+    traces = [run(points, "operb", distance=to) for to in ("line", "segment")]
+    errors = [deviations(points, output_of(trace)) for trace in traces]
     rule = "the segment" if is_mended else "the endless line"
-    sketch = Sketch(title=f"OPERB, measuring to {rule}", numbers={"lost": errors[0]})
-    first, second = outputs[0][:2]
+    sketch = Sketch(title=f"OPERB, measuring to {rule}", numbers={"lost": length(errors[0].max())})
+    sketch.feats = ["fault"] * is_over(errors[0].max())
+    sketch.claims["trip"] = (
+        "Here it leaves a point {lost} from the output."
+        if sketch.feats
+        else "As you have dragged this trip, nothing vanishes: the worst point is {lost} from the "
+        "output."
+    )
+    output = output_of(traces[is_mended])
     if not is_mended:
+        own = traces[0].result.segment_of[errors[0].argmax()]
+        first, second = output[own : own + 2]
         sketch.draw("chord-line", *(first + unit(second - first) * far for far in (-400, 400)))
-    sketch.label("anchor", "out this way →", points[1], -1j)
-    sketch.label("anchor", "← and back", points[5])
-    draw_output(sketch, points, outputs[is_mended])
+    for point, way, text in ((1, 1, "out this way →"), (5, -1, "← and back")):
+        if all((way * (points[i + 1] - points[i])).real > 0 for i in (point - 1, point)):
+            sketch.label("anchor", text, points[point], -1j * way)
+    draw_output(sketch, points, output)
+    target = "its segment" if is_mended else "the endless line through its segment"
     sketch.sentence = (
-        f"Each point was checked against {rule}, and passed. The worst is {errors[is_mended]} from "
-        f"the output, the black line."
+        f"Each point is within ζ of {target}. The worst is {length(errors[is_mended].max())} from "
+        f"the output, the thick line."
     )
     return sketch
 
@@ -61,14 +73,22 @@ def _far_patch(points: list[complex], is_mended: bool) -> Sketch:
     strays = [deviations(output, points) for output in outputs]
     title = "OPERB-A, with patches limited to ζ" if is_mended else "OPERB-A"
     sketch = Sketch(title=title, numbers={"far": length(strays[0].max())})
+    sketch.feats = ["fault"] * is_over(strays[0].max())
+    if sketch.feats:
+        sketch.claims["patch"] = "On this flight, one lies {far} from the track."
+    elif set(outputs[0]) - set(points):
+        sketch.claims["patch"] = "As you have dragged this flight, none is over ζ from the track."
+    else:
+        sketch.claims["patch"] = "As you have dragged this flight, it gets no patch point at all."
     output, off = outputs[is_mended], strays[is_mended]
     draw_output(sketch, points, output)
-    if off.max() > ZETA:
+    if is_over(off.max()):
         patch = output[off.argmax()]
         measure(sketch, patch, foot_on(points, patch), f"{length(off.max())} off", passed=False)
-    sketch.sentence = (
-        "Every fix of this flight is within ζ of the output. The output's own corners are "
-        + (f"up to {length(off.max())} from the track." if off.max() else "all on the track.")
+    sketch.sentence = "Every fix of this flight is within ζ of the output. " + (
+        f"The output's furthest corner is {length(off.max())} from the track."
+        if set(output) - set(points)
+        else "The output's own corners are all on the track."
     )
     return sketch
 
@@ -78,11 +98,20 @@ def _lost_stop(points: list[complex], is_mended: bool) -> Sketch:
     errors = [np.asarray(synchronous_errors(trace.result)) for trace in traces]
     title = "CISED-S, measuring in time" if is_mended else "OPERB"
     sketch = Sketch(title=title, numbers={"late": length(errors[0].max())})
+    sketch.feats = ["fault"] * is_over(errors[0].max())
+    sketch.claims["stop"] = (
+        "Here, at one moment, the output puts the rider {late} from where they were."
+        if sketch.feats
+        else "As you have dragged this ride, the output keeps time anyway: at worst it is {late} "
+        "from the rider."
+    )
     trace, off = traces[is_mended], errors[is_mended]
     output, worst = output_of(trace), int(off.argmax())
     draw_output(sketch, points, output)
-    sketch.label("point", "a ten-minute stop", points[2], -1j)
-    if off.max() > ZETA:
+    is_stop = abs(points[3] - points[2]) < ZETA / 2
+    words = "a ten-minute stop" if is_stop else "ten minutes to the next fix"
+    sketch.label("point", words, points[2], -1j)
+    if is_over(off.max()):
         times = np.take(_HALT_SECONDS, trace.result.indices)
         there = complex(np.interp(_HALT_SECONDS[worst], times, output))
         sketch.draw("current-question", there)
@@ -90,8 +119,8 @@ def _lost_stop(points: list[complex], is_mended: bool) -> Sketch:
         sketch.draw("fault", points[worst], there)
         sketch.label("check-fail", f"{length(off.max())} apart", (points[worst] + there) / 2, -1j)
     sketch.sentence = (
-        f"Moving steadily along its {segments(output)}, the output puts the rider up to "
-        f"{length(off.max())} from where they were at the time."
+        f"Moving steadily along its {segments(output)}, the output is at worst "
+        f"{length(off.max())} from where the rider was at the time."
     )
     return sketch
 
@@ -100,7 +129,7 @@ def _draw_limit(points: list[complex], values: Values) -> Sketch:
     case, is_mended = int(values["case"]), values["mended"] == 1
     sketch = (_turning_back, _far_patch, _lost_stop)[case](points, is_mended)
     draw_track(sketch, points)
-    sketch.feats = [str(case)] * is_mended
+    sketch.feats = [f"{'mend' if is_mended else fault}{case}" for fault in sketch.feats]
     return sketch
 
 
@@ -110,19 +139,19 @@ def no_promise() -> Chapter:
         "What ζ does not promise",
         (
             "*An out-and-back can vanish.* The paper measures to the endless line through a "
-            "segment, and such a trip stays near that line. Here a point ends {lost} from the "
-            "output. Measuring to the segment itself mends it. The figures so far and Export do "
+            "segment, and such a trip stays near that line. {trip} Measuring to the segment "
+            "itself mends it. OPERB in the other chapters and Export do "
             "that; Step through and Compare open on the paper's rule.",
             "*The output can leave the track.* ζ keeps each fix near the output, not the other way "
-            "round. On a real flight with few fixes, a patch point with a gentle corner lies "
-            "{far} from the track. Refusing any G that is over ζ from the track mends it.",
+            "round. Where fixes are few, a patch point with a gentle corner can lie far off. "
+            "{patch} Refusing any G that is over ζ from the track mends it.",
             "*Stops and hills can vanish.* ζ knows only the flat map. A stop on a straight road "
-            "leaves no corner, so it is dropped, and the output puts the rider {late} from where "
-            "they were. The mend is to measure to where the output is at that same moment, as "
+            "leaves no corner, so it is dropped. {stop} "
+            "The mend is to measure to where the output is at that same moment, as "
             "OPERB's sequel, CISED, does.",
         ),
-        "Look at each of the three, and mend it.",
-        ("0", "1", "2"),
+        "See each of the three go wrong as in the paper, and then mend it.",
+        tuple(f"fault{case} mend{case}" for case in range(3)),
         "Export makes these choices for you: tick what must survive.",
         (
             Choice("case", "Show", ("Out and back", "A far patch", "A stop")),
@@ -145,7 +174,7 @@ def _draw_freely(points: list[complex], values: Values) -> Sketch:
     worst = metres(deviations(points, output).max(), zeta, zeta)
     sketch.numbers = {"zeta": metres(zeta, zeta)}
     sketch.sentence = (
-        f"{len(points)} points become {segments(output)}, and the worst is {worst} from them."
+        f"{len(points)} points become {segments(output)}. The worst is {worst} from the output."
     )
     sketch.feats = ["two"] * (len(output) <= 3)
     return sketch

@@ -6,28 +6,36 @@ import math
 import numpy as np
 
 from trajviz.explain.learn import wrong_ways
-from trajviz.explain.learn.chapter import Chapter, Choice, Example, Sketch, Values
+from trajviz.explain.learn.chapter import ZETA, Chapter, Choice, Example, Sketch, Values
 from trajviz.explain.learn.drawing import (
-    MOST_CROSSES,
     borrow,
     deviations,
     draw_output,
     draw_rings,
     draw_track,
     draw_turns,
+    fate_of,
     foot_on,
     frames_of,
+    is_over,
     length,
     measure,
     output_of,
     run,
     segments,
 )
-from trajviz.explain.learn.wrong_ways import Share, draw_fit, fit, output_from
+from trajviz.explain.learn.wrong_ways import Share, draw_fit, fit, output_from, why_lost
+from trajviz.explain.scene import unit
 from trajviz.explain.wording import degrees
 from trajviz.plural import count
 
 _ROAD = [complex(20 * i, y) for i, y in enumerate([0, 0, 3, -3, 2, -4, 3, -2, 4, -3, 2, -3, 0])]
+
+
+def _is_straight(road: list[complex]) -> bool:
+    """Whether it always moves on, and within ζ/2 of the line between its ends."""
+    seen = (np.array(road) - road[0]) / unit(road[-1] - road[0])
+    return bool((np.diff(seen.real) > 0).all() and np.abs(seen.imag).max() <= ZETA / 2)
 
 
 def _draw_fixed_aim(points: list[complex], _: Values) -> Sketch:
@@ -35,17 +43,32 @@ def _draw_fixed_aim(points: list[complex], _: Values) -> Sketch:
     output, sketch = output_from(points, stretches), Sketch(title="L never turns")
     draw_fit(sketch, points, stretches)
     draw_track(sketch, points)
-    draw_output(sketch, points, output)
+    lost = draw_output(sketch, points, output)
     sketch.label("point", "first point", points[1])
     aim = abs(cmath.phase(stretches[0].ways[0] * (points[-1] - points[0]).conjugate()))
     sketch.numbers = {"aim": degrees(aim), "segments": segments(output)}
-    sketch.sentence = "Every point is in the corridor, so one segment will do."
+    is_straight = _is_straight([points[0], *points[2:]])
+    sketch.claims["road"] = (
+        "Right now L is {aim} off this straight road, which takes {segments}."
+        if is_straight
+        else "As you have dragged it, the road is no longer straight, and takes {segments}. Put "
+        "the points back to see what noise alone does."
+    )
     if len(stretches) > 1:
         sketch.sentence = (
-            f"The segment breaks after {count(stretches[0].last, 'point')}, and the road takes "
+            f"The segment breaks at the first point outside the corridor, and the road takes "
             f"{segments(output)}."
         )
-        sketch.feats = ["early"] * (points[1] != _ROAD[1])
+        sketch.feats = ["early"] * (is_straight and points[1] != _ROAD[1])
+    elif lost:
+        sketch.sentence = "No point broke the segment."
+    else:
+        sketch.sentence = "Every point is in the corridor, so one segment will do."
+    if lost:
+        sketch.sentence += (
+            f" But {fate_of(points, output)}. The worst is lost because "
+            f"{why_lost(points, stretches)}."
+        )
     return sketch
 
 
@@ -62,12 +85,11 @@ def one_look() -> Chapter:
             "are passed over. The first one outside *breaks* the segment: it ends at the point "
             "before, and a new segment starts there, with a new L.",
             "The trouble is that L rests on a single fix, and GPS is noisy. A small error near "
-            "the start is a large one far away. Right now L is {aim} off this straight road, "
-            "which takes {segments}.",
+            "the start is a large one far away. {road}",
         ),
         "Drag the first point a little to one side, as GPS noise would.",
         ("early",),
-        "The road is as straight as ever, yet the segment broke. L has to learn from later points.",
+        "One noisy fix can break a straight road. L has to learn from later points.",
         (),
         (Example(_ROAD, range(1, len(_ROAD)), (-15 - 70j, 265 + 70j)),),
         _draw_fixed_aim,
@@ -82,6 +104,13 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
     wrong, right = (length(errors.max()) for errors in both)
     output, errors = outputs[is_operb], both[is_operb]
     sketch = Sketch(title="OPERB" if is_operb else title, numbers={"wrong": wrong, "right": right})
+    sketch.claims["outcome"] = (
+        f"Here a point ends up {{wrong}} from the output, against a promise of 20 m, because "
+        f"{why_lost(points, stretches)}."
+        if is_over(both[0].max())
+        else "As you have dragged the points, it gets away with that: the worst is {wrong} from "
+        "the output, within the promised 20 m. Put them back to see it fail."
+    )
     if is_operb:
         moves = draw_turns(sketch, trace)
     else:
@@ -89,18 +118,14 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
         draw_fit(sketch, points, stretches)
     draw_track(sketch, points)
     lost = draw_output(sketch, points, output)
-    opening, fate = f"{segments(output)}, and", "every point is within ζ"
-    if lost:
-        marked = "✕" if lost < MOST_CROSSES else "some marked ✕"
-        fate = f"{count(lost, 'point')} ({marked}) ended up further than ζ from the output"
-        if len(stretches) == 1:
-            opening = "Every check passed, yet"
-    elif errors.max() > 1:
+    if not lost and errors.max() > 1:
         worst = points[errors.argmax()]
         text = f"worst: {length(errors.max())}"
         measure(sketch, worst, foot_on(output, worst), text, passed=True)
+    opening = "Every check passed, yet" if lost and len(output) == 2 else f"{segments(output)}, and"
     sketch.sentence = (
-        f"{opening} {fate}. The thin lines show where L has been: it moved {count(moves, 'time')}."
+        f"{opening} {fate_of(points, output)}. The thin lines show where L has been: it moved "
+        f"{count(moves, 'time')}."
     )
     sketch.feats = ["operb"] * is_operb
     return sketch
@@ -117,17 +142,16 @@ def turning() -> Chapter:
             "The obvious cure is to swing L round to each new point. On a gentle curve, each "
             "point is then close to L as it arrives, so every check passes.",
             "But each turn also swings L away from the points behind. They were checked against "
-            "an L that is gone, and nobody looks at them again. Turning all the way, the worst "
-            "of these ends up {wrong} from the output, against a promise of 20 m.",
+            "an L that is gone, and nobody looks at them again. {outcome}",
             "OPERB turns L only *1/j* of the way, where j is the point's distance from the "
             "segment's start, counted in steps of ζ/2. A point 30 m from the start gets a third of "
             "its turn, and one at 100 m a tenth. L learns fast at first and then settles, so it "
             "stays near the points it has passed. When the road bends away, the segment breaks. "
-            "The worst point is then {right} from the output.",
+            "With OPERB, the worst point here is {right} from the output.",
         ),
         "Find the crossed points. Then switch to OPERB's turn.",
         ("operb",),
-        "More segments, but no point is left behind.",
+        "It may take more segments, but OPERB leaves no point behind.",
         (Choice("turn", "L turns", ("All the way", "1/j of the way (OPERB)")),),
         (Example(CURVE, range(len(CURVE)), (-115 - 50j, 120 + 85j)),),
         lambda points, values: _side_by_side(
@@ -169,15 +193,15 @@ def zones() -> Chapter:
         "Zones",
         (
             "Small turns are safe only if there are few of them. Suppose the rider stops, and the "
-            "GPS drifts sideways for 200 fixes. If each fix gets its small turn, they drag L right "
-            "round, and a point ends up {wrong} from the output.",
+            "GPS drifts sideways for 200 fixes. If each fix gets its small turn, they can drag L "
+            "right round. {outcome}",
             "So OPERB rations the turns. It lays rings round each segment's start, ζ/2 wide, "
             "called *zones*; j is a zone's number. Only a point that reaches a new zone is "
             "*active*: it turns L, and L grows to that zone. Any other is *inactive*: it is "
-            "checked, but L stays put. The worst point is then {right} from the output.",
-            "Now the turns have a ceiling. Seen from the start, a point in zone j's stretch of the "
-            "corridor is at most about 1/j radians off L, and L takes 1/j of that: *1/j²*, once a "
-            "zone. And 1/4 + 1/9 + 1/16 + … never reaches 1, however long the segment grows.",
+            "checked, but L stays put. With zones, the worst point is {right} from the output.",
+            "Now the turns have a ceiling. There is at most one a zone, and the further out the "
+            "zone, the smaller it has to be. However long the segment grows, they add up to "
+            "little. The next chapter shows how little.",
         ),
         "Look at the stop with zones. Then choose “One point”, and try it on both sides of the "
         "dashed ring.",
@@ -186,4 +210,7 @@ def zones() -> Chapter:
         (Choice("view", "Show", ("No zones", "Zones (OPERB)", "One point")),),
         (stop, stop, Example([*APPROACH, 37 + 7j], range(5, 6), (-20 - 40j, 85 + 40j))),
         _draw_zones,
+        algebra="Seen from the start, a point in zone j's stretch of the corridor is at most about "
+        "1/j radians off L, and L takes 1/j of that: *1/j²*, once a zone. And 1/4 + 1/9 + 1/16 + … "
+        "never reaches 1.",
     )

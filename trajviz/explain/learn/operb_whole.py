@@ -1,142 +1,73 @@
-"""Chapters 6 to 8: the check, the patch and the five refinements."""
+"""Chapters 7 and 8: the patch and the five refinements."""
 
-import cmath
 import math
-from functools import cache
 
+import numpy as np
+
+from trajviz.algorithms.base import Verdict
 from trajviz.engine.options import OPTIMIZATIONS
-from trajviz.explain.learn.chapter import ZETA, Chapter, Choice, Example, Sketch, Slider, Values
+from trajviz.explain.frames import story_of
+from trajviz.explain.learn.chapter import Chapter, Choice, Example, Sketch, Slider, Values
 from trajviz.explain.learn.drawing import (
     borrow,
-    deviations,
     draw_output,
     draw_track,
-    foot_on,
     frames_of,
-    length,
     output_of,
     run,
     segments,
 )
-from trajviz.explain.learn.one_look import APPROACH
-from trajviz.explain.operb.regions import regions
-from trajviz.explain.scene import Frame, Shape
-
-_WITNESS = 2  # The point of the worst case that is left behind.
-
-
-@cache
-def _regions() -> Frame:
-    return regions(run(APPROACH, "raw-operb").result, len(APPROACH), [-150, -150, 250, 150])
-
-
-def _worst_case() -> list[complex]:
-    """One point at the corridor's right edge, and then one a zone at its left edge."""
-    points, edge = [0j, 30 + 0j, 33 - 9.9j], 0.495 * ZETA
-    for zone in range(4, 13):
-        last = run(points, "raw-operb").steps[len(points) - 1]
-        radius = zone * ZETA / 2
-        way = complex(last["new_ux"], last["new_uy"])
-        points.append(way * cmath.rect(radius, math.asin(edge / radius)))
-    return points
-
-
-_VERDICTS = {
-    "active": "Active: in the corridor, and in a new zone. L grows, and turns from its paler self.",
-    "inactive": "Inactive: in no new zone, in the corridor, and within ζ of the segment so far. "
-    "That reaches ζ behind the start.",
-    "break": "A break: the point is outside the corridor, or over ζ from the segment so far.",
-}
-
-
-def _draw_check(points: list[complex], values: Values) -> Sketch:
-    trace, sketch = run(points, "raw-operb"), Sketch(title="OPERB")
-    frames = frames_of(trace)
-    if values["view"] == 1:
-        frame = next(frame for frame in frames if frame.point == len(points) - 1)
-        borrow(sketch, frame, "current", "point", "fit", "check", "threshold", "ended")
-        sketch.shapes += _regions().shapes
-        for name, at in (("active", 68 - 4j), ("inactive", 20 - 5j), ("break", 62 - 24j)):
-            sketch.label(f"region-{name}", f"here: {name}", at, 0)
-        draw_track(sketch, points)
-        sketch.sentence, sketch.feats = _VERDICTS[frame.verdict], [frame.verdict]
-        return sketch
-
-    frame, here, output = frames[_WITNESS], points[_WITNESS], output_of(trace)
-    then, now = abs(trace.steps["offset"][_WITNESS]), deviations([here], output)[0]
-    sketch.numbers = {"then": length(then), "now": length(now)}
-    sketch.draw(
-        "corridor", *(x + side * ZETA / 2 for x, side in ((0, 1j), (125, 1j), (125, -1j), (0, -1j)))
-    )
-    for later in frames[_WITNESS + 1 :]:
-        sketch.shapes += [Shape("fan", one.points) for one in later.shapes if one.role == "fit"]
-    sketch.draw("fit", 0, 125)
-    sketch.label("fit-before", "L, at the time of the check", 110, -1j)
-    sketch.draw("check-pass" if then <= ZETA / 2 else "check-fail", here, here.real)
-    sketch.draw("gap", here, foot := foot_on(output, here))
-    sketch.label("check-pass", f"{length(then)} from L at its check", here, 1 - 1j)
-    sketch.label("made", f"{length(now)} from the segment in the end", foot, -0.4 + 1j)
-    draw_track(sketch, points)
-    draw_output(sketch, points, output)
-    sketch.sentence = (
-        "One point is low in the corridor, and each later one pulls L upwards. The low point was "
-        f"{length(then)} from L, and ends up {length(now)} from the output: within ζ = 20 m."
-    )
-    if frame.verdict == "break":
-        sketch.sentence = "There the point fails its check, and so starts a new segment."
-    return sketch
-
-
-def the_check() -> Chapter:
-    """Why the corridor is ζ/2."""
-    return Chapter(
-        "The check, and the break",
-        (
-            "The promise is ζ, so why is the corridor only ζ/2? Because a point is checked against "
-            "L as it is now, but the output is the line to the segment's *last active point*, "
-            "which is yet to come. So half of ζ is spent on the check, and *half is kept in "
-            "reserve*.",
-            "The reserve is just enough. Take a point in zone j, and a segment that ends in zone "
-            "n. The turns between them, 1/j² at a time, add up to under 1/j − 1/n radians. The end "
-            "is at most another 1/n off L. That makes 1/j in all, and at j steps of ζ/2 from the "
-            "start, such an angle moves the line by ζ/2. In the figure, {then} at the check grows "
-            "to {now}.",
-            "That is why one look is enough: once a point has passed, nothing later can spoil it. "
-            "An inactive point may prove to lie past the segment's end, so as it arrives it must "
-            "also be within ζ of the segment that would be output now. A point that fails either "
-            "check breaks the segment, and becomes the first that the next one reads.",
-        ),
-        "Choose “The verdicts”, and drag the last point into each of the three shaded regions.",
-        ("active", "inactive", "break"),
-        "Those three verdicts are the whole of plain OPERB.",
-        (Choice("view", "Show", ("The worst case", "The verdicts")),),
-        (
-            Example(_worst_case(), range(_WITNESS, _WITNESS + 1), (-12 - 30j, 130 + 55j)),
-            Example([*APPROACH, 56 + 7j], range(5, 6), (-20 - 40j, 85 + 40j)),
-        ),
-        _draw_check,
-    )
-
+from trajviz.explain.operb.patch import outcome_of
+from trajviz.explain.scene import Shape
+from trajviz.model.result import Recording
+from trajviz.plural import count
 
 _CORNER = [0j, 40 + 1j, 80 - 1j, 120 + 0j, 165 + 45j, 166 + 85j, 165 + 125j]
 
 
+_LETTERS = {"A": 0, "B": 3, "C": 4, "D": 6}
+_B, _C = _LETTERS["B"], _LETTERS["C"]
+
+
+def _why_no_attempt(plain: Recording) -> str:
+    """What has become of the segment BC, when no patch is tried on it."""
+    corners = plain.result.indices.tolist()
+    if missing := [name for name in "BC" if _LETTERS[name] not in corners]:
+        if missing == ["B"] and corners[1] == _C:
+            return "C is near enough to the line AB to join that segment. Drag it further off."
+        return f"As the points lie now, no segment ends at {' or at '.join(missing)}."
+    return "As the points lie now, BC stands for more than its end, or has no neighbour to extend."
+
+
 def _draw_patch(points: list[complex], values: Values) -> Sketch:
-    gamma = values["gamma"]
+    gamma, plain = values["gamma"], run(points, "raw-operb")
     trace = run(points, "raw-operb-a", gamma_m=math.radians(gamma))
-    output, sketch = output_of(trace), Sketch(title="OPERB-A")
+    output, sketch, steps = output_of(trace), Sketch(title="OPERB-A"), trace.steps
     sketch.numbers = {
         "gamma": f"{gamma:.0f}°",
-        "plain": segments(output_of(run(points, "raw-operb"))),
+        "plain": segments(output_of(plain)),
         "patched": segments(output),
     }
-    sketch.sentence = "No segment here stands for only its own end, so there is nothing to patch."
-    if frame := next((f for f in frames_of(trace) if f.verdict.endswith("patch")), None):
-        borrow(sketch, frame, "anomalous", "extension", "patch", "no-patch", "corner", "gamma")
+    for name, point in _LETTERS.items():
+        sketch.label("corner", name, points[point], -1j if name in "AB" else 1)
+    is_tried = np.isin(steps["verdict"], (Verdict.PATCH, Verdict.NO_PATCH))
+    others = [at for at, index in zip(output, trace.result.indices, strict=True) if index < 0]
+    rows = np.flatnonzero(is_tried & (steps["held_point"] == _B) & (steps["anomalous_point"] == _C))
+    if len(rows):
+        story = story_of(trace)
+        (frame,), (step,) = story.frames(rows[0], rows[0] + 1), story.steps(rows[0], rows[0] + 1)
+        borrow(sketch, frame, "anomalous", "extension", "patch", "no-patch", "gamma")
         borrow(sketch, frame, "turn", "fault", "check")
-        sketch.sentence = frame.sentence
+        sketch.sentence = f"BC is anomalous. {outcome_of(story, step)}"
         failed = [check.outcome == "fail" for check in frame.checks]
         sketch.feats = [*["place"] * any(failed[:2]), *["sharp"] * any(failed[2:])]
+        others = [at for at in others if at != complex(step.patch_x, step.patch_y)]
+    else:
+        sketch.sentence = f"There is no anomalous segment BC to patch. {_why_no_attempt(plain)}"
+    for at in others:
+        sketch.label("made", "another patch" if len(rows) else "a patch", at)
+    if others:
+        sketch.sentence += f" Elsewhere the output has {count(len(others), 'patch point')}."
     draw_track(sketch, points)
     draw_output(sketch, points, output)
     return sketch
@@ -147,8 +78,8 @@ def patches() -> Chapter:
     return Chapter(
         "Corners between fixes",
         (
-            "A car drives from A to D, and turns between two fixes, B and C. The corner then costs "
-            "a whole segment, BC, that drops no point at all. The paper calls such a segment "
+            "A car drives from A to D, and turns between two fixes, B and C. The corner can then "
+            "cost a whole segment, BC, that drops no point at all. The paper calls such a segment "
             "*anomalous*.",
             "*OPERB-A* holds AB and BC back until it knows CD. It extends AB and CD, and puts one "
             "new *patch point*, G, where they cross. G replaces both B and C. Every fix is still "
@@ -156,14 +87,14 @@ def patches() -> Chapter:
             "{patched}.",
             "A patch is *refused* if the lines do not cross in the gap. Crossing before the car "
             "reaches B, or after it has left C, they would cut a segment back, and strand its "
-            "points. It is also refused if the corner is sharper than a limit, *γm* (gamma m, the "
-            "grey wedge, now {gamma}): G would be the tip of a long spike that the car never "
+            "points. It is also refused if the corner is sharper than a limit, *γm* (gamma m, "
+            "now {gamma}): G would be the tip of a long spike that the car never "
             "drove.",
         ),
-        "Get the patch refused both ways: raise γm past the corner's angle, and drag C below the "
-        "line AB.",
+        "Get the patch refused both ways: raise γm past the corner's angle, and drag C well below "
+        "the line AB.",
         ("sharp", "place"),
-        "Too sharp, or in the wrong place: either way B and C stay.",
+        "Too sharp, or in the wrong place: either way the patch is refused.",
         (Slider("gamma", "γm", 0, 180, 60),),
         (Example(_CORNER, range(len(_CORNER)), (-15 - 55j, 240 + 140j)),),
         _draw_patch,
@@ -212,7 +143,7 @@ _LOWER = -85j
 def _draw_refinement(points: list[complex], values: Values) -> Sketch:
     number = int(values["which"]) + 1
     sketch = Sketch(title=f"OPERB: {OPTIMIZATIONS[number].name.lower()}", copies=(0j, _LOWER))
-    sketch.feats, deciding = [str(number)], None
+    sketch.feats, deciding, sizes = [str(number)], None, {}
     for name, offset, chosen in (("off", 0j, ()), ("on", _LOWER, (number,))):
         trace, half = run(points, "operb", optimizations=chosen), Sketch()
         frames, output = frames_of(trace), output_of(trace)
@@ -222,11 +153,16 @@ def _draw_refinement(points: list[complex], values: Values) -> Sketch:
             borrow(half, look, "current", "point", "corridor", "check", "absorb-band")
         draw_track(half, points)
         draw_output(half, points, output)
-        sketch.numbers[name] = segments(output)
+        sketch.numbers[name], sizes[name] = segments(output), len(output)
         sketch.label("heading", f"{name.title()}: {segments(output)}", offset + 15 + 32j, 0)
         sketch.shapes += [Shape(r, [at + offset for at in path], c) for r, path, c in half.shapes]
         sketch.labels += [label._replace(at=label.at + offset) for label in half.labels]
     sketch.sentence = _REFINED[number][1]
+    sketch.claims["gain"] = (
+        "That gives {off} without it, and {on} with it."
+        if sizes["on"] < sizes["off"]
+        else "As you have dragged this one, it saves nothing: {off} without it, and {on} with it."
+    )
     return sketch
 
 
@@ -237,14 +173,17 @@ def refinements() -> Chapter:
     return Chapter(
         "Five refinements",
         (
-            "Chapters 4 to 7 showed plain OPERB. It is cautious: it keeps half of ζ in reserve, "
-            "and seldom needs all of it. The paper's five refinements, which the sidebar calls "
-            "*optimisations*, spend what is spare, so that segments run longer. The promise still "
-            "holds, with no second look. All five are on unless you say not.",
-            "The figure runs one track twice: above with the chosen refinement off, and below "
-            "with it on. That gives {off} without it, and {on} with it. The caption says how.",
-            "Each track was picked to suit its refinement. On another, one alone may save "
-            "nothing, or even cost a segment.",
+            "Chapters 4 to 6 showed plain OPERB. It is cautious, and seldom fills the bar. The "
+            "paper's five refinements, which the sidebar calls *optimisations*, spend what is "
+            "spare, so that segments run longer. Each still keeps the bound:",
+            "*1.* The fixes that it passes over are within ζ of the start, which stays.",
+            "*2.* What one side spends on checks, the other cannot spend on turning L away.",
+            "*3.* No turn is larger than the reserve had allowed for anyway.",
+            "*4.* The reserve had room for a turn in each zone that was skipped.",
+            "*5.* It measures to the finished segment, which no longer moves.",
+            "With 2 and 3 together L can swing past a point, so trajviz adds a check for that. The "
+            "figure runs a track that suits the chosen refinement: above without it, and below "
+            "with it. {gain}",
         ),
         "Look at all five. Drag a point, and both copies follow.",
         tuple(map(str, _REFINED)),

@@ -31,8 +31,8 @@ def why_drop_points() -> Chapter:
     def draw(_: list[complex], values: Values) -> Sketch:
         zeta, is_close = values["zeta"], values["view"] == 1
         result = simplify_briskly(ride, zeta, algorithm="operb")
-        assert result.track is not None
-        after, output = len(to_bytes([result.track], "csv")), [line[i] for i in result.indices]
+        small = Track(ride.lon[result.indices], ride.lat[result.indices])
+        after, output = len(to_bytes([small], "csv")), [line[i] for i in result.indices]
         sketch = Sketch(title="OPERB", band=zeta)
         sketch.draw("thin-output", *output)
         sketch.numbers = {
@@ -51,7 +51,7 @@ def why_drop_points() -> Chapter:
             sketch.box = line[_BEND] - 130 - 100j, line[_BEND] + 130 + 100j
             sketch.sentence = (
                 f"The blue band reaches ζ = {sketch.numbers['zeta']} to each side of the "
-                f"output. The amber ride never leaves it. Drag the figure to follow the ride."
+                f"output. No fix of the amber ride is outside it. Drag the figure to follow."
             )
         sketch.feats = [*["small"] * (after < SMALL_FILE), *["close"] * is_close]
         return sketch
@@ -102,18 +102,23 @@ def _draw_dp(points: list[complex], values: Values) -> Sketch:
         "looks": str(looks[-1].sum()),
         "most": count(int(looks[-1].max()), "time"),
     }
-    others_stay = points[:-1] == _DOZEN[:-1]
-    sketch.feats = ["changed"] * (others_stay and output[1] != output_of(run(_DOZEN, "dp"))[1])
+    sketch.claims["cost"] = (
+        "This dozen takes {looks} measurements, and a point is measured up to {most}."
+        if len(steps) > 1
+        else "As this dozen lies now, it is spared that: one round of {looks} measurements will do."
+    )
+    unmoved = run([*points[:-1], _DOZEN[-1]], "dp")
+    sketch.feats = ["changed"] * bool(trace.result.indices[1] != unmoved.result.indices[1])
     draw_track(sketch, points[:moment])
     if (done := moment - len(points)) <= 0:
-        sketch.sentence = f"{moment} of {len(points)} points are in. DP has no answer yet."
+        sketch.sentence = f"DP has {moment} of the {len(points)} points, and no answer yet."
         return sketch
 
     kept |= set(steps["point"][:done][steps["verdict"][:done] == Verdict.SPLIT].tolist())
     sketch.draw("output" if moment == last else "chord", *(points[i] for i in sorted(kept)))
     for i in kept:
         sketch.draw("vertex", points[i])
-    sketch.sentence = f"Finished: {segments(output)}. “3×” marks a point measured three times."
+    sketch.sentence = f"Finished: {segments(output)}. Beside each point: how often it was measured."
     if moment < last:
         step = steps[done - 1]
         ends, far = (points[step["start_point"]], points[step["end_point"]]), points[step["point"]]
@@ -121,7 +126,10 @@ def _draw_dp(points: list[complex], values: Values) -> Sketch:
         sketch.draw("trial", *ends)
         measure(sketch, far, nearest(far, *ends, True), distance, passed=fits)
         verdict = "within ζ, so the line will do" if fits else "over ζ, so that point is kept"
-        sketch.sentence = f"The furthest point from the blue line is {distance} away: {verdict}."
+        sketch.sentence = (
+            f"Of the points between the blue line's ends, the furthest is {distance} away: "
+            f"{verdict}."
+        )
     for at, times in zip(points, looks[done], strict=True):
         if times:
             sketch.label("count", f"{times}×", at)
@@ -136,15 +144,14 @@ def the_obvious_way() -> Chapter:
             "Join the first point to the last, and find the point furthest from that line. If it "
             "is over ζ away, keep it, and do the same on both sides of it. That is "
             "*Douglas-Peucker*, or DP. In the small examples, ζ is 20 m.",
-            "It picks good corners, but it reads the points again and again. This dozen takes "
-            "{looks} measurements, and a point is measured up to {most}.",
+            "It picks good corners, but it reads the points again and again. {cost}",
             "Worse, its very first line needs the very last point. Nothing comes out until the "
             "ride is over, and every fix has to be stored until then. A watch on a wrist, sending "
             "its track as it goes, cannot wait.",
         ),
         "Replay DP with the slider. Then drag the last point down until the first segment changes.",
         ("changed",),
-        "The last point moved the first corner. No part of DP's answer is safe before the end.",
+        "The last point can move the first corner. No part of DP's answer is safe before the end.",
         (Slider("moment", "Replay", 1, 99, 99),),
         (Example(_DOZEN, range(len(_DOZEN)), (-15 - 70j, 255 + 90j)),),
         _draw_dp,

@@ -6,7 +6,7 @@ import math
 from trajviz.algorithms.base import Verdict
 from trajviz.explain.scene import Frame, Label, arc, must, outline, unit
 from trajviz.explain.storyteller import Step, Storyteller
-from trajviz.explain.wording import degrees
+from trajviz.explain.wording import degrees, metres
 
 _FURTHEST_SHOWN = 6  # A refused G more than this many times |BC| away is left off the map.
 
@@ -43,18 +43,43 @@ def shortfall(teller: Storyteller, step: Step) -> float:
     return ((b - complex(step.patch_x, step.patch_y)) / unit(b - a)).real
 
 
+def outcome_of(teller: Storyteller, step: Step) -> str:
+    """What came of trying a patch on BC, and why."""
+    stay = "B and C stay"
+    if not teller.is_kept(step.anomalous_point):
+        stay = "B stays. The next patch replaces C"
+    if math.isnan(step.reach):
+        return f"Its neighbours are parallel, or all but, so {stay}."
+    (corner, gamma), short = corner_texts(teller, step), shortfall(teller, step)
+    if step.verdict == Verdict.PATCH:
+        slack = f" G is {teller.length(short)} short of B, and ζ/2 is allowed." * (short > 0)
+        return (
+            f"Its neighbours, extended, meet at G in a corner of {corner}, so G replaces both B "
+            f"and C and saves a segment.{slack}"
+        )
+    faults = {
+        f"lies {metres(short, teller.zeta, 0)} short of B": step.reaches,
+        f"lies {metres(abs(step.lead), teller.zeta, 0)} past C": step.leads,
+        f"makes a corner of {corner}, sharper than γm = {gamma}": step.gentle,
+    }
+    if (limit := teller.result.settings.max_patch) is not None:
+        stray, furthest = teller.against(step.stray, limit)
+        faults[f"lies {stray} from the track, over the {furthest} allowed"] = step.near
+    reasons = " and ".join(fault for fault, met in faults.items() if not met)
+    return f"But G, where its neighbours cross, {reasons}, so {stay}."
+
+
 def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
     b, c = f"P{step.held_point}", f"P{step.anomalous_point}"
-    opening = (
+    frame.sentence = (
         f"The segment from B = {b} to C = {c} is anomalous: it stands for no point but its end."
-        f"{whose_between(step.held_point, step.anomalous_point, 'AB')}"
+        f"{whose_between(step.held_point, step.anomalous_point, 'AB')} {outcome_of(teller, step)}"
     )
     if math.isnan(step.reach):
-        frame.sentence = f"{opening} Its neighbours are parallel, or all but, so it stays."
         frame.checks = [must("Do the lines AB and CD cross?", "parallel", False)]
         return
     reach, least = teller.against(step.reach, step.least_reach)
-    lead, (corner, gamma) = teller.length(abs(step.lead)), corner_texts(teller, step)
+    lead, (corner, gamma) = metres(abs(step.lead), teller.zeta, 0), corner_texts(teller, step)
     frame.checks = [
         must(
             "AG at least AB?" if teller.to_segment else "AG at least AB − ζ/2?",
@@ -64,27 +89,9 @@ def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
         must("G at or before C?", f"{lead} {'before' if step.leads else 'past'}", step.leads),
         must("Corner at least γm?", f"{corner} {'≥' if step.gentle else '<'} {gamma}", step.gentle),
     ]
-    stray = furthest = ""
     if (limit := teller.result.settings.max_patch) is not None:
-        stray, furthest = teller.against(step.stray, limit)
         working = teller.working(step.stray, limit, step.near)
         frame.checks.append(must("G near the track?", working, step.near))
-    short = teller.length(shortfall(teller, step))
-    if step.verdict == Verdict.PATCH:
-        slack = f" G is {short} short of B, and ζ/2 is allowed." * (shortfall(teller, step) > 0)
-        frame.sentence = (
-            f"{opening} Its neighbours, extended, meet at G in a corner of {corner}, so G replaces "
-            f"both B and C and saves a segment.{slack}"
-        )
-        return
-    faults = {
-        f"lies {short} short of B": step.reaches,
-        f"lies {lead} past C": step.leads,
-        f"makes a corner of {corner}, sharper than γm = {gamma}": step.gentle,
-        f"lies {stray} from the track, over the {furthest} allowed": step.near,
-    }
-    reasons = " and ".join(fault for fault, met in faults.items() if not met)
-    frame.sentence = f"{opening} But G, where its neighbours cross, {reasons}, so B and C stay."
 
 
 def _draw(teller: Storyteller, step: Step, frame: Frame) -> None:
@@ -141,10 +148,14 @@ def _draw_conditions(
     _, b, c, g = corners
     if not step.reaches:
         frame.draw("fault", g, b)
-        frame.label("check-fail", f"{teller.length(abs(b - g))} short of B", (g + b) / 2, 1j * into)
+        frame.label(
+            "check-fail", f"{metres(abs(b - g), teller.zeta, 0)} short of B", (g + b) / 2, 1j * into
+        )
     if not step.leads:
         frame.draw("fault", g, c)
-        frame.label("check-fail", f"{teller.length(-step.lead)} past C", (g + c) / 2, 1j * out_of)
+        frame.label(
+            "check-fail", f"{metres(-step.lead, teller.zeta, 0)} past C", (g + c) / 2, 1j * out_of
+        )
     back, gamma = cmath.phase(-into), teller.result.settings.gamma_m
     corner = cmath.phase(out_of / -into)
     role = "pass" if step.gentle else "fail"

@@ -142,8 +142,8 @@ class Picture:
             frame.wanted.append(self.end)
         frame.draw("start", self.start)
         near = self.end if step.zone else self.here
-        far_text = f"Pₛ = P{step.start_point} is {self.teller.length(abs(near - self.start))} back"
         text = f"Pₛ = P{step.start_point}"
+        far_text = f"{text} is {self.teller.length(abs(self.here - self.start))} from P{step.point}"
         frame.labels.append(Label("anchor", text, self.start, inwards - along, far_text, near))
         back = abs(near - self.start)
         back = back if back <= 5 * self.zeta else 2.5 * self.zeta

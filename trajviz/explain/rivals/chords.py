@@ -11,6 +11,7 @@ from trajviz.explain.storyteller import Storyteller
 
 _LONGEST_WHOLE = 50  # In ζ. Were a longer chord fitted to the map, its band would be a hairline.
 _MOST_TIES = 40
+_CURVE = "with room left for the Earth's curve"
 
 
 class Chord:
@@ -24,6 +25,26 @@ class Chord:
         self.deciding: list[complex] = []
         # With no duration, a chord is measured to in space.
         self.is_timed = teller.is_timed and bool(teller.seconds[last] > teller.seconds[first])
+        self._allowed: tuple[int, float] | None = None  # A point, and the length of its tie.
+        self._room = 0.0
+
+    def allow(self, point: int, distance: float) -> None:
+        """Take note if a point's recorded distance is visibly more than its tie is long.
+
+        Measured in time, a long chord leaves room for the Earth's curve: see algorithms/rule.py.
+        """
+        if self.is_timed and self.first < point < self.last:
+            tie, zeta = abs(self.teller.at(point) - self._at_times(point)), self.teller.zeta
+            if distance - tie > zeta / 500 or tie <= zeta < distance:
+                self._allowed = point, tie
+                self._room = distance - tie
+
+    def words(self, distance: float) -> str:
+        """A recorded distance, and what it is from."""
+        figure = self.teller.against(distance, self.teller.zeta)[0]
+        if not self._allowed:
+            return f"{figure} from {self.target}"
+        return f"{self.teller.length(self._allowed[1])} from {self.target}, or {figure} {_CURVE}"
 
     def draw(self, others: Iterable[complex]) -> None:
         """The chord and its band. Measured to the line, the band runs on past all the `others`."""
@@ -49,11 +70,15 @@ class Chord:
             here = teller.result.input_xy[inner] @ [1, 1j]
             there = self._at_times(inner)
             longest = int(np.abs(here - there).argmax())
+            if self._allowed:
+                longest = self._allowed[0] - self.first - 1
             for i in sorted({*range(0, len(inner), -(-len(inner) // _MOST_TIES)), longest}):
                 self.frame.draw("tie", complex(here[i]), complex(there[i]))
                 self.frame.draw("tie-end", complex(there[i]))
             centre = complex(there[longest])
-            self.frame.curve("timed-circle", arc(centre, teller.zeta, 0, math.tau))
+            self.frame.curve(
+                "timed-circle", arc(centre, max(teller.zeta - self._room, 0), 0, math.tau)
+            )
             self.frame.needed += [centre + teller.zeta * 1j**i for i in range(4)]
 
     def _at_times(self, points: Any) -> Any:
@@ -73,7 +98,7 @@ class Chord:
 
     def rule(self, what: str, distance: float, failed: str) -> None:
         """A question's rule: accept, unless `what` is over ζ away."""
-        far = f"{what} is over {{}} from {self.target}"
+        far = f"{what} is over {{}} from {self.target}" + f", {_CURVE}" * bool(self._allowed)
         clause = self.teller.if_over(failed, far, distance, self.teller.zeta)
         self.frame.rule = [clause, Clause("accept")]
 
@@ -114,6 +139,8 @@ class Chord:
         if self.is_beyond(place):
             frame.draw("trial-line", nearest(foot, self.start, self.end, True), foot)
         frame.draw(f"check-{outcome}", place, foot)
+        if self._allowed:
+            name += f" {self.teller.length(self._allowed[1])} + curve ="
         text = f"{name} {self.teller.working(distance, self.teller.zeta, passed)}".strip()
         if mark:
             frame.draw(f"{mark}-{outcome}", place)
@@ -148,8 +175,8 @@ def mark_current(frame: Frame, word: str, at: complex, side: complex, seen_from:
 def name_start(
     teller: Storyteller, frame: Frame, name: str, at: complex, side: complex, seen_from: complex
 ) -> None:
-    """Label the segment's start, or if it is out of view say how far back it is."""
-    far_text = f"{name} is {teller.length(abs(seen_from - at))} back"
+    """Label the segment's start, or if it is out of view say how far it is from the point read."""
+    far_text = f"{name} is {teller.length(abs(teller.at(frame.point) - at))} from P{frame.point}"
     frame.labels.append(Label("anchor", name, at, side, far_text, seen_from))
 
 

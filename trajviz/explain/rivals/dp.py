@@ -113,7 +113,7 @@ class DpStory(Storyteller):
             frame.title = f"What becomes of {_name(step)}?"
             frame.answers, frame.right = ["accept", "split"], [Verdict(step.verdict).name.lower()]
             look = (
-                "Look for the longest tie from a blue point to the chord. Is it inside the circle"
+                "Look at the tie that ends at the circle's centre. Is it inside the circle"
                 if chord.is_timed
                 else "Look for the blue point furthest from the chord. Is it inside the band"
             )
@@ -136,6 +136,7 @@ class DpStory(Storyteller):
         """All that is known before the range is measured."""
         frame.read, frame.span = len(self.result.input_xy), (step.start_point, step.end_point)
         chord = Chord(self, frame, *frame.span)
+        chord.allow(step.point, step.distance)
         chord.draw(extent(self, *frame.span))
         frame.draw("start", chord.end)
         first = step.end_point
@@ -160,16 +161,15 @@ class DpStory(Storyteller):
 
     def _tell_measured(self, step: Step, chord: Chord, inner: int, split: bool) -> None:
         frame, here, name = chord.frame, self.at(step.point), f"P{step.point}"
-        distance, limit = self.against(step.distance, self.zeta)
+        distance, limit = chord.words(step.distance), self.against(step.distance, self.zeta)[1]
         working = self.working(step.distance, self.zeta, not split)
         frame.gauge = step.distance, self.zeta
         frame.checks = [must("Furthest point within ζ?", working, not split)]
         ends = f"P{step.start_point} and P{step.end_point}"
         if inner == 1:
-            found = f"The one point between {ends}, {name}, is {distance} from"
+            found = f"The one point between {ends}, {name}, is {distance}"
         else:
-            found = f"Of the {inner:,} points between {ends}, {name} is furthest: {distance} from"
-        found += f" {chord.target}"
+            found = f"Of the {inner:,} points between {ends}, {name} is furthest: {distance}"
         frame.needed.append(here)
         if split:
             frame.title = f"{_name(step)} splits at {name}"

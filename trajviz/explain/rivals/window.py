@@ -97,8 +97,8 @@ class WindowStory(Storyteller):
             chord, _ = self._draw(step, frame)
             if chord.is_timed:
                 question = (
-                    f"Each blue point is tied to where the chord is at its time. Is the longest "
-                    f"tie inside the circle, within ζ = {self.length(self.zeta)}?"
+                    "Each blue point is tied to where the chord is at its time. Is the tie "
+                    "that ends at the circle's centre inside the circle?"
                 )
             # A scan's own figure has the allowance for a plane's stretch in it.
             chord.rule("the furthest", np.fmax(chord.worst(), step.distance), "break")
@@ -108,6 +108,7 @@ class WindowStory(Storyteller):
         frame.span = step.start_point, step.point
         chord = Chord(self, frame, *frame.span)
         if not self.bounded:
+            chord.allow(step.worst_point, step.distance)
             chord.draw(extent(self, *frame.span))
             return chord, None
         system = Quadrants(self._quadrants(*frame.span).tolist()[0], chord.start)
@@ -162,7 +163,7 @@ class WindowStory(Storyteller):
 
     def _tell_scan(self, step: Step, chord: Chord, inner: int, fits: bool) -> str:
         frame, worst = chord.frame, f"P{step.worst_point}"
-        distance, limit = self.against(step.distance, self.zeta)
+        distance, limit = chord.words(step.distance), self.against(step.distance, self.zeta)[1]
         working = self.working(step.distance, self.zeta, fits)
         frame.lines += ["scan", "accept" if fits else "stray"]
         frame.tested += ["stray"] * fits
@@ -172,14 +173,11 @@ class WindowStory(Storyteller):
             "worst", self.at(step.worst_point), step.distance, fits, f"{worst}:", step.worst_point
         )
         if not fits:
-            return f"The scan stops at {worst}, {distance} from {chord.target}, over ζ = {limit}."
+            return f"The scan stops at {worst}, {distance}, over ζ = {limit}."
         if inner == 1:
-            return (
-                f"The window holds just {worst}, {distance} from {chord.target}, "
-                f"within ζ = {limit}."
-            )
+            return f"The window holds just {worst}, {distance}, within ζ = {limit}."
         why = "All" if self.bounded else "The chord has moved, so all"
         return (
             f"{why} {count(inner, 'point')} in the window are measured. "
-            f"The furthest, {worst}, is {distance} from {chord.target}, within ζ = {limit}."
+            f"The furthest, {worst}, is {distance}, within ζ = {limit}."
         )

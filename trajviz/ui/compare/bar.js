@@ -10,13 +10,13 @@ export class CompareBar {
     [this.name, this.about] = [html("b", { class: "track-name" }), html("span")];
 
     this.all = toggle("", () => choose("whole_collection", true));
-    this.one = toggle("One track", () => choose("whole_collection", false));
+    this.one = toggle("", () => choose("whole_collection", false));
     this.scope = html("div", { class: "pair" }, this.all, this.one);
     this.overlay = toggle("Overlay", () => choose("overlay", !this.choices.overlay));
     this.replay = toggle("Replay", () => choose("replay", !this.choices.replay));
     this.replay.title = "Watch the algorithms work as the points arrive";
 
-    const onchange = () => (this.keepOne(), choose("algorithms", this.ticked()));
+    const onchange = () => (this.keepOne(), choose("compared", this.ticked()));
     this.boxes = Object.keys(looks).map((value) => html("input", { type: "checkbox", value, onchange }));
     const options = this.boxes.map((box) =>
       html("label", { title: looks[box.value].about }, box, lookKey(looks[box.value]), looks[box.value].label),
@@ -105,14 +105,15 @@ export class CompareBar {
     if (changed("budget")) this.budget.value = choices.budget;
     // While the list is open it may be ahead of the server.
     if (!this.el.querySelector(":popover-open input")) {
-      for (const box of this.boxes) box.checked = choices.algorithms.includes(box.value);
+      for (const box of this.boxes) box.checked = choices.compared.includes(box.value);
       this.keepOne();
     }
     this.choices = choices;
     this.name.textContent = this.name.title = track.name;
     this.about.textContent = about;
     this.scope.hidden = track.collection < 2 || choices.replay;
-    this.all.textContent = `All ${track.collection.toLocaleString("en")} tracks`;
+    this.all.textContent = `All ${track.collection.toLocaleString("en")} ${track.part}s`;
+    this.one.textContent = `One ${track.part}`;
     this.all.ariaPressed = choices.whole_collection;
     this.one.ariaPressed = !choices.whole_collection;
     this.overlay.ariaPressed = choices.overlay;

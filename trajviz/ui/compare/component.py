@@ -28,12 +28,13 @@ class Comparison(Component):
     pending = param.Dict(doc="The number of the newest request, and what to say until it is shown.")
     table = param.String(doc="JSON: the headings and the rows.")
     tiles = param.Boolean(False)
+    owns_page = param.Boolean(False, doc="Keep the zoom and the replay's place in the address.")
 
     hears = (
         {"connected": bool},
         {"choose": {"overlay", "whole_collection", "replay"}, "value": bool},
         {"choose": {"budget"}, "value": str},
-        {"choose": {"algorithms"}, "value": listed(set(ALGORITHMS), 0, len(ALGORITHMS))},
+        {"choose": {"compared"}, "value": listed(set(ALGORITHMS), 0, len(ALGORITHMS))},
         {"complete": COUNT},
         {"view": (listed((float, number), 4, 4), {None})},
         {"cure": str},

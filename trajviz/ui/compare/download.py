@@ -6,8 +6,6 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
-from trajviz.api.budget import content_within
-from trajviz.api.content import content_of
 from trajviz.engine.simplifiers import Check, carry_on, simplify_all_briskly
 from trajviz.errors import InputError
 from trajviz.io.cells import table_csv
@@ -20,6 +18,7 @@ from trajviz.ui.compare.work import Answer
 from trajviz.ui.state import State
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job
+from trajviz.ui.work.writing import file_of
 
 _MOST_WANTED = 20
 
@@ -87,10 +86,7 @@ def output_file(
     run: RunSummary, stem: str, format: str, budget: int | None = None
 ) -> tuple[Json, list[str]]:
     """What one algorithm made of the tracks, and what the format lost or changed of that."""
-    if budget is None:
-        content = content_of([result.as_track() for result in run.results], format)
-    else:
-        content = content_within(str(budget), run.results, format)
+    content = file_of(run.results, format, None if budget is None else str(budget))
     zeta = float(f"{content.results[0].settings.zeta:.3g}")
     name = f"{stem}-{run.algorithm}-{zeta:g}m{WRITERS[format].endings[0]}"
     return {"file": name, "content": content.data}, content.notes

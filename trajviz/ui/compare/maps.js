@@ -1,10 +1,12 @@
 // A grid of maps that share one view. plots/compare_map.py makes their layers.
+import { viewIn, viewText } from "../kit/address.js";
 import { html } from "../kit/dom.js";
 import { ScaleBar, Viewport, groundScale } from "../kit/viewport.js";
 import { lookKey } from "./keys.js";
 import { Trail } from "./trail.js";
 
 const QUIET = { sync: false };
+const KEY = "compare_view";
 const FIT_PADDING = 14;
 const HEADING_HEIGHT = 22;
 const MOST_MARKS = 6000; // Of one layer at a time.
@@ -42,8 +44,8 @@ function marksWithin(points, [left, bottom, right, top]) {
 
 export class LinkedMaps {
   // `stage` holds the plots, and this lays frames over them. It takes over the view of the `former`.
-  constructor(plots, stage, looks, detail, former) {
-    Object.assign(this, { plots, stage, looks, detail, layout: plots[0].tags[0], number: former?.number });
+  constructor(plots, stage, looks, detail, address, former) {
+    Object.assign(this, { plots, stage, looks, detail, address, layout: plots[0].tags[0], number: former?.number });
     this.isOverlay = plots[0].name === "compare-overlay";
     this.dashes = [];
     this.headings = plots.map(() => html("h2"));
@@ -59,7 +61,7 @@ export class LinkedMaps {
     this.listening = new AbortController();
     const { signal } = this.listening;
     const addEventListener = (type, act, capture) => stage.addEventListener(type, act, { capture, signal });
-    this.viewport = new Viewport(plots[0], { addEventListener }, { onChange: () => this.followView() });
+    this.viewport = new Viewport(plots[0], { addEventListener }, { onChange: () => this.followView(), onUserMove: () => this.noteView() });
     if (former) Object.assign(this.viewport, { view: former.viewport.view, wish: former.viewport.wish });
     if (former?.focus) this.mark(former.focus);
   }
@@ -86,8 +88,7 @@ export class LinkedMaps {
   title({ name, heading, over, off, problem }) {
     const look = this.looks[name];
     const text = problem ? "not run" : heading;
-    const [one, other] = over > 0 && off > 0 ? ["×", "○"] : [" over ζ", " off track"]; // Both must fit.
-    const counts = [over > 0 && over.toLocaleString("en") + one, off > 0 && off.toLocaleString("en") + other];
+    const counts = [over > 0 && `${over.toLocaleString("en")} over ζ`, off > 0 && `${off.toLocaleString("en")} off${over > 0 ? "" : " track"}`];
     const strays = (over > 0 || off > 0) && html("span", { class: "strays" }, counts.filter(Boolean).join(", "));
     const parts = [html("b", {}, look.label), " ", text, strays && ", ", strays];
     return html("span", { title: problem ?? (strays && `${over} over ζ, and ${off} off the track`) }, lookKey(look), parts);
@@ -102,7 +103,13 @@ export class LinkedMaps {
     Object.assign(this, { track, runs, moment: null, layers: null, isDrawn: false });
     if (track.number === this.number) return;
     this.number = track.number;
-    this.fit();
+    const view = viewIn(this.address, KEY);
+    if (view) this.viewport.show(view);
+    else this.fit();
+  }
+
+  noteView() {
+    if (this.viewport.view) this.address.set({ [KEY]: viewText(this.viewport.view) });
   }
 
   // Everything, or with a replay's `moment` what had arrived and been output by then.
@@ -178,12 +185,13 @@ export class LinkedMaps {
     const { view, wish, byUser, box } = this.viewport;
     if (!view || wish || byUser || !this.moment) return;
     const isInView = ({ x, y }) => x >= box[0] && y >= box[1] && x <= box[2] && y <= box[3];
-    if (isInView(this.moment) && !isInView(moment)) this.viewport.view = { ...view, x: moment.x, y: moment.y };
+    if (isInView(this.moment) && !isInView(moment)) (this.viewport.view = { ...view, x: moment.x, y: moment.y }), this.noteView();
   }
 
   fit() {
     this.mark(NO_POINTS);
-    this.viewport.fit(this.detail.box, FIT_PADDING);
+    this.address.set({ [KEY]: null });
+    if (this.detail.box) this.viewport.fit(this.detail.box, FIT_PADDING);
   }
 
   // Near enough to see ζ, and far enough to see the output that the point is `error` from.
@@ -192,6 +200,7 @@ export class LinkedMaps {
     const reach = Math.max(8 * zeta, 1.3 * error) / groundScale(y, this.track.mercator);
     this.mark({ x: [x], y: [y] });
     this.viewport.fit([x - reach, y - reach, x + reach, y + reach], FIT_PADDING);
+    this.noteView();
   }
 
   mark(focus) {

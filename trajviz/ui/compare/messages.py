@@ -16,6 +16,7 @@ from trajviz.plural import count
 from trajviz.ui.compare.replay import describe_replay
 from trajviz.ui.compare.table import describe_table, stray_warning
 from trajviz.ui.compare.work import Answer
+from trajviz.ui.dataset import count_tracks
 
 
 def track_message(answer: Answer) -> Json:
@@ -26,7 +27,8 @@ def track_message(answer: Answer) -> Json:
         "name": (len(tracks) == 1 and tracks[0].name) or dataset.title,
         "names": [track.name or f"Track {i + 1}" for i, track in enumerate(tracks)],
         "collection": len(dataset.tracks),
-        "planar": any(track.is_planar for track in tracks),
+        "part": "segment" if any(track.segment for track in dataset.tracks) else "track",
+        "planar": all(track.is_planar for track in tracks),
         "line": line_layer(sheet.line, sheet.box),
         "points": sheet.points,
         "firsts": sheet.firsts[:-1].tolist(),
@@ -42,6 +44,8 @@ def runs_message(answer: Answer, check: Check) -> Json:
     bound = (
         f"ζ = {metres(request.zeta, request.zeta)}" if most is None else f"at most {most:,} kept"
     )
+    if most is not None and len(answer.scope) > len(request.tracks):
+        bound += f" of all {count_tracks(answer.scope)}"
     is_replay = request.choices["replay"]
     return {
         "serial": request.serial,
@@ -108,7 +112,7 @@ def errors_message(answer: Answer, check: Check) -> Json:
     return {
         "serial": answer.request.serial,
         "each": [{} if run.problem else describe(run) for run in answer.outputs],
-        "warning": stray_warning(list(answer.outputs)),
+        "warning": stray_warning(list(answer.outputs), answer.untimed),
     }
 
 

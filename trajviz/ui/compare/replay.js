@@ -1,4 +1,5 @@
 // One scrubber that hands every algorithm the same points. ui/compare/replay.py did the counting.
+import { keepChoice } from "../kit/address.js";
 import { html, svg } from "../kit/dom.js";
 import { unpack } from "../kit/wire.js";
 import { RunningCounts } from "./counts.js";
@@ -19,8 +20,8 @@ const howMany = (number, noun) => `${number.toLocaleString("en")} ${noun}${numbe
 
 export class Replay {
   // `draw` is given each moment, for the maps.
-  constructor(looks, draw, close) {
-    Object.assign(this, { draw, stop: 0, isRunning: false, number: null });
+  constructor(looks, address, draw, close) {
+    Object.assign(this, { address, draw, stop: 0, isRunning: false, number: null });
     const nudge = (name, label, by) => {
       const onclick = () => this.moveTo(this.stop + by);
       return html("button", { class: "button", "aria-label": label, title: label, onclick }, replayIcon(name));
@@ -31,6 +32,7 @@ export class Replay {
     this.counter = html("span", { class: "arrived" });
     const option = ([name, value]) => html("option", { value, selected: value === 1 }, name);
     this.pace = html("select", { class: "button", "aria-label": "Pace" }, Object.entries(PACES).map(option));
+    keepChoice(address, "pace", this.pace);
     this.counts = new RunningCounts(looks);
     this.note = html("p", { class: "hint" });
     const onkeydown = (event) => {
@@ -77,18 +79,21 @@ export class Replay {
     this.note.textContent = [
       "Every algorithm is given the same points, one at a time, as if live from a GPS.",
       stride > 1 && `The slider moves about ${howMany(stride, "point")} at a time.`,
-      track.collection > 1 && `This is one of ${howMany(track.collection, "track")}; choose another in the sidebar.`,
+      track.collection > 1 && `This is one of ${howMany(track.collection, track.part)}; choose another in the sidebar.`,
     ]
       .filter(Boolean)
       .join(" ");
-    this.go(isOpening || isNewTrack ? 0 : this.stop);
+    if (!isOpening && !isNewTrack) return this.go(this.stop);
+    const [moment] = this.address.numbers("moment", 1) ?? []; // Where a link's replay was paused.
+    this.go(Math.min(Math.max(Math.floor(moment ?? 0), 0), this.last));
     if (isOpening) this.toggle.focus();
-    if (isOpening || isNewTrack) this.run(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    this.run(moment === undefined && !matchMedia("(prefers-reduced-motion: reduce)").matches);
   }
 
   hide() {
     if (!this.isOpen) return;
     this.run(false);
+    this.address.set({ moment: null });
     this.counts.show([]);
     this.el.hidden = true;
   }
@@ -125,6 +130,7 @@ export class Replay {
     const isOver = this.stop === this.last;
     const [icon, text] = isRunning ? ["pause", "Pause"] : ["run", isOver ? "Again" : "Run"];
     this.isRunning = isRunning;
+    this.address.set({ moment: isRunning ? null : this.stop });
     this.toggle.replaceChildren(replayIcon(icon), text);
     this.toggle.ariaLabel = isOver && !isRunning ? "Run the replay again" : `${text} the replay`;
     if (!isRunning) return;

@@ -7,16 +7,21 @@ const USUAL_NOTE = "Point at a heading to see what it means.";
 const NARROW = 740; // Pixels.
 
 export class ComparisonTable {
-  constructor(looks, ask) {
+  constructor(looks, ask, address) {
     Object.assign(this, { looks, ask, isNarrow: false, showsAll: false });
     [this.head, this.body] = [html("thead"), html("tbody")];
     this.note = html("p", { class: "hint note" }, USUAL_NOTE);
     this.table = html("table", { "aria-label": "Comparison" }, this.head, this.body);
     this.scroller = html("div", { class: "scroller" }, this.table);
-    const more = html("button", { class: "more", "aria-expanded": "false" }, "All measures");
+    const more = html("button", { class: "more" });
+    const unfold = (showsAll) => {
+      more.ariaExpanded = this.showsAll = showsAll;
+      more.textContent = showsAll ? "Fewer measures" : "All measures";
+    };
+    unfold(address.get("measures") === "all");
     more.addEventListener("click", () => {
-      more.ariaExpanded = this.showsAll = !this.showsAll;
-      more.textContent = this.showsAll ? "Fewer measures" : "All measures";
+      unfold(!this.showsAll);
+      address.set({ measures: this.showsAll ? "all" : null });
       if (this.figures) this.show(this.figures);
       this.el.scrollIntoView({ block: "nearest" });
     });

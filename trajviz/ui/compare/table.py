@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.summary import excursion_words
-from trajviz.explain.wording import duration, excess, metres
+from trajviz.explain.wording import duration, excess, metres, round_up
 from trajviz.measure import metrics
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import (
@@ -29,7 +29,7 @@ from trajviz.plural import count
 _NOTHING = {"text": "–"}
 
 
-def _figure(value: float, digits: int = 3) -> str:
+def _figure(value: float, digits: int = 3, *, up: bool = False) -> str:
     """So many significant digits, or every whole one, and never an exponent.
 
     >>> _figure(0.04567), _figure(9.996), _figure(1234.5), _figure(0)
@@ -38,12 +38,13 @@ def _figure(value: float, digits: int = 3) -> str:
     if value == 0:
         return "0"
     magnitude = math.floor(math.log10(float(f"{value:.{digits}g}")))
-    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
+    places = max(0, digits - 1 - magnitude)
+    return f"{round_up(value, places) if up else value:,.{places}f}"
 
 
-def _length(value: float, zeta: float) -> str:
+def _length(value: float, zeta: float, *, up: bool = False) -> str:
     size, unit = (1000, "km") if zeta >= 2000 else (1, "m")
-    return f"{_figure(value / size if value > zeta * 1e-6 else 0)} {unit}"
+    return f"{_figure(value / size if value > zeta * 1e-6 else 0, up=up)} {unit}"
 
 
 # For each unit: a value's text, given the run's ζ.
@@ -67,6 +68,9 @@ def _cell(measure: Measure, row: Row) -> Json:
     if math.isnan(value) or not measure.concerns(ALGORITHMS[row["algorithm"]]):
         return _NOTHING
     cell: Json = {"text": _TEXTS[measure.unit](value, zeta)}
+    if measure.name.startswith("max_") and measure.name != "max_excursion":  # A largest error.
+        is_length = measure.unit == LENGTH
+        cell["text"] = _length(value, zeta, up=True) if is_length else metres(value, 10, up=True)
     if measure.is_bounded:
         cell["over"] = value > (zeta * (1 + metrics.ROUNDING) if measure.unit == LENGTH else 0)
     if measure.name == "zeta":
@@ -108,11 +112,15 @@ def describe_table(
     }
 
 
-def stray_warning(runs: Sequence[RunSummary]) -> Json | None:
+def stray_warning(runs: Sequence[RunSummary], untimed: str = "") -> Json | None:
     """What is further than ζ apart: points from an output, or else an output from the track.
 
-    It names the worst run, and the `cure` that the banner offers.
+    It names the worst run, and the `cure` that the banner offers. With no run at all, it says so.
     """
+    if all(run.problem for run in runs):
+        if untimed:
+            return {"text": f"{untimed} So no algorithm can measure in time.", "cure": "segment"}
+        return {"text": "None of these algorithms can run here. Each map says why.", "cure": ""}
     leaving = [run for run in runs if not run.problem and any(map(len, run.excursions().vertices))]
     far = max(leaving, key=lambda run: run.excursions().largest, default=None)
     warning = _on_strays(runs)
@@ -138,7 +146,7 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
         return None
     run = max(straying, key=lambda run: run.deviations().heights.max())
     strays, _, heights = run.deviations()
-    worst = metres(heights.max(), run.zeta, versus=run.zeta)
+    worst = metres(heights.max(), run.zeta, versus=run.zeta, up=True)
     text = (
         f"{ALGORITHMS[run.algorithm].label} leaves {count(len(strays), 'point')} further than "
         f"ζ from its output, up to {worst} away. The paper's rule checks only the endless "

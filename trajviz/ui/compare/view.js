@@ -1,4 +1,5 @@
 // The "Compare" tab: a bar, a warning, the linked maps, and the chart and the table or the replay.
+import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { MAP_AREA } from "../kit/gestures.js";
 import { tell } from "../kit/server.js";
@@ -19,13 +20,14 @@ export function render({ model, view }) {
   const ask = (request) => tell(model, request);
   const notice = html("p", { class: "notice", role: "status" });
   const stage = html("div", { class: "stage", ...MAP_AREA }, model.get_child("maps"), notice);
+  const address = addressOf(model.owns_page);
   const detail = new Detail(ask);
   let maps = null;
   const bar = new CompareBar(model, ask, () => maps.fit());
   const chart = new ErrorChart(model.looks, (spot) => maps.zoomTo(spot));
-  const table = new ComparisonTable(model.looks, ask);
+  const table = new ComparisonTable(model.looks, ask, address);
   const closeReplay = () => (bar.replay.focus(), ask({ choose: "replay", value: false }));
-  const replay = new Replay(model.looks, (moment) => maps.draw(moment), closeReplay);
+  const replay = new Replay(model.looks, address, (moment) => maps.draw(moment), closeReplay);
 
   const got = {}; // The newest message of each kind.
   const sentence = html("p");
@@ -37,7 +39,8 @@ export function render({ model, view }) {
     if (spot) maps.zoomTo({ zeta: got.runs.each[place].zeta, ...spot });
   }
   const cure = action(CURES.segment, () => ask({ cure: about("errors").warning.cure }));
-  const warning = html("div", { class: "stray-warning", role: "status" }, sentence, action("Zoom to the worst", zoomToWorst), cure);
+  const zoom = action("Zoom to the worst", zoomToWorst);
+  const warning = html("div", { class: "stray-warning", role: "status" }, sentence, zoom, cure);
   const problem = html("p", { class: "budget-problem", role: "alert" });
   const parts = [bar.el, problem, warning, stage, bar.legend, chart.el, table.el, replay.el];
   const el = html("div", { class: "tv-compare" }, parts);
@@ -53,17 +56,16 @@ export function render({ model, view }) {
     const each = runs.each.map((run, i) => ({ ...run, ...errors?.each[i] }));
     bar.show(track, runs, errors);
     [problem.textContent, problem.hidden] = [runs.problem, !runs.problem];
-    const calm = each.some((run) => !run.problem) ? ALL_WITHIN : "Choose another algorithm.";
-    sentence.textContent = errors ? (errors.warning?.text ?? calm) : MEASURING;
+    sentence.textContent = errors ? (errors.warning?.text ?? ALL_WITHIN) : MEASURING;
     cure.textContent = CURES[errors?.warning?.cure] ?? CURES.segment;
     cure.hidden = errors?.warning?.cure === "";
+    zoom.hidden = Boolean(errors?.warning) && !errors.warning.name;
     warning.classList.toggle("calm", !errors?.warning);
     warning.classList.toggle("measuring", !errors);
     el.classList.toggle("replaying", runs.choices.replay);
     detail.take(runs.serial, track, each, Boolean(errors), about("detail"));
     maps.show(track, each);
     if (runs.replay) {
-      if (!replay.isOpen) maps.fit(); // The first point may be out of view.
       replay.show(track, runs);
     } else {
       replay.hide();
@@ -95,7 +97,7 @@ export function render({ model, view }) {
   function placeMaps() {
     const former = maps;
     former?.retire();
-    maps = new LinkedMaps(model.maps.children, stage, model.looks, detail, former);
+    maps = new LinkedMaps(model.maps.children, stage, model.looks, detail, address, former);
     maps.onInput = (input) => bar.showDrawn(input);
     maps.arrange();
     maps.showTiles(model.tiles);
@@ -119,6 +121,7 @@ export function render({ model, view }) {
   model.on("pending", showProgress);
   model.on("tiles", () => maps.showTiles(model.tiles));
   model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  address.onForget("compare_view", () => maps.fit());
   placeMaps();
   if (got.table) showTable();
   ask({ connected: true });

@@ -11,7 +11,6 @@ import panel as pn
 import param
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.measure.runner import DEFAULT_ALGORITHMS
 from trajviz.measure.table import YARDSTICKS, figures
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.compare_map import linked_maps
@@ -20,15 +19,14 @@ from trajviz.ui.compare import messages
 from trajviz.ui.compare.component import Comparison
 from trajviz.ui.compare.download import Downloads, table_of
 from trajviz.ui.compare.work import Answer, Bench, Request
+from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
 from trajviz.ui.kit.forms import is_box
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.state import ZETA_LIMITS, State
+from trajviz.ui.state import COMPARE_PARAMETERS, State
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Worker, visitors_document
 
-_CHOICES = ("algorithms", "overlay", "whole_collection", "budget", "replay")
-_TIMED = ["dp", "opw", "cised-s", "cised-w"]  # In place of the usual four, most of which cannot.
 _QUICK = 30_000  # Up to this many points are answered in one step.
 _QUICK_SECONDS = 0.3  # Such an answer is finished and shown, even if the slider has moved on.
 
@@ -36,11 +34,7 @@ _QUICK_SECONDS = 0.3  # Such an answer is finished and shown, even if the slider
 class CompareView(TabView):
     """Several algorithms on the chosen track, or on its whole collection."""
 
-    algorithms: Any = param.ListSelector(list(DEFAULT_ALGORITHMS), objects=list(ALGORITHMS))
-    overlay = param.Boolean(False, doc="One map for all, in place of one each.")
-    whole_collection = param.Boolean(True, doc="False for the chosen track alone.")
-    budget = param.String("", doc='The most points to keep, as "500" or "5%". Empty to go by ζ.')
-    replay = param.Boolean(False, doc="Hand the algorithms the chosen track point by point.")
+    watches = (*TabView.watches, *COMPARE_PARAMETERS)
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
@@ -52,8 +46,6 @@ class CompareView(TabView):
         self._serial = self._measured = 0
         self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
-        self._seen = state.dataset, state.track_index, state.zeta
-        self._was_timed = not self.fills_page and state.distance == "time"
         looks = {
             name: {"label": a.label, "about": a.about, **a.look._asdict()}
             for name, a in ALGORITHMS.items()
@@ -68,13 +60,13 @@ class CompareView(TabView):
             self._hear,
             maps=self._maps,
             looks=looks,
+            owns_page=self.fills_page,
             sizing_mode="stretch_both",
             min_height=None if self.fills_page else 640,
             margin=0,
         )
         self._downloads = Downloads(document, state, self._comparison.send)
         self.refresh()
-        self.param.watch(self._state_changed, list(_CHOICES))
         state.param.watch(self._let_go, "dataset")
 
     def __panel__(self) -> Comparison:
@@ -85,52 +77,36 @@ class CompareView(TabView):
         return table_of(self._shown)
 
     def refresh(self) -> None:
-        self._follow_sidebar()
         state, self._serial = self.state, self._serial + 1
-        is_whole = self.whole_collection and not self.replay
-        tracks = state.dataset.tracks if is_whole else [state.track]
-        if tracks != self._bench.tracks:
-            self._bench, self._box = Bench(tracks, self._worker.check), None
-        options = state.options
-        names = list(dict.fromkeys(self.algorithms or DEFAULT_ALGORITHMS))
-        choices = {name: getattr(self, name) for name in _CHOICES}
+        scope = state.dataset.tracks if state.whole_collection else [state.track]
+        tracks = [state.track] if state.replay else scope
+        if (tracks, scope) != (self._bench.tracks, self._bench.scope):
+            self._bench, self._box = Bench(tracks, self._worker.check, scope), None
+        options, names = state.options, state.compared or state.usual_algorithms
+        choices = {name: getattr(state, name) for name in COMPARE_PARAMETERS} | {"compared": names}
         zeta = options.pop("zeta")
         request = Request(self._serial, state.dataset, tracks, names, zeta, options, choices)
-        doing = "Finding each ζ for the budget" if self.budget.strip() else "Simplifying"
+        doing = "Finding each ζ for the budget" if state.budget.strip() else "Simplifying"
         self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
-        at_once = not self._is_served or (self._serial == 1 and self._bench.points <= _QUICK)
+        at_once = not self._is_served or (
+            self._serial == 1 and self._bench.effort(request) <= _QUICK
+        )
         self._is_put_off = not (at_once or self._worker.is_connected)
         if not self._is_put_off:
             work = partial(self._work, self._bench, request, at_once)
-            self._worker.submit(work, inline=at_once, need=work_for(tracks))
+            self._worker.submit(work, inline=at_once, need=work_for(scope))
         if not self._layout:  # Meanwhile, the kernels have the other core.
             self._lay_out(request)
-
-    def _follow_sidebar(self) -> None:
-        """A track is shown alone, a ζ ends the budget, and Time brings algorithms that take it."""
-        state = self.state
-        dataset, index, zeta = self._seen
-        self._seen = state.dataset, state.track_index, state.zeta
-        with param.discard_events(self):
-            if state.dataset is not dataset or state.track_index != index:
-                self.whole_collection = state.dataset is not dataset
-            if state.dataset is not dataset or state.zeta != zeta:
-                self.budget = ""
-            is_timed, usual = state.distance == "time", [list(DEFAULT_ALGORITHMS), _TIMED]
-            if is_timed != self._was_timed and self.algorithms == usual[self._was_timed]:
-                self.algorithms = list(usual[is_timed])
-            self._was_timed = is_timed
 
     def _let_go(self, _: param.parameterized.Event) -> None:
         """Out of sight, hold nothing of data that has been replaced."""
         if not self.active:
-            self._follow_sidebar()
             self._worker.drop()
             self._bench, self._shown = Bench([], self._worker.check), None
 
     def _work(self, bench: Bench, request: Request, at_once: bool) -> None:
         """Runs on the worker's thread, and touches the page only through the worker."""
-        worker, is_quick = self._worker, bench.points <= _QUICK
+        worker, is_quick = self._worker, bench.effort(request) <= _QUICK
         worker.protect(_QUICK_SECONDS * is_quick)
         answer, shown = bench.answer(request), self._shown
         runs = messages.runs_message(answer, worker.check)
@@ -199,8 +175,11 @@ class CompareView(TabView):
         match message:
             case {"connected": True} if self._is_put_off:
                 self._state_changed()
-            case {"choose": str(name), "value": value} if name in _CHOICES:
-                setattr(self, name, value)
+            case {"choose": "compared", "value": names}:
+                is_usual = {*names} == {*self.state.usual_algorithms}
+                self.state.choose(compared=[] if is_usual else list(dict.fromkeys(names)))
+            case {"choose": str(name), "value": value}:
+                self.state.choose(**{name: value[:24] if name == "budget" else value})
             case {"complete": self._serial} if current and not self._stale:
                 work = partial(self._fill_table, self._bench, current, "complete")
                 self._worker.submit(work, need=work_for(self._bench.tracks))
@@ -210,13 +189,13 @@ class CompareView(TabView):
                 self._box, measured = box, self._measured == shown.request.serial
                 self._zoomer.submit(partial(self._cut, shown, box, measured))
             case {"cure": "segment"}:
-                self.state.distance = "segment"
+                self.state.choose(distance="segment")
             case {"cure": "patches"} if shown:
                 zetas = (run.zeta for run in shown.outputs if not run.problem)
-                self.state.max_patch = min(zetas, default=self.state.zeta)
+                self.state.choose(max_patch=min(zetas, default=self.state.zeta))
             case {"adopt": str(name)} if shown and (run := shown.finished(name)):
-                self.state.zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
-                self.budget = ""
+                zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
+                self.state.choose(zeta=zeta, budget="")
             case {"download": str()}:
                 self._downloads.want(message)
                 if current:

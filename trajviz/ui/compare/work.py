@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from trajviz.engine.budget import check_budget, points_allowed, search
 from trajviz.engine.options import heeded
-from trajviz.engine.simplifiers import Check, simplify_all, simplify_all_briskly
+from trajviz.engine.promises import why_untimed
+from trajviz.engine.simplifiers import Check, simplify_all
 from trajviz.errors import InputError
 from trajviz.measure.runner import Runner
 from trajviz.measure.summary import RunSummary
@@ -15,7 +16,8 @@ from trajviz.model.columns import has_heights
 from trajviz.model.track import Track
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.sheet import Output, Sheet
-from trajviz.ui.state import Dataset
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.work.running import simplify_for_app
 
 _NUMBERS = count(1)
 
@@ -47,6 +49,8 @@ class Answer(NamedTuple):
     max_points: int | None
     problem: str  # Why the budget was not used.
     has_heights: bool
+    scope: list[Track]  # What the budget is for.
+    untimed: str  # Why the tracks cannot be measured in time, if that is asked.
 
     def finished(self, name: str) -> RunSummary | None:
         """This algorithm's run, if it has an output."""
@@ -54,12 +58,16 @@ class Answer(NamedTuple):
 
 
 class Bench:
-    """Answers requests about one list of tracks, and redoes only what a request changes."""
+    """Answers requests about one list of tracks, and redoes only what a request changes.
 
-    def __init__(self, tracks: list[Track], check: Check) -> None:
-        self._simplifier, self._check = partial(simplify_all_briskly, check=check), check
+    A budget is for all the tracks of the `scope`, of which a replay shows just one.
+    """
+
+    def __init__(self, tracks: list[Track], check: Check, scope: list[Track] | None = None) -> None:
+        self.scope = scope or tracks
+        self._simplifier, self._check = partial(simplify_for_app, check=check), check
         self.tracks, self.runner = tracks, Runner(tracks, self._simplifier, check)
-        self.points = sum(map(len, tracks))
+        self.points, self._scope_points = sum(map(len, tracks)), sum(map(len, self.scope))
         self._number = next(_NUMBERS)
         self._budget_zetas: dict[str, tuple[Any, float | str]] = {}
         self._sheet: Sheet | None = None
@@ -68,6 +76,14 @@ class Bench:
     @cached_property
     def _has_heights(self) -> bool:
         return has_heights(self.tracks)
+
+    @cached_property
+    def _untimed(self) -> str:
+        return why_untimed(self.tracks)
+
+    def effort(self, request: Request) -> int:
+        """The points that a request is about."""
+        return self._scope_points if request.choices["budget"].strip() else self.points
 
     def answer(self, request: Request) -> Answer:
         """Run the algorithms, and lay their outputs on the map."""
@@ -80,15 +96,17 @@ class Bench:
                 None if run.problem else self._outputs.get(run) or sheet.output(run.results)
             )
         self._outputs = outputs
-        return Answer(request, self._number, sheet, outputs, most, problem, self._has_heights)
+        untimed = self._untimed if request.options["distance"] == "time" else ""
+        about = most, problem, self._has_heights, self.scope, untimed
+        return Answer(request, self._number, sheet, outputs, *about)
 
     def _read_budget(self, budget: str) -> tuple[int | None, str]:
         """The most points to keep if there is a budget, or why it will not do."""
         if not budget.strip():
             return None, ""
         try:
-            most = points_allowed(budget, self.points)
-            check_budget(self.tracks, most)
+            most = points_allowed(budget, self._scope_points)
+            check_budget(self.scope, most)
         except InputError as error:
             return None, str(error)
         return most, ""
@@ -104,7 +122,7 @@ class Bench:
         key = most, heeded(name, options)
         if self._budget_zetas.get(name, (None,))[0] != key:
             try:
-                zeta = search(self.tracks, most, self._simplifier, name, options)
+                zeta = search(self.scope, most, self._simplifier, name, options)
                 self._budget_zetas[name] = key, zeta
             except InputError as error:
                 self._budget_zetas[name] = key, str(error)

@@ -8,14 +8,16 @@ import panel as pn
 from bokeh.plotting import figure
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.errors import cause_of
 from trajviz.explain.wording import metres
 from trajviz.io.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import look_of
 from trajviz.plural import count
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.catalogue import CHOICE, Experiment
 from trajviz.ui.experiments.findings import beside_the_paper
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 
 
 class Request(NamedTuple):
@@ -36,6 +38,9 @@ class Drawing(NamedTuple):
     facts: dict[str, Any]
 
 
+_NONE_RAN = "This chart's algorithms cannot run with these settings. The line below says why."
+
+
 def _length(value: float) -> str:
     return metres(value, value) if value > 1e-12 else "0 m"
 
@@ -45,12 +50,20 @@ def left_out(table: pd.DataFrame) -> str:
     cases: dict[str, list[dict[str, Any]]] = {}
     for case in table.attrs["left_out"]:
         cases.setdefault(case.get("algorithm", "operb"), []).append(case)
-    sentences = []
+    together: dict[tuple[str, str], list[str]] = {}
     for name, missing in cases.items():
         zetas = ", ".join(dict.fromkeys(f"{c['zeta']:g}" for c in missing if "zeta" in c))
         partly = zetas and name in set(table.get("algorithm", ()))
-        where = f" at ζ = {zetas} m" if partly else ""
-        sentences.append(f"{ALGORITHMS[name].label} is left out{where}. {missing[0]['reason']}")
+        label, cause = ALGORITHMS[name].label, cause_of(missing[0]["reason"])
+        key = f" at ζ = {zetas} m" if partly else "", cause.removeprefix(f"{label} ")
+        together.setdefault(key, []).append(label)
+    sentences = []
+    for (where, cause), (*others, last) in together.items():
+        who = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+        subject = "" if cause[0].isupper() else "Each " if others else f"{last} "
+        sentences.append(
+            f"{who} left out{where}. {subject}{cause}".replace("Each cannot", "None can")
+        )
     return " ".join(sentences)
 
 
@@ -63,7 +76,7 @@ def ranking(table: pd.DataFrame, zeta: float) -> dict[str, Any]:
             "colour": look_of(run["algorithm"]).colour,
             "cells": [
                 f"{run['segments']:,}",
-                metres(run["largest_error"], zeta, zeta if run["points_beyond_zeta"] else None),
+                metres(run["largest_error"], zeta, zeta, up=True),
                 f"{run['points_beyond_zeta']:,}",
             ],
             "over": run["points_beyond_zeta"] > 0,
@@ -117,10 +130,12 @@ class Card:
         facts = {
             "csv": table_csv(table),
             "fixed": "; ".join(notes),
-            "empty": experiment.empty if is_empty else "",
+            "empty": (_NONE_RAN if table.attrs["left_out"] else experiment.empty) * is_empty,
             "leftOut": left_out(table),
             **beside_the_paper(experiment.key, table),
-            "ranking": ranking(table, request.zeta) if experiment is CHOICE else None,
+            "ranking": ranking(table, request.zeta)
+            if experiment is CHOICE and len(table)
+            else None,
         }
         plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)
         return Drawing(request, plot, facts)

@@ -5,13 +5,15 @@ import { tell } from "../kit/server.js";
 const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
 const LEGEND_BELOW = { spacing: 4, label_text_font_size: "14px", location: "top_left" };
 const LONG_NAME = 14; // Letters. Two columns of such names do not fit a phone.
+const FADED = 0.1;
 
-// Fades every series of a chart but one; with no label, none.
+// Fades every series of a chart but one; with no label, none. Bokeh's selections would mix up the markers.
 function spotlight(holder, label) {
   for (const { data_source: source } of holder.children[0]?.renderers ?? []) {
-    const series = Array.from(source?.data.series ?? []);
-    const indices = series.flatMap((name, i) => (name === label ? [i] : []));
-    source?.selected.setv({ indices }, { sync: false });
+    if (!source?.data.series) continue;
+    const { series, opacity, usual = opacity } = source.data;
+    const data = { ...source.data, usual, opacity: usual.map((value, i) => (label && series[i] !== label ? FADED : value)) };
+    source.setv({ data }, { sync: false });
   }
 }
 
@@ -86,6 +88,7 @@ class ExperimentCard {
   show(facts, running) {
     const isNew = facts?.csv !== this.facts?.csv;
     this.facts = facts;
+    if (isNew) placeLegend(this.holder);
     this.save.disabled = !facts;
     this.fixed.textContent = facts?.fixed ?? "";
     this.stale.textContent = facts?.stale ?? "";
@@ -95,7 +98,8 @@ class ExperimentCard {
     this.here.classList.toggle("differs", differs.length > 0);
     this.cover.textContent = facts ? facts.empty : running ? "Computing…" : "Not run yet";
     this.el.classList.toggle("is-stale", Boolean(facts?.stale));
-    if (facts?.ranking && (isNew || facts.ranking.title !== this.rankedAt)) {
+    if (!facts?.ranking) this.ranking.replaceChildren();
+    else if (isNew || facts.ranking.title !== this.rankedAt) {
       this.rankedAt = facts.ranking.title;
       spotlight(this.holder, null);
       this.ranking.replaceChildren(...rankingOf(facts.ranking, this.holder, this.exportLink));

@@ -8,15 +8,16 @@ from typing import Any, ClassVar
 import param
 from panel.custom import Children
 
-from trajviz.errors import Refused
+from trajviz.errors import Refused, cause_of
 from trajviz.experiments.study import Collection
 from trajviz.plural import count
+from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.experiments.card import Card, Drawing, Request
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, Experiment
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
+from trajviz.ui.state import RUN_PARAMETERS, State
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Stopped, visitors_document
 
@@ -103,7 +104,7 @@ class ExperimentsView(TabView):
 
     def _hear(self, message: str) -> None:
         if message == "export":
-            self.state.tab = "export"
+            self.state.choose(tab="export")
             return
         if message in ("run", "cancel"):
             self._wanted, self._cancelled = message == "run", message == "cancel"
@@ -147,7 +148,7 @@ class ExperimentsView(TabView):
             try:
                 table = run(collection, **request.arguments, progress=partial(progress, number))
             except Refused as error:
-                job.hand_over(partial(self._ended, str(error)))
+                job.hand_over(partial(self._ended, cause_of(str(error))))
                 raise Stopped from None
             job.hand_over(partial(self._show, card, card.draw(request, table)))
 
@@ -172,7 +173,7 @@ class ExperimentsView(TabView):
             message = "" if running else "Up to date"
         else:
             message = "Cancelled" if self._cancelled else "This much data runs when you ask"
-        size = f"{count(len(collection.tracks), 'track')}, {count(collection.points, 'point')}"
+        size = f"{count_tracks(collection.tracks)}, {count(collection.points, 'point')}"
         rule = "in time" if state.distance == "time" else f"to the {state.distance}"
         self._board.param.update(
             cards=[card.describe(state) for card in self._cards],

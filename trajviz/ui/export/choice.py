@@ -3,39 +3,21 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from trajviz.algorithms.base import Algorithm
 from trajviz.engine.budget import check_budget, points_allowed, search
 from trajviz.engine.options import check_settings
-from trajviz.engine.promises import able, checked_seconds
-from trajviz.engine.simplifiers import Check, simplify_all_briskly
-from trajviz.errors import InputError, Refused
+from trajviz.engine.promises import able, why_untimed
+from trajviz.engine.simplifiers import Check
+from trajviz.errors import InputError
 from trajviz.explain.wording import metres
 from trajviz.measure.summary import RunSummary
 from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
-
-
-class Wishes(NamedTuple):
-    """What must survive. The shape always does, within ζ, or under a budget as nearly as it can."""
-
-    times: bool = False
-    heights: bool = False
-    tolerance: float = 2.0  # Of heights, in metres.
-    recorded: bool = False
-    limited: bool = False
-    budget: str = "500"
-    layout: bool = True  # A table comes back in its own.
-
-    def options(self, zeta: float) -> dict[str, Any]:
-        """The keywords of `simplify` that keep them."""
-        return {
-            "distance": "time" if self.times else "segment",
-            "within": {"elevation": self.tolerance} if self.heights else None,
-            "max_patch": zeta,
-        }
+from trajviz.ui.wishes import Wishes
+from trajviz.ui.work.running import simplify_for_app
 
 
 class Chooser:
@@ -49,15 +31,9 @@ class Chooser:
     @cached_property
     def lacking(self) -> dict[str, str]:
         """The wishes that these tracks cannot meet, each with the reason."""
-        found = {} if has_heights(self.tracks) else {"heights": "This data has no heights."}
-        if all(track.time is None for track in self.tracks):
-            return found | {"times": "This data has no times."}
-        try:
-            for track in self.tracks:
-                checked_seconds(track)
-        except Refused as error:
-            found["times"] = str(error).rpartition(". ")[0] + "."
-        return found
+        heights = "" if has_heights(self.tracks) else "This data has no heights."
+        reasons = {"heights": heights, "times": why_untimed(self.tracks)}
+        return {name: reason for name, reason in reasons.items() if reason}
 
     def most_points(self, wishes: Wishes) -> int | None:
         """The budget, if there is one. An InputError if it will not do."""
@@ -88,7 +64,7 @@ class Chooser:
 
     def _run(self, name: str, wishes: Wishes, zeta: float, most: int | None) -> RunSummary:
         def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:
-            return simplify_all_briskly(tracks, zeta, name, wishes.options(zeta), self._check)
+            return simplify_for_app(tracks, zeta, name, wishes.options(zeta), self._check)
 
         try:
             if most is not None:

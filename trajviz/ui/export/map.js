@@ -1,29 +1,35 @@
 // The track before and after, on one map. plots/compare_map.py makes its layers.
+import { viewIn, viewText } from "../kit/address.js";
 import { html } from "../kit/dom.js";
 import { MAP_AREA } from "../kit/gestures.js";
 import { ScaleBar, Viewport } from "../kit/viewport.js";
 import { Detail } from "../compare/detail.js";
 
 const QUIET = { sync: false };
+const KEY = "export_view";
 const FIT_PADDING = 18;
 const LEAST_ROOM = 6; // Pixels between vertices, below which their marks would bury the line.
 
 export class ExportMap {
-  constructor(plot, picture, ask) {
+  constructor(plot, picture, ask, address) {
+    this.address = address;
+    address.onForget(KEY, () => this.fit());
     this.layers = Object.fromEntries(plot.renderers.map((renderer) => [renderer.name, renderer]));
     [this.detail, this.bar] = [new Detail(ask), new ScaleBar()];
     const key = (kind, words) => html("span", {}, html("i", { class: kind }), words);
     const fit = html("button", { class: "button fit", onclick: () => this.fit() }, "Zoom out");
     const area = html("div", { class: "picture inverts", ...MAP_AREA }, picture);
     this.el = html("div", { class: "map" }, area, this.bar.el, html("p", { class: "keys" }, key("before", "before"), key("after", "after")), fit);
-    this.viewport = new Viewport(plot, area, { onChange: () => this.draw() });
+    this.viewport = new Viewport(plot, area, { onChange: () => this.draw(), onUserMove: () => address.set({ [KEY]: viewText(this.viewport.view) }) });
   }
 
   show(serial, track, result) {
     const isNew = `${track.box}` !== `${this.track?.box}`;
     Object.assign(this, { serial, track, result });
     this.detail.take(serial, track, [result], true);
-    if (isNew) this.fit();
+    const view = viewIn(this.address, KEY);
+    if (isNew && view) this.viewport.show(view);
+    else if (isNew) this.fit();
     else this.viewport.apply();
   }
 
@@ -34,6 +40,7 @@ export class ExportMap {
   }
 
   fit() {
+    this.address.set({ [KEY]: null });
     if (this.track) this.viewport.fit(this.detail.box, FIT_PADDING);
   }
 

@@ -7,8 +7,7 @@ import numpy as np
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain import changes as words
 from trajviz.explain.wording import duration, metres
-from trajviz.io.formats import FORMATS, WRITERS, Format
-from trajviz.io.writing import has_own_layout
+from trajviz.io.formats import FORMATS
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import changes_of
 from trajviz.plots.compare_map import line_layer
@@ -16,20 +15,14 @@ from trajviz.plots.profiles import profiles_of
 from trajviz.plots.sheet import Output, Sheet, box_round
 from trajviz.plots.wire import Json, packed
 from trajviz.plural import count, size_of
+from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.export import recipe
-from trajviz.ui.export.choice import Wishes
-from trajviz.ui.state import Dataset
+from trajviz.ui.export.files import formats_for, has_layout
+from trajviz.ui.wishes import Wishes
 
+_MOST_NAMED = 3  # Files.
 _FAR_IN_TIME = 3  # Times ζ: an error in time that is worth pointing out.
 _FAR_IN_HEIGHT = 5.0  # Metres.
-
-
-def formats_for(dataset: Dataset) -> list[Format]:
-    """Those that can hold the tracks, with the input's own first."""
-    is_planar = any(track.is_planar for track in dataset.tracks)
-    own = dataset.files and dataset.files.format
-    able = [format for format in WRITERS.values() if format.takes_planar or not is_planar]
-    return sorted(able, key=lambda format: format.name != own)
 
 
 def track_message(sheet: Sheet, number: int) -> Json:
@@ -68,8 +61,8 @@ def result_message(
     """The chosen run: on the map, along the way, in words, and how to make it again."""
     changes, first = changes_of(run.results), run.results[0]
     kept, box = run.segments + len(run.results), box_round(output.line)
-    tracks = f" in {count(len(run.results), 'track')}" * (len(run.results) > 1)
-    files, before = dataset.files, count(run.points, "point")
+    tracks = f" in {count_tracks(dataset.tracks)}" * (len(run.results) > 1)
+    before = count(run.points, "point")
     return {
         "name": run.algorithm,
         "headline": f"{before}{tracks} become{'s' * (run.points == 1)} {kept:,}",
@@ -81,26 +74,46 @@ def result_message(
         "changes": _in_words(changes, run),
         "unprotected": _unprotected(changes, wishes),
         "profiles": _profiles(run, is_timed),
-        "input": f"Input: {FORMATS[files.format].label}, {size_of(files.size)}" if files else "",
+        "input": _input_words(dataset),
+        "skipped": _skipped_words(dataset),
         "formats": [
             {
                 "name": format.name,
                 "label": format.label,
-                "hasLayout": (has_layout := has_own_layout(dataset.tracks, format.name)),
+                "hasLayout": (has_own := has_layout(dataset, format)),
                 "command": recipe.command(
-                    dataset, first, format, wishes, has_layout and wishes.layout
+                    dataset, first, format, wishes, has_own and wishes.layout
                 ),
-                "python": recipe.python(dataset, first, format, has_layout and wishes.layout),
+                "python": recipe.python(dataset, first, format, wishes, has_own and wishes.layout),
             }
             for format in formats_for(dataset)
         ],
     }
 
 
+def _input_words(dataset: Dataset) -> str:
+    if not (files := dataset.files):
+        return ""
+    is_kmz = files.format == "kml" and files.names[0].lower().endswith(".kmz")
+    kind = FORMATS["kmz" if is_kmz else files.format].label
+    kind = count(len(dataset.parts), "file") if len(dataset.parts) > 1 else kind
+    return f"Input: {kind}, {size_of(files.size)}"
+
+
+def _skipped_words(dataset: Dataset) -> str:
+    if not (names := dataset.files.skipped if dataset.files else ()):
+        return ""
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return (
+        f"Skipped when loading, and so not in the download: {', '.join(names[:_MOST_NAMED])}{more}."
+    )
+
+
 def _in_words(changes: Mapping[str, float], run: RunSummary) -> list[str]:
     made = sum(int((result.indices < 0).sum()) for result in run.results)
     near, off = (
-        metres(changes[name], run.zeta, run.zeta) for name in ("max_deviation", "max_excursion")
+        metres(changes[name], run.zeta, run.zeta, up=True)
+        for name in ("max_deviation", "max_excursion")
     )
     sentences = [
         f"No fix is more than {near} from it.",

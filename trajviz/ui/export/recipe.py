@@ -2,18 +2,17 @@
 
 import shlex
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any
 
 from trajviz.engine.forms import exact
 from trajviz.io.formats import Format
+from trajviz.io.reading import Choices
+from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified
-from trajviz.ui.export.choice import Wishes
-from trajviz.ui.state import Dataset
-
-
-def file_name(dataset: Dataset, format: Format) -> str:
-    """What the download is called."""
-    return f"{dataset.stem}-small{format.endings[0]}"
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.export.files import ZIP, file_name
+from trajviz.ui.wishes import Wishes
 
 
 def _options(result: Simplified) -> dict[str, Any]:
@@ -29,9 +28,26 @@ def _options(result: Simplified) -> dict[str, Any]:
     return found
 
 
-def _choices(dataset: Dataset) -> dict[str, Any]:
-    chosen = asdict(dataset.files.choices) if dataset.files else {}
-    return {name: value for name, value in chosen.items() if value is not None}
+def _inputs(dataset: Dataset, format: Format) -> list[tuple[list[str], dict[str, Any]]]:
+    """The files that go into the download, in runs that are read alike, with the keywords for each.
+
+    Empty if they cannot be named: an archive's members can only be read all, and all alike.
+    """
+    if not (files := dataset.files):
+        return []
+    has_ground = format is not ZIP and not all(track.is_planar for track in dataset.tracks)
+    ways: dict[str, set[Choices | None]] = {}
+    for part, rows in dataset.parts:
+        is_left_out = has_ground and dataset.tracks[rows.start].is_planar
+        ways.setdefault(part.given, set()).add(None if is_left_out else part.choices)
+    if any(len(own) > 1 for own in ways.values()):
+        return []
+    named = [(name, own) for name, (own,) in ways.items() if own is not None]
+    named = named or [(name, files.choices) for name in files.names]
+    return [
+        ([name for name, _ in run], {k: v for k, v in asdict(choices).items() if v is not None})
+        for choices, run in groupby(named, lambda pair: pair[1])
+    ]
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
@@ -51,28 +67,46 @@ def _flags(options: dict[str, Any]) -> list[str]:
 def command(
     dataset: Dataset, result: Simplified, format: Format, wishes: Wishes, keep_layout: bool
 ) -> str:
-    """Empty for tracks that are in no file."""
-    if not dataset.files:
+    """Empty where no command gives this download, as for tracks that are in no file."""
+    inputs, commands = _inputs(dataset, format), []
+    if format is ZIP:
+        is_plain = all(part.name == part.given for part, _ in dataset.parts)
+        heights = (has_heights(dataset.tracks[rows]) for _, rows in dataset.parts)
+        if not is_plain or (wishes.heights and not all(heights)):
+            return ""
+        output = [file_name(dataset, format).removesuffix(".zip"), "--each"]
+    elif len(inputs) == 1:
+        output = [file_name(dataset, format)]
+        # The file may have more positions than the run has points.
+        output += ["--max-points", wishes.budget.strip()] * wishes.limited
+    else:
         return ""
-    names = ["./" * name.startswith("-") + name for name in dataset.files.names]
-    flags = _flags({"zeta": result.settings.zeta, **_options(result), **_choices(dataset)})
-    flags += ["--keep-layout"] * keep_layout
-    if wishes.limited:  # The file may have more positions than the run has points.
-        flags += ["--max-points", wishes.budget.strip()]
-    return shlex.join(["trajviz", "simplify", *names, "-o", file_name(dataset, format), *flags])
+    for names, choices in inputs:
+        flags = _flags({"zeta": result.settings.zeta, **_options(result), **choices})
+        paths = ["./" * name.startswith("-") + name for name in names]
+        words = [*paths, "-o", output[0], *flags, *["--keep-layout"] * keep_layout, *output[1:]]
+        commands.append(shlex.join(["trajviz", "simplify", *words]))
+    return " && ".join(commands)
 
 
 def _keywords(options: dict[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
-def python(dataset: Dataset, result: Simplified, format: Format, keep_layout: bool) -> str:
-    """One statement, which needs only `import trajviz`."""
+def python(
+    dataset: Dataset, result: Simplified, format: Format, wishes: Wishes, keep_layout: bool
+) -> str:
+    """One statement, which needs only `import trajviz`. Empty where there is none."""
     if dataset.sample:
         tracks = f"trajviz.load_sample({dataset.sample!r})"
     elif dataset.files:
-        first, *others = names = list(dataset.files.names)
-        tracks = f"trajviz.read({names if others else first!r}{_keywords(_choices(dataset))})"
+        reads = [
+            f"trajviz.read({names if names[1:] else names[0]!r}{_keywords(choices)})"
+            for names, choices in _inputs(dataset, format)
+        ]
+        if format is ZIP or not reads:
+            return ""
+        tracks = " + ".join(reads)
     elif dataset.origin == "drawing":
         (track,) = dataset.tracks
         tracks = (
@@ -83,5 +117,8 @@ def python(dataset: Dataset, result: Simplified, format: Format, keep_layout: bo
     small = (
         f"trajviz.simplify({tracks}, {exact(result.settings.zeta)}{_keywords(_options(result))})"
     )
-    layout = ", keep_layout=True" * keep_layout
-    return f"trajviz.write({small}, {file_name(dataset, format)!r}{layout})"
+    how: dict[str, Any] = {"keep_layout": True} if keep_layout else {}
+    if wishes.limited:
+        budget = wishes.budget.strip()
+        how["max_points"] = budget if "%" in budget else int(budget.replace(",", ""))
+    return f"trajviz.write({small}, {file_name(dataset, format)!r}{_keywords(how)})"

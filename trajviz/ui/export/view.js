@@ -1,4 +1,5 @@
 // The "Export" tab: what must survive, what came of it, and the file.
+import { addressOf } from "../kit/address.js";
 import { html, saveFile, unbroken } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 import { Download } from "./download.js";
@@ -11,7 +12,7 @@ const FADE_MS = 300; // Before what is out of date fades, so that a quick answer
 export function render({ model }) {
   const ask = (request) => tell(model, request);
   const wishes = new WishList(ask);
-  const map = new ExportMap(model.map, model.get_child("map"), ask);
+  const map = new ExportMap(model.map, model.get_child("map"), ask, addressOf(model.owns_page));
   const download = new Download(ask);
   const [headline, by] = [html("h2", { class: "headline" }), html("p", { class: "hint" })];
   const changes = html("ul", { class: "changes", "aria-label": "What changed" });
@@ -73,12 +74,18 @@ export function render({ model }) {
     model.on(kind, () => (read(kind), act(), showProgress()));
   }
   model.on(["pending", "sizes"], showProgress);
-  model.on("wishes", () => wishes.show(model.wishes, got.answer));
+  function showWishes() {
+    wishes.show(model.wishes, got.answer);
+    download.layoutBox.checked = model.wishes.layout;
+  }
+  model.on("wishes", showWishes);
+  model.on("format", () => download.want(model.format));
   model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   model.on("remove", () => map.detail.rest());
   // A change is on its way to the server before `pending` says so.
   for (const part of [wishes.el, others, download.layout]) part.addEventListener("change", ({ target }) => target.validity.valid && download.ready(false, {}));
-  wishes.show(model.wishes, got.answer);
+  showWishes();
+  download.want(model.format);
   show();
   showProgress();
   ask({ connected: true });

@@ -1,6 +1,5 @@
 """The "Export" tab. It asks what must survive, and a thread finds the smallest file that does."""
 
-import math
 from functools import partial
 from itertools import count
 from time import monotonic
@@ -11,11 +10,10 @@ import param
 from panel.custom import Child
 
 from trajviz.algorithms.base import Algorithm
-from trajviz.api.budget import content_within
-from trajviz.api.content import Content, content_of
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.content import Content
 from trajviz.errors import InputError
-from trajviz.io.formats import WRITERS
-from trajviz.io.writing import has_own_layout
+from trajviz.io.formats import WRITERS, Format
 from trajviz.measure.summary import RunSummary
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.canvas import canvas_of
@@ -23,20 +21,23 @@ from trajviz.plots.compare_map import before_and_after
 from trajviz.plots.sheet import Output, Sheet
 from trajviz.plots.wire import Json, as_text
 from trajviz.plural import size_of
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.export import messages
-from trajviz.ui.export.choice import Chooser, Wishes
-from trajviz.ui.export.recipe import file_name
+from trajviz.ui.export.choice import Chooser
+from trajviz.ui.export.files import ZIP, content_for, file_name, formats_for
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
+from trajviz.ui.wishes import Wishes
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Worker, visitors_document
 
 _REPORT_SECONDS = 0.2
 _LONG = 200_000  # On more points than this, every algorithm takes long enough to be named.
 _NUMBERS = count(1)
+_FORMATS = {**WRITERS, ZIP.name: ZIP}
 
 
 class Desk(Component):
@@ -44,6 +45,8 @@ class Desk(Component):
 
     map = Child()
     wishes = param.Dict()
+    format = param.String()
+    owns_page = param.Boolean(False, doc="Keep the zoom in the address.")
     pending = param.Dict(doc="The newest request's number, and how far it has got.")
     track = param.String(doc="JSON: the input, which outlasts any one answer.")
     answer = param.String(doc="JSON: the algorithms that were tried, and the chosen one's result.")
@@ -56,8 +59,9 @@ class Desk(Component):
         {"connected": bool},
         {"wish": str, "value": (bool, str, float, number)},
         {"view": (listed((float, number), 4, 4), {None})},
-        {"choose": str},
-        {"download": str},
+        {"choose": set(ALGORITHMS)},
+        {"format": set(_FORMATS)},
+        {"download": set(_FORMATS)},
     )
     _esm = script("export/view.js")
     _stylesheets = [styles("export/view.css")]  # noqa: RUF012
@@ -69,7 +73,6 @@ class _Request(NamedTuple):
     chooser: Chooser
     wishes: Wishes
     zeta: float
-    choice: str  # The algorithm that the visitor picked from the list, if any.
 
 
 class _Shown(NamedTuple):
@@ -83,21 +86,21 @@ class _Shown(NamedTuple):
 class ExportView(TabView):
     """All the tracks of the data set. Of the sidebar it heeds only the data and ζ."""
 
-    watches = ("dataset", "zeta")
+    watches = ("dataset", "zeta", "wishes")
 
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._document = visitors_document()
         self._worker, self._zoomer = (Worker(self._document, self._fail) for _ in range(2))
         self._chooser = Chooser([], self._worker.check)
-        self._wishes, self._choice, self._serial = Wishes(), "", 0
-        self._zeta = state.zeta
+        self._serial, self._wanted = 0, ""  # A format to download, once the answer is there.
         self._shown: _Shown | None = None
         self._writing: Job | None = None
         self._is_connected = self._document is None
         self._map = before_and_after()
         self._desk = Desk(
             self._hear,
+            owns_page=self.fills_page,
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
             sizing_mode="stretch_both",
             min_height=None if self.fills_page else 560,
@@ -105,6 +108,8 @@ class ExportView(TabView):
         )
         self.refresh()
         state.param.watch(self._show_tiles, "basemap")
+        state.param.watch(self._show_format, "format")
+        self._show_format()
         state.param.watch(self._let_go, "dataset")
 
     def __panel__(self) -> Desk:
@@ -113,16 +118,12 @@ class ExportView(TabView):
     def refresh(self) -> None:
         state, self._serial = self.state, self._serial + 1
         if self._chooser.tracks is not state.dataset.tracks:
-            self._chooser, self._choice = Chooser(state.dataset.tracks, self._worker.check), ""
-        if state.zeta != self._zeta:  # Choosing a ζ ends the budget.
-            self._wishes, self._zeta = self._wishes._replace(limited=False), state.zeta
-        state.note_budget("export", self._wishes.limited)
-        self._desk.wishes = self._wishes._asdict()
+            self._chooser, self._wanted = Chooser(state.dataset.tracks, self._worker.check), ""
+        state.note_budget("export", state.wishes.limited)
+        self._desk.wishes = state.wishes._asdict()
         self._report(self._serial, 0.0, "Starting…")
         if self._is_connected:
-            request = _Request(
-                self._serial, state.dataset, self._chooser, self._wishes, state.zeta, self._choice
-            )
+            request = _Request(self._serial, state.dataset, self._chooser, state.wishes, state.zeta)
             self._worker.submit(partial(self._work, request), need=work_for(state.dataset.tracks))
 
     def _let_go(self, _: param.parameterized.Event) -> None:
@@ -151,9 +152,9 @@ class ExportView(TabView):
                 raise InputError(runs[0].problem)
         except InputError as error:
             text = as_text(answer | {"problem": str(error)})
-            worker.hand_over(partial(setattr, self._desk, "answer", text))
+            worker.hand_over(partial(self._refuse, text))
             return
-        run = next((r for r in runs if r.algorithm == request.choice and not r.problem), runs[0])
+        run = next((r for r in runs if r.algorithm == wishes.pick and not r.problem), runs[0])
         shown, changes = self._laid_out(request, run)
         result = messages.result_message(
             request.dataset, run, shown.output, wishes, is_timed="times" not in lacking
@@ -175,13 +176,13 @@ class ExportView(TabView):
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""
         sizes: Json = {"serial": shown.request.serial, "notes": {}}
-        for format in messages.formats_for(shown.request.dataset):
+        for format in formats_for(shown.request.dataset):
             self._worker.check()
             try:
-                data, notes, _ = _content(shown, format.name)
+                data, notes, _ = _content(shown, format)
                 size = size_of(len(data))
-            except InputError:
-                size, notes = "cannot hold these", []
+            except InputError as error:
+                size, notes = "cannot hold these", [str(error)]
             sizes = sizes | {format.name: size, "notes": sizes["notes"] | {format.name: notes}}
             self._worker.hand_over(partial(setattr, self._desk, "sizes", sizes))
 
@@ -194,6 +195,13 @@ class ExportView(TabView):
             self._shown = shown
             self._show_tiles()
             self._desk.param.update(**changes)
+            self._download_if_wanted()
+
+    def _refuse(self, answer: str) -> None:
+        self._desk.answer, self._wanted = answer, ""
+
+    def _show_format(self, *_: object) -> None:
+        self._desk.format = self.state.format
 
     def _show_tiles(self, *_: object) -> None:
         is_mercator = self._shown is not None and self._shown.sheet.is_mercator
@@ -219,22 +227,32 @@ class ExportView(TabView):
             }:
                 self._wish(**{name: value})
             case {"wish": "tolerance", "value": int(metres) | float(metres)} if (
-                0 < metres < math.inf
+                1e-3 <= metres <= 1e30
             ):
                 self._wish(tolerance=float(metres), heights=True)
             case {"wish": "budget", "value": str(text)}:
-                self._wish(budget=text[:24], limited=True)
+                self._wish(budget=text[:24].strip(), limited=True)
             case {"choose": str(name)}:
-                self._choice = name
-                self._state_changed()
+                self._wish(pick=name)
+            case {"format": str(format)}:
+                self.state.choose(format=format)
             case {"view": [_, _, _, _] as box} if shown and is_box(box):
                 self._zoomer.submit(partial(self._cut, shown, box))
-            case {"download": str(format)} if shown and format in WRITERS:
-                self._download(shown, format)
+            case {"download": str(format)}:
+                self._wanted = format
+                self._download_if_wanted()
 
     def _wish(self, **changes: Any) -> None:
-        self._wishes, self._choice = self._wishes._replace(**changes), ""
-        self._state_changed()
+        before = self.state.wishes
+        self.state.choose(wishes=before._replace(**{"pick": "", **changes}))
+        if self.state.wishes == before:  # The browser waits for an answer all the same.
+            self._state_changed()
+
+    def _download_if_wanted(self) -> None:
+        """A press may overtake the answer to what was typed just before it."""
+        if self._wanted and self._shown and self._shown.request.serial == self._serial:
+            format, self._wanted = self._wanted, ""
+            self._download(self._shown, format)
 
     def _cut(self, shown: _Shown, box: list[float]) -> None:
         detail = messages.detail_message(shown.sheet, shown.output, box)
@@ -247,11 +265,11 @@ class ExportView(TabView):
             self._writing.stop()
         job = self._writing = Job(self._document)
         state = self.state
-        name = file_name(shown.request.dataset, WRITERS[format])
+        name = file_name(shown.request.dataset, _FORMATS[format])
 
         def work() -> None:
             try:
-                file = {"file": name, "content": _content(shown, format).data}
+                file = {"file": name, "content": _content(shown, _FORMATS[format]).data}
             except InputError as error:
                 job.post(partial(setattr, state, "problem", str(error)))
             else:
@@ -267,9 +285,5 @@ class ExportView(TabView):
         job.start(work, ended, inline=self._document is None, need=need)
 
 
-def _content(shown: _Shown, format: str) -> Content:
-    (_, dataset, _, wishes, *_), run = shown.request, shown.run
-    keep_layout = wishes.layout and has_own_layout(dataset.tracks, format)
-    if wishes.limited:
-        return content_within(wishes.budget, run.results, format, keep_layout=keep_layout)
-    return content_of([one.as_track() for one in run.results], format, keep_layout=keep_layout)
+def _content(shown: _Shown, format: Format) -> Content:
+    return content_for(shown.request.dataset, shown.run.results, format, shown.request.wishes)

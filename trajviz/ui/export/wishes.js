@@ -26,6 +26,15 @@ export class WishList {
       title: "A number such as 500, or a share such as 5%",
       onchange: () => ask({ wish: "budget", value: this.budget.value }),
     });
+    // Typing the very number that stood there is no change to the browser, but it is a wish.
+    for (const box of [this.tolerance, this.budget]) {
+      let isTyped = false;
+      const commit = () => isTyped && box.dispatchEvent(new Event("change", { bubbles: true }));
+      box.addEventListener("input", () => (isTyped = true));
+      box.addEventListener("change", () => (isTyped = false));
+      box.addEventListener("blur", commit);
+      box.addEventListener("keyup", ({ key }) => key === "Enter" && commit());
+    }
     const shape = row("shape", (this.shape = html("span", {}, "The shape")));
     Object.assign(this.rows.shape.box, { checked: true, disabled: true });
     this.el = html(

@@ -8,11 +8,12 @@ import panel as pn
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.forms import Choice, Limit, Number, Subset
 from trajviz.engine.options import Option
+from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
 from trajviz.ui.kit.limit import LimitBox
 from trajviz.ui.kit.slider import Slider
 from trajviz.ui.kit.switches import Switches
-from trajviz.ui.state import ZETA_LIMITS, State, tie
+from trajviz.ui.state import State, tie
 
 _ZETA_HINTS = {
     "line": "Points stay this near the endless line through their segment.",
@@ -23,7 +24,7 @@ _ZETA_HINTS = {
 
 def _zeta_hint(state: State) -> str:
     if state.tab in state.on_budget:
-        return "Not in use: the budget of points sets ζ in this tab."
+        return "Not in use: the budget of points sets ζ in this tab. Changing ζ ends it."
     if state.tab == "export":
         return "The file stays this near the track, and the track this near the file."
     return _ZETA_HINTS[_in_force(state, "distance")]
@@ -53,11 +54,12 @@ def zeta_slider(state: State, **params: Any) -> Slider:
         hint=_zeta_hint(state),
         logarithmic=True,
         limits=ZETA_LIMITS,
-        span=state.zeta_range(),
+        span=state.dataset.zeta_range(state.track),
         **params,
     )
     state.param.watch(
-        lambda *_: slider.param.update(span=state.zeta_range()), ["dataset", "track_index"]
+        lambda *_: slider.param.update(span=state.dataset.zeta_range(state.track)),
+        ["dataset", "track_index"],
     )
     hinted = ["distance", "algorithm", "tab", "on_budget"]
     state.param.watch(lambda *_: setattr(slider, "hint", _zeta_hint(state)), hinted)

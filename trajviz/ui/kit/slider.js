@@ -60,7 +60,8 @@ export function render({ model }) {
       display(value);
       send(value);
     } else {
-      const allowed = model.logarithmic ? "a positive number" : `a number from ${low} to ${high}`;
+      const [least, most] = [low, high].map((end) => end.toLocaleString("en", { maximumSignificantDigits: 6 }));
+      const allowed = model.logarithmic && !(value > 0) ? "a positive number" : `a number from ${least} to ${most}`;
       const typed = box.value === "" ? "That" : box.value;
       box.setAttribute("aria-invalid", "true");
       note.textContent = `${typed} will not do: type ${allowed}. Still using ${model.value}.`;

@@ -1,23 +1,15 @@
 // Light or dark, for a whole page. It follows the system until the switch says otherwise.
 import { html, svg } from "./dom.js";
+import { stored } from "./storage.js";
 
-const STORED = "trajviz-theme";
+const THEME = stored("localStorage", "trajviz-theme");
 const INVERT = "invert(0.92) hue-rotate(180deg)"; // plots/palette.py does the same to each colour.
 const MOON = "M13.5 9.6A6 6 0 1 1 6.4 2.5a5 5 0 0 0 7.1 7.1z";
-
-// A browser may refuse storage, above all to a saved file. The choice then lasts as long as the page.
-function withStorage(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return null;
-  }
-}
 
 export function themeSwitch() {
   const system = matchMedia("(prefers-color-scheme: dark)");
   const systems = () => (system.matches ? "dark" : "light");
-  let chosen = withStorage((storage) => storage.getItem(STORED));
+  let chosen = THEME.read();
   const isDark = () => (chosen ?? systems()) === "dark";
   function apply() {
     const { style } = document.documentElement;
@@ -28,7 +20,7 @@ export function themeSwitch() {
   function onclick() {
     const next = isDark() ? "light" : "dark";
     chosen = next === systems() ? null : next;
-    withStorage((storage) => (chosen ? storage.setItem(STORED, chosen) : storage.removeItem(STORED)));
+    THEME.keep(chosen);
     apply();
   }
   const icon = svg("svg", { width: 16, height: 16, "aria-hidden": "true" }, svg("path", { d: MOON }));

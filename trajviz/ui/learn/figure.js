@@ -3,6 +3,7 @@ import { html } from "../kit/dom.js";
 import { ARROWS, hearGestures, viewAfter } from "../kit/gestures.js";
 import { middleOf } from "../kit/plane.js";
 import { ScaleBar } from "../kit/viewport.js";
+import { Bar } from "./bar.js";
 import { Painting } from "./painting.js";
 
 const PADDING = 10; // Pixels round the box, and between a dragged point and the edge.
@@ -12,13 +13,13 @@ const FAILED = "The figure could not be drawn for these points. Put them back, a
 export class Figure {
   // `leave` hands the focus back to the text.
   constructor(styles, leave) {
-    Object.assign(this, { painting: new Painting(styles), bar: new ScaleBar(), held: null });
+    Object.assign(this, { painting: new Painting(styles), bar: new ScaleBar(), account: new Bar(styles.shapes), held: null });
     this.title = html("p", { class: "whose" });
     this.caption = html("figcaption", { "aria-live": "polite" });
     this.handles = html("div", { class: "handles" });
     const onkeydown = ({ key }) => key === "Escape" && leave();
     this.area = html("div", { class: "area", role: "group", onkeydown }, this.painting.el, this.handles, this.title, this.bar.el);
-    this.el = html("figure", {}, this.area, this.caption);
+    this.el = html("figure", {}, this.area, this.account.el, this.caption);
     this.hearPointer();
     hearGestures(this.area, (gesture) => this.look(viewAfter(this.view, gesture)), () => this.pans);
     new ResizeObserver(() => this.chapter && this.look(null)).observe(this.area);
@@ -34,7 +35,7 @@ export class Figure {
   }
 
   show(chapter, isDrawn) {
-    const { box, points, copies, title, isWrongWay, caption } = chapter.figure;
+    const { box, points, copies, title, isWrongWay, caption, bar, numbers } = chapter.figure;
     const scene = `${[chapter.place, box, Object.keys(points)]}`;
     this.chapter = chapter;
     if (scene !== this.scene) {
@@ -44,6 +45,8 @@ export class Figure {
       this.area.tabIndex = this.pans ? 0 : -1;
       this.area.ariaLabel = `Figure. Arrow keys ${this.pans ? "pan it, and plus and minus zoom" : "move a point"}. Escape returns to the text.`;
     }
+    if (chapter.views !== this.views) [this.views, this.own] = [chapter.views, null];
+    this.account.show(bar, numbers);
     this.title.replaceChildren(html("b", {}, title), isWrongWay ? html("span", {}, "not OPERB") : "");
     const words = isDrawn ? caption : FAILED;
     if (words !== this.caption.textContent) this.caption.textContent = words;

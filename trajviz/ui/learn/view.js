@@ -1,8 +1,10 @@
 // The "Learn" tab: an article to scroll through, beside one figure that follows the chapter in view.
+import { addressOf } from "../kit/address.js";
 import { html } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 import { Chapter } from "./chapter.js";
 import { Figure } from "./figure.js";
+import { itemsOf, settingsIn } from "./settings.js";
 
 const PAPER = "https://arxiv.org/abs/1702.05597";
 const WAYS_ON = [
@@ -24,32 +26,37 @@ export function render({ model }) {
   let current = null;
 
   // One request is on its way at a time. A chapter that changes meanwhile waits with its newest state.
+  // What is due is a chapter, or a pair of one and the values of an example that is not on show.
   const due = new Set();
   let asked = null;
   function askNext() {
     [asked] = due;
     due.delete(asked);
-    if (asked) tell(model, { chapter: asked.place, values: asked.values, moved: asked.moved });
+    const [chapter, values = chapter?.values] = [asked].flat();
+    if (asked) tell(model, { chapter: chapter.place, values, moved: chapter.movedFor(values) });
     el.ariaBusy = Boolean(asked);
   }
   function changed(chapter) {
     choose(chapter);
     due.add(chapter);
     if (!asked) askNext();
+    address.set({ figures: chapters.flatMap(itemsOf).join() || null });
   }
   model.on("msg:custom", (text) => {
-    const [chapter, answer] = [asked, JSON.parse(text)];
+    const [[chapter, values], answer] = [[asked].flat(), JSON.parse(text)];
     askNext();
+    if (values) return answer.figure && chapter.takeWords(answer.figure);
     chapter.take(answer.figure);
     links[chapter.place].classList.toggle("done", chapter.isDone);
     if (chapter === current) figure.show(chapter, Boolean(answer.figure));
   });
 
+  const address = addressOf(true);
   const figure = new Figure(book, () => current.enter.focus());
-  const chapters = book.chapters.map((about, place) => new Chapter(about, place, changed, () => figure.focus()));
+  const chapters = book.chapters.map((about, place) => new Chapter(about, place, settingsIn(address.get("figures"), about, place), changed, () => figure.focus()));
   chapters.at(-1).el.append(waysOn((go) => tell(model, { go })));
   const links = chapters.map((chapter, i) =>
-    html("button", { title: chapter.about.title, "aria-label": `Chapter ${i + 1}: ${chapter.about.title}`, onclick: () => turnTo(chapter) }, i + 1),
+    html("button", { class: chapter.isDone && "done", title: chapter.about.title, "aria-label": `Chapter ${i + 1}: ${chapter.about.title}`, onclick: () => turnTo(chapter) }, i + 1),
   );
   const side = html("div", { class: "side" }, html("nav", { "aria-label": "Chapters" }, links), figure.el);
   const article = html("article", {}, chapters.map((chapter) => chapter.el));
@@ -96,6 +103,11 @@ export function render({ model }) {
   // A new size moves the text, so the place is found again.
   const sizes = new ResizeObserver(() => el.clientHeight && turnTo(current));
   choose(chapters[model.chapter - 1]);
+  for (const chapter of chapters.filter(({ isChanged }) => isChanged)) {
+    for (const values of chapter.otherValues) due.add([chapter, values]);
+    due.add(chapter);
+  }
+  askNext();
   sizes.observe(el);
   model.on("remove", () => (sizes.disconnect(), document.removeEventListener("keydown", hearKey)));
   return el;

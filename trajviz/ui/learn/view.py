@@ -63,9 +63,9 @@ class LearnView(TabView):
     def _hear(self, request: Json) -> None:
         if way := request.get("go"):
             if way in ("step", "predict"):
-                self.state.param.update(tab="step", predict=way == "predict")
+                self.state.choose(tab="step", predict=way == "predict")
             elif way in ("compare", "export"):
-                self.state.tab = way
+                self.state.choose(tab=way)
             return
         figure = None
         try:

@@ -89,10 +89,11 @@ def show_comparison(
 
     names = algorithm_names(algorithms)
     state = _state_of(tracks, layout, check_settings(zeta, locals()))
-    state.tab = "compare"
-    view = CompareView(state, algorithms=names)
-    frame = framed(view, "comparison", names)
-    view.param.watch(lambda event: frame.suit(event.new or DEFAULT_ALGORITHMS), "algorithms")
+    is_usual = names == list(DEFAULT_ALGORITHMS) and state.distance != "time"
+    state.param.update(tab="compare", compared=[] if is_usual else names)
+    frame = framed(CompareView(state), "comparison", names)
+    suit = ["compared", "distance"]
+    state.param.watch(lambda *_: frame.suit(state.compared or state.usual_algorithms), suit)
     return frame
 
 
@@ -139,7 +140,8 @@ def show_chart(
 
 
 def _state_of(data: Any, layout: Mapping[str, Any], settings: Settings) -> "State":
-    from trajviz.ui.state import CONTROLLED, ZETA_LIMITS, Dataset, State
+    from trajviz.ui.dataset import ZETA_LIMITS, Dataset
+    from trajviz.ui.state import CONTROLLED, State
 
     least, most = ZETA_LIMITS
     if not least <= settings.zeta <= most:

@@ -6,18 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.model.track import Track, plane_of
-from trajviz.ui.state import Dataset
+from trajviz.ui.dataset import Dataset
 
 MOST_POINTS = 300
 FURTHEST = 1e12
+USUAL_ZETA, UNNAMED = 20.0, "Drawing from a link"
 _LONGEST_COPIED_WHOLE = 100
 _STRETCH = (10, 15)  # Of a longer track: the points copied before the current one, and after.
 _HINT = "Your own track, in metres on a flat plane. The page's address holds it."
 
 
-def drawing_of(
-    points: ArrayLike, zeta: float = 20.0, title: str = "Drawing from a link"
-) -> Dataset:
+def drawing_of(points: ArrayLike, zeta: float = USUAL_ZETA, title: str = UNNAMED) -> Dataset:
     """The data set of (n, 2) points."""
     x, y = np.asarray(points, float).T
     track = Track.planar(x, y, name=title)

@@ -13,10 +13,10 @@ export class Editor {
     Object.assign(this, { player, stage: player.stage, reel: player.reel, on: false, held: null });
     this.history = new EditHistory();
     this.regions = new Regions(player);
-    const button = (name, title, onclick) => html("button", { class: "button", title, onclick }, name);
+    const button = (name, title, onclick) => html("button", { class: "button", "aria-label": name, title, onclick }, name);
     this.buttons = {
       add: button("Add point", "One step further on (Insert)", () => this.extend()),
-      remove: button("Delete point", "The current one (Delete, or a right click on any)", () => this.remove(this.current)),
+      remove: button("Delete point", "The ringed one (Delete, or a right click on any)", () => this.remove(this.current)),
       undo: button("Undo", "Ctrl+Z", () => this.restore(this.history.undo())),
       redo: button("Redo", "Ctrl+Shift+Z", () => this.restore(this.history.redo())),
       reset: button("Reset", "Back to the track you began with", () => this.restore(this.history.reset())),
@@ -31,15 +31,16 @@ export class Editor {
     return this.history.points;
   }
 
-  // The point last taken hold of, until the cursor moves on; else the one that the frame is about.
+  // The point last added or taken hold of, until the cursor moves on; else the one that the frame is about.
   get current() {
-    return this.moving ?? this.player.frame.point;
+    return Math.min(this.touched ?? this.player.frame.point, this.points.length - 1);
   }
 
   heard({ track, edited, regions }) {
     if (track) {
       this.on = Boolean(track.mostPoints);
       this.el.hidden = !this.on;
+      if (!this.on) this.stage.chosen = null;
       this.stage.surface.classList.toggle("drawing", this.on);
       if (this.on && !edited) this.begin(this.reel.track.line);
     }
@@ -48,7 +49,7 @@ export class Editor {
 
   begin(line) {
     this.history.begin(Array.from({ length: line.length }, (_, i) => line.at(i)));
-    this.moving = null;
+    this.moving = this.touched = null;
     const { zeta } = this.reel.run;
     const box = boxOf(this.points);
     const [x, y] = middleOf(box);
@@ -61,7 +62,9 @@ export class Editor {
   shown({ point, step, verdict }) {
     if (!this.on) return;
     if (this.held || this.reel.seeking || this.isAwaited) this.movedAt = step;
-    if (step !== this.movedAt) this.moving = null;
+    if (step !== this.movedAt) this.moving = this.touched = null;
+    if (this.stage.chosen !== this.current) (this.stage.chosen = this.current), this.stage.draw();
+    this.buttons.remove.textContent = `Delete point P${this.current}`;
     this.isAwaited &&= this.reel.busy;
     this.regions.follow(this.moving || (["break", "release"].includes(verdict) ? point : point + 1));
     const isFull = this.points.length >= this.reel.track.mostPoints;
@@ -74,7 +77,7 @@ export class Editor {
 
   // Has the track judged as it now stands, and shows the first look at a point.
   send(point, moving) {
-    [this.moving, this.isAwaited] = [moving ? point : null, true];
+    [this.moving, this.touched, this.isAwaited] = [moving ? point : null, point, true];
     this.player.pause();
     this.regions.want(this.moving || point + 1);
     this.reel.edit(this.points, point);
@@ -135,7 +138,7 @@ export class Editor {
       this.held = { point, offset: [px - x, py - y] };
       stage.camera.release();
       const step = this.reel.findPoint(point);
-      [this.moving, this.isAwaited] = [point, step === null];
+      [this.moving, this.touched, this.isAwaited] = [point, point, step === null];
       this.player.go(step ?? this.player.step);
       this.shown(this.player.frame);
     };

@@ -5,7 +5,7 @@ from functools import partial
 from time import monotonic
 
 from trajviz.engine.windows import trace_briskly
-from trajviz.errors import InputError
+from trajviz.errors import InputError, Refused, cause_of
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
 from trajviz.ui.saved.page import check_length, saved_page
@@ -17,22 +17,34 @@ _REPORT_SECONDS = 1.0
 
 
 class SaveJob(Job):
-    """Saves the run that is chosen now. `send` hands the browser the file."""
+    """Saves the run that is chosen now. `send` hands the browser the file.
 
-    def __init__(self, state: State, step: int | None, send: Callable[[Json], None]) -> None:
+    It opens at the `place`: a step, or else a point and a verdict; and as a question if it `asks`.
+    """
+
+    def __init__(self, state: State, place: Json, send: Callable[[Json], None]) -> None:
         check_length(len(state.track))
         super().__init__(visitors_document())
         self._state, self._reported = state, monotonic()
         self._name = f"{state.dataset.stem}-{state.algorithm}.html"
         run = partial(trace_briskly, state.track, algorithm=state.algorithm, **state.options)
-        title, credit = state.dataset.title, state.dataset.credit
+        title, credit, last = state.dataset.title, state.dataset.credit, len(state.track) - 1
         if len(state.dataset.tracks) > 1:
             title += f": {state.dataset.names()[state.track_index]}"
 
         def work() -> None:
             try:
-                reel = Reel(run(), questions=True)
-                page = saved_page(reel, title=title, credit=credit, step=step, progress=self._hear)
+                reel, step, point = (
+                    Reel(run(), questions=True),
+                    place.get("step"),
+                    place.get("point"),
+                )
+                if step is None and point is not None:
+                    step = reel.step_at(min(point, last), place.get("verdict", ""))
+                how = {"step": step, "asks": place.get("asks", False), "progress": self._hear}
+                page = saved_page(reel, title=title, credit=credit, **how)
+            except Refused as error:
+                self.post(partial(setattr, state, "problem", cause_of(str(error))))
             except InputError as error:
                 self.post(partial(setattr, state, "problem", str(error)))
             else:

@@ -32,13 +32,13 @@ class SavedPlayer extends Player {
   }
 }
 
-function savedHeader({ title, settings, credit }, player) {
+function savedHeader({ title, settings, credit, asks }, player) {
   function onclick({ detail }) {
     player.predict(!player.quiz.on);
     predict.setAttribute("aria-pressed", player.quiz.on);
     if (detail) player.el.focus();
   }
-  const about = { class: "button", title: "Guess each verdict before it is shown", "aria-pressed": "false", onclick };
+  const about = { class: "button", title: "Guess each verdict before it is shown", "aria-pressed": `${asks}`, onclick };
   const predict = html("button", about, "Predict");
   return html(
     "header",
@@ -67,6 +67,7 @@ async function openSaved(host, saved) {
   main.append(player.el);
   main.before(savedHeader(saved, player), stretchNotice(frames, opening.run.steps));
   player.reel.take(opening);
+  if (saved.asks) player.predict(true, true);
   document.addEventListener("keydown", (event) => player.hearKey(event));
 }
 

@@ -50,6 +50,7 @@ def saved_page(
     title: str,
     credit: str = "",
     step: int | None = None,
+    asks: bool = False,
     progress: Callable[[float], None] = lambda _: None,
 ) -> bytes:
     """The file for a reel with questions. `progress` hears the share done, and may raise."""
@@ -60,6 +61,7 @@ def saved_page(
         "title": title,
         "settings": _settings_of(result),
         "credit": credit,
+        "asks": asks,
         "styles": styles("step/player.css", "step/quiz.css", "saved/page.css"),
         "map": _bare_map(),
         "frames": saved_frames(reel, step, progress),

@@ -1,12 +1,13 @@
 // Says when the server is gone, and loads the page again from its address when it is back.
 import { html } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
+import { stored } from "../kit/storage.js";
 
 const SILENCE_MS = 4000; // The server sends a pulse every second.
 const GIVE_UP_MS = 15_000; // A socket can be dead with no sign of it, as after a change of network.
 const LOOK_MS = 250;
 const RETRY_MS = 1000;
-const TICKET = "tv-upload";
+const TICKET = stored("sessionStorage", "tv-upload");
 const WORDS = { lost: "The connection to the server is lost.", silent: "The server is not answering." };
 
 export class Connection {
@@ -50,16 +51,11 @@ export class Connection {
   }
 }
 
-// This tab alone remembers its upload's ticket. No link carries it.
+// This tab alone remembers the ticket to its uploads and drawings. No link carries it.
 export function keepUpload(model, asked) {
-  const storage = (use) => {
-    try {
-      return use(sessionStorage);
-    } catch {
-      return null; // The browser may forbid it.
-    }
-  };
-  const kept = storage((own) => JSON.parse(own.getItem(TICKET)));
-  if (kept && asked.has("data")) tell(model, { do: "claim", ...kept, query: Object.fromEntries(asked) });
-  model.on("ticket", () => storage((own) => own.setItem(TICKET, JSON.stringify(model.ticket))));
+  const kept = { ticket: "", title: "", ...JSON.parse(TICKET.read()) };
+  if (kept.ticket || asked.has("data")) tell(model, { do: "claim", ...kept, query: Object.fromEntries([...asked].slice(0, 100)) });
+  const keep = () => model.ticket && TICKET.keep(JSON.stringify(model.ticket));
+  model.on("ticket", keep);
+  keep();
 }

@@ -4,8 +4,8 @@ import { menuOf } from "../kit/menu.js";
 import { themeSwitch } from "../kit/theme.js";
 
 const CARRIES = "It opens this very step, with these settings.";
-const SIDEBAR_ONLY = "It opens this tab with the sidebar's settings. Choices made in the tab itself are not in it.";
-const CHAPTER = "It opens this chapter, with its figure as it began.";
+const CHOICES = "It opens this tab, with everything that you have chosen.";
+const CHAPTER = "It opens this chapter, with the figures as you have left them.";
 const CANNOT_CARRY = "A link cannot carry your uploaded data, only these settings. The HTML file below does carry it.";
 
 // `act` sends an action to the server, and `link` gives the page's address.
@@ -45,7 +45,7 @@ export function headerTools(model, act, link) {
   );
   share[1].addEventListener("beforetoggle", () => {
     [box.value, copy.textContent] = [link(), "Copy link"];
-    note.textContent = model.query.data ? CANNOT_CARRY : ({ step: CARRIES, learn: CHAPTER }[model.tab] ?? SIDEBAR_ONLY);
+    note.textContent = model.query.data ? CANNOT_CARRY : ({ step: CARRIES, learn: CHAPTER }[model.tab] ?? CHOICES);
     note.classList.toggle("wrong", Boolean(model.query.data));
   });
   return html("div", { class: "tools" }, predict, playground, share, themeSwitch());

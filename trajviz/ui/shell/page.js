@@ -1,5 +1,5 @@
 // The page's frame: header, tabs, sidebar, and the notice of a problem.
-import { Address, addressWith } from "../kit/address.js";
+import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { tell } from "../kit/server.js";
 import { Connection, keepUpload } from "./connection.js";
@@ -21,38 +21,34 @@ export function render({ model }) {
   const activity = html("p", { class: "tv-activity", role: "status" });
   model.on(["activity", "waiting"], () => (activity.textContent = model.waiting > 0 ? WAITING : model.activity));
 
-  // The step view says where it is. While it is away, other data makes that out of date.
-  const address = new Address();
-  const asked = new URLSearchParams(location.search);
-  let place = { step: /^\d+$/.test(asked.get("step")) && !asked.has("data") ? Number(asked.get("step")) : null };
-  document.addEventListener("tv-step", ({ detail }) => (place = detail));
-  let written = Object.fromEntries([...asked].filter(([key]) => key !== "step" && !key.startsWith("bokeh-")));
-  const dataOf = ({ sample, track, points, data }) => `${[sample, track, points, data]}`;
-  function showAddress({ isFirst = false } = {}) {
-    const gone = Object.fromEntries(Object.keys(written).map((key) => [key, null]));
-    if (!isFirst && model.tab !== "step" && dataOf(written) !== dataOf(model.query)) place = { step: (gone.step = null) };
-    address.set({ ...gone, ...(written = model.query) });
+  const [address, asked] = [addressOf(true), new URLSearchParams(location.search)];
+  function showAddress() {
+    const isKept = (key) => key.startsWith("bokeh-") || model.browsers_keys.includes(key);
+    const gone = [...address.keys.keys()].filter((key) => !isKept(key)).map((key) => [key, null]);
+    address.set({ ...Object.fromEntries(gone), ...model.query, tab: model.tab });
   }
-  const act = (action) => tell(model, { do: action, ...place });
-  const link = () => addressWith({ ...address.pending, step: place.step });
+  // While the step view is on show, the address has only its step.
+  let point = null;
+  document.addEventListener("tv-step", ({ detail }) => (point = detail));
+  function act(action) {
+    const whole = (key) => (/^\d{1,9}$/.test(address.get(key)) ? Number(address.get(key)) : null);
+    const place = { step: whole("step"), point: model.tab === "step" ? point : whole("point"), verdict: address.get("verdict") ?? "" };
+    tell(model, { do: action, ...place, asks: model.predict && !address.get("guess") });
+  }
 
-  // Back changes the tab alone. The settings stay as they are, and so must the address's.
-  function restoreAddress() {
-    const older = [...new URLSearchParams(location.search).keys()].filter((key) => !key.startsWith("bokeh-"));
-    address.set({ ...Object.fromEntries(older.map((key) => [key, null])), ...written, tab: model.tab, step: place.step });
-  }
-  const isPlain = ![...asked.keys()].some((key) => key === "step" || key in model.query);
-  const [tabs, panes] = tabsOf(model, isPlain, restoreAddress);
+  const isPlain = ![...asked.keys()].some((key) => key in model.query || model.browsers_keys.includes(key));
+  const [tabs, panes] = tabsOf(model, isPlain, address);
   const drawer = new Drawer(model.get_child("sidebar"));
   document.documentElement.lang ||= "en";
   // Panel's bare page has none, and a phone would lay it out 980 pixels wide.
   document.head.append(html("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }));
 
-  model.on("query", () => showAddress());
-  model.on("msg:custom", ({ file, content }) => file && saveFile(file, content));
-  showAddress({ isFirst: true });
+  model.on("query", showAddress);
+  model.on("msg:custom", ({ file, content, forget }) => (file ? saveFile(file, content) : forget && address.forget(forget)));
+  showAddress();
   model.on("tab", () => drawer.open(false));
-  model.on("problem", showProblem);
+  // A notice must not lie behind the drawer.
+  model.on("problem", () => (showProblem(), model.problem && drawer.open(false)));
   showProblem();
   const connection = new Connection(model, (isOffline) => {
     el.classList.toggle("offline", isOffline);
@@ -64,7 +60,7 @@ export function render({ model }) {
   const el = html(
     "div",
     { class: "page" },
-    html("header", {}, html("div", { class: "name" }, drawer.button, html("h1", {}, "trajviz", html("small", {}, "fewer points, same track"))), tabs, headerTools(model, act, link)),
+    html("header", {}, html("div", { class: "name" }, drawer.button, html("h1", {}, "trajviz", html("small", {}, "fewer points, same track"))), tabs, headerTools(model, act, () => address.href)),
     drawer.el,
     drawer.shade,
     html("main", {}, connection.el, notice, html("div", { class: "panes" }, panes), activity),

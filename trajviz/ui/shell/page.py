@@ -2,7 +2,7 @@
 
 import secrets
 from itertools import count
-from weakref import WeakValueDictionary
+from weakref import WeakValueDictionary, ref
 
 import panel as pn
 import param
@@ -21,14 +21,15 @@ from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.learn.view import LearnView
 from trajviz.ui.playground.drawing import copy_of, drawing_of
 from trajviz.ui.saved.job import SaveJob
-from trajviz.ui.shell.address import apply_query, query_of
+from trajviz.ui.shell.address import BROWSERS_KEYS, apply_query, query_of
 from trajviz.ui.shell.sidebar import Sidebar
-from trajviz.ui.state import RUN_PARAMETERS, TABS, Dataset, State, tie
+from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
 from trajviz.ui.step.view import StepView
 from trajviz.ui.work.job import repeat, visitors_document
 
 _PULSE_MS = 1000
-_UPLOADS: WeakValueDictionary[str, Dataset] = WeakValueDictionary()
+_STATES: WeakValueDictionary[str, State] = WeakValueDictionary()  # By ticket.
+_NOT_IN_ADDRESS = {"name", "own", "on_budget", "activity", "waiting", "problem"}
 _VIEWS: dict[str, type[TabView]] = {
     "learn": LearnView,
     "step": StepView,
@@ -49,11 +50,18 @@ class Shell(Component):
     activity = param.String()
     waiting = param.Integer(0)
     problem = param.String()
-    ticket = param.Dict(doc="What gets the visitor's upload back on a new page, and its title.")
+    ticket = param.Dict(doc="What gets the visitor's own data back on a new page.")
     query = param.Dict(doc="The keys of the page's address.")
+    browsers_keys = param.List(list(BROWSERS_KEYS), doc="Those that the scripts keep.")
 
     hears = (
-        {"do": {"draw", "copy", "save"}, "step?": (COUNT, {None}), "point?": COUNT},
+        {
+            "do": {"draw", "copy", "save"},
+            "step?": (COUNT, {None}),
+            "point?": (COUNT, {None}),
+            "verdict?": str,
+            "asks?": bool,
+        },
         {"do": {"claim"}, "ticket": str, "title": str, "query": keyed(str, str, 100)},
     )
     _esm = script("shell/page.js")
@@ -66,7 +74,8 @@ class Page(Viewer):
     def __init__(self, state: State | None = None) -> None:
         super().__init__()
         self.state = state or State()
-        self._drawings = count(1)  # Each has its own title, and so stays in the sidebar's list.
+        self._ticket, self._subject = secrets.token_hex(16), self._subject_now()
+        self._is_claiming = False
         self._views: dict[str, TabView] = {}
         self._saving: SaveJob | None = None
         self._panes = {key: pn.Column(pn.Spacer(), sizing_mode="stretch_both") for key in TABS}
@@ -82,9 +91,9 @@ class Page(Viewer):
         for name in ("tab", "predict", "activity", "waiting", "problem"):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
-        in_address = [*RUN_PARAMETERS, "algorithm", "predict", "tab", "chapter"]
-        self.state.param.watch(self._show_ticket, "dataset")  # Before an address that needs it.
-        self.state.param.watch(self._show_address, in_address)
+        self.state.param.watch(self._show_ticket, "own")  # Before an address that needs it.
+        self.state.param.watch(self._show_address, list({*State.param} - _NOT_IN_ADDRESS))
+        self._show_ticket()
         if document := visitors_document():  # Silence tells the browser that we are gone.
             repeat(document, _PULSE_MS, self._shell.send, {})
 
@@ -99,45 +108,76 @@ class Page(Viewer):
             self._views[chosen] = _VIEWS[chosen](self.state, fills_page=True)
             self._panes[chosen][:] = [self._views[chosen]]
 
-    def _show_address(self, *_: object) -> None:
-        self._shell.query = query_of(self.state)
+    def _subject_now(self) -> object:
+        """What tells other data from this. An edited drawing is still the same one."""
+        dataset = self.state.dataset
+        return dataset.key if dataset.origin == "drawing" else ref(dataset)
+
+    def _show_address(self, *events: param.parameterized.Event) -> None:
+        """Also has the browser forget those of its keys that a change has outdated."""
+        state, changed = self.state, {event.name for event in events}
+        self._shell.query = query_of(state)
+        before, self._subject = self._subject, self._subject_now()
+        changed -= {"dataset"} if before == self._subject else set()
+        outdated = [key for key, causes in BROWSERS_KEYS.items() if changed & {*causes}]
+        has_point = "step" in self._views or state.point is not None
+        if state.tab != "step" and has_point and changed & {*RUN_PARAMETERS, "algorithm"}:
+            outdated.append("step")
+        if outdated and not self._is_claiming:
+            self._shell.send({"forget": outdated})
 
     def _show_ticket(self, *_: object) -> None:
-        if (dataset := self.state.dataset).origin == "upload":
-            _UPLOADS[ticket := secrets.token_hex(16)] = dataset
-            self._shell.ticket = {"ticket": ticket, "title": dataset.title}
+        if any(own.origin != "server" for own in self.state.own.values()):
+            upload, _STATES[self._ticket] = self.state.own.get("upload"), self.state
+            self._shell.ticket = {"ticket": self._ticket, "title": upload.title if upload else ""}
 
     def _claim(self, ticket: str, title: str, query: dict[str, str]) -> None:
-        """An upload outlasts its page by half a minute, and so a reload or a dropped connection."""
-        if dataset := _UPLOADS.get(ticket):
-            self.state.load(dataset)
-            apply_query(self.state, {key: text for key, text in query.items() if key != "data"})
-        else:
-            self.state.problem = (
+        """A page's own data outlasts it by half a minute, and so a reload or a lost connection."""
+        state, former, was_on_show = self.state, _STATES.get(ticket), "data" in query
+        if former:
+            state.own = former.own | state.own
+        if upload := state.own.get("upload"):
+            if was_on_show:
+                self._is_claiming = True
+                try:
+                    state.load(upload)
+                    apply_query(state, {key: text for key, text in query.items() if key != "data"})
+                finally:
+                    self._is_claiming = False
+            return
+        if was_on_show:
+            self._shell.send({"forget": [key for key, causes in BROWSERS_KEYS.items() if causes]})
+        if title:
+            cure = "Its settings are applied to a sample; load" if was_on_show else "Load"
+            state.problem = (
                 f"Your upload {title[:80]!r} is gone: the server was restarted, or the page was "
-                f"away for too long. Its settings are applied to a sample; load the file again."
+                f"away for too long. {cure} the file again."
             )
+        if not self._shell.ticket:
+            self._shell.ticket = {"ticket": "", "title": ""}  # So that it is said only once.
+
+    def _new_title(self) -> str:
+        """Each drawing has its own, and so stays in the sidebar's list."""
+        taken = {own.title.partition(",")[0] for own in self.state.own.values()}
+        return next(title for number in count(1) if (title := f"Drawing {number}") not in taken)
 
     def _answer(self, request: Json) -> None:
         """The header's buttons. Each says where the step view is, since only the browser knows."""
-        state, step = self.state, request.get("step")
+        state = self.state
         match request["do"]:
             case "claim":
                 self._claim(request["ticket"], request["title"], request["query"])
             case "draw":
-                blank = drawing_of([(0, 0)], state.zeta, f"Drawing {next(self._drawings)}")
-                state.param.update(dataset=blank, track_index=0, step=0, tab="step")
+                blank = drawing_of([(0, 0)], state.zeta, self._new_title())
+                state.choose(dataset=blank, step=0, tab="step")
             case "copy":
-                title = f"Drawing {next(self._drawings)}, from {state.dataset.title[:40]}"
+                title = f"{self._new_title()}, from {state.dataset.title[:40]}"
                 copy, point = copy_of(state.track, request.get("point") or 0, state.zeta, title)
-                state.param.update(dataset=copy, track_index=0, step=None, point=point, tab="step")
+                state.choose(dataset=copy, point=point, tab="step")
             case "save":
+                if self._saving:
+                    self._saving.stop()
                 try:
-                    self._save(step)
+                    self._saving = SaveJob(state, request, self._shell.send)
                 except InputError as error:
                     state.problem = str(error)
-
-    def _save(self, step: int | None) -> None:
-        if self._saving:
-            self._saving.stop()
-        self._saving = SaveJob(self.state, step, self._shell.send)

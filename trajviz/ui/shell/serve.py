@@ -8,9 +8,9 @@ from bokeh.resources import Resources
 from panel.io.resources import LOCAL_DIST
 
 from trajviz.io.reading import Tracks
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.shell.hosting import prepare
 from trajviz.ui.shell.visit import open_page
-from trajviz.ui.state import Dataset
 from trajviz.warm_up import warm_up
 
 

@@ -12,9 +12,10 @@ from trajviz.explain.frames import STEPPABLE
 from trajviz.plots.base_map import tile_url
 from trajviz.plural import count
 from trajviz.samples import SAMPLES
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.kit.controls import control_for, disable, look, zeta_slider
 from trajviz.ui.kit.switches import Switches
-from trajviz.ui.state import CONTROLLED, Dataset, State, tie
+from trajviz.ui.state import CONTROLLED, State, tie
 from trajviz.ui.upload.view import Upload
 
 _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 0, 0, 0)}
@@ -26,7 +27,6 @@ class Sidebar(Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._own: dict[str, Dataset] = {}  # What was loaded or drawn, to come back to.
         self._sample = pn.widgets.Select(label="Sample", **look(0))
         self._about = pn.pane.HTML(**look(4))
         self._track = pn.widgets.Select(label="Track", **look(6))
@@ -41,10 +41,9 @@ class Sidebar(Viewer):
 
         tie(state, "algorithm", self._algorithm)
         self._basemap.param.watch(lambda event: setattr(state, "basemap", bool(event.new)), "value")
-        self._algorithm.param.watch(self._choose_algorithm, "value")
         self._sample.param.watch(self._choose_sample, "value")
         self._track.param.watch(self._choose_track, "value")
-        state.param.watch(self._show_data, ["dataset", "track_index"])
+        state.param.watch(self._show_data, ["dataset", "track_index", "own"])
         shown = ["algorithm", "distance", "basemap", "tab", "dataset", "track_index"]
         state.param.watch(self._show_options, shown)
 
@@ -66,13 +65,9 @@ class Sidebar(Viewer):
 
     def _show_data(self, *_: object) -> None:
         dataset = self._state.dataset
-        # Every drawing is kept, but of uploads, which may be large, only the latest.
-        chosen = dataset.sample or dataset.origin + dataset.title * (dataset.origin == "drawing")
-        if dataset.sample is None:
-            self._own[chosen] = dataset
         choices = {
             f"{'Opened' if own.origin == 'server' else 'Yours'}: {own.title}": key
-            for key, own in self._own.items()
+            for key, own in self._state.own.items()
         }
         choices |= {about.title: name for name, about in SAMPLES.items()}
         tracks = {
@@ -81,7 +76,7 @@ class Sidebar(Viewer):
         }
         self._showing = True
         try:
-            self._sample.param.update(options=choices, value=chosen)
+            self._sample.param.update(options=choices, value=dataset.key)
             index = self._state.track_index
             self._track.param.update(options=tracks, value=index, visible=len(tracks) > 1)
         finally:
@@ -111,19 +106,10 @@ class Sidebar(Viewer):
         self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
         self._basemap.value = ["on"] * state.basemap
 
-    def _choose_algorithm(self, event: param.parameterized.Event) -> None:
-        """The newer choice wins. The step view does the same when it is Time that is chosen."""
-        algorithm = ALGORITHMS[event.new]
-        if not algorithm.rule_for(self._state.distance):
-            problem = (
-                f"{algorithm.label} cannot bound the error in time, so it measures to the segment."
-            )
-            self._state.param.update(distance="segment", problem=problem)
-
     def _choose_sample(self, event: param.parameterized.Event) -> None:
         if not self._showing:
-            self._state.load(self._own.get(event.new) or Dataset.from_sample(event.new))
+            self._state.load(self._state.own.get(event.new) or Dataset.from_sample(event.new))
 
     def _choose_track(self, event: param.parameterized.Event) -> None:
         if not self._showing:
-            self._state.track_index = event.new
+            self._state.choose(track_index=event.new)

@@ -1,5 +1,4 @@
 // The tabs and their panes. Each change of tab is an entry in the browser's history.
-import { addressWith } from "../kit/address.js";
 import { html } from "../kit/dom.js";
 
 const WELCOME = "Watch OPERB (One-Pass ERror Bounded; Lin et al., PVLDB 2017) shrink a GPS track, point by point. ";
@@ -12,8 +11,8 @@ function welcomeLine(model) {
   return line;
 }
 
-// `onReturn` is called when Back or Forward has brought an older address with it.
-export function tabsOf(model, welcomes, onReturn) {
+// Back changes the tab alone. The settings stay as they are, and so do the address's.
+export function tabsOf(model, welcomes, address) {
   const keys = Object.keys(model.titles);
   const panes = model.get_child("panes").map((child, i) => {
     const welcome = welcomes && keys[i] === "step" && welcomeLine(model);
@@ -31,11 +30,12 @@ export function tabsOf(model, welcomes, onReturn) {
   history.replaceState({ tab: recorded }, "");
   model.on("tab", () => {
     show();
-    if (model.tab !== recorded) history.pushState({ tab: (recorded = model.tab) }, "", addressWith({ tab: model.tab }));
+    address.set({ tab: model.tab });
+    if (model.tab !== recorded) history.pushState({ tab: (recorded = model.tab) }, "", address.href);
   });
   addEventListener("popstate", ({ state }) => {
     if (keys.includes(state?.tab)) model.tab = recorded = state.tab;
-    onReturn();
+    address.set({ tab: model.tab });
   });
   show();
   return [html("nav", {}, html("div", { role: "tablist" }, tabs)), panes];

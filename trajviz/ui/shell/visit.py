@@ -5,10 +5,11 @@ from functools import cache
 
 import panel as pn
 
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.shell.address import apply_query
 from trajviz.ui.shell.first_copy import send_changes_once_copied
 from trajviz.ui.shell.page import Page
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
 from trajviz.ui.work.memory import give_back_soon
 from trajviz.ui.work.notices import show_on
 from trajviz.warm_up import warm_up

@@ -17,9 +17,9 @@ const GLIDE_MS = 170;
 
 export class Camera {
   constructor(viewport, onMode) {
-    Object.assign(this, { viewport, target: null });
+    Object.assign(this, { viewport, target: null, onChange() {} });
     this.buttons = Object.entries(MODES).map(([mode, [name, title]]) => {
-      const onclick = () => (this.choose(mode), onMode());
+      const onclick = () => (this.choose(mode), onMode(), this.onChange());
       return html("button", { class: "button", title, "data-mode": mode, onclick }, name);
     });
     this.el = html("div", { class: "camera", role: "group", "aria-label": "Camera" }, this.buttons);
@@ -34,6 +34,13 @@ export class Camera {
   release() {
     cancelAnimationFrame(this.gliding);
     this.target = this.viewport.view;
+    this.choose("free");
+    this.onChange();
+  }
+
+  stay(view) {
+    this.parking = null;
+    this.viewport.show((this.target = view));
     this.choose("free");
   }
 

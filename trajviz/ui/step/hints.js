@@ -1,10 +1,11 @@
 // Gives every symbol in a text its plain-words hint, and lists them all.
 import { html } from "../kit/dom.js";
+import { popoverOf } from "../kit/menu.js";
 
 export class Hints {
   constructor() {
     this.list = html("dl");
-    const card = html("div", { class: "symbols", popover: true, role: "group", "aria-label": "Symbols" }, this.list);
+    const card = popoverOf({ class: "symbols", "aria-label": "Symbols" }, this.list);
     const button = html("button", { class: "symbols-link" }, "What the symbols mean");
     button.popoverTargetElement = card;
     this.el = html("div", {}, button, card);

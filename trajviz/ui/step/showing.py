@@ -7,7 +7,7 @@ from typing import Any
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.windows import trace_briskly
-from trajviz.errors import Refused
+from trajviz.errors import Refused, cause_of
 from trajviz.explain.operb.regions import has_regions, regions
 from trajviz.model.result import Recording
 from trajviz.model.track import Track
@@ -73,7 +73,7 @@ class Showing:
         shown = trace.result.algorithm.label
         if "distance" in self.changes:
             shown += f", measured to the {self.changes['distance']},"
-        self.problem = f"{self.refusal} Showing {shown} instead." if self.refusal else ""
+        self.problem = self.refusal and f"{cause_of(self.refusal)} Showing {shown} instead."
         reel = Reel(trace, questions=asks)
         self.reel: Reel = reel
         self._track, self._editable, self._edited = track, editable, edited

@@ -23,8 +23,8 @@ export class Stage {
   // `plot` is the Bokeh model and `element` its view's element. `onPoint` hears of a clicked point.
   constructor(plot, element, reel, onPoint) {
     Object.assign(this, { plot, reel, frame: null });
-    // The playground draws under the frame, and hears of clicks beside the points and of new views.
-    Object.assign(this, { underlay: null, onBlank() {}, onView() {} });
+    // The playground draws under the frame, rings a point, and hears of clicks beside the points and of new views.
+    Object.assign(this, { underlay: null, chosen: null, onBlank() {}, onView() {} });
     this.surface = html("div", { class: "surface inverts", ...MAP_AREA }, element);
     this.scene = new Scene(plot);
     this.viewport = new Viewport(plot, this.surface, {
@@ -43,7 +43,7 @@ export class Stage {
     this.surface.addEventListener("pointerdown", (event) => (pressed = event), true);
     this.surface.addEventListener("click", (event) => {
       const dragged = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) > 4;
-      if (dragged) return;
+      if (dragged || pressed?.closesPopover) return;
       const point = this.pointAt(event);
       if (point !== null) onPoint(point);
       else this.onBlank(this.positionOf(event));
@@ -77,7 +77,9 @@ export class Stage {
     });
     const { hidden } = this.legend;
     const frame = this.underlay && !hidden.has("regions") ? laidOver(this.frame, this.underlay) : this.frame;
-    this.scene.draw(frame, this.reel, this.camera.target, size, hidden, covered);
+    const { line } = this.reel.track;
+    const ring = this.chosen !== null && this.chosen < line.length ? [{ role: "chosen", points: [line.at(this.chosen)] }] : [];
+    this.scene.draw({ ...frame, shapes: [...ring, ...frame.shapes] }, this.reel, this.camera.target, size, hidden, covered);
   }
 
   viewChanged() {

@@ -1,7 +1,8 @@
 // The step view in a live page: the player, tied to the server, with the playground.
-import { Address } from "../kit/address.js";
+import { addressOf } from "../kit/address.js";
 import { fetchParcel, tell } from "../kit/server.js";
 import { Editor } from "../playground/editor.js";
+import { Place } from "./place.js";
 import { Player } from "./player.js";
 
 export function render({ model }) {
@@ -9,16 +10,10 @@ export function render({ model }) {
   const ask = (request) => tell(model, { ...(latest = request), bySocket });
   const player = new Player(model.map, model.get_child("map"), ask);
   player.extras.push(new Editor(player));
-  if (model.owns_page) {
-    const address = new Address();
-    player.extras.push({
-      shown({ step, point }) {
-        address.set({ step });
-        document.dispatchEvent(new CustomEvent("tv-step", { detail: { step, point } }));
-      },
-    });
-  }
+  const place = new Place(player, addressOf(model.owns_page), model);
+  player.extras.push(place);
   player.reel.receive([model.opening]);
+  place.opened();
   if (player.reel.run.isWaiting) player.reel.errands.measures = true;
   player.reel.expect(model.revision);
   const showBusy = () => (player.el.ariaBusy = player.reel.revision < model.revision);

@@ -12,12 +12,13 @@ from panel.custom import Child
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_parts, as_text
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
-from trajviz.ui.state import RUN_PARAMETERS, Dataset, State
+from trajviz.ui.state import RUN_PARAMETERS, State
 from trajviz.ui.step.showing import LONG, Showing, need_of
 from trajviz.ui.work.job import Job, visitors_document
 from trajviz.ui.work.parcels import Parcel, has_route
@@ -99,11 +100,12 @@ class StepView(TabView):
         if self._measuring:  # The next run needs its core.
             self._measuring[1].stop()
             self._measuring = None
-        step, point = state.step, state.point
+        step, point, verdict = state.step, state.point, state.verdict
         if step is not None or point is not None:
-            self._place = lambda showing: showing.reel.step_at(point or 0) if step is None else step
+            point = min(point or 0, len(state.track) - 1)
+            self._place = lambda run: run.reel.step_at(point, verdict) if step is None else step
             with param.discard_events(state):
-                state.step = state.point = None
+                state.step, state.point, state.verdict = None, None, ""
 
     def _order(self) -> Callable[[], Showing]:
         """The making of the run that is chosen now, which is safe on any thread."""
@@ -137,7 +139,7 @@ class StepView(TabView):
             self._edited = drawing_of(
                 np.clip(points, -FURTHEST, FURTHEST), before.zeta, before.title
             )
-            state.dataset = self._edited
+            state.param.update(dataset=self._edited, problem="")
 
         if self._showing and self._showing.revision == self._revision:
             self._reply(request)

@@ -22,80 +22,40 @@ function pickerOf(options, chosen) {
   return html("select", {}, all.map(option));
 }
 
-export class ReadingDialog {
-  constructor(onChoices, onCancel) {
-    this.title = html("h2", { id: "reading-title" });
-    this.problem = html("p", { class: "problem", role: "alert" });
-    this.preview = html("div", { class: "preview", tabindex: 0, role: "group", "aria-label": "First rows" });
-    this.fields = html("div", { class: "fields", onchange: () => this.follow() });
-    this.submit = html("button", { class: "button primary" }, "Read");
-    const cancel = html("button", { class: "button", type: "button", onclick: () => (this.close(), onCancel()) }, "Cancel");
-    const onsubmit = (event) => {
-      event.preventDefault();
-      [this.submit.disabled, this.submit.textContent] = [true, "Reading…"];
-      onChoices(this.choices());
-    };
-    const form = html("form", { onsubmit }, this.title, this.problem, this.preview, this.fields, html("footer", {}, cancel, this.submit));
-    const onkeydown = (event) => event.stopPropagation(); // The step view's keys rest meanwhile.
-    this.el = html("dialog", { "aria-labelledby": "reading-title", oncancel: onCancel, onkeydown }, form);
-  }
+const fieldOf = (name, label, input, isNeeded) =>
+  html("div", { class: isNeeded ? "needed" : "" }, html("label", { for: (input.id = `reading-${name}`) }, label), input);
 
-  // A form with nothing but a problem leaves the user's choices as they are.
-  open({ title, problem = "", needs = [], found, columns, rows }) {
-    this.problem.textContent = problem;
-    [this.submit.disabled, this.submit.textContent] = [false, "Read"];
-    if (found) {
-      this.title.textContent = `How to read ${title}`;
-      this.showPreview((this.columns = columns), rows);
-      this.showFields(found, needs);
-      this.follow();
-    }
-    if (!this.el.open) this.el.showModal();
-    this.fields.querySelector(".needed :is(select, input)")?.focus();
-  }
-
-  close() {
-    this.el.close();
-  }
-
-  showPreview(columns = [], rows = []) {
+// One table's first rows and fields. Each keeps what was typed while another is on show.
+class TableForm {
+  constructor({ name, found, columns, rows, skipped }, needs, several) {
+    Object.assign(this, { name, columns, skipped, isAsked: needs.length > 0 });
     this.roles = columns.map(() => html("small"));
-    const head = html("tr", {}, columns.map((name, i) => html("th", { scope: "col" }, this.roles[i], name)));
+    const head = html("tr", {}, columns.map((header, i) => html("th", { scope: "col" }, this.roles[i], header)));
     const body = rows.map((row) => html("tr", {}, row.map((cell) => html("td", {}, cell))));
-    this.preview.replaceChildren(html("table", {}, html("thead", {}, head), html("tbody", {}, body)));
-    this.preview.hidden = !columns.length;
-  }
+    const table = html("table", {}, html("thead", {}, head), html("tbody", {}, body));
+    this.preview = html("div", { class: "preview", tabindex: 0, role: "group", "aria-label": "First rows" }, table);
 
-  showFields(found, needs) {
     this.inputs = {};
-    const field = (name, label, input, ...aliases) => {
-      this.inputs[name] = input;
-      input.id = `reading-${name}`;
-      const needed = [name, ...aliases].some((key) => needs.includes(key));
-      return html("div", { class: needed ? "needed" : "" }, html("label", { for: input.id }, label), input);
-    };
-    const minutes = found.split_gap && found.split_gap / 60;
-    const gap = html("input", { type: "number", min: 0.01, step: "any", placeholder: "never", value: minutes });
-    const kmh = found.max_speed && Number((found.max_speed * 3.6).toPrecision(12));
-    const speed = html("input", { type: "number", min: 0.01, step: "any", placeholder: "keep every fix", value: kmh });
-    const fields = [field("split_gap", "Split at gaps over (minutes)", gap), field("max_speed", "Top speed (km/h)", speed)];
-    if (this.columns) {
-      const columns = [[null, "Choose…"], ...this.columns.map((name) => [name, name])];
-      const optional = (name, none) => pickerOf([[null, "Find it"], ["", none], ...columns.slice(1)], found[name]);
-      const orders = [[null, "Find it"], [true, "Day first (31/12)"], [false, "Month first (12/31)"]];
-      const kinds = [[false, "Degrees"], [true, "Planar x and y"]];
-      fields.unshift(
-        field("planar", "Positions are", pickerOf(kinds, found.x != null || found.y != null)),
-        field("across", "", pickerOf(columns, found.lon ?? found.x), "lon", "x"),
-        field("up", "", pickerOf(columns, found.lat ?? found.y), "lat", "y"),
-        field("crs", "CRS, if not degrees", html("input", { placeholder: "EPSG:32633", value: found.crs })),
-        field("time", "Time", optional("time", "None")),
-        field("day_first", "Date order", pickerOf(orders, found.day_first)),
-        field("track_id", "Track id", optional("track_id", "None: one track")),
-        field("encoding", "Text encoding", pickerOf([[null, "Find it"], ...Object.entries(ENCODINGS)], found.encoding)),
-      );
-    }
-    this.fields.replaceChildren(...fields);
+    const field = (key, label, input, ...aliases) => fieldOf(key, label, (this.inputs[key] = input), [key, ...aliases].some((one) => needs.includes(one)));
+    const headers = [[null, "Choose…"], ...columns.map((header) => [header, header])];
+    const optional = (key, none) => pickerOf([[null, "Find it"], ["", none], ...headers.slice(1)], found[key]);
+    const orders = [[null, "Find it"], [true, "Day first (31/12)"], [false, "Month first (12/31)"]];
+    const kinds = [[false, "Degrees"], [true, "Planar x and y"]];
+    this.fields = [
+      field("planar", "Positions are", pickerOf(kinds, found.x != null || found.y != null)),
+      field("across", "", pickerOf(headers, found.lon ?? found.x), "lon", "x"),
+      field("up", "", pickerOf(headers, found.lat ?? found.y), "lat", "y"),
+      field("crs", "CRS, if not degrees", html("input", { placeholder: "EPSG:32633", value: found.crs })),
+      field("time", "Time", optional("time", "None")),
+      field("day_first", "Date order", pickerOf(orders, found.day_first)),
+      field("track_id", "Track id", optional("track_id", "None: one track")),
+      field("encoding", "Text encoding", pickerOf([[null, "Find it"], ...Object.entries(ENCODINGS)], found.encoding)),
+    ];
+    [this.alike, this.leftOut] = [this.isAsked, false].map((checked) => html("input", { type: "checkbox", checked }));
+    const boxes = [html("label", {}, this.alike, "Also for other files with these columns"), html("label", {}, this.leftOut, "Leave this file out")];
+    this.boxes = html("div", { class: "boxes", hidden: !several }, boxes);
+    this.follow();
+    this.asFound = JSON.stringify(this.choices);
   }
 
   picked(name) {
@@ -104,9 +64,7 @@ export class ReadingDialog {
 
   // Names the position fields for the kind chosen, and marks the chosen columns in the preview.
   follow() {
-    if (!this.columns) return;
-    const planar = this.picked("planar");
-    const [across, up] = planar ? ["x", "y"] : ["Longitude", "Latitude"];
+    const [across, up] = this.picked("planar") ? ["x", "y"] : ["Longitude", "Latitude"];
     this.inputs.across.previousSibling.textContent = across;
     this.inputs.up.previousSibling.textContent = up;
     const roles = Object.entries({ across, up, time: "Time", track_id: "Track id" });
@@ -115,14 +73,78 @@ export class ReadingDialog {
     });
   }
 
-  choices() {
-    const { split_gap, max_speed } = this.inputs;
-    const choices = { split_gap: split_gap.valueAsNumber * 60 || null, max_speed: max_speed.valueAsNumber / 3.6 || null };
-    if (!this.columns) return choices;
-    const planar = this.picked("planar");
-    for (const name of ["time", "track_id", "day_first", "encoding"]) choices[name] = this.picked(name);
-    choices[planar ? "x" : "lon"] = this.picked("across");
-    choices[planar ? "y" : "lat"] = this.picked("up");
-    return { ...choices, crs: this.inputs.crs.value.trim() || null };
+  get choices() {
+    if (this.leftOut.checked) return null;
+    const choices = Object.fromEntries(["time", "track_id", "day_first", "encoding"].map((name) => [name, this.picked(name)]));
+    const [across, up] = this.picked("planar") ? ["x", "y"] : ["lon", "lat"];
+    return { ...choices, [across]: this.picked("across"), [up]: this.picked("up"), crs: this.inputs.crs.value.trim() || null };
+  }
+
+  // What was merely found, and left as it was, is no choice.
+  get isChosen() {
+    return this.isAsked || this.alike.checked || JSON.stringify(this.choices) !== this.asFound;
+  }
+}
+
+export class ReadingDialog {
+  constructor(onChoices, onCancel) {
+    this.title = html("h2", { id: "reading-title" });
+    this.problem = html("p", { class: "problem", role: "alert" });
+    this.file = html("select", { onchange: () => this.showTable() });
+    this.files = html("div", { class: "fields file" }, fieldOf("file", "File", this.file));
+    this.body = html("div", { class: "body", onchange: () => this.table?.follow() });
+    this.submit = html("button", { class: "button primary" }, "Read");
+    const cancel = html("button", { class: "button", type: "button", onclick: () => (this.close(), onCancel()) }, "Cancel");
+    const onsubmit = (event) => {
+      event.preventDefault();
+      [this.submit.disabled, this.submit.textContent] = [true, "Reading…"];
+      onChoices(this.answer());
+    };
+    const form = html("form", { onsubmit }, this.title, this.problem, this.files, this.body, html("footer", {}, cancel, this.submit));
+    const onkeydown = (event) => event.stopPropagation(); // The step view's keys rest meanwhile.
+    this.el = html("dialog", { "aria-labelledby": "reading-title", oncancel: onCancel, onkeydown }, form);
+  }
+
+  // A form with nothing but a problem leaves the user's choices as they are.
+  open({ title, problem = "", needs = [], shared, tables, several }) {
+    this.problem.textContent = problem;
+    [this.submit.disabled, this.submit.textContent] = [false, "Read"];
+    if (tables) {
+      const isOne = several && tables.length === 1;
+      this.title.textContent = `How to read ${needs.length || isOne ? tables[0].name : title}`;
+      this.tables = tables.map((table, i) => new TableForm(table, i ? [] : needs, several));
+      this.file.replaceChildren(...tables.map(({ name }) => html("option", {}, name)));
+      this.files.hidden = tables.length < 2;
+      const box = (placeholder, value) => html("input", { type: "number", min: 0.01, step: "any", placeholder, value: value && Number(value.toPrecision(12)) });
+      [this.gap, this.speed] = [box("never", shared.split_gap && shared.split_gap / 60), box("keep every fix", shared.max_speed && shared.max_speed * 3.6)];
+      const all = several ? ", all files" : "";
+      this.shared = [fieldOf("split_gap", `Split at gaps over (minutes)${all}`, this.gap), fieldOf("max_speed", `Top speed (km/h)${all}`, this.speed)];
+      this.showTable();
+    }
+    if (!this.el.open) this.el.showModal();
+    this.body.querySelector(".needed :is(select, input)")?.focus();
+  }
+
+  close() {
+    this.el.close();
+  }
+
+  get table() {
+    return this.tables[this.file.selectedIndex];
+  }
+
+  showTable() {
+    const { preview = "", fields = [], boxes = "", skipped } = this.table ?? {};
+    const note = skipped ? html("p", { class: "hint" }, `This file was skipped. ${skipped}`) : "";
+    this.body.replaceChildren(note, preview, html("div", { class: "fields" }, fields, this.shared), boxes);
+  }
+
+  answer() {
+    const chosen = this.tables.filter(({ isChosen }) => isChosen);
+    return {
+      shared: { split_gap: this.gap.valueAsNumber * 60 || null, max_speed: this.speed.valueAsNumber / 3.6 || null },
+      files: Object.fromEntries(chosen.map(({ name, choices }) => [name, choices])),
+      alike: chosen.filter(({ alike, choices }) => alike.checked && choices).map(({ name }) => name),
+    };
   }
 }

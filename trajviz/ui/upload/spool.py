@@ -31,7 +31,7 @@ class Spool:
             raise InputError(f"Cannot load {self.title!r}. {error}") from None
         self._sizes, self._folders = list(self._missing), list[Path]()
         self._discard = weakref.finalize(self, _remove, self._folders, self.size)
-        self.received = self._current = 0
+        self.received, self._current, self._holders = 0, 0, 1
         self.last_heard = monotonic()
 
     def _path(self, number: int) -> Path:
@@ -67,9 +67,16 @@ class Spool:
             self.received += len(part)
             rest = rest[len(part) :]
 
+    def hold(self) -> bool:
+        """Keep the files until one more `discard`. False if they are gone already."""
+        self._holders += 1
+        return self._discard.alive
+
     def discard(self) -> None:
-        """Delete the files."""
-        self._discard()
+        """Delete the files, unless another page holds them."""
+        self._holders -= 1
+        if self._holders <= 0:
+            self._discard()
 
 
 def _remove(folders: list[Path], size: int) -> None:

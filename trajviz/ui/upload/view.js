@@ -27,7 +27,7 @@ function inBase64(blob) {
 
 export function render({ model }) {
   let [number, content, sent, chosen, posting] = [0, null, 0, [], null];
-  const dialog = new ReadingDialog((choices) => tell(model, { choices }), cancel);
+  const dialog = new ReadingDialog((answer) => tell(model, answer), cancel);
   const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
   const zone = html("label", { class: "zone", title: model.formats }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
   const [meter, doing] = [html("progress", { "aria-label": "Loading" }), html("span")];

@@ -1,44 +1,56 @@
 """Takes files from the visitor, and asks about whatever is ambiguous in them."""
 
-import re
 from binascii import a2b_base64
 from contextvars import copy_context
-from dataclasses import asdict, fields
 from functools import partial
 from time import monotonic
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-import pandas as pd
 import param
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
 from trajviz.io import memory
-from trajviz.io.choices import check_choices
 from trajviz.io.files import read_files
 from trajviz.io.formats import READABLE
 from trajviz.io.limits import MOST_MEMBERS
-from trajviz.io.reading import Ambiguous, Choices, Tracks, table_behind
+from trajviz.io.reading import Ambiguous, Choices, Part
 from trajviz.model.track import plane_of
 from trajviz.plots.canvas import canvas_for
 from trajviz.plots.wire import Json
+from trajviz.ui.dataset import Dataset
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, conforms, keyed, listed, number
-from trajviz.ui.state import Dataset, State
+from trajviz.ui.state import State
+from trajviz.ui.upload.forms import Asked, form_of, in_words
 from trajviz.ui.upload.spool import Spool
 from trajviz.ui.work.budgets import MEMORY
 from trajviz.ui.work.job import Job, repeat, visitors_document
 from trajviz.ui.work.memory import give_back_soon
 from trajviz.ui.work.parcels import Parcel, has_route
 
-_PREVIEW_ROWS, _CELL_CHARACTERS = 6, 60
 _BY_SOCKET = 200_000  # Bytes.
 _STALL_SECONDS = 60
-_FIELDS = {
-    **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
-    **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
-    **{"max_speed": "Top speed in “Columns and options…”", "drop": "the command's --drop"},
-}
+_CHOICES = keyed(str, (str, bool, number, {None}), 20)
+
+
+class _Source(NamedTuple):
+    """Files, how they were last read, and their tables that the dialog can ask about."""
+
+    spool: Spool
+    asked: Asked
+    tables: list[Part]
+    has_others: bool = False
+
+    @property
+    def form(self) -> Json:
+        return form_of(self.spool.title, self.tables, self.asked, has_others=self.has_others)
+
+
+# Not a page's own, since the page that follows a reload takes the data over.
+_SOURCES: WeakKeyDictionary[Dataset, _Source] = WeakKeyDictionary()
 
 
 def _is_stated(file: object) -> bool:
@@ -61,7 +73,11 @@ class DropZone(Component):
     hears = (
         {"upload": COUNT, "files": listed(_is_stated, 1, 10 * MOST_MEMBERS)},
         {"upload": COUNT, "chunk?": str, "resume?": bool},
-        {"choices": keyed(str, (str, bool, number, {None}), 20)},
+        {
+            "shared": _CHOICES,
+            "files": keyed(str, (_CHOICES, {None}), 1000),
+            "alike": listed(str, 0, 1000),
+        },
         dict.fromkeys(("reread?", "unreadable?", "cancel?"), bool),
     )
     _esm = script("upload/view.js")
@@ -77,9 +93,8 @@ class Upload(Viewer):
         self._document = visitors_document()
         self._number = 0  # The browser's count of uploads. A chunk of an earlier one is ignored.
         self._new: Spool | None = None
-        self._loaded: Spool | None = None
-        self._dataset: Dataset | None = None
-        self._form: Json = {}  # The dialog for the loaded files.
+        self._loaded: _Source | None = None
+        self._open: _Source | None = None  # What the dialog is about.
         self._job: Job | None = None
         self._parcel: Parcel | None = None  # The way in for the new files.
         self._zone = DropZone(
@@ -89,7 +104,7 @@ class Upload(Viewer):
             margin=(8, 0, 0, 0),
         )
         self._show_report()
-        state.param.watch(self._show_report, "dataset")
+        state.param.watch(self._show_report, ["dataset", "own"])
         if self._document:
             self._document.on_session_destroyed(lambda _: self._close())
             repeat(self._document, 100 * _STALL_SECONDS, self._give_up_if_stalled)
@@ -112,17 +127,15 @@ class Upload(Viewer):
                 self._parcel = None
                 place = {"upload": self._number, "received": self._new.received}
                 self._zone.send(place | {"resumed": True})
-            case {"choices": dict(chosen)} if (spool := self._new or self._loaded) and (
-                spool.received == spool.size
-            ):
-                known = {field.name: chosen.get(field.name) for field in fields(Choices)}
+            case {"shared": _} if source := self._open:
                 try:
-                    self._read(spool, check_choices(**known))
+                    self._read(source, source.asked.after(request, source.tables))
                 except InputError as error:
-                    self._ask({"problem": str(error)})
-            case {"reread": True} if self._loaded:
+                    self._ask(str(error))
+            case {"reread": True} if source := self._loaded:
                 self._cancel()
-                self._zone.send({"form": self._form})
+                self._open = source
+                self._zone.send({"form": source.form})
             case {"unreadable": True}:
                 self._fail("The browser could not open that. If it is a folder, zip it first.")
             case {"cancel": True}:
@@ -155,7 +168,7 @@ class Upload(Viewer):
         except OSError:
             return False
         if spool.received == spool.size:
-            page.post(lambda: self._read(spool, None) if spool is self._new else None)
+            page.post(lambda: self._read_new(spool) if spool is self._new else None)
         return True
 
     def _receive(self, spool: Spool, chunk: bytes) -> None:
@@ -169,13 +182,16 @@ class Upload(Viewer):
             return
         self._zone.send({"upload": self._number, "received": spool.received})
         if spool.received == spool.size:
-            self._read(spool, None)
+            self._read_new(spool)
 
-    def _read(self, spool: Spool, chosen: Choices | None) -> None:
-        """Read on a thread. `chosen` comes from the dialog, which stays open until it works."""
+    def _read_new(self, spool: Spool) -> None:
+        self._read(_Source(spool, Asked(), []), Asked())
+
+    def _read(self, source: _Source, asked: Asked) -> None:
+        """Read on a thread. If the dialog is open, it stays so until this works."""
+        spool, is_new, in_dialog = source.spool, source.spool is self._new, self._open is not None
         self._stop_reading()
         job = self._job = Job(self._document)
-        choices = chosen or Choices()
         self._zone.reading = shown = 0.0
 
         def progress(share: float) -> None:
@@ -189,22 +205,25 @@ class Upload(Viewer):
             memory.BUDGET.set(job.ask)
             try:
                 tracks = read_files(
-                    spool.files, choices, lambda share: progress(0.85 * share), skip_bad=True
+                    spool.files, asked.shared, lambda share: progress(0.85 * share), each=asked.each
                 )
-                dataset = Dataset.from_tracks(spool.title, tracks)
+                dataset = Dataset.from_tracks(spool.title, tracks, is_new=is_new)
                 if self._document:
                     _hold(dataset)
                 for done, track in enumerate(tracks):  # Every tab needs these.
                     canvas_for(track, plane_of(track, dataset.zeta))
                     progress(0.85 + 0.15 * done / len(tracks))
             except Ambiguous as error:
-                form = _form(spool, error.found, error.preview, choices)
-                job.post(partial(self._ask, form | {"problem": str(error), "needs": error.needs}))
+                own = asked.each.get(error.file) or Choices()
+                table = Part(error.file, "", "", own, 0, (error.found, error.preview))
+                others = [part for part in source.tables if part.name != error.file]
+                has_others = spool.names != [error.file]
+                unsettled = _Source(spool, asked, [table, *others], has_others)
+                job.post(partial(self._ask, str(error), unsettled, error.needs))
             except InputError as error:
-                in_dialog = partial(self._ask, {"problem": str(error)})
-                job.post(in_dialog if chosen else partial(self._fail, str(error)))
+                job.post(partial(self._ask if in_dialog else self._fail, str(error)))
             else:
-                job.post(partial(self._load, spool, dataset, tracks, choices))
+                job.post(partial(self._load, spool, dataset, asked))
 
         def ended(fault: str) -> None:
             self._fail(f"trajviz itself failed on {spool.title!r}, and has logged why: {fault}")
@@ -214,24 +233,37 @@ class Upload(Viewer):
             partial(copy_context().run, work), ended
         )  # Each outcome above stops the job, so only a fault gets there.
 
-    def _ask(self, form: Json) -> None:
+    def _ask(
+        self, problem: str, source: _Source | None = None, needs: tuple[str, ...] = ()
+    ) -> None:
+        """With no other `source`, the dialog's fields stay as they are."""
         self._stop_reading()
-        self._zone.send({"form": form | {"problem": _in_words(form["problem"])}})
+        self._open, form = source or self._open, source.form if source else {}
+        self._zone.send({"form": form | {"problem": in_words(problem), "needs": needs}})
 
-    def _load(self, spool: Spool, dataset: Dataset, tracks: Tracks, choices: Choices) -> None:
-        if self._loaded and self._loaded is not spool:
-            self._loaded.discard()
-        self._new, self._loaded, self._dataset = None, spool, dataset
-        found, preview = table_behind(tracks) or (choices, None)
-        self._form, self._parcel = _form(spool, found, preview, choices), None
-        self._state.load(dataset)
+    def _load(self, spool: Spool, dataset: Dataset, asked: Asked) -> None:
+        assert dataset.files is not None
+        state, parts, is_new = self._state, dataset.files.parts, spool is self._new
+        known = {part.name: part for part in (self._open.tables if self._open else [])}
+        tables = {part.name: part for part in parts if part.table}
+        for name in known.keys() & set(dataset.files.skipped) - tables.keys():
+            tables[name] = known[name]._replace(problem="It is not loaded.")
+        has_others = len(parts) + len(dataset.files.skipped) > 1
+        _SOURCES[dataset] = _Source(spool, asked, list(tables.values()), has_others)
+        if is_new:
+            state.load(dataset)
+        else:  # The same files, so the settings stay.
+            index = state.track_index * (state.track_index < len(dataset.tracks))
+            state.choose(
+                dataset=dataset, track_index=index, whole_collection=state.whole_collection
+            )
+        self._cancel()
         give_back_soon()
-        self._stop_reading()
         self._zone.send({"ended": self._number})
 
     def _fail(self, problem: str) -> None:
         self._cancel()
-        self._state.problem = _in_words(problem)
+        self._state.problem = in_words(problem)
         self._zone.send({"ended": self._number})
 
     def _stop_reading(self) -> None:
@@ -243,7 +275,7 @@ class Upload(Viewer):
         self._stop_reading()
         if self._new:
             self._new.discard()
-        self._new = self._parcel = None
+        self._new = self._parcel = self._open = None
 
     def _give_up_if_stalled(self) -> None:
         """It would hold its share of the disk for as long as the page stays open."""
@@ -256,13 +288,18 @@ class Upload(Viewer):
             self._fail(f"Nothing more of {spool.title!r} came for a minute. Try again.")
 
     def _close(self) -> None:
-        for spool in filter(None, (self._new, self._loaded)):
+        for spool in filter(None, (self._new, self._loaded and self._loaded.spool)):
             spool.discard()
+        self._new = self._loaded = None
 
     def _show_report(self, *_: object) -> None:
-        dataset = self._state.dataset
-        report = [_in_words(sentence) for sentence in dataset.report]
-        self._zone.param.update(report=report, can_reread=dataset is self._dataset)
+        dataset, upload, before = self._state.dataset, self._state.own.get("upload"), self._loaded
+        if (source := upload and _SOURCES.get(upload)) is not before:
+            self._loaded = source if source and source.spool.hold() else None
+            if before:
+                before.spool.discard()
+        report = [in_words(sentence) for sentence in dataset.report]
+        self._zone.param.update(report=report, can_reread=dataset is upload and bool(self._loaded))
 
 
 def _hold(dataset: Dataset) -> None:
@@ -270,18 +307,3 @@ def _hold(dataset: Dataset) -> None:
         MEMORY.hold(dataset, dataset.tracks)
     except InputError as error:
         raise InputError(f"Cannot load {dataset.title!r}. {error}") from None
-
-
-def _in_words(message: str) -> str:
-    """The readers name arguments, which here are fields of the dialog."""
-    return re.sub(r"`(\w+)`", lambda name: _FIELDS.get(name[1], name[0]), message)
-
-
-def _form(spool: Spool, found: Choices, preview: pd.DataFrame | None, chosen: Choices) -> Json:
-    """What the dialog shows. Without a preview, the files hold no table."""
-    form: Json = {"title": spool.title, "found": asdict(found) | {"split_gap": chosen.split_gap}}
-    if preview is not None:
-        rows = preview.head(_PREVIEW_ROWS).astype(object).fillna("").itertuples(index=False)
-        form["columns"] = [str(name) for name in preview.columns]
-        form["rows"] = [[str(cell)[:_CELL_CHARACTERS] for cell in row] for row in rows]
-    return form

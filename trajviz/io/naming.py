@@ -1,0 +1,39 @@
+"""What a file's smaller copy is called, and which format it has. The command and the app agree."""
+
+import re
+from contextlib import suppress
+from pathlib import PurePosixPath
+
+from trajviz.errors import InputError
+from trajviz.io.formats import TEXT, WRITERS
+from trajviz.io.writing import format_of
+
+
+def stem_of(name: str) -> str:
+    """A file's name without its folder, its ending, and any .gz.
+
+    >>> stem_of("rides/2024.05.01 Morning run.gpx.gz")
+    '2024.05.01 Morning run'
+    """
+    return PurePosixPath(re.sub(r"(?i)\.gz$", "", name)).stem
+
+
+def named_as(name: str, *, keep_layout: bool) -> str:
+    """The format that a name asks for, or "" if it is none that is written."""
+    with suppress(InputError):
+        return format_of(name, keep_layout=keep_layout)
+    return ""
+
+
+def own_format(name: str, read_as: str, *, is_planar: bool, keep_layout: bool) -> str:
+    """Its own if that is written. Otherwise GPX, or CSV for other tables and for planar tracks."""
+    named = named_as(name, keep_layout=keep_layout)
+    if read_as in WRITERS and (named or not name.lower().endswith((".plt", ".plt.gz"))):
+        return "kmz" if (read_as, named) == ("kml", "kmz") else read_as
+    return TEXT if read_as in ("xlsx", "json") or is_planar else "gpx"
+
+
+def renamed(name: str, format: str, *, has_namesake: bool) -> str:
+    """With a format's ending. If another file has the same stem, the old ending stays too."""
+    stem = name if has_namesake else stem_of(name)
+    return stem + WRITERS[format].endings[0] + ".gz" * name.lower().endswith(".gz")

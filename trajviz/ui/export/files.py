@@ -1,0 +1,105 @@
+"""What the tab hands out: one file in any format, or a zip with one for each that was loaded."""
+
+import io
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+from trajviz.api.budget import Budget
+from trajviz.api.content import Content, content_of
+from trajviz.api.write import packed_for
+from trajviz.engine.budget import points_allowed
+from trajviz.io.formats import WRITERS, Format
+from trajviz.io.naming import named_as, own_format, renamed, stem_of
+from trajviz.io.writing import has_own_layout
+from trajviz.model.result import Simplified
+from trajviz.plural import count
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.wishes import Wishes
+from trajviz.ui.work.writing import file_of
+
+ZIP = Format("zip", "Zip of the same files", (".zip",))
+_MOST_NOTES = 4
+
+
+def formats_for(dataset: Dataset) -> list[Format]:
+    """Those that can hold the tracks, with the input's own first."""
+    is_planar = all(track.is_planar for track in dataset.tracks)
+    able, own = [one for one in WRITERS.values() if one.takes_planar or not is_planar], ""
+    if files := dataset.files:
+        own = own_format(files.names[0], files.format, is_planar=is_planar, keep_layout=True)
+    return sorted(able, key=lambda format: format.name != own) + [ZIP] * (len(dataset.parts) > 1)
+
+
+def file_name(dataset: Dataset, format: Format) -> str:
+    """What the download is called."""
+    return f"{dataset.stem}-small{format.endings[0]}"
+
+
+def has_layout(dataset: Dataset, format: Format) -> bool:
+    """Whether some table could keep its own."""
+    if format is ZIP:
+        return any(has_own_layout(dataset.tracks[rows], own) for _, own, rows in _members(dataset))
+    on_ground = [track for track in dataset.tracks if not track.is_planar]
+    return has_own_layout(on_ground or dataset.tracks, format.name)
+
+
+def content_for(
+    dataset: Dataset, results: list[Simplified], format: Format, wishes: Wishes
+) -> Content:
+    """The download, with what there is to say of it."""
+    if format is ZIP:
+        return _zipped(dataset, results, wishes)
+    budget = wishes.budget if wishes.limited else None
+    return file_of(results, format.name, budget, keep_layout=wishes.layout)
+
+
+def _members(dataset: Dataset, keep_layout: bool = True) -> Iterator[tuple[str, str, slice]]:
+    """Each one's name and format, as `--each` would have them, and its tracks."""
+    is_alone = len({part.given for part, _ in dataset.parts}) == 1
+    paths = []
+    for part, _ in dataset.parts:
+        name = part.name.removesuffix("/doc.kml").replace("\\", "/")
+        name = name.removeprefix(f"{part.given}/") if is_alone else name
+        *folders, last = [
+            step.replace(":", "_") for step in name.split("/") if step.strip(".")
+        ] or ["_"]
+        paths.append(
+            PurePosixPath(*map(stem_of, folders[: not is_alone]), *folders[not is_alone :], last)
+        )
+    stems, taken = Counter((p.parent, stem_of(p.name).lower()) for p in paths), set[str]()
+    for path, (part, rows) in zip(paths, dataset.parts, strict=True):
+        how = {"is_planar": dataset.tracks[rows.start].is_planar, "keep_layout": keep_layout}
+        format = own_format(path.name, part.format, **how)
+        if format != named_as(path.name, keep_layout=keep_layout):
+            has_namesake = stems[path.parent, stem_of(path.name).lower()] > 1
+            path = path.with_name(renamed(path.name, format, has_namesake=has_namesake))
+        while str(path).lower() in taken:
+            path = path.with_name(f"_{path.name}")
+        taken.add(str(path).lower())
+        yield str(path), format, rows
+
+
+def _zipped(dataset: Dataset, results: list[Simplified], wishes: Wishes) -> Content:
+    stream, notes, positions = io.BytesIO(), list[str](), 0
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, format, rows in _members(dataset, wishes.layout):
+            own, tracks = results[rows], dataset.tracks[rows]
+            keep_layout = wishes.layout and has_own_layout(tracks, format)
+            content = content_of([one.as_track() for one in own], format, keep_layout=keep_layout)
+            (member := zipfile.ZipInfo(name)).external_attr = 0o644 << 16
+            archive.writestr(
+                member, packed_for(PurePosixPath(name), content.data), zipfile.ZIP_DEFLATED
+            )
+            notes += [f"{name}: {note}" for note in content.notes]
+            positions += Budget("100%", tracks, format).size(content.results)
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"There are {count(len(notes) - _MOST_NOTES, 'more such note')}."]
+    if wishes.limited and positions > points_allowed(wishes.budget, sum(map(len, dataset.tracks))):
+        notes.insert(
+            0,
+            f"The zip is over the budget: with waypoints, routes and what the formats need, its "
+            f"files hold {positions:,} positions. One file of all the tracks can keep to it.",
+        )
+    return Content(stream.getvalue(), notes, results)

@@ -1,0 +1,57 @@
+// Keeps the step view's own keys in the page's address, and opens the view as they say.
+import { keepChoice, viewIn, viewText } from "../kit/address.js";
+
+const PASSED = "none"; // The guess at a question whose answer was shown without one.
+
+export class Place {
+  // To be made before the player has its first frames.
+  constructor(player, address, model) {
+    const { stage, transport } = player;
+    Object.assign(this, { player, address, model, camera: stage.camera, guess: address.get("guess") });
+    stage.legend.hidden = new Set(address.get("hide")?.split(","));
+    stage.legend.el.addEventListener("change", () => address.set({ hide: [...stage.legend.hidden].join() || null }));
+    keepChoice(address, "speed", transport.speed);
+    this.camera.onChange = () => this.noteCamera();
+    address.onForget("camera", () => this.camera.resume());
+    model.on("active", () => this.leaveOrReturn());
+  }
+
+  // Before the player draws another track.
+  heard({ track, edited }) {
+    if (!track || edited) return;
+    const [mode, view] = [this.address.get("camera"), viewIn(this.address, "camera")];
+    if (view) this.camera.stay(view);
+    else if (["segment", "whole"].includes(mode)) this.camera.choose(mode);
+  }
+
+  // After the first frames. A link may have been made once a question was answered.
+  opened() {
+    const { player, guess } = this;
+    if (!guess || !player.quiz.question) return;
+    player.quiz.guesses.set(player.step, player.quiz.question.answers.includes(guess) ? guess : null);
+    player.show("cut");
+  }
+
+  noteCamera() {
+    const { mode, target } = this.camera;
+    this.address.set({ camera: mode === "free" ? target && viewText(target) : mode === "follow" ? null : mode });
+  }
+
+  // Out of sight, it must not bring back a key that a change has outdated.
+  shown({ step, point }) {
+    const { address, model, player: { quiz, frame, reel } } = this;
+    const guess = quiz.on && frame.question && !quiz.question ? (quiz.guesses.get(step) ?? PASSED) : null;
+    if (model.active) {
+      address.set({ step, guess, point: null, verdict: null });
+      this.noteCamera();
+    } else if (address.get("point")) address.set({ ...reel.place, step: address.get("step") && step, guess });
+    document.dispatchEvent(new CustomEvent("tv-step", { detail: point }));
+  }
+
+  // The settings may change while it is away. A step's number then means another, but its point does not.
+  leaveOrReturn() {
+    const { address, model, player: { reel } } = this;
+    if (!model.active) address.set({ ...reel.place, ...(reel.revision < model.revision && { step: null }) });
+    else if (address.get("step")) address.set({ point: null, verdict: null });
+  }
+}

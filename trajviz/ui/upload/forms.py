@@ -1,0 +1,73 @@
+"""What the dialog shows of each table, and what its answer changes. Choices belong to one file."""
+
+import re
+from dataclasses import asdict, fields, replace
+from typing import NamedTuple
+
+from trajviz.io.choices import check_choices
+from trajviz.io.files import Each
+from trajviz.io.reading import Choices, Part
+from trajviz.plots.wire import Json
+
+_PREVIEW_ROWS, _CELL_CHARACTERS, _MOST_TABLES = 6, 60, 200
+_FIELDS = {
+    **{"lon": "Longitude", "lat": "Latitude", "x": "x", "y": "y", "crs": "CRS", "time": "Time"},
+    **{"track_id": "Track id", "day_first": "Date order", "encoding": "Text encoding"},
+    **{"max_speed": "Top speed in “Columns and options…”", "split_gap": "Split at gaps"},
+}
+
+
+class Asked(NamedTuple):
+    """How to read some files: the gap and the top speed for all, and the rest for `each`."""
+
+    shared: Choices = Choices()
+    each: Each = {}  # noqa: RUF012
+
+    def after(self, answer: Json, tables: list[Part]) -> "Asked":
+        """With the dialog's answer. An InputError if it will not do.
+
+        It has only the files whose fields were changed; one that is to be left out has None.
+        """
+        each, known = dict(self.each), {part.name: part for part in tables}
+        for name, chosen in answer["files"].items():
+            if name in known:
+                each[name] = None if chosen is None else _checked(chosen)
+                if name in answer["alike"]:
+                    headers = _headers(known[name])
+                    alike = [part.name for part in tables if _headers(part) == headers]
+                    each |= dict.fromkeys([headers, *alike], each[name])
+        return Asked(_checked(answer["shared"]), each)
+
+
+def _checked(chosen: Json) -> Choices:
+    return check_choices(**{field.name: chosen.get(field.name) for field in fields(Choices)})
+
+
+def _headers(part: Part) -> tuple[str, ...]:
+    assert part.table is not None
+    return tuple(map(str, part.table[1]))
+
+
+def form_of(title: str, tables: list[Part], asked: Asked, *, has_others: bool) -> Json:
+    """The dialog. `has_others` says that there are more files than one."""
+
+    def describe(part: Part) -> Json:
+        assert part.table is not None
+        found, preview = part.table
+        rows = preview.head(_PREVIEW_ROWS).astype(object).fillna("").itertuples(index=False)
+        return {
+            "name": part.name,
+            "found": asdict(replace(found, crs=found.crs or part.choices.crs)),
+            "columns": _headers(part),
+            "rows": [[str(cell)[:_CELL_CHARACTERS] for cell in row] for row in rows],
+            "skipped": in_words(part.problem),
+        }
+
+    shown = list(map(describe, tables[:_MOST_TABLES]))
+    return {"title": title, "shared": asdict(asked.shared), "tables": shown, "several": has_others}
+
+
+def in_words(message: str) -> str:
+    """The readers name arguments, which here are fields of the dialog. It has none for `drop`."""
+    message = re.sub(r" To [^.]*`drop`[^.]*\.", "", message)
+    return re.sub(r"`(\w+)`|^(\w+)(?= must be)", lambda m: _FIELDS.get(m[1] or m[2], m[0]), message)

@@ -1,0 +1,26 @@
+"""What the visitor asks of the Export tab."""
+
+from typing import Any, NamedTuple
+
+BOXES = ("times", "heights", "recorded", "limited")
+
+
+class Wishes(NamedTuple):
+    """What must survive. The shape always does, within ζ, or under a budget as nearly as it can."""
+
+    times: bool = False
+    heights: bool = False
+    tolerance: float = 2.0  # Of heights, in metres.
+    recorded: bool = False
+    limited: bool = False
+    budget: str = "500"
+    layout: bool = True  # A table comes back in its own.
+    pick: str = ""  # An algorithm from the list, in place of the best.
+
+    def options(self, zeta: float) -> dict[str, Any]:
+        """The keywords of `simplify` that keep them."""
+        return {
+            "distance": "time" if self.times else "segment",
+            "within": {"elevation": self.tolerance} if self.heights else None,
+            "max_patch": zeta,
+        }

@@ -1,0 +1,19 @@
+"""How the tabs that run several algorithms run each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from trajviz.engine.simplifiers import Check, simplify_all_briskly
+from trajviz.errors import Refused, cause_of
+from trajviz.model.result import Simplified
+from trajviz.model.track import Track
+
+
+def simplify_for_app(
+    tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any], check: Check
+) -> list[Simplified]:
+    """Under the cap on work. A refusal comes without its advice, which is for Python."""
+    try:
+        return simplify_all_briskly(tracks, zeta, algorithm, options, check)
+    except Refused as error:
+        raise Refused(cause_of(str(error))) from None
