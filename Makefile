@@ -8,7 +8,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test test-quick warm check-install lint bench bench-app soak fuzz pictures
+.PHONY: run notebooks test test-quick warm check-install lint bench bench-app soak wander fuzz pictures
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -51,6 +51,10 @@ bench-app: $(VENV)/installed-dev $(VENV)/installed-bench
 # Ten minutes. To put the figures in docs/hosting.md: make soak ARGS=--write
 soak: warm
 	$(BIN)/python tests/helpers/soaking.py $(ARGS)
+
+# A minute a visit. For 5 visits from seed 300: make wander ARGS='5 300'
+wander: warm
+	$(BIN)/python tests/helpers/wandering.py $(ARGS)
 
 # Two minutes for each parser. For five on one: make fuzz ARGS='300 tables'
 fuzz: warm $(VENV)/installed-fuzz

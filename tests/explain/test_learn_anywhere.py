@@ -84,7 +84,7 @@ def check_marks(figure, zeta=ZETA):
 
 
 def fate_rules(points, figure):
-    lost = (errors(figure) > ZETA).sum()
+    lost = (errors(figure) > ZETA + 1e-9).sum()
     return (
         rf"(?:every point is within ζ of the output|{N} points? \(.*✕\) ended up further than ζ "
         r"from the output)"
@@ -322,14 +322,14 @@ def rules_7(values, points, figure):
         ),
         "But G, where its neighbours cross, (.*), so (B and C stay|B stays)": are_faults,
         "The next patch replaces C": c not in output and made,
-        "There is no anomalous segment BC to patch": not drawn(figure, "anomalous")
-        and g not in made,
+        "No patch is tried on BC": not drawn(figure, "anomalous") and g not in made,
         "C is near enough to the line AB to join that segment": plain[1] == c,
         "Drag it further off": True,
         "As the points lie now, no segment ends at (.*)": lambda names: (
             ("B" in names, "C" in names) == (b not in plain, c not in plain)
         ),
-        "As the points lie now, BC stands for more than its end, .*": b in plain and c in plain,
+        "An earlier patch has replaced B, .*": is_tried and b not in output and made,
+        "BC now stands for the fix after C as well": distances(points[5:6], [b, c])[0] <= ZETA,
         rf"Elsewhere the output has {N} patch points?": lambda n: (
             int(n) == sum(g is None or abs(at - g) > 1e-6 for at in made)
         ),

@@ -234,3 +234,33 @@ def test_every_term_of_art_has_a_hint_and_every_hint_a_use(algorithm):
         text, uses = re.subn(term.pattern, "", text)
         assert uses, term.symbol
     assert not re.findall(r"[ζₛ←]|\b(?:chord|window|sector|quadrant|significant|box)\b", text)
+
+
+@pytest.mark.parametrize("algorithm", ["dp", "opw"])
+def test_in_time_the_words_give_the_length_that_is_drawn_and_the_room_for_the_curve(algorithm):
+    (storm,) = trajviz.load_sample("hurricane_nadine_2012")
+    frames = [frame for _, frame, _ in told(storm, algorithm, 50_000, distance="time")]
+    measured = [frame for frame in frames if drawn(frame, "check-pass", "check-fail")]
+    for frame in measured:
+        said = re.search(r"([\d,]+) km from where", frame.sentence)[1].replace(",", "")
+        assert float(said) == pytest.approx(check_length(frame) / 1000, abs=0.6)
+        (circle,), ((_, foot),) = (
+            drawn(frame, "timed-circle"),
+            drawn(frame, "check-pass", "check-fail"),
+        )
+        if "Earth's curve" in frame.sentence:
+            is_inside = check_length(frame) <= abs(circle[0] - foot)
+            assert is_inside == bool(drawn(frame, "check-pass"))
+    assert any("Earth's curve" in frame.sentence for frame in measured)
+
+
+@pytest.mark.parametrize("algorithm", ["operb-a", "opw", "fbqs", "sleeve"])
+def test_a_start_that_is_out_of_view_is_as_far_from_the_point_as_its_label_says(algorithm):
+    (ferry,) = trajviz.load_sample("ferry_ny")
+    xy, said = trajviz.simplify(ferry, 40).input_xy @ [1, 1j], 0
+    for _, frame, _ in told(ferry, algorithm, 40):
+        for label in frame.labels:
+            if found := re.search(r"^Pₛ.* is ([\d,.]+) m from P(\d+)$", label.far_text):
+                far, said = abs(xy[int(found[2])] - label.at), said + 1
+                assert float(found[1].replace(",", "")) == pytest.approx(far, abs=0.051)
+    assert said > 100

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import trajviz
 from trajviz import experiments
+from trajviz.algorithms.registry import ALGORITHMS
 
 MARKS = """(name) => {
   const { model } = tv.view(name);
@@ -103,3 +104,31 @@ def test_large_data_waits_to_be_asked_and_its_run_blocks_nothing_and_can_be_canc
     expect(bar).to_contain_text("crossroads")
     settled(page)
     expect(page.get_by_text("Out of date")).to_have_count(0)
+
+
+LOOKS = """(name) => {
+  const { glyph, data_source: { data } } = tv.view(name).model.renderers.at(-1);
+  const look = (i) => `${[glyph.marker, glyph.fill_color].map(({ field }) => data[field][i])}`;
+  return Object.fromEntries(Array.from(data.series, (label, i) => [label, look(i)]));
+}"""
+
+
+def test_each_algorithm_keeps_its_look_from_one_rule_to_the_next_and_under_the_pointer(visit):
+    page = visit(tab="experiments", sample="flight_florida", distance="time").page
+    for rule, about, algorithms in (
+        ("Line (paper)", "line", 4),
+        ("Segment", "segment", 4),
+        ("Time", "time", 1),
+    ):
+        settled(page)
+        page.get_by_label(rule, exact=True).check()
+        expect(page.locator(".tv-experiments .about")).to_contain_text(about)
+        settled(page)
+        page.get_by_role("rowheader", name="DP", exact=True).hover()
+        for chart in ("compression", "size_against_error"):
+            looks = page.evaluate(LOOKS, chart)
+            true = {a.label: f"{a.look.marker},{a.look.colour}" for a in ALGORITHMS.values()}
+            assert looks.items() <= true.items()
+            assert len(looks) >= algorithms
+    expect(page.get_by_text("have no segments")).to_have_count(0)
+    expect(page.get_by_role("article", name="Patching against ζ")).to_contain_text("cannot run")

@@ -9,22 +9,10 @@ import pytest
 from documents import CASES
 from measure import distances_to_track, timed_errors, value_errors
 from playwright.sync_api import expect
+from uploading import download, settled
 
 import trajviz
 from trajviz.plural import size_of
-
-
-def settled(page):
-    expect(page.locator(".tv-export")).to_have_attribute("aria-busy", "false")
-    expect(page.get_by_role("button", name="Download", exact=True)).to_be_enabled()
-    expect(page.locator(".formats")).not_to_contain_text("…")
-
-
-def download(page):
-    settled(page)
-    with page.expect_download() as file:
-        page.get_by_role("button", name="Download", exact=True).click()
-    return file.value
 
 
 def test_a_collections_file_is_within_zeta_both_ways_whatever_the_sidebar_says(visit):

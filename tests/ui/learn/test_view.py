@@ -144,3 +144,54 @@ def test_a_finger_drags_a_point(visit):
     touch(page, ((x, y), (x, y - 30)))
     expect(chapter.locator(".praise")).to_contain_text("✓ Done")
     assert abs(middle_of(handle(page, 1))[1] - (y - 30)) < 2
+
+
+COVERED = """(svg) => {
+  const labels = [...svg.querySelectorAll("rect")].map((rect) => [rect.getBBox(), rect.nextSibling.textContent]);
+  const spots = [...svg.querySelectorAll("[data-role]")].flatMap((path) => {
+    if (path.hasAttribute("transform")) return [{ x: path.transform.baseVal[0].matrix.e, y: path.transform.baseVal[0].matrix.f }];
+    if (!(path.getAttribute("stroke-width") >= 2.5)) return [];
+    return Array.from({ length: 61 }, (_, i) => path.getPointAtLength((i * path.getTotalLength()) / 60));
+  });
+  const covers = ({ x, y, width, height }) => spots.some((at) => at.x > x && at.x < x + width && at.y > y && at.y < y + height);
+  return labels.filter(([box]) => covers(box)).map(([, text]) => text);
+}"""  # noqa: E501
+
+
+def test_on_a_phone_no_label_covers_a_point_or_a_line(visit):
+    page = visit(PHONE, context=TOUCH, tab="learn").page
+    picture = page.locator(".painting svg").last
+    for number in range(2, 11):
+        for option in [None, *turn_to(page, number).get_by_role("radio").all()]:
+            if option:
+                option.check()
+            expect(page.locator(".tv-learn")).to_have_attribute("aria-busy", "false")
+            assert picture.evaluate(COVERED) == [], number
+
+
+def test_the_bar_follows_a_drag_and_a_failed_check_is_red(visit):
+    page = visit(tab="learn", chapter=6).page
+    chapter, pieces = expect_chapter(page, 6), page.locator("[data-piece]")
+    expect(chapter.get_by_text("1/j − 1/n")).to_be_hidden()
+    expect(pieces).to_have_count(11)
+    drag(page, 2, 0, -20)
+    bar, check = (one.first.bounding_box()["width"] for one in (page.locator("[data-bar]"), pieces))
+    assert 0.2 < check / bar < 0.4
+    drag(page, 2, 0, 40)
+    expect(page.locator("figcaption")).to_contain_text("fails its check")
+    expect(page.locator("[data-role^=check]")).to_have_attribute("data-role", "check-fail")
+    choose(chapter, "The verdicts")
+    expect(page.locator(".painting text", has_text="here: ")).to_have_count(3)
+
+
+def test_the_whole_ride_brings_back_a_ride_that_was_dragged_away(visit):
+    page = visit(tab="learn").page
+    chapter, ride = expect_chapter(page, 1), page.locator("[data-role=ride]")
+    home = ride.get_attribute("d")
+    page.mouse.move(*middle_of(page.locator(".area")))
+    page.mouse.down()
+    page.mouse.move(900, 700)
+    page.mouse.up()
+    expect(ride).not_to_have_attribute("d", home)
+    chapter.get_by_label("The whole ride").click()
+    expect(ride).to_have_attribute("d", home)

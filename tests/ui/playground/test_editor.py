@@ -125,3 +125,18 @@ def test_the_point_clicked_is_the_one_deleted_though_the_frame_is_about_another(
     view.page.wait_for_timeout(300)
     view.press("Delete point")
     expect_points(view, [(0, 0), (60, 8), (90, 2), (120, 0)])
+
+
+def test_closing_a_menu_adds_no_point_and_delete_takes_the_ringed_one_that_was_just_added(visit):
+    points = [(0, 0), (40, 60), (80, 0)]
+    view = Stepper(visit(points="0,0,40,60,80,0", algorithm="dp"))
+    place = view.pixel(100, 20)
+    for menu in ("Share", "What the symbols mean"):
+        view.press(menu)
+        view.page.mouse.click(*view.pixel(-10, 10))
+    view.page.mouse.click(*place)
+    added = expect_points(view, [*points, (100, 20)], 1)
+    expect(view.page.get_by_role("button", name="Delete point")).to_have_text("Delete point P3")
+    assert view.drawn("chosen")[0].tolist() == [added[3].tolist()]
+    view.press("Delete point")
+    expect_points(view, points)

@@ -218,3 +218,12 @@ def test_a_saved_page_suits_the_dark_a_phone_and_a_remote(open_file, path):
         assert texts_beside_the_screen(page) == []
         assert overlaps(page, ".stage, .transport, .story") == []
     assert texts_under(page, 14) == []
+
+
+def test_a_file_that_is_saved_at_a_question_opens_on_the_question(visit, open_file, path):
+    live = Stepper(visit(sample="crossroads", step=3, predict=1))
+    live.press("Share")
+    with live.page.expect_download() as download:
+        live.press("Save as an HTML file")
+    download.value.save_as(path)
+    open_file(path).expect(step=3, verdict="question")

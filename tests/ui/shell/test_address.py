@@ -34,7 +34,8 @@ def test_a_link_restores_every_setting_exactly():
     ["track=2", "gamma=181", "distance=x", "optimizations=1,6", "optimizations=12", "zeat=3",
      "max_patch=-1",
      "points=1,2,3", "points=1,nan", "step=-1", "algorithm=optimal", "chapter=0", "chapter=11",
-     "chapter=x"],
+     "chapter=x", "algorithms=dp,x", "keep=all", "tolerance=0", "format=doc", "overlay=yes",
+     "compare_view=1,2", "figures=6_x", "speed=3", "pick=x", "scale=0"],
 )  # fmt: skip
 def test_a_bad_key_is_named_and_the_others_apply(bad):
     state = opened(f"sample=zones&zeta=7&{bad}&utm_source=mail")

@@ -13,6 +13,7 @@ import pytest
 from documents import to_bytes
 from playwright.sync_api import expect
 from stepping import Stepper
+from uploading import report, upload
 
 import trajviz
 from trajviz.io.limits import MOST_BYTES
@@ -21,20 +22,11 @@ MARKUP = "<img src=x onerror=window.ran=1>"
 WALK = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
 
 
-def upload(page, **files):
-    chosen = [{"name": n, "mimeType": "text/plain", "buffer": data} for n, data in files.items()]
-    page.locator("input[type=file]").set_input_files(chosen)
-
-
 def gpx(name, *counts):
     point = '<trkpt lon="5.0{0}" lat="50.0{1}"/>'
     segments = ("".join(point.format(i, i % 2) for i in range(count)) for count in counts)
     body = "".join(f"<trkseg>{points}</trkseg>" for points in segments)
     return f"<gpx><trk><name>{name}</name>{body}</trk></gpx>".encode()
-
-
-def report(page):
-    return page.get_by_role("status", name="What was read")
 
 
 def test_a_bad_file_names_its_cause_and_loses_nothing(visit, tmp_path):

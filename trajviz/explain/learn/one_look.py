@@ -44,7 +44,7 @@ def _draw_fixed_aim(points: list[complex], _: Values) -> Sketch:
     draw_fit(sketch, points, stretches)
     draw_track(sketch, points)
     lost = draw_output(sketch, points, output)
-    sketch.label("point", "first point", points[1])
+    sketch.label("point", "first point", points[1], 1 + 0.6j)
     aim = abs(cmath.phase(stretches[0].ways[0] * (points[-1] - points[0]).conjugate()))
     sketch.numbers = {"aim": degrees(aim), "segments": segments(output)}
     is_straight = _is_straight([points[0], *points[2:]])

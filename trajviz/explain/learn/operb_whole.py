@@ -29,14 +29,16 @@ _LETTERS = {"A": 0, "B": 3, "C": 4, "D": 6}
 _B, _C = _LETTERS["B"], _LETTERS["C"]
 
 
-def _why_no_attempt(plain: Recording) -> str:
+def _why_no_attempt(plain: Recording, patched: Recording) -> str:
     """What has become of the segment BC, when no patch is tried on it."""
     corners = plain.result.indices.tolist()
     if missing := [name for name in "BC" if _LETTERS[name] not in corners]:
         if missing == ["B"] and corners[1] == _C:
             return "C is near enough to the line AB to join that segment. Drag it further off."
         return f"As the points lie now, no segment ends at {' or at '.join(missing)}."
-    return "As the points lie now, BC stands for more than its end, or has no neighbour to extend."
+    if _B not in patched.result.indices:
+        return "An earlier patch has replaced B, and extended BC to do so."
+    return "BC now stands for the fix after C as well."
 
 
 def _draw_patch(points: list[complex], values: Values) -> Sketch:
@@ -63,7 +65,7 @@ def _draw_patch(points: list[complex], values: Values) -> Sketch:
         sketch.feats = [*["place"] * any(failed[:2]), *["sharp"] * any(failed[2:])]
         others = [at for at in others if at != complex(step.patch_x, step.patch_y)]
     else:
-        sketch.sentence = f"There is no anomalous segment BC to patch. {_why_no_attempt(plain)}"
+        sketch.sentence = f"No patch is tried on BC. {_why_no_attempt(plain, trace)}"
     for at in others:
         sketch.label("made", "another patch" if len(rows) else "a patch", at)
     if others:
@@ -154,7 +156,7 @@ def _draw_refinement(points: list[complex], values: Values) -> Sketch:
         draw_track(half, points)
         draw_output(half, points, output)
         sketch.numbers[name], sizes[name] = segments(output), len(output)
-        sketch.label("heading", f"{name.title()}: {segments(output)}", offset + 15 + 32j, 0)
+        sketch.label("heading", f"{name.title()}: {segments(output)}", offset + 130 + 18j)
         sketch.shapes += [Shape(r, [at + offset for at in path], c) for r, path, c in half.shapes]
         sketch.labels += [label._replace(at=label.at + offset) for label in half.labels]
     sketch.sentence = _REFINED[number][1]
@@ -176,11 +178,11 @@ def refinements() -> Chapter:
             "Chapters 4 to 6 showed plain OPERB. It is cautious, and seldom fills the bar. The "
             "paper's five refinements, which the sidebar calls *optimisations*, spend what is "
             "spare, so that segments run longer. Each still keeps the bound:",
-            "*1.* The fixes that it passes over are within ζ of the start, which stays.",
-            "*2.* What one side spends on checks, the other cannot spend on turning L away.",
-            "*3.* No turn is larger than the reserve had allowed for anyway.",
-            "*4.* The reserve had room for a turn in each zone that was skipped.",
-            "*5.* It measures to the finished segment, which no longer moves.",
+            "*1. Aim later:* the fixes passed over are within ζ of the start, which stays.",
+            "*2. Share:* what one side spends on checks, the other cannot spend on turning L.",
+            "*3. Turn harder:* no turn is larger than the reserve had allowed for anyway.",
+            "*4. Count zones:* the reserve had room for a turn in each one that was skipped.",
+            "*5. Absorb:* it measures to the finished segment, which no longer moves.",
             "With 2 and 3 together L can swing past a point, so trajviz adds a check for that. The "
             "figure runs a track that suits the chosen refinement: above without it, and below "
             "with it. {gain}",

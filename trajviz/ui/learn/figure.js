@@ -110,6 +110,7 @@ export class Figure {
       const [handle] = [...this.handles.children].sort((a, b) => gap(a) - gap(b));
       this.held = { handle, from, start: handle && this.pixelOf(handle), view: this.view };
       area.setPointerCapture(event.pointerId);
+      area.style.flex = `0 0 ${this.size[1]}px`; // A longer caption must not move what is held.
     });
     area.addEventListener("pointermove", (event) => {
       if (!this.held || !event.isPrimary) return;
@@ -118,6 +119,6 @@ export class Figure {
       if (handle) this.drag(handle, [start[0] + dx, start[1] + dy]);
       else this.look(viewAfter(view, { by: [dx, -dy] }));
     });
-    area.addEventListener("lostpointercapture", () => (this.held = null));
+    area.addEventListener("lostpointercapture", () => ([this.held, area.style.flex] = [null, ""]));
   }
 }

@@ -3,6 +3,9 @@ import { html, svg } from "../kit/dom.js";
 import { flattenArcs } from "../kit/plane.js";
 import { placeLabels } from "../step/labels.js";
 
+const GAPS = [11, 22, 36, 52, 72]; // Pixels. A label goes far, with a leader, before it covers anything.
+const FAINT = new Set(["fan", "ring", "region-edge"]); // Lines that a label may cover.
+
 const disc = (r) => `M${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 const square = (r) => `M${-r} ${-r}H${r}V${r}H${-r}z`;
 const diamond = (r) => `M0 ${-r}L${r / 1.5} 0 0 ${r} ${-r / 1.5} 0z`;
@@ -35,6 +38,13 @@ function nodesOf({ role, style, points }) {
   return [line, svg("path", { d: `M2 0L${-head} ${head / 2.4}V${-head / 2.4}z`, fill: colour, transform })];
 }
 
+// A hairline from a label that had to stand off, to just short of what it names.
+function leaderOf([x, y], [left, top, right, bottom]) {
+  const [dx, dy] = [Math.min(Math.max(x, left), right) - x, Math.min(Math.max(y, top), bottom) - y];
+  const clear = 7 / Math.hypot(dx, dy);
+  return clear < 0.55 ? [svg("path", { d: `M${x + clear * dx} ${y + clear * dy}L${x + dx} ${y + dy}`, stroke: "#7b8794" })] : [];
+}
+
 export class Painting {
   constructor({ shapes, labels }) {
     Object.assign(this, { shapes, labels, order: Object.keys(shapes) });
@@ -63,13 +73,14 @@ export class Painting {
 
     const upright = ([x, y]) => [x, height - y];
     const labels = figure.labels.map((label) => ({ ...label, style: this.labels[label.role], at: upright(pixel(label.at)) }));
-    const points = shapes.filter(({ style }) => style.size > 4).map(({ points, style }) => [upright(points[0]), style.size > 11 ? 8 : 3]);
-    const heavy = shapes.filter(({ style, points }) => style.width >= 2.5 && points.length < 60);
-    const edges = heavy.flatMap(({ points }) => points.slice(1).map((end, i) => [points[i], end].map(upright)));
-    const texts = placeLabels(labels, [0, 0, width, height], { boxes: covered, points, edges }).flatMap(({ text, style, box }) => {
+    const points = shapes.filter(({ style }) => style.size > 4).map(({ points, style }) => [upright(points[0]), style.size > 11 ? 30 : 20]);
+    const lines = shapes.filter(({ role, style, points }) => style.kind === "line" && !FAINT.has(role) && points.length < 60);
+    const edges = lines.flatMap(({ points, style }) => points.slice(1).map((end, i) => [upright(points[i]), upright(end), style.width >= 2.5 ? 20 : 6]));
+    const texts = placeLabels(labels, [0, 0, width, height], { boxes: covered, points, edges }, GAPS).flatMap(({ role, text, style, box, at }) => {
       const [[x, y], across, down] = [upright([box[0], box[3]]), box[2] - box[0], box[3] - box[1]];
       const font = { fill: style.colour, "font-size": style.size, "font-weight": style.bold && "bold" };
       return [
+        ...(role === "heading" ? [] : leaderOf(upright(at), [x, y, x + across, y + down])),
         svg("rect", { x, y, width: across, height: down, rx: 4, fill: style.ground ?? "none" }),
         svg("text", { x: x + across / 2, y: y + down / 2, ...font }, text),
       ];

@@ -13,21 +13,22 @@ function halfSize(text, { size, bold }) {
 }
 
 // `labels` come most important first. One that finds no room is left out.
-// `avoid` has the boxes that may not be covered, and the points and edges that had better not be.
-export function placeLabels(labels, map, avoid) {
+// `avoid` has the boxes that may not be covered, and the points and edges that had better not be,
+// each with its cost. `gaps` are the distances at which a label may stand.
+export function placeLabels(labels, map, avoid, gaps = GAPS) {
   const taken = [...avoid.boxes];
   return labels.flatMap((label) => {
     if (!inside(label.at, map)) label = atTheEdge(label, map);
     if (!label) return [];
     if (PHONE.matches) label = { ...label, style: { ...label.style, size: Math.max(label.style.size, PHONE_TEXT) } };
     let best = null;
-    for (const spot of spotsFor(label)) {
+    for (const spot of spotsFor(label, gaps)) {
       if (best && spot.cost >= best.cost) continue;
       const { box } = spot;
       if (!inside(box, map) || !inside(box.slice(2), map) || taken.some((other) => overlap(box, other))) continue;
       const padded = grown(box, 5);
       for (const [point, weight] of avoid.points) spot.cost += inside(point, padded) ? weight : 0;
-      for (const [a, b] of avoid.edges) spot.cost += clipEdge(a, b, box) ? 3 : 0;
+      for (const [a, b, weight = 3] of avoid.edges) spot.cost += clipEdge(a, b, box) ? weight : 0;
       if (!best || spot.cost < best.cost) best = spot;
     }
     if (!best || (label.bearing === null && best.cost > 0)) return [];
@@ -45,11 +46,11 @@ function atTheEdge(label, map) {
   return { ...label, text: `${arrow} ${label.farText}`, at: edge[1], bearing: back, far: true };
 }
 
-function* spotsFor({ at: [x, y], text, style, bearing }) {
+function* spotsFor({ at: [x, y], text, style, bearing }, gaps) {
   const [w, h] = halfSize(text, style);
   const spot = (dx, dy, cost) => ({ offset: [dx, dy], box: [x + dx - w, y + dy - h, x + dx + w, y + dy + h], cost });
   if (bearing === null) return yield spot(0, 0, 0);
-  for (const [ring, gap] of GAPS.entries()) {
+  for (const [ring, gap] of gaps.entries()) {
     for (const turn of TURNS) {
       const [cos, sin] = [Math.cos(bearing + turn), Math.sin(bearing + turn)];
       const reach = Math.min((w + gap) / Math.abs(cos), (h + gap) / Math.abs(sin));

@@ -7,7 +7,7 @@ export class Place {
   // To be made before the player has its first frames.
   constructor(player, address, model) {
     const { stage, transport } = player;
-    Object.assign(this, { player, address, model, camera: stage.camera, guess: address.get("guess") });
+    Object.assign(this, { player, address, model, camera: stage.camera, guess: address.get("guess") && (address.get("step") ? address.get("guess") : PASSED) });
     stage.legend.hidden = new Set(address.get("hide")?.split(","));
     stage.legend.el.addEventListener("change", () => address.set({ hide: [...stage.legend.hidden].join() || null }));
     keepChoice(address, "speed", transport.speed);
@@ -37,10 +37,15 @@ export class Place {
     this.address.set({ camera: mode === "free" ? target && viewText(target) : mode === "follow" ? null : mode });
   }
 
+  // Out of sight, a step with no question counts as passed: in another run it may have one.
+  get guessed() {
+    const { quiz, frame } = this.player;
+    return quiz.on && !quiz.question && (frame.question || !this.model.active) ? (quiz.guesses.get(frame.step) ?? PASSED) : null;
+  }
+
   // Out of sight, it must not bring back a key that a change has outdated.
   shown({ step, point }) {
-    const { address, model, player: { quiz, frame, reel } } = this;
-    const guess = quiz.on && frame.question && !quiz.question ? (quiz.guesses.get(step) ?? PASSED) : null;
+    const { address, model, guessed: guess, player: { reel } } = this;
     if (model.active) {
       address.set({ step, guess, point: null, verdict: null });
       this.noteCamera();
@@ -51,7 +56,7 @@ export class Place {
   // The settings may change while it is away. A step's number then means another, but its point does not.
   leaveOrReturn() {
     const { address, model, player: { reel } } = this;
-    if (!model.active) address.set({ ...reel.place, ...(reel.revision < model.revision && { step: null }) });
-    else if (address.get("step")) address.set({ point: null, verdict: null });
+    if (!model.active) address.set({ ...reel.place, guess: this.guessed, ...(reel.revision < model.revision && { step: null }) });
+    else if (address.get("step")) address.set({ point: null, verdict: null, guess: this.guessed });
   }
 }

@@ -1,0 +1,146 @@
+"""Several files at once. Each is read its own way, and can come back as itself."""
+
+import io
+import json
+import shlex
+import zipfile
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from stepping import Stepper
+from uploading import download, report, upload
+
+import trajviz
+from trajviz.cli import main
+from trajviz.io.files import read_files
+from trajviz.io.reading import Choices
+from trajviz.ui.dataset import Dataset
+from trajviz.ui.export.view import Desk, ExportView
+from trajviz.ui.state import State
+from trajviz.ui.wishes import Wishes
+
+MIXED = ("google_trajectory.csv", "run.gpx", "movebank_leroy.csv", "garmin-fenix-5-run.fit")
+ROWS = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
+UTM = (
+    "x,y\n" + "".join(f"{500_000 + 90 * i},{5_500_000 + i % 2 * 70}\n" for i in range(5))
+).encode()
+
+
+def test_reading_again_changes_nothing_unasked_and_a_choice_is_for_one_file(visit, shared):
+    view = Stepper(visit())
+    page, dialog = view.page, view.page.get_by_role("dialog")
+    page.locator("input[type=file]").set_input_files([shared / "formats" / name for name in MIXED])
+    expect(report(page)).to_contain_text("Read 1,562 points in 4 tracks. ζ")
+    view.press("Columns and options…")
+    view.press("Read")
+    expect(report(page).locator("li").first).to_have_text("Read 1,562 points in 4 tracks.")
+    view.press("Columns and options…")
+    dialog.get_by_label("File", exact=True).select_option("movebank_leroy.csv")
+    dialog.get_by_label("Leave this file out").check()
+    view.press("Read")
+    expect(report(page)).to_contain_text("Read 643 points in 3 tracks.")
+    page.get_by_role("tab", name="Export").click()
+    expect(page.locator(".download .note")).to_contain_text("download: movebank_leroy.csv.")
+    view.press("Columns and options…")
+    dialog.get_by_label("File", exact=True).select_option("movebank_leroy.csv")
+    view.press("Read")
+    expect(report(page)).to_contain_text("Read 1,562 points")
+
+
+def test_one_answer_serves_tables_with_the_same_columns_and_no_other(visit):
+    view = Stepper(visit())
+    odd = f"lon,a\n{ROWS}".encode()
+    upload(view.page, **{"a.csv": odd, "b.csv": f"lon,lat\n{ROWS}".encode(), "c.csv": odd})
+    view.page.get_by_role("dialog").get_by_label("Latitude").select_option(label="a")
+    view.press("Read")
+    expect(report(view.page)).to_contain_text("Read 21 points in 3 tracks.")
+
+
+def test_a_planar_table_blocks_no_download_and_joins_the_rest_once_it_has_a_crs(visit):
+    page = visit(tab="export").page
+    upload(page, **{"walk.csv": f"lon,lat\n{ROWS}".encode(), "site.csv": UTM})
+    expect(page.locator(".headline")).to_contain_text("12 points")
+    expect(page.locator(".download .note")).to_contain_text("Left out 'site'")
+    assert len(pd.read_csv(download(page).path())) == 7
+    page.get_by_role("radio", name="Zip").check()
+    assert zipfile.ZipFile(download(page).path()).namelist() == ["walk.csv", "site.csv"]
+    page.get_by_role("button", name="Columns and options…").click()
+    page.get_by_label("File", exact=True).select_option("site.csv")
+    page.get_by_label("CRS, if not degrees").fill("EPSG:32631")
+    page.get_by_role("button", name="Read", exact=True).click()
+    expect(report(page).locator("li").first).to_have_text("Read 12 points in 2 tracks.")
+    page.get_by_role("radio", name="GPX").check()
+    assert list(map(len, trajviz.read(download(page).path()))) == [7, 5]
+
+
+@pytest.fixture
+def exported(tmp_path, monkeypatch):
+    """For some files, each format's recipes and its download."""
+    monkeypatch.chdir(tmp_path)
+    sent = []
+    monkeypatch.setattr(Desk, "send", lambda _, message: sent.append(message))
+
+    def export(files, each=None, **wishes):
+        for name, data in files.items():
+            (tmp_path / name).write_bytes(data)
+        tracks = read_files(list(files.items()), each=each or {})
+        view = ExportView(State(Dataset.from_tracks("mine", tracks), wishes=Wishes(**wishes)))
+        formats = json.loads(view.__panel__().answer)["result"]["formats"]
+        for format in formats:
+            view._hear({"download": format["name"]})
+        return {f["name"]: f | file for f, file in zip(formats, sent, strict=True)}
+
+    return export
+
+
+def test_the_zip_holds_what_each_gives(exported, shared, tmp_path):
+    files = {name: (shared / "formats" / name).read_bytes() for name in (*MIXED, "fittrackee.kmz")}
+    files |= {
+        "run.csv": f"e,n\n{ROWS}".encode(),
+        "run.tcx": (shared / "formats/tour_hr.tcx").read_bytes(),
+    }
+    zipped = exported(files, {"run.csv": Choices(lon="e", lat="n")})["zip"]
+    for line in zipped["command"].split(" && "):
+        assert main(shlex.split(line)[1:]) == 0
+    archive, folder = zipfile.ZipFile(io.BytesIO(zipped["content"])), tmp_path / zipped["file"][:-4]
+    assert {"fittrackee.kmz", "garmin-fenix-5-run.gpx", "run.tcx.gpx"} < set(archive.namelist())
+    assert {n: archive.read(n) for n in archive.namelist()} == {
+        path.name: path.read_bytes() for path in folder.iterdir()
+    }
+
+
+def test_a_kmz_comes_back_as_a_smaller_kmz(exported, shared):
+    data = (shared / "formats/fittrackee.kmz").read_bytes()
+    first = next(iter(exported({"trip.kmz": data}).values()))
+    assert (first["file"], len(first["content"]) < len(data)) == ("trip-small.kmz", True)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("names", "budget"),
+    [(["garmin-edge-500-activity.fit"], "500"), (["cerknicko-jezero.gpx"], "20%"), (MIXED, "300")],
+)
+@pytest.mark.slow
+def test_under_a_budget_all_three_ways_give_one_file(exported, shared, tmp_path, names, budget):
+    files = {name: (shared / "formats" / name).read_bytes() for name in names}
+    for name, format in exported(files, limited=True, budget=budget).items():
+        if name != "zip":
+            exec(format["python"])
+            assert (tmp_path / format["file"]).read_bytes() == format["content"]
+            (tmp_path / format["file"]).unlink()
+            assert main(shlex.split(format["command"])[1:]) == 0
+            assert (tmp_path / format["file"]).read_bytes() == format["content"]
+
+
+def test_write_meets_a_budget_from_tracks_or_results_and_says_what_it_took(tmp_path):
+    tracks, file = trajviz.load_sample("ferry_ny"), tmp_path / "small.csv"
+    for given in (tracks, trajviz.simplify(tracks, 1)):
+        with pytest.warns(UserWarning, match="To meet the budget"):
+            trajviz.write(given, file, max_points=50)
+        assert 40 < len(pd.read_csv(file)) <= 50
+    trajviz.write(tracks, file, max_points="100%")
+    assert len(pd.read_csv(file)) == len(tracks[0])
+    for bad in (2.5, True, "few", 1):
+        with pytest.raises(trajviz.InputError, match=r"max_points|budget"):
+            trajviz.write(tracks, file, max_points=bad)
