@@ -54,6 +54,7 @@ _SEEN = """() => {
     if (!frame || !model.renderers || !isShown(el) || within(el, "article:has(.cover:not(:empty))")) continue;
     const digits = (range) => [range.start, range.end].map((end) => Math.round((300 * end) / (range.end - range.start)));
     seen.push(`${model.name} shows ${digits(model.x_range)} ${digits(model.y_range)}`);
+    if (within(el, ".surface.drawing")) continue; // It shades for the point that was last held.
     for (const { name, glyph, visible, data_source: source } of model.renderers) {
       if (!source || !visible) continue;
       const looks = ["marker", "line_color", "fill_color", "line_dash"].map((key) => JSON.stringify(glyph[key]));

@@ -17,11 +17,13 @@ def metres(value: float, zeta: float, versus: float | None = None, *, up: bool =
     """
     size, unit = (1000, "km") if zeta >= 2000 else (1, "m")
     places, rounded = max(0, 2 - math.floor(math.log10(zeta / size * 2))), round_up if up else round
-    if versus is not None and versus != value:
-        finest, way = places + 3, math.copysign(1, value - versus)
-        while places < finest and (
-            way * (rounded(value / size, places) - round(versus / size, places)) <= 0
-        ):
+    if versus is not None:
+        finest, way = places + 3, np.sign(value - versus)
+        while places < finest:
+            shown = rounded(value / size, places)
+            is_apart = not way or way * (shown - round(versus / size, places)) > 0
+            if is_apart and (not up or (shown > versus / size) == (way > 0)):
+                break
             places += 1
     text = f"{rounded(value / size, places):,.{places}f}"
     return f"{text.rstrip('0').rstrip('.') if places else text} {unit}"

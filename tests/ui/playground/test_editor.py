@@ -133,7 +133,7 @@ def test_closing_a_menu_adds_no_point_and_delete_takes_the_ringed_one_that_was_j
     place = view.pixel(100, 20)
     for menu in ("Share", "What the symbols mean"):
         view.press(menu)
-        view.page.mouse.click(*view.pixel(-10, 10))
+        view.page.mouse.click(*view.pixel(-60, -25))
     view.page.mouse.click(*place)
     added = expect_points(view, [*points, (100, 20)], 1)
     expect(view.page.get_by_role("button", name="Delete point")).to_have_text("Delete point P3")

@@ -44,6 +44,7 @@ def test_reading_again_changes_nothing_unasked_and_a_choice_is_for_one_file(visi
     expect(page.locator(".download .note")).to_contain_text("download: movebank_leroy.csv.")
     view.press("Columns and options…")
     dialog.get_by_label("File", exact=True).select_option("movebank_leroy.csv")
+    dialog.get_by_label("Leave this file out").uncheck()
     view.press("Read")
     expect(report(page)).to_contain_text("Read 1,562 points")
 
@@ -52,7 +53,12 @@ def test_one_answer_serves_tables_with_the_same_columns_and_no_other(visit):
     view = Stepper(visit())
     odd = f"lon,a\n{ROWS}".encode()
     upload(view.page, **{"a.csv": odd, "b.csv": f"lon,lat\n{ROWS}".encode(), "c.csv": odd})
-    view.page.get_by_role("dialog").get_by_label("Latitude").select_option(label="a")
+    expect(report(view.page)).to_contain_text("a.csv, c.csv: Skipped.")
+    view.press("Columns and options…")
+    dialog = view.page.get_by_role("dialog")
+    dialog.get_by_label("Longitude").select_option(label="lon")
+    dialog.get_by_label("Latitude").select_option(label="a")
+    dialog.get_by_label("Also for other files").check()
     view.press("Read")
     expect(report(view.page)).to_contain_text("Read 21 points in 3 tracks.")
 
@@ -96,11 +102,9 @@ def exported(tmp_path, monkeypatch):
 
 def test_the_zip_holds_what_each_gives(exported, shared, tmp_path):
     files = {name: (shared / "formats" / name).read_bytes() for name in (*MIXED, "fittrackee.kmz")}
-    files |= {
-        "run.csv": f"e,n\n{ROWS}".encode(),
-        "run.tcx": (shared / "formats/tour_hr.tcx").read_bytes(),
-    }
-    zipped = exported(files, {"run.csv": Choices(lon="e", lat="n")})["zip"]
+    files["run.tcx"] = (shared / "formats/tour_hr.tcx").read_bytes()
+    files["odd.csv"] = f"e,n\n{ROWS}".encode()
+    zipped = exported(files, {"odd.csv": Choices(lon="e", lat="n")})["zip"]
     for line in zipped["command"].split(" && "):
         assert main(shlex.split(line)[1:]) == 0
     archive, folder = zipfile.ZipFile(io.BytesIO(zipped["content"])), tmp_path / zipped["file"][:-4]

@@ -51,9 +51,10 @@ export class LinkedMaps {
     this.headings = plots.map(() => html("h2"));
     this.problems = plots.map(() => html("p", { class: "map-problem", hidden: true }));
     this.captions = plots.map(() => html("p", { class: "caption" }));
+    this.badges = plots.map(() => html("p", { class: "badge strays" }));
     this.bars = plots.map(() => new ScaleBar());
     const panels = plots.map((_, i) => {
-      const map = html("div", { class: "map" }, this.bars[i].el, this.captions[i], this.problems[i]);
+      const map = html("div", { class: "map" }, this.bars[i].el, this.badges[i], this.captions[i], this.problems[i]);
       return html("figure", {}, this.headings[i], map);
     });
     this.el = html("div", { class: "maps" }, panels);
@@ -88,7 +89,8 @@ export class LinkedMaps {
   title({ name, heading, over, off, problem }) {
     const look = this.looks[name];
     const text = problem ? "not run" : heading;
-    const counts = [over > 0 && `${over.toLocaleString("en")} over ζ`, off > 0 && `${off.toLocaleString("en")} off${over > 0 ? "" : " track"}`];
+    const counts = [over > 0 && `${over.toLocaleString("en")} over ζ`, off > 0 && `${off.toLocaleString("en")} off track`];
+    if (over > 0 && !this.isOverlay) counts.pop(); // A heading has room for one. The map takes the other.
     const strays = (over > 0 || off > 0) && html("span", { class: "strays" }, counts.filter(Boolean).join(", "));
     const parts = [html("b", {}, look.label), " ", text, strays && ", ", strays];
     return html("span", { title: problem ?? (strays && `${over} over ζ, and ${off} off the track`) }, lookKey(look), parts);
@@ -121,7 +123,8 @@ export class LinkedMaps {
     const titles = this.runs.map((run, i) => this.title(moment ? { ...run, ...moment.each[i], over: 0, off: 0 } : run));
     if (this.isOverlay) this.headings[0].replaceChildren(...titles);
     else {
-      this.runs.forEach(({ problem }, i) => {
+      this.runs.forEach(({ problem, over, off }, i) => {
+        this.badges[i].textContent = !moment && over > 0 && off > 0 ? `${off.toLocaleString("en")} off track` : "";
         this.headings[i].replaceChildren(titles[i]);
         this.captions[i].textContent = moment?.each[i].caption ?? "";
         Object.assign(this.problems[i], { textContent: problem ?? "", hidden: !problem });

@@ -1,6 +1,7 @@
 """What the tab hands out: one file in any format, or a zip with one for each that was loaded."""
 
 import io
+import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
@@ -57,17 +58,14 @@ def content_for(
 
 def _members(dataset: Dataset, keep_layout: bool = True) -> Iterator[tuple[str, str, slice]]:
     """Each one's name and format, as `--each` would have them, and its tracks."""
-    is_alone = len({part.given for part, _ in dataset.parts}) == 1
-    paths = []
+    members, paths = Counter(part.given for part, _ in dataset.parts), []
     for part, _ in dataset.parts:
-        name = part.name.removesuffix("/doc.kml").replace("\\", "/")
-        name = name.removeprefix(f"{part.given}/") if is_alone else name
-        *folders, last = [
-            step.replace(":", "_") for step in name.split("/") if step.strip(".")
-        ] or ["_"]
-        paths.append(
-            PurePosixPath(*map(stem_of, folders[: not is_alone]), *folders[not is_alone :], last)
-        )
+        name = part.given
+        if members[name] > 1:  # An archive becomes a folder, unless it is all that there is.
+            folder = stem_of(name) if len(members) > 1 else ""
+            name = folder + part.name.removeprefix(name).removesuffix("/doc.kml")
+        steps = [step for step in re.split(r"[/\\:]", name) if step.strip(".")]
+        paths.append(PurePosixPath(*steps or ["_"]))
     stems, taken = Counter((p.parent, stem_of(p.name).lower()) for p in paths), set[str]()
     for path, (part, rows) in zip(paths, dataset.parts, strict=True):
         how = {"is_planar": dataset.tracks[rows.start].is_planar, "keep_layout": keep_layout}

@@ -7,6 +7,7 @@ from typing import Any
 
 from trajviz.engine.forms import exact
 from trajviz.io.formats import Format
+from trajviz.io.naming import stem_of
 from trajviz.io.reading import Choices
 from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified
@@ -70,7 +71,10 @@ def command(
     """Empty where no command gives this download, as for tracks that are in no file."""
     inputs, commands = _inputs(dataset, format), []
     if format is ZIP:
-        is_plain = all(part.name == part.given for part, _ in dataset.parts)
+        # `--each` makes one file of an archive, and tells namesakes apart only within one run.
+        stems = [stem for names, _ in inputs for stem in {stem_of(n).lower() for n in names}]
+        givens = {part.given for part, _ in dataset.parts}
+        is_plain = len(givens) == len(dataset.parts) and len(set(stems)) == len(stems)
         heights = (has_heights(dataset.tracks[rows]) for _, rows in dataset.parts)
         if not is_plain or (wishes.heights and not all(heights)):
             return ""

@@ -27,7 +27,7 @@ const fieldOf = (name, label, input, isNeeded) =>
 
 // One table's first rows and fields. Each keeps what was typed while another is on show.
 class TableForm {
-  constructor({ name, found, columns, rows, skipped }, needs, several) {
+  constructor({ name, found, columns, rows, skipped, isLeftOut }, needs, several) {
     Object.assign(this, { name, columns, skipped, isAsked: needs.length > 0 });
     this.roles = columns.map(() => html("small"));
     const head = html("tr", {}, columns.map((header, i) => html("th", { scope: "col" }, this.roles[i], header)));
@@ -51,7 +51,7 @@ class TableForm {
       field("track_id", "Track id", optional("track_id", "None: one track")),
       field("encoding", "Text encoding", pickerOf([[null, "Find it"], ...Object.entries(ENCODINGS)], found.encoding)),
     ];
-    [this.alike, this.leftOut] = [this.isAsked, false].map((checked) => html("input", { type: "checkbox", checked }));
+    [this.alike, this.leftOut] = [this.isAsked, isLeftOut].map((checked) => html("input", { type: "checkbox", checked }));
     const boxes = [html("label", {}, this.alike, "Also for other files with these columns"), html("label", {}, this.leftOut, "Leave this file out")];
     this.boxes = html("div", { class: "boxes", hidden: !several }, boxes);
     this.follow();

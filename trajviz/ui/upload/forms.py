@@ -60,6 +60,7 @@ def form_of(title: str, tables: list[Part], asked: Asked, *, has_others: bool) -
             "found": asdict(replace(found, crs=found.crs or part.choices.crs)),
             "columns": _headers(part),
             "rows": [[str(cell)[:_CELL_CHARACTERS] for cell in row] for row in rows],
+            "isLeftOut": asked.each.get(part.name, True) is None,
             "skipped": in_words(part.problem),
         }
 

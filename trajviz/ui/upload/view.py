@@ -247,7 +247,7 @@ class Upload(Viewer):
         known = {part.name: part for part in (self._open.tables if self._open else [])}
         tables = {part.name: part for part in parts if part.table}
         for name in known.keys() & set(dataset.files.skipped) - tables.keys():
-            tables[name] = known[name]._replace(problem="It is not loaded.")
+            tables[name] = known[name]
         has_others = len(parts) + len(dataset.files.skipped) > 1
         _SOURCES[dataset] = _Source(spool, asked, list(tables.values()), has_others)
         if is_new:
