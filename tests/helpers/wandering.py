@@ -132,6 +132,8 @@ class Wanderer:
             for place, (kind, is_off, name) in enumerate(about)
             if not is_off and kind != "file" and not re.search(_NOT_PRESSED, name)
         ]
+        if not able:  # The tab is still on its way.
+            return
         place, kind, name = self.random.choice(able)
         control, value = controls.nth(place), None
         if kind == "select-one":

@@ -6,10 +6,11 @@ import { KEY_DASHES } from "./keys.js";
 const [CHART_LEFT, CHART_TOP, CHART_FOOT] = [62, 7, 16]; // Margins, in pixels.
 const MOST_DIVIDERS = 100; // Between tracks.
 
+// It gives the largest errors, so it never rounds down.
 function lengthText(metres) {
   const [value, unit] = metres >= 10_000 ? [metres / 1000, "km"] : [metres, "m"];
   const digits = value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
-  return `${(value < 1e-6 ? 0 : value).toLocaleString("en", digits)} ${unit}`;
+  return `${(value < 1e-6 ? 0 : value * (1 - 1e-9)).toLocaleString("en", { ...digits, roundingMode: "ceil" })} ${unit}`;
 }
 
 export class ErrorChart {

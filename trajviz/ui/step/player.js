@@ -50,7 +50,7 @@ export class Player {
       // A new run opens at the point that was on show, but a jump that has yet to be drawn is newer.
       const jump = run && !track && !arriving && !this.playing && this.frame.step !== this.step ? this.step : null;
       this.step = step;
-      if (run) this.quiz.forget(this.quiz.question ? undefined : step);
+      if (run) this.quiz.forget(this.quiz.question || arriving ? undefined : step);
       if (run && run.asks !== this.quiz.on) this.predict(run.asks, arriving);
       else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
       if (jump !== null) this.seek(jump, "cut");
