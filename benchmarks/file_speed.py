@@ -6,12 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 import gpxpy
 import numpy as np
+import pandas as pd
+from ordinary import lorry
 from roads import LARGER_SETS, on_the_ground, road
 from timing import ZETA, best_times, table
 
@@ -55,34 +57,47 @@ def _write_ride(path: Path, points: int, *, sensors: bool) -> None:
     trajviz.write(trajviz.Track(*on_the_ground(road(points)), times, columns=columns), path)
 
 
+def _write_city_life(path: Path) -> bool:
+    """One track: Chicago's real shuttles over and over, with trips of 700 km and back."""
+    if not (real := LARGER_SETS / "chicago_shuttle.csv.gz").exists():
+        return False
+    town, away = (
+        pd.read_csv(real)[["lon", "lat"]].to_numpy(),
+        lorry(1000)[["lon", "lat"]].to_numpy(),
+    )
+    trips = [part for some in np.array_split(town, 4) for part in (some, away - away[0] + some[-1])]
+    random = np.random.default_rng(0)
+    lon, lat = (
+        (np.resize(np.vstack(trips), (LONG, 2)) + random.normal(0, 2e-5, (LONG, 2))).round(6).T
+    )
+    columns = {"elevation": (180 + random.normal(0, 0.1, LONG).cumsum()).round(1)}
+    trajviz.write(trajviz.Track(lon, lat, 1.6e9 + 60 * np.arange(LONG), columns=columns), path)
+    return True
+
+
 def commands() -> str:
     """Each file has times and heights."""
+    rows = []
     with tempfile.TemporaryDirectory() as name:
-        long, short, output = (Path(name, f"{stem}.gpx") for stem in ("long", "short", "output"))
+        city, long, short, output = (Path(name, f"{number}.gpx") for number in range(4))
         _write_ride(long, LONG, sensors=False)
         _write_ride(short, SHORT, sensors=False)
-        lines: dict[str, Sequence[object]] = {
-            f"A GPX of {LONG:,} points": (*_COMMAND, long, "-o", output),
-            f"A GPX of {SHORT:,} points": (*_COMMAND, short, "-o", output),
-            "Only loading pandas, Numba and one kernel": (sys.executable, "-c", _LIBRARIES),
-        }
-        if has_peer := bool(shutil.which("gpsbabel")):
-            copy = ("gpsbabel", "-i", "gpx", "-f", long, "-o", "gpx", "-F", output)
-            lines["GPSBabel, only copying the long one"] = copy
-        seconds = best_times(
-            [partial(_run, *line) for line in lines.values()], 5, time.perf_counter
-        )
-        rows = [
-            [
-                name,
-                f"{s:.2f} s",
-                f"{s / seconds[-1]:.2f}" * has_peer,
-                f"{_peak_megabytes(line):,.0f} MB",
-            ]
-            for (name, line), s in zip(lines.items(), seconds, strict=True)
-        ]
-    head = ["", "Time", "Of GPSBabel's", "Peak memory"]
-    return table("`trajviz simplify`, from start to exit:", head, rows)
+        files = {f"A seeded road of {LONG:,} points": long, f"A road of {SHORT:,} points": short}
+        if _write_city_life(city):
+            files = {f"`chicago_shuttle` repeated, with long trips: {LONG:,} points": city, **files}
+        for label, path in files.items():
+            lines: list[Sequence[object]] = [(*_COMMAND, path, "-o", output)]
+            if shutil.which("gpsbabel"):
+                lines.append(("gpsbabel", "-i", "gpx", "-f", path, "-o", "gpx", "-F", output))
+            ours, *peer = best_times([partial(_run, *line) for line in lines], 3, time.perf_counter)
+            against = [f"{peer[0]:.2f} s", f"{ours / peer[0]:.2f}"] if peer else ["", ""]
+            rows.append([label, f"{ours:.2f} s", *against, f"{_peak_megabytes(lines[0]):,.0f} MB"])
+    loading = sys.executable, "-c", _LIBRARIES
+    (seconds,) = best_times([partial(_run, *loading)], 3, time.perf_counter)
+    memory = f"{_peak_megabytes(loading):,.0f} MB"
+    rows.append(["Only loading pandas, Numba and one kernel", f"{seconds:.2f} s", "", "", memory])
+    head = ["", "Time", "GPSBabel, only copying it", "Ratio", "Peak memory"]
+    return table("`trajviz simplify` on a GPX, from start to exit:", head, rows)
 
 
 def folders() -> str:
@@ -129,3 +144,36 @@ def formats() -> str:
         cells.append(["FIT", f"{seconds * 1e6 / len(trajviz.read(fit)[0]):.1f}", ""])
     head = ["", "`read`", "With `simplify` and `write`"]
     return table("Microseconds a point in the library, from a format to itself:", head, cells)
+
+
+def irregular() -> str:
+    """A GPX whose points are not all alike, against one whose points are."""
+    random = np.random.default_rng(0)
+    fields = [f"<{tag}>{{}}</{tag}>" for tag in ("geoidheight", "sat", "hdop", "vdop", "pdop")]
+    fields += [f"<{tag}>a {{}}</{tag}>" for tag in ("name", "cmt", "desc", "sym")]
+    ends: dict[str, Callable[[int], str]] = {
+        "Regular": lambda n: f"<name>P{n}</name></trkpt>",
+        "A comment after each point": lambda n: f"<name>P{n}</name></trkpt><!-- fix {n} -->",
+        "A comment in each": lambda n: f"<name>P{n}</name><!-- fix {n} --></trkpt>",
+        "CDATA in each": lambda n: f"<name><![CDATA[Point {n}]]></name></trkpt>",
+        "Any of nine fields in each": lambda n: (
+            "".join(field.format(n % 9) for field in fields if random.random() < 0.3) + "</trkpt>"
+        ),
+    }
+    with tempfile.TemporaryDirectory() as name:
+        _write_ride(plain := Path(name, "plain.gpx"), POINTS, sensors=False)
+        *points, rest = plain.read_text().split("</trkpt>")
+        paths = [Path(name, f"{number}.gpx") for number in range(len(ends))]
+        for path, end in zip(paths, ends.values(), strict=True):
+            path.write_text("".join(point + end(n) for n, point in enumerate(points)) + rest)
+        target = Path(name, "small.gpx")
+        reads = best_times([partial(trajviz.read, path) for path in paths], 3, time.process_time)
+        wholes = best_times(
+            [partial(_with_trajviz, p, target) for p in paths], 3, time.process_time
+        )
+    rows = [
+        [label, f"{read / reads[0]:.1f}×", f"{whole / wholes[0]:.1f}×"]
+        for label, read, whole in zip(ends, reads, wholes, strict=True)
+    ]
+    head = ["", "`read`", "With `simplify` and `write`"]
+    return table(f"The time for a GPX of {POINTS:,} points, against a regular one's:", head, rows)

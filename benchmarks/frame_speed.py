@@ -1,13 +1,12 @@
 """From a data frame of longitudes and latitudes to a smaller one, against fastmob."""
 
 import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import fastmob
 import numpy as np
 import pandas as pd
+from ordinary import fleet_with_a_lorry, peak
 from roads import LARGER_SETS, on_the_ground, road
 from timing import ZETA, best_times, table
 
@@ -35,8 +34,9 @@ def _theirs(frame: pd.DataFrame) -> pd.DataFrame:
 def against_fastmob() -> str:
     """By the wall clock, since both use both cores."""
     frames = {"Roads, long": _roads(POINTS, 3000), "Roads, short": _roads(POINTS, 130)}
+    names = {"track_id": "uid", "time": "datetime", "lon": "lng"}
+    frames["`fleet_with_a_lorry`"] = fleet_with_a_lorry(POINTS).rename(columns=names)
     for path in sorted(LARGER_SETS.glob("*.csv.gz")):
-        names = {"track_id": "uid", "time": "datetime", "lon": "lng"}
         frame = pd.read_csv(path, parse_dates=["time"]).rename(columns=names)
         frames[f"`{path.name.removesuffix('.csv.gz')}`"] = frame
     rows = []
@@ -51,15 +51,6 @@ def against_fastmob() -> str:
     return table("`simplify(frame, …).to_frame()`, and its speed against fastmob's DP:", head, rows)
 
 
-def _peak(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
 def ten_times() -> str:
     """What a frame of ten times the size costs."""
     small, rows = _roads(POINTS, 1000), []
@@ -69,7 +60,7 @@ def ten_times() -> str:
             works = [partial(_ours, frame, algorithm) for frame in (small, large)]
             (quick, slow), (little, much) = (
                 best_times(works, 15, time.perf_counter),
-                map(_peak, works),
+                map(peak, works),
             )
             cells.append(f"{slow / quick:.1f}×, {much / little:.1f}×")
         rows.append([f"Ten times the {name}", *cells])

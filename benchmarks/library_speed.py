@@ -16,6 +16,7 @@ import file_speed
 import frame_speed
 import in_time
 import numpy as np
+import ordinary
 import peers
 import scaling
 from roads import LARGER_SETS, road
@@ -85,7 +86,10 @@ def _kernels() -> str:
 PARTS: dict[str, Callable[[], str]] = {
     "machine": _machine,
     "frames": lambda: frame_speed.against_fastmob() + frame_speed.ten_times(),
-    "files": lambda: file_speed.commands() + file_speed.folders() + file_speed.formats(),
+    "ordinary": lambda: ordinary.kinds() + ordinary.many_tracks(),
+    "files": lambda: (
+        file_speed.commands() + file_speed.folders() + file_speed.formats() + file_speed.irregular()
+    ),
     "kernels": _kernels,
 }
 

@@ -12,7 +12,7 @@ from numba.core.dispatcher import Dispatcher
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.playground.drawing import drawing_of
 from trajviz.ui.experiments.view import ExperimentsView
@@ -36,7 +36,7 @@ long = Dataset.from_tracks("long", [trajviz.Track.planar(*walk)])
 drawn = drawing_of([(0, 0), (30, 0), (60, 30)])
 for data in (long, Dataset.from_sample("ships_ny_harbor"), drawn):
     state = State(data)
-    for state.algorithm in STEPPABLE:
+    for state.algorithm in steppable():
         asked = {"regions": {"point": 2, "box": [0, 0, 90, 90]}}
         StepView(state)._answer(asked | {"point": 1, "verdict": ""})
     CompareView(State(data, compared=list(ALGORITHMS), budget="50%")).table()

@@ -21,7 +21,9 @@ class TooLarge(InputError):
 
 
 class TooSmall(InputError):
-    """A budget of points that no ζ meets."""
+    """A budget of points that no ζ meets. `least` is the smallest that would do, if known."""
+
+    least = 0
 
 
 def cause_of(refusal: str) -> str:

@@ -15,6 +15,7 @@ from trajviz.io.files import read_files
 from trajviz.io.readers.fit_records import checksum
 from trajviz.io.reading import Choices
 from trajviz.io.xml_runs import LEAST_BYTES
+from trajviz.measure.nearest import EdgeIndex
 from trajviz.measure.table import changes_of
 from trajviz.model.track import Track, plane_of
 from trajviz.plots.detail import cut_line
@@ -43,6 +44,7 @@ def warm_up() -> None:
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))
     changes_of([timed])
+    EdgeIndex(line := np.eye(300, 2)).lower(line, np.ones(300), 0.0)
     cut_line(timed.input_xy, [0, 0, 20, 20], most=2)
 
 

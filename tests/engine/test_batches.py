@@ -7,14 +7,14 @@ from numpy.testing import assert_array_equal
 from shapes import UNTIMED
 
 import trajviz
-from trajviz.engine import batches
+from trajviz.engine import driver
 from trajviz.model import threads
 
 
 @pytest.fixture
 def arrays(monkeypatch):
     """Enough for several packed batches on two threads, and for one that is not packed."""
-    monkeypatch.setattr(batches, "_BATCH_POINTS", 400)
+    monkeypatch.setattr(driver, "_MOST", 400)
     monkeypatch.setattr(threads, "cores", lambda: 2)
     random = np.random.default_rng(0)
     sizes = [500, 1, 2, 3, *random.integers(1, 60, 50)]

@@ -297,5 +297,5 @@ def test_indices_cannot_say_which_track_and_a_budget_must_hold_the_pins():
         trajviz.simplify([ROAD, ROAD], keep=[1])
     with pytest.raises(InputError, match=r"4 fixes must stay.*Allow at least 4"):
         trajviz.zeta_for(ROAD, 3, keep=[1, 2])
-    with pytest.raises(InputError, match="at least 3, or loosen within"):
+    with pytest.raises(InputError, match="at least 3, or allow a larger tolerance"):
         trajviz.zeta_for(ROAD, 2, within={"ele": 1})

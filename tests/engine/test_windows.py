@@ -7,12 +7,12 @@ from shapes import with_clock
 
 import trajviz
 from trajviz.engine import windows
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 
 OPTIONS = {"distance": "line", "gamma_m": 1.0, "optimizations": None}
 
 
-@pytest.mark.parametrize("algorithm", STEPPABLE)
+@pytest.mark.parametrize("algorithm", steppable())
 @pytest.mark.parametrize(("sample", "zeta"), [("mtb_obiszow", 20), ("hurricane_nadine_2012", 5)])
 def test_any_slice_and_the_kept_columns_equal_the_whole_trace(monkeypatch, algorithm, sample, zeta):
     monkeypatch.setattr(windows, "WINDOW", 7)

@@ -10,7 +10,7 @@ import shapely
 from shapes import TRACKS, UNTIMED, timed
 
 import trajviz
-from trajviz.explain.frames import STEPPABLE, story_of
+from trajviz.explain.frames import steppable, story_of
 from trajviz.plots.reel import PAGE, Reel
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
 from trajviz.plots.wire import as_text
@@ -50,7 +50,7 @@ def assert_playable(run):
 
 
 @pytest.mark.parametrize("distance", ["line", "segment"])
-@pytest.mark.parametrize("algorithm", [name for name in STEPPABLE if name in UNTIMED])
+@pytest.mark.parametrize("algorithm", [name for name in steppable() if name in UNTIMED])
 @pytest.mark.slow
 def test_every_step_has_words_code_and_a_picture(algorithm, distance):
     options = {"algorithm": algorithm, "distance": distance}

@@ -11,12 +11,12 @@ from shapes import SHORT_OF_B, timed_ride, with_clock
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.frames import STEPPABLE, story_of
+from trajviz.explain.frames import steppable, story_of
 
 SMALL = [name for name in trajviz.sample_names() if sum(map(len, trajviz.load_sample(name))) < 40]
 RUNS = [
     (name, distance)
-    for name in STEPPABLE
+    for name in steppable()
     for distance in (
         ["time"]
         if ALGORITHMS[name].needs_times

@@ -8,7 +8,7 @@ import records
 from shapes import SHORT_OF_B, timed_ride
 
 import trajviz
-from trajviz.explain.frames import STEPPABLE, story_of
+from trajviz.explain.frames import steppable, story_of
 from trajviz.plots.step_styles import LEGEND, SHAPES
 
 
@@ -23,7 +23,7 @@ def roles(frame):
     return {shape.role for shape in frame.shapes}
 
 
-@pytest.mark.parametrize("algorithm", STEPPABLE)
+@pytest.mark.parametrize("algorithm", steppable())
 def test_every_symbol_in_the_words_has_a_hint(algorithm):
     story = story_of(records.trace(timed_ride(), 20, algorithm=algorithm))
     frames = story.frames(0, 300) + [frame for frame in story.questions(0, 300) if frame]
@@ -38,7 +38,7 @@ def test_every_symbol_in_the_words_has_a_hint(algorithm):
 
 @pytest.mark.parametrize(
     ("algorithm", "distance"),
-    [*((name, "segment") for name in STEPPABLE), ("dp", "time"), ("opw", "time")],
+    [*((name, "segment") for name in steppable()), ("dp", "time"), ("opw", "time")],
 )
 @pytest.mark.slow
 def test_whatever_is_drawn_is_in_the_legend_and_no_line_is_both_tested_and_taken(
@@ -80,7 +80,7 @@ def test_an_inactive_last_point_is_said_to_be_kept():
     assert "It is kept all the same" in frame.sentence
 
 
-@pytest.mark.parametrize("algorithm", STEPPABLE)
+@pytest.mark.parametrize("algorithm", steppable())
 def test_nothing_denies_that_a_point_is_read_again(algorithm):
     story = story_of(records.trace(timed_ride(), 20, algorithm=algorithm))
     if any("read P again" in line.text for line in story.code()):

@@ -76,7 +76,7 @@ def links(data):
 
     state = State(Dataset.from_sample("crossroads"))
     apply_query(state, dict(parse_qsl(data.decode(errors="replace"), keep_blank_values=True)))
-    query_of(state), state.zeta_range()
+    query_of(state), state.dataset.zeta_range(state.track)
     flags = dict.fromkeys(("asks", "editable", "edited"), False)
     shown = Showing(state.track, state.algorithm, state.options, revision=1, before=None, **flags)
     json.dumps(shown.answer(PLACE, state.step)["pages"], allow_nan=False)

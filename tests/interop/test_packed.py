@@ -7,11 +7,12 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from ordinary_tracks import fleet_with_a_lorry
 
 import trajviz
-from trajviz.api import simplify as module
-from trajviz.engine.packed import PackedRun
+from trajviz.engine import driver
 from trajviz.interop import written_times
+from trajviz.model.packed_run import PackedRun
 from trajviz.samples import DATA
 
 SHIPS = pd.read_csv(DATA / "ships_ny_harbor.csv")
@@ -24,22 +25,23 @@ FRAMES = {
     "shuffled, with gaps": TYPED.assign(lat=TYPED.lat.mask(TYPED.n % 50 == 0)).sample(
         3000, random_state=0
     ),
+    "with a wide track": pd.concat(
+        [SHIPS.iloc[:300], pd.read_csv(DATA / "hurricane_nadine_2012.csv"), SHIPS.iloc[900:1300]]
+    )[["track_id", "time", "lon", "lat"]],
     "longitudes to 360": TYPED.assign(lon=TYPED.lon % 360),
     "planar": TYPED.assign(x=TYPED.lon * 84e3, y=TYPED.lat * 111e3).drop(columns=["lon", "lat"]),
 }
 
 
-def is_packed(results):
-    return all(isinstance(result._held, PackedRun) for result in results)
-
-
-@pytest.mark.parametrize("algorithm", ["dp", "operb-a", "sleeve"])
+@pytest.mark.parametrize("algorithm", ["dp", "operb-a", "sleeve", "opw"])
 @pytest.mark.parametrize("name", FRAMES)
 def test_all_at_once_is_the_same_as_one_by_one(name, algorithm, monkeypatch):
     quick = trajviz.simplify(FRAMES[name], 30, algorithm=algorithm, split_gap=3000)
-    monkeypatch.setattr(module, "run_packed", lambda *_: None)
+    one_by_one = lambda tracks, *how: [driver.run(t, *how)[0] for t in tracks.tracks()]  # noqa: E731
+    monkeypatch.setattr(driver, "run_all", one_by_one)
     slow = trajviz.simplify(FRAMES[name], 30, algorithm=algorithm, split_gap=3000)
-    assert (is_packed(quick), is_packed(slow), quick.report) == (True, False, slow.report)
+    assert all(isinstance(result._held, PackedRun) for result in quick)
+    assert quick.report == slow.report
     pd.testing.assert_frame_equal(quick.to_frame(), slow.to_frame(), rtol=0, atol=1e-12)
     for one, other in zip(quick[::9], slow[::9], strict=True):
         assert (len(one), one.xy.tolist()) == (len(other), other.xy.tolist())
@@ -54,13 +56,10 @@ def test_a_frame_gives_what_its_file_gives():
         assert one.track.segment == other.track.segment
 
 
-def test_one_wide_track_sends_the_frame_the_general_way():
-    frame = pd.concat([SHIPS.iloc[:300], pd.read_csv(DATA / "hurricane_nadine_2012.csv")])
-    results = trajviz.simplify(frame, 10)
-    assert not is_packed(results)
-    assert len(results[-1]) == len(
-        trajviz.simplify(trajviz.load_sample("hurricane_nadine_2012")[0], 10)
-    )
+def test_one_wide_track_costs_the_others_nothing():
+    results = trajviz.simplify(fleet_with_a_lorry(2600), 10)
+    assert results.to_frame().interpolated.any()
+    assert list(results[0]._held.collection.made) == [0]
 
 
 def test_results_are_still_a_list():

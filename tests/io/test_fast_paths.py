@@ -1,6 +1,7 @@
 """The readers' quick ways give exactly what the general ones do."""
 
 import math
+import random
 
 import pandas as pd
 import pytest
@@ -86,10 +87,13 @@ ONE = "<ele>1.5</ele>"
         ('<link href="x"/><extensions><a:hr>90</a:hr><b:hr>91</b:hr></extensions>', True),
         ('<t:column xmlns:t="urn:trajviz:1" name="k" type="text">007</t:column>', True),
         ("<time>soon</time>", True),
-        ("<desc>a>b</desc>", False),
-        ('<desc>see lat="5" here</desc>', False),
-        ("<ele><![CDATA[3]]></ele>", False),
-        ("<!-- </trkpt> -->", False),
+        ("<desc>a>b</desc>", True),
+        ('<desc>see lat="5" here</desc>', True),
+        ("<ele><![CDATA[3]]></ele>", True),
+        ("<!-- </trkpt> -->", True),
+        ("<name>a<!-- b -->c</name>", False),
+        ("<name>\u00a0a</name>", False),
+        ("<?pi ?>", False),
         ("<ele>1</oops>", False),
         ('<x><trkpt lat="1" lon="1"></trkpt></x>', False),
     ],
@@ -101,6 +105,34 @@ def test_a_point_that_is_not_like_the_others(odd, is_quick, agree):
 @pytest.mark.parametrize("between", ["", '<!-- <trkpt lat="1" lon="1"/> -->', "</trkseg><trkseg>"])
 def test_what_lies_between_points(between, agree):
     assert agree(track_of(ONE, ONE, ONE, between=between))
+
+
+PARTS = [
+    *("<ele>{n}</ele>", "<ele>\n {n}\t</ele>", "<sat>{n}</sat>", "<hdop/>", "<!-- {n} > -->"),
+    *("<name><![CDATA[ {n} <b> &amp; ]]></name>", "<desc>{n} &lt;&amp;&quot; é</desc>"),
+    *("<cmt>{n}\r\n&#65;</cmt>", "<sym>a\n{n}</sym>", "<link href='x?{n}&amp;y'/>", "\n  "),
+    *("<extensions><hr>{n}</hr></extensions>", "<type><![CDATA[]]></type>", "<src>]]&gt;</src>"),
+]
+FAULTS = [
+    "<a>&nope;</a>",
+    "<a>]]></a>",
+    "<a>\x01</a>",
+    "<!-- -- -->",
+    "<a b='<'/>",
+    "<a>",
+    "<![CDATA[",
+]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_points_that_vary_in_every_way(seed, agree, monkeypatch):
+    monkeypatch.setattr(xml_runs, "_MOST_POINTS", 7)
+    pick = random.Random(seed)
+    insides = ["".join(pick.sample(PARTS, pick.randrange(5))).format(n=n) for n in range(60)]
+    is_broken = seed % 3 == 0
+    insides[pick.randrange(60)] += pick.choice(FAULTS) * is_broken
+    between = pick.choice(["", "\r\n", " <!-- a --> "])
+    assert agree(track_of(*insides, between=between)) == (not is_broken)
 
 
 def test_damage_is_told_as_ever(agree):

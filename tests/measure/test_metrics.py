@@ -6,7 +6,7 @@ from measure import GEOD, plane_errors
 from shapes import UNTIMED
 
 import trajviz
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.measure import metrics, nearest
 

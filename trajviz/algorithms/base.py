@@ -2,8 +2,6 @@
 
 import math
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple, TypeAlias
 
@@ -39,6 +37,8 @@ class Settings(NamedTuple):
     room: tuple[float, float, float] = (0.0, 0.0, math.inf)
     # An algorithm that is quadratic at worst gives up once it has measured more than this.
     most_distances: int = sys.maxsize
+    # For a long run, two numbers: it sets the first to the points done, and stops if the second is.
+    meter: Any = None
 
     @property
     def to_segment(self) -> bool:
@@ -98,58 +98,14 @@ class Outcome(NamedTuple):
     steps: Records | None = None
 
 
-# Runs several tracks, packed end to end and cut at the given rows, in one kernel call. It returns
-# all the vertices, and a row for each track: the vertices so far, and its distance computations.
-RunPacked: TypeAlias = Callable[[Floats, Ints, Settings], tuple[Records, Ints]]
-
-
-class Look(NamedTuple):
-    """How an algorithm is drawn. Dash and marker back up the colour."""
-
-    colour: str
-    dash: str
-    marker: str
-
-
-@dataclass(frozen=True)
-class Algorithm:
-    """An entry of the registry.
-
-    The `points` that it runs on have a row a fix: x, y, then seconds if the settings are timed,
-    then a value for each column of `within`.
-    """
-
-    name: str
-    label: str
-    run: Callable[[Floats, Settings, bool], Outcome]  # (points, settings, record the steps?)
-    family: str  # Algorithms of one family record the same kind of step.
-    options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
-    most_points: int | None = None
-    run_packed: RunPacked | None = None  # Quicker than `run` on many short tracks.
-    distances: tuple[str, ...] = ("line", "segment")  # The ways that it can measure.
-    makes_points: bool = False  # Whether a vertex may be other than a recorded fix.
-    about: str = ""
-    look: Look = Look("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009
-
-    @property
-    def patches(self) -> bool:
-        """Whether the points that it makes are patch points."""
-        return "gamma_m" in self.options
-
-    @property
-    def needs_times(self) -> bool:
-        """Whether it measures in time, whatever it is asked."""
-        return self.distances == ("time",)
-
-    def rule_for(self, distance: str) -> str | None:
-        """Its loosest way of measuring that keeps the promise of `distance`, if it has one."""
-        enough = DISTANCES[DISTANCES.index(distance) :]
-        return next((rule for rule in enough if rule in self.distances), None)
-
-
 def join_records(parts: list[Records]) -> Records:
     """Concatenate structured arrays, keeping their padded layout."""
     if len(parts) == 1:
         return parts[0]
     # As plain bytes, NumPy need not match up the fields of each part.
     return np.frombuffer(bytearray().join(part.view(np.uint8) for part in parts), parts[0].dtype)
+
+
+def meter_of(settings: Settings) -> Ints:
+    """The settings' meter, or one that nobody reads."""
+    return np.zeros(2, np.int64) if settings.meter is None else settings.meter

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from trajviz.algorithms import opw, quadrants
-from trajviz.algorithms.base import Floats, Outcome, Record, Records, Settings, keep_point
+from trajviz.algorithms.base import Floats, Ints, Outcome, Record, Records, Settings, keep_point
 from trajviz.algorithms.compiler import inline, kernel
 
 # The bounds are worked out on turned axes. One this near ζ² is left to the scan, as OPW has it.
@@ -34,6 +34,7 @@ def _open_windows(
     zeta: float,
     to_segment: bool,
     most_distances: int,
+    meter: Ints,
     vertices: Records,
     steps: Records | None,
 ) -> tuple[int, int]:
@@ -57,7 +58,8 @@ def _open_windows(
                 opw.note_scan(points, start, end, read, to_segment, steps)
                 system.distances += read
         system.distances += 1
-        if system.distances > most_distances:
+        meter[0] = end
+        if system.distances > most_distances or meter[1]:
             break
         start, emitted = opw.settle(
             points, start, end, fits, system.distances, emitted, vertices, steps

@@ -22,13 +22,14 @@ from trajviz.algorithms.base import (
 )
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq, scaled_distance_sq
-from trajviz.algorithms.rule import Rule, rule_of, worst_between
+from trajviz.algorithms.rule import Rule, drift_of, multiple, rule_of, worst_between
 
 # A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
 # `waiting` counts the other chords still to do. With `within`, `distance` is ζ times the greatest
 # multiple of any tolerance.
 STEP = record_type(ints=f"{STEP_FIELDS} start_point end_point waiting", floats="distance")
 
+_PATIENCE = 64  # Distances a point, past which ties go to the middle. Few tracks take 30.
 _BLOCK = 32  # Points that are measured together, with the processor's vector instructions.
 
 
@@ -71,6 +72,33 @@ def _furthest(
     return furthest, distance_sq(px, py, ex, ey, to_segment)
 
 
+@inline
+def _error(
+    points: Floats, first: int, last: int, i: int, to_segment: bool, rule: Rule | None
+) -> float:
+    if rule is None:
+        x, y = points[first, 0], points[first, 1]
+        ex, ey = points[last, 0] - x, points[last, 1] - y
+        return scaled_distance_sq(points[i, 0] - x, points[i, 1] - y, ex, ey, to_segment)
+    return multiple(points, first, last, i, drift_of(points, first, last, rule), rule)
+
+
+@inline
+def _middle_tie(
+    points: Floats, first: int, last: int, furthest: int, to_segment: bool, rule: Rule | None
+) -> int:
+    """Of the points that are exactly as far as the furthest, the one nearest the middle.
+
+    Always taking the first is quadratic on a track that returns to the very same places.
+    """
+    most, middle = _error(points, first, last, furthest, to_segment, rule), (first + last) // 2
+    for step in range(abs(middle - furthest) if most < math.inf else 0):
+        for i in (middle - step, middle + step):
+            if first < i < last and _error(points, first, last, i, to_segment, rule) == most:
+                return i
+    return furthest
+
+
 @kernel
 def _split(
     points: Floats,
@@ -95,6 +123,8 @@ def _split(
             furthest, most = worst_between(points, first, last, rule)
             too_far, most_sq = most > 1.0, (most * zeta) ** 2
         distances += last - first - 1
+        if too_far and distances > _PATIENCE * len(points):
+            furthest = _middle_tie(points, first, last, furthest, to_segment, rule)
         if steps is not None:
             step = steps[logged]
             step.point, step.start_point, step.end_point = furthest, first, last
@@ -138,7 +168,8 @@ def run(points: Floats, settings: Settings, record: bool) -> Outcome:
 @kernel
 def _split_each(
     points: Floats,
-    cuts: Ints,
+    firsts: Ints,
+    stops: Ints,
     zeta: float,
     to_segment: bool,
     most: int,
@@ -147,17 +178,18 @@ def _split_each(
 ) -> None:
     total = 0
     for i in range(len(counts)):
-        track = points[cuts[i] : cuts[i + 1]]
+        track = points[firsts[i] : stops[i]]
         emitted, _, distances = _split(track, zeta, to_segment, most, vertices[total:], None, None)
-        total += emitted
+        total, most = total + emitted, most - distances
         counts[i, 0], counts[i, 1] = total, distances
 
 
-def run_packed(points: Floats, cuts: Ints, settings: Settings) -> tuple[Records, Ints]:
-    """Simplify several whole tracks."""
-    vertices, counts = np.empty(len(points), VERTEX), np.empty((len(cuts) - 1, 2), np.int64)
-    _split_each(
-        points, cuts, settings.zeta, settings.to_segment, settings.most_distances, vertices, counts
-    )
+def run_packed(
+    points: Floats, firsts: Ints, stops: Ints, settings: Settings
+) -> tuple[Records, Ints]:
+    """Simplify several pieces."""
+    vertices = np.empty(stops[-1] - firsts[0] + len(firsts), VERTEX)
+    counts, limits = np.empty((len(firsts), 2), np.int64), (settings.zeta, settings.to_segment)
+    _split_each(points, firsts, stops, *limits, settings.most_distances, vertices, counts)
     vertices.resize(counts[-1, 0], refcheck=False)
     return vertices, counts

@@ -20,14 +20,20 @@ Feed: TypeAlias = Callable[[Records, Floats, bool, Records, Records | None], tup
 
 @template
 def feed_tracks(
-    feed: Feed, blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints
+    feed: Feed,
+    blank: Records,
+    points: Floats,
+    firsts: Ints,
+    stops: Ints,
+    vertices: Records,
+    counts: Ints,
 ) -> None:
-    """Feed packed tracks whole, each to a fresh copy of a blank state."""
+    """Feed some pieces whole, each to a fresh copy of a blank state."""
     states, total = np.empty_like(blank), 0
     closing = len(points) > 0  # Numba would compile `feed` once more for a literal True.
     for i in range(len(counts)):
         assign(states[0], blank[0])
-        written, _ = feed(states, points[cuts[i] : cuts[i + 1]], closing, vertices[total:], None)
+        written, _ = feed(states, points[firsts[i] : stops[i]], closing, vertices[total:], None)
         total += written
         counts[i, 0], counts[i, 1] = total, states[0].distances
 
@@ -50,14 +56,13 @@ class OnePass:
 
     build_state: Start
     feed: Feed
-    feed_each: Callable[[Records, Floats, Ints, Records, Ints], None] | None
+    feed_each: Callable[[Records, Floats, Ints, Ints, Records, Ints], None] | None
     step_type: np.dtype
 
     def start(self, settings: Settings) -> Records:
         """The state before the first point."""
-        content, state_type = _blank(
-            self.build_state, settings._replace(keep=None) if settings.keep else settings
-        )
+        own = settings._replace(keep=None) if settings.keep else settings
+        content, state_type = _blank(self.build_state, own)
         return np.frombuffer(bytearray(content), state_type)
 
     def advance(self, state: Records, points: Floats, closing: bool, record: bool) -> Outcome:
@@ -85,12 +90,14 @@ class OnePass:
         steps = np.zeros(room * _MOST_STEPS_A_POINT, self.step_type) if record else None
         return np.empty(room, VERTEX), steps
 
-    def packed(self, points: Floats, cuts: Ints, settings: Settings) -> tuple[Records, Ints]:
-        """Simplify several whole tracks."""
+    def packed(
+        self, points: Floats, firsts: Ints, stops: Ints, settings: Settings
+    ) -> tuple[Records, Ints]:
+        """Simplify several pieces."""
         assert self.feed_each is not None
-        counts = np.empty((len(cuts) - 1, 2), np.int64)
-        vertices = np.empty(len(points) + _MOST_HELD * len(counts), VERTEX)
-        self.feed_each(self.start(settings), points, cuts, vertices, counts)
+        counts = np.empty((len(firsts), 2), np.int64)
+        vertices = np.empty(stops[-1] - firsts[0] + (_MOST_HELD + 1) * len(counts), VERTEX)
+        self.feed_each(self.start(settings), points, firsts, stops, vertices, counts)
         vertices.resize(counts[-1, 0], refcheck=False)
         return vertices, counts
 

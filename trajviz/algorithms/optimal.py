@@ -20,6 +20,7 @@ from trajviz.algorithms.base import (
     Records,
     Settings,
     Verdict,
+    meter_of,
     record_type,
 )
 from trajviz.algorithms.compiler import kernel
@@ -33,7 +34,9 @@ STEP = record_type(ints=f"{STEP_FIELDS} start_point segments")
 
 
 @kernel
-def _shortest_paths(points: Floats, zeta: float, most_distances: int, steps: Records) -> None:
+def _shortest_paths(
+    points: Floats, zeta: float, most_distances: int, meter: Ints, steps: Records
+) -> None:
     count = len(points)
     sectors = np.zeros(count + 1, sector.SECTOR)  # Forwards from each point; the last looks back.
     backwards = sectors[count]
@@ -57,8 +60,8 @@ def _shortest_paths(points: Floats, zeta: float, most_distances: int, steps: Rec
                 alive[start] = sector.intersect(sectors[start], dx, dy, zeta)
             seeing = seeing and sector.intersect(backwards, -dx, -dy, zeta)
         distances += end - oldest
-        step.distances = distances
-        if distances > most_distances:
+        step.distances, meter[0] = distances, end
+        if distances > most_distances or meter[1]:
             steps[count - 1].distances = distances
             return
         while not alive[oldest]:
@@ -66,7 +69,9 @@ def _shortest_paths(points: Floats, zeta: float, most_distances: int, steps: Rec
 
 
 @kernel
-def _shortest_timed_paths(points: Floats, rule: Rule, most_distances: int, steps: Records) -> None:
+def _shortest_timed_paths(
+    points: Floats, rule: Rule, most_distances: int, meter: Ints, steps: Records
+) -> None:
     count, reach = len(points), rule.zeta * (1 + _SLACK)
     low, high = np.full((count, 2), -np.inf), np.full((count, 2), np.inf)
     oldest = distances = 0
@@ -86,8 +91,8 @@ def _shortest_timed_paths(points: Floats, rule: Rule, most_distances: int, steps
                 if fits:
                     step.segments, step.start_point = steps[start].segments + 1, start
         distances += end - oldest
-        step.distances = distances
-        if distances > most_distances:
+        step.distances, meter[0] = distances, end
+        if distances > most_distances or meter[1]:
             steps[count - 1].distances = distances
             return
         while low[oldest, 0] > high[oldest, 0] or low[oldest, 1] > high[oldest, 1]:
@@ -103,11 +108,11 @@ def _path_to_the_end(came_from: Ints) -> list[int]:
 
 def run(points: Floats, settings: Settings, record: bool) -> Outcome:
     """Simplify a whole track."""
-    steps = np.zeros(len(points), STEP)
+    steps, limits = np.zeros(len(points), STEP), (settings.most_distances, meter_of(settings))
     if (rule := rule_of(settings)) is None:
-        _shortest_paths(points, settings.zeta * (1 + _SLACK), settings.most_distances, steps)
+        _shortest_paths(points, settings.zeta * (1 + _SLACK), *limits, steps)
     else:
-        _shortest_timed_paths(points, rule, settings.most_distances, steps)
+        _shortest_timed_paths(points, rule, *limits, steps)
     kept = _path_to_the_end(steps["start_point"])
     vertices = np.zeros(len(kept), VERTEX)
     vertices["x"], vertices["y"] = points[kept, :2].T

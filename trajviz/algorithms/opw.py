@@ -14,11 +14,13 @@ from trajviz.algorithms.base import (
     STEP_FIELDS,
     VERTEX,
     Floats,
+    Ints,
     Outcome,
     Records,
     Settings,
     Verdict,
     keep_point,
+    meter_of,
     record_type,
 )
 from trajviz.algorithms.compiler import inline, kernel
@@ -112,6 +114,7 @@ def _open_windows(
     zeta: float,
     to_segment: bool,
     most_distances: int,
+    meter: Ints,
     vertices: Records,
     steps: Records | None,
     rule: Rule | None,
@@ -126,7 +129,8 @@ def _open_windows(
             fits, read = rules.scan(points, start, end, rule)
             _note_ruled_scan(points, start, end, read, rule, steps)
         distances += read
-        if distances > most_distances:
+        meter[0] = end
+        if distances > most_distances or meter[1]:
             break
         start, emitted = settle(points, start, end, fits, distances, emitted, vertices, steps)
     _, emitted = settle(points, start, len(points), False, distances, emitted, vertices, steps)
@@ -140,9 +144,8 @@ def run_windows(windows: Callable, points: Floats, settings: Settings, record: b
     if steps is not None:
         steps["worst_point"] = -1
         steps["distance"] = steps["upper_bound"] = steps["lower_bound"] = math.nan
-    emitted, distances = windows(
-        points, settings.zeta, settings.to_segment, settings.most_distances, vertices, steps
-    )
+    limits = settings.zeta, settings.to_segment, settings.most_distances, meter_of(settings)
+    emitted, distances = windows(points, *limits, vertices, steps)
     vertices.resize(emitted, refcheck=False)
     return Outcome(vertices, distances, steps)
 

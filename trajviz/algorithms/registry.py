@@ -4,28 +4,28 @@ import copyreg
 from typing import Any
 
 from trajviz.algorithms import bqs, cised, dp, fbqs, optimal, opw, sleeve
-from trajviz.algorithms.base import DISTANCES, Algorithm, Look
+from trajviz.algorithms.base import DISTANCES
+from trajviz.algorithms.contract import Algorithm, Style
+from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb import loop
 
 _ANY_PROMISE = frozenset({"distance", "within"})
+_WINDOW: dict[str, Any] = {"is_quadratic": True, "steps_by_point": True, "waits": ""}
 
 
-def _operb(
-    name: str, label: str, *, patching: bool, raw: bool, about: str, look: Look
-) -> Algorithm:
-    heeds = {"distance": True, "gamma_m": patching, "max_patch": patching, "optimizations": not raw}
-    options = frozenset(option for option, heeded in heeds.items() if heeded)
-    run = loop.variant(patching=patching, raw=raw)
+def _one_pass(name: str, label: str, machine: OnePass, story: str, **about: Any) -> Algorithm:
+    packed = machine.packed if machine.feed_each else None
     return Algorithm(
-        name,
-        label,
-        run,
-        "operb",
-        options,
-        run_packed=run.packed,
-        makes_points=patching,
-        about=about,
-        look=look,
+        name, label, machine, story, stream=machine, run_packed=packed, waits="", **about
+    )
+
+
+def _operb(name: str, label: str, *, patching: bool, raw: bool, **about: Any) -> Algorithm:
+    heeds = {"distance": True, "gamma_m": patching, "max_patch": patching, "optimizations": not raw}
+    about |= {"options": frozenset(option for option, heeded in heeds.items() if heeded)}
+    machine = loop.variant(patching=patching, raw=raw)
+    return _one_pass(
+        name, label, machine, "operb", makes_points=patching, patches=patching, **about
     )
 
 
@@ -38,7 +38,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             patching=False,
             raw=False,
             about="One pass, and keeps only input points.",
-            look=Look("#0072b2", "solid", "circle"),
+            style=Style("#0072b2", "solid", "circle"),
         ),
         _operb(
             "operb-a",
@@ -46,7 +46,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             patching=True,
             raw=False,
             about="One pass, and may make new corner points.",
-            look=Look("#6f2da8", "solid", "diamond"),
+            style=Style("#6f2da8", "solid", "diamond"),
         ),
         _operb(
             "raw-operb",
@@ -54,7 +54,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             patching=False,
             raw=True,
             about="OPERB without its five optimisations.",
-            look=Look("#56b4e9", "dotted", "circle"),
+            style=Style("#56b4e9", "dotted", "circle"),
         ),
         _operb(
             "raw-operb-a",
@@ -62,7 +62,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             patching=True,
             raw=True,
             about="OPERB-A without the five optimisations.",
-            look=Look("#b58bd6", "dotted", "diamond"),
+            style=Style("#b58bd6", "dotted", "diamond"),
         ),
         Algorithm(
             "dp",
@@ -72,8 +72,10 @@ ALGORITHMS: dict[str, Algorithm] = {
             _ANY_PROMISE,
             distances=DISTANCES,
             run_packed=dp.run_packed,
+            waits="DP starts from the line between the first point and the last, which is still to "
+            "come.",
             about="Douglas-Peucker: needs the whole track.",
-            look=Look("#c98500", "dashed", "square"),
+            style=Style("#c98500", "dashed", "square"),
         ),
         Algorithm(
             "opw",
@@ -82,69 +84,71 @@ ALGORITHMS: dict[str, Algorithm] = {
             "window",
             _ANY_PROMISE,
             distances=DISTANCES,
+            **_WINDOW,
             about="Opening window: rereads a segment's points.",
-            look=Look("#7a5230", "dashed", "inverted_triangle"),
+            style=Style("#7a5230", "dashed", "inverted_triangle"),
         ),
         Algorithm(
             "bqs",
             "BQS",
             bqs.run,
             "window",
+            **_WINDOW,
             about="OPW's output, with fewer rereadings.",
-            look=Look("#8a9a1f", "dotted", "plus"),
+            style=Style("#8a9a1f", "dotted", "plus"),
         ),
-        Algorithm(
+        _one_pass(
             "fbqs",
             "FBQS",
             fbqs.run,
             "fbqs",
-            run_packed=fbqs.run.packed,
             about="Fast BQS: one pass, with boxes for the points passed.",
-            look=Look("#009e73", "dotdash", "triangle"),
+            style=Style("#009e73", "dotdash", "triangle"),
         ),
-        Algorithm(
+        _one_pass(
             "sleeve",
             "Sleeve",
             sleeve.run,
             "sleeve",
-            frozenset(),
-            run_packed=sleeve.run.packed,
+            options=frozenset(),
             distances=("segment",),
             makes_points=True,
             about="One pass, and places points of its own.",
-            look=Look("#cc79a7", "dashdot", "hex"),
+            style=Style("#cc79a7", "dashdot", "hex"),
         ),
         Algorithm(
             "optimal",
             "Optimal",
             optimal.run,
-            "optimal",
-            frozenset({"distance"}),
-            optimal.MOST_POINTS,
+            most_points=optimal.MOST_POINTS,
+            is_quadratic=True,
+            steps_by_point=True,
+            waits="Optimal measures as points arrive, but the last can still change its every "
+            "choice.",
             distances=("segment", "time"),
             about="The fewest input points possible. Slow.",
-            look=Look("#1c2733", "solid", "star"),
+            style=Style("#1c2733", "solid", "star"),
         ),
-        Algorithm(
+        _one_pass(
             "cised-s",
             "CISED-S",
             cised.variant(weak=False),
             "cised",
-            frozenset(),
+            options=frozenset(),
             distances=("time",),
             about="One pass, and bounds the error in time.",
-            look=Look("#0f8b9c", "dotdash", "triangle"),
+            style=Style("#0f8b9c", "dotdash", "triangle"),
         ),
-        Algorithm(
+        _one_pass(
             "cised-w",
             "CISED-W",
             cised.variant(weak=True),
             "cised",
-            frozenset(),
+            options=frozenset(),
             distances=("time",),
             makes_points=True,
             about="CISED-S, but places points of its own.",
-            look=Look("#a61e4d", "solid", "hex"),
+            style=Style("#a61e4d", "solid", "hex"),
         ),
     )
 }

@@ -139,8 +139,10 @@ def _feed(
 
 
 @kernel
-def _feed_each(blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints) -> None:
-    feed_tracks(_feed, blank, points, cuts, vertices, counts)
+def _feed_each(
+    blank: Records, points: Floats, firsts: Ints, stops: Ints, vertices: Records, counts: Ints
+) -> None:
+    feed_tracks(_feed, blank, points, firsts, stops, vertices, counts)
 
 
 run = OnePass(_start, _feed, _feed_each, STEP)

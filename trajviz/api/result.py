@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
-from trajviz.engine.packed import PackedRun
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin
 from trajviz.interop.parted import origin_of
 from trajviz.measure.excursions import excursions
 from trajviz.measure.table import changes_of
+from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 from trajviz.plural import count

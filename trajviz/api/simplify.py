@@ -8,11 +8,10 @@ import numpy as np
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
-from trajviz.engine.batches import simplify_each
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.engine.packed import run_packed
 from trajviz.engine.promises import UNNAMED, choose
 from trajviz.interop.layout import Layout
+from trajviz.model.packed_run import PackedRun
 from trajviz.model.track import Track
 
 
@@ -84,15 +83,16 @@ def simplify(
         record = driver.run(track, chosen, settings)[0]
         warn_of_degrees([record], settings.zeta, None)
         return Result(record)
-    if not layout and driver.is_shape_only(chosen, settings) and _are_arrays(track):
-        records = list(simplify_each(track, chosen, settings))
+    if not (layout or settings.is_timed or settings.within or settings.keep) and _are_arrays(track):
+        records = driver.run_all(track, chosen, settings)
         warn_of_degrees(records, settings.zeta, None)
         return Results(map(Result, records))
     origin, settings = unpacked(track, layout, settings)
-    if origin.packed and (run := run_packed(origin.packed, chosen, settings)):
+    run = driver.run_all(origin.packed or origin.tracks, chosen, settings)
+    if isinstance(run, PackedRun):
         results = [Result(run, origin, number) for number in range(len(run))]
     else:
-        results = [Result(each, origin) for each in simplify_each(origin.tracks, chosen, settings)]
+        results = [Result(each, origin) for each in run]
     if origin.packed is None or origin.packed.is_planar:
         warn_of_degrees(map(record_of, results), settings.zeta, origin)
     return results[0] if origin.is_one else Results(results, origin.report)

@@ -15,7 +15,7 @@ from trajviz.io.antimeridian import wrapped
 from trajviz.io.files import read_files
 from trajviz.io.reading import Choices, Tracks
 from trajviz.io.writers.rest import documents_of
-from trajviz.measure.nearest import distances_to_line
+from trajviz.measure.nearest import EdgeIndex
 from trajviz.model.columns import has_heights
 from trajviz.model.interpolation import FLAG
 from trajviz.model.projection import piece_round
@@ -114,7 +114,7 @@ def _is_near(small: Track, whole: Track, stretch: slice) -> bool:
     line, points = on_plane(small.x, small.y), on_plane(whole.x[stretch], whole.y[stretch])
     if not np.isfinite([line.sum(), points.sum()]).all():
         return False
-    error = distances_to_line(points, line, np.full(len(points), np.inf), np.inf).max()
+    error = EdgeIndex(line).lower(points, np.full(len(points), np.inf), np.inf).max()
     if error == 0 or error > max(np.hypot(*np.ptp(points, axis=0)) / 4, _USUAL_ZETA):
         return error == 0
     time = None if small.time is None or whole.time is None else whole.time[stretch]

@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from threading import Lock
 from typing import Any
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.budget import Budget
 from trajviz.api.content import Content, content_of
 from trajviz.cli import settings
-from trajviz.engine.batches import simplify_each
+from trajviz.engine import driver
 from trajviz.engine.options import check_settings
 from trajviz.engine.promises import check_tracks
 from trajviz.model.result import Simplified, unsimplified
@@ -35,11 +36,15 @@ def shrink(
         def attempt(
             tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
         ) -> list[Simplified]:
-            results, done, chosen = [], 0, ALGORITHMS[algorithm]
-            for result in simplify_each(tracks, chosen, check_settings(zeta, options)):
-                results.append(result)
-                show((done := done + len(result.input_xy)) / points)
-            return results
+            done, lock = 0, Lock()
+
+            def count(more: int) -> None:
+                nonlocal done
+                with lock:
+                    show((done := done + more) / points)
+
+            chosen, own = ALGORITHMS[algorithm], check_settings(zeta, options)
+            return list(driver.run_all(tracks, chosen, own, count))
 
         if args.zeta or args.max_points is None:
             results = attempt(tracks, asked.zeta, args.algorithm, options)

@@ -125,7 +125,8 @@ def run(args: argparse.Namespace) -> None:
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
     for note in (*notes, *summary.if_degrees(tracks, zeta)):
         say(note)
-    changes = changes_of(results) | {"zeta": zeta}
+    unsaid = () if args.json else ("max_deviation", "points_over_zeta")  # They take a search.
+    changes = changes_of(results, but=unsaid) | {"zeta": zeta}
     summary.say_excursion(changes, algorithm, tracks[0].is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)

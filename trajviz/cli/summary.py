@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.contract import Algorithm
 from trajviz.cli.terminal import say
 from trajviz.explain.changes import climb_words, has_moved, length_words, stop_words
 from trajviz.explain.wording import excess

@@ -91,11 +91,13 @@ def search(
     low = high = max(_rounded(sum(lengths) / max_points / 30), finest)
     while not fits(high):
         if high > 8 * longest:
-            raise TooSmall(
+            error = TooSmall(
                 f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
                 f"{max_points:,} is too small. Allow at least {kept(high):,}"
                 f"{', or allow a larger tolerance' if settings.within else ''}."
             )
+            error.least = kept(high)
+            raise error
         low, high = high, _rounded(2 * high)
     while fits(low):
         if low == finest:

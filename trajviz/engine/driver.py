@@ -1,111 +1,73 @@
-"""Runs a registered algorithm over every piece of a track."""
+"""The one route through the engine: batches of tracks, on threads, piece by piece, and joined."""
 
 import sys
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajviz.algorithms.base import (
-    Algorithm,
-    Floats,
-    Ints,
-    Outcome,
-    Records,
-    Settings,
-    join_records,
-)
-from trajviz.engine.pins import pins_of
-from trajviz.engine.promises import checked_seconds, fitted
+from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, Verdict, join_records
+from trajviz.algorithms.contract import Algorithm
+from trajviz.engine.pieces import Batch, Pieces, batch_of_arrays, batch_of_columns, batch_of_tracks
+from trajviz.engine.promises import fitted
 from trajviz.errors import TooMuchWork
-from trajviz.model import projection
-from trajviz.model.columns import numbers_of
-from trajviz.model.coordinates import check_points, read_only
-from trajviz.model.result import Simplified
+from trajviz.model.collection import Collection
+from trajviz.model.packed_run import PackedRun
+from trajviz.model.result import Listed, Simplified
+from trajviz.model.threads import cores, in_threads
 from trajviz.model.track import Track, plane_of
 
+Progress = Callable[[int], object]  # Hears of points done, on any thread. It may raise.
+Done = TypeVar("Done")
 
-class Before(NamedTuple):
-    """What the pieces before this one add up to, less the point that each shares with the next."""
+_LEAST, _MOST = 16_000, 100_000  # Points in a batch: worth a thread, and within its cache.
+_WATCHED, _LOOK_SECONDS = 5000, 0.1  # A quadratic algorithm is watched on a piece of more points.
 
-    points: int = 0
-    vertices: int = 0
-    distances: int = 0
 
-    def after(self, points: int, piece: Outcome) -> "Before":
-        """With one more piece, of so many points."""
-        return Before(
-            self.points + points - 1,
-            self.vertices + len(piece.vertices) - 1,
-            self.distances + piece.distances,
-        )
+class _Output(NamedTuple):
+    """That of some pieces or tracks. `counts` has a row for each: vertices and distances."""
 
-    def shift_steps(self, steps: Records) -> None:
-        """Make a piece's steps count from the start of the track."""
-        _renumber(steps, self.points)
-        steps["emitted"] += self.vertices
-        steps["distances"] += self.distances
+    vertices: Records
+    counts: Any
+    steps: Records | None = None
 
 
 def run(
     data: Track | ArrayLike, algorithm: Algorithm, settings: Settings, *, record: bool = False
 ) -> tuple[Simplified, Records | None]:
-    """The result, and with `record` the steps that led to it."""
-    if isinstance(data, Track):
-        _check_length(len(data), algorithm)
-        source, plane = data, plane_of(data, settings.zeta)
-    elif is_shape_only(algorithm, settings):
-        points = check_points(data)
-        outcome = run_on(points, algorithm, settings, record)
-        return Simplified(None, points, algorithm, settings, outcome), outcome.steps
-    else:
-        source, plane = None, projection.flat(check_points(data))
-    settings = fitted(algorithm, settings)
-    points, pieces = inputs_of(source, plane, settings), pieces_of(source, plane, settings)
-    if len(pieces) == 1:
-        outcome = _run_piece(points, pieces[0], algorithm, settings, record)
-    elif len(plane.pieces) == 1 and not record and can_pack(algorithm, settings):
-        outcome = _run_packed(points, pieces, algorithm, settings)
-    else:
-        outcome = _run_in_pieces(points, pieces, algorithm, settings, record)
-    return Simplified(source, plane, algorithm, settings, outcome), outcome.steps
+    """One track's result, and with `record` the steps that led to it."""
+    job = _Job(algorithm, settings, record=record)
+    (result,), steps = job.run_list([data], Simplified)
+    return result, steps
 
 
-def is_shape_only(algorithm: Algorithm, settings: Settings) -> bool:
-    """Whether a run needs nothing of a track but its positions."""
-    return not (settings.within or settings.keep or settings.is_timed or algorithm.needs_times)
+def run_all(
+    tracks: Collection | Sequence[Track] | Sequence[np.ndarray],
+    algorithm: Algorithm,
+    settings: Settings,
+    progress: Progress | None = None,
+) -> Sequence[Simplified]:
+    """A result for each track, or for each (n, 2) array."""
+    job = _Job(algorithm, settings, progress=progress)
+    if not isinstance(tracks, Collection):
+        offsets = [0, *accumulate(map(len, tracks))]
+        parts = _in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
+        return [result for part in parts for result in part]
+    if job.settings.within or job.settings.keep or job.settings.is_timed:  # These are by track.
+        return run_all(tracks.tracks(), algorithm, settings, progress)
+    planes = np.zeros((len(tracks), 3))
 
+    def work(first: int, stop: int) -> _Output:
+        return job.run_batch(batch_of_columns(tracks, first, stop, settings, planes[first:stop]))
 
-def can_pack(algorithm: Algorithm, settings: Settings) -> bool:
-    """Whether several runs can share one kernel call."""
-    is_plain = settings.most_distances == sys.maxsize and not (settings.within or settings.is_timed)
-    return is_plain and algorithm.run_packed is not None
-
-
-def inputs_of(source: Track | None, plane: projection.Plane, settings: Settings) -> Floats:
-    """What an algorithm reads: the points, with the times and the values that it must bound."""
-    if not (settings.is_timed or settings.within):
-        return plane.xy
-    columns = [checked_seconds(source)] if settings.is_timed else []
-    for name, _ in settings.within:
-        values = None if source is None else numbers_of(source, name)
-        columns.append(np.full(len(plane.xy), np.nan) if values is None else values)
-    return read_only(np.column_stack([plane.xy, *columns]))
-
-
-def pieces_of(
-    source: Track | None, plane: projection.Plane, settings: Settings
-) -> Sequence[projection.Piece]:
-    """The stretches that are simplified apart: a plane's pieces, cut again at each pinned fix."""
-    pins, pieces = pins_of(source, settings.keep), []
-    if not len(pins):
-        return plane.pieces
-    for first, last, *placed in plane.pieces:
-        cuts = [first, *pins[(pins > first) & (pins < last)].tolist(), last]
-        pieces += [projection.Piece(start, end, *placed) for start, end in pairwise(cuts)]  # type: ignore[arg-type]
-    return pieces
+    vertices, counts, _ = _end_to_end(list(_in_batches(tracks.cuts, work)))
+    sizes, distances = np.asarray(counts).T
+    cuts = np.append(0, sizes.cumsum())
+    return PackedRun(tracks, algorithm, job.settings, planes, vertices, cuts, distances)
 
 
 def capped(settings: Settings, points: int) -> Settings:
@@ -113,72 +75,144 @@ def capped(settings: Settings, points: int) -> Settings:
     return settings._replace(most_distances=30_000_000 + 300 * points)
 
 
-def run_on(
-    points: Floats, algorithm: Algorithm, settings: Settings, record: bool = False
-) -> Outcome:
-    """One run, on checked points of one plane."""
-    _check_length(len(points), algorithm)
-    outcome = algorithm.run(points, settings, record)
-    if outcome.distances > settings.most_distances:
-        raise TooMuchWork(
-            f"{algorithm.label} was stopped: it measures the same points over and over on a long "
-            f"stop or straight, and had not finished this track. trajviz.simplify has no such cap."
+def _in_batches(offsets: Any, work: Callable[[int, int], Done]) -> Iterator[Done]:
+    """`work` is given the numbers of a first track and of a stop."""
+    size = min(max(offsets[-1] // (2 * cores()) + 1, _LEAST), _MOST)
+    edges = {bisect_left(offsets, start) for start in range(0, offsets[-1], size)}
+    return in_threads(
+        lambda span: work(*span), list(pairwise(sorted({0, *edges, len(offsets) - 1})))
+    )
+
+
+class _Job:
+    """One algorithm with its settings, on any number of batches."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        settings: Settings,
+        *,
+        record: bool = False,
+        progress: Progress | None = None,
+    ) -> None:
+        self.algorithm, self.settings = algorithm, fitted(algorithm, settings)
+        self._record, self._progress, self._spent = record, progress, 0
+
+    def run_list(
+        self, items: Sequence[Any], kind: type[Simplified]
+    ) -> tuple[list[Simplified], Records | None]:
+        """Tracks, or else arrays, whose results are of a `kind`. A `Listed` has its own points."""
+        sources: Sequence[Any] = items
+        if isinstance(items[0], Track):
+            planes: list[Any] = [plane_of(track, self.settings.zeta) for track in items]
+            batch, kind = batch_of_tracks(items, planes, self.settings), Simplified
+        else:
+            own = [items[0].copy()] if kind is Listed and len(items) == 1 else items
+            batch, sources = batch_of_arrays(own, self.settings), [None] * len(items)
+            planes = [batch.points[first:stop] for first, stop in pairwise(batch.offsets)]
+        vertices, counts, steps = self.run_batch(batch)
+        results, done, rows = [], 0, counts if isinstance(counts, list) else counts.tolist()
+        for source, plane, (size, distances) in zip(sources, planes, rows, strict=True):
+            outcome = Outcome(vertices[done : (done := done + size)], distances)
+            results.append(kind(source, plane, self.algorithm, self.settings, outcome))
+        return results, steps
+
+    def run_batch(self, batch: Batch) -> _Output:
+        """With a row of counts for each track."""
+        (points, offsets, disc, cut), outputs, done = batch, [], 0
+        if (most := self.algorithm.most_points) and (longest := np.diff(offsets).max()) > most:
+            raise TooMuchWork(
+                f"{self.algorithm.label} takes at most {most:,} points a track, since it is "
+                f"quadratic at worst; this one has {longest:,}. Choose another algorithm."
+            )
+        for number in (*cut, len(offsets) - 1):
+            if number > done:
+                whole = Pieces(offsets[done:number], offsets[done + 1 : number + 1], disc)
+                outputs.append(self._run_pieces(points, whole))
+            if number in cut:
+                own = points[offsets[number] : offsets[number + 1]]
+                parts = _end_to_end([self._run_pieces(own, pieces) for pieces in cut[number]])
+                outputs.append(_joined(parts, [n for some in cut[number] for n in some.firsts]))
+            done = number + 1
+        return _end_to_end(outputs)
+
+    def _run_pieces(self, points: Floats, pieces: Pieces) -> _Output:
+        """In one kernel call if the algorithm has such a kernel, and otherwise one by one."""
+        (firsts, stops, disc), packed = pieces, self.algorithm.run_packed
+        settings = (
+            self.settings if disc == self.settings.room else self.settings._replace(room=disc)
         )
-    return outcome
+        if packed and len(firsts) > 1 and points.shape[1] == 2 and not self._record:
+            vertices, counts = packed(points, np.asarray(firsts), np.asarray(stops), settings)
+            counts[1:, 0] -= counts[:-1, 0].copy()
+            self._count(stops[-1] - firsts[0], int(counts[:, 1].sum()))
+            return _Output(vertices, counts)
+        spans = zip(firsts, stops, strict=True)
+        return _end_to_end([self._run_piece(points[first:stop], settings) for first, stop in spans])
+
+    def _run_piece(self, points: Floats, settings: Settings) -> _Output:
+        told, run = 0, self.algorithm.run
+        if self.algorithm.is_quadratic and len(points) > _WATCHED:
+            # This thread stays free to report, and to hear of an interrupt.
+            meter = np.zeros(2, np.int64)
+            with ThreadPoolExecutor(1) as pool:
+                running = pool.submit(run, points, settings._replace(meter=meter), self._record)
+                try:
+                    while not wait([running], _LOOK_SECONDS).done:
+                        self._count(-told + (told := int(meter[0])), 0)
+                finally:
+                    meter[1] = 1
+            vertices, distances, steps = running.result()
+        else:
+            vertices, distances, steps = run(points, settings, self._record)
+        self._count(len(points) - told, distances)
+        return _Output(vertices, [(len(vertices), distances)], steps)
+
+    def _count(self, points: int, distances: int) -> None:
+        """The cap on work is for all the pieces together, since slow ones add up."""
+        if self.settings.most_distances < sys.maxsize:
+            self._spent += distances
+        if self._spent > self.settings.most_distances:
+            where = (
+                "a long stop or straight, and had not finished. trajviz.simplify has no such cap."
+                if distances > self.settings.most_distances
+                else "these tracks. Try one track at a time."
+            )
+            raise TooMuchWork(
+                f"{self.algorithm.label} was stopped: it measures the same points over and over on "
+                f"{where}"
+            )
+        if self._progress:
+            self._progress(points)
 
 
-def _check_length(points: int, algorithm: Algorithm) -> None:
-    if algorithm.most_points is not None and points > algorithm.most_points:
-        raise TooMuchWork(
-            f"{algorithm.label} takes at most {algorithm.most_points:,} points a track, since it "
-            f"is quadratic at worst; this one has {points:,}. Choose another algorithm."
-        )
+def _end_to_end(outputs: list[_Output]) -> _Output:
+    if len(outputs) == 1:
+        return outputs[0]
+    vertices, counts, steps = map(list, zip(*outputs, strict=True))
+    all_steps = None if steps[0] is None else join_records(steps)
+    return _Output(join_records(vertices), np.concatenate(counts), all_steps)
 
 
-def _run_piece(
-    points: Floats,
-    piece: projection.Piece,
-    algorithm: Algorithm,
-    settings: Settings,
-    record: bool,
-) -> Outcome:
-    points = points[piece.first : piece.last + 1]
-    return run_on(points, algorithm, settings._replace(room=piece.room(settings.zeta)), record)
+def _joined(pieces: _Output, firsts: list[int]) -> _Output:
+    """One track's output from its pieces', each of which starts on the last vertex before it."""
+    (vertices, counts, steps), starts = pieces, np.array(firsts)
+    sizes, distances = np.asarray(counts).T
+    if steps is not None:  # Each piece's steps finish with its END.
+        owners = np.append(0, steps["verdict"][:-1] == Verdict.END).cumsum()
+        before = starts, (sizes - 1).cumsum() - (sizes - 1), distances.cumsum() - distances
+        shift_steps(steps, *(totals[owners] for totals in before))
+    _renumber(vertices, starts.repeat(sizes))
+    # As plain bytes, records keep their padded layout.
+    rows = np.delete(vertices.view(f"V{vertices.itemsize}"), sizes.cumsum()[:-1])
+    return _Output(rows.view(vertices.dtype), [(len(rows), int(distances.sum()))], steps)
 
 
-def _run_packed(
-    points: Floats, pieces: Sequence[projection.Piece], algorithm: Algorithm, settings: Settings
-) -> Outcome:
-    """Pieces of one plane, in one kernel call. There may be nearly as many as there are fixes."""
-    assert algorithm.run_packed is not None
-    firsts = np.array([piece.first for piece in pieces])
-    doubled = read_only(np.insert(points, firsts[1:], points[firsts[1:]], axis=0))
-    cuts = np.append(firsts + np.arange(len(firsts)), len(doubled))
-    placed = settings._replace(room=pieces[0].room(settings.zeta))
-    vertices, counts = algorithm.run_packed(doubled, cuts, placed)
-    _renumber(vertices, np.repeat(firsts, np.diff(counts[:, 0], prepend=0)))
-    return Outcome(np.delete(vertices, counts[:-1, 0]), int(counts[:, 1].sum()))
-
-
-def _run_in_pieces(
-    points: Floats,
-    pieces: Sequence[projection.Piece],
-    algorithm: Algorithm,
-    settings: Settings,
-    record: bool,
-) -> Outcome:
-    vertices: list[Records] = []
-    steps: list[Records] = []
-    before = Before()
-    for piece in pieces:
-        part = _run_piece(points, piece, algorithm, settings, record)
-        _renumber(part.vertices, piece.first)
-        vertices.append(part.vertices[1:] if vertices else part.vertices)
-        if part.steps is not None:
-            before.shift_steps(part.steps)
-            steps.append(part.steps)
-        before = before.after(piece.last - piece.first + 1, part)
-    return Outcome(join_records(vertices), before.distances, join_records(steps) if steps else None)
+def shift_steps(steps: Records, points: Any, vertices: Any, distances: Any) -> None:
+    """Make a piece's steps count from the start of the track, given the totals before it."""
+    _renumber(steps, points)
+    steps["emitted"] += vertices
+    steps["distances"] += distances
 
 
 def _renumber(records: Records, first: int | Ints) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats, Settings
-from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.promises import able, check_order, choose, fitted, lacks
 from trajviz.errors import InputError
@@ -21,16 +20,16 @@ class Feeder:
 
     def __init__(self, name: str, settings: Settings) -> None:
         algorithm = choose(name, settings, "cised-s")
-        if not isinstance(algorithm.run, OnePass) or lacks(algorithm, settings):
-            streaming = [each for each in ALGORITHMS.values() if isinstance(each.run, OnePass)]
+        if not algorithm.stream or lacks(algorithm, settings):
+            streaming = [each for each in ALGORITHMS.values() if each.stream]
             others = ", ".join(each.name for each in able(settings, streaming))
             fault = (
                 f"cannot {lacks(algorithm, settings)}. Use one of"
-                if isinstance(algorithm.run, OnePass)
+                if algorithm.stream
                 else "looks back at earlier points, so it cannot stream. Use simplify, or one of"
             )
             raise InputError(f"{algorithm.name!r} {fault}: {others}.")
-        self.machine, self.settings = algorithm.run, fitted(algorithm, settings)
+        self.machine, self.settings = algorithm.stream, fitted(algorithm, settings)
         self.read, self._is_closed = 0, False
         self._first: np.datetime64 | None = None
         self._latest = np.empty(0, "M8[ns]")

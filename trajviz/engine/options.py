@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from trajviz.algorithms.base import DISTANCES, Algorithm, Settings
+from trajviz.algorithms.base import DISTANCES, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.forms import Choice, Fixes, Form, Limit, Number, Subset, Tolerances
 from trajviz.engine.marks import check_keep

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from trajviz.algorithms.base import Algorithm, Floats, Settings
+from trajviz.algorithms.base import Floats, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.marks import Marks
 from trajviz.engine.options import find_algorithm

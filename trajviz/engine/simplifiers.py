@@ -3,11 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
-from trajviz.algorithms.one_pass import OnePass
 from trajviz.engine import driver
-from trajviz.engine.batches import simplify_each
 from trajviz.engine.options import check_settings, find_algorithm
-from trajviz.errors import TooMuchWork
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
@@ -30,7 +27,7 @@ def simplify_all(
 ) -> list[Simplified]:
     """`simplify` for each track."""
     settings, chosen = check_settings(zeta, options), find_algorithm(algorithm)
-    return list(simplify_each(tracks, chosen, settings))
+    return list(driver.run_all(tracks, chosen, settings))
 
 
 def simplify_all_briskly(
@@ -41,20 +38,6 @@ def simplify_all_briskly(
     check: Check = carry_on,
 ) -> list[Simplified]:
     """`simplify_briskly` for each track, under one cap, since slow tracks add up."""
-    settings, chosen = check_settings(zeta, options), find_algorithm(algorithm)
-    results, spent, most = [], 0, driver.capped(settings, sum(map(len, tracks))).most_distances
+    settings = driver.capped(check_settings(zeta, options), sum(map(len, tracks)))
     check()
-    if isinstance(chosen.run, OnePass):  # It needs no cap, and so can share kernel calls.
-        each = simplify_each(tracks, chosen, settings)
-    else:
-        each = (driver.run(one, chosen, driver.capped(settings, len(one)))[0] for one in tracks)
-    for result in each:
-        check()
-        results.append(result)
-        spent += result.distances
-        if spent > most:
-            raise TooMuchWork(
-                f"{result.algorithm.label} was stopped: it measures the same points over and over "
-                f"on these tracks. Try one track at a time."
-            )
-    return results
+    return list(driver.run_all(tracks, find_algorithm(algorithm), settings, lambda _: check()))

@@ -12,16 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import (
-    Algorithm,
-    Floats,
-    Ints,
-    Outcome,
-    Records,
-    Settings,
-    join_records,
-)
+from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, join_records
 from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.engine import driver
 from trajviz.engine.options import check_settings, find_algorithm
@@ -39,7 +32,7 @@ class _Window(NamedTuple):
     state: Records
     points: Floats
     closing: bool
-    before: driver.Before
+    before: tuple[int, int, int]  # The points, vertices and distances of earlier pieces.
 
 
 class _Stretch(NamedTuple):
@@ -80,7 +73,7 @@ class WindowedSteps:
         self._columns: dict[str, list[np.ndarray]] = {
             name: [] for name in _KEPT if name in (self.dtype.names or ())
         }
-        self._count, self._before = 0, driver.Before()
+        self._count, self._before = 0, (0, 0, 0)
         self._latest: tuple[int, Records] = -1, None
 
     def survey(self, points: Floats, settings: Settings, _record: bool) -> Outcome:
@@ -100,7 +93,12 @@ class WindowedSteps:
             self._count += len(stretch.columns["point"])
             parts, distances = parts + stretch.vertices, stretch.distances
         outcome = Outcome(join_records(parts), distances)
-        self._before = self._before.after(len(points), outcome)
+        read, emitted, measured = self._before  # Each piece shares a point with the next.
+        self._before = (
+            read + len(points) - 1,
+            emitted + len(outcome.vertices) - 1,
+            measured + distances,
+        )
         return outcome
 
     def _look_over(self, points: Floats, settings: Settings, firsts: range) -> _Stretch:
@@ -118,7 +116,7 @@ class WindowedSteps:
             windows.append(_Window(count, _copy(state), some, closing, self._before))
             written, logged = machine.feed(state, some, closing, vertices, steps)
             parts.append(_copy(vertices[:written]))
-            _note(table[:logged], places, self._before.points, count, *columns.values())
+            _note(table[:logged], places, self._before[0], count, *columns.values())
             count += logged
         for column in columns.values():
             column.resize(count, refcheck=False)
@@ -145,17 +143,17 @@ class WindowedSteps:
         if known != number:
             _, state, points, closing, before = self._windows[number]
             steps = self._machine.advance(state.copy(), points, closing, True).steps
-            before.shift_steps(steps)
+            driver.shift_steps(steps, *before)
             self._latest = number, steps
         return steps
 
 
 def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> Recording:
     """A run's steps: windowed for a one-pass algorithm, and otherwise whole."""
-    if not isinstance(algorithm.run, OnePass):
+    if not algorithm.stream:
         return Recording(*driver.run(track, algorithm, settings, record=True))
-    steps = WindowedSteps(algorithm.run)
-    result, _ = driver.run(track, replace(algorithm, run=steps.survey), settings)
+    steps = WindowedSteps(algorithm.stream)
+    result, _ = driver.run(track, replace(algorithm, run=steps.survey, run_packed=None), settings)
     result.algorithm = algorithm
     return Recording(result, steps)
 
@@ -163,7 +161,4 @@ def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> 
 def trace_briskly(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Recording:
     """The same for a page, where a quadratic case raises TooMuchWork."""
     chosen, settings = find_algorithm(algorithm), check_settings(zeta, options)
-    is_linear = isinstance(chosen.run, OnePass)
-    return trace_in_windows(
-        track, chosen, settings if is_linear else driver.capped(settings, len(track))
-    )
+    return trace_in_windows(track, chosen, driver.capped(settings, len(track)))

@@ -10,7 +10,7 @@ from trajviz.explain.rivals.window import WindowStory
 from trajviz.explain.storyteller import Storyteller
 from trajviz.model.result import Recording
 
-FAMILIES: dict[str, type[Storyteller]] = {
+STORYTELLERS: dict[str, type[Storyteller]] = {
     "operb": OperbStory,
     "dp": DpStory,
     "window": WindowStory,
@@ -19,9 +19,12 @@ FAMILIES: dict[str, type[Storyteller]] = {
     "cised": CisedStory,
 }
 
-STEPPABLE = [name for name, algorithm in ALGORITHMS.items() if algorithm.family in FAMILIES]
+
+def steppable() -> list[str]:
+    """The names of the algorithms that have a storyteller."""
+    return [name for name, algorithm in ALGORITHMS.items() if algorithm.story]
 
 
 def story_of(trace: Recording) -> Storyteller:
     """The maker of a trace's frames."""
-    return FAMILIES[trace.result.algorithm.family](trace)
+    return STORYTELLERS[trace.result.algorithm.story](trace)

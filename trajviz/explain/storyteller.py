@@ -37,6 +37,7 @@ class Storyteller:
     """Makes the frames of one trace. It decides nothing: every verdict and figure is recorded."""
 
     gauge_title: ClassVar[str]  # What the strip chart plots.
+    has_regions: ClassVar[bool] = False  # Whether operb/regions.py can shade its verdicts.
     read_role: ClassVar[str] = ""  # How a point is drawn once read, if not by its verdict.
 
     def __init__(self, trace: Recording) -> None:

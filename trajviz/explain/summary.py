@@ -1,6 +1,7 @@
 """One line on a whole run."""
 
-from trajviz.algorithms.base import Algorithm, Floats
+from trajviz.algorithms.base import Floats
+from trajviz.algorithms.contract import Algorithm
 from trajviz.explain.wording import excess, metres
 from trajviz.measure.excursions import excursions
 from trajviz.model.result import Simplified

@@ -10,12 +10,12 @@ import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.engine.marks import Marks
-from trajviz.engine.packed import PackedRun
 from trajviz.interop.arrow import rows_of
 from trajviz.interop.origin import Origin
 from trajviz.interop.written_times import shift_times
 from trajviz.io.writers.plain import distinct
 from trajviz.model.interpolation import flag_made, renumber, rows_between, times_between
+from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Simplified, Vertices
 
 _ENDS = ("before", "after")

@@ -20,9 +20,10 @@ def wrapped(lon: Floats) -> Floats:
 
 def cut(track: Track) -> list[Track]:
     """The track in parts that stay within ±180°. Where it crosses, both get a point on the edge."""
-    lon = wrapped(track.x)
-    if np.abs(track.x).max() <= 180 and np.ptp(lon) <= 180:
+    west, east = np.minimum.reduce(track.x), np.maximum.reduce(track.x)
+    if west >= -180 and east <= min(west + 180, 180):
         return [track]
+    lon = wrapped(track.x)
     steps = np.diff(lon)
     turns = np.concatenate([[0], np.cumsum((steps < -180).astype(int) - (steps > 180))])
     onward, inside = lon + 360 * turns, np.flatnonzero(np.abs(lon) < 180)

@@ -1,157 +1,245 @@
 """Finds the points of a long XML file without parsing each one.
 
-A device writes nearly every point alike: the same text, with other values in a few slots. A kernel
-matches the points against such patterns, and notes where their values lie. The parser then needs to
-see only the rest of the file, and one example of each pattern.
+A device writes its points in a few patterns: the same text, with other values in some slots. A
+kernel notes where each point's values lie, and hashes all the rest. The parser then needs to see
+only the text round the points, and one example of each pattern.
 """
 
 import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.algorithms.compiler import inline, kernel
-from trajviz.io.xml_text import ASIDE, whole
+from trajviz.io.xml_text import ASIDE, PREFIX
 
 LEAST_BYTES = 100_000  # A shorter file is parsed sooner than the kernel is loaded.
 SLOT = "\ue000"  # In an example, a value is this and its slot's number.
-_MOST_PATTERNS = 200
-_VALUE = (
-    rb"[!#-%(-;=?-\\^-~]+"  # What a parser gives back unchanged: no space, quote, <, >, & or ].
+_MOST_POINTS, _MOST_VALUES, _MOST_IN_A_POINT = 1 << 15, 1 << 18, 4096  # At a time.
+_RUN_ENDED, _FULL, _ODD = 0, 1, -1
+
+_LT, _GT, _SLASH, _BANG, _QUERY, _DASH, _AMP, _BRACKET, _SPACE, _QUOTE, _TICK = b"<>/!?-&] \"'"
+_COMMENT, _CDATA, _CDATA_END, _LAT, _LON, _HREF = (
+    tuple(text) for text in (b"<!--", b"<![CDATA[", b"]]>", b"lat=", b"lon=", b"href=")
 )
-_SLOTS = re.compile(rb"""(?:\s(?:lat|lon)=["'](?=%b["'])|>(?=%b</))(%b)""" % ((_VALUE,) * 3))
-_IS_VALUE = np.array([bool(re.fullmatch(_VALUE, bytes([code]))) for code in range(256)])
+# The references that every document knows, each with its length and then its character.
+_ENTITIES = np.array(
+    [
+        [len(name), ord(character), *name.ljust(6).encode()]
+        for name, character in zip(
+            ("&amp;", "&lt;", "&gt;", "&quot;", "&apos;"), "&<>\"'", strict=True
+        )
+    ],
+    np.uint8,
+)
 
 
 class Runs(NamedTuple):
-    """In a run, only white space lies between one point and the next."""
+    """In a run, only white space and comments lie between one point and the next."""
 
     cuts: Ints  # The first point of each run, and the number of points.
-    spans: np.ndarray  # (points, 2): where each begins and ends in the text.
-    kinds: np.ndarray  # Each one's pattern.
-    values: np.ndarray  # (values, 2): where each slot of each point begins and ends.
-    patterns: list[list[bytes]]  # The text round the slots.
+    spans: Ints  # (points, 2): where each begins and ends in the text.
+    follows: np.ndarray  # Whether only white space lies between it and the one before.
+    kinds: Ints  # Each one's pattern,
+    firsts: Ints  # and its first row of `values`. One more gives their number.
+    values: np.ndarray  # For each slot: where it begins and ends, and if it has references.
 
-    def example(self, kind: int) -> bytes:
-        """A point of one pattern."""
-        first, *others = self.patterns[kind]
-        return first + b"".join(f"{SLOT}{n}".encode() + text for n, text in enumerate(others))
+    def example(self, text: bytes, point: int) -> bytes:
+        """A point, with numbered slots for its values."""
+        own = self.values[self.firsts[point] : self.firsts[point + 1], :2]
+        edges = [self.spans[point, 0], *own.ravel().tolist(), self.spans[point, 1]]
+        first, *others = (text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
+        return first + b"".join(f"{SLOT}{n}".encode() + part for n, part in enumerate(others))
 
 
-def find_runs(text: bytes, name: bytes) -> Runs | None:
+def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | None:
     """All the elements of one name. None for a short file, or one with little pattern to it."""
-    if len(text) < LEAST_BYTES or SLOT.encode() in text or b"<!DOCTYPE" in text:
+    if not LEAST_BYTES <= len(text) < 2**31 or SLOT.encode() in text or b"<!DOCTYPE" in text:
         return None
-    most = text.count(name)
-    spans, kinds = np.empty((most, 2), np.uint32), np.empty(most, np.uint8)
-    values = np.empty((text.count(b"</") + 2 * most, 2), np.uint32)
-    finder, characters = re.compile(ASIDE + b"|" + whole(name), re.S), np.frombuffer(text, np.uint8)
-    patterns: list[list[bytes]] = []
-    cuts, done = [0], np.zeros(3, np.int64)  # Bytes, points and values.
+    finder = re.compile(rb"%b|(?P<tag><%b%b)[\s/>]" % (ASIDE, PREFIX, name), re.S)
+    characters, done = (
+        np.frombuffer(text, np.uint8),
+        np.zeros(3, np.int64),
+    )  # Bytes, points, values.
+    points, values = np.empty((_MOST_POINTS, 5), np.int64), np.empty((_MOST_VALUES, 3), np.int32)
+    filled: list[tuple[np.ndarray, np.ndarray]] = []
+    cuts, before = [0], 0
     while match := finder.search(text, int(done[0])):
-        if not match["name"]:
-            done[0] = match.end()
-            continue
-        if (pattern := _pattern_of(match[0])) not in patterns:
-            if len(patterns) == _MOST_PATTERNS or re.search(ASIDE, match[0], re.S):
+        done[0] = match.start() if match["tag"] else match.end()
+        if match["tag"]:
+            tag = np.frombuffer(match["tag"], np.uint8)
+            while (end := _scan(characters, tag, points, values, done)) == _FULL:
+                filled.append(
+                    (points[: done[1]].copy(), values[: done[2] if with_values else 0].copy())
+                )
+                before, done[1:] = before + int(done[1]), 0
+            cuts.append(before + int(done[1]))
+            if end == _ODD or cuts[-1] == cuts[-2] or len(cuts) > 100 + cuts[-1] // 8:
                 return None
-            patterns.append(pattern)
-            tables = _tables(patterns)
-        done[0] = match.start()
-        _match(characters, *tables, _IS_VALUE, spans, kinds, values, done)
-        if done[1] == cuts[-1] or len(cuts) > 100 + done[1] // 8:
-            return None
-        cuts.append(int(done[1]))
-    found = Runs(np.array(cuts), spans[: done[1]], kinds[: done[1]], values[: done[2]], patterns)
-    return found if patterns else None
-
-
-def _pattern_of(element: bytes) -> list[bytes]:
-    edges = [0, *(edge for slot in _SLOTS.finditer(element) for edge in slot.span(1)), len(element)]
-    return [element[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
-
-
-def _tables(patterns: list[list[bytes]]) -> tuple[np.ndarray, Ints, Ints]:
-    """All the fixed text, where each piece of it begins, and each pattern's first piece."""
-    pieces = [piece for pattern in patterns for piece in pattern]
-    starts, firsts = (np.cumsum([0, *map(len, parts)]) for parts in (pieces, patterns))
-    return np.frombuffer(b"".join(pieces), np.uint8), starts, firsts
+    filled.append((points[: done[1]], values[: done[2]]))
+    points, values = (np.concatenate(parts) for parts in zip(*filled, strict=True))
+    kinds, patterns = pd.factorize(points[:, 2] + points[:, 3])
+    if not 0 < len(patterns) <= 200 + len(points) // 8:
+        return None
+    follows, firsts = points[:, 4] == 0, np.append(0, points[:, 3].cumsum())
+    follows[cuts[:-1]] = False
+    return Runs(np.array(cuts), points[:, :2].copy(), follows, kinds, firsts, values)
 
 
 @inline
-def _end_of(
-    text: np.ndarray,
-    at: int,
-    fixed: np.ndarray,
-    starts: Ints,
-    is_value: np.ndarray,
-    into: np.ndarray,
-) -> int:
-    """Where the point at a place ends, if it has the pieces that `starts` gives; otherwise -1."""
-    for piece in range(len(starts) - 1):
-        if piece:
-            begun = at
-            while at < len(text) and is_value[text[at]]:
+def _has(text: np.ndarray, at: int, wanted: tuple[int, ...] | np.ndarray) -> bool:
+    if at < 0 or at + len(wanted) > len(text):
+        return False
+    for i in range(len(wanted)):  # noqa: SIM110
+        if text[at + i] != wanted[i]:
+            return False
+    return True
+
+
+@inline
+def _hashed(total: int, byte: int) -> int:
+    """A step of FNV-1a."""
+    return (total ^ int(np.int64(byte))) * 0x100000001B3
+
+
+@inline
+def _past_comment(text: np.ndarray, at: int) -> int:
+    """Where the comment that starts here ends. -1 if it is not well formed."""
+    for i in range(at + 4, len(text) - 2):
+        if text[i] == _DASH and text[i + 1] == _DASH:
+            return i + 3 if text[i + 2] == _GT else -1
+    return -1
+
+
+@inline
+def _entity_at(text: np.ndarray, at: int) -> int:
+    for entity in range(len(_ENTITIES)):
+        if _has(text, at, _ENTITIES[entity, 2 : 2 + _ENTITIES[entity, 0]]):
+            return entity
+    return -1
+
+
+@inline
+def _take(
+    text: np.ndarray, start: int, stop: int, may: bool, is_raw: bool, total: int, value: np.ndarray
+) -> tuple[int, bool]:
+    """Note some text as a value if it `may` be one, and a parser would give it back as it is.
+
+    Whatever is no value goes into the hash, white space round one included.
+    """
+    first, last, has_entities = start, stop, False
+    while first < last and text[first] <= _SPACE:
+        first += 1
+    while first < last and text[last - 1] <= _SPACE:
+        last -= 1
+    may &= first < last
+    for i in range(first, last if may else first):
+        if text[i] < _SPACE or (text[i] == _GT and text[i - 1] == _BRACKET) or text[i] == _LT:
+            may &= text[i] == 10 or text[i] == 9 or (is_raw and text[i] > _SPACE)
+        elif text[i] == _AMP and not is_raw:
+            may, has_entities = may and _entity_at(text, i) >= 0, True
+    for i in range(start, first if may else stop):
+        total = _hashed(total, text[i])
+    if may:
+        value[0], value[1], value[2], total = first, last, has_entities, _hashed(total, 0)
+        for i in range(last, stop):
+            total = _hashed(total, text[i])
+    return total, may
+
+
+@inline
+def _opens(text: np.ndarray, at: int, tag: np.ndarray) -> bool:
+    if not _has(text, at, tag) or at + len(tag) == len(text):
+        return False
+    after = text[at + len(tag)]
+    return after <= _SPACE or after in (_SLASH, _GT)
+
+
+@inline
+def _point(text: np.ndarray, at: int, tag: np.ndarray, values: np.ndarray) -> tuple[int, int, int]:
+    """Where the element that starts here ends, or -1; its hash; and how many values it has."""
+    total, count, depth, size = 0, 0, 0, len(text)
+    while at + 2 < size and count < _MOST_IN_A_POINT:
+        if text[at + 1] == _BANG and _has(text, at, _CDATA):
+            start = at = at + len(_CDATA)
+            while at < size and not _has(text, at, _CDATA_END):
                 at += 1
-            if at == begun or piece > len(into):
-                return -1
-            into[piece - 1, 0], into[piece - 1, 1] = begun, at
-        wanted, found = fixed[starts[piece] : starts[piece + 1]], text[at:]
-        if len(found) < len(wanted):
-            return -1
-        differs = False
-        for i in range(len(wanted)):
-            differs |= found[i] != wanted[i]
-        if differs:
-            return -1
-        at += len(wanted)
-    return at
+            total, is_value = _take(text, start, at, True, True, _hashed(total, 1), values[count])
+            total, count, at = _hashed(total, 2), count + is_value, at + len(_CDATA_END)
+        elif text[at + 1] == _BANG or text[at + 1] == _QUERY:
+            at = _past_comment(text, at) if _has(text, at, _COMMENT) else -1
+            if at < 0:
+                break
+        elif depth and _opens(text, at, tag):
+            break
+        else:
+            depth += -1 if text[at + 1] == _SLASH else 1
+            while at < size and text[at] != _GT and count < _MOST_IN_A_POINT:
+                byte, start = text[at], at + 1
+                total, at = _hashed(total, byte), start
+                if byte in (_QUOTE, _TICK):
+                    may = _has(text, at - 5, _LAT) or _has(text, at - 5, _LON)
+                    may |= _has(text, at - 6, _HREF)
+                    while at < size and text[at] != byte:
+                        may &= text[at] >= _SPACE  # A parser would turn it into a space.
+                        at += 1
+                    total, is_value = _take(text, start, at, may, False, total, values[count])
+                    total, count, at = _hashed(total, byte), count + is_value, at + 1
+            if at >= size or count == _MOST_IN_A_POINT:
+                break
+            depth -= text[at - 1] == _SLASH
+            total, at = _hashed(total, _GT), at + 1
+            if depth == 0:
+                return at, total, count
+        start = at
+        while at < size and text[at] != _LT:
+            at += 1
+        if start < at < size - 1:
+            may = text[at + 1] == _SLASH or text[at + 1] == _BANG
+            total, is_value = _take(text, start, at, may, False, total, values[count])
+            count += is_value
+    return -1, total, count
 
 
 @kernel
-def _match(
-    text: np.ndarray,
-    fixed: np.ndarray,
-    starts: Ints,
-    firsts: Ints,
-    is_value: np.ndarray,
-    spans: np.ndarray,
-    kinds: np.ndarray,
-    values: np.ndarray,
-    done: Ints,
-) -> None:
-    """Take one run of points. The last one's pattern is tried first."""
-    kind, count, at = 0, len(firsts) - 1, done[0]
-    while done[1] < len(spans):
-        end = -1
-        for _ in range(count):
-            own = starts[firsts[kind] : firsts[kind + 1] + 1]
-            end = _end_of(text, at, fixed, own, is_value, values[done[2] :])
-            if end >= 0:
-                break
-            kind = (kind + 1) % count
+def _scan(text: np.ndarray, tag: np.ndarray, points: Ints, values: np.ndarray, done: Ints) -> int:
+    """Take a run of points, each as start, end, hash, values, and whether it follows a comment."""
+    while True:
+        at, is_after_comment = done[0], False
+        while at >= 0 and at < len(text) and (text[at] <= _SPACE or _has(text, at, _COMMENT)):
+            if text[at] == _LT:
+                at, is_after_comment = _past_comment(text, at), True
+            else:
+                at = at + 1 if text[at] in (32, 10, 13, 9) else -1
+        if at < 0 or not _opens(text, at, tag):
+            return _RUN_ENDED
+        if done[1] == len(points) or done[2] + _MOST_IN_A_POINT + 2 > len(values):
+            return _FULL
+        end, total, count = _point(text, at, tag, values[done[2] :])
         if end < 0:
-            return
-        spans[done[1], 0], spans[done[1], 1], kinds[done[1]] = at, end, kind
-        done[0], done[1], done[2] = end, done[1] + 1, done[2] + firsts[kind + 1] - firsts[kind] - 1
-        at = end
-        while at < len(text) and (
-            text[at] == 32 or text[at] == 10 or text[at] == 13 or text[at] == 9
-        ):
-            at += 1
+            return _ODD
+        row = points[done[1]]
+        row[0], row[1], row[2], row[3], row[4] = at, end, total, count, is_after_comment
+        done[0], done[1], done[2] = end, done[1] + 1, done[2] + count
 
 
 @kernel
 def gather(text: np.ndarray, values: np.ndarray, wanted: Ints) -> tuple[np.ndarray, Ints]:
     """Some values end to end, and their offsets. One that is wanted as -1 is empty."""
-    offsets = np.zeros(len(wanted) + 1, np.int64)
+    offsets, size = np.zeros(len(wanted) + 1, np.int64), 0
+    for value in wanted:
+        size += values[value, 1] - values[value, 0] if value >= 0 else 0
+    joined, size = np.empty(size, np.uint8), 0
     for i, value in enumerate(wanted):
-        size = np.int64(values[value, 1]) - np.int64(values[value, 0]) if value >= 0 else 0
-        offsets[i + 1] = offsets[i] + size
-    joined = np.empty(offsets[-1], np.uint8)
-    for i, value in enumerate(wanted):
-        source, target = text[values[max(value, 0), 0] :], joined[offsets[i] : offsets[i + 1]]
-        for k in range(len(target)):
-            target[k] = source[k]
-    return joined, offsets
+        if value >= 0:
+            at, stop = values[value, 0], values[value, 1]
+            while at < stop:
+                byte, step = text[at], 1
+                if byte == _AMP and values[value, 2]:
+                    entity = _ENTITIES[_entity_at(text, at)]
+                    byte, step = entity[1], int(entity[0])
+                joined[size], size, at = byte, size + 1, at + step
+        offsets[i + 1] = size
+    return joined[:size], offsets

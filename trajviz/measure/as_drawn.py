@@ -3,6 +3,9 @@
 RFC 7946 draws GeoJSON so. A run's own edges are geodesics, and long ones part from those.
 """
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 
 from trajviz.algorithms.base import Floats
@@ -20,16 +23,23 @@ def _wrapped(degrees: Floats) -> Floats:
     return (degrees + 180) % 360 - 180
 
 
+@cache
+def _earth() -> Any:
+    import pyproj
+
+    return pyproj.Geod(ellps="WGS84")
+
+
 def drawn_errors(result: Simplified) -> Floats:
     """(n,): metres from each fix to its own edge as drawn. Rough below ζ/2.
 
     It is 0 for a fix that is over ζ from the geodesic too, as the line rule allows.
     """
-    import pyproj
-
-    source, line, zeta = result.source, result.as_track(), result.settings.zeta
-    earth = pyproj.Geod(ellps="WGS84")
+    source, zeta = result.source, result.settings.zeta
     assert source is not None
+    if len(result) == len(source) and result.indices.min() >= 0:  # Every fix is a vertex.
+        return np.zeros(len(source))
+    line, earth = result.as_track(), _earth()
     start = result.segment_of
     end = np.minimum(start + 1, len(result) - 1)
     lon, lat = line.x[start], line.y[start]

@@ -11,10 +11,9 @@ from trajviz.algorithms.geometry import distance_sq
 from trajviz.engine import driver
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.errors import InputError
-from trajviz.measure.nearest import nearest_distances
+from trajviz.measure.nearest import input_places, output_index
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import times_between
-from trajviz.model.projection import EARTH_RADIUS, directions_of
 from trajviz.model.result import Simplified
 from trajviz.model.track import seconds_of
 
@@ -74,9 +73,28 @@ def errors(result: Simplified, distance: str) -> Floats:
     return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
 
 
+def _sum_and_largest(found: Floats | None) -> tuple[float, float]:
+    return (math.nan, math.nan) if found is None else (np.add.reduce(found), np.fmax.reduce(found))
+
+
+def to_own_lines(result: Simplified) -> tuple[float, float]:
+    """The sum and the largest of the errors to the line."""
+    return _sum_and_largest(errors(result, "line"))
+
+
+def to_own_segments(result: Simplified) -> tuple[float, float]:
+    """The same for the errors to the segment."""
+    return _sum_and_largest(errors(result, "segment"))
+
+
+def in_time(result: Simplified) -> tuple[float, float]:
+    """The same for the errors in time."""
+    return _sum_and_largest(synchronous_errors(result))
+
+
 def deviations(result: Simplified) -> Floats:
     """(n,): each input point's distance to the output, whichever of its segments is nearest."""
-    return _deviations(result, np.zeros(len(result.input_xy), np.int64), 0.0, carry_on)
+    return _deviations(result, None, 0.0, carry_on)
 
 
 def worst_deviations(
@@ -87,7 +105,6 @@ def worst_deviations(
     Neighbours with one number in `groups` are a group, and by default the track is one.
     The other values may be too high, but pass neither ζ nor their group's largest.
     """
-    groups = np.zeros(len(result.input_xy), np.int64) if groups is None else groups
     return _deviations(result, groups, result.settings.zeta, check)
 
 
@@ -168,40 +185,6 @@ def _own_distances(points: Floats, vertices: Floats, lasts: Ints, to_segment: bo
     return distances
 
 
-def _as_segments(vertices: Floats, starts: Ints) -> Floats:
-    return np.hstack([vertices[starts], vertices[starts + 1]])
-
-
-def _deviations(result: Simplified, groups: Ints, limit: float, check: Check) -> Floats:
+def _deviations(result: Simplified, groups: Ints | None, limit: float, check: Check) -> Floats:
     own = errors(result, "segment")
-    if len(result.plane.pieces) > 1:
-        return _deviations_in_pieces(result, own, groups, limit, check)
-    output = _as_segments(result.xy, np.arange(segments(result)))
-    return nearest_distances(result.input_xy, output, own, groups, limit, check)
-
-
-def _deviations_in_pieces(
-    result: Simplified, own: Floats, groups: Ints, limit: float, check: Check
-) -> Floats:
-    """Pieces do not line up with each other, so the output is laid on each one's plane in turn."""
-    plane, lasts = result.plane, result.vertices["last_point"][1:].copy()
-    lon, lat = plane.to_ground(result.xy, result.vertices["after_point"])
-    directions = directions_of(lon, lat)
-    lengths = np.hypot(*np.diff(result.xy, axis=0).T)
-    for piece in plane.pieces:
-        part = slice(piece.first + 1, piece.last)
-        if part.start >= part.stop or piece.projection is None:
-            continue
-        points = plane.xy[part]
-        # Project only the segments that could come near. 1% covers the Earth's flattening.
-        anchor = int(np.searchsorted(lasts, part.start))
-        spread = np.hypot(*(points - result.xy[anchor]).T).max() + own[part].max()
-        chords = EARTH_RADIUS * np.linalg.norm(directions[:, :-1] - directions[:, [anchor]], axis=0)
-        near = np.flatnonzero(chords <= 1.01 * (spread + lengths))
-        laid = np.empty_like(result.xy)
-        ends = np.union1d(near, near + 1)
-        laid[ends] = piece.to_plane(lon[ends], lat[ends])
-        output = _as_segments(laid, near)
-        output = output[np.isfinite(output).all(axis=1)]
-        nearest_distances(points, output, own[part], groups[part], limit, check)
-    return own
+    return output_index(result).lower(input_places(result), own, limit, groups, check)

@@ -1,10 +1,15 @@
-"""The distance from many points to the nearest of many segments.
+"""The distance from many points to the nearest edge of a line.
 
-Shapely's STRtree wants a Python object for each point, and cannot start from a known upper bound.
-This packed tree of boxes needs neither.
+Shapely's STRtree wants a Python object for each point, cannot start from a known upper bound, and
+bounds with boxes. A box round a slanting edge holds places far from it, so on a street that is
+driven daily, every day's edge must be tried. This tree bounds with capsules: an axis and a radius.
+
+A track that lies on one plane is indexed there. A wider one is indexed in Earth-centred x, y and z,
+which hold for all its pieces.
 """
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,132 +18,284 @@ from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.model.coordinates import read_only
+from trajviz.model.near_plane import SQUASH, earth_centred
+from trajviz.model.projection import Plane
+from trajviz.model.result import Simplified
 
-_LEAF = 4  # Segments in each of the smallest boxes.
-_FEW_PAIRS = 40_000  # Of a point and a segment. Trying them all is faster than building a tree.
-_LINE_LEAF = 64
-_FEW_POINTS = 4
+_LEAF = 12  # Edges in each of the smallest capsules.
+_FEW_PAIRS = 40_000  # Of a point and an edge. Trying them all is faster than building a tree.
+_FEW_POINTS = 8
 _BETWEEN_CHECKS = 1 << 16  # Points.
-_BITS = 31  # Of each coordinate, in the order that puts neighbours together.
-_ONE_BOX = np.array([[-np.inf, -np.inf, np.inf, np.inf]] * 2)
+_LONGEST = 50_000.0  # Metres. A longer edge on the ground is indexed in parts.
+_SAG = 1 / (8 * 6.3e6)  # Times its length squared: how far a chord may lie under the ground.
+_NO_TREE = np.empty(0, np.int32), np.empty((0, 7))
+
+Place = tuple[float, float, float]
 
 
-def nearest_distances(
-    points: Floats,
-    segments: Floats,
-    bounds: Floats,
-    groups: Ints,
-    limit: float,
-    check: Check = carry_on,
-) -> Floats:
-    """Lower each point's bound, in place, to its distance from the nearest (x0, y0, x1, y1) row.
+class EdgeIndex:
+    """The edges of a line of (n, 2) points on a plane, or of (n, 3) on the ground."""
 
-    Neighbours with one number in `groups` are a group. The search for a point ends once it can be
-    neither its group's furthest nor beyond `limit`, so with a limit of 0 every distance is exact.
-    """
-    if len(points) == 0 or len(segments) == 0:
+    def __init__(self, line: Floats) -> None:
+        self.line, self._tree = read_only(np.ascontiguousarray(line)), _NO_TREE
+
+    def lower(
+        self,
+        points: Floats,
+        bounds: Floats,
+        limit: float,
+        groups: Ints | None = None,
+        check: Check = carry_on,
+    ) -> Floats:
+        """Lower each point's bound, in place, to its distance from the nearest edge.
+
+        Neighbours with one number in `groups` are a group; by default all are. The search for a
+        point ends once it can be neither its group's furthest nor beyond `limit`, so with a limit
+        of 0 every distance is exact.
+        """
+        is_few = len(points) <= _FEW_POINTS or len(points) * len(self.line) <= _FEW_PAIRS
+        if not is_few and self._tree is _NO_TREE and len(self.line) > 1:
+            order = _z_keys(self.line).argsort().astype(np.int32)
+            self._tree = order, _capsules(self.line, order)
+        points = read_only(np.ascontiguousarray(points))
+        groups = np.zeros(len(points), np.int64) if groups is None else groups
+        for first in range(0, len(points), _BETWEEN_CHECKS):
+            check()
+            part = slice(first, first + _BETWEEN_CHECKS)
+            _search(points[part], self.line, *self._tree, bounds[part], groups[part], limit)
         return bounds
-    if len(points) * len(segments) <= _FEW_PAIRS:
-        boxes, leaf = _ONE_BOX, len(segments)
-    else:
-        segments = segments[_z_order(segments[:, :2] + segments[:, 2:])]
-        boxes, leaf = _boxes(segments[:, :2], segments[:, 2:], _LEAF), _LEAF
-    points = read_only(np.ascontiguousarray(points))
-    flat = read_only(np.ascontiguousarray(segments)).reshape(-1)
-    for first in range(0, len(points), _BETWEEN_CHECKS):
-        check()
-        part = slice(first, first + _BETWEEN_CHECKS)
-        _search(points[part], flat, 4, boxes, leaf, bounds[part], groups[part], limit)
-    return bounds
 
 
-def distances_to_line(points: Floats, line: Floats, bounds: Floats, limit: float) -> Floats:
-    """The same, for the edges of one long line and points in one group.
-
-    A line's edges follow each other, so they need no sorting to make tight boxes.
-    """
-    if len(points) == 0 or len(line) < 2:
-        return bounds
-    if len(points) * len(line) <= _FEW_PAIRS or len(points) <= _FEW_POINTS:
-        boxes, leaf = _ONE_BOX, len(line)
-    else:
-        boxes, leaf = _boxes(line[:-1], line[1:], _LINE_LEAF), _LINE_LEAF
-    points, groups = read_only(np.ascontiguousarray(points)), np.zeros(len(points), np.int64)
-    flat = read_only(np.ascontiguousarray(line)).reshape(-1)
-    return _search(points, flat, 2, boxes, leaf, bounds, groups, limit)
+_OF_INPUTS: WeakKeyDictionary[Plane, EdgeIndex] = WeakKeyDictionary()
 
 
-def _z_order(xy: Floats) -> Ints:
-    offsets = xy - xy.min(axis=0)
-    cells = (offsets / (offsets.max() or 1.0) * (2**_BITS - 1)).astype(np.int64)
-    for shift in (16, 8, 4, 2, 1):  # Spread the bits apart, so that x and y can interleave.
-        cells = (cells | cells << shift) & (2**64 - 1) // (2**shift + 1)
-    return np.argsort(cells[:, 0] | cells[:, 1] << 1)
+def input_index(result: Simplified) -> EdgeIndex:
+    """That of a result's track. It is built once, and kept for as long as the track's plane is."""
+    if (index := _OF_INPUTS.get(plane := result.plane)) is None:
+        line = _with_parts(plane, plane.xy, input_places(result), np.arange(len(plane.xy)))
+        index = _OF_INPUTS[plane] = EdgeIndex(line)
+    return index
 
 
-def _boxes(starts: Floats, ends: Floats, leaf: int) -> Floats:
-    """(left, bottom, right, top) rows. Row 1 is the root, and row k holds rows 2k and 2k + 1."""
-    firsts = np.arange(0, len(starts), leaf)
-    leaves = 1 << (len(firsts) - 1).bit_length()
-    low, high = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf)
-    for corner, pick in ((low, np.minimum), (high, np.maximum)):
-        corner[leaves : leaves + len(firsts)] = pick.reduceat(pick(starts, ends), firsts)
-        level = leaves
-        while level > 1:
-            children = corner[level : 2 * level]
-            corner[level // 2 : level] = pick(children[::2], children[1::2])
-            level //= 2
-    return np.hstack([low, high])
+def output_index(result: Simplified) -> EdgeIndex:
+    """That of a result's own line."""
+    places = result.xy if len(result.plane.pieces) == 1 else earth_centred(*result.coordinates())
+    return EdgeIndex(_with_parts(result.plane, result.xy, places, result.vertices["after_point"]))
+
+
+def input_places(result: Simplified) -> Floats:
+    """The input points, in the coordinates of both indexes."""
+    if result.source is None or len(result.plane.pieces) == 1:
+        return result.input_xy
+    return earth_centred(result.source.lon, result.source.lat)
+
+
+def vertex_places(result: Simplified, which: Ints) -> Floats:
+    """Some vertices, in the same coordinates."""
+    if len(result.plane.pieces) == 1:
+        return result.xy[which]
+    near = result.vertices["after_point"][which]
+    return earth_centred(*result.plane.to_ground(result.xy[which], near))
+
+
+def _with_parts(plane: Plane, xy: Floats, places: Floats, near: Ints) -> Floats:
+    """On the ground, a long edge gets points along it, from the plane on which it is straight."""
+    if len(plane.pieces) == 1:
+        return places
+    moves = np.diff(xy, axis=0)
+    extra = (np.hypot(*moves.T) // _LONGEST).astype(np.int64)
+    if not len(edges := np.repeat(np.arange(len(moves)), extra)):
+        return places
+    shares = (np.arange(len(edges)) - edges.searchsorted(edges) + 1) / (extra[edges] + 1)
+    between = plane.to_ground(xy[edges] + shares[:, None] * moves[edges], near[edges + 1])
+    return np.insert(places, edges + 1, earth_centred(*between), axis=0)
 
 
 @inline
-def _gap_sq(x: float, y: float, boxes: Floats, node: int) -> float:
-    across = max(boxes[node, 0] - x, x - boxes[node, 2], 0.0)
-    up = max(boxes[node, 1] - y, y - boxes[node, 3], 0.0)
-    return across * across + up * up
+def _at(rows: Floats, i: int) -> Place:
+    return rows[i, 0], rows[i, 1], rows[i, 2] if rows.shape[1] == 3 else 0.0
+
+
+@inline
+def _minus(a: Place, b: Place) -> Place:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inline
+def _dot(a: Place, b: Place) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inline
+def _gap_sq(point: Place, a: Place, b: Place, up: Place) -> float:
+    """To the edge from a to b. On the ground, `up` is the vertical at the point; otherwise 0.
+
+    A chord lies under the ground, which its edge follows. That depth is no part of the distance.
+    """
+    p, e = _minus(point, a), _minus(b, a)
+    p_up, e_up, length_sq = _dot(p, up), _dot(e, up), _dot(e, e)
+    level_sq = length_sq - e_up * e_up
+    share = min(max((_dot(p, e) - p_up * e_up) / level_sq, 0.0), 1.0) if level_sq > 0 else 0.0
+    off, height = (
+        (p[0] - share * e[0], p[1] - share * e[1], p[2] - share * e[2]),
+        p_up - share * e_up,
+    )
+    return (
+        max(_dot(off, off) - height * height, 0.0) + max(abs(height) - _SAG * length_sq, 0.0) ** 2
+    )
+
+
+@kernel
+def _z_keys(line: Floats) -> Ints:
+    """For each edge, a number by which those whose middles are near each other sort together."""
+    axes, keys = line.shape[1], np.zeros(len(line) - 1, np.int64)
+    lows, width = np.empty(axes), 0.0
+    for axis in range(axes):
+        low = high = line[0, axis]
+        for i in range(len(line)):
+            low, high = min(low, line[i, axis]), max(high, line[i, axis])
+        lows[axis], width = low, max(width, high - low)
+    scale = (2**21 - 1) / width if width > 0 else 0.0
+    for i in range(len(keys)):
+        for axis in range(axes):
+            cell = int(((line[i, axis] + line[i + 1, axis]) / 2 - lows[axis]) * scale)
+            cell = (cell | cell << 32) & 0x1F00000000FFFF  # Spread its bits three apart.
+            cell = (cell | cell << 16) & 0x1F0000FF0000FF
+            cell = (cell | cell << 8) & 0x100F00F00F00F00F
+            cell = (cell | cell << 4) & 0x10C30C30C30C30C3
+            keys[i] |= ((cell | cell << 2) & 0x1249249249249249) << axis
+    return keys
+
+
+@inline
+def _centre(balls: Floats, i: int) -> Place:
+    return balls[i, 0], balls[i, 1], balls[i, 2]
+
+
+@inline
+def _furthest(balls: Floats, count: int, start: Place) -> Place:
+    found, most = start, 0.0
+    for i in range(count):
+        way = _minus(_centre(balls, i), start)
+        if _dot(way, way) > most:
+            found, most = _centre(balls, i), _dot(way, way)
+    return found
+
+
+@inline
+def _enclose(balls: Floats, count: int, capsule: Floats) -> None:
+    """Fit a capsule round some (x, y, z, radius) rows. With none, its radius is minus infinity."""
+    a = _furthest(balls, count, _centre(balls, 0))
+    b, radius = _furthest(balls, count, a), -math.inf
+    for i in range(count):
+        gap = math.sqrt(_gap_sq(_centre(balls, i), a, b, (0.0, 0.0, 0.0)))
+        radius = max(radius, (gap + balls[i, 3]) * (1 + 1e-12))
+    for axis in range(3):
+        capsule[axis], capsule[3 + axis] = a[axis], b[axis]
+    capsule[6] = radius
+
+
+@kernel
+def _capsules(line: Floats, order: np.ndarray) -> Floats:
+    """Rows of an axis's two ends and a radius. Row 1 is the root; row k holds 2k and 2k + 1."""
+    leaves = 1
+    while leaves * _LEAF < len(order):
+        leaves *= 2
+    capsules, balls = np.empty((2 * leaves, 7)), np.zeros((2 * _LEAF, 4))
+    for node in range(2 * leaves - 1, 0, -1):
+        count = 0
+        if node >= leaves:
+            first, stop = _edges_of(node, leaves, len(order))
+            for k in range(first, stop):
+                way = _minus(_at(line, order[k] + 1), _at(line, order[k]))
+                for end in range(2):
+                    balls[count, 0], balls[count, 1], balls[count, 2] = _at(line, order[k] + end)
+                    balls[count, 3] = _SAG * _dot(way, way) * (line.shape[1] == 3)
+                    count += 1
+        else:
+            for child in range(2 * node, 2 * node + 2):
+                for end in range(2):
+                    for axis in range(3):
+                        balls[count, axis] = capsules[child, 3 * end + axis]
+                    balls[count, 3] = capsules[child, 6]
+                    count += capsules[child, 6] >= 0
+        _enclose(balls, count, capsules[node])
+    return capsules
+
+
+@inline
+def _edges_of(leaf: int, leaves: int, edges: int) -> tuple[int, int]:
+    return (leaf - leaves) * edges // leaves, (leaf - leaves + 1) * edges // leaves
+
+
+@inline
+def _clearance(point: Place, capsules: Floats, node: int) -> float:
+    a = capsules[node, 0], capsules[node, 1], capsules[node, 2]
+    b = capsules[node, 3], capsules[node, 4], capsules[node, 5]
+    return math.sqrt(_gap_sq(point, a, b, (0.0, 0.0, 0.0))) - capsules[node, 6]
+
+
+@inline
+def _vertical(point: Place) -> Place:
+    x, y, z = point[0], point[1], point[2] / SQUASH
+    size = math.sqrt(x * x + y * y + z * z)
+    return x / size, y / size, z / size
+
+
+@inline
+def _to_edge(point: Place, line: Floats, edge: int, up: Place) -> float:
+    """Squared."""
+    a, b = _at(line, edge), _at(line, edge + 1)
+    if line.shape[1] == 3:
+        return _gap_sq(point, a, b, up)
+    p, e = _minus(point, a), _minus(b, a)
+    return distance_sq(p[0], p[1], e[0], e[1], True)
 
 
 @kernel
 def _search(
     points: Floats,
-    flat: Floats,
-    stride: int,
-    boxes: Floats,
-    leaf: int,
+    line: Floats,
+    order: np.ndarray,
+    capsules: Floats,
     bounds: Floats,
     groups: Ints,
     limit: float,
-) -> Floats:
-    """Open only boxes nearer than the best so far. In `flat`, a segment begins every `stride`."""
-    leaves, count = len(boxes) // 2, (len(flat) - 4) // stride + 1
-    stack = np.empty(64, np.int64)
-    furthest = 0.0
+) -> None:
+    """Open only capsules nearer than the best so far. With no capsules, try every edge."""
+    leaves, furthest, latest = len(capsules) // 2, 0.0, 0
+    nodes, gaps = np.empty(64, np.int64), np.empty(64)
     for i in range(len(points)):
         if groups[i] != groups[i - 1]:
             furthest = 0.0
-        near_enough = min(furthest, limit)
-        if bounds[i] <= near_enough:
+        near_enough, best = min(furthest, limit), bounds[i]
+        if best <= near_enough:
             continue
-        x, y = points[i, 0], points[i, 1]
-        best = bounds[i] ** 2
-        stack[0], depth = 1, 1
-        while depth and best >= near_enough**2:
+        point = _at(points, i)
+        up = _vertical(point) if line.shape[1] == 3 else (0.0, 0.0, 0.0)
+        # Points follow each other, so the edge that the last one found is often near enough.
+        for edge in range(max(latest - 1, 0), min(latest + 2, len(line) - 1)):
+            found = _to_edge(point, line, edge, up)
+            if found < best * best:
+                best, latest = math.sqrt(found), edge
+        nodes[0], gaps[0], depth = 1, -math.inf, 1
+        while depth and best >= near_enough:
             depth -= 1
-            node = stack[depth]
-            if _gap_sq(x, y, boxes, node) >= best:
+            node = nodes[depth]
+            if gaps[depth] >= best:
                 continue
             if node < leaves:
-                near, far = 2 * node, 2 * node + 1
-                if _gap_sq(x, y, boxes, far) < _gap_sq(x, y, boxes, near):
-                    near, far = far, near
-                stack[depth], stack[depth + 1] = far, near
+                left = _clearance(point, capsules, 2 * node)
+                right = _clearance(point, capsules, 2 * node + 1)
+                is_left = left <= right  # The nearer is opened first.
+                nodes[depth], nodes[depth + 1] = 2 * node + is_left, 2 * node + 1 - is_left
+                gaps[depth], gaps[depth + 1] = max(left, right, 0.0), max(min(left, right), 0.0)
                 depth += 2
                 continue
-            first = (node - leaves) * leaf
-            for k in range(first, min(first + leaf, count)):
-                at = k * stride
-                ax, ay, bx, by = flat[at], flat[at + 1], flat[at + 2], flat[at + 3]
-                best = min(best, distance_sq(x - ax, y - ay, bx - ax, by - ay, True))
-        bounds[i] = min(bounds[i], math.sqrt(best))
-        furthest = max(furthest, bounds[i])
-    return bounds
+            first, stop = _edges_of(node, leaves, len(order)) if leaves else (0, len(line) - 1)
+            for k in range(first, stop):
+                tried = int(order[k]) if leaves else k
+                gap = _to_edge(point, line, tried, up)
+                if gap < best * best:
+                    best, latest = math.sqrt(gap), tried
+        bounds[i], furthest = best, max(furthest, best)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import Algorithm, Floats, Ints, Settings
+from trajviz.algorithms.base import Floats, Ints, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.one_pass import OnePass
-from trajviz.engine import driver
+from trajviz.engine.pieces import inputs_of, pieces_of
 from trajviz.model.result import Simplified
 
 MOST_STOPS = 2000
-_STEP_A_POINT = ("window", "optimal")  # Families whose trace has one small step for each point.
 
 
 class Progress(NamedTuple):
@@ -29,11 +29,6 @@ def stops_of(points: int, most: int = MOST_STOPS) -> Ints:
     return np.linspace(1, points, min(points, most)).round().astype(np.int64)
 
 
-def waits_for_the_end(algorithm: Algorithm) -> bool:
-    """Whether it outputs nothing before the last point."""
-    return not isinstance(algorithm.run, OnePass) and algorithm.family != "window"
-
-
 def progress(result: Simplified, stops: Ints) -> Progress:
     """Run a result's algorithm again, and count at each stop. The last point also ends the track.
 
@@ -47,17 +42,21 @@ def progress(result: Simplified, stops: Ints) -> Progress:
     """
     algorithm, plane = result.algorithm, result.plane
     totals = np.zeros((2, len(stops)), np.int64)
-    if isinstance(algorithm.run, OnePass) or algorithm.family in _STEP_A_POINT:
-        before = np.zeros((2, 1), np.int64)
-        inputs = driver.inputs_of(result.source, plane, result.settings)
-        for piece in driver.pieces_of(result.source, plane, result.settings):
-            points = inputs[piece.first : piece.last + 1]
-            settings = result.settings._replace(room=piece.room(result.settings.zeta))
-            inside = (stops > piece.first) & (stops <= piece.last)
-            counts = before + _count(algorithm, points, settings, stops[inside] - piece.first)
-            totals[:, inside] = counts[:, :-1]
-            before = counts[:, -1:] - [[1], [0]]  # The next piece starts on this one's last vertex.
-    if waits_for_the_end(algorithm):
+    if algorithm.stream or algorithm.steps_by_point:
+        before, inputs = (
+            np.zeros((2, 1), np.int64),
+            inputs_of(result.source, plane.xy, result.settings),
+        )
+        for firsts, ends, disc in pieces_of(result.source, plane, result.settings):
+            settings = result.settings._replace(room=disc)
+            for first, end in zip(firsts, ends, strict=True):
+                inside = (stops > first) & (stops < end)
+                counts = before + _count(
+                    algorithm, inputs[first:end], settings, stops[inside] - first
+                )
+                totals[:, inside] = counts[:, :-1]
+                before = counts[:, -1:] - [[1], [0]]  # The next starts on this one's last vertex.
+    if algorithm.waits:
         totals[0] = 0
     totals[:, stops == len(plane.xy)] = [[len(result)], [result.distances]]
     return Progress(*totals)
@@ -65,8 +64,8 @@ def progress(result: Simplified, stops: Ints) -> Progress:
 
 def _count(algorithm: Algorithm, points: Floats, settings: Settings, stops: Ints) -> Ints:
     """Rows of vertices and distances: at stops short of the last point, and then at the end."""
-    if isinstance(algorithm.run, OnePass):
-        return _count_by_feeding(algorithm.run, points, settings, stops)
+    if algorithm.stream:
+        return _count_by_feeding(algorithm.stream, points, settings, stops)
     vertices, distances, steps = algorithm.run(points, settings, True)
     assert steps is not None
     # A step holds the output before it, and the distances after it. A window's begin at point 1.

@@ -7,7 +7,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats
 from trajviz.measure import metrics
-from trajviz.measure.excursions import excursions
+from trajviz.measure.excursions import beyond, excursions
 from trajviz.model.result import Simplified
 
 _DEGREE = 111_700.0  # Metres, at most.
@@ -23,12 +23,6 @@ def _errors(result: Simplified) -> list[Floats]:
     if result.settings.is_timed:
         found.append(np.asarray(metrics.synchronous_errors(result)))
     return found
-
-
-def _strays(result: Simplified) -> set[tuple[float, int]]:
-    """The made vertices that are further from the track than ζ, or than a patch may be."""
-    limits = {result.settings.zeta, result.settings.max_patch} - {None}
-    return {(most, vertex) for most in limits for vertex in excursions(result, most)[0].tolist()}  # type: ignore[misc]
 
 
 def rounded(result: Simplified) -> Simplified:
@@ -51,7 +45,9 @@ def _rounded(result: Simplified) -> Simplified:
         np.where(errors > zeta * (1 + metrics.ROUNDING), np.inf, np.fmax(errors, zeta))
         for errors in _errors(result)
     ]
-    strays, is_odd = _strays(result), np.arange(len(result)) % 2 == 1
+    # A made vertex must not come to lie further from the track than ζ, or than a patch may.
+    limits, is_odd = {zeta, result.settings.max_patch}, np.arange(len(result)) % 2 == 1
+    strays = {most: excursions(result, most)[0] for most in limits if most is not None}
     coarsest = max(math.ceil(math.log10(5 * (1 if source.is_planar else _DEGREE) / zeta)), 0)
     for places in range(coarsest, _FINEST + 1):
         for turn in (is_odd, ~is_odd):
@@ -63,10 +59,11 @@ def _rounded(result: Simplified) -> Simplified:
             moved = vertices.copy()
             moved["x"][tried], moved["y"][tried] = x, y
             trial, is_fine = result.with_vertices(moved), np.ones(len(result), bool)
-            for errors, most in zip(_errors(trial), allowed, strict=True):
-                starts = result.segment_of[errors > most]
+            for errors, bound in zip(_errors(trial), allowed, strict=True):
+                starts = result.segment_of[errors > bound]
                 is_fine[starts] = is_fine[starts + 1] = False
-            is_fine[[vertex for _, vertex in _strays(trial) - strays]] = False
+            for most, far in strays.items():
+                is_fine[beyond(trial, np.setdiff1d(tried, far, True), most)[0]] = False
             undone, done = tried[~is_fine[tried]], tried[is_fine[tried]]
             moved[undone] = vertices[undone]
             vertices, decimals[done], waiting[done] = moved, places, False

@@ -42,6 +42,7 @@ class RunSummary:
         self.points = sum(len(result.input_xy) for result in results)
         # Not cached_property: before Python 3.12, its one lock makes every thread wait.
         self._deviations: Deviations | None = None
+        self._worst: tuple[float, int] | None = None
         self._excursions: Excursions | None = None
         self._each: dict[Callable, np.ndarray] = {}
         self.measured: dict[str, Any] = {}  # The figures so far, by name.
@@ -61,6 +62,21 @@ class RunSummary:
             strays = np.flatnonzero(found > self.zeta * (1 + metrics.ROUNDING))
             self._deviations = Deviations(strays, peaks, found[peaks])
         return self._deviations
+
+    def worst_deviation(self, check: Check = carry_on) -> tuple[float, int]:
+        """The largest, and how many pass ζ. That takes far less searching than `deviations`."""
+        if self._worst is None and (known := self._deviations):
+            self._worst = float(known.heights.max()), len(known.strays)
+        if self._worst is None:
+            largest, over, bounds = 0.0, 0, self.each(metrics.to_own_segments, check)[:, 1]
+            for number in np.argsort(-bounds).tolist():
+                if bounds[number] <= min(largest, self.zeta):
+                    break
+                found = metrics.worst_deviations(self.results[number], check=check)
+                largest = max(largest, float(found.max()))
+                over += int(np.count_nonzero(found > self.zeta * (1 + metrics.ROUNDING)))
+            self._worst = largest, over
+        return self._worst
 
     def excursions(self, check: Check = carry_on) -> Excursions:
         """The made vertices that lie far from their tracks."""

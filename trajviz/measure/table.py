@@ -1,13 +1,14 @@
 """The measures, each declared once. `compare`, the command and the app follow `MEASURES`."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from trajviz.algorithms.base import Algorithm, Floats
+from trajviz.algorithms.base import Floats
+from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
 from trajviz.measure.journey import (
@@ -74,22 +75,6 @@ def _mean(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
 
 def _largest(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
     return lambda run, check: float(np.fmax.reduce(run.each(errors, check)[:, 1]))
-
-
-def _sum_and_largest(errors: np.ndarray | None) -> tuple[float, float]:
-    return (math.nan, math.nan) if errors is None else (errors.sum(), np.fmax.reduce(errors))
-
-
-def _to_line(result: Simplified) -> tuple[float, float]:
-    return _sum_and_largest(metrics.errors(result, "line"))
-
-
-def _to_segment(result: Simplified) -> tuple[float, float]:
-    return _sum_and_largest(metrics.errors(result, "segment"))
-
-
-def _in_time(result: Simplified) -> tuple[float, float]:
-    return _sum_and_largest(metrics.synchronous_errors(result))
 
 
 def _journey(field: str, combine: Callable[[Floats], float] = np.sum) -> Figure:
@@ -184,7 +169,7 @@ MEASURES = (
         LENGTH,
         "Mean",
         "How far the average point is from the endless line through its segment.",
-        _mean(_to_line),
+        _mean(metrics.to_own_lines),
         group="Error to line",
     ),
     Measure(
@@ -192,7 +177,7 @@ MEASURES = (
         LENGTH,
         "Largest",
         "The worst distance to the endless line through a segment: what the paper keeps within ζ.",
-        _largest(_to_line),
+        _largest(metrics.to_own_lines),
         group="Error to line",
     ),
     Measure(
@@ -200,7 +185,7 @@ MEASURES = (
         LENGTH,
         "Mean",
         "How far the average point is from the segment that stands for it.",
-        _mean(_to_segment),
+        _mean(metrics.to_own_segments),
         group="Error to segment",
         brief="mean error",
     ),
@@ -210,7 +195,7 @@ MEASURES = (
         "Largest",
         "The worst distance from a point to its own segment. It can pass ζ where a track turns "
         "back, though another segment may be near.",
-        _largest(_to_segment),
+        _largest(metrics.to_own_segments),
         group="Error to segment",
     ),
     Measure(
@@ -218,7 +203,7 @@ MEASURES = (
         LENGTH,
         "Largest",
         "The furthest any point is from its track's whole output: the error you would see.",
-        lambda run, check: float(run.deviations(check).heights.max()),
+        lambda run, check: run.worst_deviation(check)[0],
         group="True deviation",
         brief="max deviation",
         is_bounded=True,
@@ -229,7 +214,7 @@ MEASURES = (
         COUNT,
         "Over ζ",
         "How many points are further than ζ from every segment. The maps mark them with ×.",
-        lambda run, check: len(run.deviations(check).strays),
+        lambda run, check: run.worst_deviation(check)[1],
         group="True deviation",
         brief="over zeta",
         is_bounded=True,
@@ -240,7 +225,7 @@ MEASURES = (
         "Error in time",
         "The largest time-synchronous error: how far a fix is from where the output puts you at "
         "that moment. Only measuring in time bounds it.",
-        _largest(_in_time),
+        _largest(metrics.in_time),
         when="timed",
         is_key=True,
     ),
@@ -347,10 +332,11 @@ def figures(run: RunSummary, check: Check = carry_on, *, quick: bool = False) ->
     return row
 
 
-def changes_of(results: Sequence[Simplified]) -> Row:
-    """The figures of results that are at hand: all but those that take another run."""
+def changes_of(results: Sequence[Simplified], but: Container[str] = ()) -> Row:
+    """The figures of results that are at hand, `but` some. None takes another run."""
     run = RunSummary(results[0].algorithm.name, results[0].settings.zeta, list(results))
-    return {m.name: m.of(run, carry_on) for m in MEASURES if m.of and m.unit != SECONDS}
+    wanted = (m for m in MEASURES if m.unit != SECONDS and m.name not in but)
+    return {m.name: m.of(run, carry_on) for m in wanted if m.of}
 
 
 def as_frame(rows: Iterable[Row]) -> pd.DataFrame:

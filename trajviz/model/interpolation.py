@@ -19,6 +19,8 @@ _SEQUENCE = re.compile(
 
 def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -> np.ndarray:
     """Times `share` of the way along: to the millisecond, between fixes a second or more apart."""
+    if not share.any():
+        return times[before]
     gap = times[after] - times[before]
     step = gap * share
     return times[before] + np.where(gap >= np.timedelta64(1, "s"), step.astype("m8[ms]"), step)

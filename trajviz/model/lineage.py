@@ -12,7 +12,7 @@ import pandas as pd
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import FLAG, flag_made, renumber, rows_between, times_between
-from trajviz.model.track import Track, first_columns, has_columns, view_of
+from trajviz.model.track import Arrays, Track, first_columns, has_columns, view_of
 
 _CUES = [
     "name",
@@ -152,7 +152,7 @@ def inherit(
         None if points is None else np.flatnonzero(np.isin(before, points) & ~made)
         for points in (home.anchors, home.named)
     )
-    home = replace(home, places=new, is_moved=home.is_moved or moved, anchors=anchors, named=named)
+    home = Home(home.document, new, home.about, home.name, home.is_moved or moved, anchors, named)
     return settle(track, home, run, is_true=is_true_to_home(source))
 
 
@@ -164,24 +164,22 @@ def track_at(
     With `flags`, it has the column that marks the made points.
     """
     time = None if source.time is None else read_only(times_between(source.time, *places[:3]))
-    table = source.columns.copy(deep=False) if has_columns(source) else None
-    is_route = (home := home_of(source)) is not None and home.named is not None
+    columns: Any = Arrays({FLAG: places.made}) if flags else None
+    if has_columns(source):
+        is_route = (home := home_of(source)) is not None and home.named is not None
+        columns = partial(_columns_at, source.columns.copy(deep=False), places, flags, is_route)
     return view_of(
         read_only(x),
         read_only(y),
         time,
         source.name,
-        partial(_columns_at, table, places, flags, is_route),
+        columns,
         is_planar=source.is_planar,
         segment=segment,
     )
 
 
-def _columns_at(
-    table: pd.DataFrame | None, places: Places, flags: bool, is_route: bool
-) -> pd.DataFrame:
-    if table is None:
-        return pd.DataFrame({FLAG: places.made} if flags else None, range(len(places.made)))
+def _columns_at(table: pd.DataFrame, places: Places, flags: bool, is_route: bool) -> pd.DataFrame:
     table = rows_between(table, *places[:3])
     renumber(table, places.made)
     for name in table.columns.intersection(_CUES) if is_route and places.made.any() else ():

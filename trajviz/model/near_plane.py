@@ -16,6 +16,7 @@ from trajviz.model.coordinates import read_only
 
 _A, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84.
 _E2 = _FLATTENING * (2 - _FLATTENING)
+SQUASH = 1 - _E2  # The polar radius squared, over the equatorial one squared.
 _RADIAN = math.pi / 180
 _SMALL = 0.15  # Radians. Up to here the series below are true to a nanometre.
 _WIDEST = 900_000.0
@@ -126,6 +127,14 @@ def project_each(lon: Floats, lat: Floats, cuts: Ints, xy: Floats) -> Floats:
     planes = np.empty((len(cuts) - 1, 3))
     _project_each(_given(lon), _given(lat), cuts, xy.reshape(-1), planes)
     return planes
+
+
+def earth_centred(lon: Floats, lat: Floats) -> Floats:
+    """(n, 3): places on the ellipsoid, in metres from the Earth's centre."""
+    east, sine = lon * _RADIAN, np.sin(lat * _RADIAN)
+    normal = _A / np.sqrt(1 - _E2 * sine * sine)
+    across = normal * np.cos(lat * _RADIAN)
+    return np.column_stack([across * np.cos(east), across * np.sin(east), normal * SQUASH * sine])
 
 
 def to_ground(

@@ -7,9 +7,10 @@ the last one ended: all the points then sit in one array, and only the seams nee
 are small enough for the quicker plane of `near_plane.py`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,30 +90,32 @@ class Plane:
         self.xy.setflags(write=False)
 
     @cached_property
-    def _firsts(self) -> list[int]:
-        return [piece.first for piece in self.pieces]
+    def _firsts(self) -> np.ndarray:
+        return np.array([piece.first for piece in self.pieces])
 
-    def owners(self, points: np.ndarray) -> np.ndarray:
-        """The numbers of the pieces that lead to some points."""
-        return np.maximum(np.searchsorted(self._firsts, points) - 1, 0)
+    def _by_piece(self, near: np.ndarray) -> Iterator[tuple[Piece, Any]]:
+        """Each piece that leads to any of some points, and which of them those are."""
+        if len(self.pieces) == 1:
+            yield self.pieces[0], slice(None)
+            return
+        owners = np.maximum(np.searchsorted(self._firsts, near) - 1, 0)
+        order = owners.argsort(kind="stable")
+        numbers, starts = np.unique(owners[order], return_index=True)
+        for number, (start, stop) in zip(numbers, pairwise([*starts, len(near)]), strict=True):
+            yield self.pieces[number], order[start:stop]
 
     def to_ground(self, xy: Floats, near: np.ndarray) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of positions, each on the piece that leads to point `near`."""
-        if len(self.pieces) == 1:
-            return self.pieces[0].to_ground(xy)
-        owner = self.owners(near)
         lon, lat = np.empty(len(xy)), np.empty(len(xy))
-        for number in np.unique(owner):
-            chosen = owner == number
-            lon[chosen], lat[chosen] = self.pieces[number].to_ground(xy[chosen])
+        for piece, own in self._by_piece(near):
+            lon[own], lat[own] = piece.to_ground(xy[own])
         return lon, lat
 
     def to_plane(self, lon: Floats, lat: Floats, near: np.ndarray) -> Floats:
         """The way back from `to_ground`."""
-        owner, xy = self.owners(near), np.empty((len(lon), 2))
-        for number in np.unique(owner):
-            chosen = owner == number
-            xy[chosen] = self.pieces[number].to_plane(lon[chosen], lat[chosen])
+        xy = np.empty((len(lon), 2))
+        for piece, own in self._by_piece(near):
+            xy[own] = piece.to_plane(lon[own], lat[own])
         return xy
 
 

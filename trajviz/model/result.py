@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import VERTEX, Algorithm, Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.base import VERTEX, Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Places, inherit, track_at
 from trajviz.model.projection import Plane, flat
@@ -32,6 +33,7 @@ class Simplified:
         self.settings = settings
         self.vertices = outcome.vertices
         self.distances = outcome.distances
+        self.measured: dict[str, Any] = {}  # Answers that several callers share. So do copies.
 
     def __copy__(self) -> "Simplified":
         other = type(self).__new__(type(self))
@@ -40,10 +42,13 @@ class Simplified:
 
     def __getstate__(self) -> dict[str, Any]:
         """The settings may have marks for the fixes of other tracks too."""
-        state = vars(self) | {"_points": self.plane}
+        state = vars(self) | {"_points": self.plane, "measured": {}}
         if hasattr(keep := self.settings.keep, "only"):
             state["settings"] = self.settings._replace(keep=keep.only(self.source))
         return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"measured": {}, **state})
 
     @property
     def source(self) -> Track | None:

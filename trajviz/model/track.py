@@ -152,6 +152,24 @@ def defer_columns(track: Track, make: Callable[[], pd.DataFrame]) -> None:
     track._make_columns = make
 
 
+class Arrays(dict[str, np.ndarray]):
+    """A way to make columns, from which they can also be read without making a data frame."""
+
+    def __call__(self) -> pd.DataFrame:
+        return pd.DataFrame(self)
+
+
+def column_items(track: Track) -> list[tuple[Any, Any]]:
+    """Each column's name and values. pandas would take longer than a short track's writing."""
+    columns: Any = track.columns if has_frame(track) else track._make_columns or {}
+    return list(columns.items())
+
+
+def has_frame(track: Track) -> bool:
+    """Whether its columns can be had only as a data frame."""
+    return "columns" in vars(track) or not isinstance(track._make_columns, Arrays | None)
+
+
 def first_columns(track: Track) -> pd.DataFrame:
     """The columns of a track that was given none, or only a way to make them, as they begin."""
     make = track._make_columns

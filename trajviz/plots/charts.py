@@ -14,7 +14,7 @@ from bokeh.document import Document
 from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool, NoOverlap
 from bokeh.models.annotations import Legend, LegendItem, Span
 
-from trajviz.algorithms.base import Look
+from trajviz.algorithms.contract import Style
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.options import OPTIMIZATIONS
 from trajviz.plots.palette import COLOURS, look_of
@@ -31,11 +31,11 @@ _MARKER_STYLE = {
     **dict.fromkeys(("fill_alpha", "line_alpha"), "opacity"),
 }
 _ALONE = {
-    "1": Look(COLOURS["zone"], "dashed", "square"),
-    "2": Look(COLOURS["corridor"], "dotdash", "triangle"),
-    "3": Look(COLOURS["pass"], "dotted", "diamond"),
-    "4": Look(COLOURS["muted"], "dashdot", "inverted_triangle"),
-    "5": Look(COLOURS["absorbed"], "dashed", "hex"),
+    "1": Style(COLOURS["zone"], "dashed", "square"),
+    "2": Style(COLOURS["corridor"], "dotdash", "triangle"),
+    "3": Style(COLOURS["pass"], "dotted", "diamond"),
+    "4": Style(COLOURS["muted"], "dashdot", "inverted_triangle"),
+    "5": Style(COLOURS["absorbed"], "dashed", "hex"),
 }
 
 
@@ -71,7 +71,7 @@ def one_two_five(low: float, high: float) -> list[float]:
     return [step for step in steps if low <= step <= high]
 
 
-def _series(row: dict[str, Any]) -> tuple[str, Look]:
+def _series(row: dict[str, Any]) -> tuple[str, Style]:
     if "algorithm" in row:
         return ALGORITHMS[row["algorithm"]].label, look_of(row["algorithm"])
     if (key := row["optimization"]) in _ALONE:

@@ -9,20 +9,20 @@ from bokeh.models.annotations import Legend, LegendItem
 from bokeh.plotting import figure
 from pandas.api.types import is_numeric_dtype
 
-from trajviz.algorithms.base import Look
+from trajviz.algorithms.contract import Style
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.errors import InputError
 from trajviz.plots.charts import Figure, quieten
 from trajviz.plots.palette import COLOURS, look_of
 
 _MOST_MARKERS = 60
-_LIMIT = Look(COLOURS["fail"], "dashed", "")
+_LIMIT = Style(COLOURS["fail"], "dashed", "")
 _LOOKS = (
-    Look(COLOURS["fit"], "solid", "circle"),
-    Look(COLOURS["zone"], "dashdot", "square"),
-    Look(COLOURS["pass"], "dotted", "triangle"),
-    Look(COLOURS["patch"], "dotdash", "diamond"),
-    Look(COLOURS["muted"], "solid", "inverted_triangle"),
+    Style(COLOURS["fit"], "solid", "circle"),
+    Style(COLOURS["zone"], "dashdot", "square"),
+    Style(COLOURS["pass"], "dotted", "triangle"),
+    Style(COLOURS["patch"], "dotdash", "diamond"),
+    Style(COLOURS["muted"], "solid", "inverted_triangle"),
 )
 
 

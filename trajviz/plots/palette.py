@@ -1,6 +1,6 @@
 """One colour a concept, everywhere. Built on Okabe and Ito's set for colour-blind readers."""
 
-from trajviz.algorithms.base import Look
+from trajviz.algorithms.contract import Style
 from trajviz.algorithms.registry import ALGORITHMS
 
 COLOURS = {
@@ -41,6 +41,6 @@ def in_the_dark(colour: str) -> str:
     return "#" + bytes(round(min(max(2 * grey - value, 0), 255)) for value in inverted).hex()
 
 
-def look_of(algorithm: str) -> Look:
+def look_of(algorithm: str) -> Style:
     """An algorithm's colour, dash and marker."""
-    return ALGORITHMS[algorithm].look
+    return ALGORITHMS[algorithm].style

@@ -52,12 +52,16 @@ class Dataset:
         read += f" ζ starts at {metres(zeta, zeta)}." * is_new
         report = (read, *getattr(tracks, "report", ()))
         files = files_behind(tracks) if isinstance(tracks, Tracks) else None
+        if files and files.skipped and len(files.names) > 1:  # Name it after those that it holds.
+            title = title_of([*dict.fromkeys(part.given for part in files.parts if part.points)])
         return cls(title, list(tracks), zeta, origin="upload", report=report, files=files)
 
     @property
     def stem(self) -> str:
         """How the name of a file made from these tracks begins."""
-        name = stem_of(self.files.names[0]) if self.files else self.title
+        on_ground = (p.given for p, rows in self.parts if not self.tracks[rows.start].is_planar)
+        givens = (*on_ground, *(part.given for part, _ in self.parts))
+        name = stem_of((*givens, *self.files.names)[0]) if self.files else self.title
         return re.sub(r"[^\w .,()-]+", "_", name)[:60].strip(" .-") or "tracks"
 
     @property
@@ -86,6 +90,11 @@ class Dataset:
             + (f", segment {track.segment + 1}" * bool(track.segment or more))
             for track, more in zip(self.tracks, carried_on, strict=True)
         ]
+
+
+def title_of(names: Sequence[str]) -> str:
+    """What to call some files together."""
+    return f"{names[0]} and {len(names) - 1:,} more" if names[1:] else names[0]
 
 
 def count_tracks(tracks: Sequence[Track]) -> str:

@@ -7,7 +7,6 @@ import param
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.options import DEFAULTS, OPTIONS
-from trajviz.explain.frames import STEPPABLE
 from trajviz.explain.learn.book import CHAPTERS
 from trajviz.measure.runner import DEFAULT_ALGORITHMS
 from trajviz.model.track import Track
@@ -45,7 +44,7 @@ class State(_Options):
 
     dataset: Dataset = param.ClassSelector(class_=Dataset)  # type: ignore[assignment]
     track_index = param.Integer(0, bounds=(0, None))
-    algorithm: Any = param.Selector(default="operb-a", objects=STEPPABLE)
+    algorithm = param.String("operb-a", doc="One that can be stepped through.")
     zeta = param.Number(10.0, bounds=ZETA_LIMITS)
     basemap = param.Boolean(True)
     step = param.Integer(None, bounds=(0, None), doc="None lets the step view choose.")

@@ -127,7 +127,7 @@ def test_each_algorithm_keeps_its_look_from_one_rule_to_the_next_and_under_the_p
         page.get_by_role("rowheader", name="DP", exact=True).hover()
         for chart in ("compression", "size_against_error"):
             looks = page.evaluate(LOOKS, chart)
-            true = {a.label: f"{a.look.marker},{a.look.colour}" for a in ALGORITHMS.values()}
+            true = {a.label: f"{a.style.marker},{a.style.colour}" for a in ALGORITHMS.values()}
             assert looks.items() <= true.items()
             assert len(looks) >= algorithms
     expect(page.get_by_text("have no segments")).to_have_count(0)

@@ -87,3 +87,31 @@ def test_wishes_that_the_data_cannot_meet_are_set_aside_with_the_reason():
     assert answer["lacking"]["heights"] == "This data has no heights."
     assert "fix 2 is 2 s earlier" in answer["lacking"]["times"]
     assert answer["result"]["headline"] == "3 points become 3"
+
+
+def test_under_a_budget_the_words_are_those_of_the_chosen_formats_file(tmp_path):
+    ride = trajviz.load_sample("ride_ardennes")[0]
+    points = "".join(f'<trkpt lat="{y}" lon="{x}"/>' for x, y in zip(ride.x, ride.y, strict=True))
+    marks = '<wpt lat="50" lon="5"/>' * 20
+    gpx = f'<gpx version="1.1">{marks}<trk><trkseg>{points}</trkseg></trk></gpx>'
+    (path := tmp_path / "ride.gpx").write_text(gpx)
+    view, answer = opened(Dataset.from_tracks("ride", trajviz.read(path)), budget="50")
+
+    def kept(answer):
+        return int(answer["result"]["headline"].rpartition(" ")[2])
+
+    assert 25 <= kept(answer) <= 30
+    assert answer["candidates"][0]["figure"].endswith("for the tracks alone")
+    view._hear({"format": "csv"})  # It holds no waypoints.
+    alone = json.loads(view.__panel__().answer)
+    assert 45 <= kept(alone) <= 50
+    assert alone["candidates"][0]["figure"] == f"within {alone['result']['zeta']}"
+    assert alone["result"]["zeta"] != answer["result"]["zeta"]
+
+
+def test_a_budget_that_none_can_meet_names_the_least_that_some_algorithm_can():
+    ride = Dataset.from_sample("ride_ardennes")
+    _, answer = opened(ride, heights=True, budget="20")
+    least = answer["problem"].partition("Allow at least ")[2].partition(",")[0]
+    assert "result" in opened(ride, heights=True, budget=least)[1]
+    assert "result" not in opened(ride, heights=True, budget=str(int(least) - 1))[1]

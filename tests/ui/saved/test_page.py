@@ -13,7 +13,7 @@ from stepping import Stepper
 import trajviz
 from trajviz import InputError, Track
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 from trajviz.samples import SAMPLES
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.saved import frames as saved_frames
@@ -22,7 +22,7 @@ from trajviz.ui.saved.job import SaveJob
 from trajviz.ui.state import State
 
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
-ONE_A_FAMILY = {ALGORITHMS[name].family: name for name in STEPPABLE}
+ONE_A_FAMILY = {ALGORITHMS[name].story: name for name in steppable()}
 WALK = np.random.default_rng(1).normal(2, 6, (600, 2)).cumsum(axis=0)
 
 
@@ -162,7 +162,7 @@ def test_the_file_keeps_bokehs_licence_and_not_the_tile_servers_address(path, mo
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_sample_is_short_enough_to_be_saved_whole(name):
     longest = max(trajviz.load_sample(name), key=len)
-    for algorithm in set(STEPPABLE) & set(UNTIMED if longest.time is None else ALGORITHMS):
+    for algorithm in set(steppable()) & set(UNTIMED if longest.time is None else ALGORITHMS):
         steps = trajviz.trace(longest, SAMPLES[name].zeta, algorithm=algorithm)
         assert len(steps) <= saved_frames.MOST_WHOLE
 

@@ -66,10 +66,11 @@ def test_one_answer_serves_tables_with_the_same_columns_and_no_other(visit):
 def test_a_planar_table_blocks_no_download_and_joins_the_rest_once_it_has_a_crs(visit):
     page = visit(tab="export").page
     upload(page, **{"walk.csv": f"lon,lat\n{ROWS}".encode(), "site.csv": UTM})
-    expect(page.locator(".headline")).to_contain_text("12 points")
+    expect(page.locator(".headline")).to_have_text("7 points become 7")
     expect(page.locator(".download .note")).to_contain_text("Left out 'site'")
     assert len(pd.read_csv(download(page).path())) == 7
     page.get_by_role("radio", name="Zip").check()
+    expect(page.locator(".headline")).to_contain_text("12 points in 2 tracks")
     assert zipfile.ZipFile(download(page).path()).namelist() == ["walk.csv", "site.csv"]
     page.get_by_role("button", name="Columns and options…").click()
     page.get_by_label("File", exact=True).select_option("site.csv")
@@ -148,3 +149,13 @@ def test_write_meets_a_budget_from_tracks_or_results_and_says_what_it_took(tmp_p
     for bad in (2.5, True, "few", 1):
         with pytest.raises(trajviz.InputError, match=r"max_points|budget"):
             trajviz.write(tracks, file, max_points=bad)
+
+
+def test_a_download_is_named_and_counted_by_the_files_that_it_holds():
+    files = [("notes.csv", b"a,b\n1,2\n"), ("xy.csv", UTM), ("b.csv", f"lon,lat\n{ROWS}".encode())]
+    dataset = Dataset.from_tracks("notes.csv and 2 more", read_files(files, each={}))
+    assert (dataset.title, dataset.stem) == ("xy.csv and 1 more", "b")
+    view = ExportView(State(dataset, format="gpx"))
+    assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("7 points become")
+    view._hear({"format": "zip"})
+    assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("12 points in 2")

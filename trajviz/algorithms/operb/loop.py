@@ -178,8 +178,10 @@ def feed(
 
 
 @kernel
-def _feed_each(blank: Records, points: Floats, cuts: Ints, vertices: Records, counts: Ints) -> None:
-    feed_tracks(feed, blank, points, cuts, vertices, counts)
+def _feed_each(
+    blank: Records, points: Floats, firsts: Ints, stops: Ints, vertices: Records, counts: Ints
+) -> None:
+    feed_tracks(feed, blank, points, firsts, stops, vertices, counts)
 
 
 def variant(*, patching: bool, raw: bool) -> OnePass:

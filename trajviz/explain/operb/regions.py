@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from trajviz.algorithms.base import Floats, Verdict
-from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb.probe import BREAK_THEN_ABSORBED, first_verdicts
 from trajviz.explain.scene import Frame
 from trajviz.model.coordinates import read_only
@@ -35,15 +34,10 @@ _KINDS = {
 }
 
 
-def has_regions(result: Simplified) -> bool:
-    """Only OPERB's family sorts points in this way."""
-    return result.algorithm.family == "operb"
-
-
 def regions(result: Simplified, point: int, box: list[float]) -> Frame:
     """Within a box, what would become of a point that followed the first `point` of the input."""
-    machine = result.algorithm.run
-    assert isinstance(machine, OnePass)
+    machine = result.algorithm.stream
+    assert machine is not None
     state = machine.start(result.settings)
     machine.advance(state, result.input_xy[:point], False, False)
 

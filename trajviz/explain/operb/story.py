@@ -22,11 +22,12 @@ class OperbStory(Storyteller):
     """The frames of OPERB, OPERB-A and their raw forms."""
 
     gauge_title = "Each point's distance, against its limit"
+    has_regions = True
 
     def __init__(self, trace: Recording) -> None:
         super().__init__(trace)
         heeded = self.result.algorithm.options
-        self.patching = "gamma_m" in heeded
+        self.patching = self.result.algorithm.patches
         if self.patching:
             self.jumps = {**self.jumps, "patch": _PATCHES}
         self.absorbs = "optimizations" in heeded and 5 in self.result.settings.optimizations

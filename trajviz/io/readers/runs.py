@@ -1,7 +1,6 @@
 """Reads the points of a long XML file a column at a time, from one example of each pattern."""
 
 import re
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,48 +21,53 @@ class Examples:
 
     def __init__(self, text: bytes, runs: Runs) -> None:
         self._text, self._runs = text, runs
-        self._shown: list[tuple[int, int, int]] = []  # A pattern, and its run's first and stop.
+        run_of = np.arange(len(runs.cuts) - 1).repeat(np.diff(runs.cuts))
+        # Each run shows each of its patterns once, by the first point that has it.
+        self._example_of = pd.factorize(run_of * (runs.kinds.max() + 1) + runs.kinds)[0]
+        shown = np.flatnonzero(np.diff(np.maximum.accumulate(self._example_of), prepend=-1))
+        self._counts = np.bincount(self._example_of).tolist()
         pieces, done = list[bytes](), 0
-        for first, stop in pairwise(runs.cuts.tolist()):
-            kinds = pd.unique(runs.kinds[first:stop]).tolist()
-            pieces += (text[done : runs.spans[first, 0]], *map(runs.example, kinds))
-            self._shown += ((kind, first, stop) for kind in kinds)
-            done = runs.spans[stop - 1, 1]
+        for point in shown.tolist():
+            first, stop = runs.cuts[run_of[point] : run_of[point] + 2]
+            if point == first:
+                pieces.append(text[done : runs.spans[first, 0]])
+                done = runs.spans[stop - 1, 1]
+            pieces.append(runs.example(text, point))
         self.outline = b"".join([*pieces, text[done:]])
         self._fixes: dict[tuple[tuple[str, Any], ...], int] = {}
-        self._fix_of, self._heard = np.full(len(runs.kinds), -1, np.int32), 0
+        self._heard: list[int] = []  # For each example so far, which of the fixes it gave.
 
     def hear(self, fix: dict[str, Any]) -> int:
         """Take the next example's values. Returns how many points it stands for."""
         others = (*fix, *(cell for cell in fix.values() if cell and not _SLOT.fullmatch(cell)))
-        if self._heard == len(self._shown) or any(SLOT in text for text in others):
+        if len(self._heard) == len(self._counts) or any(SLOT in text for text in others):
             raise Unlike
-        (kind, first, stop), self._heard = self._shown[self._heard], self._heard + 1
-        own = self._runs.kinds[first:stop] == kind
-        self._fix_of[first:stop][own] = self._fixes.setdefault(tuple(fix.items()), len(self._fixes))
-        return int(own.sum())
+        self._heard.append(self._fixes.setdefault(tuple(fix.items()), len(self._fixes)))
+        return self._counts[len(self._heard) - 1]
 
     def table(self) -> pd.DataFrame:
         """A row for each point, of text."""
-        if self._heard < len(self._shown):
+        if len(self._heard) < len(self._counts):
             raise Unlike
         runs, fixes = self._runs, list(map(dict, self._fixes))
         keys = dict.fromkeys(key for fix in fixes for key in fix)
         limits.check_points(len(runs.kinds), len(keys))
-        sizes = np.array([len(pattern) - 1 for pattern in runs.patterns])[runs.kinds]
-        firsts = sizes.cumsum() - sizes
-        columns = {key: self._column([fix.get(key) for fix in fixes], firsts) for key in keys}
+        fix_of = np.array(self._heard)[self._example_of]
+        columns = {key: self._column([fix.get(key) for fix in fixes], fix_of) for key in keys}
         return pd.DataFrame(columns, copy=False)
 
-    def _column(self, cells: list[str | None], firsts: np.ndarray) -> pd.Series:
+    def _column(self, cells: list[str | None], fix_of: np.ndarray) -> pd.Series:
         """Each of the fixes has a slot's number for this column, or a text of its own, or none."""
-        slots = np.array([int(c[1:]) if c and c[0] == SLOT else -1 for c in cells])[self._fix_of]
-        wanted = np.where(slots < 0, -1, firsts + slots)
+        slots = np.array([int(c[1:]) if c and c[0] == SLOT else -1 for c in cells])[fix_of]
+        wanted = np.where(slots < 0, -1, self._runs.firsts[:-1] + slots)
         joined, offsets = gather(np.frombuffer(self._text, np.uint8), self._runs.values, wanted)
-        buffers = pa.py_buffer(offsets), pa.py_buffer(joined)
+        present = np.packbits(slots >= 0, bitorder="little")
+        buffers = map(pa.py_buffer, (offsets, joined, present))
         column = pd.Series(pa.LargeStringArray.from_buffers(len(slots), *buffers), dtype="str")
-        if (slots < 0).any():
-            column = column.mask(slots < 0, pd.Series(pd.array(cells, "str").take(self._fix_of)))
+        if joined.max(initial=0) > 127 and not column.str.strip().equals(column):
+            raise Unlike  # A reader strips white space that is not ASCII too.
+        if any(cell is not None and not cell.startswith(SLOT) for cell in cells):
+            column = column.mask(slots < 0, pd.Series(pd.array(cells, "str").take(fix_of)))
         return column
 
 

@@ -15,13 +15,16 @@ _NUMBER = re.compile(r"([+-]?)(\d+)(?:([.,])(\d+))?")
 _ISO = re.compile(
     r"(\d{4}-\d\d-\d\d)([T ])(\d\d:\d\d:\d\d)(?:([.,])(\d+))?( ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?"
 )
+_ZONE_GAP = re.compile(" ?UTC$| (?=[Z+-])")
 _CLOCK = re.compile(r"(?<![\d:+-])(\d\d?)(:)(\d\d):(\d\d(?:[.,]\d+)?)")
 _PACKED_CLOCK = re.compile(r"(\d\d?)()(\d\d)(\d\d(?:\.\d+)?)$")
 
 
 def plain(value: float) -> str:
     """The shortest text that gives a number back, with no exponent."""
-    return np.format_float_positional(value + 0.0, trim="-")
+    if "e" in (text := repr(float(value) + 0.0)):
+        return np.format_float_positional(value + 0.0, trim="-")
+    return text.removesuffix(".0")
 
 
 def settled_values(track: Track) -> dict[str, dict[int, float]]:
@@ -87,9 +90,7 @@ def _time_between(first: str, second: str, share: float) -> str | None:
     if not ((a := _ISO.fullmatch(first)) and (b := _ISO.fullmatch(second))):
         return clock_between(first, second, share, _CLOCK)
     with suppress(ValueError, TypeError, OverflowError):
-        start, end = (
-            datetime.fromisoformat(re.sub(" ?UTC$| (?=[Z+-])", "", t)) for t in (first, second)
-        )
+        start, end = (datetime.fromisoformat(_ZONE_GAP.sub("", t)) for t in (first, second))
         places = min(max(len(a[5] or ""), len(b[5] or "")), 6)
         at = start + (end - start) * share + timedelta(microseconds=10 ** (6 - places) // 2)
         part = (

@@ -1,7 +1,10 @@
 """GPX back as GPX: its own text, with the dropped points cut out and the made ones put in."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from operator import add
+from typing import Any
 
 import numpy as np
 from lxml import etree
@@ -14,7 +17,7 @@ from trajviz.io.rewriters.gpx_outline import Misfit, outline_of
 from trajviz.io.writers.gpx import longitudes
 from trajviz.io.writers.markup import element
 from trajviz.io.writers.plain import journeys
-from trajviz.io.writers.rest import Writing, documents_of
+from trajviz.io.writers.rest import Writing
 from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Home, home_of
@@ -27,18 +30,23 @@ _ORDER = ("wpt", "rte", "trk")
 
 def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
     """Several files of one version become one."""
+    unmarked, by_file = Counter[str](), dict[bytes, list[Track]]()
+    for track in tracks:
+        by_file.setdefault(_home(track).document.token, []).append(track)
     try:
-        texts = [
-            _rewritten(document, [t for t in tracks if _home(t).document is document], writing)
-            for document in documents_of(tracks)
+        texts = [_rewritten(own, writing, unmarked) for own in by_file.values()]
+        writing.notes += [
+            f"Left {count(made, 'made point')} unmarked, {why}."
+            for why, made in (+unmarked).items()
         ]
         return texts[0] if len(texts) == 1 else _joined(texts, writing)
     except Misfit:
         return None
 
 
-def _rewritten(document: Document, tracks: list[Track], writing: Writing) -> bytes:
-    """Made points are marked as such, unless that would make the file larger than it may be."""
+def _rewritten(tracks: list[Track], writing: Writing, unmarked: Counter[str]) -> bytes:
+    """One file's tracks. Made points are marked as such, or else counted under the reason."""
+    document = _home(tracks[0]).document
     text = original = document.content
     if routes := writing.routes.get(document.token):
         text = _Editor(_home(routes[0]).document, text).edit(routes, marks=False)
@@ -50,13 +58,13 @@ def _rewritten(document: Document, tracks: list[Track], writing: Writing) -> byt
             edited = osmand.followed(edited, plan, [_home(t).places for t in tracks], writing)
         return xml.without(edited, writing.drop) if writing.drop else edited
 
-    made = count(sum(int(_home(track).places.made.sum()) for track in tracks), "made point")
+    made = sum(int(_home(track).places.made.sum()) for track in tracks)
     edited = edit(marks := editor.is_modern and FLAG not in writing.drop)
     if editor.marked and len(edited) > min(document.size, writing.most_bytes):
-        writing.notes.append(f"Left {made} unmarked, so that the file does not grow.")
+        unmarked["so that the file does not grow"] += made
         return edit(False)
-    if not (marks or FLAG in writing.drop) and any(_home(t).places.made.any() for t in tracks):
-        writing.notes.append(f"Left {made} unmarked, since GPX 1.0 allows no such mark.")
+    if not (marks or FLAG in writing.drop):
+        unmarked["since GPX 1.0 allows no such mark"] += made
     return edited
 
 
@@ -119,9 +127,11 @@ class _Editor:
         own = np.arange(*np.searchsorted(outline.owners, [owner, owner + 1]))
         own = own[outline.hosts[own] == own]
         (start, end), (firsts, lasts) = outline.journeys[owner], outline.spans[own].T
-        gaps = np.column_stack([own, np.append(start, lasts[:-1]), firsts])
-        gaps = gaps[~outline.follows[own]].tolist()
-        pieces = [(row, 0, text[a:b].rstrip()) for row, a, b in gaps if text.find(b"<", a, b) >= 0]
+        # A piece goes before a point if its rank is twice that point's row, and is it if one more.
+        gaps = np.array([2 * own, np.append(start, lasts[:-1]), firsts])[:, ~outline.follows[own]]
+        ranks = gaps[0].tolist()
+        pieces = [text[a:b].rstrip() for a, b in zip(*gaps[1:].tolist(), strict=True)]
+        pieces = [gap if b"<" in gap else b"" for gap in pieces]
         latest = -1
         for part in parts:
             rows = _home(part).places.before
@@ -131,12 +141,18 @@ class _Editor:
                 if self.is_route:  # It has been split since it was read.
                     raise Misfit
                 name = xml.start_tag(self._point(latest))[1] + b"trkseg"
-                pieces.append((latest, 1, b"</%b><%b>" % (name, name)))
-            points = self._route(part) if self.is_route else self._points(part)
-            pieces += ((row, 1, self._indent(row) + point) for row, point in points)
+                ranks.append(2 * latest + 1)
+                pieces.append(b"</%b><%b>" % (name, name))
+            kept, points = (
+                map(list, zip(*self._route(part), strict=True))
+                if self.is_route
+                else (rows, self._points(part))
+            )
+            ranks += (2 * np.asarray(kept) + 1).tolist()
+            pieces += map(add, self._indents(kept), points)
             latest = rows[-1]
-        pieces.sort(key=lambda piece: piece[:2])
-        journey = b"".join([*(piece for *_, piece in pieces), text[lasts[-1] : end]])
+        order = np.argsort(ranks, kind="stable").tolist()
+        journey = b"".join([*map(pieces.__getitem__, order), text[lasts[-1] : end]])
         used = {outline.segments[_home(part).places.before[0]] for part in parts}
         starts = self.starts[slice(*np.searchsorted(self.starts, [own[0], own[-1] + 1]))]
         if set(outline.segments[starts]) - used:
@@ -149,41 +165,46 @@ class _Editor:
         start, end = self.outline.spans[row].tolist()
         return self.text[start:end]
 
-    def _indent(self, row: int) -> bytes:
-        start = self.outline.spans.item(row, 0)
-        before = self.text[max(start - 200, 0) : start]
-        return before[len(before.rstrip()) :]
+    def _indents(self, rows: Any) -> list[bytes]:
+        """The white space before some points."""
+        spans, text = self.outline.spans, self.text
+        stops = spans[rows, 0]
+        starts = np.where(self.outline.follows[rows], spans[np.subtract(rows, 1), 1], 0)
+        ends = zip(np.maximum(starts, stops - 200).tolist(), stops.tolist(), strict=True)
+        return [(before := text[a:b])[len(before.rstrip()) :] for a, b in ends]
 
-    def _points(self, track: Track) -> Iterator[tuple[int, bytes]]:
-        home, lon = _home(track), longitudes(track.lon)
-        is_moved = home.places.made | (lon != track.lon) | home.is_moved
-        columns = (*home.places, is_moved, lon, track.lat)
-        for before, after, share, made, moved, x, y in zip(
-            *(c.tolist() for c in columns), strict=True
-        ):
-            point = self._point(before)
-            if made and self.outline.hosts[before] == before:
-                point = xml.between(point, self._point(after), share, is_route=self.is_route)
+    def _points(self, track: Track) -> list[bytes]:
+        home, lon, text = _home(track), longitudes(track.lon), self.text
+        before, after, share, made = home.places
+        points = [text[a:b] for a, b in zip(*self.outline.spans[before].T.tolist(), strict=True)]
+        moved = np.flatnonzero(made | (lon != track.lon) | home.is_moved)
+        is_between = made & (self.outline.hosts[before] == before)
+        columns = (values[moved].tolist() for values in (after, share, is_between, lon, track.lat))
+        for i, row, part, is_made, x, y in zip(moved.tolist(), *columns, strict=True):
+            if is_made:
+                points[i] = xml.between(points[i], self._point(row), part, is_route=self.is_route)
                 if self.marks:
-                    point = xml.flagged(point)
+                    points[i] = xml.flagged(points[i])
                     self.marked += 1
-            yield before, xml.placed(point, x, y) if moved else point
+            points[i] = xml.placed(points[i], x, y)
+        return points
 
     def _route(self, track: Track) -> Iterator[tuple[int, bytes]]:
         """Garmin's shape points go into the route point before them that is kept and has any."""
         hosts, made = self.outline.hosts, _home(track).places.made
+        rows = _home(track).places.before.tolist()
         if (hosts == np.arange(len(hosts))).all():
-            yield from self._points(track)
+            yield from zip(rows, self._points(track), strict=True)
             return
         groups: list[tuple[int, bytes, list[bytes]]] = []
         name = b""  # Of a shape point, if the last route point can take one.
-        for (row, point), is_made, x, y in zip(
-            self._points(track), made, longitudes(track.lon), track.lat, strict=True
+        for row, point, is_made, x, y in zip(
+            rows, self._points(track), made, longitudes(track.lon), track.lat, strict=True
         ):
             is_shape, place = hosts[row] != row, f'lat="{plain(y)}" lon="{plain(x)}"'.encode()
             if name and (is_shape or is_made):
                 groups[-1][2].append(
-                    self._indent(row + (not is_shape))
+                    self._indents([row + (not is_shape)])[0]
                     + (point if is_shape else b"<%b %b/>" % (name, place))
                 )
                 continue

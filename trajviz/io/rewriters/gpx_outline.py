@@ -37,7 +37,8 @@ def outline_of(text: bytes, point: str, expected: int) -> Outline:
     rows: list[int] = []
     found: list[list[int]] = []
     depth = segment = 0
-    runs, at, sizes = find_runs(text, b"trkpt") if point == "trkpt" else None, 0, list[int]()
+    runs = find_runs(text, b"trkpt", with_values=False) if point == "trkpt" else None
+    at, sizes = 0, list[int]()
     while match := pattern.search(text, at):
         at = match.end()
         if match["name"]:
@@ -65,7 +66,7 @@ def outline_of(text: bytes, point: str, expected: int) -> Outline:
     if runs:
         spans, hosts = runs.spans.astype(np.int64), np.arange(len(runs.spans))
         owners, segments = owners.repeat(sizes), segments.repeat(sizes)
-        follows = ~np.isin(hosts, runs.cuts)
+        follows = runs.follows
     if len(spans) != expected or depth:
         raise Misfit
     return Outline(spans, owners, segments, hosts, follows, found)

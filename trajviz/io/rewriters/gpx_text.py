@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from html import unescape
 
 from trajviz.io.dropping import Drop
@@ -26,10 +27,13 @@ def find(
     names: bytes, text: bytes, start: int = 0, end: int | None = None
 ) -> Iterator[re.Match[bytes]]:
     """Each element of some names, given as a pattern."""
-    pattern = re.compile(ASIDE + b"|" + whole(names), re.S)
-    return (
-        m for m in pattern.finditer(text, start, len(text) if end is None else end) if m["name"]
-    )
+    found = _finder(names).finditer(text, start, len(text) if end is None else end)
+    return (match for match in found if match["name"])
+
+
+@cache
+def _finder(names: bytes) -> re.Pattern[bytes]:
+    return re.compile(ASIDE + b"|" + whole(names), re.S)
 
 
 def start_tag(element: bytes) -> re.Match[bytes]:
@@ -86,7 +90,7 @@ def flagged(point: bytes) -> bytes:
     """A point of GPX 1.1, marked as made."""
     if b'name="interpolated"' in point:
         return re.sub(rb'(name="interpolated">)false', rb"\1true", point)
-    if own := next(find(b"extensions", point), None):
+    if b"extensions" in point and (own := next(find(b"extensions", point), None)):
         return point[: own.start()] + with_child(own[0], _FLAG) + point[own.end() :]
     name = start_tag(point)[1] + b"extensions"
     return with_child(point, b"<%b>%b</%b>" % (name, _FLAG, name))

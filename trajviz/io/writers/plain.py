@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trajviz.model.track import Track
+from trajviz.model.track import Track, column_items
 
 
 def journeys(tracks: Iterable[Track]) -> list[list[Track]]:
@@ -49,31 +49,32 @@ def distinct(names: Iterable[object], pattern: str, taken: Iterable[str] = ()) -
     return wanted
 
 
-def named_columns(track: Track, taken: Iterable[str] = ()) -> dict[str, pd.Series]:
-    """A track's other columns, each under a name of its own."""
-    names = distinct(track.columns.columns, "{}_{}", taken)
-    return {name: values for name, (_, values) in zip(names, track.columns.items(), strict=True)}
+def named_columns(track: Track, taken: Iterable[str] = ()) -> dict[str, Any]:
+    """A track's other columns, as Series or arrays, each under a name of its own."""
+    items = column_items(track)
+    names = distinct((name for name, _ in items), "{}_{}", taken) if items else []
+    return {name: values for name, (_, values) in zip(names, items, strict=True)}
 
 
 def iso_times(times: np.ndarray, zone: str = "Z") -> list[str | None]:
     """ISO 8601 text, with as many decimals as the finest of the times needs."""
     missing = np.isnat(times)
-    known = times[~missing]
-    unit: Any = next(
-        (u for u in ("s", "ms", "us") if (known.astype(f"M8[{u}]") == known).all()), "ns"
-    )
-    texts = np.datetime_as_string(times, unit).tolist()
-    return [None if gap else text + zone for text, gap in zip(texts, missing.tolist(), strict=True)]
+    for unit in ("s", "ms", "us", "ns"):
+        if ((coarse := times.astype(f"M8[{unit}]")) == times)[~missing].all():
+            break
+    return [None if text == "NaT" else text + zone for text in coarse.astype(str).tolist()]
 
 
-def plain_values(values: pd.Series) -> list[Any]:
+def plain_values(values: Any) -> list[Any]:
     """A column as None, bool, int, finite float and str."""
     kind = values.dtype.kind
     if kind == "M":
         if values.dt.tz is None:
             return iso_times(values.to_numpy(), zone="")
         return iso_times(values.dt.tz_convert(None).to_numpy())
-    if isinstance(values.dtype, np.dtype) and kind in "biuf" and np.isfinite(values.array).all():
+    if isinstance(values.dtype, np.dtype) and (
+        kind in "biu" or (kind == "f" and np.isfinite(np.asarray(values)).all())
+    ):
         return values.tolist()
     return [_plain(value) for value in values.tolist()]
 

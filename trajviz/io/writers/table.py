@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io.writers.plain import distinct, journeys
-from trajviz.model.track import Track
+from trajviz.io.writers.plain import distinct, journeys, named_columns
+from trajviz.model.track import Track, has_frame
 
 
 def point_table(tracks: list[Track]) -> pd.DataFrame:
@@ -38,6 +38,11 @@ def track_ids(tracks: list[Track]) -> list[str]:
 
 
 def _other_columns(tracks: list[Track], taken: list[str]) -> pd.DataFrame:
+    if not any(map(has_frame, tracks)):
+        each = [named_columns(track, taken) for track in tracks]
+        if all(own.keys() == each[0].keys() for own in each):
+            columns = {name: np.concatenate([own[name] for own in each]) for name in each[0]}
+            return pd.DataFrame(columns, pd.RangeIndex(sum(map(len, tracks))))
     tables = []
     for track in tracks:
         names = distinct(own := list(track.columns.columns), "{}_{}", taken)

@@ -3,11 +3,10 @@
 import param
 from panel.custom import Child
 
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.io.formats import WRITERS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.forms import COUNT, listed, number
+from trajviz.ui.kit.forms import COUNT, is_algorithm, listed, number
 
 
 class Comparison(Component):
@@ -34,7 +33,7 @@ class Comparison(Component):
         {"connected": bool},
         {"choose": {"overlay", "whole_collection", "replay"}, "value": bool},
         {"choose": {"budget"}, "value": str},
-        {"choose": {"compared"}, "value": listed(set(ALGORITHMS), 0, len(ALGORITHMS))},
+        {"choose": {"compared"}, "value": listed(is_algorithm, 0, 100)},
         {"complete": COUNT},
         {"view": (listed((float, number), 4, 4), {None})},
         {"cure": str},

@@ -46,6 +46,8 @@ def runs_message(answer: Answer, check: Check) -> Json:
     )
     if most is not None and len(answer.scope) > len(request.tracks):
         bound += f" of all {count_tracks(answer.scope)}"
+    if off := len(request.tracks) - len(answer.sheet.drawn):
+        bound += f"; {count(off, 'track')} cannot share this map, but the table counts them all"
     is_replay = request.choices["replay"]
     return {
         "serial": request.serial,

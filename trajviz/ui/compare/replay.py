@@ -4,20 +4,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from trajviz.algorithms.base import Algorithm, Ints
-from trajviz.algorithms.one_pass import OnePass
+from trajviz.algorithms.base import Ints
+from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.simplifiers import Check
-from trajviz.measure.replay import progress, stops_of, waits_for_the_end
+from trajviz.measure.replay import progress, stops_of
 from trajviz.measure.summary import RunSummary
 from trajviz.plots.compare_map import columns
 from trajviz.plots.sheet import BEND, Output, Sheet
 from trajviz.plots.wire import Json, packed
 
-_WHY_EMPTY = {
-    "dp": "DP starts from the line between the first point and the last, which is still to come.",
-    "optimal": "Optimal measures as points arrive, but the last can still change its every choice.",
-}
 _DESCRIBED: WeakKeyDictionary[RunSummary, Json] = WeakKeyDictionary()
 
 
@@ -40,16 +36,16 @@ def _describe(run: RunSummary, output: Output, stops: Ints) -> Json:
             "rows": packed(ends[counts.vertices]),  # Of its line on the map.
             "distances": packed(counts.distances),
             "habit": _habit(algorithm),
-            "why_empty": _WHY_EMPTY.get(algorithm.family, "It needs the whole track."),
+            "why_empty": algorithm.waits,
         }
     return _DESCRIBED[run]
 
 
 def _habit(algorithm: Algorithm) -> str:
     """When it outputs a segment."""
-    if waits_for_the_end(algorithm):
+    if algorithm.waits:
         return "Only at the end: it needs the whole track"
-    if not isinstance(algorithm.run, OnePass):
+    if not algorithm.stream:
         return "As each segment ends, looking back at its points"
     if algorithm.patches:
         return "A segment or two late, in case it can patch a corner"

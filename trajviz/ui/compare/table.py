@@ -146,7 +146,7 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
         return None
     run = max(straying, key=lambda run: run.deviations().heights.max())
     strays, _, heights = run.deviations()
-    worst = metres(heights.max(), run.zeta, versus=run.zeta, up=True)
+    worst = _length(heights.max(), run.zeta, up=True)
     text = (
         f"{ALGORITHMS[run.algorithm].label} leaves {count(len(strays), 'point')} further than "
         f"ζ from its output, up to {worst} away. The paper's rule checks only the endless "

@@ -47,7 +47,7 @@ class CompareView(TabView):
         self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
         looks = {
-            name: {"label": a.label, "about": a.about, **a.look._asdict()}
+            name: {"label": a.label, "about": a.about, **a.style._asdict()}
             for name, a in ALGORITHMS.items()
         }
         self._maps = pn.Column(

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
-from trajviz.algorithms.base import Algorithm
+from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.budget import check_budget, points_allowed, search
 from trajviz.engine.options import check_settings
 from trajviz.engine.promises import able, why_untimed
 from trajviz.engine.simplifiers import Check
-from trajviz.errors import InputError
+from trajviz.errors import InputError, TooSmall
 from trajviz.explain.wording import metres
 from trajviz.measure.summary import RunSummary
 from trajviz.model.columns import has_heights
@@ -27,6 +27,7 @@ class Chooser:
         self.tracks, self._check = tracks, check
         self.points = sum(map(len, tracks))
         self._latest: dict[str, tuple[Any, RunSummary]] = {}
+        self._least: dict[str, int] = {}  # For each algorithm that missed its budget: one it meets.
 
     @cached_property
     def lacking(self) -> dict[str, str]:
@@ -60,17 +61,20 @@ class Chooser:
             if self._latest.get(algorithm.name, [None])[0] != key:
                 self._latest[algorithm.name] = key, self._run(algorithm.name, wishes, zeta, most)
             runs.append(self._latest[algorithm.name][1])
-        return sorted(runs, key=_rank)
+        return sorted(runs, key=self._rank)
 
     def _run(self, name: str, wishes: Wishes, zeta: float, most: int | None) -> RunSummary:
         def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:
             return simplify_for_app(tracks, zeta, name, wishes.options(zeta), self._check)
 
+        self._least.pop(name, None)
         try:
             if most is not None:
                 zeta = search(self.tracks, most, simplify, name, wishes.options(zeta))
             run = RunSummary(name, zeta, simplify(self.tracks, zeta, name, {}))
         except InputError as error:
+            if isinstance(error, TooSmall):
+                self._least[name] = error.least
             return RunSummary(name, math.nan, [], str(error))
         if any(map(len, (found := run.excursions(self._check)).vertices)):
             far = metres(found.largest, zeta, zeta)
@@ -79,9 +83,8 @@ class Chooser:
             )
         return run
 
-
-def _rank(run: RunSummary) -> tuple:
-    """Between equals, recorded fixes are better than made points."""
-    if run.problem:
-        return (1,)
-    return 0, run.zeta, run.segments, run.results[0].algorithm.makes_points
+    def _rank(self, run: RunSummary) -> tuple:
+        """Between equals, recorded fixes are better than made points."""
+        if run.problem:
+            return 1, self._least.get(run.algorithm, math.inf)
+        return 0, run.zeta, run.segments, run.results[0].algorithm.makes_points

@@ -11,17 +11,17 @@ from trajviz.api.budget import Budget
 from trajviz.api.content import Content, content_of
 from trajviz.api.write import packed_for
 from trajviz.engine.budget import points_allowed
+from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS, Format
 from trajviz.io.naming import named_as, own_format, renamed, stem_of
 from trajviz.io.writing import has_own_layout
+from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
-from trajviz.plural import count
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.wishes import Wishes
 from trajviz.ui.work.writing import file_of
 
 ZIP = Format("zip", "Zip of the same files", (".zip",))
-_MOST_NOTES = 4
 
 
 def formats_for(dataset: Dataset) -> list[Format]:
@@ -56,6 +56,26 @@ def content_for(
     return file_of(results, format.name, budget, keep_layout=wishes.layout)
 
 
+def varies_by_format(dataset: Dataset, wishes: Wishes) -> bool:
+    """Whether a file may hold other points than the run: to meet a budget, or of fewer tracks."""
+    return wishes.limited or len({track.is_planar for track in dataset.tracks}) > 1
+
+
+def as_written(dataset: Dataset, run: RunSummary, format: str, wishes: Wishes) -> RunSummary:
+    """What the file of this format holds of a run. If it is not on offer, the first is taken."""
+    if not varies_by_format(dataset, wishes):
+        return run
+    offered = formats_for(dataset)
+    chosen = next((one for one in offered if one.name == format), offered[0])
+    try:
+        results = content_for(dataset, run.results, chosen, wishes).results
+    except InputError:  # The format's own note says why.
+        return run
+    zeta = results[0].settings.zeta
+    is_same = zeta == run.zeta and [*map(len, results)] == [*map(len, run.results)]
+    return run if is_same else RunSummary(run.algorithm, zeta, results)
+
+
 def _members(dataset: Dataset, keep_layout: bool = True) -> Iterator[tuple[str, str, slice]]:
     """Each one's name and format, as `--each` would have them, and its tracks."""
     members, paths = Counter(part.given for part, _ in dataset.parts), []
@@ -80,7 +100,7 @@ def _members(dataset: Dataset, keep_layout: bool = True) -> Iterator[tuple[str, 
 
 
 def _zipped(dataset: Dataset, results: list[Simplified], wishes: Wishes) -> Content:
-    stream, notes, positions = io.BytesIO(), list[str](), 0
+    stream, said_of, positions = io.BytesIO(), dict[str, list[str]](), 0
     with zipfile.ZipFile(stream, "w") as archive:
         for name, format, rows in _members(dataset, wishes.layout):
             own, tracks = results[rows], dataset.tracks[rows]
@@ -90,10 +110,10 @@ def _zipped(dataset: Dataset, results: list[Simplified], wishes: Wishes) -> Cont
             archive.writestr(
                 member, packed_for(PurePosixPath(name), content.data), zipfile.ZIP_DEFLATED
             )
-            notes += [f"{name}: {note}" for note in content.notes]
+            for note in content.notes:
+                said_of.setdefault(note, []).append(name)
             positions += Budget("100%", tracks, format).size(content.results)
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"There are {count(len(notes) - _MOST_NOTES, 'more such note')}."]
+    notes = [f"{', '.join(names)}: {note}" for note, names in said_of.items()]
     if wishes.limited and positions > points_allowed(wishes.budget, sum(map(len, dataset.tracks))):
         notes.insert(
             0,

@@ -56,12 +56,19 @@ def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:
 
 
 def result_message(
-    dataset: Dataset, run: RunSummary, output: Output, wishes: Wishes, *, is_timed: bool
+    dataset: Dataset,
+    run: RunSummary,
+    asked: RunSummary,
+    output: Output,
+    wishes: Wishes,
+    *,
+    is_timed: bool,
 ) -> Json:
-    """The chosen run: on the map, along the way, in words, and how to make it again."""
-    changes, first = changes_of(run.results), run.results[0]
+    """The file's `run`: on the map, along the way and in words. Recipes start from that `asked`."""
+    changes, first = changes_of(run.results), asked.results[0]
     kept, box = run.segments + len(run.results), box_round(output.line)
-    tracks = f" in {count_tracks(dataset.tracks)}" * (len(run.results) > 1)
+    sources = [result.source for result in run.results if result.source is not None]
+    tracks = f" in {count_tracks(sources)}" if len(sources) > 1 else ""
     before = count(run.points, "point")
     return {
         "name": run.algorithm,

@@ -9,12 +9,12 @@ import panel as pn
 import param
 from panel.custom import Child
 
-from trajviz.algorithms.base import Algorithm
-from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.algorithms.contract import Algorithm
 from trajviz.api.content import Content
 from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS, Format
 from trajviz.measure.summary import RunSummary
+from trajviz.model.result import Simplified
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import before_and_after
@@ -24,10 +24,17 @@ from trajviz.plural import size_of
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.export import messages
 from trajviz.ui.export.choice import Chooser
-from trajviz.ui.export.files import ZIP, content_for, file_name, formats_for
+from trajviz.ui.export.files import (
+    ZIP,
+    as_written,
+    content_for,
+    file_name,
+    formats_for,
+    varies_by_format,
+)
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.forms import is_box, listed, number
+from trajviz.ui.kit.forms import is_algorithm, is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import State
 from trajviz.ui.wishes import Wishes
@@ -59,7 +66,7 @@ class Desk(Component):
         {"connected": bool},
         {"wish": str, "value": (bool, str, float, number)},
         {"view": (listed((float, number), 4, 4), {None})},
-        {"choose": set(ALGORITHMS)},
+        {"choose": is_algorithm},
         {"format": set(_FORMATS)},
         {"download": set(_FORMATS)},
     )
@@ -73,11 +80,12 @@ class _Request(NamedTuple):
     chooser: Chooser
     wishes: Wishes
     zeta: float
+    format: str
 
 
 class _Shown(NamedTuple):
     request: _Request
-    run: RunSummary
+    run: RunSummary  # That each format's file starts from. The map shows the chosen format's.
     sheet: Sheet
     number: int  # Changes with the sheet.
     output: Output
@@ -109,7 +117,7 @@ class ExportView(TabView):
         self.refresh()
         state.param.watch(self._show_tiles, "basemap")
         state.param.watch(self._show_format, "format")
-        self._show_format()
+        self._desk.format = state.format
         state.param.watch(self._let_go, "dataset")
 
     def __panel__(self) -> Desk:
@@ -123,7 +131,8 @@ class ExportView(TabView):
         self._desk.wishes = state.wishes._asdict()
         self._report(self._serial, 0.0, "Starting…")
         if self._is_connected:
-            request = _Request(self._serial, state.dataset, self._chooser, state.wishes, state.zeta)
+            asked = state.wishes, state.zeta, state.format
+            request = _Request(self._serial, state.dataset, self._chooser, *asked)
             self._worker.submit(partial(self._work, request), need=work_for(state.dataset.tracks))
 
     def _let_go(self, _: param.parameterized.Event) -> None:
@@ -155,23 +164,29 @@ class ExportView(TabView):
             worker.hand_over(partial(self._refuse, text))
             return
         run = next((r for r in runs if r.algorithm == wishes.pick and not r.problem), runs[0])
-        shown, changes = self._laid_out(request, run)
+        written = as_written(request.dataset, run, request.format, wishes)
+        if written.zeta != run.zeta:
+            for row in answer["candidates"]:
+                row["figure"] += " for the tracks alone" if row["figure"] else ""
+        shown, changes = self._laid_out(request, run, written.results)
         result = messages.result_message(
-            request.dataset, run, shown.output, wishes, is_timed="times" not in lacking
+            request.dataset, written, run, shown.output, wishes, is_timed="times" not in lacking
         )
         changes["answer"] = as_text(answer | {"track": shown.number, "result": result})
         worker.check()
         worker.hand_over(partial(self._show, shown, changes))
         self._weigh(shown)
 
-    def _laid_out(self, request: _Request, run: RunSummary) -> tuple[_Shown, Json]:
+    def _laid_out(
+        self, request: _Request, run: RunSummary, results: list[Simplified]
+    ) -> tuple[_Shown, Json]:
         before, changes = self._shown, {}
-        if before and before.sheet.canvases == [canvas_of(result) for result in run.results]:
+        if before and before.sheet.canvases == [canvas_of(result) for result in results]:
             sheet, number = before.sheet, before.number
         else:
-            sheet, number = Sheet(run.results), next(_NUMBERS)
+            sheet, number = Sheet(results), next(_NUMBERS)
             changes["track"] = as_text(messages.track_message(sheet, number))
-        return _Shown(request, run, sheet, number, sheet.output(run.results)), changes
+        return _Shown(request, run, sheet, number, sheet.output(results)), changes
 
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""
@@ -202,6 +217,8 @@ class ExportView(TabView):
 
     def _show_format(self, *_: object) -> None:
         self._desk.format = self.state.format
+        if varies_by_format(self.state.dataset, self.state.wishes):
+            self._state_changed()
 
     def _show_tiles(self, *_: object) -> None:
         is_mercator = self._shown is not None and self._shown.sheet.is_mercator

@@ -7,6 +7,8 @@ or a dict of them, in which a key that ends in "?" may be missing.
 from collections.abc import Callable
 from typing import Any
 
+from trajviz.algorithms.registry import ALGORITHMS
+
 COUNT = range(2**53)
 
 
@@ -52,6 +54,11 @@ def keyed(key: Any, form: Any, most: int) -> Callable[[Any], bool]:
     """A dict whose keys are not known beforehand."""
     are_keys, are_values = listed(key, 0, most), listed(form, 0, most)
     return lambda own: type(own) is dict and are_keys([*own]) and are_values([*own.values()])
+
+
+def is_algorithm(value: Any) -> bool:
+    """The name of one that is in the registry by now."""
+    return type(value) is str and value in ALGORITHMS
 
 
 def is_box(value: Any) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.forms import Shown, choice, exact
 from trajviz.engine.options import Option
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 from trajviz.explain.learn.book import CHAPTERS
 from trajviz.io.formats import WRITERS
 from trajviz.samples import SAMPLES
@@ -155,7 +155,7 @@ def _keys(query: Mapping[str, str]) -> dict[str, Key]:
 
 
 _SETTINGS = {
-    "algorithm": _plain("algorithm", lambda text: choice(text, STEPPABLE), always=True),
+    "algorithm": _plain("algorithm", lambda text: choice(text, steppable()), always=True),
     "zeta": _plain("zeta", lambda text: _number(text, *ZETA_LIMITS), always=True),
     **{option.link: _option(option) for option in CONTROLLED.values()},
     "basemap": _plain("basemap", _flag),

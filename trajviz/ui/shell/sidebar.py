@@ -8,7 +8,7 @@ import param
 from panel.viewable import Viewer
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 from trajviz.plots.base_map import tile_url
 from trajviz.plural import count
 from trajviz.samples import SAMPLES
@@ -30,8 +30,8 @@ class Sidebar(Viewer):
         self._sample = pn.widgets.Select(label="Sample", **look(0))
         self._about = pn.pane.HTML(**look(4))
         self._track = pn.widgets.Select(label="Track", **look(6))
-        steppable = {ALGORITHMS[name].label: name for name in STEPPABLE}
-        self._algorithm = pn.widgets.Select(label="Algorithm", options=steppable, **look())
+        labels = {ALGORITHMS[name].label: name for name in steppable()}
+        self._algorithm = pn.widgets.Select(label="Algorithm", options=labels, **look())
         self._about_algorithm = pn.pane.HTML(**look(2))
         self._options = {name: control_for(o, state, **_PLACE) for name, o in CONTROLLED.items()}
         self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
@@ -103,7 +103,8 @@ class Sidebar(Viewer):
             disable(control, exporting or (stepping and name not in heeded))
         no_maps = state.tab == "experiments"
         self._track.disabled = no_maps or exporting
-        self._basemap.disabled = no_maps or state.track.is_planar or not tile_url()
+        drawn = [state.track] if stepping else state.dataset.tracks
+        self._basemap.disabled = no_maps or all(t.is_planar for t in drawn) or not tile_url()
         self._basemap.value = ["on"] * state.basemap
 
     def _choose_sample(self, event: param.parameterized.Event) -> None:

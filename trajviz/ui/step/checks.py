@@ -3,15 +3,15 @@
 from numbers import Integral
 
 from trajviz.errors import InputError
-from trajviz.explain.frames import STEPPABLE
+from trajviz.explain.frames import steppable
 
 
 def check_steppable(algorithm: object) -> None:
     """Refuse an algorithm that has no step view."""
-    if not isinstance(algorithm, str) or algorithm not in STEPPABLE:
+    if not isinstance(algorithm, str) or algorithm not in steppable():
         raise InputError(
             f"Cannot step through the algorithm {algorithm!r}. "
-            f"Choose one of: {', '.join(STEPPABLE)}."
+            f"Choose one of: {', '.join(steppable())}."
         )
 
 

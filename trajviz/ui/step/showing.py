@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.windows import trace_briskly
 from trajviz.errors import Refused, cause_of
-from trajviz.explain.operb.regions import has_regions, regions
+from trajviz.explain.operb.regions import regions
 from trajviz.model.result import Recording
 from trajviz.model.track import Track
 from trajviz.plots.reel import PAGE, Reel
@@ -46,7 +45,7 @@ def _step_size(algorithm: str) -> int:
 
 def need_of(track: Track, algorithm: str) -> int:
     """The bytes that a run takes. One that is not in one pass is recorded whole."""
-    whole = 0 if isinstance(ALGORITHMS[algorithm].run, OnePass) else 2 * _step_size(algorithm)
+    whole = 0 if ALGORITHMS[algorithm].stream else 2 * _step_size(algorithm)
     return work_for([track]) + whole * len(track)
 
 
@@ -87,7 +86,7 @@ class Showing:
         self.is_measured = len(track) <= LONG
         self._run = reel.run(measured=self.is_measured)
         if editable and not asks:  # Both would give the answers away.
-            self._run["layers"] += ["planned", *["regions"] * has_regions(trace.result)]
+            self._run["layers"] += ["planned", *["regions"] * reel.story.has_regions]
 
     def answer(self, request: Json, step: int | None) -> Json:
         """What the browser lacks: the track, the run, the step to go to, and pages of frames."""

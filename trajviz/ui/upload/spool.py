@@ -8,6 +8,7 @@ from time import monotonic
 
 from trajviz.errors import InputError
 from trajviz.io.limits import MOST_BYTES, check_members
+from trajviz.ui.dataset import title_of
 from trajviz.ui.upload.store import new_folder
 from trajviz.ui.work.budgets import DISK
 
@@ -43,8 +44,7 @@ class Spool:
     @property
     def title(self) -> str:
         """What to call the lot."""
-        first, *others = self.names
-        return f"{first} and {len(others):,} more" if others else first
+        return title_of(self.names)
 
     @property
     def files(self) -> list[tuple[str, Path | bytes]]:

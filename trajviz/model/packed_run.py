@@ -1,31 +1,17 @@
-"""Projects and simplifies a whole collection at once, with no Python for any one track."""
+"""The results of a whole collection, as columns and offsets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from trajviz.algorithms.base import (
-    Algorithm,
-    Floats,
-    Ints,
-    Outcome,
-    Records,
-    Settings,
-    join_records,
-)
-from trajviz.engine import driver
+from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.model import near_plane, projection
 from trajviz.model.collection import Collection
-from trajviz.model.coordinates import read_only
 from trajviz.model.result import Simplified, Vertices
-from trajviz.model.threads import cores, in_threads
 from trajviz.model.track import plane_of
-
-_LEAST, _MOST = 16_000, 100_000  # Points in a batch: worth a thread, and within its cache.
-_ANY_NEAR_PLANE = projection.Piece(0, 0, near_plane.NearPlane(0.0, 0.0))
 
 
 @dataclass(eq=False)
@@ -73,44 +59,10 @@ class PackedRun(Sequence[Simplified]):
             x[made], y[made] = near_plane.to_ground(x[made], y[made], *self.planes[owners, :2].T)
             if tracks.x.max() > 180:  # Some count longitude from 0 to 360.
                 x[made[np.maximum.reduceat(tracks.x, tracks.cuts[:-1])[owners] > 180]] %= 360
+            is_wide = self.planes[:, 2] > projection.near_reach_for(self.settings.zeta)
+            for number in np.flatnonzero(is_wide).tolist():  # These have planes of their own.
+                own = slice(*self.cuts[number : number + 2])
+                x[own], y[own] = self[number].coordinates()
         return Vertices(
             before, after, vertices["share"], is_made, x, y, np.arange(len(sizes)), sizes
         )
-
-
-def run_packed(tracks: Collection, algorithm: Algorithm, settings: Settings) -> PackedRun | None:
-    """None if the run needs more than positions, or some track more than a near plane."""
-    if settings.keep or algorithm.run_packed is None or not driver.can_pack(algorithm, settings):
-        return None
-    planes = np.zeros((len(tracks), 3))
-    room = settings.room if tracks.is_planar else _ANY_NEAR_PLANE.room(settings.zeta)
-    placed, run = settings._replace(room=room), algorithm.run_packed
-
-    def work(span: tuple[int, int]) -> tuple[Records, Ints] | None:
-        first, stop = span
-        own = slice(tracks.cuts[first], tracks.cuts[stop])
-        x, y, cuts = tracks.x[own], tracks.y[own], tracks.cuts[first : stop + 1] - own.start
-        xy = np.column_stack([x, y]) if tracks.is_planar else np.empty((len(x), 2))
-        if not tracks.is_planar:
-            planes[first:stop] = near_plane.project_each(x, y, cuts, xy)
-            if planes[first:stop, 2].max() > projection.near_reach_for(settings.zeta):
-                return None
-        return run(read_only(xy), cuts, placed)
-
-    size = min(max(len(tracks.x) // (2 * cores()) + 1, _LEAST), _MOST)
-    edges = np.searchsorted(tracks.cuts, np.arange(0, len(tracks.x), size)).tolist()
-    parts = []
-    for part in in_threads(work, list(pairwise(sorted({*edges, len(tracks)})))):
-        if part is None:
-            return None
-        parts.append(part)
-    sizes = np.concatenate([np.diff(counts[:, 0], prepend=0) for _, counts in parts])
-    return PackedRun(
-        tracks,
-        algorithm,
-        settings,
-        planes,
-        join_records([vertices for vertices, _ in parts]),
-        np.concatenate([[0], sizes.cumsum()]),
-        np.concatenate([counts[:, 1] for _, counts in parts]),
-    )

@@ -1,0 +1,33 @@
+"""The index of edges, against Shapely and against geodesics."""
+
+import numpy as np
+import pytest
+import shapely
+from ordinary_tracks import SHAPES, two_routers
+
+import trajviz
+from trajviz.api.result import record_of
+from trajviz.measure.nearest import EdgeIndex
+from trajviz.model.track import plane_of
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
+def test_every_kind_of_track_measures_as_it_does_in_shapely(shape):
+    frame, random = shape(3000), np.random.default_rng(1)
+    line = plane_of(trajviz.Track(frame.lon, frame.lat), np.inf).xy
+    points = line[random.integers(len(line), size=300)] + random.normal(0, 40, (300, 2))
+    exact = shapely.distance(shapely.points(points), shapely.LineString(line))
+    index = EdgeIndex(line)
+    assert index.lower(points, np.full(300, np.inf), 0.0) == pytest.approx(exact, abs=1e-6)
+    hurried = index.lower(points, np.full(300, np.inf), 20.0)
+    assert hurried.max() == pytest.approx(exact.max())
+    assert hurried[exact > 20] == pytest.approx(exact[exact > 20])
+    assert (hurried[exact <= 20] <= 20).all()
+
+
+def test_exact_ties_do_not_make_dp_quadratic():
+    frame = two_routers(20_000)
+    track = trajviz.Track(frame.lon, frame.lat, time=frame.time)
+    results = trajviz.simplify(track, 10, algorithm="dp", distance="time")
+    assert results.changes()["max_sync_error"] <= 10
+    assert record_of(results).distances < 100 * 20_000

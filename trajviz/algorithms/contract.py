@@ -1,0 +1,56 @@
+"""What the engine knows of an algorithm. Nothing else may ask what kind of algorithm it is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from trajviz.algorithms.base import DISTANCES, Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.one_pass import OnePass
+
+# Runs several pieces of one array in one kernel call: each from a first row to before a stop. It
+# returns all the vertices, and a row for each piece: the vertices so far, and its distance count.
+RunPacked: TypeAlias = Callable[[Floats, Ints, Ints, Settings], tuple[Records, Ints]]
+
+
+class Style(NamedTuple):
+    """How an algorithm is drawn. Dash and marker back up the colour."""
+
+    colour: str
+    dash: str
+    marker: str
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An entry of the registry. Only the first three fields are needed.
+
+    The `points` that it runs on have a row a fix: x, y, then seconds if the settings are timed,
+    then a value for each column of `within`.
+    """
+
+    name: str
+    label: str
+    run: Callable[[Floats, Settings, bool], Outcome]  # (points, settings, record the steps?)
+    story: str = ""  # Who explains its steps, among the STORYTELLERS of explain/frames.py.
+    options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
+    distances: tuple[str, ...] = ("line", "segment")  # The ways that it can measure.
+    stream: OnePass | None = None  # If it can take the points as they come, in constant memory.
+    run_packed: RunPacked | None = None  # Quicker than `run` on many short pieces of x and y.
+    most_points: int | None = None
+    is_quadratic: bool = False  # On ordinary tracks. It then heeds `Settings.meter`.
+    steps_by_point: bool = False  # It records one step for each point, in order.
+    waits: str = "It needs the whole track."  # Why it outputs nothing before the end, if it does.
+    makes_points: bool = False  # Whether a vertex may be other than a recorded fix.
+    patches: bool = False  # Whether those vertices are patch points.
+    about: str = ""
+    style: Style = Style("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009
+
+    @property
+    def needs_times(self) -> bool:
+        """Whether it measures in time, whatever it is asked."""
+        return self.distances == ("time",)
+
+    def rule_for(self, distance: str) -> str | None:
+        """Its loosest way of measuring that keeps the promise of `distance`, if it has one."""
+        enough = DISTANCES[DISTANCES.index(distance) :]
+        return next((rule for rule in enough if rule in self.distances), None)

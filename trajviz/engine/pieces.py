@@ -1,0 +1,114 @@
+"""Lays a batch of tracks out for an algorithm: one array of points, cut into pieces.
+
+A track is cut where its plane's reach ends, and at each fix that must stay. Most need no cut, and
+cost no Python of their own.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from trajviz.algorithms.base import Floats, Ints, Settings
+from trajviz.engine.pins import pins_of
+from trajviz.engine.promises import checked_seconds
+from trajviz.model import near_plane, projection
+from trajviz.model.collection import Collection
+from trajviz.model.columns import numbers_of
+from trajviz.model.coordinates import check_points, check_shape, in_range, read_only
+from trajviz.model.track import Track, plane_of
+
+Disc = tuple[float, float, float]
+_ANY_NEAR_PLANE = projection.Piece(0, 0, near_plane.NearPlane(0.0, 0.0))
+
+
+class Pieces(NamedTuple):
+    """Pieces whose planes have the same valid disc. Each runs from a first row to before a stop."""
+
+    firsts: Sequence[int] | Ints
+    stops: Sequence[int] | Ints
+    disc: Disc
+
+
+class Batch(NamedTuple):
+    """Some tracks, end to end. Each is one piece with the usual `disc`, unless it is `cut`."""
+
+    points: Floats
+    offsets: Sequence[int] | Ints
+    disc: Disc
+    cut: dict[int, list[Pieces]]  # By a track's number in the batch. Rows count from its start.
+
+
+def pieces_of(source: Track | None, plane: projection.Plane, settings: Settings) -> list[Pieces]:
+    """A plane's pieces, cut again at each pinned fix. Neighbours share a point."""
+    pins, found = pins_of(source, settings.keep), []
+    for piece in plane.pieces:
+        inner = pins[
+            pins.searchsorted(piece.first, "right") : pins.searchsorted(piece.last)
+        ].tolist()
+        stops = [pin + 1 for pin in (*inner, piece.last)]
+        found.append(Pieces([piece.first, *inner], stops, piece.room(settings.zeta)))
+    return found
+
+
+def inputs_of(source: Track | None, xy: Floats, settings: Settings) -> Floats:
+    """What an algorithm reads: the points, with the times and the values that it must bound."""
+    if not (settings.is_timed or settings.within):
+        return xy
+    columns = [checked_seconds(source)] if settings.is_timed else []
+    for name, _ in settings.within:
+        values = None if source is None else numbers_of(source, name)
+        columns.append(np.full(len(xy), np.nan) if values is None else values)
+    return read_only(np.column_stack([xy, *columns]))
+
+
+def _packed(arrays: list[Floats]) -> tuple[Floats, list[int]]:
+    """A lone array as it is, and a read-only copy of several."""
+    if len(arrays) == 1:
+        return read_only(arrays[0]), [0, len(arrays[0])]
+    # np.concatenate would let go of the GIL, and wait to get it back, for each array.
+    points = np.frombuffer(b"".join(arrays)).reshape(-1, arrays[0].shape[1])  # type: ignore[arg-type]
+    return points, [0, *accumulate(map(len, arrays))]
+
+
+def batch_of_tracks(
+    tracks: Sequence[Track], planes: Sequence[projection.Plane], settings: Settings
+) -> Batch:
+    """Each on the plane that it keeps."""
+    pairs, cut = list(zip(tracks, planes, strict=True)), {}
+    disc = planes[0].pieces[0].room(settings.zeta)
+    for number, (track, plane) in enumerate(pairs):
+        is_whole = len(plane.pieces) == 1 and not len(pins_of(track, settings.keep))
+        if not (is_whole and plane.pieces[0].room(settings.zeta) == disc):
+            cut[number] = pieces_of(track, plane, settings)
+    return Batch(*_packed([inputs_of(t, plane.xy, settings) for t, plane in pairs]), disc, cut)
+
+
+def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
+    """Bare x and y, which have yet to be checked."""
+    checked = [inputs_of(None, check_shape(array), settings) for array in arrays]
+    points, offsets = _packed(checked)
+    for array in () if in_range(points) else checked:
+        check_points(array)  # It names the point at fault.
+    pinned = enumerate(map(projection.flat, checked)) if settings.keep else ()
+    return Batch(
+        points, offsets, settings.room, {n: pieces_of(None, p, settings) for n, p in pinned}
+    )
+
+
+def batch_of_columns(
+    tracks: Collection, first: int, stop: int, settings: Settings, planes: Floats
+) -> Batch:
+    """Projected all at once. `planes` gets each one's near plane, as `project_each` gives it."""
+    own = slice(tracks.cuts[first], tracks.cuts[stop])
+    x, y, offsets = tracks.x[own], tracks.y[own], tracks.cuts[first : stop + 1] - own.start
+    if tracks.is_planar:
+        return Batch(read_only(np.column_stack([x, y])), offsets, settings.room, {})
+    xy, cut = np.empty((len(x), 2)), {}
+    planes[:] = near_plane.project_each(x, y, offsets, xy)
+    for number in np.flatnonzero(planes[:, 2] > projection.near_reach_for(settings.zeta)).tolist():
+        plane = plane_of(track := tracks.track(first + number), settings.zeta)
+        xy[offsets[number] : offsets[number + 1]] = plane.xy
+        cut[number] = pieces_of(track, plane, settings)
+    return Batch(read_only(xy), offsets, _ANY_NEAR_PLANE.room(settings.zeta), cut)
