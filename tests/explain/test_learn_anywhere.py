@@ -241,6 +241,7 @@ def rules_6(values, points, figure):
             "(?:Active: |L grows).*": verdict == "active",
             "(?:Inactive: |That reaches).*": verdict == "inactive",
             "A break: .*": verdict == "break",
+            "Choose that view to see it": figure.bar is None,
         }
     here, (output,) = points[int(values["point"])], drawn(figure, "output")
     assert output == by_the_library(figure, "raw-operb")
@@ -253,6 +254,8 @@ def rules_6(values, points, figure):
         from_l = abs(((here - start) / (tip - start)).imag * abs(tip - start))
     is_red, is_green = bool(drawn(figure, "check-fail")), bool(drawn(figure, "check-pass"))
     assert is_red + is_green == (not math.isnan(from_l))
+    if figure.bar.key and figure.bar.key[0][1].startswith("check") and is_green:
+        assert sizes[0] == pytest.approx(from_l, abs=1e-9)
     ending = rf"fills to {N} m, and the point ends up {N} m from the output"
 
     def is_ending(total, now):

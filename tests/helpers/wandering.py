@@ -10,6 +10,7 @@ import re
 import sys
 from contextlib import suppress
 
+import numpy as np
 from harness import Server, Visit, chromium, eventually
 from playwright.sync_api import Error
 
@@ -50,10 +51,10 @@ _SEEN = """() => {
     const state = [el.ariaPressed, el.disabled, el.getAttribute("data-role") && el.getAttribute("d")].filter((one) => one);
     return text || state.length ? `${text} ${state}` : [];
   });
+  const views = [];
   for (const { model, frame, el } of Bokeh.index.all_views()) {
     if (!frame || !model.renderers || !isShown(el) || within(el, "article:has(.cover:not(:empty))")) continue;
-    const digits = (range) => [range.start, range.end].map((end) => Math.round((300 * end) / (range.end - range.start)));
-    seen.push(`${model.name} shows ${digits(model.x_range)} ${digits(model.y_range)}`);
+    views.push([model.x_range, model.y_range].map(({ start, end }) => [start, end]));
     if (within(el, ".surface.drawing")) continue; // It shades for the point that was last held.
     for (const { name, glyph, visible, data_source: source } of model.renderers) {
       if (!source || !visible) continue;
@@ -63,7 +64,7 @@ _SEEN = """() => {
       seen.push(`${model.name} ${name} ${looks} ${JSON.stringify(columns.sort().map(([key, column]) => [key, round(column)]))}`);
     }
   }
-  return seen;
+  return [seen, views];
 }"""  # noqa: E501
 _BUSY = f"{_PANE} :is([aria-busy=true], progress:visible, .cover:text('Computing'))"
 
@@ -167,9 +168,11 @@ class Wanderer:
 
 def assert_same(one, other):
     def check():
-        ours, theirs = one.seen(), other.seen()
+        (ours, views), (theirs, other_views) = one.seen(), other.seen()
         changes = [line[:300] for line in difflib.unified_diff(ours, theirs, n=0, lineterm="")]
         assert ours == theirs, "\n".join([one.page.url, json.dumps(one.done), *changes[2:30]])
+        ranges, others = (np.reshape(each, (-1, 2)) for each in (views, other_views))
+        assert (np.abs(ranges - others) <= np.diff(ranges) / 500).all(), (one.done, views)
         return ours
 
     seen = eventually(check, one.page, 8)

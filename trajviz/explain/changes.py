@@ -24,6 +24,8 @@ def stop_words(changes: Mapping[str, float]) -> str:
     before, after = changes["stopped_seconds_before"], changes["stopped_seconds"]
     if not (before > 0 or after > 0):
         return ""
+    if duration(after) == duration(before):
+        return f"It stands still for {duration(after)}, as the input does."
     return f"It stands still for {duration(after)}, where the input does for {duration(before)}."
 
 

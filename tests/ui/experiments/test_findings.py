@@ -38,3 +38,12 @@ def test_an_error_that_is_only_rounding_does_not_stretch_a_logarithmic_axis():
     )
     assert ((table.largest_error > 0) & (table.largest_error < 1e-12)).any()
     assert figure_of(CHOICE.chart, table, 20, 20).x_range.start > 1
+
+
+def test_a_disagreement_under_the_visitors_own_settings_is_not_blamed_on_the_data():
+    table, papers = timings(operb=2, dp=1), {"distance": "line", "max_patch": None}
+    assert "in constant memory" in beside_the_paper("time_by_zeta", table, papers)["why"]
+    own = beside_the_paper("time_by_zeta", table, papers | {"optimizations": frozenset()})
+    assert (
+        own["why"] == "Your settings are not the paper's (optimisations: none), which may be why."
+    )

@@ -72,6 +72,7 @@ def _draw_verdicts(points: list[complex]) -> Sketch:
         sketch.label(f"region-{name}", f"here: {name}", at, 0)
     draw_track(sketch, points)
     sketch.sentence, sketch.feats = _VERDICTS[frame.verdict], [frame.verdict]
+    sketch.claims["account"] = "Choose that view to see it."
     return sketch
 
 
@@ -99,13 +100,15 @@ def _account(sketch: Sketch, trace: Recording, points: list[complex], row: int) 
     later = later[later["verdict"] == Verdict.ACTIVE]
     way = complex(step["ux"], step["uy"]) if step["zone"] else unit(here - start)
     is_active = step["verdict"] == Verdict.ACTIVE
+    first = "check"
     if here == end:
         pieces, words = [], "It ends its segment, so the output runs through it."
     elif not (step["zone"] or is_active) or ((here - start) / way).real < 0:
-        pieces = [("check-pass", abs(here - start))]
+        pieces, first = [("gap", abs(here - start))], "from the start"
         words = f"It is {length(abs(here - start))} from its segment's start, which never moves."
     elif not len(later):
-        pieces = [("check-pass", abs(here - nearest(here, output_of(trace)[own], end, True)))]
+        off = abs(here - nearest(here, output_of(trace)[own], end, True))
+        pieces, first = [("gap", off)], "from its segment"
         words = "No later point turns L, so the segment that it was checked against is final."
     else:
         tips = later["new_ux"] + 1j * later["new_uy"]
@@ -118,7 +121,7 @@ def _account(sketch: Sketch, trace: Recording, points: list[complex], row: int) 
             f"that can cost it {length(sum(size for _, size in pieces[1:]))}."
         )
     turns = [size for role, size in pieces if role.startswith("fit")]
-    key = [("check-pass", f"check {length(pieces[0][1] if pieces else 0)}")]
+    key = [(role, f"{first} {length(size)}") for role, size in pieces[:1]]
     if turns:
         key += [("fit", f"{count(len(turns), 'turn')} {length(sum(turns))}")]
         key += [("gap", f"end {length(pieces[-1][1])}")]
@@ -187,10 +190,10 @@ def the_check() -> Chapter:
             "The promise is ζ, so why is the corridor only ζ/2? A point is checked against L as it "
             "is now, but the output is the line to the segment's *last active point*, which is yet "
             "to come. So the check may spend half of ζ, and *half is kept in reserve*.",
-            "The bar under the figure is ζ long, and keeps one point's account. First comes what "
-            "its check spent. Then each later turn of L adds a piece, counted as if it swung away "
+            "In “The worst case”, a bar ζ long keeps one point's account. First comes what its "
+            "check spent. Then each later turn of L adds a piece, counted as if it swung away "
             "from the point. The further out a turn is made, the less it can add, so the pieces "
-            "run out before the bar does. {account} Drag any point: *the bar never overflows*.",
+            "run out before the bar does. {account} Wherever you drag, *the bar never overflows*.",
             "That is why one look is enough: once a point has passed, nothing later can spoil it. "
             "An inactive point may lie past the segment's end, so it must also be within ζ of the "
             "segment so far. A point that fails either check breaks the segment, and the next one "

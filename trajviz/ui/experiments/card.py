@@ -132,7 +132,7 @@ class Card:
             "fixed": "; ".join(notes),
             "empty": (_NONE_RAN if table.attrs["left_out"] else experiment.empty) * is_empty,
             "leftOut": left_out(table),
-            **beside_the_paper(experiment.key, table),
+            **beside_the_paper(experiment.key, table, request.arguments),
             "ranking": ranking(table, request.zeta)
             if experiment is CHOICE and len(table)
             else None,

@@ -1,10 +1,12 @@
 """Sets a table beside the paper's finding. Where they disagree, it says so, and why."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from trajviz.engine.options import DEFAULTS, OPTIONS
 
 _MARGIN = 0.05  # By so much of itself, a figure may pass the paper's range and still agree.
 
@@ -90,13 +92,26 @@ CLAIMS = {
 }  # fmt: skip
 
 
-def beside_the_paper(experiment: str, table: pd.DataFrame) -> dict[str, str]:
+def _unlike_the_paper(options: Mapping[str, Any]) -> list[str]:
+    """The visitor's settings that are not those of the paper's experiments, in words."""
+    given = ((one, options[one.name]) for one in OPTIONS if one.name in options)
+    papers = DEFAULTS | {"distance": "line"}
+    return [
+        one.words(value) for one, value in given if one.words(value) != one.words(papers[one.name])
+    ]
+
+
+def beside_the_paper(
+    experiment: str, table: pd.DataFrame, options: Mapping[str, Any] | None = None
+) -> dict[str, str]:
     """The figures that were found `here`, and if any disagrees with the paper, `why`."""
     found, reasons = [], []
     for claim in CLAIMS.get(experiment, []) if len(table) else []:
         if pd.notna(figure := claim.measure(table)):
-            found.append(claim.says.format(figure))
+            found.append(claim.says.format(figure).replace(" 1 times", " 1.0 times"))
             reasons += [claim.if_lower] * bool(figure < claim.low * (1 - _MARGIN))
             reasons += [claim.if_higher] * bool(figure > claim.high * (1 + _MARGIN))
+    if reasons and (own := _unlike_the_paper(options or {})):
+        reasons = [f"Your settings are not the paper's ({'; '.join(own)}), which may be why."]
     here = f"Here, on average: {', and '.join(found)}." if found else ""
     return {"here": here, "why": " ".join(dict.fromkeys(reasons))}

@@ -104,7 +104,9 @@ class ExperimentsView(TabView):
 
     def _hear(self, message: str) -> None:
         if message == "export":
-            self.state.choose(tab="export")
+            wishes = self.state.wishes
+            in_time = wishes.times or self.state.distance == "time"
+            self.state.choose(tab="export", wishes=wishes._replace(times=in_time))
             return
         if message in ("run", "cancel"):
             self._wanted, self._cancelled = message == "run", message == "cancel"
@@ -144,11 +146,12 @@ class ExperimentsView(TabView):
 
         job.check(pause)
         for number, (card, request) in enumerate(due):
-            run = card.experiment.function
+            run, in_time = card.experiment.function, request.arguments["distance"] == "time"
             try:
                 table = run(collection, **request.arguments, progress=partial(progress, number))
             except Refused as error:
-                job.hand_over(partial(self._ended, cause_of(str(error))))
+                cure = " Choose Line or Segment in the sidebar." if in_time else ""
+                job.hand_over(partial(self._ended, cause_of(str(error)) + cure, ""))
                 raise Stopped from None
             job.hand_over(partial(self._show, card, card.draw(request, table)))
 
@@ -159,8 +162,8 @@ class ExperimentsView(TabView):
         card.show(drawing, self._served)
         self._describe()
 
-    def _ended(self, problem: str) -> None:
-        self._job, self._problem, self._wanted = None, problem, self._is_small
+    def _ended(self, problem: str, lead: str = "The run failed: ") -> None:
+        self._job, self._problem, self._wanted = None, problem and lead + problem, self._is_small
         self._describe()
 
     def _describe(self) -> None:
@@ -168,7 +171,7 @@ class ExperimentsView(TabView):
         is_due = any(card.is_due(state) for card in self._cards)
         running = self._job is not None or (self._wanted and not self._connected)
         if self._problem:
-            message = f"The run failed: {self._problem}"
+            message = self._problem
         elif running or not is_due:
             message = "" if running else "Up to date"
         else:
