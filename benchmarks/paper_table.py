@@ -11,7 +11,7 @@ import pandas as pd
 
 import trajviz
 from trajviz import experiments
-from trajviz.experiments.study import Collection
+from trajviz.experiments.study import StudyTracks
 
 PAGE = Path(__file__).parents[1] / "docs" / "results.md"
 SAMPLES = ("ride_ardennes", "mtb_obiszow", "car_denver", "ferry_ny", "ships_ny_harbor")
@@ -40,7 +40,7 @@ def by_algorithm(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.pivot_table(column, "zeta", "algorithm", dropna=False)
 
 
-def figures(tracks: Collection) -> list[float]:
+def figures(tracks: StudyTracks) -> list[float]:
     """In the order of ROWS. A share is the mean of the shares at each ζ."""
     names = ("operb", "operb-a", "raw-operb", "raw-operb-a", "dp", "fbqs")
     sizes = experiments.compression(tracks, ZETAS, algorithms=names, distance="line")
@@ -68,7 +68,7 @@ def read_set(path: Path) -> list[trajviz.Track]:
     return [trajviz.Track(rows["lon"], rows["lat"]) for _, rows in groups]
 
 
-def markdown(sets: dict[str, Collection]) -> str:
+def markdown(sets: dict[str, StudyTracks]) -> str:
     """The table, with a column for each data set."""
     columns = [figures(tracks) for tracks in sets.values()]
     lines = [
@@ -93,8 +93,8 @@ def main() -> None:
         parser.error(
             f"no .csv.gz file in {arguments.folder}; leave it out to use the samples alone"
         )
-    sets = {path.name.removesuffix(".csv.gz"): Collection(read_set(path)) for path in files}
-    table = markdown(sets | {name: Collection(trajviz.load_sample(name)) for name in SAMPLES})
+    sets = {path.name.removesuffix(".csv.gz"): StudyTracks(read_set(path)) for path in files}
+    table = markdown(sets | {name: StudyTracks(trajviz.load_sample(name)) for name in SAMPLES})
     print(table, end="")
     if arguments.write:
         page = PAGE.read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
-from trajviz.engine.windows import trace_briskly
+from trajviz.engine.windows import trace_capped
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
 from trajviz.io.files import read_files
@@ -29,7 +29,7 @@ def warm_up() -> None:
     track = Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2], columns={"elevation": [0, 9, 0]})
     for name, algorithm in ALGORITHMS.items():
         simplify([track] * 8, 1.0, algorithm=name)
-        for distance in algorithm.distances:
+        for distance in algorithm.rules:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
     plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
@@ -39,7 +39,7 @@ def warm_up() -> None:
     read_files([("", b"lon,lat,time\n" + rows)], Choices(max_speed=50))
     read_files([("", b"lon,lat,time\n" + rows)])
     checksum(np.frombuffer(point, np.uint8))
-    Reel(trace_briskly(track, 1.0, algorithm="operb")).run()
+    Reel(trace_capped(track, 1.0, algorithm="operb")).run()
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))

@@ -9,8 +9,8 @@ import shapely
 from measure import plane_errors
 from numpy.testing import assert_array_equal
 from shapes import (
-    DISTANCES,
     OPTIMIZATION_SETS,
+    RULES,
     STREAMING,
     TRACKS,
     UNTIMED,
@@ -22,7 +22,7 @@ from shapes import (
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
 
-each_distance = pytest.mark.parametrize("distance", DISTANCES)
+each_distance = pytest.mark.parametrize("distance", RULES)
 each_algorithm = pytest.mark.parametrize("algorithm", UNTIMED)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import shapely
 from numpy.testing import assert_allclose, assert_array_equal
-from shapes import DISTANCES, TRACKS, ZETA, grids, wanders
+from shapes import RULES, TRACKS, ZETA, grids, wanders
 
 import trajviz
-from trajviz.engine.simplifiers import simplify_briskly
+from trajviz.engine.simplifiers import simplify_capped
 from trajviz.errors import TooMuchWork
 
 
@@ -26,7 +26,7 @@ def test_opw_cuts_at_the_point_before_the_one_that_fails():
     assert list(steps.distances) == [0, 1, 2, 3, 3]
 
 
-@pytest.mark.parametrize("distance", DISTANCES)
+@pytest.mark.parametrize("distance", RULES)
 def test_bqs_gives_exactly_opws_output(distance):
     made = [track for seed in range(25) for track in (*wanders(seed), *grids(seed))]
     real = [track for name in trajviz.sample_names() for track in trajviz.load_sample(name)]
@@ -116,12 +116,12 @@ def test_a_long_stop_is_given_up_on_when_the_caller_cannot_wait(algorithm):
     stop = np.random.default_rng(0).normal(500, 0.3, (20_000, 2))
     track = trajviz.Track.planar(*np.vstack([(0, 0), stop]).T)
     with pytest.raises(TooMuchWork, match="was stopped"):
-        simplify_briskly(track, ZETA, algorithm=algorithm)
-    assert len(simplify_briskly(track, ZETA, algorithm="fbqs")) == 2
+        simplify_capped(track, ZETA, algorithm=algorithm)
+    assert len(simplify_capped(track, ZETA, algorithm="fbqs")) == 2
 
 
 def test_dps_worst_case_is_given_up_on_too():
     x = np.arange(20_000.0)
     zigzag = trajviz.Track.planar(x, (100 + x) * (-1) ** x)
     with pytest.raises(TooMuchWork, match="DP was stopped"):
-        simplify_briskly(zigzag, ZETA, algorithm="dp")
+        simplify_capped(zigzag, ZETA, algorithm="dp")

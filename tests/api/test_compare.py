@@ -5,7 +5,7 @@ import trajviz
 from trajviz import Track
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.compare import compare
-from trajviz.engine.simplifiers import simplify_all, simplify_all_briskly
+from trajviz.engine.simplifiers import simplify_all, simplify_all_capped
 from trajviz.errors import TooMuchWork
 from trajviz.measure.runner import Runner
 
@@ -76,9 +76,9 @@ def test_past_its_limit_optimal_says_so_and_the_others_are_measured():
 
 def test_stops_that_are_each_brisk_enough_are_capped_together():
     line = Track.planar(np.arange(5000), np.zeros(5000))
-    assert len(simplify_all_briskly([line], 10, "opw", {})) == 1
+    assert len(simplify_all_capped([line], 10, "opw", {})) == 1
     with pytest.raises(TooMuchWork, match="one track at a time"):
-        simplify_all_briskly([line] * 100, 10, "opw", {})
+        simplify_all_capped([line] * 100, 10, "opw", {})
 
 
 def test_a_run_is_repeated_only_for_an_option_it_heeds():

@@ -21,7 +21,7 @@ from trajviz import InputError, Track
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.model.track import plane_of
 
-TIMED = [name for name, entry in ALGORITHMS.items() if "time" in entry.distances]
+TIMED = [name for name, entry in ALGORITHMS.items() if "time" in entry.rules]
 WITHIN = {"elevation": 2.0, "hr": 8}
 
 
@@ -93,7 +93,7 @@ def assert_kept(track, algorithm, **promises):
 def promises_of(algorithm):
     """Every combination that it can keep."""
     entry, each = ALGORITHMS[algorithm], [{"keep": "lap"}]
-    each += [{"distance": "time"}] * ("time" in entry.distances and not entry.needs_times)
+    each += [{"distance": "time"}] * ("time" in entry.rules and not entry.needs_times)
     each += [{"within": WITHIN}] * ("within" in entry.options) + [{"max_patch": 6}] * entry.patches
     chosen = (some for size in range(len(each) + 1) for some in combinations(each, size))
     return [{key: value for one in some for key, value in one.items()} for some in chosen]

@@ -22,7 +22,7 @@ def test_any_slice_and_the_kept_columns_equal_the_whole_trace(monkeypatch, algor
     if track.time is None:
         track = trajviz.Track(track.lon, track.lat, with_clock(track))
     whole = records.trace(track, zeta, algorithm=algorithm, **OPTIONS)
-    lazy = windows.trace_briskly(track, zeta, algorithm=algorithm, **OPTIONS)
+    lazy = windows.trace_capped(track, zeta, algorithm=algorithm, **OPTIONS)
     assert len(lazy) == len(whole)
     assert lazy.result.xy.tolist() == whole.result.xy.tolist()
     assert lazy.result.algorithm is whole.result.algorithm

@@ -17,7 +17,7 @@ import trajviz
 from trajviz import InputError, Track, experiments
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.experiments import speed, study
-from trajviz.experiments.study import Collection
+from trajviz.experiments.study import StudyTracks
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.card import left_out, ranking
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, best_buys, in_doubling_bins
@@ -135,14 +135,14 @@ def test_progress_rises_to_one_and_can_stop_a_run():
 
 
 def test_a_new_gamma_reruns_only_the_algorithm_that_heeds_it(monkeypatch):
-    tracks, ran, simplify = Collection(CORNER), [], study.simplify_briskly
+    tracks, ran, simplify = StudyTracks(CORNER), [], study.simplify_capped
     experiments.compression(tracks, [1])
 
     def noting(*arguments, algorithm, **options):
         ran.append(algorithm)
         return simplify(*arguments, algorithm=algorithm, **options)
 
-    monkeypatch.setattr(study, "simplify_briskly", noting)
+    monkeypatch.setattr(study, "simplify_capped", noting)
     table = experiments.compression(tracks, [1], gamma_m=math.pi)
     assert ran == ["operb-a"]
     assert rows(table[table.algorithm == "operb-a"], "segments") == [[3]]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import records
 import shapely
-from shapes import DISTANCES, TRACKS, ZETA
+from shapes import RULES, TRACKS, ZETA
 
 import trajviz
 from trajviz.api.trace import recording_of
@@ -111,7 +111,7 @@ def test_dp_keeps_to_one_plane_at_a_time():
     assert all("in pieces" in frame.sentence for frame in firsts)
 
 
-@pytest.mark.parametrize("distance", DISTANCES)
+@pytest.mark.parametrize("distance", RULES)
 @pytest.mark.parametrize("algorithm", ["dp", "opw", "bqs", "fbqs"])
 def test_the_distance_drawn_is_the_one_recorded_and_fits_the_verdict(algorithm, distance):
     seen = set()

@@ -9,7 +9,7 @@ from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.registry import ALGORITHMS
 
 ZETA = 10.0
-DISTANCES = ("line", "segment")
+RULES = ("line", "segment")
 OPTIMIZATION_SETS = [chosen for size in range(6) for chosen in combinations(range(1, 6), size)]
 # Those that need no times. tests/engine/test_promises.py takes them all, on tracks that have times.
 UNTIMED = [name for name, entry in ALGORITHMS.items() if not entry.needs_times]

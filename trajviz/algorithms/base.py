@@ -34,7 +34,7 @@ class Settings(NamedTuple):
     within: tuple[tuple[str, float], ...]  # Columns, each with its tolerance.
     keep: Any  # The engine cuts the track at these fixes, so no algorithm need know of them.
     # (x, y, radius): the disc where the plane is true to the ground. Made vertices stay in it.
-    room: tuple[float, float, float] = (0.0, 0.0, math.inf)
+    valid_disc: tuple[float, float, float] = (0.0, 0.0, math.inf)
     # An algorithm that is quadratic at worst gives up once it has measured more than this.
     most_distances: int = sys.maxsize
     # For a long run, two numbers: it sets the first to the points done, and stops if the second is.
@@ -52,7 +52,7 @@ class Settings(NamedTuple):
 
 
 # The ways to measure error. Each promises all that those before it do.
-DISTANCES = ("line", "segment", "time")
+RULES = ("line", "segment", "time")
 
 
 class Verdict(IntEnum):

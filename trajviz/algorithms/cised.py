@@ -61,7 +61,7 @@ def _start(settings: Settings, *, weak: bool) -> Records:
     # A made vertex may put some fix right on the limit, so leave room for rounding.
     state["zeta"] = zeta = settings.zeta * (1 - 1e-9)
     state["weak"], state["radius"] = weak, zeta if weak else zeta / 2
-    state["centre_x"], state["centre_y"], _ = settings.room
+    state["centre_x"], state["centre_y"], _ = settings.valid_disc
     state["curvature"] = curvature_of(settings)
     return state
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from trajviz.algorithms.base import DISTANCES, Floats, Ints, Outcome, Records, Settings
+from trajviz.algorithms.base import RULES, Floats, Ints, Outcome, Records, Settings
 from trajviz.algorithms.one_pass import OnePass
 
 # Runs several pieces of one array in one kernel call: each from a first row to before a stop. It
@@ -33,7 +33,7 @@ class Algorithm:
     run: Callable[[Floats, Settings, bool], Outcome]  # (points, settings, record the steps?)
     story: str = ""  # Who explains its steps, among the STORYTELLERS of explain/frames.py.
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
-    distances: tuple[str, ...] = ("line", "segment")  # The ways that it can measure.
+    rules: tuple[str, ...] = ("line", "segment")  # The values of `distance` that it can keep.
     stream: OnePass | None = None  # If it can take the points as they come, in constant memory.
     run_packed: RunPacked | None = None  # Quicker than `run` on many short pieces of x and y.
     most_points: int | None = None
@@ -48,9 +48,9 @@ class Algorithm:
     @property
     def needs_times(self) -> bool:
         """Whether it measures in time, whatever it is asked."""
-        return self.distances == ("time",)
+        return self.rules == ("time",)
 
     def rule_for(self, distance: str) -> str | None:
         """Its loosest way of measuring that keeps the promise of `distance`, if it has one."""
-        enough = DISTANCES[DISTANCES.index(distance) :]
-        return next((rule for rule in enough if rule in self.distances), None)
+        enough = RULES[RULES.index(distance) :]
+        return next((rule for rule in enough if rule in self.rules), None)

@@ -4,7 +4,7 @@ import copyreg
 from typing import Any
 
 from trajviz.algorithms import bqs, cised, dp, fbqs, optimal, opw, sleeve
-from trajviz.algorithms.base import DISTANCES
+from trajviz.algorithms.base import RULES
 from trajviz.algorithms.contract import Algorithm, Style
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb import loop
@@ -70,7 +70,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             dp.run,
             "dp",
             _ANY_PROMISE,
-            distances=DISTANCES,
+            rules=RULES,
             run_packed=dp.run_packed,
             waits="DP starts from the line between the first point and the last, which is still to "
             "come.",
@@ -83,7 +83,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             opw.run,
             "window",
             _ANY_PROMISE,
-            distances=DISTANCES,
+            rules=RULES,
             **_WINDOW,
             about="Opening window: rereads a segment's points.",
             style=Style("#7a5230", "dashed", "inverted_triangle"),
@@ -111,7 +111,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             sleeve.run,
             "sleeve",
             options=frozenset(),
-            distances=("segment",),
+            rules=("segment",),
             makes_points=True,
             about="One pass, and places points of its own.",
             style=Style("#cc79a7", "dashdot", "hex"),
@@ -125,7 +125,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             steps_by_point=True,
             waits="Optimal measures as points arrive, but the last can still change its every "
             "choice.",
-            distances=("segment", "time"),
+            rules=("segment", "time"),
             about="The fewest input points possible. Slow.",
             style=Style("#1c2733", "solid", "star"),
         ),
@@ -135,7 +135,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             cised.variant(weak=False),
             "cised",
             options=frozenset(),
-            distances=("time",),
+            rules=("time",),
             about="One pass, and bounds the error in time.",
             style=Style("#0f8b9c", "dotdash", "triangle"),
         ),
@@ -145,7 +145,7 @@ ALGORITHMS: dict[str, Algorithm] = {
             cised.variant(weak=True),
             "cised",
             options=frozenset(),
-            distances=("time",),
+            rules=("time",),
             makes_points=True,
             about="CISED-S, but places points of its own.",
             style=Style("#a61e4d", "solid", "hex"),

@@ -34,7 +34,7 @@ def curvature_of(settings: Settings) -> float:
     Within D of its centre, at s along a segment of length L, the two part by at most
     D·s·(L − s)/R². Whatever measures in time leaves room for that.
     """
-    return 0.0 if math.isinf(settings.room[2]) else _LEAST_RADIUS**-2
+    return 0.0 if math.isinf(settings.valid_disc[2]) else _LEAST_RADIUS**-2
 
 
 def rule_of(settings: Settings) -> Rule | None:
@@ -42,7 +42,7 @@ def rule_of(settings: Settings) -> Rule | None:
     if not (settings.is_timed or settings.within):
         return None
     tolerances = np.array([tolerance for _, tolerance in settings.within], np.float64)
-    x, y, _ = settings.room
+    x, y, _ = settings.valid_disc
     return Rule(
         settings.zeta,
         settings.to_segment,

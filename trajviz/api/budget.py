@@ -8,7 +8,7 @@ from typing import Any
 from trajviz.api.content import Content, content_of, names_lost
 from trajviz.engine.budget import points_allowed, search
 from trajviz.engine.options import options_of
-from trajviz.engine.simplifiers import Simplifier, simplify_all, simplify_all_briskly
+from trajviz.engine.simplifiers import Simplifier, simplify_all, simplify_all_capped
 from trajviz.errors import TooSmall
 from trajviz.io import antimeridian
 from trajviz.io.formats import WRITERS
@@ -150,7 +150,7 @@ def content_within(
     limit: str,
     results: list[Simplified],
     format: str,
-    simplifier: Simplifier = simplify_all_briskly,
+    simplifier: Simplifier = simplify_all_capped,
     **how: Any,
 ) -> Content:
     """The file of some results, which says if the budget needed a larger ζ than theirs."""

@@ -12,7 +12,7 @@ from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, record_of
 from trajviz.engine import driver
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.engine.promises import UNNAMED, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
 from trajviz.interop.layout import Layout
 from trajviz.model.result import Recording
 
@@ -47,7 +47,7 @@ def trace(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = UNNAMED,
+    algorithm: str = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from trajviz.api.inputs import unpacked
 from trajviz.engine.budget import search
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, options_of
-from trajviz.engine.promises import UNNAMED, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
 
@@ -15,7 +15,7 @@ def zeta_for(
     tracks: Any,
     max_points: int,
     *,
-    algorithm: str = UNNAMED,
+    algorithm: str = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,

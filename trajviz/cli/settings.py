@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from trajviz.engine.forms import Choice, Form, Tolerances
+from trajviz.engine.forms import Form, OneOf, Tolerances
 from trajviz.engine.options import OPTIONS
 
 DEFAULT_ZETA = 10.0
@@ -35,7 +35,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _taking(form: Form) -> dict[str, Any]:
-    if isinstance(form, Choice):
+    if isinstance(form, OneOf):
         return {"choices": list(form.labels)}
 
     def parse(text: str) -> Any:

@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
     from trajviz.engine.options import check_settings
-    from trajviz.engine.promises import UNNAMED, choose, fitted
+    from trajviz.engine.promises import DEFAULT_ALGORITHM, choose, settings_for
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
@@ -93,8 +93,8 @@ def run(args: argparse.Namespace) -> None:
 
     options = settings.options_of(args)
     promises = check_settings(1.0, options)
-    algorithm = choose(args.algorithm or UNNAMED, promises)
-    args.is_timed = fitted(algorithm, promises).is_timed
+    algorithm = choose(args.algorithm or DEFAULT_ALGORITHM, promises)
+    args.is_timed = settings_for(algorithm, promises).is_timed
     args.output = os.path.expanduser(args.output)
     if args.json and (args.output == "-" or descriptor_of(Path(args.output)) == 1):
         raise InputError(

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, Verdict, join_records
 from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.pieces import Batch, Pieces, batch_of_arrays, batch_of_columns, batch_of_tracks
-from trajviz.engine.promises import fitted
+from trajviz.engine.promises import settings_for
 from trajviz.errors import TooMuchWork
 from trajviz.model.collection import Collection
 from trajviz.model.packed_run import PackedRun
@@ -64,10 +64,10 @@ def run_all(
     def work(first: int, stop: int) -> _Output:
         return job.run_batch(batch_of_columns(tracks, first, stop, settings, planes[first:stop]))
 
-    vertices, counts, _ = _end_to_end(list(_in_batches(tracks.cuts, work)))
+    vertices, counts, _ = _end_to_end(list(_in_batches(tracks.offsets, work)))
     sizes, distances = np.asarray(counts).T
-    cuts = np.append(0, sizes.cumsum())
-    return PackedRun(tracks, algorithm, job.settings, planes, vertices, cuts, distances)
+    offsets = np.append(0, sizes.cumsum())
+    return PackedRun(tracks, algorithm, job.settings, planes, vertices, offsets, distances)
 
 
 def capped(settings: Settings, points: int) -> Settings:
@@ -95,7 +95,7 @@ class _Job:
         record: bool = False,
         progress: Progress | None = None,
     ) -> None:
-        self.algorithm, self.settings = algorithm, fitted(algorithm, settings)
+        self.algorithm, self.settings = algorithm, settings_for(algorithm, settings)
         self._record, self._progress, self._spent = record, progress, 0
 
     def run_list(
@@ -140,7 +140,9 @@ class _Job:
         """In one kernel call if the algorithm has such a kernel, and otherwise one by one."""
         (firsts, stops, disc), packed = pieces, self.algorithm.run_packed
         settings = (
-            self.settings if disc == self.settings.room else self.settings._replace(room=disc)
+            self.settings
+            if disc == self.settings.valid_disc
+            else self.settings._replace(valid_disc=disc)
         )
         if packed and len(firsts) > 1 and points.shape[1] == 2 and not self._record:
             vertices, counts = packed(points, np.asarray(firsts), np.asarray(stops), settings)

@@ -7,7 +7,13 @@ from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats, Settings
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.promises import able, check_order, choose, fitted, lacks
+from trajviz.engine.promises import (
+    capable_algorithms,
+    check_order,
+    choose,
+    settings_for,
+    unsupported,
+)
 from trajviz.errors import InputError
 from trajviz.model.coordinates import as_floats, read_only
 from trajviz.model.track import check_times, seconds_of
@@ -20,16 +26,16 @@ class Feeder:
 
     def __init__(self, name: str, settings: Settings) -> None:
         algorithm = choose(name, settings, "cised-s")
-        if not algorithm.stream or lacks(algorithm, settings):
+        if not algorithm.stream or unsupported(algorithm, settings):
             streaming = [each for each in ALGORITHMS.values() if each.stream]
-            others = ", ".join(each.name for each in able(settings, streaming))
+            others = ", ".join(each.name for each in capable_algorithms(settings, streaming))
             fault = (
-                f"cannot {lacks(algorithm, settings)}. Use one of"
+                f"cannot {unsupported(algorithm, settings)}. Use one of"
                 if algorithm.stream
                 else "looks back at earlier points, so it cannot stream. Use simplify, or one of"
             )
             raise InputError(f"{algorithm.name!r} {fault}: {others}.")
-        self.machine, self.settings = algorithm.stream, fitted(algorithm, settings)
+        self.machine, self.settings = algorithm.stream, settings_for(algorithm, settings)
         self.read, self._is_closed = 0, False
         self._first: np.datetime64 | None = None
         self._latest = np.empty(0, "M8[ns]")

@@ -52,7 +52,7 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Choice:
+class OneOf:
     """One of some words, each with a label."""
 
     labels: Mapping[str, str]
@@ -113,7 +113,7 @@ class Tolerances:
 
 
 @dataclass(frozen=True)
-class Fixes:
+class ColumnOrIndices:
     """A column's name, or indices with commas between."""
 
     unit = "column"
@@ -123,5 +123,5 @@ class Fixes:
         return [int(part) for part in text.split(",")] if is_list else text
 
 
-Shown: TypeAlias = Number | Choice | Subset | Limit  # Those that a link and a control can take.
-Form: TypeAlias = Shown | Tolerances | Fixes
+Shown: TypeAlias = Number | OneOf | Subset | Limit  # Those that a link and a control can take.
+Form: TypeAlias = Shown | Tolerances | ColumnOrIndices

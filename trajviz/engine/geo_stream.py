@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from trajviz.algorithms.base import Floats, Records
 from trajviz.engine.feeder import NOTHING, Feeder
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.engine.promises import UNNAMED
+from trajviz.engine.promises import DEFAULT_ALGORITHM
 from trajviz.model.coordinates import check_range, read_only
 from trajviz.model.interpolation import times_between
 from trajviz.model.projection import EARTH_RADIUS, directions_of, piece_round, reach_for
@@ -42,7 +42,7 @@ class GeoStream:
         self,
         zeta: float = 10.0,
         *,
-        algorithm: str = UNNAMED,
+        algorithm: str = DEFAULT_ALGORITHM,
         distance: str = "segment",
         gamma_m: float = DEFAULT_GAMMA_M,
         optimizations: Iterable[int] | None = None,
@@ -101,7 +101,9 @@ class _Plane:
         self._piece = piece_round(start["lon"][0], start["lat"][0])
         self.centre = directions_of(start["lon"], start["lat"])[:, 0]
         settings = feeder.settings
-        self._state = feeder.machine.start(settings._replace(room=self._piece.room(settings.zeta)))
+        self._state = feeder.machine.start(
+            settings._replace(valid_disc=self._piece.valid_disc(settings.zeta))
+        )
         self.held = start[:0].copy()  # The few fixes that may yet be output, and the latest.
         self.read(start)
 

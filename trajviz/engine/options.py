@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from trajviz.algorithms.base import DISTANCES, Settings
+from trajviz.algorithms.base import RULES, Settings
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.forms import Choice, Fixes, Form, Limit, Number, Subset, Tolerances
+from trajviz.engine.forms import ColumnOrIndices, Form, Limit, Number, OneOf, Subset, Tolerances
 from trajviz.engine.marks import check_keep
 from trajviz.errors import InputError
 
@@ -77,7 +77,7 @@ def _check_gamma(gamma_m: float) -> float:
 
 
 def _check_distance(distance: str) -> str:
-    if not isinstance(distance, str) or distance not in DISTANCES:
+    if not isinstance(distance, str) or distance not in RULES:
         raise InputError(f"distance must be 'time', 'line' or 'segment'; got {distance!r}.")
     return distance
 
@@ -150,7 +150,7 @@ OPTIONS = (
         "distance",
         "segment",
         _check_distance,
-        Choice({"line": "Line (paper)", "segment": "Segment", "time": "Time"}),
+        OneOf({"line": "Line (paper)", "segment": "Segment", "time": "Time"}),
         flag="--distance",
         help="measure error to the segment (the default); to its whole line as the paper does, "
         "which can lose an out-and-back; or to where the output is at each fix's time",
@@ -180,7 +180,7 @@ OPTIONS = (
         "keep",
         None,
         check_keep,
-        Fixes(),
+        ColumnOrIndices(),
         flag="--keep",
         help="keep the fixes where this column is true, or else on both sides of each change in "
         "it; or those at some indices, as 17,950",

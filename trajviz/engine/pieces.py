@@ -48,7 +48,7 @@ def pieces_of(source: Track | None, plane: projection.Plane, settings: Settings)
             pins.searchsorted(piece.first, "right") : pins.searchsorted(piece.last)
         ].tolist()
         stops = [pin + 1 for pin in (*inner, piece.last)]
-        found.append(Pieces([piece.first, *inner], stops, piece.room(settings.zeta)))
+        found.append(Pieces([piece.first, *inner], stops, piece.valid_disc(settings.zeta)))
     return found
 
 
@@ -77,10 +77,10 @@ def batch_of_tracks(
 ) -> Batch:
     """Each on the plane that it keeps."""
     pairs, cut = list(zip(tracks, planes, strict=True)), {}
-    disc = planes[0].pieces[0].room(settings.zeta)
+    disc = planes[0].pieces[0].valid_disc(settings.zeta)
     for number, (track, plane) in enumerate(pairs):
         is_whole = len(plane.pieces) == 1 and not len(pins_of(track, settings.keep))
-        if not (is_whole and plane.pieces[0].room(settings.zeta) == disc):
+        if not (is_whole and plane.pieces[0].valid_disc(settings.zeta) == disc):
             cut[number] = pieces_of(track, plane, settings)
     return Batch(*_packed([inputs_of(t, plane.xy, settings) for t, plane in pairs]), disc, cut)
 
@@ -93,7 +93,7 @@ def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
         check_points(array)  # It names the point at fault.
     pinned = enumerate(map(projection.flat, checked)) if settings.keep else ()
     return Batch(
-        points, offsets, settings.room, {n: pieces_of(None, p, settings) for n, p in pinned}
+        points, offsets, settings.valid_disc, {n: pieces_of(None, p, settings) for n, p in pinned}
     )
 
 
@@ -101,14 +101,14 @@ def batch_of_columns(
     tracks: Collection, first: int, stop: int, settings: Settings, planes: Floats
 ) -> Batch:
     """Projected all at once. `planes` gets each one's near plane, as `project_each` gives it."""
-    own = slice(tracks.cuts[first], tracks.cuts[stop])
-    x, y, offsets = tracks.x[own], tracks.y[own], tracks.cuts[first : stop + 1] - own.start
+    own = slice(tracks.offsets[first], tracks.offsets[stop])
+    x, y, offsets = tracks.x[own], tracks.y[own], tracks.offsets[first : stop + 1] - own.start
     if tracks.is_planar:
-        return Batch(read_only(np.column_stack([x, y])), offsets, settings.room, {})
+        return Batch(read_only(np.column_stack([x, y])), offsets, settings.valid_disc, {})
     xy, cut = np.empty((len(x), 2)), {}
     planes[:] = near_plane.project_each(x, y, offsets, xy)
     for number in np.flatnonzero(planes[:, 2] > projection.near_reach_for(settings.zeta)).tolist():
         plane = plane_of(track := tracks.track(first + number), settings.zeta)
         xy[offsets[number] : offsets[number + 1]] = plane.xy
         cut[number] = pieces_of(track, plane, settings)
-    return Batch(read_only(xy), offsets, _ANY_NEAR_PLANE.room(settings.zeta), cut)
+    return Batch(read_only(xy), offsets, _ANY_NEAR_PLANE.valid_disc(settings.zeta), cut)

@@ -17,37 +17,43 @@ from trajviz.plural import either
 _MOST_LISTED = 12  # Columns, in one message.
 
 
-class _Unnamed(str):
+class _Default(str):
     """A default that can be told from the same name given on purpose."""
 
 
-UNNAMED = _Unnamed("operb-a")
+DEFAULT_ALGORITHM = _Default("operb-a")
 
 
-def lacks(algorithm: Algorithm, settings: Settings) -> str:
+def unsupported(algorithm: Algorithm, settings: Settings) -> str:
     """What an algorithm cannot do that the settings ask for. Empty if it can do it all."""
-    if settings.is_timed and "time" not in algorithm.distances:
+    if settings.is_timed and "time" not in algorithm.rules:
         return "bound the error in time"
     if settings.within and "within" not in algorithm.options:
         return "bound heights or other columns"
     return ""
 
 
-def able(settings: Settings, among: Iterable[Algorithm] = ALGORITHMS.values()) -> list[Algorithm]:
+def capable_algorithms(
+    settings: Settings, among: Iterable[Algorithm] = ALGORITHMS.values()
+) -> list[Algorithm]:
     """The algorithms that can keep every promise."""
-    return [algorithm for algorithm in among if not lacks(algorithm, settings)]
+    return [algorithm for algorithm in among if not unsupported(algorithm, settings)]
 
 
 def choose(name: str, settings: Settings, otherwise: str = "dp") -> Algorithm:
     """The algorithm of this name. If none was named, OPERB-A, unless it cannot keep a promise."""
     algorithm = find_algorithm(name)
-    return ALGORITHMS[otherwise] if name is UNNAMED and lacks(algorithm, settings) else algorithm
+    return (
+        ALGORITHMS[otherwise]
+        if name is DEFAULT_ALGORITHM and unsupported(algorithm, settings)
+        else algorithm
+    )
 
 
-def fitted(algorithm: Algorithm, settings: Settings) -> Settings:
+def settings_for(algorithm: Algorithm, settings: Settings) -> Settings:
     """The settings as an algorithm takes them. Refused if it cannot keep their promises."""
-    if fault := lacks(algorithm, settings):
-        others = either(other.name for other in able(settings))
+    if fault := unsupported(algorithm, settings):
+        others = either(other.name for other in capable_algorithms(settings))
         raise Refused(f"{algorithm.label} cannot {fault}. Choose {others}.")
     return settings._replace(distance="time") if algorithm.needs_times else settings
 

@@ -16,7 +16,7 @@ def carry_on() -> None:
     """The check that never stops anything."""
 
 
-def simplify_briskly(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Simplified:
+def simplify_capped(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Simplified:
     """`simplify` for a page that must not freeze: a quadratic case raises TooMuchWork."""
     settings = check_settings(zeta, options)
     return driver.run(track, find_algorithm(algorithm), driver.capped(settings, len(track)))[0]
@@ -30,14 +30,14 @@ def simplify_all(
     return list(driver.run_all(tracks, chosen, settings))
 
 
-def simplify_all_briskly(
+def simplify_all_capped(
     tracks: list[Track],
     zeta: float,
     algorithm: str,
     options: Mapping[str, Any],
     check: Check = carry_on,
 ) -> list[Simplified]:
-    """`simplify_briskly` for each track, under one cap, since slow tracks add up."""
+    """`simplify_capped` for each track, under one cap, since slow tracks add up."""
     settings = driver.capped(check_settings(zeta, options), sum(map(len, tracks)))
     check()
     return list(driver.run_all(tracks, find_algorithm(algorithm), settings, lambda _: check()))

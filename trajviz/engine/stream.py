@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from trajviz.algorithms.base import Floats
 from trajviz.engine.feeder import NOTHING, Feeder
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.engine.promises import UNNAMED
+from trajviz.engine.promises import DEFAULT_ALGORITHM
 from trajviz.model.coordinates import check_range, in_range
 from trajviz.model.result import vertex_positions
 
@@ -29,7 +29,7 @@ class Stream:
         self,
         zeta: float = 10.0,
         *,
-        algorithm: str = UNNAMED,
+        algorithm: str = DEFAULT_ALGORITHM,
         distance: str = "segment",
         gamma_m: float = DEFAULT_GAMMA_M,
         optimizations: Iterable[int] | None = None,

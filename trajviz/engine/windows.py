@@ -158,7 +158,7 @@ def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> 
     return Recording(result, steps)
 
 
-def trace_briskly(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Recording:
+def trace_capped(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Recording:
     """The same for a page, where a quadratic case raises TooMuchWork."""
     chosen, settings = find_algorithm(algorithm), check_settings(zeta, options)
     return trace_in_windows(track, chosen, driver.capped(settings, len(track)))

@@ -16,7 +16,7 @@ from trajviz.engine.options import (
     options_of,
 )
 from trajviz.engine.promises import check_tracks
-from trajviz.engine.simplifiers import simplify_briskly
+from trajviz.engine.simplifiers import simplify_capped
 from trajviz.errors import InputError, Refused
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track, track_from
@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
     progress: Callable[[float], object] | None
 
 
-class Collection:
+class StudyTracks:
     """Checked tracks. Experiments that are given the same one share their measurements."""
 
     def __init__(self, tracks: Any) -> None:
@@ -64,7 +64,7 @@ class Collection:
         self.measured: dict[tuple, Any] = {}
 
 
-Tracks: TypeAlias = Track | ArrayLike | Iterable[Track | ArrayLike] | Collection
+Tracks: TypeAlias = Track | ArrayLike | Iterable[Track | ArrayLike] | StudyTracks
 
 
 def listed(values: Any) -> list:
@@ -91,7 +91,7 @@ class Study:
     ) -> None:
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
-        self.collection = tracks if isinstance(tracks, Collection) else Collection(tracks)
+        self.collection = tracks if isinstance(tracks, StudyTracks) else StudyTracks(tracks)
         check_tracks(self.collection.tracks, settings := check_settings(1.0, options))
         self.options = options_of(settings)
         self._progress = progress or (lambda _: None)
@@ -111,7 +111,7 @@ class Study:
         for i, track in enumerate(tracks):
             self._done = max(self._done, (self._row + i / len(tracks)) / self._rows)
             self._progress(self._done)
-            found.append(measure(simplify_briskly(track, zeta, algorithm=algorithm, **options)))
+            found.append(measure(simplify_capped(track, zeta, algorithm=algorithm, **options)))
         return found
 
     def total(

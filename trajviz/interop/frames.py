@@ -31,7 +31,7 @@ class ReadOrigin(RowOrigin):
         if choices.split_gap is not None:
             tracks = split_all(tracks, choices.split_gap, reading.report)
             self.segments = tracks.segments
-        self.table, self.cuts = pd.DataFrame(frame).copy(deep=False), tracks.cuts
+        self.table, self.offsets = pd.DataFrame(frame).copy(deep=False), tracks.offsets
         tracks.lender = self.table
         self.headers = readable.columns.tolist()[: frame.shape[1]]
         own = {header: place for place, header in enumerate(self.headers)}

@@ -25,7 +25,7 @@ class MovingOrigin(GeometryOrigin):
         frame = pd.concat([_points(trajectory) for trajectory in trajectories])
         others = self.locate(frame)
         self.table = pd.DataFrame(frame)
-        self.cuts = np.cumsum([0, *(len(trajectory.df) for trajectory in trajectories)])
+        self.offsets = np.cumsum([0, *(len(trajectory.df) for trajectory in trajectories)])
         tracks = []
         for part, trajectory in enumerate(trajectories):
             x, y = self.coordinates[rows := self.rows(part)].T

@@ -25,7 +25,7 @@ class RowOrigin(Origin):
     """A subclass finds the tracks, and fills these in. Columns go by their position."""
 
     table: pd.DataFrame
-    cuts: Ints  # Where each track begins, among the points of them all.
+    offsets: Ints  # Where each track begins, among the points of them all.
     order: Ints | None = None  # The row of each of those points, unless that is its own number.
     coordinates: Floats  # (rows, 2), as the caller gave them. Needed only with a `transformer`.
     axes: dict[int, int]  # The columns that hold a coordinate, with 0 for x and 1 for y.
@@ -35,10 +35,10 @@ class RowOrigin(Origin):
     segments: Ints | None = None  # Each track's, if they were split at gaps.
 
     def only(self, parts: list[int]) -> Self:
-        other, sizes = super().only(parts), self.cuts[np.add(parts, 1)] - self.cuts[parts]
-        points = np.concatenate([np.arange(*self.cuts[part : part + 2]) for part in parts])
+        other, sizes = super().only(parts), self.offsets[np.add(parts, 1)] - self.offsets[parts]
+        points = np.concatenate([np.arange(*self.offsets[part : part + 2]) for part in parts])
         rows = self._rows_at(points)
-        other.cuts, other.order = np.append(0, sizes.cumsum()), None
+        other.offsets, other.order = np.append(0, sizes.cumsum()), None
         other.table = self.table.take(rows)
         if isinstance(other.table.index, pd.MultiIndex):
             other.table.index = other.table.index.remove_unused_levels()
@@ -51,7 +51,7 @@ class RowOrigin(Origin):
 
     def rows(self, part: int) -> Ints:
         """The row of each of a track's points."""
-        return self._rows_at(np.arange(self.cuts[part], self.cuts[part + 1]))
+        return self._rows_at(np.arange(self.offsets[part], self.offsets[part + 1]))
 
     def _rows_at(self, points: Ints) -> Ints:
         return points if self.order is None else self.order[points]
@@ -72,7 +72,9 @@ class RowOrigin(Origin):
             return results.gathered()
         parts, sizes = np.array(list(map(self.part, results))), np.array(list(map(len, results)))
         vertices = join_records([result.vertices for result in results])
-        before, after = (vertices[f"{end}_point"] + self.cuts[parts].repeat(sizes) for end in _ENDS)
+        before, after = (
+            vertices[f"{end}_point"] + self.offsets[parts].repeat(sizes) for end in _ENDS
+        )
         x, y = np.concatenate([result.coordinates() for result in results], axis=1)
         return Vertices(before, after, vertices["share"], vertices["point"] < 0, x, y, parts, sizes)
 

@@ -36,12 +36,12 @@ def split_all(tracks: Collection, seconds: float, report: list[str]) -> Collecti
         _tell(0, len(tracks), seconds, report)
         return tracks
     before, after = _gaps(tracks.time, seconds)
-    owners = np.searchsorted(tracks.cuts, [before, after], "right")
-    cuts = np.union1d(tracks.cuts, after[owners[0] == owners[1]])
-    untimed = np.logical_and.reduceat(np.isnat(tracks.time), tracks.cuts[:-1]).sum()
-    _tell(len(cuts) - len(tracks.cuts), int(untimed), seconds, report)
-    journeys = tracks.journeys[np.searchsorted(tracks.cuts, cuts[:-1], "right") - 1]
-    return replace(tracks, cuts=cuts, journeys=journeys, made={})
+    owners = np.searchsorted(tracks.offsets, [before, after], "right")
+    offsets = np.union1d(tracks.offsets, after[owners[0] == owners[1]])
+    untimed = np.logical_and.reduceat(np.isnat(tracks.time), tracks.offsets[:-1]).sum()
+    _tell(len(offsets) - len(tracks.offsets), int(untimed), seconds, report)
+    journeys = tracks.journeys[np.searchsorted(tracks.offsets, offsets[:-1], "right") - 1]
+    return replace(tracks, offsets=offsets, journeys=journeys, made={})
 
 
 def _gaps(times: np.ndarray, seconds: float) -> tuple[Ints, Ints]:

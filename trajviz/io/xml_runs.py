@@ -39,7 +39,7 @@ _ENTITIES = np.array(
 class Runs(NamedTuple):
     """In a run, only white space and comments lie between one point and the next."""
 
-    cuts: Ints  # The first point of each run, and the number of points.
+    offsets: Ints  # The first point of each run, and the number of points.
     spans: Ints  # (points, 2): where each begins and ends in the text.
     follows: np.ndarray  # Whether only white space lies between it and the one before.
     kinds: Ints  # Each one's pattern,
@@ -65,7 +65,7 @@ def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | N
     )  # Bytes, points, values.
     points, values = np.empty((_MOST_POINTS, 5), np.int64), np.empty((_MOST_VALUES, 3), np.int32)
     filled: list[tuple[np.ndarray, np.ndarray]] = []
-    cuts, before = [0], 0
+    offsets, before = [0], 0
     while match := finder.search(text, int(done[0])):
         done[0] = match.start() if match["tag"] else match.end()
         if match["tag"]:
@@ -75,8 +75,8 @@ def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | N
                     (points[: done[1]].copy(), values[: done[2] if with_values else 0].copy())
                 )
                 before, done[1:] = before + int(done[1]), 0
-            cuts.append(before + int(done[1]))
-            if end == _ODD or cuts[-1] == cuts[-2] or len(cuts) > 100 + cuts[-1] // 8:
+            offsets.append(before + int(done[1]))
+            if end == _ODD or offsets[-1] == offsets[-2] or len(offsets) > 100 + offsets[-1] // 8:
                 return None
     filled.append((points[: done[1]], values[: done[2]]))
     points, values = (np.concatenate(parts) for parts in zip(*filled, strict=True))
@@ -84,8 +84,8 @@ def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | N
     if not 0 < len(patterns) <= 200 + len(points) // 8:
         return None
     follows, firsts = points[:, 4] == 0, np.append(0, points[:, 3].cumsum())
-    follows[cuts[:-1]] = False
-    return Runs(np.array(cuts), points[:, :2].copy(), follows, kinds, firsts, values)
+    follows[offsets[:-1]] = False
+    return Runs(np.array(offsets), points[:, :2].copy(), follows, kinds, firsts, values)
 
 
 @inline

@@ -32,7 +32,7 @@ def stops_of(points: int, most: int = MOST_STOPS) -> Ints:
 def progress(result: Simplified, stops: Ints) -> Progress:
     """Run a result's algorithm again, and count at each stop. The last point also ends the track.
 
-    >>> from trajviz.engine.simplifiers import simplify_briskly as simplify
+    >>> from trajviz.engine.simplifiers import simplify_capped as simplify
     >>> from trajviz.model.track import Track
     >>> corner = Track.planar([0, 50, 100, 100, 100], [0, 0, 0, 50, 100])
     >>> progress(simplify(corner, 10, algorithm="operb"), stops_of(5)).vertices
@@ -48,7 +48,7 @@ def progress(result: Simplified, stops: Ints) -> Progress:
             inputs_of(result.source, plane.xy, result.settings),
         )
         for firsts, ends, disc in pieces_of(result.source, plane, result.settings):
-            settings = result.settings._replace(room=disc)
+            settings = result.settings._replace(valid_disc=disc)
             for first, end in zip(firsts, ends, strict=True):
                 inside = (stops > first) & (stops < end)
                 counts = before + _count(

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from trajviz.engine.options import find_algorithm, heeded
-from trajviz.engine.simplifiers import Check, Simplifier, carry_on, simplify_all_briskly
+from trajviz.engine.simplifiers import Check, Simplifier, carry_on, simplify_all_capped
 from trajviz.errors import InputError, Refused
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import Row, figures
@@ -54,7 +54,7 @@ class Runner:
         run = self._recall(algorithm, zeta, options) or self._recall(key, zeta, options)
         if not run:
             run = self._attempt(
-                partial(simplify_all_briskly, check=self._check), algorithm, zeta, options
+                partial(simplify_all_capped, check=self._check), algorithm, zeta, options
             )
             self._latest[key] = heeded(algorithm, options), run
         return run

@@ -19,7 +19,7 @@ class Collection:
     x: Floats
     y: Floats
     time: np.ndarray | None
-    cuts: Ints  # Where each track begins, and the last one ends.
+    offsets: Ints  # Where each track begins, and the last one ends.
     is_planar: bool
     labels: Sequence[str]  # Of the journeys.
     journeys: Ints  # For each track, the journey that it is, or is a segment of.
@@ -41,7 +41,7 @@ class Collection:
 
     def span(self, number: int) -> slice:
         """A track's points among them all."""
-        return slice(self.cuts.item(number), self.cuts.item(number + 1))
+        return slice(self.offsets.item(number), self.offsets.item(number + 1))
 
     def track(self, number: int) -> Track:
         """Always the same object."""

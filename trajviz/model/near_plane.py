@@ -102,10 +102,10 @@ def _spread(degrees: Floats) -> tuple[float, float]:
 
 
 @kernel
-def _project_each(lon: Floats, lat: Floats, cuts: Ints, flat: Floats, planes: Floats) -> None:
+def _project_each(lon: Floats, lat: Floats, offsets: Ints, flat: Floats, planes: Floats) -> None:
     for k in range(len(planes)):
-        x, y = lon[cuts[k] : cuts[k + 1]], lat[cuts[k] : cuts[k + 1]]
-        own = flat[2 * cuts[k] : 2 * cuts[k + 1]]
+        x, y = lon[offsets[k] : offsets[k + 1]], lat[offsets[k] : offsets[k + 1]]
+        own = flat[2 * offsets[k] : 2 * offsets[k + 1]]
         (lon0, across), (lat0, up) = _spread(x), _spread(y)
         if max(across, up) * _RADIAN <= _SMALL:
             _fill(x, y, lon0, lat0, own, True)
@@ -119,13 +119,13 @@ def _project_each(lon: Floats, lat: Floats, cuts: Ints, flat: Floats, planes: Fl
         planes[k, 2] = math.inf if math.isnan(radius) else radius
 
 
-def project_each(lon: Floats, lat: Floats, cuts: Ints, xy: Floats) -> Floats:
-    """Put the tracks between some cuts into `xy`, each on a plane round the middle of its box.
+def project_each(lon: Floats, lat: Floats, offsets: Ints, xy: Floats) -> Floats:
+    """Put the tracks between some offsets into `xy`, each on a plane round the middle of its box.
 
     Returns a row for each: the longitude and the latitude of that centre, and the track's radius.
     """
-    planes = np.empty((len(cuts) - 1, 3))
-    _project_each(_given(lon), _given(lat), cuts, xy.reshape(-1), planes)
+    planes = np.empty((len(offsets) - 1, 3))
+    _project_each(_given(lon), _given(lat), offsets, xy.reshape(-1), planes)
     return planes
 
 

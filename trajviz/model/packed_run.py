@@ -23,7 +23,7 @@ class PackedRun(Sequence[Simplified]):
     settings: Settings
     planes: Floats  # As `project_each` gives them.
     vertices: Records
-    cuts: Ints  # Among the vertices.
+    offsets: Ints  # Among the vertices.
     distances: Ints
     made: dict[int, Simplified] = field(default_factory=dict)
 
@@ -32,7 +32,7 @@ class PackedRun(Sequence[Simplified]):
 
     def size(self, number: int) -> int:
         """How many vertices a track has."""
-        return self.cuts.item(number + 1) - self.cuts.item(number)
+        return self.offsets.item(number + 1) - self.offsets.item(number)
 
     def __getitem__(self, number: Any) -> Any:
         """Always the same object."""
@@ -40,7 +40,7 @@ class PackedRun(Sequence[Simplified]):
         if number not in self.made:
             track = self.collection.track(number)
             plane = plane_of(track, self.settings.zeta)  # Quicker to make again than to keep.
-            own = self.vertices[self.cuts[number] : self.cuts[number + 1]]
+            own = self.vertices[self.offsets[number] : self.offsets[number + 1]]
             outcome = Outcome(own, self.distances.item(number))
             view = Simplified(track, plane, self.algorithm, self.settings, outcome)
             self.made.setdefault(number, view)
@@ -48,20 +48,20 @@ class PackedRun(Sequence[Simplified]):
 
     def gathered(self) -> Vertices:
         """All the vertices, with their places among all the points."""
-        tracks, vertices, sizes = self.collection, self.vertices, np.diff(self.cuts)
-        firsts = tracks.cuts[:-1].repeat(sizes)
+        tracks, vertices, sizes = self.collection, self.vertices, np.diff(self.offsets)
+        firsts = tracks.offsets[:-1].repeat(sizes)
         before, after = vertices["before_point"] + firsts, vertices["after_point"] + firsts
         x, y, is_made = tracks.x[before], tracks.y[before], vertices["point"] < 0
         made = np.flatnonzero(is_made)
         x[made], y[made] = vertices["x"][made], vertices["y"][made]
         if len(made) and not tracks.is_planar:
-            owners = np.searchsorted(self.cuts, made, "right") - 1
+            owners = np.searchsorted(self.offsets, made, "right") - 1
             x[made], y[made] = near_plane.to_ground(x[made], y[made], *self.planes[owners, :2].T)
             if tracks.x.max() > 180:  # Some count longitude from 0 to 360.
-                x[made[np.maximum.reduceat(tracks.x, tracks.cuts[:-1])[owners] > 180]] %= 360
+                x[made[np.maximum.reduceat(tracks.x, tracks.offsets[:-1])[owners] > 180]] %= 360
             is_wide = self.planes[:, 2] > projection.near_reach_for(self.settings.zeta)
             for number in np.flatnonzero(is_wide).tolist():  # These have planes of their own.
-                own = slice(*self.cuts[number : number + 2])
+                own = slice(*self.offsets[number : number + 2])
                 x[own], y[own] = self[number].coordinates()
         return Vertices(
             before, after, vertices["share"], is_made, x, y, np.arange(len(sizes)), sizes

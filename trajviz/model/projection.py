@@ -56,7 +56,7 @@ class Piece(NamedTuple):
     projection: Any  # A NearPlane or PROJ's. None for a track that was planar to begin with.
     shift: tuple[float, float] = (0.0, 0.0)
 
-    def room(self, zeta: float) -> tuple[float, float, float]:
+    def valid_disc(self, zeta: float) -> tuple[float, float, float]:
         """(x, y, radius): the disc in which a made vertex keeps the bound on the ground."""
         if self.projection is None:
             return 0.0, 0.0, np.inf

@@ -17,7 +17,7 @@ from bokeh.models.annotations import Legend, LegendItem, Span
 from trajviz.algorithms.contract import Style
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.options import OPTIMIZATIONS
-from trajviz.plots.palette import COLOURS, look_of
+from trajviz.plots.palette import COLOURS, style_of
 
 Figure: TypeAlias = Any  # Bokeh's, whose own annotations are too wide to check against.
 
@@ -73,10 +73,10 @@ def one_two_five(low: float, high: float) -> list[float]:
 
 def _series(row: dict[str, Any]) -> tuple[str, Style]:
     if "algorithm" in row:
-        return ALGORITHMS[row["algorithm"]].label, look_of(row["algorithm"])
+        return ALGORITHMS[row["algorithm"]].label, style_of(row["algorithm"])
     if (key := row["optimization"]) in _ALONE:
         return f"{key}. {OPTIMIZATIONS[int(key)].name}", _ALONE[key]
-    return "All five", look_of("operb")
+    return "All five", style_of("operb")
 
 
 def _limits(values: pd.Series, log: bool, from_zero: bool) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from bokeh.models import (
 from trajviz.algorithms.base import Floats
 from trajviz.plots.base_map import base_map, tile_layer
 from trajviz.plots.detail import cut_line, cut_marks
-from trajviz.plots.palette import COLOURS, look_of
+from trajviz.plots.palette import COLOURS, style_of
 from trajviz.plots.sheet import BEND
 from trajviz.plots.wire import Json, packed
 
@@ -47,7 +47,7 @@ class _Layers:
         plot.add_glyph(source or self.source(), glyph, name=name, view=view, syncable=False)
 
     def add_output(self, plot: Plot, algorithm: str, suffix: str) -> None:
-        colour, dash, marker = look_of(algorithm)
+        colour, dash, marker = style_of(algorithm)
         stroke: Json = {"line_color": colour, "line_width": 2, "line_join": "round"}
         glyphs: dict[str, Line | Scatter] = {
             # The dashes lie on a pale solid line, so that a gap never reads as a missing piece.

@@ -13,7 +13,7 @@ from trajviz.algorithms.contract import Style
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.errors import InputError
 from trajviz.plots.charts import Figure, quieten
-from trajviz.plots.palette import COLOURS, look_of
+from trajviz.plots.palette import COLOURS, style_of
 
 _MOST_MARKERS = 60
 _LIMIT = Style(COLOURS["fail"], "dashed", "")
@@ -44,7 +44,7 @@ def line_chart(table: pd.DataFrame | pd.Series, y_label: str, log_x: bool) -> Fi
     for name, column in frame.items():
         y, label = column.to_numpy(float, na_value=np.nan), str(name)
         if name in ALGORITHMS:
-            label, look = ALGORITHMS[label].label, look_of(label)
+            label, look = ALGORITHMS[label].label, style_of(label)
         else:
             look = _LIMIT if len(y) > 1 and (y == y[0]).all() else next(spare)
         source = ColumnDataSource({"x": x, "y": y})

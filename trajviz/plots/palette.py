@@ -41,6 +41,6 @@ def in_the_dark(colour: str) -> str:
     return "#" + bytes(round(min(max(2 * grey - value, 0), 255)) for value in inverted).hex()
 
 
-def look_of(algorithm: str) -> Style:
+def style_of(algorithm: str) -> Style:
     """An algorithm's colour, dash and marker."""
     return ALGORITHMS[algorithm].style

@@ -74,8 +74,8 @@ class Dataset:
         """Each uploaded file that gave tracks, and which those are."""
         parts = [part for part in self.files.parts if part.points] if self.files else []
         ends = np.cumsum([0, *map(len, self.tracks)])
-        cuts = ends.searchsorted(np.cumsum([0, *(part.points for part in parts)])).tolist()
-        return [(part, slice(*ends)) for part, ends in zip(parts, pairwise(cuts), strict=True)]
+        offsets = ends.searchsorted(np.cumsum([0, *(part.points for part in parts)])).tolist()
+        return [(part, slice(*ends)) for part, ends in zip(parts, pairwise(offsets), strict=True)]
 
     def zeta_range(self, track: Track) -> tuple[float, float]:
         """The tolerances worth trying on one of its tracks."""

@@ -8,7 +8,7 @@ import pytest
 
 import trajviz
 from trajviz import InputError, experiments
-from trajviz.plots.palette import COLOURS, look_of
+from trajviz.plots.palette import COLOURS, style_of
 
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]
 
@@ -52,7 +52,7 @@ def test_a_chart_has_the_tables_numbers_in_the_apps_colours():
     table = pd.DataFrame({"dp": [3, 1], "limit": 4, "mine": [2, None]}, index=[10, 20])
     lines = {r.name: r for r in reversed(trajviz.show_chart(table).object.renderers)}
     colours = [lines[name].glyph.line_color for name in ("DP", "limit", "mine")]
-    assert colours == [look_of("dp").colour, COLOURS["fail"], COLOURS["fit"]]
+    assert colours == [style_of("dp").colour, COLOURS["fail"], COLOURS["fit"]]
     assert [list(lines["DP"].data_source.data[axis]) for axis in "xy"] == [[10, 20], [3, 1]]
 
 

@@ -23,7 +23,7 @@ from trajviz.algorithms.base import (
 from trajviz.algorithms.compiler import assign, inline, kernel
 from trajviz.algorithms.one_pass import OnePass, feed_tracks
 from trajviz.algorithms.operb.fitting import FIT, OPTIMIZATION_FLAGS, judge, restart, try_absorb
-from trajviz.algorithms.operb.patching import PLACE, ROOM, find_patch, place_patch
+from trajviz.algorithms.operb.patching import DISC, PLACE, find_patch, place_patch
 from trajviz.algorithms.operb.steps import STEP, close_step, note_look, note_patch, open_step
 
 STATE = record_type(
@@ -31,7 +31,7 @@ STATE = record_type(
     a=VERTEX,  # The last vertex output.
     b=VERTEX,
     c=VERTEX,
-    room=ROOM,
+    valid_disc=DISC,
     approach=PLACE,  # The input point before C,
     next_approach=PLACE,  # and the one before the open segment's first.
     floats="least_cos max_patch last_x last_y",
@@ -42,7 +42,7 @@ STATE = record_type(
 
 def _start(settings: Settings, *, patching: bool, raw: bool) -> Records:
     state = np.zeros(1, STATE)
-    state["patching"], state["room"] = patching, settings.room
+    state["patching"], state["valid_disc"] = patching, settings.valid_disc
     # A hair of slack, so that a right angle passes a limit of exactly 90°.
     state["least_cos"] = math.cos(math.pi - settings.gamma_m) - 1e-15
     state["max_patch"] = math.inf if settings.max_patch is None else settings.max_patch
@@ -77,7 +77,7 @@ def _finish_segment(
             fit.end_y,
             slack,
             state.least_cos,
-            state.room,
+            state.valid_disc,
             state.approach,
             state.max_patch,
         )

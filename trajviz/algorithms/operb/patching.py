@@ -13,12 +13,12 @@ from trajviz.algorithms.geometry import distance_sq
 # Lines closer to parallel than this cross so far away that rounding would break the bound.
 _LEAST_SINE = 1e-6
 
-ROOM = record_type(floats="x y radius")  # The disc that G must lie in.
+DISC = record_type(floats="x y radius")  # The disc that G must lie in.
 PLACE = record_type(floats="x y")
 
 
 class Patch(NamedTuple):
-    """A patch attempt. If the lines do not cross within the room, G and its distances are NaN."""
+    """A patch attempt. Unless the lines cross in the valid disc, G and its distances are NaN."""
 
     x: float
     y: float
@@ -42,7 +42,7 @@ def find_patch(
     dy: float,
     slack: float,
     least_cos: float,
-    room: Record,
+    valid_disc: Record,
     approach: Record,
     furthest: float,
 ) -> Patch:
@@ -59,8 +59,8 @@ def find_patch(
     bcx, bcy = c.x - b.x, c.y - b.y
     past_b = (bcx * cdy - bcy * cdx) / cross
     lead = (abx * bcy - aby * bcx) / cross * cd
-    off_x, off_y = b.x + past_b * abx - room.x, b.y + past_b * aby - room.y
-    if off_x * off_x + off_y * off_y > room.radius**2:
+    off_x, off_y = b.x + past_b * abx - valid_disc.x, b.y + past_b * aby - valid_disc.y
+    if off_x * off_x + off_y * off_y > valid_disc.radius**2:
         past_b = lead = math.nan
     reach = ab + past_b * ab
     cos_turn = (abx * cdx + aby * cdy) / (ab * cd)

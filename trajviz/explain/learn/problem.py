@@ -3,7 +3,7 @@
 import numpy as np
 
 from trajviz.algorithms.base import Verdict
-from trajviz.engine.simplifiers import simplify_briskly
+from trajviz.engine.simplifiers import simplify_capped
 from trajviz.explain.learn.chapter import Chapter, Choice, Example, Sketch, Slider, Values
 from trajviz.explain.learn.drawing import draw_track, length, measure, output_of, run, segments
 from trajviz.explain.scene import Shape, nearest
@@ -30,7 +30,7 @@ def why_drop_points() -> Chapter:
 
     def draw(_: list[complex], values: Values) -> Sketch:
         zeta, is_close = values["zeta"], values["view"] == 1
-        result = simplify_briskly(ride, zeta, algorithm="operb")
+        result = simplify_capped(ride, zeta, algorithm="operb")
         small = Track(ride.lon[result.indices], ride.lat[result.indices])
         after, output = len(to_bytes([small], "csv")), [line[i] for i in result.indices]
         sketch = Sketch(title="OPERB", band=zeta)

@@ -45,15 +45,15 @@ def doubt(lines: Lines, heights: Heights | None, reading: Reading) -> None:
         return
     found = [_of_heights(lines, heights) if heights else ""]
     if lines.time is not None:
-        found += [_of_dates(lines.time, lines.cuts, reading), *_of_speeds(lines, lines.time)]
+        found += [_of_dates(lines.time, lines.offsets, reading), *_of_speeds(lines, lines.time)]
     reading.report += filter(None, found)
 
 
-def _of_dates(time: np.ndarray, cuts: Ints, reading: Reading) -> str:
+def _of_dates(time: np.ndarray, offsets: Ints, reading: Reading) -> str:
     """Storms and ships were recorded in 1970, but not every few seconds."""
-    ends = time[np.concatenate([cuts[:-1], cuts[1:] - 1])].reshape(2, -1)
+    ends = time[np.concatenate([offsets[:-1], offsets[1:] - 1])].reshape(2, -1)
     days = (ends - np.datetime64(0, "ns")) / np.timedelta64(1, "D")
-    is_dense = np.abs(days[1] - days[0]) * 24 < np.diff(cuts) - 1
+    is_dense = np.abs(days[1] - days[0]) * 24 < np.diff(offsets) - 1
     is_early = ((days > -1) & (days < np.where(is_dense, 365, 1))).any(axis=0)
     if not is_early.any() or any("have no date" in line for line in reading.report):
         return ""
@@ -64,8 +64,8 @@ def _of_dates(time: np.ndarray, cuts: Ints, reading: Reading) -> str:
 
 
 def _of_heights(lines: Lines, heights: Heights) -> str:
-    for track in np.flatnonzero(~(np.abs(heights(lines.cuts[:-1])) > 0)).tolist():
-        start, stop = lines.cuts[track : track + 2]
+    for track in np.flatnonzero(~(np.abs(heights(lines.offsets[:-1])) > 0)).tolist():
+        start, stop = lines.offsets[track : track + 2]
         known = np.flatnonzero(~np.isnan(own := heights(slice(start, stop))))
         if not len(known) or not (zeros := int((own[known] != 0).argmax())):
             continue
@@ -86,13 +86,15 @@ def _of_speeds(lines: Lines, time: np.ndarray) -> list[str]:
         if (ways <= _SLOW * (np.diff(time) / np.timedelta64(1, "ns"))).all():
             return []
     scan = _scan if len(time) > _FEW else getattr(_scan, "py_func", _scan)
-    jumps, too_fast = np.empty(_MOST_JUMPS, np.int64), np.zeros(len(lines.cuts) - 1, np.int64)
+    jumps, too_fast = np.empty(_MOST_JUMPS, np.int64), np.zeros(len(lines.offsets) - 1, np.int64)
     x, y, ticks = (read_only(np.ascontiguousarray(a)) for a in (*lines[:2], time.view(np.int64)))
-    jumps = jumps[: scan(x, y, ticks, lines.cuts, jumps, too_fast)]
-    is_too_fast = (too_fast > 2) & (too_fast > 0.4 * np.diff(lines.cuts))
-    owners, found = np.searchsorted(lines.cuts, jumps, "right") - 1, []
+    jumps = jumps[: scan(x, y, ticks, lines.offsets, jumps, too_fast)]
+    is_too_fast = (too_fast > 2) & (too_fast > 0.4 * np.diff(lines.offsets))
+    owners, found = np.searchsorted(lines.offsets, jumps, "right") - 1, []
     for track in np.flatnonzero(is_too_fast)[:1].tolist():
-        lengths, durations, _ = steps_of(*_timed(lines, time, *lines.cuts[track : track + 2])[1:])
+        lengths, durations, _ = steps_of(
+            *_timed(lines, time, *lines.offsets[track : track + 2])[1:]
+        )
         speed = np.quantile(lengths / durations, 0.75)
         found.append(
             f"It moves at {3.6 * speed:,.0f} km/h, faster than any aircraft, which looks wrong. "
@@ -139,7 +141,7 @@ def _look_into(
 
     A spike jumps away and soon comes back, or is at an end. Returns the last fix that it explains.
     """
-    first, stop = lines.cuts[track : track + 2]
+    first, stop = lines.offsets[track : track + 2]
     start, end = max(fix - 1 - _LONGEST_SPIKE, first), min(fix + _LONGEST_SPIKE + _AROUND, stop)
     fixes, places, seconds = _timed(lines, time, start, end)
     lengths, durations, _ = steps_of(places, seconds)
@@ -168,13 +170,13 @@ def _look_into(
 
 
 @kernel
-def _scan(x: Floats, y: Floats, ticks: Ints, cuts: Ints, jumps: Ints, too_fast: Ints) -> int:
+def _scan(x: Floats, y: Floats, ticks: Ints, offsets: Ints, jumps: Ints, too_fast: Ints) -> int:
     """One quick pass. It counts each track's steps that are too fast for any aircraft, and lists
     the fixes after those that may be jumps: far quicker than the step before, or the first.
     """
     found, latitude, squeeze = 0, 0.0, 1.0
     for track in range(len(too_fast)):
-        start, stop, is_quick = cuts[track], cuts[track + 1], False
+        start, stop, is_quick = offsets[track], offsets[track + 1], False
         xs, ys, own = x[start:stop], y[start:stop], ticks[start:stop]
         for i in range(1, len(xs)):  # With no branch, this takes a fraction of the time.
             way = abs(xs[i] - xs[i - 1]) + abs(ys[i] - ys[i - 1])

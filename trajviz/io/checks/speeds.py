@@ -24,14 +24,14 @@ class Lines(NamedTuple):
     x: Floats
     y: Floats
     time: np.ndarray | None
-    cuts: Ints
+    offsets: Ints
     is_planar: bool
 
     def at(self, kept: Ints) -> "Lines":
         """Only some fixes, of which each track has at least one."""
         x, y = read_only(self.x[kept]), read_only(self.y[kept])
         time = None if self.time is None else read_only(self.time[kept])
-        return Lines(x, y, time, np.searchsorted(kept, self.cuts), self.is_planar)
+        return Lines(x, y, time, np.searchsorted(kept, self.offsets), self.is_planar)
 
     def places(self, fixes: Ints | slice) -> Floats:
         """(n, 3), in metres or in the plane's unit. Over a few hundred km a chord is the way."""
@@ -53,7 +53,7 @@ def reachable(lines: Lines, reading: Reading) -> Ints | None:
     if (limit := reading.choices.max_speed) is None:
         return None
     keep, untimed = np.ones(len(lines.x), bool), 0
-    for start, stop in pairwise(lines.cuts.tolist()):
+    for start, stop in pairwise(lines.offsets.tolist()):
         if lines.time is None or (is_missing := np.isnat(lines.time[start:stop])).all():
             untimed += 1
             continue

@@ -21,14 +21,14 @@ class Examples:
 
     def __init__(self, text: bytes, runs: Runs) -> None:
         self._text, self._runs = text, runs
-        run_of = np.arange(len(runs.cuts) - 1).repeat(np.diff(runs.cuts))
+        run_of = np.arange(len(runs.offsets) - 1).repeat(np.diff(runs.offsets))
         # Each run shows each of its patterns once, by the first point that has it.
         self._example_of = pd.factorize(run_of * (runs.kinds.max() + 1) + runs.kinds)[0]
         shown = np.flatnonzero(np.diff(np.maximum.accumulate(self._example_of), prepend=-1))
         self._counts = np.bincount(self._example_of).tolist()
         pieces, done = list[bytes](), 0
         for point in shown.tolist():
-            first, stop = runs.cuts[run_of[point] : run_of[point] + 2]
+            first, stop = runs.offsets[run_of[point] : run_of[point] + 2]
             if point == first:
                 pieces.append(text[done : runs.spans[first, 0]])
                 done = runs.spans[stop - 1, 1]

@@ -45,7 +45,7 @@ def outline_of(text: bytes, point: str, expected: int) -> Outline:
             if not depth:
                 raise Misfit
             if runs:  # This point stands for its whole run.
-                first, stop = runs.cuts[len(sizes) : len(sizes) + 2].tolist()
+                first, stop = runs.offsets[len(sizes) : len(sizes) + 2].tolist()
                 at = int(runs.spans[stop - 1, 1])
                 sizes.append(stop - first)
             host = len(rows) // 5
@@ -89,7 +89,7 @@ def blocks_of(document: Document) -> tuple[blocks.Blocks, blocks.Blocks] | None:
             is_own.append(False)
         edges.append(end)
         is_own.append(True)
-    cuts = np.array([*edges, len(text)])
-    sizes = np.diff(np.searchsorted(outline.spans[:, 0], cuts))
-    table = blocks.texts_between(text, cuts)
+    offsets = np.array([*edges, len(text)])
+    sizes = np.diff(np.searchsorted(outline.spans[:, 0], offsets))
+    table = blocks.texts_between(text, offsets)
     return blocks.split(table, sizes, np.array([*is_own, False]), blocks.joined_texts)

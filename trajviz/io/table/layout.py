@@ -36,7 +36,7 @@ def plain(frame: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-class Layout:
+class ColumnSearch:
     """The search for one table's columns. `notes` says what had to be assumed."""
 
     def __init__(self, frame: pd.DataFrame, choices: Choices) -> None:

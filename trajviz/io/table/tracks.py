@@ -19,7 +19,7 @@ from trajviz.io.producers import UNKNOWN, Producer
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
-from trajviz.io.table.layout import Layout, plain
+from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.io.table.numbers import PREVIEW_ROWS, numbers_of, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.produced import Produced
@@ -119,11 +119,11 @@ def collection_of(
     changes = track[1:] != track[:-1]
     if segment.any():
         changes |= segment[1:] != segment[:-1]
-    cuts = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
+    offsets = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
     for axis, values in (("x", x), ("y", y)) if planar else ():
         check_range(values, axis)
-    lines = Lines(x, y, time, cuts, planar)
-    journeys = track[cuts[:-1]]
+    lines = Lines(x, y, time, offsets, planar)
+    journeys = track[offsets[:-1]]
     if (kept := reachable(lines, reading)) is not None:
         lines, order = lines.at(kept), np.arange(len(track))[order][kept]
     found = others.index if records is None else records[others.index]
@@ -159,7 +159,7 @@ def _settle(frame: pd.DataFrame, asked: Choices, reading: Reading) -> Choices:
     has_halves = bool(set(HALVES) & set(frame))
     by_halves = {asked.lon, asked.lat} == set(HALVES) and not has_halves
     shapes = [header for header in frame if by_halves and holds_shapes(frame[header])]
-    layout = Layout(frame, replace(asked, lon=shapes[0], lat=shapes[0]) if shapes else asked)
+    layout = ColumnSearch(frame, replace(asked, lon=shapes[0], lat=shapes[0]) if shapes else asked)
     used = layout.settle()
     has_shapes = used.lon and used.lon == used.lat and holds_shapes(frame[used.lon])
     head = frame.take(np.arange(min(len(frame), PREVIEW_ROWS)))  # A slice would hold on to it all.

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from bokeh.document import Document
 
-from trajviz.engine.simplifiers import Check, carry_on, simplify_all_briskly
+from trajviz.engine.simplifiers import Check, carry_on, simplify_all_capped
 from trajviz.errors import InputError
 from trajviz.io.cells import table_csv
 from trajviz.io.formats import WRITERS
@@ -78,7 +78,7 @@ def table_of(answer: Answer | None, check: Check = carry_on) -> pd.DataFrame:
     if answer is None:
         return as_frame([])
     request = answer.request
-    runner = Runner(request.tracks, simplify_all_briskly, check)
+    runner = Runner(request.tracks, simplify_all_capped, check)
     return as_frame(runner.row(run, request.options, YARDSTICKS) for run in answer.outputs)
 
 

@@ -12,7 +12,7 @@ from trajviz.errors import cause_of
 from trajviz.explain.wording import metres
 from trajviz.io.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
-from trajviz.plots.palette import look_of
+from trajviz.plots.palette import style_of
 from trajviz.plural import count
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.catalogue import CHOICE, Experiment
@@ -73,7 +73,7 @@ def ranking(table: pd.DataFrame, zeta: float) -> dict[str, Any]:
     rows = [
         {
             "label": ALGORITHMS[run["algorithm"]].label,
-            "colour": look_of(run["algorithm"]).colour,
+            "colour": style_of(run["algorithm"]).colour,
             "cells": [
                 f"{run['segments']:,}",
                 metres(run["largest_error"], zeta, zeta, up=True),

@@ -9,7 +9,7 @@ import param
 from panel.custom import Children
 
 from trajviz.errors import Refused, cause_of
-from trajviz.experiments.study import Collection
+from trajviz.experiments.study import StudyTracks
 from trajviz.plural import count
 from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.experiments.card import Card, Drawing, Request
@@ -87,7 +87,7 @@ class ExperimentsView(TabView):
         if self._dataset is self.state.dataset:
             return
         self._dataset = self.state.dataset
-        self._collection = Collection(self._dataset.tracks)
+        self._collection = StudyTracks(self._dataset.tracks)
         self._is_small = self._wanted = self._collection.effort <= SMALL
         self._cancelled = False
 
@@ -132,7 +132,7 @@ class ExperimentsView(TabView):
         self._describe()
 
     def _work(
-        self, job: Job, collection: Collection, due: list[tuple[Card, Request]], pause: float
+        self, job: Job, collection: StudyTracks, due: list[tuple[Card, Request]], pause: float
     ) -> None:
         """Runs on the job's thread, and touches the page only through the job."""
         reported = monotonic()

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.forms import Choice, Limit, Number, Subset
+from trajviz.engine.forms import Limit, Number, OneOf, Subset
 from trajviz.engine.options import Option
 from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
@@ -78,7 +78,7 @@ def control_for(option: Option, state: State, **params: Any) -> Any:
             }
             slider = Slider(span=ends, limits=ends, **words, **params)
             return tie(state, option.name, slider, show=form.shown, take=form.take)
-        case Choice():
+        case OneOf():
             label = pn.pane.HTML(f'<span class="label">{escape(option.title)}</span>', **look(0))
             values = {text: value for value, text in form.labels.items()}
             choice = pn.widgets.RadioBoxGroup(options=values, inline=True, **look(2))

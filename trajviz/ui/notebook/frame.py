@@ -20,7 +20,7 @@ _PLACE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 _loading_cell: list[object] = []  # The cell whose output holds the scripts, once there is one.
 
 
-class Frame(Component):
+class NotebookView(Component):
     """A row of controls over a view. `kind` decides its height."""
 
     controls = Children()
@@ -38,14 +38,14 @@ class Frame(Component):
             control.visible = option in heeded
 
 
-def framed(view: TabView, kind: str, algorithms: Iterable[str]) -> Frame:
+def framed(view: TabView, kind: str, algorithms: Iterable[str]) -> NotebookView:
     """A view, under those controls that one of the algorithms heeds."""
     _load_scripts()
     state, inner = view.state, view.__panel__()
     inner.min_height = None
     controls = [zeta_slider(state, **_PLACE)]
     controls += [control_for(option, state, **_PLACE) for option in CONTROLLED.values()]
-    frame = Frame(controls=controls, view=inner, kind=kind, **_PLACE)
+    frame = NotebookView(controls=controls, view=inner, kind=kind, **_PLACE)
     frame.suit(algorithms)
     return tie(state, "problem", frame, "problem")
 

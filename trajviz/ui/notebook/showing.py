@@ -7,7 +7,7 @@ import pandas as pd
 
 from trajviz.algorithms.base import Settings
 from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
-from trajviz.engine.promises import UNNAMED, check_tracks, choose, fitted
+from trajviz.engine.promises import DEFAULT_ALGORITHM, check_tracks, choose, settings_for
 from trajviz.errors import InputError, Refused
 from trajviz.interop.layout import Layout
 from trajviz.interop.unpacking import unpack
@@ -26,7 +26,7 @@ def show_steps(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = UNNAMED,
+    algorithm: str = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -49,7 +49,7 @@ def show_steps(
     check_steppable(algorithm)
     settings = check_settings(zeta, locals())
     chosen = choose(algorithm, settings)
-    state, algorithm = _state_of(track, layout, fitted(chosen, settings)), chosen.name
+    state, algorithm = _state_of(track, layout, settings_for(chosen, settings)), chosen.name
     if (tracks := len(state.dataset.tracks)) > 1:
         raise InputError(f"show_steps follows one track; got {tracks:,}. Choose one.")
     if editable and state.distance == "time":

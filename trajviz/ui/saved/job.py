@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from time import monotonic
 
-from trajviz.engine.windows import trace_briskly
+from trajviz.engine.windows import trace_capped
 from trajviz.errors import InputError, Refused, cause_of
 from trajviz.plots.reel import Reel
 from trajviz.plots.wire import Json
@@ -27,7 +27,7 @@ class SaveJob(Job):
         super().__init__(visitors_document())
         self._state, self._reported = state, monotonic()
         self._name = f"{state.dataset.stem}-{state.algorithm}.html"
-        run = partial(trace_briskly, state.track, algorithm=state.algorithm, **state.options)
+        run = partial(trace_capped, state.track, algorithm=state.algorithm, **state.options)
         title, credit, last = state.dataset.title, state.dataset.credit, len(state.track) - 1
         if len(state.dataset.tracks) > 1:
             title += f": {state.dataset.names()[state.track_index]}"

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.windows import trace_briskly
+from trajviz.engine.windows import trace_capped
 from trajviz.errors import Refused, cause_of
 from trajviz.explain.operb.regions import regions
 from trajviz.model.result import Recording
@@ -31,16 +31,16 @@ def _traced(
     refusal = ""
     for changes in ({}, *timed):
         try:
-            return trace_briskly(track, **{**asked, **changes}), changes, refusal
+            return trace_capped(track, **{**asked, **changes}), changes, refusal
         except Refused as error:
             refusal = str(error)
     changes = {"algorithm": "operb-a", **in_space}  # Which takes any track.
-    return trace_briskly(track, **{**asked, **changes}), changes, refusal
+    return trace_capped(track, **{**asked, **changes}), changes, refusal
 
 
 @cache
 def _step_size(algorithm: str) -> int:
-    return trace_briskly(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
+    return trace_capped(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
 
 
 def need_of(track: Track, algorithm: str) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from trajviz.engine.simplifiers import Check, simplify_all_briskly
+from trajviz.engine.simplifiers import Check, simplify_all_capped
 from trajviz.errors import Refused, cause_of
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
@@ -14,6 +14,6 @@ def simplify_for_app(
 ) -> list[Simplified]:
     """Under the cap on work. A refusal comes without its advice, which is for Python."""
     try:
-        return simplify_all_briskly(tracks, zeta, algorithm, options, check)
+        return simplify_all_capped(tracks, zeta, algorithm, options, check)
     except Refused as error:
         raise Refused(cause_of(str(error))) from None
