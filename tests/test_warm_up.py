@@ -44,7 +44,7 @@ for data in (long, Dataset.from_sample("ships_ny_harbor"), drawn):
 for name in ("ride_ardennes", "flight_florida"):
     export = ExportView(State(Dataset.from_sample(name)))
     for wish in ("times", "heights"):
-        export._hear({"wish": wish, "value": True})
+        export._on_message({"wish": wish, "value": True})
 ExperimentsView(State(Dataset.from_sample("car_denver")))
 print(*sorted(compiled() - before), sep="\\n")
 """

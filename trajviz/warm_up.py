@@ -19,7 +19,7 @@ from trajviz.measure.nearest import EdgeIndex
 from trajviz.measure.table import changes_of
 from trajviz.model.track import Track, plane_of
 from trajviz.plots.detail import cut_line
-from trajviz.plots.reel import Reel
+from trajviz.plots.frame_pages import FramePages
 
 
 @cache
@@ -39,7 +39,7 @@ def warm_up() -> None:
     read_files([("", b"lon,lat,time\n" + rows)], Choices(max_speed=50))
     read_files([("", b"lon,lat,time\n" + rows)])
     checksum(np.frombuffer(point, np.uint8))
-    Reel(trace_capped(track, 1.0, algorithm="operb")).run()
+    FramePages(trace_capped(track, 1.0, algorithm="operb")).run()
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))

@@ -11,7 +11,7 @@ from shapes import TRACKS, UNTIMED, timed
 
 import trajviz
 from trajviz.explain.frames import steppable, story_of
-from trajviz.plots.reel import PAGE, Reel
+from trajviz.plots.frame_pages import PAGE, FramePages
 from trajviz.plots.step_styles import LABELS, LEGEND, SHAPES
 from trajviz.plots.wire import as_text
 
@@ -32,14 +32,14 @@ def frames_of(points, zeta, **options):
 
 
 def assert_playable(run):
-    reel = Reel(run)
-    keys = {line.key for line in reel.story.code()}
-    layers = {"", *reel.story.layers()}
+    frame_pages = FramePages(run)
+    keys = {line.key for line in frame_pages.story.code()}
+    layers = {"", *frame_pages.story.layers()}
     assert layers - {""} <= set(LEGEND)
-    assert 0 <= reel.story.opening_step() < len(reel)
-    as_text(reel.run())
-    for number in range(min(-(-len(reel) // PAGE), 6)):
-        for frame in json.loads(as_text(reel.page(number)))["frames"]:
+    assert 0 <= frame_pages.story.opening_step() < len(frame_pages)
+    as_text(frame_pages.run())
+    for number in range(min(-(-len(frame_pages) // PAGE), 6)):
+        for frame in json.loads(as_text(frame_pages.page(number)))["frames"]:
             assert frame["title"]
             assert frame["sentence"].endswith(".")
             assert not re.search(r"\b(nan|inf|P-1)\b", as_text(frame))

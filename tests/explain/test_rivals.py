@@ -12,7 +12,7 @@ import trajviz
 from trajviz.api.trace import recording_of
 from trajviz.explain.frames import story_of
 from trajviz.explain.rivals.dp import MOST_TO_DO
-from trajviz.plots.reel import Reel
+from trajviz.plots.frame_pages import FramePages
 
 RIVALS = ["dp", "opw", "bqs", "fbqs", "sleeve"]
 SOME_TRACKS = [TRACKS[i] for i in (1, 2, 3, 5, 6, 9)]
@@ -92,13 +92,13 @@ def test_dp_keeps_its_range_or_the_one_that_swallows_it_when_zeta_changes():
     (track,) = trajviz.load_sample("mtb_obiszow")
     before = [frame for _, frame, _ in told(track, "dp", 20)[:-1]]
     for zeta in (5, 20, 80):
-        reel = Reel(records.trace(track, zeta, algorithm="dp"))
-        after = [frame.span for frame in reel.story.frames(0, len(reel))]
+        frame_pages = FramePages(records.trace(track, zeta, algorithm="dp"))
+        after = [frame.span for frame in frame_pages.story.frames(0, len(frame_pages))]
         for frame in before:
-            first, last = after[reel.step_at(frame.point, frame.verdict)]
+            first, last = after[frame_pages.step_at(frame.point, frame.verdict)]
             assert first <= frame.span[0] < frame.span[1] <= last
             assert (first, last) == frame.span or frame.span not in after
-        assert reel.step_at(len(track) - 1, "end") == len(reel) - 1
+        assert frame_pages.step_at(len(track) - 1, "end") == len(frame_pages) - 1
 
 
 def test_dp_keeps_to_one_plane_at_a_time():

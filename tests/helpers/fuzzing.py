@@ -72,13 +72,13 @@ def links(data):
     from trajviz.ui.dataset import Dataset
     from trajviz.ui.shell.address import apply_query, query_of
     from trajviz.ui.state import State
-    from trajviz.ui.step.showing import Showing
+    from trajviz.ui.step.shown_run import ShownRun
 
     state = State(Dataset.from_sample("crossroads"))
     apply_query(state, dict(parse_qsl(data.decode(errors="replace"), keep_blank_values=True)))
     query_of(state), state.dataset.zeta_range(state.track)
     flags = dict.fromkeys(("asks", "editable", "edited"), False)
-    shown = Showing(state.track, state.algorithm, state.options, revision=1, before=None, **flags)
+    shown = ShownRun(state.track, state.algorithm, state.options, revision=1, before=None, **flags)
     json.dumps(shown.answer(PLACE, state.step)["pages"], allow_nan=False)
 
 

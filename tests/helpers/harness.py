@@ -198,7 +198,7 @@ class Visit:
         self.context.route(self._is_outside, self._answer)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
-        self.page.on("console", self._hear)
+        self.page.on("console", self._on_message)
         self.page.on(
             "websocket", lambda ws: ws.on("framesent", lambda data: self.sent.append(data))
         )
@@ -222,7 +222,7 @@ class Visit:
         else:
             route.abort()
 
-    def _hear(self, message):
+    def _on_message(self, message):
         about_a_tile = TILE_HOST in message.location.get("url", "") + message.text
         if message.type == "error" and not about_a_tile:
             self.errors.append(f"{message.text} ({message.location.get('url', '')})")

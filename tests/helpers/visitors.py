@@ -47,9 +47,9 @@ class Visitor:
         (token,) = set(re.findall(r'"token":\s*"([^"]+)"', page))
         address = "ws" + url.partition("?")[0].removeprefix("http") + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
-        await self._hear("ACK")
+        await self._on_message("ACK")
         await self._post("PULL-DOC-REQ", {})
-        self._models = list(_objects(json.loads(await self._hear('"doc"'))["doc"]["roots"]))
+        self._models = list(_objects(json.loads(await self._on_message('"doc"'))["doc"]["roots"]))
         await self._raise("document_ready", _encoded({}))
 
     def leave(self) -> None:
@@ -64,12 +64,12 @@ class Visitor:
         """Send a file, or the start of a larger one. Says whether the server took it to the end."""
         zone, self._uploads = self._owner("owns_drops"), self._uploads + 1
         await self._tell(zone, {"upload": self._uploads, "files": [[name, size or len(data)]]})
-        if '"ended"' in await self._hear('"token"', '"received"', '"ended"'):
+        if '"ended"' in await self._on_message('"token"', '"received"', '"ended"'):
             return False
         for start in range(0, len(data), 1 << 20):
             chunk = base64.b64encode(data[start : start + (1 << 20)]).decode()
             await self._tell(zone, {"upload": self._uploads, "chunk": chunk})
-        return size is None and bool(await self._hear('"ended"'))
+        return size is None and bool(await self._on_message('"ended"'))
 
     async def seek(self, point: int, zeta: float | None = None) -> dict[str, Any]:
         """The step view's answer, as to a browser that holds nothing yet."""
@@ -77,14 +77,14 @@ class Visitor:
             await self._tell(self._owner("logarithmic"), zeta)
         place = {"point": point, "verdict": "", "pages": None}
         await self._tell(self._owner("opening"), {"revision": 0, "track": 0, **place})
-        events = json.loads(await self._hear(r"\"pages\""))["events"]
+        events = json.loads(await self._on_message(r"\"pages\""))["events"]
         texts = re.findall(r'"\{\\"revision(?:[^"\\]|\\.)*"', json.dumps(events))
         return json.loads(json.loads(texts[0]))
 
     async def listen(self, seconds: float) -> None:
         """Take in whatever comes."""
         with suppress(TimeoutError):
-            await self._hear(seconds=seconds)
+            await self._on_message(seconds=seconds)
 
     async def step_about(self, seconds: float, seed: int) -> None:
         """Every few seconds, seek to somewhere new; one time in four, change ζ first."""
@@ -97,7 +97,7 @@ class Visitor:
                 await self._tell(slider, chance.uniform(5, 60))
             place = {"point": chance.randrange(900), "verdict": "", "pages": None}
             await self._tell(player, {"revision": revision, "track": 0, **place})
-            answer = await self._hear(r"\"pages\"")
+            answer = await self._on_message(r"\"pages\"")
             revision = int(re.findall(r'revision\\":(\d+)', answer)[0])
             self.waits.append(1000 * (perf_counter() - start))
 
@@ -133,7 +133,7 @@ class Visitor:
         for part in ({"msgid": str(self._sent), "msgtype": kind}, {}, content):
             await self._socket.write_message(json.dumps(part))
 
-    async def _hear(self, *marks: str, seconds: float = 60) -> str:
+    async def _on_message(self, *marks: str, seconds: float = 60) -> str:
         """One limit for the whole wait, since the server's pulse never lets the socket rest."""
         async with asyncio.timeout(seconds):
             return await self._read_until(marks)

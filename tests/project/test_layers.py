@@ -131,7 +131,7 @@ def test_no_module_imports_from_a_layer_above_it():
     [
         ("algorithms", "import pandas as pd"),
         ("plots", "def f():\n    from panel import Row"),
-        ("explain", "from trajviz.plots.reel import Reel"),
+        ("explain", "from trajviz.plots.frame_pages import FramePages"),
         ("engine", "from trajviz.measure import metrics"),
         ("measure", "from trajviz import simplify"),
         ("model", "def f():\n    from trajviz.interop.unpacking import unpack"),

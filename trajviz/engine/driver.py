@@ -66,8 +66,8 @@ def run_all(
 
     vertices, counts, _ = _end_to_end(list(_in_batches(tracks.offsets, work)))
     sizes, distances = np.asarray(counts).T
-    offsets = np.append(0, sizes.cumsum())
-    return PackedRun(tracks, algorithm, job.settings, planes, vertices, offsets, distances)
+    starts = np.append(0, sizes.cumsum())
+    return PackedRun(tracks, algorithm, job.settings, planes, vertices, starts, distances)
 
 
 def capped(settings: Settings, points: int) -> Settings:

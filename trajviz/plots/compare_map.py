@@ -17,8 +17,8 @@ from bokeh.models import (
 from trajviz.algorithms.base import Floats
 from trajviz.plots.base_map import base_map, tile_layer
 from trajviz.plots.detail import cut_line, cut_marks
+from trajviz.plots.map_lines import BEND
 from trajviz.plots.palette import COLOURS, style_of
-from trajviz.plots.sheet import BEND
 from trajviz.plots.wire import Json, packed
 
 MOST_ROWS = 12_000  # Of one line, in the browser.

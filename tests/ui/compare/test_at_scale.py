@@ -1,4 +1,4 @@
-"""What lets the "Compare" tab take a long track: cuts, summaries, one sheet and one worker."""
+"""What lets the "Compare" tab take a long track: cuts, summaries, one map and one worker."""
 
 import gc
 import json
@@ -17,7 +17,7 @@ from trajviz.measure import metrics
 from trajviz.measure.summary import STRETCHES, RunSummary
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.detail import cut_line, cut_marks
-from trajviz.plots.sheet import BEND, PATCH, Sheet
+from trajviz.plots.map_lines import BEND, PATCH, MapLines
 from trajviz.ui.compare.view import CompareView
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.view import ExperimentsView
@@ -102,9 +102,9 @@ def across_the_antimeridian():
         (across_the_antimeridian(), 8000),
     ],
 )
-def test_a_sheet_lays_all_outputs_where_each_tracks_canvas_does(tracks, zeta, algorithm):
+def test_a_map_lines_lays_all_outputs_where_each_tracks_canvas_does(tracks, zeta, algorithm):
     results = records.simplify(tracks, zeta, algorithm=algorithm)
-    line, kinds, _ = Sheet(results).output(results)
+    line, kinds, _ = MapLines(results).output(results)
     gaps = np.flatnonzero(np.isnan(line[:, 0]))
     for result, first, stop in zip(results, [0, *gaps + 1], [*gaps, None], strict=True):
         expected, rows = canvas_of(result).output_line(result)

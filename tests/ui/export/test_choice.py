@@ -10,7 +10,7 @@ import trajviz
 from trajviz.cli import main
 from trajviz.samples import DATA
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.export.view import Desk, ExportView
+from trajviz.ui.export.view import ExportPanel, ExportView
 from trajviz.ui.playground.drawing import drawing_of
 from trajviz.ui.state import State
 
@@ -18,7 +18,7 @@ from trajviz.ui.state import State
 def opened(dataset, **wishes):
     view = ExportView(State(dataset))
     for name, value in wishes.items():
-        view._hear({"wish": name, "value": value})
+        view._on_message({"wish": name, "value": value})
     return view, json.loads(view.__panel__().answer)
 
 
@@ -46,10 +46,10 @@ def test_the_command_and_the_python_give_the_very_file(make, wishes, tmp_path, m
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").symlink_to(DATA)
     sent, dataset = [], make()
-    monkeypatch.setattr(Desk, "send", lambda _, message: sent.append(message))
+    monkeypatch.setattr(ExportPanel, "send", lambda _, message: sent.append(message))
     view, answer = opened(dataset, **wishes)
     for format in answer["result"]["formats"]:
-        view._hear({"download": format["name"]})
+        view._on_message({"download": format["name"]})
         file, content = tmp_path / sent[-1]["file"], sent[-1]["content"]
         exec(format["python"])
         assert file.read_bytes() == content
@@ -77,7 +77,7 @@ def test_an_algorithm_that_leaves_the_track_cannot_be_chosen():
     view, answer = opened(drawing_of(SLEEVE_STRAYS, 10))
     (sleeve,) = (each for each in answer["candidates"] if each["name"] == "sleeve")
     assert "off the track" in sleeve["problem"]
-    view._hear({"choose": "sleeve"})
+    view._on_message({"choose": "sleeve"})
     assert json.loads(view.__panel__().answer)["result"]["name"] == answer["result"]["name"]
 
 
@@ -102,7 +102,7 @@ def test_under_a_budget_the_words_are_those_of_the_chosen_formats_file(tmp_path)
 
     assert 25 <= kept(answer) <= 30
     assert answer["candidates"][0]["figure"].endswith("for the tracks alone")
-    view._hear({"format": "csv"})  # It holds no waypoints.
+    view._on_message({"format": "csv"})  # It holds no waypoints.
     alone = json.loads(view.__panel__().answer)
     assert 45 <= kept(alone) <= 50
     assert alone["candidates"][0]["figure"] == f"within {alone['result']['zeta']}"

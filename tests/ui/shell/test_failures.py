@@ -10,7 +10,7 @@ from stepping import Stepper
 # Certain values of ζ fail, a file's name makes its reading wait, and no file may pass 3 MB.
 RIGGING = """
 import os, resource, time
-from trajviz.plots.reel import Reel
+from trajviz.plots.frame_pages import FramePages
 from trajviz.ui.compare.work import Bench
 from trajviz.ui.upload import view
 
@@ -27,7 +27,7 @@ def slow(files, *given, own=view.read_files, **more):
 
 if not hasattr(view, "is_rigged"):
     Bench.answer = failing(Bench.answer, lambda _, request: request.zeta)
-    Reel.page = failing(Reel.page, lambda reel, _: reel.story.zeta)
+    FramePages.page = failing(FramePages.page, lambda frame_pages, _: frame_pages.story.zeta)
     view.read_files, view.is_rigged = slow, True
     resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
 """

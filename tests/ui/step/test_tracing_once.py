@@ -49,7 +49,7 @@ def test_editing_a_copy_runs_it_once_and_opens_at_the_same_point(runs, monkeypat
     monkeypatch.setattr(Player, "send", lambda _, message: sent.append(message))
     runs.clear()
     page._answer({"do": "copy", "point": 500})
-    page._views["step"]._hear({})
+    page._views["step"]._on_message({})
     opening = json.loads(sent[0][0])
     frames = {frame["step"]: frame for one in opening["pages"] for frame in one["frames"]}
     assert (runs, frames[opening["step"]]["point"]) == ([25], 10)

@@ -16,7 +16,7 @@ from trajviz.cli import main
 from trajviz.io.files import read_files
 from trajviz.io.reading import Choices
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.export.view import Desk, ExportView
+from trajviz.ui.export.view import ExportPanel, ExportView
 from trajviz.ui.state import State
 from trajviz.ui.wishes import Wishes
 
@@ -86,7 +86,7 @@ def exported(tmp_path, monkeypatch):
     """For some files, each format's recipes and its download."""
     monkeypatch.chdir(tmp_path)
     sent = []
-    monkeypatch.setattr(Desk, "send", lambda _, message: sent.append(message))
+    monkeypatch.setattr(ExportPanel, "send", lambda _, message: sent.append(message))
 
     def export(files, each=None, **wishes):
         for name, data in files.items():
@@ -95,7 +95,7 @@ def exported(tmp_path, monkeypatch):
         view = ExportView(State(Dataset.from_tracks("mine", tracks), wishes=Wishes(**wishes)))
         formats = json.loads(view.__panel__().answer)["result"]["formats"]
         for format in formats:
-            view._hear({"download": format["name"]})
+            view._on_message({"download": format["name"]})
         return {f["name"]: f | file for f, file in zip(formats, sent, strict=True)}
 
     return export
@@ -157,5 +157,5 @@ def test_a_download_is_named_and_counted_by_the_files_that_it_holds():
     assert (dataset.title, dataset.stem) == ("xy.csv and 1 more", "b")
     view = ExportView(State(dataset, format="gpx"))
     assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("7 points become")
-    view._hear({"format": "zip"})
+    view._on_message({"format": "zip"})
     assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("12 points in 2")

@@ -29,7 +29,7 @@ class Comparison(Component):
     tiles = param.Boolean(False)
     owns_page = param.Boolean(False, doc="Keep the zoom and the replay's place in the address.")
 
-    hears = (
+    message_forms = (
         {"connected": bool},
         {"choose": {"overlay", "whole_collection", "replay"}, "value": bool},
         {"choose": {"budget"}, "value": str},

@@ -10,7 +10,7 @@ from trajviz.explain.wording import metres
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import Row
 from trajviz.plots.compare_map import columns, line_layer, stray_layer
-from trajviz.plots.sheet import BEND, Output, box_round
+from trajviz.plots.map_lines import BEND, Output, box_round
 from trajviz.plots.wire import Json, packed
 from trajviz.plural import count
 from trajviz.ui.compare.replay import describe_replay
@@ -21,7 +21,7 @@ from trajviz.ui.dataset import count_tracks
 
 def track_message(answer: Answer) -> Json:
     """What every map shows of the input."""
-    sheet, tracks, dataset = answer.sheet, answer.request.tracks, answer.request.dataset
+    map_lines, tracks, dataset = answer.map_lines, answer.request.tracks, answer.request.dataset
     return {
         "number": answer.number,
         "name": (len(tracks) == 1 and tracks[0].name) or dataset.title,
@@ -29,12 +29,12 @@ def track_message(answer: Answer) -> Json:
         "collection": len(dataset.tracks),
         "part": "segment" if any(track.segment for track in dataset.tracks) else "track",
         "planar": all(track.is_planar for track in tracks),
-        "line": line_layer(sheet.line, sheet.box),
-        "points": sheet.points,
-        "firsts": sheet.firsts[:-1].tolist(),
-        "spacing": sheet.spacing,
-        "box": sheet.box,
-        "mercator": sheet.is_mercator,
+        "line": line_layer(map_lines.line, map_lines.box),
+        "points": map_lines.points,
+        "firsts": map_lines.firsts[:-1].tolist(),
+        "spacing": map_lines.spacing,
+        "box": map_lines.box,
+        "mercator": map_lines.is_mercator,
     }
 
 
@@ -46,7 +46,7 @@ def runs_message(answer: Answer, check: Check) -> Json:
     )
     if most is not None and len(answer.scope) > len(request.tracks):
         bound += f" of all {count_tracks(answer.scope)}"
-    if off := len(request.tracks) - len(answer.sheet.drawn):
+    if off := len(request.tracks) - len(answer.map_lines.drawn):
         bound += f"; {count(off, 'track')} cannot share this map, but the table counts them all"
     is_replay = request.choices["replay"]
     return {
@@ -55,11 +55,11 @@ def runs_message(answer: Answer, check: Check) -> Json:
         "layout": request.layout,
         "choices": request.choices,
         "zeta": request.zeta,
-        "about": f"{count(answer.sheet.points, 'point')}, {bound}",
+        "about": f"{count(answer.map_lines.points, 'point')}, {bound}",
         "problem": answer.problem,
         "each": [_describe_run(*pair, most is not None) for pair in answer.outputs.items()],
         "on_budget": most is not None,
-        "replay": describe_replay(answer.outputs, answer.sheet, check) if is_replay else None,
+        "replay": describe_replay(answer.outputs, answer.map_lines, check) if is_replay else None,
     }
 
 
@@ -80,7 +80,7 @@ def _describe_run(run: RunSummary, output: Output | None, on_budget: bool) -> Js
 def _far_vertices(answer: Answer, run: RunSummary, check: Check) -> tuple[Floats, Floats]:
     """Where on the map a run's output is further than ζ from the track, and how far."""
     _, vertices, distances = run.excursions(check)
-    output, drawn = answer.outputs[run], answer.sheet.drawn
+    output, drawn = answer.outputs[run], answer.map_lines.drawn
     assert output is not None
     firsts = np.cumsum([0, *(len(run.results[i]) for i in drawn)])
     far = np.concatenate([vertices[i] + first for i, first in zip(drawn, firsts, strict=False)])
@@ -90,7 +90,7 @@ def _far_vertices(answer: Answer, run: RunSummary, check: Check) -> tuple[Floats
 
 def errors_message(answer: Answer, check: Check) -> Json:
     """Each run's strays for the maps and its line in the chart, and the warning."""
-    sheet = answer.sheet
+    map_lines = answer.map_lines
 
     def describe(run: RunSummary) -> Json:
         strays, peaks, heights = run.deviations(check)
@@ -98,16 +98,16 @@ def errors_message(answer: Answer, check: Check) -> Json:
         worst = int(distances.argmax()) if len(far) else None
         return {
             "off": len(far),
-            "far": stray_layer(far, box_round(far) if len(far) else sheet.box),
+            "far": stray_layer(far, box_round(far) if len(far) else map_lines.box),
             "furthest": None
             if worst is None
             else {"x": far[worst, 0], "y": far[worst, 1], "error": distances[worst]},
             "over": len(strays),
-            "strays": stray_layer(sheet.positions(strays), sheet.box),
+            "strays": stray_layer(map_lines.positions(strays), map_lines.box),
             "peaks": {
                 "point": packed(peaks),
                 "error": packed(heights),
-                **columns(sheet.positions(peaks)),
+                **columns(map_lines.positions(peaks)),
             },
         }
 
@@ -120,12 +120,12 @@ def errors_message(answer: Answer, check: Check) -> Json:
 
 def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> Json:
     """The layers again, for a part of the map. The strays come only once they are `measured`."""
-    sheet = answer.sheet
+    map_lines = answer.map_lines
 
     def describe(run: RunSummary, output: Output) -> Json:
         layers = {"line": line_layer(output.line, box, output.kinds)}
         if measured:
-            layers["strays"] = stray_layer(sheet.positions(run.deviations().strays), box)
+            layers["strays"] = stray_layer(map_lines.positions(run.deviations().strays), box)
             layers["far"] = stray_layer(_far_vertices(answer, run, carry_on)[0], box)
         return layers
 
@@ -133,7 +133,7 @@ def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> J
         "serial": answer.request.serial,
         "box": list(box),
         "measured": measured,
-        "line": line_layer(sheet.line, box),
+        "line": line_layer(map_lines.line, box),
         "each": [describe(run, output) if output else {} for run, output in answer.outputs.items()],
     }
 

@@ -11,19 +11,21 @@ from trajviz.engine.simplifiers import Check
 from trajviz.measure.replay import progress, stops_of
 from trajviz.measure.summary import RunSummary
 from trajviz.plots.compare_map import columns
-from trajviz.plots.sheet import BEND, Output, Sheet
+from trajviz.plots.map_lines import BEND, MapLines, Output
 from trajviz.plots.wire import Json, packed
 
 _DESCRIBED: WeakKeyDictionary[RunSummary, Json] = WeakKeyDictionary()
 
 
-def describe_replay(outputs: dict[RunSummary, Output | None], sheet: Sheet, check: Check) -> Json:
-    """The stops along a sheet's one track, and each run's counts at them."""
-    stops, each = stops_of(sheet.points), []
+def describe_replay(
+    outputs: dict[RunSummary, Output | None], map_lines: MapLines, check: Check
+) -> Json:
+    """The stops along the map's one track, and each run's counts at them."""
+    stops, each = stops_of(map_lines.points), []
     for run, output in outputs.items():
         check()
         each.append(_describe(run, output, stops) if output else {})
-    return {"stops": packed(stops), **columns(sheet.line[stops - 1]), "each": each}
+    return {"stops": packed(stops), **columns(map_lines.line[stops - 1]), "each": each}
 
 
 def _describe(run: RunSummary, output: Output, stops: Ints) -> Json:

@@ -2,7 +2,7 @@
 import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { MAP_AREA } from "../kit/gestures.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 import { CompareBar } from "./bar.js";
 import { ErrorChart } from "./chart.js";
 import { Detail } from "./detail.js";
@@ -17,7 +17,7 @@ const CURES = { segment: "Measure to the segment", patches: "Limit patches to ζ
 const MEASURING = "Measuring how far each point is from the output…";
 
 export function render({ model, view }) {
-  const ask = (request) => tell(model, request);
+  const ask = (request) => sendMessage(model, request);
   const notice = html("p", { class: "notice", role: "status" });
   const stage = html("div", { class: "stage", ...MAP_AREA }, model.get_child("maps"), notice);
   const address = addressOf(model.owns_page);

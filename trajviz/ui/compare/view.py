@@ -18,7 +18,7 @@ from trajviz.plots.wire import Json, as_text
 from trajviz.ui.compare import messages
 from trajviz.ui.compare.component import Comparison
 from trajviz.ui.compare.download import Downloads, table_of
-from trajviz.ui.compare.work import Answer, Bench, Request
+from trajviz.ui.compare.work import Answer, Comparer, Request
 from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
 from trajviz.ui.kit.forms import is_box
@@ -41,7 +41,7 @@ class CompareView(TabView):
         document = visitors_document()
         self._is_served, self._is_put_off = document is not None, False
         self._worker, self._zoomer = Worker(document, self._fail), Worker(document, self._fail)
-        self._bench = Bench([], self._worker.check)
+        self._comparer = Comparer([], self._worker.check)
         self._shown: Answer | None = None
         self._serial = self._measured = 0
         self._box: list[float] | None = None  # The part of the map that wants more detail.
@@ -57,7 +57,7 @@ class CompareView(TabView):
             stylesheets=[styles("compare/plots.css")],
         )
         self._comparison = Comparison(
-            self._hear,
+            self._on_message,
             maps=self._maps,
             looks=looks,
             owns_page=self.fills_page,
@@ -80,8 +80,8 @@ class CompareView(TabView):
         state, self._serial = self.state, self._serial + 1
         scope = state.dataset.tracks if state.whole_collection else [state.track]
         tracks = [state.track] if state.replay else scope
-        if (tracks, scope) != (self._bench.tracks, self._bench.scope):
-            self._bench, self._box = Bench(tracks, self._worker.check, scope), None
+        if (tracks, scope) != (self._comparer.tracks, self._comparer.scope):
+            self._comparer, self._box = Comparer(tracks, self._worker.check, scope), None
         options, names = state.options, state.compared or state.usual_algorithms
         choices = {name: getattr(state, name) for name in COMPARE_PARAMETERS} | {"compared": names}
         zeta = options.pop("zeta")
@@ -89,11 +89,11 @@ class CompareView(TabView):
         doing = "Finding each ζ for the budget" if state.budget.strip() else "Simplifying"
         self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
         at_once = not self._is_served or (
-            self._serial == 1 and self._bench.effort(request) <= _QUICK
+            self._serial == 1 and self._comparer.effort(request) <= _QUICK
         )
         self._is_put_off = not (at_once or self._worker.is_connected)
         if not self._is_put_off:
-            work = partial(self._work, self._bench, request, at_once)
+            work = partial(self._work, self._comparer, request, at_once)
             self._worker.submit(work, inline=at_once, need=work_for(scope))
         if not self._layout:  # Meanwhile, the kernels have the other core.
             self._lay_out(request)
@@ -102,40 +102,40 @@ class CompareView(TabView):
         """Out of sight, hold nothing of data that has been replaced."""
         if not self.active:
             self._worker.drop()
-            self._bench, self._shown = Bench([], self._worker.check), None
+            self._comparer, self._shown = Comparer([], self._worker.check), None
 
-    def _work(self, bench: Bench, request: Request, at_once: bool) -> None:
+    def _work(self, comparer: Comparer, request: Request, at_once: bool) -> None:
         """Runs on the worker's thread, and touches the page only through the worker."""
-        worker, is_quick = self._worker, bench.effort(request) <= _QUICK
+        worker, is_quick = self._worker, comparer.effort(request) <= _QUICK
         worker.protect(_QUICK_SECONDS * is_quick)
-        answer, shown = bench.answer(request), self._shown
+        answer, shown = comparer.answer(request), self._shown
         runs = messages.runs_message(answer, worker.check)
         changes = {}
-        if not shown or shown.sheet is not answer.sheet:
+        if not shown or shown.map_lines is not answer.map_lines:
             changes["track"] = as_text(messages.track_message(answer))
         if is_whole := is_quick or at_once:
             runs["errors"] = messages.errors_message(answer, worker.check)
         if box := self._box:
             runs["detail"] = messages.detail_message(answer, box, measured=is_whole)
         changes["runs"] = as_text(runs)
-        changes["table"] = self._table(bench, answer, "measured" if is_whole else "counted")
+        changes["table"] = self._table(comparer, answer, "measured" if is_whole else "counted")
         worker.hand_over(partial(self._show, answer, changes, is_whole))
         del shown, runs, changes
         if not is_whole:
             errors = as_text(messages.errors_message(answer, worker.check))
             worker.hand_over(partial(self._show_errors, request.serial, errors))
-            self._fill_table(bench, answer, "measured")
+            self._fill_table(comparer, answer, "measured")
 
-    def _table(self, bench: Bench, answer: Answer, stage: str) -> str:
+    def _table(self, comparer: Comparer, answer: Answer, stage: str) -> str:
         against = YARDSTICKS if stage == "complete" else ("dp",)
-        row = partial(bench.runner.row, options=answer.request.options, against=against)
+        row = partial(comparer.runner.row, options=answer.request.options, against=against)
         rows = [
             figures(run, quick=True) if stage == "counted" else row(run) for run in answer.outputs
         ]
         return as_text(messages.table_message(answer, rows, stage))
 
-    def _fill_table(self, bench: Bench, answer: Answer, stage: str) -> None:
-        table = self._table(bench, answer, stage)
+    def _fill_table(self, comparer: Comparer, answer: Answer, stage: str) -> None:
+        table = self._table(comparer, answer, stage)
         self._worker.hand_over(partial(setattr, self._comparison, "table", table))
 
     def _cut(self, answer: Answer, box: list[float], measured: bool) -> None:
@@ -150,13 +150,13 @@ class CompareView(TabView):
 
     def _show(self, answer: Answer, changes: Json, is_measured: bool) -> None:
         request = answer.request
-        if request.tracks != self._bench.tracks:
+        if request.tracks != self._comparer.tracks:
             return
         self._shown, self._measured = answer, request.serial * is_measured
         self.state.note_budget("compare", answer.max_points is not None)
         if request.layout != self._layout:
             self._lay_out(request)
-        tiles = self.state.basemap and answer.sheet.is_mercator and bool(tile_url())
+        tiles = self.state.basemap and answer.map_lines.is_mercator and bool(tile_url())
         self._comparison.param.update(tiles=tiles, **changes)
         if request.serial == self._serial:
             self._downloads.serve(answer)
@@ -168,7 +168,7 @@ class CompareView(TabView):
         text = f"The comparison failed: {problem}"
         self._comparison.pending = {"serial": self._serial, "text": text, "failed": True}
 
-    def _hear(self, message: Json) -> None:
+    def _on_message(self, message: Json) -> None:
         """Do what the browser asks."""
         shown = self._shown
         current = shown if shown and shown.request.serial == self._serial else None
@@ -181,8 +181,8 @@ class CompareView(TabView):
             case {"choose": str(name), "value": value}:
                 self.state.choose(**{name: value[:24] if name == "budget" else value})
             case {"complete": self._serial} if current and not self._stale:
-                work = partial(self._fill_table, self._bench, current, "complete")
-                self._worker.submit(work, need=work_for(self._bench.tracks))
+                work = partial(self._fill_table, self._comparer, current, "complete")
+                self._worker.submit(work, need=work_for(self._comparer.tracks))
             case {"view": None}:
                 self._box = None
             case {"view": [_, _, _, _] as box} if shown and is_box(box):

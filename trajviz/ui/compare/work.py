@@ -15,7 +15,7 @@ from trajviz.measure.summary import RunSummary
 from trajviz.model.columns import has_heights
 from trajviz.model.track import Track
 from trajviz.plots.canvas import canvas_of
-from trajviz.plots.sheet import Output, Sheet
+from trajviz.plots.map_lines import MapLines, Output
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.work.running import simplify_for_app
 
@@ -44,7 +44,7 @@ class Answer(NamedTuple):
 
     request: Request
     number: int  # Changes with the tracks.
-    sheet: Sheet
+    map_lines: MapLines
     outputs: dict[RunSummary, Output | None]
     max_points: int | None
     problem: str  # Why the budget was not used.
@@ -57,7 +57,7 @@ class Answer(NamedTuple):
         return next((r for r in self.outputs if r.algorithm == name and not r.problem), None)
 
 
-class Bench:
+class Comparer:
     """Answers requests about one list of tracks, and redoes only what a request changes.
 
     A budget is for all the tracks of the `scope`, of which a replay shows just one.
@@ -70,7 +70,7 @@ class Bench:
         self.points, self._scope_points = sum(map(len, tracks)), sum(map(len, self.scope))
         self._number = next(_NUMBERS)
         self._budget_zetas: dict[str, tuple[Any, float | str]] = {}
-        self._sheet: Sheet | None = None
+        self._map_lines: MapLines | None = None
         self._outputs: dict[RunSummary, Output | None] = {}
 
     @cached_property
@@ -89,16 +89,16 @@ class Bench:
         """Run the algorithms, and lay their outputs on the map."""
         most, problem = self._read_budget(request.choices["budget"])
         runs = [self._run(name, request, most) for name in request.names]
-        sheet, outputs = self._current_sheet(runs, request.zeta), {}
+        map_lines, outputs = self._current_map_lines(runs, request.zeta), {}
         for run in runs:
             self._check()
             outputs[run] = (
-                None if run.problem else self._outputs.get(run) or sheet.output(run.results)
+                None if run.problem else self._outputs.get(run) or map_lines.output(run.results)
             )
         self._outputs = outputs
         untimed = self._untimed if request.options["distance"] == "time" else ""
         about = most, problem, self._has_heights, self.scope, untimed
-        return Answer(request, self._number, sheet, outputs, *about)
+        return Answer(request, self._number, map_lines, outputs, *about)
 
     def _read_budget(self, budget: str) -> tuple[int | None, str]:
         """The most points to keep if there is a budget, or why it will not do."""
@@ -128,10 +128,12 @@ class Bench:
                 self._budget_zetas[name] = key, str(error)
         return self._budget_zetas[name][1]
 
-    def _current_sheet(self, runs: list[RunSummary], zeta: float) -> Sheet:
+    def _current_map_lines(self, runs: list[RunSummary], zeta: float) -> MapLines:
         """A new ζ may bring a new plane for the same track. With no output, draw the input."""
         results = next((run.results for run in runs if run.results), None)
         results = results or simplify_all(self.tracks, zeta, "operb", {})
-        if not self._sheet or self._sheet.canvases != [canvas_of(result) for result in results]:
-            self._sheet, self._outputs = Sheet(results), {}
-        return self._sheet
+        if not self._map_lines or self._map_lines.canvases != [
+            canvas_of(result) for result in results
+        ]:
+            self._map_lines, self._outputs = MapLines(results), {}
+        return self._map_lines

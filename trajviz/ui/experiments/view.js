@@ -1,6 +1,6 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
 import { PHONE, html, saveFile } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 
 const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
 const LEGEND_BELOW = { spacing: 4, label_text_font_size: "14px", location: "top_left" };
@@ -109,12 +109,12 @@ class ExperimentCard {
 
 export function render({ model }) {
   const plots = model.get_child("plots");
-  const exportLink = model.can_export && html("button", { class: "link", onclick: () => tell(model, "export") }, "Export these tracks");
+  const exportLink = model.can_export && html("button", { class: "link", onclick: () => sendMessage(model, "export") }, "Export these tracks");
   const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i], exportLink));
   const [name, about] = [html("b"), html("span", { class: "about" })];
   const message = html("span", { class: "message", role: "status" });
   const meter = html("progress", { max: 1, "aria-label": "Progress of the experiments" });
-  const button = html("button", { onclick: () => tell(model, model.status.running ? "cancel" : "run") });
+  const button = html("button", { onclick: () => sendMessage(model, model.status.running ? "cancel" : "run") });
 
   function showProgress() {
     const { running, message: text } = model.status;
@@ -135,7 +135,7 @@ export function render({ model }) {
   model.on(["cards", "status"], show);
   model.on("progress", showProgress);
   show();
-  tell(model, "shown");
+  sendMessage(model, "shown");
 
   const bar = html("div", { class: "bar" }, html("p", {}, name, about), message, meter, button);
   const grid = html("div", { class: "cards" }, cards.map((card) => card.el));

@@ -26,7 +26,7 @@ _SETTLE_SECONDS = 0.25  # A slider rests this long before a run starts.
 _REPORT_SECONDS = 0.2
 
 
-class Board(Component):
+class ExperimentsPanel(Component):
     """The bar with the progress, and the cards."""
 
     plots = Children()
@@ -36,7 +36,7 @@ class Board(Component):
     status = param.Dict()
     progress = param.Dict(doc="The share done, and the key of the experiment in hand.")
 
-    hears = ({"export", "run", "cancel", "shown"},)
+    message_forms = ({"export", "run", "cancel", "shown"},)
     _esm = script("experiments/view.js")
     _stylesheets = [styles("experiments/view.css")]  # noqa: RUF012
 
@@ -58,8 +58,8 @@ class ExperimentsView(TabView):
         self._connected = not self._served
         self._dataset: Dataset | None = None
         self._take_data()
-        self._board = Board(
-            self._hear,
+        self._panel = ExperimentsPanel(
+            self._on_message,
             can_export=self.fills_page,
             plots=[card.holder for card in self._cards],
             about=[
@@ -74,8 +74,8 @@ class ExperimentsView(TabView):
         self._update(inline=not self._served)
         state.param.watch(self._take_data, "dataset")
 
-    def __panel__(self) -> Board:
-        return self._board
+    def __panel__(self) -> ExperimentsPanel:
+        return self._panel
 
     def refresh(self) -> None:
         self._take_data()
@@ -102,7 +102,7 @@ class ExperimentsView(TabView):
         for card in self._cards:
             card.follow(self.state, self._served)
 
-    def _hear(self, message: str) -> None:
+    def _on_message(self, message: str) -> None:
         if message == "export":
             wishes = self.state.wishes
             in_time = wishes.times or self.state.distance == "time"
@@ -156,7 +156,7 @@ class ExperimentsView(TabView):
             job.hand_over(partial(self._show, card, card.draw(request, table)))
 
     def _report(self, share: float, card: Card) -> None:
-        self._board.progress = {"share": share, "key": card.experiment.key}
+        self._panel.progress = {"share": share, "key": card.experiment.key}
 
     def _show(self, card: Card, drawing: Drawing) -> None:
         card.show(drawing, self._served)
@@ -178,7 +178,7 @@ class ExperimentsView(TabView):
             message = "Cancelled" if self._cancelled else "This much data runs when you ask"
         size = f"{count_tracks(collection.tracks)}, {count(collection.points, 'point')}"
         rule = "in time" if state.distance == "time" else f"to the {state.distance}"
-        self._board.param.update(
+        self._panel.param.update(
             cards=[card.describe(state) for card in self._cards],
             status={
                 "name": state.dataset.title,

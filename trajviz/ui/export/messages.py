@@ -11,8 +11,8 @@ from trajviz.io.formats import FORMATS
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import changes_of
 from trajviz.plots.compare_map import line_layer
+from trajviz.plots.map_lines import MapLines, Output, box_round
 from trajviz.plots.profiles import profiles_of
-from trajviz.plots.sheet import Output, Sheet, box_round
 from trajviz.plots.wire import Json, packed
 from trajviz.plural import count, size_of
 from trajviz.ui.dataset import Dataset, count_tracks
@@ -25,16 +25,21 @@ _FAR_IN_TIME = 3  # Times ζ: an error in time that is worth pointing out.
 _FAR_IN_HEIGHT = 5.0  # Metres.
 
 
-def track_message(sheet: Sheet, number: int) -> Json:
+def track_message(map_lines: MapLines, number: int) -> Json:
     """The input, which outlasts any one answer."""
-    line = line_layer(sheet.line, sheet.box)
-    return {"number": number, "line": line, "box": sheet.box, "mercator": sheet.is_mercator}
+    line = line_layer(map_lines.line, map_lines.box)
+    return {"number": number, "line": line, "box": map_lines.box, "mercator": map_lines.is_mercator}
 
 
-def detail_message(sheet: Sheet, output: Output, box: Sequence[float]) -> Json:
+def detail_message(map_lines: MapLines, output: Output, box: Sequence[float]) -> Json:
     """The two lines again, for a part of the map."""
     each = [{"line": line_layer(output.line, box, output.kinds)}]
-    return {"box": list(box), "measured": True, "line": line_layer(sheet.line, box), "each": each}
+    return {
+        "box": list(box),
+        "measured": True,
+        "line": line_layer(map_lines.line, box),
+        "each": each,
+    }
 
 
 def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:

@@ -1,7 +1,7 @@
 // The "Export" tab: what must survive, what came of it, and the file.
 import { addressOf } from "../kit/address.js";
 import { html, saveFile, unbroken } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 import { Download } from "./download.js";
 import { ExportMap } from "./map.js";
 import { profileOf } from "./profile.js";
@@ -10,7 +10,7 @@ import { WishList } from "./wishes.js";
 const FADE_MS = 300; // Before what is out of date fades, so that a quick answer does not flicker.
 
 export function render({ model }) {
-  const ask = (request) => tell(model, request);
+  const ask = (request) => sendMessage(model, request);
   const wishes = new WishList(ask);
   const map = new ExportMap(model.map, model.get_child("map"), ask, addressOf(model.owns_page));
   const download = new Download(ask);

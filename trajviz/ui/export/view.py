@@ -18,7 +18,7 @@ from trajviz.model.result import Simplified
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import before_and_after
-from trajviz.plots.sheet import Output, Sheet
+from trajviz.plots.map_lines import MapLines, Output
 from trajviz.plots.wire import Json, as_text
 from trajviz.plural import size_of
 from trajviz.ui.dataset import Dataset
@@ -47,7 +47,7 @@ _NUMBERS = count(1)
 _FORMATS = {**WRITERS, ZIP.name: ZIP}
 
 
-class Desk(Component):
+class ExportPanel(Component):
     """The wishes, the map, the profiles and the download."""
 
     map = Child()
@@ -62,7 +62,7 @@ class Desk(Component):
     )
     detail = param.String(doc="JSON: what long lines show in the part of the map that is in view.")
 
-    hears = (
+    message_forms = (
         {"connected": bool},
         {"wish": str, "value": (bool, str, float, number)},
         {"view": (listed((float, number), 4, 4), {None})},
@@ -86,8 +86,8 @@ class _Request(NamedTuple):
 class _Shown(NamedTuple):
     request: _Request
     run: RunSummary  # That each format's file starts from. The map shows the chosen format's.
-    sheet: Sheet
-    number: int  # Changes with the sheet.
+    map_lines: MapLines
+    number: int  # Changes with the map's lines.
     output: Output
 
 
@@ -106,8 +106,8 @@ class ExportView(TabView):
         self._writing: Job | None = None
         self._is_connected = self._document is None
         self._map = before_and_after()
-        self._desk = Desk(
-            self._hear,
+        self._panel = ExportPanel(
+            self._on_message,
             owns_page=self.fills_page,
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
             sizing_mode="stretch_both",
@@ -117,18 +117,18 @@ class ExportView(TabView):
         self.refresh()
         state.param.watch(self._show_tiles, "basemap")
         state.param.watch(self._show_format, "format")
-        self._desk.format = state.format
+        self._panel.format = state.format
         state.param.watch(self._let_go, "dataset")
 
-    def __panel__(self) -> Desk:
-        return self._desk
+    def __panel__(self) -> ExportPanel:
+        return self._panel
 
     def refresh(self) -> None:
         state, self._serial = self.state, self._serial + 1
         if self._chooser.tracks is not state.dataset.tracks:
             self._chooser, self._wanted = Chooser(state.dataset.tracks, self._worker.check), ""
         state.note_budget("export", state.wishes.limited)
-        self._desk.wishes = state.wishes._asdict()
+        self._panel.wishes = state.wishes._asdict()
         self._report(self._serial, 0.0, "Starting…")
         if self._is_connected:
             asked = state.wishes, state.zeta, state.format
@@ -181,12 +181,12 @@ class ExportView(TabView):
         self, request: _Request, run: RunSummary, results: list[Simplified]
     ) -> tuple[_Shown, Json]:
         before, changes = self._shown, {}
-        if before and before.sheet.canvases == [canvas_of(result) for result in results]:
-            sheet, number = before.sheet, before.number
+        if before and before.map_lines.canvases == [canvas_of(result) for result in results]:
+            map_lines, number = before.map_lines, before.number
         else:
-            sheet, number = Sheet(results), next(_NUMBERS)
-            changes["track"] = as_text(messages.track_message(sheet, number))
-        return _Shown(request, run, sheet, number, sheet.output(results)), changes
+            map_lines, number = MapLines(results), next(_NUMBERS)
+            changes["track"] = as_text(messages.track_message(map_lines, number))
+        return _Shown(request, run, map_lines, number, map_lines.output(results)), changes
 
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""
@@ -199,39 +199,39 @@ class ExportView(TabView):
             except InputError as error:
                 size, notes = "cannot hold these", [str(error)]
             sizes = sizes | {format.name: size, "notes": sizes["notes"] | {format.name: notes}}
-            self._worker.hand_over(partial(setattr, self._desk, "sizes", sizes))
+            self._worker.hand_over(partial(setattr, self._panel, "sizes", sizes))
 
     def _report(self, serial: int, share: float, text: str) -> None:
         if serial == self._serial:
-            self._desk.pending = {"serial": serial, "share": share, "text": text}
+            self._panel.pending = {"serial": serial, "share": share, "text": text}
 
     def _show(self, shown: _Shown, changes: Json) -> None:
         if shown.request.chooser is self._chooser:
             self._shown = shown
             self._show_tiles()
-            self._desk.param.update(**changes)
+            self._panel.param.update(**changes)
             self._download_if_wanted()
 
     def _refuse(self, answer: str) -> None:
-        self._desk.answer, self._wanted = answer, ""
+        self._panel.answer, self._wanted = answer, ""
 
     def _show_format(self, *_: object) -> None:
-        self._desk.format = self.state.format
+        self._panel.format = self.state.format
         if varies_by_format(self.state.dataset, self.state.wishes):
             self._state_changed()
 
     def _show_tiles(self, *_: object) -> None:
-        is_mercator = self._shown is not None and self._shown.sheet.is_mercator
+        is_mercator = self._shown is not None and self._shown.map_lines.is_mercator
         show_tiles(self._map, self.state.basemap and is_mercator)
 
     def _fail(self, problem: str) -> None:
-        self._desk.pending = {
+        self._panel.pending = {
             "serial": self._serial,
             "text": f"Export failed: {problem}",
             "failed": True,
         }
 
-    def _hear(self, message: Json) -> None:
+    def _on_message(self, message: Json) -> None:
         """Do what the browser asks."""
         shown = self._shown
         match message:
@@ -272,9 +272,9 @@ class ExportView(TabView):
             self._download(self._shown, format)
 
     def _cut(self, shown: _Shown, box: list[float]) -> None:
-        detail = messages.detail_message(shown.sheet, shown.output, box)
+        detail = messages.detail_message(shown.map_lines, shown.output, box)
         text = as_text(detail | {"serial": shown.request.serial})
-        self._zoomer.hand_over(partial(setattr, self._desk, "detail", text))
+        self._zoomer.hand_over(partial(setattr, self._panel, "detail", text))
 
     def _download(self, shown: _Shown, format: str) -> None:
         """The file of the result that is on show."""
@@ -290,7 +290,7 @@ class ExportView(TabView):
             except InputError as error:
                 job.post(partial(setattr, state, "problem", str(error)))
             else:
-                job.post(partial(self._desk.send, file))
+                job.post(partial(self._panel.send, file))
 
         def ended(fault: str) -> None:
             state.activity = ""

@@ -13,17 +13,19 @@ from trajviz.ui.work.notices import reporting
 
 
 class Component(JSComponent):
-    """`hear` is given each message that the script sends, if it has the form that it `hears`.
+    """`on_message` gets each message from the script that has one of the `message_forms`.
 
     The methods with an underscore are Panel's own. Hence the cap on its version, and
     tests/project/test_hooks.py.
     """
 
-    hears: ClassVar[Any] = ()
+    message_forms: ClassVar[Any] = ()
 
-    def __init__(self, hear: Callable[[Any], None] = lambda message: None, **params: Any) -> None:
+    def __init__(
+        self, on_message: Callable[[Any], None] = lambda message: None, **params: Any
+    ) -> None:
         super().__init__(**params)
-        self._hear = hear
+        self._on_message = on_message
 
     def send(self, message: Any) -> None:
         """Hand the script a message."""
@@ -31,9 +33,9 @@ class Component(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         with reporting(state.curdoc):
-            if not conforms(data, type(self).hears):
+            if not conforms(data, type(self).message_forms):
                 raise InputError("The page sent a message that was not understood. Load it again.")
-            self._hear(data)
+            self._on_message(data)
 
     @with_lock
     async def _event_coroutine(self, doc: Any, event: Any) -> None:

@@ -1,6 +1,6 @@
 // A number box that may be left empty.
 import { html } from "./dom.js";
-import { tell } from "./server.js";
+import { sendMessage } from "./server.js";
 
 export function render({ model }) {
   const box = html("input", { type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });
@@ -13,7 +13,7 @@ export function render({ model }) {
     note.hidden = box.validity.valid;
     box.toggleAttribute("aria-invalid", !note.hidden);
     note.textContent = `Type a length of 0 or more, or nothing. Still using ${model.value ?? "no limit"}.`;
-    if (note.hidden) tell(model, { limit: box.value === "" ? null : box.valueAsNumber });
+    if (note.hidden) sendMessage(model, { limit: box.value === "" ? null : box.valueAsNumber });
   });
   model.on(["value", "disabled"], follow);
   follow();

@@ -17,7 +17,7 @@ class LimitBox(Component):
     hint = param.String()
     disabled = param.Boolean(False)
 
-    hears = ({"limit": (float, range(10**18), {None})},)
+    message_forms = ({"limit": (float, range(10**18), {None})},)
     _esm = script("kit/limit.js")
     _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
 

@@ -3,7 +3,7 @@
 // BokehJS counts a model that came after the page as its own new one. It would send the whole model
 // back with the first message, data and all, and the server would warn that it is already known.
 // Making an empty patch settles that the server has them.
-export function tell(model, message) {
+export function sendMessage(model, message) {
   if (document.documentElement.dataset.offline === "lost") return;
   model.document?.create_json_patch([]);
   model.send_msg(message);
@@ -11,15 +11,15 @@ export function tell(model, message) {
 
 const addressOf = (token) => `${location.pathname.replace(/\/$/, "")}/parcel/${token}`;
 
-// The content of a parcel of work/parcels.py. Like `postParcel`, it rejects if it fails.
-export async function fetchParcel(token) {
+// The content of a transfer of work/transfers.py. Like `postTransfer`, it rejects if it fails.
+export async function fetchTransfer(token) {
   const response = await fetch(addressOf(token));
   if (!response.ok) throw new Error(response.statusText);
   return response.arrayBuffer();
 }
 
-// Adds a blob to a parcel, `at` a place. Unlike `fetch`, this sends a file straight from the disk.
-export function postParcel(token, blob, at, signal, onProgress) {
+// Adds a blob to a transfer, `at` a place. Unlike `fetch`, this sends a file straight from the disk.
+export function postTransfer(token, blob, at, signal, onProgress) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open("POST", `${addressOf(token)}?at=${at}`);

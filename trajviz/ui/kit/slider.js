@@ -1,6 +1,6 @@
 // A range input and a number box for one value.
 import { html } from "./dom.js";
-import { tell } from "./server.js";
+import { sendMessage } from "./server.js";
 
 const TICKS = 200;
 
@@ -25,7 +25,7 @@ export function render({ model }) {
     if (busy) waiting = value;
     else {
       busy = true;
-      tell(model, value);
+      sendMessage(model, value);
     }
   }
   model.on("msg:custom", () => {

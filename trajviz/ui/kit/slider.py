@@ -20,7 +20,7 @@ class Slider(Component):
     logarithmic = param.Boolean(False)
     disabled = param.Boolean(False)
 
-    hears = (int, float)
+    message_forms = (int, float)
     _esm = script("kit/slider.js")
     _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
 

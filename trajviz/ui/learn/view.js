@@ -1,7 +1,7 @@
 // The "Learn" tab: an article to scroll through, beside one figure that follows the chapter in view.
 import { addressOf } from "../kit/address.js";
 import { html } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 import { Chapter } from "./chapter.js";
 import { Figure } from "./figure.js";
 import { itemsOf, settingsIn } from "./settings.js";
@@ -33,7 +33,7 @@ export function render({ model }) {
     [asked] = due;
     due.delete(asked);
     const [chapter, values = chapter?.values] = [asked].flat();
-    if (asked) tell(model, { chapter: chapter.place, values, moved: chapter.movedFor(values) });
+    if (asked) sendMessage(model, { chapter: chapter.place, values, moved: chapter.movedFor(values) });
     el.ariaBusy = Boolean(asked);
   }
   function changed(chapter) {
@@ -54,7 +54,7 @@ export function render({ model }) {
   const address = addressOf(true);
   const figure = new Figure(book, () => current.enter.focus());
   const chapters = book.chapters.map((about, place) => new Chapter(about, place, settingsIn(address.get("figures"), about, place), changed, () => figure.focus()));
-  chapters.at(-1).el.append(waysOn((go) => tell(model, { go })));
+  chapters.at(-1).el.append(waysOn((go) => sendMessage(model, { go })));
   const links = chapters.map((chapter, i) =>
     html("button", { class: chapter.isDone && "done", title: chapter.about.title, "aria-label": `Chapter ${i + 1}: ${chapter.about.title}`, onclick: () => turnTo(chapter) }, i + 1),
   );

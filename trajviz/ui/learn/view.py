@@ -29,7 +29,7 @@ class Article(Component):
     chapter = param.Integer(1)
     active = param.Boolean(True)
 
-    hears = (
+    message_forms = (
         {"go": str},
         {
             "chapter": range(CHAPTERS),
@@ -49,7 +49,7 @@ class LearnView(TabView):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._article = Article(
-            self._hear,
+            self._on_message,
             book=_book(),
             active=self.param.active,
             sizing_mode="stretch_both",
@@ -60,7 +60,7 @@ class LearnView(TabView):
     def __panel__(self) -> Article:
         return self._article
 
-    def _hear(self, request: Json) -> None:
+    def _on_message(self, request: Json) -> None:
         if way := request.get("go"):
             if way in ("step", "predict"):
                 self.state.choose(tab="step", predict=way == "predict")

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from panel.viewable import Viewable
 
     from trajviz.ui.state import State
-    from trajviz.ui.step.showing import Showing
 
 
 def show_steps(
@@ -66,7 +65,7 @@ def show_steps(
     def opening(showing: "Showing") -> int | None:
         if showing.refusal:
             raise Refused(showing.refusal)
-        return check_step(step, len(showing.reel))
+        return check_step(step, len(showing.frame_pages))
 
     view = StepView(state, None if step is None else opening)
     return framed(view, "playground" if editable else "steps", [algorithm])

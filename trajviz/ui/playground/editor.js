@@ -10,7 +10,7 @@ const HOW = "Click to add a point. Drag one, or press Shift and an arrow, to mov
 
 export class Editor {
   constructor(player) {
-    Object.assign(this, { player, stage: player.stage, reel: player.reel, on: false, held: null });
+    Object.assign(this, { player, stage: player.stage, frameCache: player.frameCache, on: false, held: null });
     this.history = new EditHistory();
     this.regions = new Regions(player);
     const button = (name, title, onclick) => html("button", { class: "button", "aria-label": name, title, onclick }, name);
@@ -42,15 +42,15 @@ export class Editor {
       this.el.hidden = !this.on;
       if (!this.on) this.stage.chosen = null;
       this.stage.surface.classList.toggle("drawing", this.on);
-      if (this.on && !edited) this.begin(this.reel.track.line);
+      if (this.on && !edited) this.begin(this.frameCache.track.line);
     }
-    this.regions.heard(regions, this.reel.run.layers.includes("regions"));
+    this.regions.heard(regions, this.frameCache.run.layers.includes("regions"));
   }
 
   begin(line) {
     this.history.begin(Array.from({ length: line.length }, (_, i) => line.at(i)));
     this.moving = this.touched = null;
-    const { zeta } = this.reel.run;
+    const { zeta } = this.frameCache.run;
     const box = boxOf(this.points);
     const [x, y] = middleOf(box);
     // A lone start goes to the left, with room to draw. Any track leaves room for the regions.
@@ -61,13 +61,13 @@ export class Editor {
   // The regions are those of the point being moved or that breaks, or else of the one to come.
   shown({ point, step, verdict }) {
     if (!this.on) return;
-    if (this.held || this.reel.seeking || this.isAwaited) this.movedAt = step;
+    if (this.held || this.frameCache.seeking || this.isAwaited) this.movedAt = step;
     if (step !== this.movedAt) this.moving = this.touched = null;
     if (this.stage.chosen !== this.current) (this.stage.chosen = this.current), this.stage.draw();
     this.buttons.remove.textContent = `Delete point P${this.current}`;
-    this.isAwaited &&= this.reel.busy;
+    this.isAwaited &&= this.frameCache.busy;
     this.regions.follow(this.moving || (["break", "release"].includes(verdict) ? point : point + 1));
-    const isFull = this.points.length >= this.reel.track.mostPoints;
+    const isFull = this.points.length >= this.frameCache.track.mostPoints;
     const shading = this.regions.point ? ` Shaded: the verdict on P${this.regions.point} at each place.` : "";
     this.how.textContent = isFull ? `A drawn track holds up to ${this.points.length} points.` : HOW + shading;
     const { add, remove, undo, redo, reset } = this.buttons;
@@ -80,7 +80,7 @@ export class Editor {
     [this.moving, this.touched, this.isAwaited] = [moving ? point : null, point, true];
     this.player.pause();
     this.regions.want(this.moving || point + 1);
-    this.reel.edit(this.points, point);
+    this.frameCache.edit(this.points, point);
   }
 
   move(point, place, gesture) {
@@ -89,14 +89,14 @@ export class Editor {
   }
 
   insert(point, place) {
-    if (this.points.length >= this.reel.track.mostPoints) return;
+    if (this.points.length >= this.frameCache.track.mostPoints) return;
     this.history.change(this.points.toSpliced(point, 0, this.rounded(place)));
     this.send(point, false);
   }
 
   extend() {
     const [[x, y], before] = [this.points.at(-1), this.points.at(-2)];
-    this.insert(this.points.length, before ? [2 * x - before[0], 2 * y - before[1]] : [x + 1.5 * this.reel.run.zeta, y]);
+    this.insert(this.points.length, before ? [2 * x - before[0], 2 * y - before[1]] : [x + 1.5 * this.frameCache.run.zeta, y]);
   }
 
   remove(point) {
@@ -137,7 +137,7 @@ export class Editor {
       const [[x, y], [px, py]] = [stage.positionOf(event), this.points[point]];
       this.held = { point, offset: [px - x, py - y] };
       stage.camera.release();
-      const step = this.reel.findPoint(point);
+      const step = this.frameCache.findPoint(point);
       [this.moving, this.touched, this.isAwaited] = [point, point, step === null];
       this.player.go(step ?? this.player.step);
       this.shown(this.player.frame);

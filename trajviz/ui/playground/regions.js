@@ -9,30 +9,30 @@ export class Regions {
 
   heard(regions, on) {
     this.on = on;
-    if (regions) this.held = { ...regions, revision: this.player.reel.revision };
+    if (regions) this.held = { ...regions, revision: this.player.frameCache.revision };
     if (regions) this.picture = unpackFrame(regions.frame, unpack(regions.coordinates));
     if (!on) this.point = this.held = this.player.stage.underlay = null;
   }
 
   // Has the next request bring the regions of a point.
   want(point) {
-    const { reel, stage } = this.player;
-    if (this.on && stage.viewport.view) reel.errands.regions = { point, box: stage.viewport.box };
+    const { frameCache, stage } = this.player;
+    if (this.on && stage.viewport.view) frameCache.tasks.regions = { point, box: stage.viewport.box };
   }
 
   // Regions that are a moment out of date stay up until the new ones come, unless they are another point's.
   follow(point) {
-    const { reel, stage } = this.player;
+    const { frameCache, stage } = this.player;
     this.point = this.on ? point : null;
     const underlay = this.held?.point === this.point ? this.picture : null;
     if (underlay !== stage.underlay) {
       stage.underlay = underlay;
       stage.draw();
     }
-    const isFresh = underlay && this.held.revision === reel.revision && `${this.held.box}` === `${stage.viewport.box}`;
-    if (this.point && !isFresh && stage.viewport.view && !reel.errands.drawing) {
+    const isFresh = underlay && this.held.revision === frameCache.revision && `${this.held.box}` === `${stage.viewport.box}`;
+    if (this.point && !isFresh && stage.viewport.view && !frameCache.tasks.drawing) {
       this.want(point);
-      reel.ask();
+      frameCache.ask();
     }
   }
 }

@@ -1,4 +1,4 @@
-// Stands in for the server in a saved page: answers the reel from what ui/saved/frames.py packed.
+// Stands in for the server in a saved page: answers the frame cache from what ui/saved/frames.py packed.
 import { unpack } from "../kit/wire.js";
 
 const inflated = (text) => new Response(new Blob([unpack(text, Uint8Array)]).stream().pipeThrough(new DecompressionStream("deflate")));

@@ -6,7 +6,7 @@ from time import monotonic
 
 from trajviz.engine.windows import trace_capped
 from trajviz.errors import InputError, Refused, cause_of
-from trajviz.plots.reel import Reel
+from trajviz.plots.frame_pages import FramePages
 from trajviz.plots.wire import Json
 from trajviz.ui.saved.page import check_length, saved_page
 from trajviz.ui.state import State
@@ -34,15 +34,15 @@ class SaveJob(Job):
 
         def work() -> None:
             try:
-                reel, step, point = (
-                    Reel(run(), questions=True),
+                frame_pages, step, point = (
+                    FramePages(run(), questions=True),
                     place.get("step"),
                     place.get("point"),
                 )
                 if step is None and point is not None:
-                    step = reel.step_at(min(point, last), place.get("verdict", ""))
-                how = {"step": step, "asks": place.get("asks", False), "progress": self._hear}
-                page = saved_page(reel, title=title, credit=credit, **how)
+                    step = frame_pages.step_at(min(point, last), place.get("verdict", ""))
+                how = {"step": step, "asks": place.get("asks", False), "progress": self._on_message}
+                page = saved_page(frame_pages, title=title, credit=credit, **how)
             except Refused as error:
                 self.post(partial(setattr, state, "problem", cause_of(str(error))))
             except InputError as error:
@@ -56,7 +56,7 @@ class SaveJob(Job):
         super().stop()
         self._say("")
 
-    def _hear(self, share: float) -> None:
+    def _on_message(self, share: float) -> None:
         self.check()
         if monotonic() > self._reported + _REPORT_SECONDS:
             self._reported = monotonic()

@@ -7,7 +7,7 @@ import { SavedFrames } from "./frames.js";
 // It keeps to the steps that the file holds.
 class SavedPlayer extends Player {
   constructor(plot, mapElement, frames) {
-    super(plot, mapElement, async (request) => this.reel.take(await frames.answer(request)));
+    super(plot, mapElement, async (request) => this.frameCache.take(await frames.answer(request)));
     const { first, last } = (this.held = frames);
     const { scrubber, back, on } = this.transport;
     this.extras.push({
@@ -66,7 +66,7 @@ async function openSaved(host, saved) {
   const player = new SavedPlayer(views.get_one_by_id(saved.map.root_id).model, map, frames);
   main.append(player.el);
   main.before(savedHeader(saved, player), stretchNotice(frames, opening.run.steps));
-  player.reel.take(opening);
+  player.frameCache.take(opening);
   if (saved.asks) player.predict(true, true);
   document.addEventListener("keydown", (event) => player.hearKey(event));
 }

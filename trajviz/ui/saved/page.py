@@ -12,7 +12,7 @@ from bokeh.util.paths import static_path
 from trajviz.engine.options import OPTIONS
 from trajviz.errors import InputError
 from trajviz.model.result import Simplified
-from trajviz.plots.reel import Reel
+from trajviz.plots.frame_pages import FramePages
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json
 from trajviz.ui.kit.assets import script, styles
@@ -45,7 +45,7 @@ def check_length(points: int) -> None:
 
 
 def saved_page(
-    reel: Reel,
+    frame_pages: FramePages,
     *,
     title: str,
     credit: str = "",
@@ -53,10 +53,14 @@ def saved_page(
     asks: bool = False,
     progress: Callable[[float], None] = lambda _: None,
 ) -> bytes:
-    """The file for a reel with questions. `progress` hears the share done, and may raise."""
-    result = reel.story.result
+    """The file for frames with questions. `progress` hears the share done, and may raise."""
+    result = frame_pages.story.result
     check_length(len(result.input_xy))
-    step = reel.story.opening_step() if step is None else min(max(step, 0), len(reel) - 1)
+    step = (
+        frame_pages.story.opening_step()
+        if step is None
+        else min(max(step, 0), len(frame_pages) - 1)
+    )
     saved = {
         "title": title,
         "settings": _settings_of(result),
@@ -64,7 +68,7 @@ def saved_page(
         "asks": asks,
         "styles": styles("step/player.css", "step/quiz.css", "saved/page.css"),
         "map": _bare_map(),
-        "frames": saved_frames(reel, step, progress),
+        "frames": saved_frames(frame_pages, step, progress),
     }
     # Not `Resources`, which would add the scripts of Panel and GeoViews.
     bokeh = (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")

@@ -38,13 +38,15 @@ def save_steps(
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
     check_steppable(algorithm)
     settings = check_settings(zeta, locals())
-    from trajviz.plots.reel import Reel
+    from trajviz.plots.frame_pages import FramePages
     from trajviz.ui.saved.page import check_length, saved_page
 
     source = unpack(track, layout).only_track("save_steps")
     check_not_source(Path(path), [source])
     check_length(len(source))
-    reel = Reel(trace_in_windows(source, choose(algorithm, settings), settings), questions=True)
-    step = check_step(step, len(reel))
+    frame_pages = FramePages(
+        trace_in_windows(source, choose(algorithm, settings), settings), questions=True
+    )
+    step = check_step(step, len(frame_pages))
     title = source.name or Path(path).stem
-    replace_file(Path(path), saved_page(reel, title=title, step=step))
+    replace_file(Path(path), saved_page(frame_pages, title=title, step=step))

@@ -1,6 +1,6 @@
 // Says when the server is gone, and loads the page again from its address when it is back.
 import { html } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 import { stored } from "../kit/storage.js";
 
 const SILENCE_MS = 4000; // The server sends a pulse every second.
@@ -54,7 +54,7 @@ export class Connection {
 // This tab alone remembers the ticket to its uploads and drawings. No link carries it.
 export function keepUpload(model, asked) {
   const kept = { ticket: "", title: "", ...JSON.parse(TICKET.read()) };
-  if (kept.ticket || asked.has("data")) tell(model, { do: "claim", ...kept, query: Object.fromEntries([...asked].slice(0, 100)) });
+  if (kept.ticket || asked.has("data")) sendMessage(model, { do: "claim", ...kept, query: Object.fromEntries([...asked].slice(0, 100)) });
   const keep = () => model.ticket && TICKET.keep(JSON.stringify(model.ticket));
   model.on("ticket", keep);
   keep();

@@ -13,7 +13,7 @@ from trajviz.plural import bytes_in
 from trajviz.ui.shell.sockets import send_at_once
 from trajviz.ui.upload.store import clear_leftovers, hear_signals
 from trajviz.ui.work.memory import use_one_allocator
-from trajviz.ui.work.parcels import add_route
+from trajviz.ui.work.transfers import add_route
 
 
 @cache

@@ -1,7 +1,7 @@
 // The page's frame: header, tabs, sidebar, and the notice of a problem.
 import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
-import { tell } from "../kit/server.js";
+import { sendMessage } from "../kit/server.js";
 import { Connection, keepUpload } from "./connection.js";
 import { Drawer } from "./drawer.js";
 import { headerTools } from "./header_tools.js";
@@ -33,7 +33,7 @@ export function render({ model }) {
   function act(action) {
     const whole = (key) => (/^\d{1,9}$/.test(address.get(key)) ? Number(address.get(key)) : null);
     const place = { step: whole("step"), point: model.tab === "step" ? point : whole("point"), verdict: address.get("verdict") ?? "" };
-    tell(model, { do: action, ...place, asks: model.predict && !address.get("guess") });
+    sendMessage(model, { do: action, ...place, asks: model.predict && !address.get("guess") });
   }
 
   const isPlain = ![...asked.keys()].some((key) => key in model.query || model.browsers_keys.includes(key));

@@ -54,7 +54,7 @@ class Shell(Component):
     query = param.Dict(doc="The keys of the page's address.")
     browsers_keys = param.List(list(BROWSERS_KEYS), doc="Those that the scripts keep.")
 
-    hears = (
+    message_forms = (
         {
             "do": {"draw", "copy", "save"},
             "step?": (COUNT, {None}),

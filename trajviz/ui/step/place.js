@@ -45,18 +45,18 @@ export class Place {
 
   // Out of sight, it must not bring back a key that a change has outdated.
   shown({ step, point }) {
-    const { address, model, guessed: guess, player: { reel } } = this;
+    const { address, model, guessed: guess, player: { frameCache } } = this;
     if (model.active) {
       address.set({ step, guess, point: null, verdict: null });
       this.noteCamera();
-    } else if (address.get("point")) address.set({ ...reel.place, step: address.get("step") && step, guess });
+    } else if (address.get("point")) address.set({ ...frameCache.place, step: address.get("step") && step, guess });
     document.dispatchEvent(new CustomEvent("tv-step", { detail: point }));
   }
 
   // The settings may change while it is away. A step's number then means another, but its point does not.
   leaveOrReturn() {
-    const { address, model, player: { reel } } = this;
-    if (!model.active) address.set({ ...reel.place, guess: this.guessed, ...(reel.revision < model.revision && { step: null }) });
+    const { address, model, player: { frameCache } } = this;
+    if (!model.active) address.set({ ...frameCache.place, guess: this.guessed, ...(frameCache.revision < model.revision && { step: null }) });
     else if (address.get("step")) address.set({ point: null, verdict: null, guess: this.guessed });
   }
 }

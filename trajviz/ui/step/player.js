@@ -1,7 +1,7 @@
 // The step view: one cursor over the frames that Python made. Picture and words come from one frame.
 import { html } from "../kit/dom.js";
 import { Quiz } from "./quiz.js";
-import { Reel } from "./reel.js";
+import { FrameCache } from "./frame_cache.js";
 import { Stage } from "./stage.js";
 import { Story } from "./story.js";
 import { Strip } from "./strip.js";
@@ -16,8 +16,8 @@ export class Player {
     this.frame = null;
     this.playing = false;
     this.extras = []; // Each may have heard(answer), shown(frame) and hearKey(event).
-    this.reel = new Reel(send, (answer) => this.hear(answer));
-    this.stage = new Stage(plot, mapElement, this.reel, (point) => this.go(this.reel.findPoint(point) ?? this.step));
+    this.frameCache = new FrameCache(send, (answer) => this.hear(answer));
+    this.stage = new Stage(plot, mapElement, this.frameCache, (point) => this.go(this.frameCache.findPoint(point) ?? this.step));
     this.quiz = new Quiz(() => this.show("glide"));
     this.story = new Story(this.quiz.el);
     this.transport = new Transport(this);
@@ -33,16 +33,16 @@ export class Player {
   hear(answer) {
     const { track, run, step, arriving, edited } = answer;
     if (answer.measures) {
-      this.stage.legend.show(this.reel.run);
+      this.stage.legend.show(this.frameCache.run);
       this.story.summary.textContent = answer.measures.summary;
       return this.show("hold");
     }
-    if (track) this.stage.overview.setTrack(this.reel.track);
+    if (track) this.stage.overview.setTrack(this.frameCache.track);
     if (track && !edited) this.stage.camera.resume();
     if (run) {
-      this.stage.legend.show(this.reel.run);
-      this.story.setRun(this.reel.run);
-      this.transport.setRun(this.reel.run);
+      this.stage.legend.show(this.frameCache.run);
+      this.story.setRun(this.frameCache.run);
+      this.transport.setRun(this.frameCache.run);
     }
     for (const extra of this.extras) extra.heard?.(answer);
     if (arriving) this.pause();
@@ -68,7 +68,7 @@ export class Player {
     this.pause();
     this.quiz.switchOn(on);
     this.el.classList.toggle("predicting", on);
-    const next = [1, 2].find((ahead) => this.reel.frame(this.step + ahead)?.question);
+    const next = [1, 2].find((ahead) => this.frameCache.frame(this.step + ahead)?.question);
     if (on && next && !isUnseen) {
       this.quiz.forget(this.step);
       this.step += next;
@@ -99,24 +99,24 @@ export class Player {
   }
 
   seek(step, motion) {
-    const allowed = Math.min(Math.max(step, 0), this.reel.run.steps - 1);
+    const allowed = Math.min(Math.max(step, 0), this.frameCache.run.steps - 1);
     if (allowed === this.step) return;
-    if (document.documentElement.dataset.offline && !this.reel.frame(allowed)) return this.pause();
+    if (document.documentElement.dataset.offline && !this.frameCache.frame(allowed)) return this.pause();
     this.step = allowed;
     this.show(motion);
     this.prepare();
   }
 
   prepare() {
-    this.reel.prepare(this.step, Object.values(this.frame.next).filter((step) => step !== null));
+    this.frameCache.prepare(this.step, Object.values(this.frame.next).filter((step) => step !== null));
   }
 
   // Draws the cursor's frame, if it has come.
   show(motion) {
-    const frame = this.reel.frame(this.step);
+    const frame = this.frameCache.frame(this.step);
     if (!frame) return;
     this.frame = frame;
-    if (!this.reel.seeking) this.reel.place = { point: frame.point, verdict: frame.verdict };
+    if (!this.frameCache.seeking) this.frameCache.place = { point: frame.point, verdict: frame.verdict };
     const shown = this.quiz.pick(frame);
     if (this.quiz.question) this.pause();
     this.stage.show(shown, motion);
@@ -127,7 +127,7 @@ export class Player {
   }
 
   follow(shown) {
-    this.strip.update(this.reel, shown.step, shown !== this.frame);
+    this.strip.update(this.frameCache, shown.step, shown !== this.frame);
     for (const extra of this.extras) extra.shown?.(shown);
   }
 
@@ -144,8 +144,8 @@ export class Player {
   async play() {
     const turn = (this.playing = {});
     this.transport.showPlaying(true);
-    let next = this.step === this.reel.run.steps - 1 ? 0 : this.step + 1;
-    while (this.playing === turn && next < this.reel.run.steps) {
+    let next = this.step === this.frameCache.run.steps - 1 ? 0 : this.step + 1;
+    while (this.playing === turn && next < this.frameCache.run.steps) {
       const interval = 1000 / this.transport.speed.value;
       this.seek(next, interval >= 200 ? "glide" : "cut");
       await Promise.all([this.stage.painted(), new Promise((resolve) => setTimeout(resolve, interval))]);

@@ -21,8 +21,8 @@ function laidOver(frame, { shapes, labels, point }) {
 
 export class Stage {
   // `plot` is the Bokeh model and `element` its view's element. `onPoint` hears of a clicked point.
-  constructor(plot, element, reel, onPoint) {
-    Object.assign(this, { plot, reel, frame: null });
+  constructor(plot, element, frameCache, onPoint) {
+    Object.assign(this, { plot, frameCache, frame: null });
     // The playground draws under the frame, rings a point, and hears of clicks beside the points and of new views.
     Object.assign(this, { underlay: null, chosen: null, onBlank() {}, onView() {} });
     this.surface = html("div", { class: "surface inverts", ...MAP_AREA }, element);
@@ -58,10 +58,10 @@ export class Stage {
     const isNew = frame !== this.frame;
     this.frame = frame;
     if (!frame || !this.viewport.size) return;
-    if (isNew) this.motion.play(motion === "glide" ? frame : null, this.reel.run.shapes, this.legend.hidden);
+    if (isNew) this.motion.play(motion === "glide" ? frame : null, this.frameCache.run.shapes, this.legend.hidden);
     this.size = `${this.viewport.size}`;
     if (motion !== "hold" || !this.camera.target || this.camera.parking) {
-      this.camera.aim(frame, this.reel.track, this.reel.run, motion === "glide");
+      this.camera.aim(frame, this.frameCache.track, this.frameCache.run, motion === "glide");
     }
     this.viewChanged();
     this.draw();
@@ -77,16 +77,16 @@ export class Stage {
     });
     const { hidden } = this.legend;
     const frame = this.underlay && !hidden.has("regions") ? laidOver(this.frame, this.underlay) : this.frame;
-    const { line } = this.reel.track;
+    const { line } = this.frameCache.track;
     const ring = this.chosen !== null && this.chosen < line.length ? [{ role: "chosen", points: [line.at(this.chosen)] }] : [];
-    this.scene.draw({ ...frame, shapes: [...ring, ...frame.shapes] }, this.reel, this.camera.target, size, hidden, covered);
+    this.scene.draw({ ...frame, shapes: [...ring, ...frame.shapes] }, this.frameCache, this.camera.target, size, hidden, covered);
   }
 
   viewChanged() {
     const { size, view, box } = this.viewport;
     if (!size || !this.frame) return;
     if (`${size}` !== this.size) return this.show(this.frame, "cut");
-    const { track } = this.reel;
+    const { track } = this.frameCache;
     this.scaleBar.update(view, track.mercator);
     this.overview.update(track.line.at(this.frame.point), box);
     this.onView();
@@ -102,7 +102,7 @@ export class Stage {
   // The input point under the pointer. Where the track passes twice, the nearer in time wins a tie.
   pointAt(event) {
     if (!this.viewport.view) return null;
-    const [[x, y], { scale }, { line }] = [this.positionOf(event), this.viewport.view, this.reel.track];
+    const [[x, y], { scale }, { line }] = [this.positionOf(event), this.viewport.view, this.frameCache.track];
     let [best, least] = [null, REACH_PIXELS];
     for (const i of line.visible(grown([x, y, x, y], REACH_PIXELS * scale), scale / 4).flat()) {
       const [px, py] = line.at(i);

@@ -22,9 +22,9 @@ export class Strip {
   }
 
   // With `hidden`, the step's own bar is covered too.
-  update(reel, step, hidden) {
-    const frames = reel.pagesRound(step).flatMap((number) => reel.pages.get(number)?.frames ?? []);
-    if (frames[0] !== this.frames?.[0] || frames.length !== this.frames.length) this.plot(frames, reel.run);
+  update(frameCache, step, hidden) {
+    const frames = frameCache.pagesRound(step).flatMap((number) => frameCache.pages.get(number)?.frames ?? []);
+    if (frames[0] !== this.frames?.[0] || frames.length !== this.frames.length) this.plot(frames, frameCache.run);
     const slot = step - frames[0].step;
     this.cursor.setAttribute("x", this.percent(slot));
     this.cursor.setAttribute("width", this.percent(1));

@@ -19,13 +19,13 @@ from trajviz.ui.kit.forms import COUNT, is_box, listed, number
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
 from trajviz.ui.state import RUN_PARAMETERS, State
-from trajviz.ui.step.showing import LONG, Showing, need_of
+from trajviz.ui.step.shown_run import LONG, ShownRun, need_of
 from trajviz.ui.work.job import Job, visitors_document
-from trajviz.ui.work.parcels import Parcel, has_route
+from trajviz.ui.work.transfers import Transfer, has_route
 
 _SETTLE_SECONDS = 0.3  # For the browser to draw, and for a dragged slider to move on.
 
-Place: TypeAlias = Callable[[Showing], int | None]  # Picks a step, once there is a run.
+Place: TypeAlias = Callable[[ShownRun], int | None]  # Picks a step, once there is a run.
 
 
 class Player(Component):
@@ -37,7 +37,7 @@ class Player(Component):
     active = param.Boolean(True)
     owns_page = param.Boolean(False, doc="Hear keys anywhere, and keep the step in the address.")
 
-    hears = (
+    message_forms = (
         {
             **dict.fromkeys(("revision", "track", "point"), COUNT),
             **dict.fromkeys(("bySocket?", "measures?"), bool),
@@ -66,15 +66,15 @@ class StepView(TabView):
         self._map = step_map()
         self._revision = 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
-        self._showing: Showing | None = None
+        self._shown_run: ShownRun | None = None
         self._running: Job | None = None
-        self._parcels: list[Parcel] = []
-        self._measuring: tuple[Showing, Job] | None = None
+        self._transfers: list[Transfer] = []
+        self._measuring: tuple[ShownRun, Job] | None = None
         self._place = opening  # Where it was asked to go, until the browser has been told.
         self._note_change()
-        first = self._showing = self._order()()
+        first = self._shown_run = self._order()()
         self._player = Player(
-            self._hear,
+            self._on_message,
             opening=as_text(self._answer({})),
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
             revision=self._revision,
@@ -103,37 +103,39 @@ class StepView(TabView):
         step, point, verdict = state.step, state.point, state.verdict
         if step is not None or point is not None:
             point = min(point or 0, len(state.track) - 1)
-            self._place = lambda run: run.reel.step_at(point, verdict) if step is None else step
+            self._place = lambda run: (
+                run.frame_pages.step_at(point, verdict) if step is None else step
+            )
             with param.discard_events(state):
                 state.step, state.point, state.verdict = None, None, ""
 
-    def _order(self) -> Callable[[], Showing]:
+    def _order(self) -> Callable[[], ShownRun]:
         """The making of the run that is chosen now, which is safe on any thread."""
         state = self.state
         return partial(
-            Showing,
+            ShownRun,
             state.track,
             state.algorithm,
             state.options,
             revision=self._revision,
-            before=self._showing,
+            before=self._shown_run,
             asks=state.predict,
             editable=state.dataset.origin == "drawing",
             edited=state.dataset is self._edited,
         )
 
-    def _take(self, showing: Showing) -> None:
-        self._showing = showing
+    def _take(self, shown_run: ShownRun) -> None:
+        self._shown_run = shown_run
         self._show_tiles()
-        if showing.problem and showing.revision == self._revision:
-            self.state.param.update(**showing.changes, problem=showing.problem)
+        if shown_run.problem and shown_run.revision == self._revision:
+            self.state.param.update(**shown_run.changes, problem=shown_run.problem)
 
     def _show_tiles(self, *_: object) -> None:
-        assert self._showing
-        show_tiles(self._map, self.state.basemap and self._showing.reel.canvas.is_mercator)
+        assert self._shown_run
+        show_tiles(self._map, self.state.basemap and self._shown_run.frame_pages.canvas.is_mercator)
 
-    def _hear(self, request: Json) -> None:
-        state, self._parcels = self.state, []
+    def _on_message(self, request: Json) -> None:
+        state, self._transfers = self.state, []
         if request.get("drawing") and state.dataset.origin == "drawing":
             points, before = request["drawing"][:MOST_POINTS], state.dataset
             self._edited = drawing_of(
@@ -141,7 +143,7 @@ class StepView(TabView):
             )
             state.param.update(dataset=self._edited, problem="")
 
-        if self._showing and self._showing.revision == self._revision:
+        if self._shown_run and self._shown_run.revision == self._revision:
             self._reply(request)
             return
         if self._running:
@@ -149,8 +151,10 @@ class StepView(TabView):
         job, make = Job(self._document), self._order()
 
         def ended(fault: str) -> None:
-            if fault and self._showing:  # The old run stands in, or the browser would ask for ever.
-                self._showing.revision = self._revision
+            if (
+                fault and self._shown_run
+            ):  # The old run stands in, or the browser would ask for ever.
+                self._shown_run.revision = self._revision
                 state.problem = f"Cannot step through this track: {fault}"
             self._reply(request)
 
@@ -167,25 +171,28 @@ class StepView(TabView):
             self._player.send(as_parts({"failed": True}))
             raise
         if arrays and self._document and has_route() and not request.get("bySocket"):
-            self._parcels = list(map(Parcel, arrays))  # Until its next request.
-            arrays = [parcel.token for parcel in self._parcels]
+            self._transfers = list(map(Transfer, arrays))  # Until its next request.
+            arrays = [transfer.token for transfer in self._transfers]
         self._player.send([text, *arrays])
         self._measure(request.get("revision"))
 
     def _measure(self, held: int | None) -> None:
         """Send a long run's measures after its picture, and again if the browser missed that."""
-        showing = self._showing
-        if not showing or showing.is_measured or showing.revision != self._revision:
+        shown_run = self._shown_run
+        if not shown_run or shown_run.is_measured or shown_run.revision != self._revision:
             return
-        if self._measuring and self._measuring[0] is showing and held == showing.revision:
+        if self._measuring and self._measuring[0] is shown_run and held == shown_run.revision:
             return
         if self._measuring:
             self._measuring[1].stop()
-        self._measuring = showing, (job := Job(self._document))
+        self._measuring = shown_run, (job := Job(self._document))
 
         def work() -> None:
             job.check(_SETTLE_SECONDS)
-            late = {"revision": showing.revision, "measures": showing.reel.measures(job.check)}
+            late = {
+                "revision": shown_run.revision,
+                "measures": shown_run.frame_pages.measures(job.check),
+            }
             job.post(partial(self._player.send, as_parts(late)))
 
         def ended(fault: str) -> None:
@@ -195,8 +202,8 @@ class StepView(TabView):
         job.start(work, ended)
 
     def _answer(self, request: Json) -> Json:
-        assert self._showing
+        assert self._shown_run
         step = None
-        if self._place and self._showing.revision == self._revision:
-            step, self._place = self._place(self._showing), None
-        return self._showing.answer(request, step)
+        if self._place and self._shown_run.revision == self._revision:
+            step, self._place = self._place(self._shown_run), None
+        return self._shown_run.answer(request, step)

@@ -1,6 +1,6 @@
 // The upload: a button, a drop anywhere on the page, progress, and the reader's report.
 import { html } from "../kit/dom.js";
-import { postParcel, tell } from "../kit/server.js";
+import { postTransfer, sendMessage } from "../kit/server.js";
 import { ReadingDialog } from "./dialog.js";
 
 const CHUNK_BYTES = 4 << 20; // Well under the socket's limit for one message, even as base64.
@@ -27,13 +27,13 @@ function inBase64(blob) {
 
 export function render({ model }) {
   let [number, content, sent, chosen, posting] = [0, null, 0, [], null];
-  const dialog = new ReadingDialog((answer) => tell(model, answer), cancel);
+  const dialog = new ReadingDialog((answer) => sendMessage(model, answer), cancel);
   const picker = html("input", { type: "file", multiple: true, onchange: () => send([...picker.files]) });
   const zone = html("label", { class: "zone", title: model.formats }, picker, html("span", {}, html("u", {}, "Load your own tracks"), ", or drop them"));
   const [meter, doing] = [html("progress", { "aria-label": "Loading" }), html("span")];
   const busy = html("div", { class: "busy" }, doing, meter, html("button", { class: "link", onclick: cancel }, "Cancel"));
   const report = html("ul", { class: "report", role: "status", "aria-label": "What was read" });
-  const reread = html("button", { class: "link", onclick: () => tell(model, { reread: true }) }, "Columns and options…");
+  const reread = html("button", { class: "link", onclick: () => sendMessage(model, { reread: true }) }, "Columns and options…");
 
   function show() {
     const reading = model.reading != null;
@@ -52,7 +52,7 @@ export function render({ model }) {
     posting?.abort();
     dialog.close();
     el.dispatchEvent(new Event("tv-upload", { bubbles: true, composed: true }));
-    tell(model, { upload: ++number, files: files.map(({ name, size }) => [name, size]) });
+    sendMessage(model, { upload: ++number, files: files.map(({ name, size }) => [name, size]) });
     picker.value = ""; // Or choosing the same file again would be no change.
     show();
   }
@@ -64,8 +64,8 @@ export function render({ model }) {
     while (sent < Math.min(whole.size, received + 2 * CHUNK_BYTES)) {
       const part = whole.slice(sent, (sent += CHUNK_BYTES));
       sending = sending
-        .then(async () => tell(model, { upload, chunk: await inBase64(part) }))
-        .catch(() => upload === number && (cancel(), tell(model, { unreadable: true })));
+        .then(async () => sendMessage(model, { upload, chunk: await inBase64(part) }))
+        .catch(() => upload === number && (cancel(), sendMessage(model, { unreadable: true })));
     }
   }
 
@@ -76,18 +76,18 @@ export function render({ model }) {
       let at = 0;
       for (const blob of inLots(chosen)) {
         signal.throwIfAborted();
-        await postParcel(token, blob, at, signal, (done) => ((sent = done), show()));
+        await postTransfer(token, blob, at, signal, (done) => ((sent = done), show()));
         at += blob.size;
       }
     } catch {
-      if (upload === number) tell(model, { upload, resume: true });
+      if (upload === number) sendMessage(model, { upload, resume: true });
     }
   }
 
   function cancel() {
     [number, content] = [number + 1, null];
     posting?.abort();
-    tell(model, { cancel: true });
+    sendMessage(model, { cancel: true });
     show();
   }
 

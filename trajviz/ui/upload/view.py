@@ -29,7 +29,7 @@ from trajviz.ui.upload.spool import Spool
 from trajviz.ui.work.budgets import MEMORY
 from trajviz.ui.work.job import Job, repeat, visitors_document
 from trajviz.ui.work.memory import give_back_soon
-from trajviz.ui.work.parcels import Parcel, has_route
+from trajviz.ui.work.transfers import Transfer, has_route
 
 _BY_SOCKET = 200_000  # Bytes.
 _STALL_SECONDS = 60
@@ -70,7 +70,7 @@ class DropZone(Component):
     can_reread = param.Boolean(False)
     owns_drops = param.Boolean(False, doc="Take files that are dropped anywhere on the page.")
 
-    hears = (
+    message_forms = (
         {"upload": COUNT, "files": listed(_is_stated, 1, 10 * MOST_MEMBERS)},
         {"upload": COUNT, "chunk?": str, "resume?": bool},
         {
@@ -96,7 +96,7 @@ class Upload(Viewer):
         self._loaded: _Source | None = None
         self._open: _Source | None = None  # What the dialog is about.
         self._job: Job | None = None
-        self._parcel: Parcel | None = None  # The way in for the new files.
+        self._transfer: Transfer | None = None  # The way in for the new files.
         self._zone = DropZone(
             self._answer,
             owns_drops=self._document is not None,
@@ -124,7 +124,7 @@ class Upload(Viewer):
                 else:
                     self._receive(self._new, data)
             case {"upload": self._number, "resume": True} if self._new and not self._job:
-                self._parcel = None
+                self._transfer = None
                 place = {"upload": self._number, "received": self._new.received}
                 self._zone.send(place | {"resumed": True})
             case {"shared": _} if source := self._open:
@@ -154,8 +154,8 @@ class Upload(Viewer):
             return
         if self._document and has_route() and self._new.size > _BY_SOCKET:
             take = partial(self._take, self._new, Job(self._document))
-            self._parcel = Parcel(room=self._new.size, take=take)
-            self._zone.send({"upload": number, "token": self._parcel.token})
+            self._transfer = Transfer(capacity=self._new.size, take=take)
+            self._zone.send({"upload": number, "token": self._transfer.token})
         else:
             self._receive(self._new, b"")
 
@@ -275,7 +275,7 @@ class Upload(Viewer):
         self._stop_reading()
         if self._new:
             self._new.discard()
-        self._new = self._parcel = self._open = None
+        self._new = self._transfer = self._open = None
 
     def _give_up_if_stalled(self) -> None:
         """It would hold its share of the disk for as long as the page stays open."""

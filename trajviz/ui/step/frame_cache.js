@@ -6,7 +6,7 @@ const PAGES_AHEAD = 6;
 const PAGES_AT_ONCE = 2; // Making more would hold up the next change, and other visitors.
 const PAGES_KEPT = 300;
 
-export class Reel {
+export class FrameCache {
   // `send` posts a request to the server, or to what stands in for it in a saved page.
   // `onAnswer` hears what has arrived.
   constructor(send, onAnswer) {
@@ -16,7 +16,7 @@ export class Reel {
     this.pages = new Map();
     this.place = { point: 0, verdict: "" }; // What to come back to when the run changes.
     this.wanted = [];
-    this.errands = {}; // More for the next request to carry.
+    this.tasks = {}; // More for the next request to carry.
     this.asking = this.seeking = false;
   }
 
@@ -114,7 +114,7 @@ export class Reel {
 
   // Replaces a drawn track's points, and goes to one of them.
   edit(drawing, point) {
-    [this.errands.drawing, this.place, this.seeking] = [drawing, { point, verdict: "" }, true];
+    [this.tasks.drawing, this.place, this.seeking] = [drawing, { point, verdict: "" }, true];
     this.ask();
   }
 
@@ -130,9 +130,9 @@ export class Reel {
   // One request is on its way at a time, so a dragged slider cannot build a queue.
   ask() {
     const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page)).slice(0, PAGES_AT_ONCE);
-    const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.errands).length;
+    const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.tasks).length;
     if (this.asking || isIdle) return;
-    this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.errands });
-    [this.asking, this.seeking, this.errands] = [true, false, {}];
+    this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.tasks });
+    [this.asking, this.seeking, this.tasks] = [true, false, {}];
   }
 }

@@ -1,6 +1,6 @@
 """Bulk data by plain HTTP, which is far faster than the page's socket and holds nothing up.
 
-A parcel is known only by a secret token, which its own visitor is told on the socket. With no such
+A transfer is known only by a secret token, which its visitor is told on the socket. With no such
 route, as in a notebook, or if a request does not arrive, the browser uses the socket instead.
 """
 
@@ -22,11 +22,11 @@ _CHUNK = 1 << 22
 
 
 @dataclass(eq=False)
-class Parcel:
-    """Open for as long as its maker holds it: `content` to fetch, or `room` for so many bytes."""
+class Transfer:
+    """Open while its maker holds it: `content` to fetch, or `capacity` for so many bytes."""
 
     content: bytes = b""
-    room: int = 0
+    capacity: int = 0
     take: Callable[[int, bytes], bool] = lambda offset, data: False  # Says whether it did.
     token: str = field(default_factory=partial(secrets.token_hex, 16))
 
@@ -34,7 +34,7 @@ class Parcel:
         _OPEN[self.token] = self
 
 
-_OPEN: WeakValueDictionary[str, Parcel] = WeakValueDictionary()
+_OPEN: WeakValueDictionary[str, Transfer] = WeakValueDictionary()
 
 
 @stream_request_body
@@ -47,10 +47,10 @@ class _Counter(RequestHandler):
         if self._token not in _OPEN or not re.fullmatch("[0-9]{1,12}", place):
             raise HTTPError(404)
         self._offset = int(place)
-        self.request.connection.set_max_body_size(_OPEN[self._token].room)  # type: ignore[union-attr]
+        self.request.connection.set_max_body_size(_OPEN[self._token].capacity)  # type: ignore[union-attr]
 
     def data_received(self, chunk: bytes) -> None:
-        if (parcel := _OPEN.get(self._token)) and parcel.take(self._offset, chunk):
+        if (transfer := _OPEN.get(self._token)) and transfer.take(self._offset, chunk):
             self._offset += len(chunk)
         else:
             self.request.connection.close()  # type: ignore[union-attr]

@@ -27,7 +27,7 @@ _FATES = {Verdict.INACTIVE: "inactive", Verdict.ACTIVE: "active", Verdict.ABSORB
 _LOST = 128  # Added to the fate of a point that ends up over ζ from the output.
 
 
-class Reel:
+class FramePages:
     """One run, ready to play."""
 
     def __init__(self, trace: Recording, *, questions: bool = False) -> None:

@@ -28,7 +28,7 @@ class Output(NamedTuple):
     spacing: float
 
 
-class Sheet:
+class MapLines:
     """Tracks on one map. One that needs a plane of its own, as near a pole, is left off.
 
     `line` has the points of all the tracks, with a row of NaN between one and the next.

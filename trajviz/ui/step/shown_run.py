@@ -10,7 +10,7 @@ from trajviz.errors import Refused, cause_of
 from trajviz.explain.operb.regions import regions
 from trajviz.model.result import Recording
 from trajviz.model.track import Track
-from trajviz.plots.reel import PAGE, Reel
+from trajviz.plots.frame_pages import PAGE, FramePages
 from trajviz.plots.wire import Json
 from trajviz.ui.playground.drawing import MOST_POINTS
 from trajviz.ui.work.budgets import work_for
@@ -49,7 +49,7 @@ def need_of(track: Track, algorithm: str) -> int:
     return work_for([track]) + whole * len(track)
 
 
-class Showing:
+class ShownRun:
     """Making one does all the slow work. `edited` says that the browser drew this very track."""
 
     def __init__(
@@ -59,57 +59,65 @@ class Showing:
         options: Mapping[str, Any],
         *,
         revision: int,
-        before: "Showing | None",
+        before: "ShownRun | None",
         asks: bool,
         editable: bool,
         edited: bool,
     ) -> None:
         self.revision = revision
-        earlier = before.reel.story.result.settings.distance if before else ""
+        earlier = before.frame_pages.story.result.settings.distance if before else ""
         trace, self.changes, self.refusal = _traced(
             track, {**options, "algorithm": algorithm}, earlier
         )
         shown = trace.result.algorithm.label
         if "distance" in self.changes:
             shown += f", measured to the {self.changes['distance']},"
-        self.problem = self.refusal and f"{cause_of(self.refusal)} Showing {shown} instead."
-        reel = Reel(trace, questions=asks)
-        self.reel: Reel = reel
+        self.problem = self.refusal and f"{cause_of(self.refusal)} ShownRun {shown} instead."
+        frame_pages = FramePages(trace, questions=asks)
+        self.frame_pages: FramePages = frame_pages
         self._track, self._editable, self._edited = track, editable, edited
         self._track_number: int = 0
         if before:
-            self._track_number = before._track_number + (before.reel.canvas is not reel.canvas)
+            self._track_number = before._track_number + (
+                before.frame_pages.canvas is not frame_pages.canvas
+            )
         self._opening: int | None = None  # Where to begin on a new track.
         if not edited:
             same = before and before._track is track
-            self._opening = before._opening if before and same else reel.story.opening_step()
+            self._opening = before._opening if before and same else frame_pages.story.opening_step()
         self.is_measured = len(track) <= LONG
-        self._run = reel.run(measured=self.is_measured)
+        self._run = frame_pages.run(measured=self.is_measured)
         if editable and not asks:  # Both would give the answers away.
-            self._run["layers"] += ["planned", *["regions"] * reel.story.has_regions]
+            self._run["layers"] += ["planned", *["regions"] * frame_pages.story.has_regions]
 
     def answer(self, request: Json, step: int | None) -> Json:
         """What the browser lacks: the track, the run, the step to go to, and pages of frames."""
-        reel = self.reel
+        frame_pages = self.frame_pages
         answer: Json = {"revision": self.revision}
         if request.get("track") != self._track_number:
             most = MOST_POINTS if self._editable else None
-            answer["track"] = {"number": self._track_number, "mostPoints": most, **reel.track()}
+            answer["track"] = {
+                "number": self._track_number,
+                "mostPoints": most,
+                **frame_pages.track(),
+            }
             answer["edited"] = self._edited and "drawing" in request
         if outdated := request.get("revision") != self.revision:
             answer["run"] = self._run
         step, self._opening = self._opening if step is None else step, None
         if step is not None:
-            answer["step"], answer["arriving"] = min(step, len(reel) - 1), True
+            answer["step"], answer["arriving"] = min(step, len(frame_pages) - 1), True
         elif outdated or request["pages"] is None:
-            answer["step"] = reel.step_at(
+            answer["step"] = frame_pages.step_at(
                 min(request["point"], len(self._track) - 1), request["verdict"]
             )
         if (wanted := request.get("regions")) and "regions" in self._run["layers"]:
-            found = regions(reel.story.result, wanted["point"], wanted["box"])
-            answer["regions"] = {**wanted, **reel.picture(found)}
-        pages = reel.pages_round(answer["step"]) if "step" in answer else request["pages"]
+            found = regions(frame_pages.story.result, wanted["point"], wanted["box"])
+            answer["regions"] = {**wanted, **frame_pages.picture(found)}
+        pages = frame_pages.pages_round(answer["step"]) if "step" in answer else request["pages"]
         if outdated and not self.is_measured:  # The strip chart can wait for its other page.
             pages = [answer["step"] // PAGE]
-        answer["pages"] = [reel.page(number) for number in pages if number * PAGE < len(reel)]
+        answer["pages"] = [
+            frame_pages.page(number) for number in pages if number * PAGE < len(frame_pages)
+        ]
         return answer
