@@ -14,7 +14,7 @@ from trajviz.explain.operb.regions import regions
 from trajviz.io.files import read_files
 from trajviz.io.readers.fit_records import checksum
 from trajviz.io.reading import Choices
-from trajviz.io.xml_runs import LEAST_BYTES
+from trajviz.io.syntax.xml_runs import LEAST_BYTES
 from trajviz.measure.nearest import EdgeIndex
 from trajviz.measure.table import changes_of
 from trajviz.model.track import Track, plane_of

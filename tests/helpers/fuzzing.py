@@ -24,7 +24,7 @@ TESTS = Path(__file__).parents[1]
 FOUND = TESTS.parent / "build/fuzz"
 PARSERS = ("trajviz.io", "trajviz.ui", "trajviz.engine.forms", "trajviz.explain.learn")
 # Numba cannot compile what has been instrumented.
-KERNELS = ["trajviz.io.xml_runs", "trajviz.io.readers.fit_records"]
+KERNELS = ["trajviz.io.syntax.xml_runs", "trajviz.io.readers.fit_records"]
 TIMES = [
     *("2024-05-01T10:00:00Z", "2024-05-01 10:00:00.25+02:00", "01.05.2024 10:00", "1714557600"),
     *("Wed May 1 10:00:00 CEST 2024", "5/31/24 3:04:05 PM", "45413.4166", "20240501T100000"),

@@ -9,9 +9,9 @@ from documents import CASES, collection, feature, fit, gpx, read, to_bytes
 
 import trajviz
 from trajviz import InputError
-from trajviz.io import xml_runs
 from trajviz.io.readers import fit_records, geojson
 from trajviz.io.readers.fixes import Fixes
+from trajviz.io.syntax import xml_runs
 from trajviz.io.table.numbers import sample_of
 
 ENDINGS = (".gpx", ".fit", ".geojson")

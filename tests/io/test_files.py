@@ -15,7 +15,7 @@ import pytest
 
 import trajviz
 from trajviz.errors import TooLarge
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 from trajviz.io.files import read_files
 from trajviz.io.reading import Ambiguous
 from trajviz.samples import DATA

@@ -16,7 +16,7 @@ from documents import CASES, LINE, fit, nmea, read, rmc, to_bytes
 
 import trajviz
 from trajviz import InputError
-from trajviz.io import memory, needs
+from trajviz.io.capacity import memory, needs
 
 # A start, a piece to repeat, and how many million times.
 HUGE = {

@@ -10,9 +10,9 @@ from trajviz.engine.budget import points_allowed, search
 from trajviz.engine.options import options_of
 from trajviz.engine.simplifiers import Simplifier, simplify_all, simplify_all_capped
 from trajviz.errors import TooSmall
-from trajviz.io import antimeridian
 from trajviz.io.formats import WRITERS
 from trajviz.io.rewriters.excerpts import reunited
+from trajviz.io.syntax import antimeridian
 from trajviz.io.writers.rest import documents_of
 from trajviz.io.writing import is_rewritten
 from trajviz.model.lineage import anchors_of, rehomed, run_of

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from trajviz.errors import InputError
-from trajviz.io import archives
-from trajviz.io.bundles import companions_on_disk
+from trajviz.io.capacity.memory import RAN_OUT
 from trajviz.io.choices import check_choices
+from trajviz.io.disk import archives
+from trajviz.io.disk.bundles import companions_on_disk
+from trajviz.io.disk.sources import marks_under
 from trajviz.io.files import read_files
-from trajviz.io.memory import RAN_OUT
 from trajviz.io.reading import Tracks
-from trajviz.io.sources import marks_under
 from trajviz.model.lineage import note_sources
 
 Source = str | os.PathLike[str] | IO[bytes]

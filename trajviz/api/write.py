@@ -16,8 +16,8 @@ from trajviz.engine.options import check_settings
 from trajviz.engine.promises import DEFAULT_ALGORITHM
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.errors import InputError
+from trajviz.io.disk.sources import check_not_source
 from trajviz.io.dropping import names_to_drop
-from trajviz.io.sources import check_not_source
 from trajviz.io.writers.atomic import replace_file
 from trajviz.io.writing import format_of, writer_of
 from trajviz.model.result import unsimplified

@@ -19,10 +19,10 @@ from trajviz.cli.shrinking import shrink
 from trajviz.cli.tally import Tally, Told
 from trajviz.cli.terminal import progress, say, send_json, spelled_out
 from trajviz.errors import InputError
-from trajviz.io.folders import entries_in
-from trajviz.io.naming import named_as, own_format, renamed
+from trajviz.io.disk.folders import entries_in
+from trajviz.io.disk.naming import named_as, own_format, renamed
+from trajviz.io.disk.sources import marks_of, marks_under
 from trajviz.io.reading import Tracks, files_behind
-from trajviz.io.sources import marks_of, marks_under
 from trajviz.io.writers.atomic import replace_file
 from trajviz.measure.excursions import excursions
 from trajviz.measure.journey import journey_of, total_of

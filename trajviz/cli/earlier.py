@@ -11,9 +11,9 @@ import numpy as np
 from trajviz.algorithms.base import Floats
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.errors import InputError
-from trajviz.io.antimeridian import wrapped
 from trajviz.io.files import read_files
 from trajviz.io.reading import Choices, Tracks
+from trajviz.io.syntax.antimeridian import wrapped
 from trajviz.io.writers.rest import documents_of
 from trajviz.measure.nearest import EdgeIndex
 from trajviz.model.columns import has_heights

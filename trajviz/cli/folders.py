@@ -8,10 +8,10 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from trajviz.errors import InputError
-from trajviz.io import bundles
-from trajviz.io.folders import entries_in
-from trajviz.io.naming import stem_of
-from trajviz.io.sources import is_same
+from trajviz.io.disk import bundles
+from trajviz.io.disk.folders import entries_in
+from trajviz.io.disk.naming import stem_of
+from trajviz.io.disk.sources import is_same
 
 
 class Input(NamedTuple):

@@ -160,7 +160,7 @@ def _flag(choice: str) -> str:
 
 
 def _piped() -> bytes:
-    from trajviz.io.limits import MOST_BYTES
+    from trajviz.io.capacity.limits import MOST_BYTES
 
     if sys.stdin is None or sys.stdin.isatty():
         raise InputError("Nothing is piped to standard input. Name a file in place of -.")

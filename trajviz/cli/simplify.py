@@ -156,7 +156,7 @@ def _format(args: argparse.Namespace) -> str:
 
 def _check_output(output: str, files: list[str]) -> None:
     """Refuse, before any work is done, an output that is an input or that cannot be made."""
-    from trajviz.io.sources import files_behind_paths, marks_of
+    from trajviz.io.disk.sources import files_behind_paths, marks_of
 
     if marks := marks_of(_descriptor(sys.stdout) if output == "-" else output):
         if "-" in files and marks & marks_of(_descriptor(sys.stdin)):

@@ -9,11 +9,12 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 from trajviz.errors import InputError, TooLarge
-from trajviz.io import archives, bundles, folders, limits, memory, needs, sniffing
+from trajviz.io.capacity import limits, memory, needs
+from trajviz.io.disk import archives, bundles, folders, sniffing
+from trajviz.io.disk.naming import stem_of
 from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
-from trajviz.io.naming import stem_of
 from trajviz.io.reading import Ambiguous, Choices, Files, Part, Reading, Tracks
 
 _NO_CHOICES = Choices()

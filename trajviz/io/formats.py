@@ -164,8 +164,8 @@ FORMATS = {
             "polyline",
             "Polyline",
             (".polyline",),
-            "trajviz.io.polylines:read",
-            "trajviz.io.polylines:write",
+            "trajviz.io.syntax.polylines:read",
+            "trajviz.io.syntax.polylines:write",
             opening=rb"(?:[_-~]{2,6}[?-^]){2}[?-~]*+(?:\s++[?-~]++)*+\s*+\Z",
         ),
     )

@@ -11,8 +11,8 @@ import numpy as np
 from trajviz.errors import InputError
 from trajviz.io.dropping import Drop
 from trajviz.io.formats import TEXT, WRITERS, Format
-from trajviz.io.polylines import USUAL_DECIMALS
 from trajviz.io.rewriters.excerpts import reunited
+from trajviz.io.syntax.polylines import USUAL_DECIMALS
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.lineage import Places, home_of, inherit, is_true_to_home, run_of
 from trajviz.model.track import Track, moved_to

@@ -125,7 +125,7 @@ def rehomed(track: Track, **changes: Any) -> Track:
 
 
 def note_sources(track: Track, sources: frozenset[bytes]) -> None:
-    """Tell it the files that it was read with, as `io/sources.py` marks them."""
+    """Tell it the files that it was read with, as `io/disk/sources.py` marks them."""
     track._sources = sources
 
 

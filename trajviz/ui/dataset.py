@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from trajviz.explain.wording import metres
-from trajviz.io.naming import stem_of
+from trajviz.io.disk.naming import stem_of
 from trajviz.io.reading import Files, Part, Tracks, files_behind
 from trajviz.model.track import Track, plane_of
 from trajviz.plural import count

@@ -7,7 +7,7 @@ import pytest
 from documents import T1, T2, clock, outline, read
 
 from trajviz import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 
 ROWS = [{"lat": 50, "lon": 5, "time": T1}, {"lat": 50, "lon": 6, "time": T2}]
 LINE = polyline.encode([(50, 5), (50, 6)])

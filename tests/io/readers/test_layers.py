@@ -11,7 +11,7 @@ from documents import CASES, outline, read
 
 import trajviz
 from trajviz import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 
 LINES = geopandas.GeoDataFrame(
     {"name": ["Zoë", "two"], "width": [1.5, 2]},

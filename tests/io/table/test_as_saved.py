@@ -8,7 +8,7 @@ import pytest
 
 from trajviz.io import table
 from trajviz.io.reading import Choices, Reading
-from trajviz.io.text import to_utf8
+from trajviz.io.syntax.text import to_utf8
 
 LON = np.random.default_rng(1).uniform(-9, -8, 4).tolist()
 LAT = np.random.default_rng(2).uniform(41, 42, 4).tolist()

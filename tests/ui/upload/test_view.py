@@ -16,7 +16,7 @@ from stepping import Stepper
 from uploading import report, upload
 
 import trajviz
-from trajviz.io.limits import MOST_BYTES
+from trajviz.io.capacity.limits import MOST_BYTES
 
 MARKUP = "<img src=x onerror=window.ran=1>"
 WALK = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))

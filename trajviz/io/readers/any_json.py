@@ -6,7 +6,7 @@ from trajviz.io import json_tree
 from trajviz.io.producers import LINE_PREFIX
 from trajviz.io.readers import geojson, google, records
 from trajviz.io.reading import Reading
-from trajviz.io.text import to_utf8
+from trajviz.io.syntax.text import to_utf8
 from trajviz.model.track import Track
 
 

@@ -14,7 +14,7 @@ import fitdecode
 import numpy as np
 
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 from trajviz.io.document import Document
 from trajviz.io.readers.fit_records import Pairs, Unusual, decoded, parted
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes

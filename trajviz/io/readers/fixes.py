@@ -11,11 +11,11 @@ import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.errors import InputError
-from trajviz.io import limits, memory
+from trajviz.io.capacity import limits, memory
+from trajviz.io.capacity.memory import TRACK
 from trajviz.io.checks.cleaning import usable
 from trajviz.io.checks.doubts import doubt, heights_in
 from trajviz.io.checks.speeds import Lines, reachable
-from trajviz.io.memory import TRACK
 from trajviz.io.readers import conversion
 from trajviz.io.reading import Reading
 from trajviz.model.track import Track, defer_columns

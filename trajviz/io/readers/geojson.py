@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from trajviz.errors import InputError
-from trajviz.io import antimeridian
 from trajviz.io.document import WAYPOINT_WORDS
 from trajviz.io.json_tree import (
     TIMES,
@@ -24,6 +23,7 @@ from trajviz.io.json_tree import (
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.reading import Reading
 from trajviz.io.rewriters.indices import references_in
+from trajviz.io.syntax import antimeridian
 from trajviz.model.track import Track
 
 LONG_LINE = 2000  # Positions. So many are taken a column at a time.

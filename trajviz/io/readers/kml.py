@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.readers.safe_xml import Element, below, elements, local, text_of
 from trajviz.io.reading import Reading

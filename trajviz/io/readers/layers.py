@@ -20,7 +20,7 @@ import shapefile
 import shapely
 
 from trajviz.errors import InputError
-from trajviz.io import limits, memory
+from trajviz.io.capacity import limits, memory
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of

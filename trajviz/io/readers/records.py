@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io import limits, polylines
+from trajviz.io.capacity import limits
 from trajviz.io.json_tree import Json, cell_of
 from trajviz.io.reading import Reading
+from trajviz.io.syntax import polylines
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of
 from trajviz.model.track import Track

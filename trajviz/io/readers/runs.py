@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from trajviz.io import limits
-from trajviz.io.xml_runs import SLOT, Runs, gather
+from trajviz.io.capacity import limits
+from trajviz.io.syntax.xml_runs import SLOT, Runs, gather
 
 _SLOT = re.compile(rf"{SLOT}\d+")
 

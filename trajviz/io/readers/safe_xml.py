@@ -11,7 +11,7 @@ from lxml import etree
 
 from trajviz.errors import InputError
 from trajviz.io.reading import Reading
-from trajviz.io.text import to_utf8
+from trajviz.io.syntax.text import to_utf8
 
 Element: TypeAlias = etree._Element
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.io import antimeridian
 from trajviz.io.document import Document
 from trajviz.io.dropping import Drop
 from trajviz.io.json_tree import (
@@ -24,6 +23,7 @@ from trajviz.io.json_tree import (
 )
 from trajviz.io.rewriters import indices
 from trajviz.io.rewriters.alike import settled_values, value_between
+from trajviz.io.syntax import antimeridian
 from trajviz.io.writers.plain import encodable
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.interpolation import FLAG

@@ -14,11 +14,11 @@ from trajviz.io.rewriters import gpx_text as xml
 from trajviz.io.rewriters import osmand
 from trajviz.io.rewriters.alike import plain
 from trajviz.io.rewriters.gpx_outline import Misfit, outline_of
+from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX
 from trajviz.io.writers.gpx import longitudes
 from trajviz.io.writers.markup import element
 from trajviz.io.writers.plain import journeys
 from trajviz.io.writers.rest import Writing
-from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Home, home_of
 from trajviz.model.track import Track

@@ -10,8 +10,8 @@ from trajviz.io import blocks
 from trajviz.io.document import Document
 from trajviz.io.rewriters import gpx_text as xml
 from trajviz.io.rewriters import osmand
-from trajviz.io.xml_runs import find_runs
-from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
+from trajviz.io.syntax.xml_runs import find_runs
+from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
 
 class Misfit(Exception):

@@ -8,7 +8,7 @@ from html import unescape
 
 from trajviz.io.dropping import Drop
 from trajviz.io.rewriters.alike import plain, text_between
-from trajviz.io.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
+from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
 NAMESPACE = b' xmlns:trajviz="urn:trajviz:1"'
 _FLAG = b'<trajviz:column name="interpolated">true</trajviz:column>'

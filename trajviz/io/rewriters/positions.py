@@ -10,8 +10,8 @@ import pyproj
 import shapely
 
 from trajviz.algorithms.base import Floats
-from trajviz.io import polylines
 from trajviz.io.rewriters.alike import plain
+from trajviz.io.syntax import polylines
 from trajviz.io.table.geometry import SHAPE, points_of
 from trajviz.io.table.numbers import THOUSANDS, number_in
 

@@ -15,8 +15,9 @@ import pyarrow.csv
 
 from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 from trajviz.io.reading import Choices, Reading
+from trajviz.io.syntax.text import to_utf8
 from trajviz.io.table import names, plt
 from trajviz.io.table.geometry import HALVES, holds_shapes
 from trajviz.io.table.header import (
@@ -31,7 +32,6 @@ from trajviz.io.table.header import (
     start_of,
 )
 from trajviz.io.table.tracks import tracks_of
-from trajviz.io.text import to_utf8
 from trajviz.model.track import Track
 
 _DELIMITERS = "\t;|, "  # In a tie the first wins: commas and spaces also occur inside cells.

@@ -8,7 +8,8 @@ import orjson
 import pandas as pd
 
 from trajviz.errors import InputError
-from trajviz.io import memory, polylines
+from trajviz.io.capacity import memory
+from trajviz.io.syntax import polylines
 from trajviz.io.table.numbers import PREVIEW_ROWS, is_text, preview_of
 
 SHAPE = re.compile(

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trajviz.algorithms.base import Floats
-from trajviz.io.cells import as_cell
+from trajviz.io.syntax.cells import as_cell
 
 PREVIEW_ROWS = 20
 _BLANKS = ("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "#n/a", "-", "--", "\\n")

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from trajviz.errors import InputError
-from trajviz.io import limits
+from trajviz.io.capacity import limits
 from trajviz.io.reading import Reading
 from trajviz.io.table import names
 from trajviz.io.table.tracks import tracks_of

@@ -10,13 +10,13 @@ import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
-from trajviz.io import limits, memory
+from trajviz.io.capacity import limits, memory
+from trajviz.io.capacity.memory import TRACK
 from trajviz.io.checks.doubts import doubt, heights_in
 from trajviz.io.checks.speeds import Lines, reachable
-from trajviz.io.memory import TRACK
-from trajviz.io.polylines import USUAL_DECIMALS
 from trajviz.io.producers import UNKNOWN, Producer
 from trajviz.io.reading import Choices, Reading
+from trajviz.io.syntax.polylines import USUAL_DECIMALS
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
 from trajviz.io.table.layout import ColumnSearch, plain

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from trajviz.errors import InputError, TooLarge
-from trajviz.io import memory
+from trajviz.io.capacity import memory
 from trajviz.io.reading import Ambiguous, Reading
 from trajviz.io.table.header import HEAD_ROWS, Start, headed, note_skipped, past_units, start_of
 from trajviz.io.table.names import listed

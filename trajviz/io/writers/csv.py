@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from trajviz.io.cells import table_csv
+from trajviz.io.syntax.cells import table_csv
 from trajviz.io.writers.plain import plain_values
 from trajviz.io.writers.rest import Writing
 from trajviz.io.writers.table import point_table

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import orjson
 
-from trajviz.io.antimeridian import cut, wrapped
 from trajviz.io.document import Waypoint
+from trajviz.io.syntax.antimeridian import cut, wrapped
 from trajviz.io.writers.plain import (
     encodable,
     iso_times,

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from trajviz.io.antimeridian import wrapped
 from trajviz.io.document import WAYPOINT_WORDS, Waypoint
+from trajviz.io.syntax.antimeridian import wrapped
 from trajviz.io.writers.markup import decimal, element, escaped, full_time
 from trajviz.io.writers.plain import (
     iso_times,

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from trajviz.io.antimeridian import wrapped
 from trajviz.io.document import Waypoint
+from trajviz.io.syntax.antimeridian import wrapped
 from trajviz.io.writers.markup import decimal, element, escaped, full_time
 from trajviz.io.writers.plain import iso_times, journeys, named_columns, plain_values
 from trajviz.io.writers.rest import Writing, about_of

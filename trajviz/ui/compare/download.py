@@ -8,8 +8,8 @@ from bokeh.document import Document
 
 from trajviz.engine.simplifiers import Check, carry_on, simplify_all_capped
 from trajviz.errors import InputError
-from trajviz.io.cells import table_csv
 from trajviz.io.formats import WRITERS
+from trajviz.io.syntax.cells import table_csv
 from trajviz.measure.runner import Runner
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import YARDSTICKS, as_frame

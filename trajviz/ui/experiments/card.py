@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.errors import cause_of
 from trajviz.explain.wording import metres
-from trajviz.io.cells import table_csv
+from trajviz.io.syntax.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import style_of
 from trajviz.plural import count

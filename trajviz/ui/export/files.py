@@ -12,8 +12,8 @@ from trajviz.api.content import Content, content_of
 from trajviz.api.write import packed_for
 from trajviz.engine.budget import points_allowed
 from trajviz.errors import InputError
+from trajviz.io.disk.naming import named_as, own_format, renamed, stem_of
 from trajviz.io.formats import WRITERS, Format
-from trajviz.io.naming import named_as, own_format, renamed, stem_of
 from trajviz.io.writing import has_own_layout
 from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified

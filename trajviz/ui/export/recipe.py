@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from trajviz.engine.forms import exact
+from trajviz.io.disk.naming import stem_of
 from trajviz.io.formats import Format
-from trajviz.io.naming import stem_of
 from trajviz.io.reading import Choices
 from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified

@@ -11,7 +11,7 @@ from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
 from trajviz.interop.unpacking import unpack
-from trajviz.io.sources import check_not_source
+from trajviz.io.disk.sources import check_not_source
 from trajviz.io.writers.atomic import replace_file
 from trajviz.ui.step.checks import check_step, check_steppable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from time import monotonic
 
 from trajviz.errors import InputError
-from trajviz.io.limits import MOST_BYTES, check_members
+from trajviz.io.capacity.limits import MOST_BYTES, check_members
 from trajviz.ui.dataset import title_of
 from trajviz.ui.upload.store import new_folder
 from trajviz.ui.work.budgets import DISK

@@ -11,10 +11,10 @@ import param
 from panel.viewable import Viewer
 
 from trajviz.errors import InputError
-from trajviz.io import memory
+from trajviz.io.capacity import memory
+from trajviz.io.capacity.limits import MOST_MEMBERS
 from trajviz.io.files import read_files
 from trajviz.io.formats import READABLE
-from trajviz.io.limits import MOST_MEMBERS
 from trajviz.io.reading import Ambiguous, Choices, Part
 from trajviz.model.track import plane_of
 from trajviz.plots.canvas import canvas_for

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import psutil
 
 from trajviz.errors import TooLarge
-from trajviz.io import memory
+from trajviz.io.capacity import memory
 from trajviz.model.threads import cores
 from trajviz.model.track import Track, has_columns
 from trajviz.plural import bytes_in, size_of

@@ -14,7 +14,7 @@ from panel.io.state import set_curdoc
 from panel.io.state import state as panel_state
 
 from trajviz.errors import InputError
-from trajviz.io import memory
+from trajviz.io.capacity import memory
 from trajviz.ui.work.budgets import MEMORY, Claim
 from trajviz.ui.work.memory import give_back_soon
 from trajviz.ui.work.notices import reporting, state_of, words_for

@@ -9,11 +9,11 @@ import polyline
 
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
-from trajviz.io import limits, memory
-from trajviz.io.antimeridian import wrapped
-from trajviz.io.memory import TRACK
+from trajviz.io.capacity import limits, memory
+from trajviz.io.capacity.memory import TRACK
 from trajviz.io.reading import Reading
-from trajviz.io.text import to_utf8
+from trajviz.io.syntax.antimeridian import wrapped
+from trajviz.io.syntax.text import to_utf8
 from trajviz.io.writers.rest import Writing
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track

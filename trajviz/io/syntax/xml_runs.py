@@ -13,7 +13,7 @@ import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.algorithms.compiler import inline, kernel
-from trajviz.io.xml_text import ASIDE, PREFIX
+from trajviz.io.syntax.xml_text import ASIDE, PREFIX
 
 LEAST_BYTES = 100_000  # A shorter file is parsed sooner than the kernel is loaded.
 SLOT = "\ue000"  # In an example, a value is this and its slot's number.

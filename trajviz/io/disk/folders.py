@@ -6,8 +6,9 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from trajviz.errors import InputError
-from trajviz.io import archives, limits
-from trajviz.io.sources import is_same
+from trajviz.io.capacity import limits
+from trajviz.io.disk import archives
+from trajviz.io.disk.sources import is_same
 
 _LEADS_OUT = "It is a link that leads out of the folder. Give its own path to read it."
 

@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from trajviz.errors import InputError
-from trajviz.io import limits, memory, needs
+from trajviz.io.capacity import limits, memory, needs
 
 CHUNK = 1 << 22
 _WORKBOOK = 5  # Bytes of memory for each of its XML.

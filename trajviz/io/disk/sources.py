@@ -8,7 +8,7 @@ from hashlib import blake2b
 from pathlib import Path
 
 from trajviz.errors import InputError
-from trajviz.io import bundles
+from trajviz.io.disk import bundles
 from trajviz.model.lineage import sources_of
 from trajviz.model.track import Track
 

@@ -4,7 +4,8 @@ The weights are fitted to the peaks measured on files of each kind, both bare an
 """
 
 from trajviz.errors import InputError
-from trajviz.io import memory, sniffing
+from trajviz.io.capacity import memory
+from trajviz.io.disk import sniffing
 
 # For each format: bytes of memory for each byte of the file, and for each of some marks in it.
 _WEIGHTS: dict[str, tuple[float, dict[bytes, int]]] = {

@@ -1,0 +1,1 @@
+"""Files, folders and archives: finding them, opening them, and naming their copies."""

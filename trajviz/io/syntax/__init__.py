@@ -1,0 +1,1 @@
+"""Notations that readers and writers share."""
