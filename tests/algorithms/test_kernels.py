@@ -16,7 +16,7 @@ import trajviz
 from trajviz.algorithms import compiler
 from trajviz.algorithms.operb import angles
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.engine.options import check_settings
+from trajviz.engine.settings import check_settings
 from trajviz.model.coordinates import read_only
 
 each_distance = pytest.mark.parametrize("distance", ["line", "segment"])
@@ -33,7 +33,9 @@ def test_the_series_agree_with_the_maths_library_to_rounding():
 def along_the_edges(count, seed, distance, optimizations):
     """At ζ = 1, a track that watches L, and keeps to the edges of the corridor and the zones."""
     random, machine = np.random.default_rng(seed), ALGORITHMS["operb"].run
-    state = machine.start(check_settings(1, {"distance": distance, "optimizations": optimizations}))
+    state = machine.start(
+        check_settings(1, **{"distance": distance, "optimizations": optimizations})
+    )
     fit, points = state["fit"][0], np.zeros((count, 2))
     for i, (side, share, zones, outer, behind) in enumerate(random.random((count - 1, 5))):
         machine.advance(state, read_only(points[i : i + 1]), False, False)

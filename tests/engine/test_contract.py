@@ -9,7 +9,7 @@ from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import main
 from trajviz.engine import driver
-from trajviz.engine.options import check_settings
+from trajviz.engine.settings import check_settings
 from trajviz.explain.frames import steppable
 from trajviz.samples import DATA
 from trajviz.ui.shell.address import apply_query
@@ -40,5 +40,5 @@ def test_a_quadratic_run_reports_on_its_way_and_can_be_stopped_there(name, monke
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        driver.run_all([parked], ALGORITHMS[name], check_settings(10, {}), progress)
+        driver.run_all([parked], ALGORITHMS[name], check_settings(10), progress)
     assert 0 < sum(done) < len(parked)

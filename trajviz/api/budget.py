@@ -7,7 +7,7 @@ from typing import Any
 
 from trajviz.api.content import Content, content_of, names_lost
 from trajviz.engine.budget import points_allowed, search
-from trajviz.engine.options import options_of
+from trajviz.engine.settings import options_of
 from trajviz.engine.simplifiers import Simplifier, simplify_all, simplify_all_capped
 from trajviz.errors import TooSmall
 from trajviz.io.formats import WRITERS

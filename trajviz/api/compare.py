@@ -6,7 +6,8 @@ from typing import Any, Unpack
 import pandas as pd
 
 from trajviz.api.inputs import unpacked, warn_of_degrees
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, options_of
+from trajviz.engine.options import DEFAULT_GAMMA_M
+from trajviz.engine.settings import check_settings, options_of
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
 from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner, algorithm_names
@@ -51,7 +52,15 @@ def compare(
     0        dp         1          200.0
     1   optimal         2            0.0
     """
-    settings = check_settings(zeta, locals())
+    settings = check_settings(
+        zeta,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within=within,
+        keep=keep,
+    )
     names = algorithm_names(algorithms)
     origin, settings = unpacked(tracks, layout, settings)
     warn_of_degrees(origin.tracks, settings.zeta, origin)

@@ -8,8 +8,9 @@ import numpy as np
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.settings import check_settings
 from trajviz.interop.layout import Layout
 from trajviz.model.packed_run import PackedRun
 from trajviz.model.track import Track
@@ -76,7 +77,15 @@ def simplify(
     >>> simplify([(0, 0), (50, 10), (100, 0)], zeta=9.9, algorithm="dp").indices
     array([0, 1, 2])
     """
-    settings = check_settings(zeta, locals())
+    settings = check_settings(
+        zeta,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within=within,
+        keep=keep,
+    )
     chosen = choose(algorithm, settings)
     if not layout and is_plain(track):
         check_plain(track, settings)

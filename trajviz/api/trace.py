@@ -11,8 +11,9 @@ from trajviz.algorithms.operb.fitting import Failure
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
 from trajviz.api.result import Result, record_of
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.settings import check_settings
 from trajviz.interop.layout import Layout
 from trajviz.model.result import Recording
 
@@ -62,7 +63,15 @@ def trace(
     >>> list(steps.verdict)
     ['start', 'active', 'inactive', 'break', 'active', 'end']
     """
-    settings = check_settings(zeta, locals())
+    settings = check_settings(
+        zeta,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within=within,
+        keep=keep,
+    )
     origin = None
     if layout or not is_plain(track):
         origin, settings = unpacked(track, layout, settings)

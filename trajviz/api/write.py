@@ -12,8 +12,8 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.budget import Budget, content_within
 from trajviz.api.content import Content, content_of
 from trajviz.api.result import Result, record_of
-from trajviz.engine.options import check_settings
 from trajviz.engine.promises import DEFAULT_ALGORITHM
+from trajviz.engine.settings import check_settings
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.errors import InputError
 from trajviz.io.disk.sources import check_not_source
@@ -75,7 +75,7 @@ def _within(
     tracks = [item for item in items if isinstance(item, Track)]
     results = [record_of(item) for item in items if isinstance(item, Result)]
     if not results:
-        settings = check_settings(10.0, {})
+        settings = check_settings(10.0)
         whole = [unsimplified(track, ALGORITHMS[DEFAULT_ALGORITHM], settings) for track in tracks]
         content = Budget(str(limit), tracks, format).content(whole, None, **how)
         if content.results[0].vertices is not whole[0].vertices:

@@ -5,8 +5,9 @@ from typing import Any, Unpack
 
 from trajviz.api.inputs import unpacked
 from trajviz.engine.budget import search
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings, options_of
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.settings import check_settings, options_of
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
 
@@ -32,7 +33,15 @@ def zeta_for(
     >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
     10.0
     """
-    settings = check_settings(1.0, locals())
+    settings = check_settings(
+        1.0,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within=within,
+        keep=keep,
+    )
     name = choose(algorithm, settings).name
     origin, settings = unpacked(tracks, layout, settings)
     return search(origin.tracks, max_points, simplify_all, name, options_of(settings))

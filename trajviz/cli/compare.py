@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Read, measure and print."""
     from trajviz.cli import summary
-    from trajviz.engine.options import check_settings
     from trajviz.engine.promises import check_tracks
+    from trajviz.engine.settings import check_settings
     from trajviz.engine.simplifiers import simplify_all
     from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner
     from trajviz.measure.table import YARDSTICKS, as_frame
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     asked = args.algorithm or DEFAULT_ALGORITHMS
     names = list(ALGORITHMS if "all" in asked else dict.fromkeys(asked))
     zeta, options = args.zeta or settings.DEFAULT_ZETA, settings.options_of(args)
-    check_tracks(tracks, check_settings(zeta, options))
+    check_tracks(tracks, check_settings(zeta, **options))
     runner, runs, rows = Runner(tracks, simplify_all), [], []
     with progress("Comparing") as show:
         for name in names:

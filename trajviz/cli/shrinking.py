@@ -11,8 +11,8 @@ from trajviz.api.budget import Budget
 from trajviz.api.content import Content, content_of
 from trajviz.cli import settings
 from trajviz.engine import driver
-from trajviz.engine.options import check_settings
 from trajviz.engine.promises import check_tracks
+from trajviz.engine.settings import check_settings
 from trajviz.model.result import Simplified, unsimplified
 from trajviz.model.track import Track
 
@@ -43,7 +43,7 @@ def shrink(
                 with lock:
                     show((done := done + more) / points)
 
-            chosen, own = ALGORITHMS[algorithm], check_settings(zeta, options)
+            chosen, own = ALGORITHMS[algorithm], check_settings(zeta, **options)
             return list(driver.run_all(tracks, chosen, own, count))
 
         if args.zeta or args.max_points is None:

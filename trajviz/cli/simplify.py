@@ -84,15 +84,15 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.cli import summary
     from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
-    from trajviz.engine.options import check_settings
     from trajviz.engine.promises import DEFAULT_ALGORITHM, choose, settings_for
+    from trajviz.engine.settings import check_settings
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
     from trajviz.measure.table import changes_of
 
     options = settings.options_of(args)
-    promises = check_settings(1.0, options)
+    promises = check_settings(1.0, **options)
     algorithm = choose(args.algorithm or DEFAULT_ALGORITHM, promises)
     args.is_timed = settings_for(algorithm, promises).is_timed
     args.output = os.path.expanduser(args.output)

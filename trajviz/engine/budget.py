@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from trajviz.engine.marks import Keep
-from trajviz.engine.options import check_settings, find_algorithm
 from trajviz.engine.pins import pins_of
+from trajviz.engine.settings import check_settings, find_algorithm
 from trajviz.engine.simplifiers import Simplifier
 from trajviz.errors import InputError, TooSmall
 from trajviz.model.lineage import anchors_of
@@ -74,7 +74,7 @@ def search(
     `size` is what a result takes of the budget.
     """
     label = find_algorithm(algorithm).label
-    settings = check_settings(1.0, options)
+    settings = check_settings(1.0, **options)
     check_budget(tracks, max_points, settings.keep)
 
     @cache

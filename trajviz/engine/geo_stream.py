@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats, Records
 from trajviz.engine.feeder import NOTHING, Feeder
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM
+from trajviz.engine.settings import check_settings
 from trajviz.model.coordinates import check_range, read_only
 from trajviz.model.interpolation import times_between
 from trajviz.model.projection import EARTH_RADIUS, directions_of, piece_round, reach_for
@@ -48,7 +49,16 @@ class GeoStream:
         optimizations: Iterable[int] | None = None,
         max_patch: float | None = None,
     ) -> None:
-        self._feeder = Feeder(algorithm, check_settings(zeta, locals()))
+        self._feeder = Feeder(
+            algorithm,
+            check_settings(
+                zeta,
+                gamma_m=gamma_m,
+                max_patch=max_patch,
+                distance=distance,
+                optimizations=optimizations,
+            ),
+        )
         self._least_cos = math.cos(reach_for(self._feeder.settings.zeta) / EARTH_RADIUS)
         self._plane: _Plane | None = None
 

@@ -6,8 +6,6 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from trajviz.algorithms.base import RULES, Settings
-from trajviz.algorithms.contract import Algorithm
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.forms import ColumnOrIndices, Form, Limit, Number, OneOf, Subset, Tolerances
 from trajviz.engine.marks import check_keep
 from trajviz.errors import InputError
@@ -48,7 +46,7 @@ class Option(NamedTuple):
     words: Callable[[Any], str] = lambda value: ""  # Its value, where a run is described.
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
     """The value as a float, or NaN if it is no number."""
     if type(value) in (float, int):
         return float(value)  # type: ignore[arg-type]
@@ -70,7 +68,7 @@ def _check_optimizations(chosen: Iterable[int] | None) -> frozenset[int]:
 
 
 def _check_gamma(gamma_m: float) -> float:
-    if not 0 <= (angle := _number(gamma_m)) <= math.pi:
+    if not 0 <= (angle := as_number(gamma_m)) <= math.pi:
         hint = f" For degrees, pass math.radians({gamma_m})." if math.pi < angle <= 360 else ""
         raise InputError(f"gamma_m must be from 0 to pi radians; got {gamma_m!r}.{hint}")
     return angle
@@ -83,7 +81,7 @@ def _check_distance(distance: str) -> str:
 
 
 def _check_max_patch(max_patch: float | None) -> float | None:
-    if max_patch is None or (limit := _number(max_patch)) == math.inf:
+    if max_patch is None or (limit := as_number(max_patch)) == math.inf:
         return None
     if not limit >= 0:
         raise InputError(f"max_patch must be a length of 0 or more, or None; got {max_patch!r}.")
@@ -102,7 +100,7 @@ def _check_within(within: Mapping[str, float] | None) -> _Tolerances:
             f"within must give each column its tolerance, as {{'elevation': 2}}; got {within!r}."
         )
     for name, tolerance in (within or {}).items():
-        if not 0 < _number(tolerance) < math.inf:
+        if not 0 < as_number(tolerance) < math.inf:
             raise InputError(
                 f"within needs a positive, finite tolerance for {name!r}, in that column's own "
                 f"unit; got {tolerance!r}."
@@ -187,38 +185,4 @@ OPTIONS = (
     ),
 )
 DEFAULTS = {option.name: option.check(option.default) for option in OPTIONS}
-_CHECKS = [(i, option.name, option.default, option.check) for i, option in enumerate(OPTIONS)]
 assert tuple(DEFAULTS) == Settings._fields[1 : len(OPTIONS) + 1], "Keep the two in one order."
-
-
-def find_algorithm(name: object) -> Algorithm:
-    """Look an algorithm up in the registry."""
-    if not isinstance(name, str) or name not in ALGORITHMS:
-        raise InputError(f"Unknown algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
-    return ALGORITHMS[name]
-
-
-def check_settings(zeta: float, given: Mapping[str, Any]) -> Settings:
-    """Turn a caller's options into settings that a kernel can trust.
-
-    Whatever else is `given` is passed over, so a public call hands in its `locals()`.
-    """
-    if not 0 < (tolerance := _number(zeta)) < math.inf:
-        raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
-    checked = list(DEFAULTS.values())
-    for place, name, default, check in _CHECKS:
-        if (value := given.get(name, default)) is not default:
-            checked[place] = check(value)
-    return Settings(tolerance, *checked)
-
-
-def options_of(settings: Settings) -> dict[str, Any]:
-    """The checked options, as keywords that can be given again."""
-    return {name: getattr(settings, name) for name in DEFAULTS}
-
-
-def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the options that can change this algorithm's output."""
-    chosen, given = find_algorithm(algorithm), {**DEFAULTS, **options}
-    names = sorted({*chosen.options, "within", "keep"})
-    return {name: given[name] for name in names} | {"distance": chosen.rule_for(given["distance"])}

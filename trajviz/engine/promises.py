@@ -8,7 +8,7 @@ from trajviz.algorithms.base import Floats, Settings
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.marks import Marks
-from trajviz.engine.options import find_algorithm
+from trajviz.engine.settings import find_algorithm
 from trajviz.errors import InputError, Refused, cause_of
 from trajviz.model.columns import column_of, numbers_of
 from trajviz.model.track import Track, seconds_of

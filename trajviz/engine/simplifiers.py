@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from trajviz.engine import driver
-from trajviz.engine.options import check_settings, find_algorithm
+from trajviz.engine.settings import check_settings, find_algorithm
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 
@@ -18,7 +18,7 @@ def carry_on() -> None:
 
 def simplify_capped(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Simplified:
     """`simplify` for a page that must not freeze: a quadratic case raises TooMuchWork."""
-    settings = check_settings(zeta, options)
+    settings = check_settings(zeta, **options)
     return driver.run(track, find_algorithm(algorithm), driver.capped(settings, len(track)))[0]
 
 
@@ -26,7 +26,7 @@ def simplify_all(
     tracks: list[Track], zeta: float, algorithm: str, options: Mapping[str, Any]
 ) -> list[Simplified]:
     """`simplify` for each track."""
-    settings, chosen = check_settings(zeta, options), find_algorithm(algorithm)
+    settings, chosen = check_settings(zeta, **options), find_algorithm(algorithm)
     return list(driver.run_all(tracks, chosen, settings))
 
 
@@ -38,6 +38,6 @@ def simplify_all_capped(
     check: Check = carry_on,
 ) -> list[Simplified]:
     """`simplify_capped` for each track, under one cap, since slow tracks add up."""
-    settings = driver.capped(check_settings(zeta, options), sum(map(len, tracks)))
+    settings = driver.capped(check_settings(zeta, **options), sum(map(len, tracks)))
     check()
     return list(driver.run_all(tracks, find_algorithm(algorithm), settings, lambda _: check()))

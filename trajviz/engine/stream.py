@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
 from trajviz.engine.feeder import NOTHING, Feeder
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM
+from trajviz.engine.settings import check_settings
 from trajviz.model.coordinates import check_range, in_range
 from trajviz.model.result import vertex_positions
 
@@ -35,7 +36,16 @@ class Stream:
         optimizations: Iterable[int] | None = None,
         max_patch: float | None = None,
     ) -> None:
-        self._feeder = Feeder(algorithm, check_settings(zeta, locals()))
+        self._feeder = Feeder(
+            algorithm,
+            check_settings(
+                zeta,
+                gamma_m=gamma_m,
+                max_patch=max_patch,
+                distance=distance,
+                optimizations=optimizations,
+            ),
+        )
         self._state = self._feeder.machine.start(self._feeder.settings)
 
     def push(self, x: ArrayLike, y: ArrayLike, time: Any = None) -> Floats:

@@ -17,7 +17,7 @@ from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.engine import driver
-from trajviz.engine.options import check_settings, find_algorithm
+from trajviz.engine.settings import check_settings, find_algorithm
 from trajviz.model.result import Recording
 from trajviz.model.threads import cores, in_threads
 from trajviz.model.track import Track
@@ -160,5 +160,5 @@ def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> 
 
 def trace_capped(track: Track, zeta: float, *, algorithm: str, **options: Any) -> Recording:
     """The same for a page, where a quadratic case raises TooMuchWork."""
-    chosen, settings = find_algorithm(algorithm), check_settings(zeta, options)
+    chosen, settings = find_algorithm(algorithm), check_settings(zeta, **options)
     return trace_in_windows(track, chosen, driver.capped(settings, len(track)))

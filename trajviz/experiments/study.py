@@ -92,7 +92,7 @@ class Study:
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         self.collection = tracks if isinstance(tracks, StudyTracks) else StudyTracks(tracks)
-        check_tracks(self.collection.tracks, settings := check_settings(1.0, options))
+        check_tracks(self.collection.tracks, settings := check_settings(1.0, **options))
         self.options = options_of(settings)
         self._progress = progress or (lambda _: None)
         self._row, self._rows, self._done = 0, 1, 0.0
@@ -124,7 +124,7 @@ class Study:
     ) -> Any:
         """A measure over all tracks, taken anew only if an option that counts has changed."""
         options = self.options | changes
-        check_settings(zeta, options)
+        check_settings(zeta, **options)
         key = (measure, algorithm, zeta, *heeded(algorithm, options).values())
         measured = self.collection.measured
         found = measured.get(key)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from trajviz.engine.options import find_algorithm, heeded
+from trajviz.engine.settings import find_algorithm, heeded
 from trajviz.engine.simplifiers import Check, Simplifier, carry_on, simplify_all_capped
 from trajviz.errors import InputError, Refused
 from trajviz.measure.summary import RunSummary

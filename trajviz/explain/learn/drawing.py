@@ -9,7 +9,7 @@ import shapely
 
 from trajviz.algorithms.base import Floats, Verdict
 from trajviz.engine import driver
-from trajviz.engine.options import check_settings, find_algorithm
+from trajviz.engine.settings import check_settings, find_algorithm
 from trajviz.explain.frames import story_of
 from trajviz.explain.learn.chapter import ZETA, Sketch
 from trajviz.explain.scene import Frame, arc, unit
@@ -33,7 +33,7 @@ def run(
     """The real kernel's steps. Unless told otherwise it measures to the segment."""
     x, y = xy_of(points).T
     track = Track.planar(x, y, time)
-    settings = check_settings(zeta, options)
+    settings = check_settings(zeta, **options)
     return Recording(*driver.run(track, find_algorithm(algorithm), settings, record=True))
 
 

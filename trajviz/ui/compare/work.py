@@ -6,8 +6,8 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from trajviz.engine.budget import check_budget, points_allowed, search
-from trajviz.engine.options import heeded
 from trajviz.engine.promises import why_untimed
+from trajviz.engine.settings import heeded
 from trajviz.engine.simplifiers import Check, simplify_all
 from trajviz.errors import InputError
 from trajviz.measure.runner import Runner

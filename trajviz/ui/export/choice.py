@@ -7,8 +7,8 @@ from typing import Any
 
 from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.budget import check_budget, points_allowed, search
-from trajviz.engine.options import check_settings
 from trajviz.engine.promises import capable_algorithms, why_untimed
+from trajviz.engine.settings import check_settings
 from trajviz.engine.simplifiers import Check
 from trajviz.errors import InputError, TooSmall
 from trajviz.explain.wording import metres
@@ -51,7 +51,7 @@ class Chooser:
         most, runs = self.most_points(wishes), []
         algorithms = [
             algorithm
-            for algorithm in capable_algorithms(check_settings(zeta, wishes.options(zeta)))
+            for algorithm in capable_algorithms(check_settings(zeta, **wishes.options(zeta)))
             if not (wishes.recorded and algorithm.makes_points)
             if not (algorithm.needs_times and "times" in self.lacking)
         ]

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from trajviz.algorithms.base import Settings
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, check_tracks, choose, settings_for
+from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError, Refused
 from trajviz.interop.layout import Layout
 from trajviz.interop.unpacking import unpack
@@ -46,7 +47,9 @@ def show_steps(
     from trajviz.ui.step.view import StepView
 
     check_steppable(algorithm)
-    settings = check_settings(zeta, locals())
+    settings = check_settings(
+        zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
+    )
     chosen = choose(algorithm, settings)
     state, algorithm = _state_of(track, layout, settings_for(chosen, settings)), chosen.name
     if (tracks := len(state.dataset.tracks)) > 1:
@@ -87,7 +90,17 @@ def show_comparison(
     from trajviz.ui.notebook.frame import framed
 
     names = algorithm_names(algorithms)
-    state = _state_of(tracks, layout, check_settings(zeta, locals()))
+    state = _state_of(
+        tracks,
+        layout,
+        check_settings(
+            zeta,
+            gamma_m=gamma_m,
+            max_patch=max_patch,
+            distance=distance,
+            optimizations=optimizations,
+        ),
+    )
     is_usual = names == list(DEFAULT_ALGORITHMS) and state.distance != "time"
     state.param.update(tab="compare", compared=[] if is_usual else names)
     frame = framed(CompareView(state), "comparison", names)
@@ -119,7 +132,17 @@ def show_experiment(
             f"experiment must be a function of trajviz.experiments, such as "
             f"trajviz.experiments.compression; got {experiment!r}."
         )
-    state = _state_of(tracks, layout, check_settings(zeta, locals()))
+    state = _state_of(
+        tracks,
+        layout,
+        check_settings(
+            zeta,
+            gamma_m=gamma_m,
+            max_patch=max_patch,
+            distance=distance,
+            optimizations=optimizations,
+        ),
+    )
     state.tab = "experiments"
     kind = "ranking" if chosen[0] is CHOICE else "experiment"
     return framed(ExperimentsView(state, chosen), kind, ALGORITHMS)

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
-from trajviz.engine.options import DEFAULT_GAMMA_M, check_settings
+from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.settings import check_settings
 from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
@@ -37,7 +38,9 @@ def save_steps(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
     check_steppable(algorithm)
-    settings = check_settings(zeta, locals())
+    settings = check_settings(
+        zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
+    )
     from trajviz.plots.frame_pages import FramePages
     from trajviz.ui.saved.page import check_length, saved_page
 

@@ -1,0 +1,43 @@
+"""From what a caller gives to an algorithm and its checked settings, and back."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from trajviz.algorithms.base import Settings
+from trajviz.algorithms.contract import Algorithm
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.options import DEFAULTS, OPTIONS, as_number
+from trajviz.errors import InputError
+
+_CHECKS = [(i, option.name, option.default, option.check) for i, option in enumerate(OPTIONS)]
+
+
+def find_algorithm(name: object) -> Algorithm:
+    """Look an algorithm up in the registry."""
+    if not isinstance(name, str) or name not in ALGORITHMS:
+        raise InputError(f"Unknown algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]
+
+
+def check_settings(zeta: float, /, **given: Any) -> Settings:
+    """Turn a caller's options into settings that a kernel can trust."""
+    if not 0 < (tolerance := as_number(zeta)) < math.inf:
+        raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
+    checked = list(DEFAULTS.values())
+    for place, name, default, check in _CHECKS:
+        if (value := given.get(name, default)) is not default:
+            checked[place] = check(value)
+    return Settings(tolerance, *checked)
+
+
+def options_of(settings: Settings) -> dict[str, Any]:
+    """The checked options, as keywords that can be given again."""
+    return {name: getattr(settings, name) for name in DEFAULTS}
+
+
+def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the options that can change this algorithm's output."""
+    chosen, given = find_algorithm(algorithm), {**DEFAULTS, **options}
+    names = sorted({*chosen.options, "within", "keep"})
+    return {name: given[name] for name in names} | {"distance": chosen.rule_for(given["distance"])}
