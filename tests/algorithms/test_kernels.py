@@ -33,9 +33,7 @@ def test_the_series_agree_with_the_maths_library_to_rounding():
 def along_the_edges(count, seed, distance, optimizations):
     """At ζ = 1, a track that watches L, and keeps to the edges of the corridor and the zones."""
     random, machine = np.random.default_rng(seed), ALGORITHMS["operb"].run
-    state = machine.start(
-        check_settings(1, **{"distance": distance, "optimizations": optimizations})
-    )
+    state = machine.start(check_settings(1, distance=distance, optimizations=optimizations))
     fit, points = state["fit"][0], np.zeros((count, 2))
     for i, (side, share, zones, outer, behind) in enumerate(random.random((count - 1, 5))):
         machine.advance(state, read_only(points[i : i + 1]), False, False)

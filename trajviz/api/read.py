@@ -86,7 +86,7 @@ def _file(source: Any) -> tuple[str, bytes | Path]:
             )
         return path, Path(os.path.expanduser(path))
     if not hasattr(source, "read"):
-        hint = " Wrap content in io.BytesIO." * isinstance(source, bytes | bytearray)
+        hint = " Wrap content in io.BytesIO." if isinstance(source, bytes | bytearray) else ""
         raise InputError(
             f"source must be a path, a binary file or a list of them; "
             f"got {type(source).__name__}.{hint}"

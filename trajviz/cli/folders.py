@@ -52,7 +52,7 @@ def inputs_under(names: Sequence[str], output: Path) -> Iterator[Input]:
     """One folder's content goes straight into the output, and that of several under their names."""
     yield from _together([Path(name) for name in names if not os.path.isdir(name)], PurePath())
     for name in filter(os.path.isdir, names):
-        folder, below = Path(name), PurePath(_name_of(name) * (len(names) > 1))
+        folder, below = Path(name), PurePath(_name_of(name) if len(names) > 1 else "")
         try:
             entries = list(entries_in(folder, apart=output))
         except InputError as error:

@@ -27,7 +27,7 @@ def shrink(
 ) -> tuple[float, Content]:
     """The ζ that it took, which is 0 if the tracks fit their budget as they are; and the file."""
     options, points = settings.options_of(args), sum(map(len, tracks))
-    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, options)
+    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **options)
     check_tracks(tracks, asked)
     how = {"keep_layout": args.keep_layout, "decimals": args.decimals}
     how |= {"drop": args.drop, "is_strict": not args.each}

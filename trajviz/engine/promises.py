@@ -145,4 +145,5 @@ def _offer(tracks: Sequence[Track], kinds: str) -> str:
     }
     if not names:
         return f"There are no {'numbers' if kinds else 'columns'} besides position and time."
-    return f"Choose {either([*names][:_MOST_LISTED] + ['another'] * (len(names) > _MOST_LISTED))}."
+    more = ["another"] if len(names) > _MOST_LISTED else []
+    return f"Choose {either([*names][:_MOST_LISTED] + more)}."

@@ -11,7 +11,7 @@ from trajviz.plural import count
 def size_words(result: Simplified) -> str:
     """What the run saved."""
     points, after = len(result.input_xy), count(len(result) - 1, "segment")
-    return f"Whole track: {count(points, 'point')} become{'s' * (points == 1)} {after}."
+    return f"Whole track: {count(points, 'point')} become{'s' if points == 1 else ''} {after}."
 
 
 def summarise(result: Simplified, strays: Floats) -> str:

@@ -62,4 +62,6 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.3g} s"
     hours, minutes = divmod(round(seconds / 60), 60)
-    return " ".join([f"{hours:,} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0))
+    return " ".join(
+        ([f"{hours:,} h"] if hours > 0 else []) + ([f"{minutes} min"] if minutes > 0 else [])
+    )

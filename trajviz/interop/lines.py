@@ -51,7 +51,7 @@ class LineOrigin(Origin):
                     x, y = self.transformer.transform(x, y)
                 build = Track if on_ground else Track.planar
                 name = str(names[owner] if len(names) else owner)
-                extras = "z" * part.has_z + "m" * part.has_m
+                extras = ("z" if part.has_z else "") + ("m" if part.has_m else "")
                 columns = dict(zip(extras, points[:, 2:].T, strict=True)) or None
                 tracks.append(build(x, y, name=name, columns=columns, segment=segment))
                 self._coordinates.append(points[:, :2])

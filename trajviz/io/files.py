@@ -325,6 +325,6 @@ def _report(notes: list[tuple[str, str]], only: str | None) -> list[str]:
     report = []
     for sentence, names in about.items():
         shown = ", ".join(name.removeprefix(f"{only}/") for name in list(names)[:_MOST_NAMED])
-        more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         report.append(sentence if list(names) == [only] else f"{shown}{more}: {sentence}")
     return report

@@ -191,7 +191,7 @@ def _rounded(tracks: list[Track], decimals: int, writing: Writing) -> list[Track
         most = np.format_float_positional(
             math.ceil(furthest / step) * step, 2, fractional=False, trim="-"
         )
-        unit = " m" * (not tracks[0].is_planar)
+        unit = "" if tracks[0].is_planar else " m"
         writing.notes.append(
             f"Rounding to {count(decimals, 'decimal')} adds up to {most}{unit} to the error."
         )

@@ -126,7 +126,7 @@ class Track:
         return len(self.x)
 
     def __repr__(self) -> str:
-        return f"<Track {self.name!r}: {len(self):,} {'planar ' * self.is_planar}points>"
+        return f"<Track {self.name!r}: {len(self):,} {'planar ' if self.is_planar else ''}points>"
 
 
 def view_of(

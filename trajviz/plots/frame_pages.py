@@ -74,7 +74,7 @@ class FramePages:
             "jumps": list(self._jumps),
             "gaugeTitle": self.story.gauge_title,
             "axis": self.story.axis(),
-            "terms": [*self.story.terms(), *[LINE] * (not self.story.to_segment)],
+            "terms": [*self.story.terms(), *([] if self.story.to_segment else [LINE])],
             "asks": self._questions,
             "legend": LEGEND,
             "shapes": SHAPES,

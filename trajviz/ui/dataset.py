@@ -49,7 +49,7 @@ class Dataset:
         size = extent(max(tracks, key=len))
         zeta = _one_digit(min(max(10.0, size / 5000), size / 20))
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count_tracks(tracks)}."
-        read += f" ζ starts at {metres(zeta, zeta)}." * is_new
+        read += f" ζ starts at {metres(zeta, zeta)}." if is_new else ""
         report = (read, *getattr(tracks, "report", ()))
         files = files_behind(tracks) if isinstance(tracks, Tracks) else None
         if files and files.skipped and len(files.names) > 1:  # Name it after those that it holds.
@@ -67,7 +67,7 @@ class Dataset:
     @property
     def key(self) -> str:
         """Its place in the sidebar's list. Each drawing has one; of uploads, only the latest."""
-        return self.sample or self.origin + self.title * (self.origin == "drawing")
+        return self.sample or self.origin + (self.title if self.origin == "drawing" else "")
 
     @cached_property
     def parts(self) -> list[tuple[Part, slice]]:
@@ -87,7 +87,7 @@ class Dataset:
         carried_on = [bool(track.segment) for track in self.tracks[1:]] + [False]
         return [
             (track.name or "Unnamed")
-            + (f", segment {track.segment + 1}" * bool(track.segment or more))
+            + (f", segment {track.segment + 1}" if track.segment or more else "")
             for track, more in zip(self.tracks, carried_on, strict=True)
         ]
 
@@ -100,7 +100,9 @@ def title_of(names: Sequence[str]) -> str:
 def count_tracks(tracks: Sequence[Track]) -> str:
     """Such as "3 tracks", or "1 track (3 segments)"."""
     whole = max(sum(not track.segment for track in tracks), 1)
-    return count(whole, "track") + f" ({count(len(tracks), 'segment')})" * (whole < len(tracks))
+    return count(whole, "track") + (
+        f" ({count(len(tracks), 'segment')})" if whole < len(tracks) else ""
+    )
 
 
 def extent(track: Track) -> float:

@@ -44,7 +44,7 @@ def _turning_back(points: list[complex], is_mended: bool) -> Sketch:
     errors = [deviations(points, output_of(trace)) for trace in traces]
     rule = "the segment" if is_mended else "the endless line"
     sketch = Sketch(title=f"OPERB, measuring to {rule}", numbers={"lost": length(errors[0].max())})
-    sketch.feats = ["fault"] * is_over(errors[0].max())
+    sketch.feats = ["fault"] if is_over(errors[0].max()) else []
     sketch.claims["trip"] = (
         "Here it leaves a point {lost} from the output."
         if sketch.feats
@@ -73,7 +73,7 @@ def _far_patch(points: list[complex], is_mended: bool) -> Sketch:
     strays = [deviations(output, points) for output in outputs]
     title = "OPERB-A, with patches limited to ζ" if is_mended else "OPERB-A"
     sketch = Sketch(title=title, numbers={"far": length(strays[0].max())})
-    sketch.feats = ["fault"] * is_over(strays[0].max())
+    sketch.feats = ["fault"] if is_over(strays[0].max()) else []
     if sketch.feats:
         sketch.claims["patch"] = "On this flight, one lies {far} from the track."
     elif set(outputs[0]) - set(points):
@@ -98,7 +98,7 @@ def _lost_stop(points: list[complex], is_mended: bool) -> Sketch:
     errors = [np.asarray(synchronous_errors(trace.result)) for trace in traces]
     title = "CISED-S, measuring in time" if is_mended else "OPERB"
     sketch = Sketch(title=title, numbers={"late": length(errors[0].max())})
-    sketch.feats = ["fault"] * is_over(errors[0].max())
+    sketch.feats = ["fault"] if is_over(errors[0].max()) else []
     sketch.claims["stop"] = (
         "Here, at one moment, the output puts the rider {late} from where they were."
         if sketch.feats
@@ -176,7 +176,7 @@ def _draw_freely(points: list[complex], values: Values) -> Sketch:
     sketch.sentence = (
         f"{len(points)} points become {segments(output)}. The worst is {worst} from the output."
     )
-    sketch.feats = ["two"] * (len(output) <= 3)
+    sketch.feats = ["two"] if len(output) <= 3 else []
     return sketch
 
 

@@ -59,7 +59,7 @@ def _draw_fixed_aim(points: list[complex], _: Values) -> Sketch:
             f"The segment breaks at the first point outside the corridor, and the road takes "
             f"{segments(output)}."
         )
-        sketch.feats = ["early"] * (is_straight and points[1] != _ROAD[1])
+        sketch.feats = ["early"] if is_straight and points[1] != _ROAD[1] else []
     elif lost:
         sketch.sentence = "No point broke the segment."
     else:
@@ -127,7 +127,7 @@ def _side_by_side(points: list[complex], share: Share, title: str, is_operb: boo
         f"{opening} {fate_of(points, output)}. The thin lines show where L has been: it moved "
         f"{count(moves, 'time')}."
     )
-    sketch.feats = ["operb"] * is_operb
+    sketch.feats = ["operb"] if is_operb else []
     return sketch
 
 

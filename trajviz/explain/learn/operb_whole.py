@@ -62,7 +62,10 @@ def _draw_patch(points: list[complex], values: Values) -> Sketch:
         borrow(sketch, frame, "turn", "fault", "check")
         sketch.sentence = f"BC is anomalous. {outcome_of(story, step)}"
         failed = [check.outcome == "fail" for check in frame.checks]
-        sketch.feats = [*["place"] * any(failed[:2]), *["sharp"] * any(failed[2:])]
+        sketch.feats = [
+            *(["place"] if any(failed[:2]) else []),
+            *(["sharp"] if any(failed[2:]) else []),
+        ]
         others = [at for at in others if at != complex(step.patch_x, step.patch_y)]
     else:
         sketch.sentence = f"No patch is tried on BC. {_why_no_attempt(plain, trace)}"

@@ -53,7 +53,10 @@ def why_drop_points() -> Chapter:
                 f"The blue band reaches ζ = {sketch.numbers['zeta']} to each side of the "
                 f"output. No fix of the amber ride is outside it. Drag the figure to follow."
             )
-        sketch.feats = [*["small"] * (after < SMALL_FILE), *["close"] * is_close]
+        sketch.feats = [
+            *(["small"] if after < SMALL_FILE else []),
+            *(["close"] if is_close else []),
+        ]
         return sketch
 
     return Chapter(
@@ -108,7 +111,7 @@ def _draw_dp(points: list[complex], values: Values) -> Sketch:
         else "As this dozen lies now, it is spared that: one round of {looks} measurements will do."
     )
     unmoved = run([*points[:-1], _DOZEN[-1]], "dp")
-    sketch.feats = ["changed"] * bool(trace.result.indices[1] != unmoved.result.indices[1])
+    sketch.feats = ["changed"] if trace.result.indices[1] != unmoved.result.indices[1] else []
     draw_track(sketch, points[:moment])
     if (done := moment - len(points)) <= 0:
         sketch.sentence = f"DP has {moment} of the {len(points)} points, and no answer yet."

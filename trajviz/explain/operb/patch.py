@@ -15,7 +15,10 @@ def tell_patch(teller: Storyteller, step: Step, frame: Frame) -> None:
     """Fill in the frame of a patch, taken or refused."""
     taken = step.verdict == Verdict.PATCH
     frame.title = "A patch point cuts in" if taken else "The patch is refused"
-    frame.lines, frame.tested = ["cross", "patch" if taken else "refuse"], ["patch"] * (not taken)
+    frame.lines, frame.tested = (
+        ["cross", "patch" if taken else "refuse"],
+        [] if taken else ["patch"],
+    )
     _narrate(teller, step, frame)
     _draw(teller, step, frame)
 
@@ -30,11 +33,11 @@ def whose_between(first: int, last: int, owner: str) -> str:
     """A sentence on any points that lie along an anomalous segment."""
     if last - first < 2:
         return ""
-    return f" {_names(first, last)} belong{'s' * (last - first == 2)} to {owner}."
+    return f" {_names(first, last)} belong{'s' if last - first == 2 else ''} to {owner}."
 
 
 def _names(first: int, last: int) -> str:
-    return f"P{first + 1}" + f" to P{last - 1}" * (last - first > 2)
+    return f"P{first + 1}" + (f" to P{last - 1}" if last - first > 2 else "")
 
 
 def shortfall(teller: Storyteller, step: Step) -> float:
@@ -52,7 +55,7 @@ def outcome_of(teller: Storyteller, step: Step) -> str:
         return f"Its neighbours are parallel, or all but, so {stay}."
     (corner, gamma), short = corner_texts(teller, step), shortfall(teller, step)
     if step.verdict == Verdict.PATCH:
-        slack = f" G is {teller.length(short)} short of B, and ζ/2 is allowed." * (short > 0)
+        slack = f" G is {teller.length(short)} short of B, and ζ/2 is allowed." if short > 0 else ""
         return (
             f"Its neighbours, extended, meet at G in a corner of {corner}, so G replaces both B "
             f"and C and saves a segment.{slack}"

@@ -40,7 +40,7 @@ def pose_look(teller: Storyteller, step: Step, frame: Frame) -> None:
         far = f"it is over {{}} from {teller.line_or('PₛPₑ')}"
         frame.rule = [
             teller.if_over("break", "it is over {} from L's line", abs(step.offset), step.limit),
-            *[behind] * (teller.to_segment and picture.local.real < 0),
+            *([behind] if teller.to_segment and picture.local.real < 0 else []),
             beyond,
             teller.if_over("break", far, off_chord, zeta),
             Clause("inactive"),

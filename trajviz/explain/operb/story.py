@@ -59,9 +59,9 @@ class OperbStory(Storyteller):
 
     def layers(self) -> list[str]:
         return [
-            *("active", "inactive", *["absorbed"] * self.absorbs, "track"),
+            *("active", "inactive", *(["absorbed"] if self.absorbs else []), "track"),
             *("fit", "chord", "zones", "corridor", "reach", "check", "output"),
-            *["held", "anomalous", "patch", "gamma"] * self.patching,
+            *(["held", "anomalous", "patch", "gamma"] if self.patching else []),
         ]
 
     def terms(self) -> list[glossary.Term]:
@@ -180,7 +180,7 @@ class OperbStory(Storyteller):
     def _tell_fitted(self, step: Step, frame: Frame) -> None:
         active, name = step.verdict == Verdict.ACTIVE, f"P{step.point}"
         distance = self.against(abs(step.offset), step.limit)[0]
-        frame.tested = ["corridor", *["behind"] * self.to_segment]
+        frame.tested = ["corridor", *(["behind"] if self.to_segment else [])]
         frame.title, frame.gauge = f"{name} is {frame.verdict}", (abs(step.offset), step.limit)
         frame.checks = [
             self._corridor_check(step),
@@ -208,7 +208,7 @@ class OperbStory(Storyteller):
         name, ends = f"P{step.point}", f"so the segment ends at P{step.end_point}"
         frame.title, frame.gauge = f"{name} breaks the segment", (abs(step.offset), step.limit)
         frame.checks = [self._corridor_check(step)]
-        frame.tested = ["corridor", *["behind"] * self.to_segment]
+        frame.tested = ["corridor", *(["behind"] if self.to_segment else [])]
         if step.failure == Failure.CORRIDOR:
             distance = self.against(abs(step.offset), step.limit)[0]
             frame.lines, frame.tested = ["corridor"], []

@@ -98,7 +98,7 @@ class Chord:
 
     def rule(self, what: str, distance: float, failed: str) -> None:
         """A question's rule: accept, unless `what` is over ζ away."""
-        far = f"{what} is over {{}} from {self.target}" + f", {_CURVE}" * bool(self._allowed)
+        far = f"{what} is over {{}} from {self.target}" + (f", {_CURVE}" if self._allowed else "")
         clause = self.teller.if_over(failed, far, distance, self.teller.zeta)
         self.frame.rule = [clause, Clause("accept")]
 

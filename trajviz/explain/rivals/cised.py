@@ -47,7 +47,7 @@ class CisedStory(Storyteller):
     def layers(self) -> list[str]:
         return [
             *("dropped", "track", "polygon", "polygon-before", "own-circle", "check", "output"),
-            *["moved"] * self.weak,
+            *(["moved"] if self.weak else []),
         ]
 
     def terms(self) -> list[glossary.Term]:
@@ -212,12 +212,12 @@ class CisedStory(Storyteller):
         last, end = f"P{step.point - 1}", self.vertex(step.emitted)
         made = bool(self.result.indices[step.emitted] < 0)
         frame.title, frame.gauge = f"P{step.point} breaks the segment", (0.0, None)
-        frame.lines += ["break", *["made"] * made, "restart"]
+        frame.lines += ["break", *(["made"] if made else []), "restart"]
         frame.draw("ended", complex(step.start_x, step.start_y), end)
         frame.draw("moved" if made else "start", end)
         frame.wanted.append(end)
         if self.weak and not step.open:
-            frame.tested += ["made"] * (not made)
+            frame.tested += [] if made else ["made"]
             frame.checks.append(fork(f"Was {last} inside its own polygon?", "", not made))
         if not made:
             frame.label("anchor", f"segment ends at {last}", end)

@@ -27,7 +27,7 @@ class DpStory(Storyteller):
 
     def code(self) -> list[CodeLine]:
         chord = self.line_or("its chord")
-        timed = ", at that point's time" * self.is_timed
+        timed = ", at that point's time" if self.is_timed else ""
         return [
             CodeLine("start", 0, "read the whole track: it is the first range"),
             CodeLine("take", 0, "while a range is still to do, take the earliest:"),
@@ -46,7 +46,7 @@ class DpStory(Storyteller):
             "to-do",
             "trial",
             "band",
-            *["ties"] * self.is_timed,
+            *(["ties"] if self.is_timed else []),
             "check",
             "output",
         ]
@@ -87,7 +87,7 @@ class DpStory(Storyteller):
     def tell(self, step: Step, frame: Frame) -> None:
         chord = self._range(step, frame)
         inner, split = step.end_point - step.start_point - 1, step.verdict == Verdict.SPLIT
-        frame.lines = ["start"] * self._is_first(step) + ["take"]
+        frame.lines = (["start"] if self._is_first(step) else []) + ["take"]
         if inner:
             self._tell_measured(step, chord, inner, split)
         else:

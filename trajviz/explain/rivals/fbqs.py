@@ -73,7 +73,7 @@ class FbqsStory(Storyteller):
         frame.title = f"{name} is accepted" if fits else f"{name} breaks the segment"
         frame.gauge = step.upper_bound, self.zeta
         frame.lines = ["bound", "accept"] if fits else ["bound", "break", "restart"]
-        frame.tested = ["break"] * fits
+        frame.tested = ["break"] if fits else []
         working = self.working(step.upper_bound, self.zeta, fits)
         frame.checks = [must("Upper bound within ζ?", working, fits)]
         frame.sentence = self._reason(step, chord, system, fits)

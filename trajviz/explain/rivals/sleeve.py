@@ -72,7 +72,7 @@ class SleeveStory(Storyteller):
         picture, after = Picture(self, step, frame), _after(step)
         is_near = step.verdict == Verdict.INACTIVE
         frame.lines, frame.gauge = ["read"], (after.width, None)
-        frame.tested = ["near"] * (not is_near)
+        frame.tested = [] if is_near else ["near"]
         frame.checks = [
             fork("Over ζ from Pₛ?", self._working(picture.radius, is_near), not is_near)
         ]
@@ -169,8 +169,8 @@ class SleeveStory(Storyteller):
         frame, name, far = picture.frame, f"P{step.point}", f"P{step.far_point}"
         made = bool(self.result.indices[step.emitted] < 0)
         frame.title, frame.gauge = f"{name} breaks the segment", (0.0, None)
-        frame.lines += ["break", *["swing"] * made, "restart"]
-        frame.tested += ["narrow", *["swing"] * (not made)]
+        frame.lines += ["break", *(["swing"] if made else []), "restart"]
+        frame.tested += ["narrow", *([] if made else ["swing"])]
         self._check_touch(picture, False)
         frame.checks.append(fork(f"Furthest point, {far}, in the sector?", "", not made))
         ending = f"The segment ends at its furthest point, {far}."

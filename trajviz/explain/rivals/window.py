@@ -29,7 +29,7 @@ class WindowStory(Storyteller):
         self._replayed: tuple[int, int, Records] = (-1, 0, None)  # (start, stop, quadrants)
 
     def code(self) -> list[CodeLine]:
-        chord = self.line_or("the chord") + " at its time" * self.is_timed
+        chord = self.line_or("the chord") + (" at its time" if self.is_timed else "")
         lines = [
             (True, "start", 0, "for each point P after the start Pₛ, try the chord PₛP:"),
             (self.bounded, "upper", 1, "if the upper bound is within ζ: accept P"),
@@ -50,11 +50,11 @@ class WindowStory(Storyteller):
         return [CodeLine(*line) for shown, *line in lines if shown]  # type: ignore[arg-type]
 
     def layers(self) -> list[str]:
-        boxes = [*quadrants.LAYERS * self.bounded, *["ties"] * self.is_timed]
+        boxes = [*quadrants.LAYERS * self.bounded, *(["ties"] if self.is_timed else [])]
         return ["dropped", "examined", "track", "trial", "band", *boxes, "check", "output"]
 
     def terms(self) -> list[glossary.Term]:
-        bounds = [*glossary.QUADRANTS, glossary.LOWER_BOUND] * self.bounded
+        bounds = [*glossary.QUADRANTS, glossary.LOWER_BOUND] if self.bounded else []
         return [*glossary.ONE_WAY, glossary.CHORD, *glossary.WINDOW, *bounds]
 
     def opening_step(self) -> int:
@@ -70,7 +70,7 @@ class WindowStory(Storyteller):
         name, fits = f"P{step.point}", step.verdict == Verdict.ACCEPT
         inner = step.point - step.start_point - 1
         frame.title = f"{name} is accepted" if fits else f"{name} breaks the segment"
-        frame.lines = ["start", "grow", *["break"] * (not fits)]
+        frame.lines = ["start", "grow", *([] if fits else ["break"])]
         if not inner:
             frame.sentence = (
                 f"The first segment starts at P{step.start_point}. No point lies between it and "
@@ -166,7 +166,7 @@ class WindowStory(Storyteller):
         distance, limit = chord.words(step.distance), self.against(step.distance, self.zeta)[1]
         working = self.working(step.distance, self.zeta, fits)
         frame.lines += ["scan", "accept" if fits else "stray"]
-        frame.tested += ["stray"] * fits
+        frame.tested += ["stray"] if fits else []
         frame.gauge = step.distance, self.zeta
         frame.checks.append(must("Every point within ζ?", working, fits))
         chord.check(

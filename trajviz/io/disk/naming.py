@@ -36,4 +36,4 @@ def own_format(name: str, read_as: str, *, is_planar: bool, keep_layout: bool) -
 def renamed(name: str, format: str, *, has_namesake: bool) -> str:
     """With a format's ending. If another file has the same stem, the old ending stays too."""
     stem = name if has_namesake else stem_of(name)
-    return stem + WRITERS[format].endings[0] + ".gz" * name.lower().endswith(".gz")
+    return stem + WRITERS[format].endings[0] + (".gz" if name.lower().endswith(".gz") else "")

@@ -147,7 +147,9 @@ class Fixes:
         memory.expect(TRACK * sum(len(journey.ends) for journey in self._journeys))
         present, tracks, start = table.notna().to_numpy(dtype=bool), [], 0
         for number, journey in enumerate(self._journeys, 1):
-            name = journey.name or self._reading.name + f" {number}" * (len(self._journeys) > 1)
+            name = journey.name or self._reading.name + (
+                f" {number}" if len(self._journeys) > 1 else ""
+            )
             used = np.flatnonzero(present[start : journey.ends[-1]].any(axis=0))
             limits.check_points(journey.ends[-1], len(used) + len(journey.constants))
             segment = 0

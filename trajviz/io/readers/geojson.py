@@ -71,7 +71,7 @@ def read_features(
             lists = _take_lists(properties, [places], reading) if len(places) > 1 else {}
             _add(points, [places or [None]], lists, _flat(properties))
     if not (fixes := lines or points):
-        only = ", only polygons" * bool(extras["polygon"])
+        only = ", only polygons" if extras["polygon"] else ""
         raise InputError(f"It holds no track: it has no GeoJSON line or point{only}.")
     if isinstance(document, dict) and "features" in document:
         reading.document.title = str(document.get("name") or "")

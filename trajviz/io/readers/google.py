@@ -179,7 +179,9 @@ def _add_timeline(fixes: Fixes, document: Json, reading: Reading) -> None:
             if isinstance(segment.get("activity"), dict)
             for end in ("start", "end")
         ]
-        reading.report += ["It has no path, so the ends of its journeys were joined."] * bool(path)
+        reading.report += (
+            ["It has no path, so the ends of its journeys were joined."] if path else []
+        )
     _add_in_order(fixes, path, reading)
     fixes.end_track(reading.name)
     name = f"{reading.name} raw positions" if path else reading.name

@@ -85,8 +85,10 @@ def _read(
                 if _has_more(element, "ele", *WAYPOINT_WORDS):
                     document.extras["the waypoints' other details"] = 1
     if element is None or not (fixes := tracks or routes):
-        only = ", only waypoints" * bool(
-            document.waypoints or document.extras["unreadable waypoint"]
+        only = (
+            ", only waypoints"
+            if document.waypoints or document.extras["unreadable waypoint"]
+            else ""
         )
         raise InputError(f"It holds no track or route{only}.")
     if examples:

@@ -64,7 +64,7 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     if not placed:
         raise InputError(
             "It holds no track: it has no RMC, GGA, GNS or GLL sentence with a valid position"
-            f"{' and a right checksum' * bool(faults)}."
+            f"{' and a right checksum' if faults else ''}."
         )
     used = kind_of.isin(_kinds_to_use(placed, reading))
     _date_backwards(table, first if reading.choices.time != "" else None)

@@ -78,7 +78,7 @@ def _lists(value: Any, path: Path, owner: Json, is_named: bool) -> Iterator[Foun
             one for key, v in value.items() for one in _lists(v, (*path, key), value, is_named)
         ]
         is_lone_fix = is_named and not path and names.position_rank(list(_row(value))) == 2
-        yield from inner or [(path, owner, [value])] * is_lone_fix
+        yield from inner or ([(path, owner, [value])] if is_lone_fix else [])
     elif items:
         rows = [_row(item) for item in items[:: len(items) // _SAMPLED + 1]]
         keys = list(dict.fromkeys(key for row in rows for key in row))
@@ -93,7 +93,7 @@ def _lists(value: Any, path: Path, owner: Json, is_named: bool) -> Iterator[Foun
             if isinstance(v, list | dict)
             for one in _lists(v, (*path, key), item, is_named)
         ]
-        yield from inner or [(path, owner, items)] * bool(rank)
+        yield from inner or ([(path, owner, items)] if rank else [])
 
 
 def _row(item: Json, prefix: str = "") -> Json:

@@ -83,7 +83,7 @@ def _number_between(a: re.Match[str], b: re.Match[str], share: float, is_bearing
     width = max((len(one[2]) for one in (a, b) if one[2][0] == "0"), default=1)
     digits = str(abs(value)).zfill(width + places)
     whole, part = digits[: len(digits) - places], digits[len(digits) - places :]
-    return "-" * (value < 0) + whole + (a[3] or b[3] or "") + part
+    return ("-" if value < 0 else "") + whole + (a[3] or b[3] or "") + part
 
 
 def _time_between(first: str, second: str, share: float) -> str | None:

@@ -279,6 +279,6 @@ class _Table:
                 self.form.used, is_encoded
             )
             if is_encoded and any(home_of(part).places.made.any() for part in parts):  # type: ignore[union-attr]
-                writing.notes += [_ENCODED] * (_ENCODED not in writing.notes)
+                writing.notes += [_ENCODED] if _ENCODED not in writing.notes else []
             row[column] = cell
             yield record, str(row)

@@ -62,7 +62,9 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
     opening = documents[0].content[:4096].lstrip()[:1]
     if isinstance(trees[0], list) and opening != b"[":  # A document a line.
         return (
-            b"\n".join(b"\x1e" * (opening == b"\x1e") + dumped(one) for one in trees[0] if one)
+            b"\n".join(
+                (b"\x1e" if opening == b"\x1e" else b"") + dumped(one) for one in trees[0] if one
+            )
             + b"\n"
         )
     return dumped(trees[0])
@@ -272,7 +274,7 @@ def _edit_points(
             "point" in kinds and ("geometries" in feature["geometry"] or "type" not in feature)
         ):
             raise _Misfit
-        points += [feature] * (kinds == ["point"] or feature.get("geometry") is None)
+        points += [feature] if kinds == ["point"] or feature.get("geometry") is None else []
     if len(points) != document.records or any(track.name != _home(track).name for track in tracks):
         raise _Misfit
     positions = [(point.get("geometry") or {}).get("coordinates") for point in points]

@@ -65,7 +65,7 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     lines, decimals = decode(texts)
     if decimals != USUAL_DECIMALS:
         reading.report.append(f"Read the polylines with {decimals} decimals.")
-    names = [reading.name + f" {n}" * (len(lines) > 1) for n in range(1, len(lines) + 1)]
+    names = [reading.name + (f" {n}" if len(lines) > 1 else "") for n in range(1, len(lines) + 1)]
     return [Track(xy[:, 0], xy[:, 1], name=name) for xy, name in zip(lines, names, strict=True)]
 
 

@@ -112,7 +112,9 @@ def _day(date: str, day_first: bool) -> float:
     with suppress(ValueError, OverflowError):
         if re.search("[A-Z]{3}", date) and len(re.findall(r"\d+", date)) == 2:
             date = pd.to_datetime(date.title(), dayfirst=True).strftime("%Y-%m-%d")
-        if match := re.fullmatch(r"(\d{4})\D? ?(\d\d?)\D? ?(\d\d?)\D?", date * (len(date) > 7)):
+        if match := re.fullmatch(
+            r"(\d{4})\D? ?(\d\d?)\D? ?(\d\d?)\D?", date if len(date) > 7 else ""
+        ):
             year, month, day = map(int, match.groups())
         elif match := re.fullmatch(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4}|\d\d)", date):
             day, month, year = map(int, match.groups())

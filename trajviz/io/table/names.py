@@ -112,4 +112,4 @@ def distinct(headers: Iterable[object]) -> list[str]:
 def listed(headers: Iterable[str]) -> str:
     """Headers for a message."""
     shown = [repr(header[:40]) for header in headers]
-    return ", ".join(shown[:12]) + ", …" * (len(shown) > 12)
+    return ", ".join(shown[:12]) + (", …" if len(shown) > 12 else "")

@@ -198,7 +198,7 @@ def time_columns(frame: pd.DataFrame, time: str) -> list[str]:
 
 
 def _is_date(column: pd.Series) -> bool:
-    packed = r"|\d{6}|\d{8}|[2-5]\d{4}" * bool(names.mentioning([str(column.name)], _DATE_WORDS))
+    packed = r"|\d{6}|\d{8}|[2-5]\d{4}" if names.mentioning([str(column.name)], _DATE_WORDS) else ""
     sample = sample_of(column)
     return mostly(sample, f"{DATE}( 00:00:00)?{packed}") and not (
         sample.str.contains(r"[1-9]\d?:\d\d|:0?[1-9]").any()

@@ -52,7 +52,7 @@ def read_xlsx(data: bytes, reading: Reading) -> list[Track]:
             if several or (len(sheets) > 1 and not isinstance(error, Ambiguous)):
                 error.args = (f"Sheet {name!r}: {error}",)
             raise
-        reading.report += [f"Sheet {name!r}: " * several + note for note in part.report]
+        reading.report += [(f"Sheet {name!r}: " if several else "") + note for note in part.report]
         reading.table = reading.table or part.table
     if skipped := [name for name in sheets if name not in chosen]:
         reading.report.append(f"Skipped sheets with no track: {listed(skipped)}.")

@@ -40,7 +40,7 @@ def write(tracks: list[Track], writing: Writing) -> bytes:
         f'<gx:SimpleArrayField name="{escaped(name)}" type="{kind}"/>'
         for name, kind in kinds.items()
     )
-    schema = f'<Schema id="columns">{"".join(fields)}</Schema>' * bool(kinds)
+    schema = f'<Schema id="columns">{"".join(fields)}</Schema>' if kinds else ""
     marks += (_waypoint(point, writing) for point in writing.waypoints)
     return "\n".join(
         [_HEAD + element("name", writing.title) + schema, *marks, "</Document></kml>\n"]
@@ -105,7 +105,7 @@ def _placemark(parts: list[Track], kinds: dict[str, str], writing: Writing) -> s
     tag = "gx:MultiTrack" if is_timed else "MultiGeometry"
     return (
         f"<Placemark>{_named(parts[0].name, about_of(parts[0]).get('desc'))}"
-        + f"<ExtendedData>{data}</ExtendedData>" * bool(data)
+        + (f"<ExtendedData>{data}</ExtendedData>" if data else "")
         + (lines[0] if len(lines) == 1 else f"<{tag}>{''.join(lines)}</{tag}>")
         + "</Placemark>"
     )
@@ -159,12 +159,15 @@ def _track(
         values = "".join(f"<gx:value>{_cell(cell)}</gx:value>" for cell in cells)
         arrays += f'<gx:SimpleArrayData name="{escaped(name)}">{values}</gx:SimpleArrayData>'
     return (
-        f"<gx:Track>{_ABSOLUTE * has_heights}\n"
+        f"<gx:Track>{_ABSOLUTE if has_heights else ''}\n"
         + "".join(f"<when>{time}</when>" for time in iso_times(track.time))
         + "".join(
-            f"<gx:coord>{' '.join(at)}{' 0' * (not has_heights)}</gx:coord>" for at in positions
+            f"<gx:coord>{' '.join(at)}{'' if has_heights else ' 0'}</gx:coord>" for at in positions
         )
-        + f'<ExtendedData><SchemaData schemaUrl="#columns">{arrays}</SchemaData></ExtendedData>'
-        * bool(arrays)
+        + (
+            f'<ExtendedData><SchemaData schemaUrl="#columns">{arrays}</SchemaData></ExtendedData>'
+            if arrays
+            else ""
+        )
         + "</gx:Track>"
     )

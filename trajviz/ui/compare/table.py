@@ -137,7 +137,12 @@ def stray_warning(runs: Sequence[RunSummary], untimed: str = "") -> Json | None:
         f"{algorithm.label} makes {points} further than ζ from the track. "
         f"{excursion_words(algorithm, distance, far.zeta)}"
     )
-    return {"text": text, "name": far.algorithm, "cure": "patches" * algorithm.patches, "off": True}
+    return {
+        "text": text,
+        "name": far.algorithm,
+        "cure": "patches" if algorithm.patches else "",
+        "off": True,
+    }
 
 
 def _on_strays(runs: Sequence[RunSummary]) -> Json | None:

@@ -107,7 +107,7 @@ class CompareView(TabView):
     def _work(self, comparer: Comparer, request: Request, at_once: bool) -> None:
         """Runs on the worker's thread, and touches the page only through the worker."""
         worker, is_quick = self._worker, comparer.effort(request) <= _QUICK
-        worker.protect(_QUICK_SECONDS * is_quick)
+        worker.protect(_QUICK_SECONDS if is_quick else 0)
         answer, shown = comparer.answer(request), self._shown
         runs = messages.runs_message(answer, worker.check)
         changes = {}
@@ -152,7 +152,7 @@ class CompareView(TabView):
         request = answer.request
         if request.tracks != self._comparer.tracks:
             return
-        self._shown, self._measured = answer, request.serial * is_measured
+        self._shown, self._measured = answer, request.serial if is_measured else 0
         self.state.note_budget("compare", answer.max_points is not None)
         if request.layout != self._layout:
             self._lay_out(request)

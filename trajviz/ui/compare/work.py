@@ -36,7 +36,7 @@ class Request(NamedTuple):
     @property
     def layout(self) -> str:
         """Requests with the same layout can use the same maps."""
-        return " ".join([*self.names, "overlay" * self.choices["overlay"]])
+        return " ".join([*self.names, "overlay" if self.choices["overlay"] else ""])
 
 
 class Answer(NamedTuple):

@@ -130,7 +130,9 @@ class Card:
         facts = {
             "csv": table_csv(table),
             "fixed": "; ".join(notes),
-            "empty": (_NONE_RAN if table.attrs["left_out"] else experiment.empty) * is_empty,
+            "empty": (_NONE_RAN if table.attrs["left_out"] else experiment.empty)
+            if is_empty
+            else "",
             "leftOut": left_out(table),
             **beside_the_paper(experiment.key, table, request.arguments),
             "ranking": ranking(table, request.zeta)

@@ -109,8 +109,8 @@ def beside_the_paper(
     for claim in CLAIMS.get(experiment, []) if len(table) else []:
         if pd.notna(figure := claim.measure(table)):
             found.append(claim.says.format(figure).replace(" 1 times", " 1.0 times"))
-            reasons += [claim.if_lower] * bool(figure < claim.low * (1 - _MARGIN))
-            reasons += [claim.if_higher] * bool(figure > claim.high * (1 + _MARGIN))
+            reasons += [claim.if_lower] if figure < claim.low * (1 - _MARGIN) else []
+            reasons += [claim.if_higher] if figure > claim.high * (1 + _MARGIN) else []
     if reasons and (own := _unlike_the_paper(options or {})):
         reasons = [f"Your settings are not the paper's ({'; '.join(own)}), which may be why."]
     here = f"Here, on average: {', and '.join(found)}." if found else ""

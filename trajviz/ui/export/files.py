@@ -30,7 +30,9 @@ def formats_for(dataset: Dataset) -> list[Format]:
     able, own = [one for one in WRITERS.values() if one.takes_planar or not is_planar], ""
     if files := dataset.files:
         own = own_format(files.names[0], files.format, is_planar=is_planar, keep_layout=True)
-    return sorted(able, key=lambda format: format.name != own) + [ZIP] * (len(dataset.parts) > 1)
+    return sorted(able, key=lambda format: format.name != own) + (
+        [ZIP] if len(dataset.parts) > 1 else []
+    )
 
 
 def file_name(dataset: Dataset, format: Format) -> str:

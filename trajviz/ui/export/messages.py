@@ -77,7 +77,7 @@ def result_message(
     before = count(run.points, "point")
     return {
         "name": run.algorithm,
-        "headline": f"{before}{tracks} become{'s' * (run.points == 1)} {kept:,}",
+        "headline": f"{before}{tracks} become{'s' if run.points == 1 else ''} {kept:,}",
         "by": f"{kept / run.points:.1%}, by {first.algorithm.label}",
         "zeta": metres(run.zeta, min(run.zeta, 1000) / 10),
         "line": line_layer(output.line, box, output.kinds),
@@ -115,7 +115,7 @@ def _input_words(dataset: Dataset) -> str:
 def _skipped_words(dataset: Dataset) -> str:
     if not (names := dataset.files.skipped if dataset.files else ()):
         return ""
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return (
         f"Skipped when loading, and so not in the download: {', '.join(names[:_MOST_NAMED])}{more}."
     )
@@ -145,13 +145,16 @@ def _unprotected(changes: Mapping[str, float], wishes: Wishes) -> dict[str, str]
     """What has moved much, under the name of the wish that would protect it."""
     moved = {
         "times": [
-            words.time_words(changes)
-            * (changes["max_sync_error"] > _FAR_IN_TIME * changes["zeta"]),
-            words.stop_words(changes) * words.has_moved(changes, "stops"),
+            (
+                words.time_words(changes)
+                if changes["max_sync_error"] > _FAR_IN_TIME * changes["zeta"]
+                else ""
+            ),
+            words.stop_words(changes) if words.has_moved(changes, "stops") else "",
         ],
         "heights": [
-            words.height_words(changes) * (changes["max_elevation_error"] > _FAR_IN_HEIGHT),
-            words.climb_words(changes) * words.has_moved(changes, "climb"),
+            words.height_words(changes) if changes["max_elevation_error"] > _FAR_IN_HEIGHT else "",
+            words.climb_words(changes) if words.has_moved(changes, "climb") else "",
         ],
     }
     return {

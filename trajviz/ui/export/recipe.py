@@ -82,13 +82,20 @@ def command(
     elif len(inputs) == 1:
         output = [file_name(dataset, format)]
         # The file may have more positions than the run has points.
-        output += ["--max-points", wishes.budget.strip()] * wishes.limited
+        output += ["--max-points", wishes.budget.strip()] if wishes.limited else []
     else:
         return ""
     for names, choices in inputs:
         flags = _flags({"zeta": result.settings.zeta, **_options(result), **choices})
-        paths = ["./" * name.startswith("-") + name for name in names]
-        words = [*paths, "-o", output[0], *flags, *["--keep-layout"] * keep_layout, *output[1:]]
+        paths = [("./" if name.startswith("-") else "") + name for name in names]
+        words = [
+            *paths,
+            "-o",
+            output[0],
+            *flags,
+            *(["--keep-layout"] if keep_layout else []),
+            *output[1:],
+        ]
         commands.append(shlex.join(["trajviz", "simplify", *words]))
     return " && ".join(commands)
 

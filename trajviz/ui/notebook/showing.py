@@ -65,7 +65,7 @@ def show_steps(
         state.dataset = drawing_of(plane_of(state.track, state.zeta).xy, state.zeta)
     state.param.update(algorithm=algorithm, predict=bool(predict))
 
-    def opening(showing: "Showing") -> int | None:
+    def opening(showing: "ShownRun") -> int | None:
         if showing.refusal:
             raise Refused(showing.refusal)
         return check_step(step, len(showing.frame_pages))

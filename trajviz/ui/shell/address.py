@@ -47,7 +47,7 @@ def _number(text: str, low: float, high: float, kind: type = float) -> float:
             return value
     except ValueError:
         pass
-    raise ValueError(f"a {'whole ' * (kind is int)}number from {low:g} to {high:g}")
+    raise ValueError(f"a {'whole ' if kind is int else ''}number from {low:g} to {high:g}")
 
 
 def _flag(text: str) -> bool:
@@ -134,21 +134,21 @@ def _keys(query: Mapping[str, str]) -> dict[str, Key]:
             lambda state, text: state.load(Dataset.from_sample(choice(text, SAMPLES))),
             lambda state: state.dataset.sample or "",
         ),
-        "name": Key(lambda *_: None, _drawn(lambda own: own.title * (own.title != UNNAMED))),
+        "name": Key(lambda *_: None, _drawn(lambda own: own.title if own.title != UNNAMED else "")),
         "scale": Key(
             lambda _, text: drawn.update(zeta=_number(text, *ZETA_LIMITS)),
-            _drawn(lambda own: exact(own.zeta) * (own.zeta != USUAL_ZETA)),
+            _drawn(lambda own: exact(own.zeta) if own.zeta != USUAL_ZETA else ""),
         ),
         "points": Key(lambda state, text: _draw(state, text, **drawn), _drawn(_points_of)),  # type: ignore[arg-type]
         "data": Key(
             lambda _, text: choice(text, ["uploaded"]),
-            lambda state: "uploaded" * (state.dataset.origin == "upload"),
+            lambda state: "uploaded" if state.dataset.origin == "upload" else "",
         ),
         "track": Key(
             lambda state, text: state.param.update(
                 track_index=_number(text, 1, len(state.dataset.tracks), int) - 1
             ),
-            lambda state: str(state.track_index + 1) * (len(state.dataset.tracks) > 1),
+            lambda state: str(state.track_index + 1) if len(state.dataset.tracks) > 1 else "",
         ),
         **_SETTINGS,
     }
@@ -195,7 +195,7 @@ _SETTINGS = {
         lambda state, text: state.param.update(
             chapter=_number(text, 1, CHAPTERS, int), tab="learn"
         ),
-        lambda state: str(state.chapter) * (state.tab == "learn" or state.chapter > 1),
+        lambda state: str(state.chapter) if state.tab == "learn" or state.chapter > 1 else "",
     ),
     "tab": _plain(
         "tab", lambda text: choice(text.lower().removesuffix(" through"), TABS), always=True

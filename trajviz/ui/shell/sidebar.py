@@ -105,7 +105,7 @@ class Sidebar(Viewer):
         self._track.disabled = no_maps or exporting
         drawn = [state.track] if stepping else state.dataset.tracks
         self._basemap.disabled = no_maps or all(t.is_planar for t in drawn) or not tile_url()
-        self._basemap.value = ["on"] * state.basemap
+        self._basemap.value = ["on"] if state.basemap else []
 
     def _choose_sample(self, event: param.parameterized.Event) -> None:
         if not self._showing:

@@ -27,7 +27,7 @@ def _traced(
     """
     is_timed = asked["distance"] == "time"
     in_space = {"distance": "line" if earlier == "line" else "segment"} if is_timed else {}
-    timed: list[dict[str, str]] = [{"algorithm": "cised-s"}, in_space] * is_timed
+    timed: list[dict[str, str]] = [{"algorithm": "cised-s"}, in_space] if is_timed else []
     refusal = ""
     for changes in ({}, *timed):
         try:
@@ -88,7 +88,10 @@ class ShownRun:
         self.is_measured = len(track) <= LONG
         self._run = frame_pages.run(measured=self.is_measured)
         if editable and not asks:  # Both would give the answers away.
-            self._run["layers"] += ["planned", *["regions"] * frame_pages.story.has_regions]
+            self._run["layers"] += [
+                "planned",
+                *(["regions"] if frame_pages.story.has_regions else []),
+            ]
 
     def answer(self, request: Json, step: int | None) -> Json:
         """What the browser lacks: the track, the run, the step to go to, and pages of frames."""

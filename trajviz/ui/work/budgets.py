@@ -58,7 +58,7 @@ class Disk:
             if size > (left := max(min(_allowed(total, size) - self.used, free), 0)):
                 raise TooLarge(
                     f"It has {size_of(size)}, and the server's disk has room for {size_of(left)}. "
-                    f"Compress it, split it{', or try again later' * bool(self.used)}."
+                    f"Compress it, split it{', or try again later' if self.used else ''}."
                 )
             self.used += size
 

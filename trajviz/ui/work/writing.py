@@ -23,7 +23,7 @@ def file_of(
     else:
         content = content_within(budget, kept, format, keep_layout=keep_layout)
     if planar:
-        more = f" and {count(len(planar) - 1, 'other')}" * (len(planar) > 1)
+        more = f" and {count(len(planar) - 1, 'other')}" if len(planar) > 1 else ""
         content.notes.insert(
             0,
             f"Left out {planar[0][:60]!r}{more}: planar x and y cannot share a file with "
