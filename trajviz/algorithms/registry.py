@@ -160,7 +160,7 @@ def _registered(name: str) -> Algorithm:
 
 def _reduced(algorithm: Algorithm) -> Any:
     """An entry is pickled as its name. Its kernels would have to be compiled again."""
-    if ALGORITHMS.get(algorithm.name) is algorithm:
+    if ALGORITHMS.get(algorithm.name) == algorithm:
         return _registered, (algorithm.name,)
     return Algorithm, tuple(vars(algorithm).values())
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.api import earlier_pickles
 from trajviz.errors import InputError
 from trajviz.interop.origin import Origin
 from trajviz.interop.parted import origin_of
@@ -16,6 +17,8 @@ from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
 from trajviz.plural import count
+
+earlier_pickles.install()
 
 
 class _Convertible:

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trajviz.engine.options import 
-from trajviz.engine.settings import check_settings, heeded, options_of
 from trajviz.engine.promises import check_tracks
+from trajviz.engine.settings import check_settings, heeded, options_of
 from trajviz.engine.simplifiers import simplify_capped
 from trajviz.errors import InputError, Refused
 from trajviz.model.result import Simplified

@@ -47,7 +47,7 @@ class Failure(IntEnum):
     SECTOR = 5  # Ending here would leave an earlier point further than ζ away.
 
 
-class Judgement(NamedTuple):
+class Look(NamedTuple):
     """A verdict, with the measurements behind it. NaN marks one that was not needed."""
 
     verdict: Verdict
@@ -119,7 +119,7 @@ def _turn_towards(fit: Record, d: float, left: bool, radius: float) -> bool:
 
 
 @inline
-def judge(fit: Record, x: float, y: float, point: int) -> Judgement:
+def judge(fit: Record, x: float, y: float, point: int) -> Look:
     """Take a point into the open segment as inactive or active, or break and change nothing."""
     rx, ry = x - fit.start_x, y - fit.start_y
     radius_sq = rx * rx + ry * ry
@@ -137,19 +137,19 @@ def judge(fit: Record, x: float, y: float, point: int) -> Judgement:
         d, left = abs(across), along * across >= 0.0
         limit = corridor(fit, left)
         if d > limit:
-            return Judgement(Verdict.BREAK, Failure.CORRIDOR, offset, limit, chord_sq)
+            return Look(Verdict.BREAK, Failure.CORRIDOR, offset, limit, chord_sq)
         if fit.to_segment and along < 0.0 and radius_sq > fit.zeta**2:
-            return Judgement(Verdict.BREAK, Failure.BEHIND, offset, limit, chord_sq)
+            return Look(Verdict.BREAK, Failure.BEHIND, offset, limit, chord_sq)
         if fit.covered >= MOST_POINTS:
-            return Judgement(Verdict.BREAK, Failure.FULL, offset, limit, chord_sq)
+            return Look(Verdict.BREAK, Failure.FULL, offset, limit, chord_sq)
         if not active:
             chord_sq = _chord_distance_sq(fit, rx, ry)
             if chord_sq > fit.zeta**2:
-                return Judgement(Verdict.BREAK, Failure.CHORD, offset, limit, chord_sq)
+                return Look(Verdict.BREAK, Failure.CHORD, offset, limit, chord_sq)
         # A point behind P_s is on the same lines as its mirror image ahead.
         ahead_x, ahead_y = (rx, ry) if along >= 0.0 else (-rx, -ry)
         if active and fit.guarded and not sector.allows(fit.sector, ahead_x, ahead_y):
-            return Judgement(Verdict.BREAK, Failure.SECTOR, offset, limit, chord_sq)
+            return Look(Verdict.BREAK, Failure.SECTOR, offset, limit, chord_sq)
         fit.left_max = max(fit.left_max, offset)
         fit.right_max = max(fit.right_max, -offset)
         # d⁺ and d⁻ keep every point within ζ, bar one that L swings past: see docs/algorithms.md.
@@ -161,16 +161,16 @@ def judge(fit: Record, x: float, y: float, point: int) -> Judgement:
     if active:
         fit.end_x, fit.end_y, fit.end_point = x, y, point
     verdict = Verdict.ACTIVE if active else Verdict.INACTIVE
-    return Judgement(verdict, Failure.NONE, offset, limit, chord_sq)
+    return Look(verdict, Failure.NONE, offset, limit, chord_sq)
 
 
 @inline
-def try_absorb(fit: Record, x: float, y: float) -> Judgement:
+def try_absorb(fit: Record, x: float, y: float) -> Look:
     """Optimisation 5: an ended segment takes further points while they lie within ζ of it."""
     chord_sq = _chord_distance_sq(fit, x - fit.start_x, y - fit.start_y)
     if chord_sq > fit.zeta**2:
-        return Judgement(Verdict.RELEASE, Failure.CHORD, math.nan, math.nan, chord_sq)
+        return Look(Verdict.RELEASE, Failure.CHORD, math.nan, math.nan, chord_sq)
     if fit.covered >= MOST_POINTS:
-        return Judgement(Verdict.RELEASE, Failure.FULL, math.nan, math.nan, chord_sq)
+        return Look(Verdict.RELEASE, Failure.FULL, math.nan, math.nan, chord_sq)
     fit.covered += 1
-    return Judgement(Verdict.ABSORBED, Failure.NONE, math.nan, math.nan, chord_sq)
+    return Look(Verdict.ABSORBED, Failure.NONE, math.nan, math.nan, chord_sq)

@@ -4,7 +4,7 @@ import math
 
 from trajviz.algorithms.base import STEP_FIELDS, Record, Records, Verdict, record_type
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.operb.fitting import Judgement, active_radius, corridor
+from trajviz.algorithms.operb.fitting import Look, active_radius, corridor
 from trajviz.algorithms.operb.patching import Patch
 
 _MEASURED = "offset limit chord_distance"
@@ -48,7 +48,7 @@ def close_step(steps: Records | None, state: Record, verdict: Verdict) -> None:
 
 
 @inline
-def note_look(steps: Records | None, state: Record, look: Judgement, chord_sq: float) -> None:
+def note_look(steps: Records | None, state: Record, look: Look, chord_sq: float) -> None:
     """Close a step that looked at a point."""
     if steps is not None:
         step = steps[state.logged]

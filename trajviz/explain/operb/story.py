@@ -65,7 +65,7 @@ class OperbStory(Storyteller):
         ]
 
     def terms(self) -> list[glossary.Term]:
-        return [*glossary.COMMON, *glossary.OPERB, *glossary.PATCHING * self.patching]
+        return [*glossary.COMMON, *glossary.OPERB, *(glossary.PATCHING if self.patching else ())]
 
     def opening_step(self) -> int:
         """An active point, clearly off a short L, with a patch soon to come."""

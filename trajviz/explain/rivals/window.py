@@ -50,7 +50,7 @@ class WindowStory(Storyteller):
         return [CodeLine(*line) for shown, *line in lines if shown]  # type: ignore[arg-type]
 
     def layers(self) -> list[str]:
-        boxes = [*quadrants.LAYERS * self.bounded, *(["ties"] if self.is_timed else [])]
+        boxes = [*(quadrants.LAYERS if self.bounded else ()), *(["ties"] if self.is_timed else [])]
         return ["dropped", "examined", "track", "trial", "band", *boxes, "check", "output"]
 
     def terms(self) -> list[glossary.Term]:

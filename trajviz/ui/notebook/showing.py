@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from panel.viewable import Viewable
 
     from trajviz.ui.state import State
+    from trajviz.ui.step.shown_run import ShownRun
 
 
 def show_steps(
