@@ -46,7 +46,7 @@ _SEEN = """() => {
   const isShown = (el) => el.checkVisibility({ visibilityProperty: true }) && !el.matches("style, script") && !within(el, own);
   const round = (value) => typeof value === "number" ? Number(value.toPrecision(9)) : value && typeof value === "object" ? Array.from(value, round) : value;
   const seen = all(document.body).filter(isShown).flatMap((el) => {
-    if (el.matches("input, select, textarea")) return `${el.ariaLabel ?? el.type}: ${el.value} ${el.checked} ${el.disabled}`;
+    if (el.matches("input, select, textarea")) return `${el.ariaLabel ?? el.type}: ${el.getAttribute("aria-valuetext") ?? el.value} ${el.checked} ${el.disabled}`;
     const text = [...el.childNodes].filter((node) => node.nodeType === 3).map((node) => node.data).join("").trim();
     const state = [el.ariaPressed, el.disabled, el.getAttribute("data-role") && el.getAttribute("d")].filter((one) => one);
     return text || state.length ? `${text} ${state}` : [];

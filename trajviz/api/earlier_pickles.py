@@ -28,4 +28,4 @@ def install() -> None:
     vars(base).update(Algorithm=_Entry, Look=Style)
     sys.modules["trajviz.engine.packed"] = packed_run
     for kind in (Collection, packed_run.PackedRun, Origin):
-        kind.__setstate__ = _with_offsets  # type: ignore[attr-defined]
+        kind.__setstate__ = _with_offsets  # type: ignore[union-attr]

@@ -72,7 +72,7 @@ class ShownRun:
         shown = trace.result.algorithm.label
         if "distance" in self.changes:
             shown += f", measured to the {self.changes['distance']},"
-        self.problem = self.refusal and f"{cause_of(self.refusal)} ShownRun {shown} instead."
+        self.problem = self.refusal and f"{cause_of(self.refusal)} Showing {shown} instead."
         frame_pages = FramePages(trace, questions=asks)
         self.frame_pages: FramePages = frame_pages
         self._track, self._editable, self._edited = track, editable, edited
