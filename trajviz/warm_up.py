@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.algorithms.repeats import links_of
 from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
@@ -44,6 +45,7 @@ def warm_up() -> None:
     regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0))
     changes_of([timed])
+    links_of(np.zeros((5000, 3)))
     EdgeIndex(line := np.eye(300, 2)).lower(line, np.ones(300), 0.0)
     cut_line(timed.input_xy, [0, 0, 20, 20], most=2)
 

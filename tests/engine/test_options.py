@@ -48,9 +48,11 @@ def test_a_misspelled_option_is_refused():
 def test_a_public_call_checks_each_option_that_it_takes(call):
     function, track = getattr(trajviz, call), trajviz.load_sample("crossroads")[0]
     first = {"zeta_for": [track, 5], "save_steps": [track, "unwritten.html"]}.get(call, [track])
-    first = {"Stream": [], "GeoStream": [], "show_experiment": [trajviz.experiments.compression, track]}.get(
-        call, first
-    )
+    first = {
+        "Stream": [],
+        "GeoStream": [],
+        "show_experiment": [trajviz.experiments.compression, track],
+    }.get(call, first)
     for name in {*DEFAULTS} & {*inspect.signature(function).parameters}:
         with pytest.raises(trajviz.InputError, match=name):
             function(*first, **{name: -1.5})

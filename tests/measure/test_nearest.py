@@ -1,12 +1,15 @@
 """The index of edges, against Shapely and against geodesics."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
-from ordinary_tracks import SHAPES, two_routers
+from ordinary_tracks import SHAPES, road, two_routers, virtual_laps
 
 import trajviz
+from trajviz.algorithms.rule import rule_of, worst_between
 from trajviz.api.result import record_of
+from trajviz.engine.pieces import inputs_of
 from trajviz.measure.nearest import EdgeIndex
 from trajviz.model.track import plane_of
 
@@ -31,3 +34,20 @@ def test_exact_ties_do_not_make_dp_quadratic():
     results = trajviz.simplify(track, 10, algorithm="dp", distance="time")
     assert results.changes()["max_sync_error"] <= 10
     assert record_of(results).distances < 100 * 20_000
+
+
+@pytest.mark.parametrize("shape", [two_routers, virtual_laps])
+def test_passing_over_repeated_positions_changes_no_result(shape):
+    frame = pd.concat([road(300), shape(30_000), road(300)], ignore_index=True)
+    track = trajviz.Track(frame.lon, frame.lat, time=np.arange(len(frame)))
+    quick = record_of(trajviz.simplify(track, 10, algorithm="dp", distance="time"))
+    points = inputs_of(track, quick.plane.xy, quick.settings)
+    rule, kept, chords, measured = rule_of(quick.settings), [0], [(0, len(track) - 1)], 0
+    while chords:
+        first, last = chords.pop()
+        worst, most = worst_between(points, first, last, rule)
+        measured += last - first - 1
+        chords += [(worst, last), (first, worst)] if most > 1 else []
+        kept += [] if most > 1 else [last]
+    assert quick.indices.tolist() == kept
+    assert quick.distances < measured / 3

@@ -22,6 +22,7 @@ from trajviz.algorithms.base import (
 )
 from trajviz.algorithms.compiler import inline, kernel
 from trajviz.algorithms.geometry import distance_sq, scaled_distance_sq
+from trajviz.algorithms.repeats import NO_LINKS, links_of, worst_of_repeats
 from trajviz.algorithms.rule import Rule, drift_of, multiple, rule_of, worst_between
 
 # A step tests the chord from `start_point` to `end_point`; `point` is the furthest from it.
@@ -108,6 +109,7 @@ def _split(
     vertices: Records,
     steps: Records | None,
     rule: Rule | None,
+    links: Ints,
 ) -> tuple[int, int, int]:
     """Work from left to right. The ends of the chords still to do are a stack."""
     flat, ends = points.reshape(points.size), np.empty(len(points), np.int64)
@@ -116,14 +118,18 @@ def _split(
     first, emitted, logged, distances = 0, 1, 0, 0
     while waiting > 0 and distances <= most_distances:
         last = ends[waiting - 1]
+        measured = last - first - 1
         if rule is None:
             furthest, most_sq = _furthest(points, flat, first, last, to_segment)
             too_far = most_sq > zeta * zeta
         else:
-            furthest, most = worst_between(points, first, last, rule)
+            if links.size and measured > 2 * _BLOCK and points[last, 2] > points[first, 2]:
+                furthest, most, measured = worst_of_repeats(points, first, last, rule, links)
+            else:
+                furthest, most = worst_between(points, first, last, rule)
             too_far, most_sq = most > 1.0, (most * zeta) ** 2
-        distances += last - first - 1
-        if too_far and distances > _PATIENCE * len(points):
+        distances += measured
+        if too_far and distances > _PATIENCE * len(points) and 2 * measured > last - first:
             furthest = _middle_tie(points, first, last, furthest, to_segment, rule)
         if steps is not None:
             step = steps[logged]
@@ -158,6 +164,7 @@ def run(points: Floats, settings: Settings, record: bool) -> Outcome:
         vertices,
         steps,
         rule_of(settings),
+        links_of(points) if settings.is_timed and not settings.within else NO_LINKS,
     )
     vertices.resize(emitted, refcheck=False)
     if steps is not None:
@@ -175,11 +182,14 @@ def _split_each(
     most: int,
     vertices: Records,
     counts: Ints,
+    links: Ints,
 ) -> None:
     total = 0
     for i in range(len(counts)):
         track = points[firsts[i] : stops[i]]
-        emitted, _, distances = _split(track, zeta, to_segment, most, vertices[total:], None, None)
+        emitted, _, distances = _split(
+            track, zeta, to_segment, most, vertices[total:], None, None, links
+        )
         total, most = total + emitted, most - distances
         counts[i, 0], counts[i, 1] = total, distances
 
@@ -190,6 +200,6 @@ def run_packed(
     """Simplify several pieces."""
     vertices = np.empty(stops[-1] - firsts[0] + len(firsts), VERTEX)
     counts, limits = np.empty((len(firsts), 2), np.int64), (settings.zeta, settings.to_segment)
-    _split_each(points, firsts, stops, *limits, settings.most_distances, vertices, counts)
+    _split_each(points, firsts, stops, *limits, settings.most_distances, vertices, counts, NO_LINKS)
     vertices.resize(counts[-1, 0], refcheck=False)
     return vertices, counts

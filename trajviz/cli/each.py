@@ -25,7 +25,7 @@ from trajviz.io.disk.sources import marks_of, marks_under
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.io.writers.atomic import replace_file
 from trajviz.measure.excursions import excursions
-from trajviz.measure.journey import journey_of, total_of
+from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
 from trajviz.plural import count
 
@@ -168,7 +168,7 @@ def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace
         sizes,
         [*inputs.report_of(tracks, will_write=True), *notes, *summary.if_degrees(tracks, zeta)],
         max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
-        total_of(list(map(journey_of, results))),
+        journey_of(results),
     )
     figures = changes_of(results) | {"zeta": zeta} | summary.bytes_of(sizes) if args.json else {}
     return _Done(target, data, told, figures)

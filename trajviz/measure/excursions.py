@@ -7,39 +7,57 @@ from trajviz.measure.metrics import ROUNDING
 from trajviz.measure.nearest import input_index, vertex_places
 from trajviz.model.result import Simplified
 
-_NONE = np.empty(0, np.int64), np.empty(0)
+NO_EXCURSIONS = np.empty(0, np.int64), np.empty(0)
 
 
 def excursions(result: Simplified, over: float | None = None) -> tuple[Ints, Floats]:
     """Made vertices, and their distances from the input line.
 
-    With `over`, they are those further than that. Otherwise they are all, and a distance is exact
-    only over ζ and at the largest. That answer is kept, and serves for any `over` from ζ up.
+    With `over`, they are those further than that, and otherwise all. Only the largest distance is
+    exact. The others may be too high, but pass neither that one nor, if they should not, ζ.
     """
+    zeta, known = result.settings.zeta, result.measured
     if not len(made := np.flatnonzero(result.indices < 0)):
-        return _NONE
-    if over is not None and (over < result.settings.zeta or "excursions" not in result.measured):
-        return beyond(result, made, over)
-    if "excursions" not in result.measured:
-        result.measured["excursions"] = _measured(result, made, result.settings.zeta, -1.0)
-    made, distances = result.measured["excursions"]
+        return NO_EXCURSIONS
+    if over is not None and (over != zeta or "excursions" not in known):
+        return _with_largest(result, *_far_ones(result, made, over))
+    if "excursions" not in known:
+        far, distances = _with_largest(result, *_far_ones(result, made, zeta))
+        if len(far):
+            bounds = np.minimum(_to_nearby_edges(result, made), zeta)
+            bounds[made.searchsorted(far)] = distances
+            known["excursions"] = made, bounds
+        else:
+            known["excursions"] = _with_largest(result, made, _to_nearby_edges(result, made))
+    made, distances = known["excursions"]
     wanted = slice(None) if over is None else distances > over * (1 + ROUNDING)
     return made[wanted], distances[wanted]
 
 
-def beyond(result: Simplified, made: Ints, over: float) -> tuple[Ints, Floats]:
-    """Those of some made vertices that are further than `over` from the track, and how far."""
-    return _measured(result, made, over, over * (1 + ROUNDING))
+def beyond(result: Simplified, made: Ints, over: float) -> Ints:
+    """Those of some made vertices that are further than `over` from the track."""
+    return _far_ones(result, made, over)[0]
 
 
-def _measured(result: Simplified, made: Ints, limit: float, least: float) -> tuple[Ints, Floats]:
-    bounds = _to_nearby_edges(result, made)
+def _far_ones(result: Simplified, made: Ints, over: float) -> tuple[Ints, Floats]:
+    """With an upper bound for each. The search need not look further than `over`."""
+    bounds, limit = _to_nearby_edges(result, made), over * (1 + ROUNDING)
+    made, bounds = made[bounds > limit], bounds[bounds > limit]
+    if not len(made):
+        return NO_EXCURSIONS
+    reach = np.full(len(made), limit * (1 + ROUNDING) + 1e-12)
+    is_far = input_index(result).lower(vertex_places(result, made), reach, limit) > limit
+    return made[is_far], bounds[is_far]
+
+
+def _with_largest(result: Simplified, made: Ints, bounds: Floats) -> tuple[Ints, Floats]:
+    if not len(made):
+        return NO_EXCURSIONS
     order = np.argsort(-bounds)  # The search gives up sooner once it has met a far one.
-    if not len(order := order[bounds[order] > least]):
-        return _NONE
-    made, bounds = made[order], bounds[order]
-    input_index(result).lower(vertex_places(result, made), bounds, limit * (1 + ROUNDING))
-    return made[bounds > least], bounds[bounds > least]
+    bounds[order] = input_index(result).lower(
+        vertex_places(result, made[order]), bounds[order], np.inf
+    )
+    return made, bounds
 
 
 def _to_nearby_edges(result: Simplified, made: Ints) -> Floats:

@@ -10,10 +10,6 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import share_along
 from trajviz.algorithms.rule import value_error
-from trajviz.measure.metrics import seconds_before_and_after
-from trajviz.model.columns import numbers_of
-from trajviz.model.coordinates import read_only
-from trajviz.model.result import Simplified
 
 LEAST_RISE = 5.0  # Metres. A smaller rise, or dip, is taken for the receiver's jitter.
 STILL_METRES, STILL_SECONDS = 15.0, 30.0  # To stay this near one spot this long is to stand still.
@@ -32,37 +28,11 @@ class Journey(NamedTuple):
     stopped: float = math.nan
 
 
-def journey_of(result: Simplified) -> Journey:
-    """Measure the input and the output alike."""
-    source, before, after = result.source, read_only(result.input_xy), read_only(result.xy)
-    found, clocks = Journey(_length(before), _length(after)), (np.empty(0), np.empty(0))
-    if source is None:
-        return found
-    if source.time is not None:
-        clocks = seconds_before_and_after(result, source.time)
-        if not math.isnan(stopped := _stopped(before, clocks[0])):
-            found = found._replace(stopped_before=stopped, stopped=_stopped(after, clocks[1]))
-    if (heights := numbers_of(source, "elevation")) is not None and not np.isnan(heights).all():
-        left, vertices = at_vertices(result, heights), result.vertices
-        error = _worst_error(
-            before,
-            heights,
-            clocks[0] if result.settings.is_timed else np.empty(0),
-            after,
-            left,
-            clocks[1],
-            vertices["last_point"].copy(),
-            result.indices,
-        )
-        found = found._replace(climb_before=_climb(heights), climb=_climb(left), height_error=error)
-    return found
-
-
-def total_of(journeys: Sequence[Journey]) -> Journey:
+def total_of(journeys: Sequence[Journey] | Floats) -> Journey:
     """Each figure added up, over the tracks that have it; but the worst error in height."""
     table = np.array(journeys)
     sums = np.where(np.isnan(table).all(axis=0), np.nan, np.nansum(table, axis=0))
-    worst = np.fmax.reduce([journey.height_error for journey in journeys])
+    worst = np.fmax.reduce(table[:, Journey._fields.index("height_error")])
     return Journey(*sums.tolist())._replace(height_error=float(worst))
 
 
@@ -71,16 +41,16 @@ def share_changed(before: float, after: float) -> float:
     return 0.0 if before == after else after / before - 1 if before else math.nan
 
 
-def at_vertices(result: Simplified, values: Floats) -> Floats:
-    """A value for each vertex, from one for each input point."""
-    before, after, share = result.places
+def values_at(values: Floats, before: Ints, after: Ints, share: Floats) -> Floats:
+    """A value for each vertex, from one for each input point, given the vertices' places."""
     return np.where(
         share > 0, values[before] + share * (values[after] - values[before]), values[before]
     )
 
 
 @kernel
-def _length(line: Floats) -> float:
+def length(line: Floats) -> float:
+    """From end to end, along the line."""
     total = 0.0
     for i in range(1, len(line)):
         total += math.sqrt((line[i, 0] - line[i - 1, 0]) ** 2 + (line[i, 1] - line[i - 1, 1]) ** 2)
@@ -88,7 +58,7 @@ def _length(line: Floats) -> float:
 
 
 @kernel
-def _climb(heights: Floats) -> float:
+def climb(heights: Floats) -> float:
     """The rises from each low to the next high, where both stand out by `LEAST_RISE`."""
     total, turning, is_rising = 0.0, math.inf, False
     for height in heights:  # A missing one passes no test.
@@ -104,7 +74,7 @@ def _climb(heights: Floats) -> float:
 
 
 @kernel
-def _stopped(line: Floats, times: Floats) -> float:
+def stopped(line: Floats, times: Floats) -> float:
     """Seconds within some spell of standing still, or on one long edge that is as slow."""
     rows = np.flatnonzero(~np.isnan(times))
     total, counted_to, anchored = 0.0, -math.inf, -math.inf
@@ -136,7 +106,7 @@ def _stopped(line: Floats, times: Floats) -> float:
 
 
 @kernel
-def _worst_error(
+def worst_error(
     points: Floats,
     values: Floats,
     times: Floats,

@@ -70,26 +70,7 @@ def errors(result: Simplified, distance: str) -> Floats:
     if distance not in ON_THE_MAP:
         raise InputError(f"distance must be 'line' or 'segment'; got {distance!r}.")
     lasts = result.vertices["last_point"].copy()
-    return _own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
-
-
-def _sum_and_largest(found: Floats | None) -> tuple[float, float]:
-    return (math.nan, math.nan) if found is None else (np.add.reduce(found), np.fmax.reduce(found))
-
-
-def to_own_lines(result: Simplified) -> tuple[float, float]:
-    """The sum and the largest of the errors to the line."""
-    return _sum_and_largest(errors(result, "line"))
-
-
-def to_own_segments(result: Simplified) -> tuple[float, float]:
-    """The same for the errors to the segment."""
-    return _sum_and_largest(errors(result, "segment"))
-
-
-def in_time(result: Simplified) -> tuple[float, float]:
-    """The same for the errors in time."""
-    return _sum_and_largest(synchronous_errors(result))
+    return own_distances(read_only(result.input_xy), result.xy, lasts, distance == "segment")
 
 
 def deviations(result: Simplified) -> Floats:
@@ -123,7 +104,7 @@ def synchronous_errors(result: Simplified) -> Floats | None:
     if result.source is None or (stamps := result.source.time) is None:
         return None
     times, vertex_times = seconds_before_and_after(result, stamps)
-    return _timed_distances(
+    return timed_distances(
         read_only(result.input_xy), times, result.xy, vertex_times, places_of(result)
     )
 
@@ -141,7 +122,7 @@ def places_of(result: Simplified) -> Floats:
 
 
 @kernel
-def _timed_distances(
+def timed_distances(
     points: Floats, times: Floats, vertices: Floats, vertex_times: Floats, places: Floats
 ) -> Floats:
     """`places` are the vertices' fractional input indices. With no duration, error is in space."""
@@ -171,7 +152,7 @@ def _timed_distances(
 
 
 @kernel
-def _own_distances(points: Floats, vertices: Floats, lasts: Ints, to_segment: bool) -> Floats:
+def own_distances(points: Floats, vertices: Floats, lasts: Ints, to_segment: bool) -> Floats:
     """The segment that ends at vertex k represents the points up to `lasts[k]`."""
     distances, start = np.empty(len(points)), 0
     for i in range(len(points)):

@@ -55,7 +55,7 @@ class EdgeIndex:
         """
         is_few = len(points) <= _FEW_POINTS or len(points) * len(self.line) <= _FEW_PAIRS
         if not is_few and self._tree is _NO_TREE and len(self.line) > 1:
-            order = _z_keys(self.line).argsort().astype(np.int32)
+            order = _order(self.line)
             self._tree = order, _capsules(self.line, order)
         points = read_only(np.ascontiguousarray(points))
         groups = np.zeros(len(points), np.int64) if groups is None else groups
@@ -145,26 +145,64 @@ def _gap_sq(point: Place, a: Place, b: Place, up: Place) -> float:
     )
 
 
+@inline
+def _widest_column(ends: np.ndarray, first: int, stop: int) -> int:
+    """Judged from a few rows."""
+    widest, most = 0, 0.0
+    for column in range(ends.shape[1]):
+        low = high = ends[first, column]
+        for row in range(first, stop, (stop - first) // 16 + 1):
+            low, high = min(low, ends[row, column]), max(high, ends[row, column])
+        if high - low > most:
+            widest, most = column, high - low
+    return widest
+
+
+@inline
+def _partition(ends: np.ndarray, order: np.ndarray, first: int, middle: int, stop: int) -> None:
+    """Hoare's selection: no row before `middle` is left with a larger value than one after it."""
+    column, low, high = _widest_column(ends, first, stop), first, stop - 1
+    while low < high:
+        pivot, i, j = ends[low + (high - low) * 5 // 11, column], low, high
+        while i <= j:
+            while ends[i, column] < pivot:
+                i += 1
+            while ends[j, column] > pivot:
+                j -= 1
+            if i <= j:
+                order[i], order[j] = order[j], order[i]
+                for other in range(ends.shape[1]):
+                    ends[i, other], ends[j, other] = ends[j, other], ends[i, other]
+                i, j = i + 1, j - 1
+        low, high = (i if j < middle else low), (j if middle < i else high)
+
+
+@inline
+def _leaves_for(edges: int) -> int:
+    leaves = 1
+    while leaves * _LEAF < edges:
+        leaves *= 2
+    return leaves
+
+
 @kernel
-def _z_keys(line: Floats) -> Ints:
-    """For each edge, a number by which those whose middles are near each other sort together."""
-    axes, keys = line.shape[1], np.zeros(len(line) - 1, np.int64)
-    lows, width = np.empty(axes), 0.0
-    for axis in range(axes):
-        low = high = line[0, axis]
-        for i in range(len(line)):
-            low, high = min(low, line[i, axis]), max(high, line[i, axis])
-        lows[axis], width = low, max(width, high - low)
-    scale = (2**21 - 1) / width if width > 0 else 0.0
-    for i in range(len(keys)):
+def _order(line: Floats) -> np.ndarray:
+    """The edges as a k-d tree sorts them, by both ends, so that those of one leaf run alike."""
+    axes, edges = line.shape[1], len(line) - 1
+    ends, order = np.empty((edges, 2 * axes), np.float32), np.empty(edges, np.int32)
+    for i in range(edges):
+        way, order[i] = _minus(_at(line, i + 1), _at(line, i)), i
+        is_back = way[0] + 0.37 * way[1] + 0.61 * way[2] < 0  # Both ways along a street are alike.
         for axis in range(axes):
-            cell = int(((line[i, axis] + line[i + 1, axis]) / 2 - lows[axis]) * scale)
-            cell = (cell | cell << 32) & 0x1F00000000FFFF  # Spread its bits three apart.
-            cell = (cell | cell << 16) & 0x1F0000FF0000FF
-            cell = (cell | cell << 8) & 0x100F00F00F00F00F
-            cell = (cell | cell << 4) & 0x10C30C30C30C30C3
-            keys[i] |= ((cell | cell << 2) & 0x1249249249249249) << axis
-    return keys
+            ends[i, axis] = line[i + is_back, axis] - line[0, axis]
+            ends[i, axes + axis] = line[i + 1 - is_back, axis] - line[0, axis]
+    span = leaves = _leaves_for(edges)
+    while span > 1:
+        for leaf in range(0, leaves, span):
+            first, stop = leaf * edges // leaves, (leaf + span) * edges // leaves
+            _partition(ends, order, first, (leaf + span // 2) * edges // leaves, stop)
+        span //= 2
+    return order
 
 
 @inline
@@ -198,9 +236,7 @@ def _enclose(balls: Floats, count: int, capsule: Floats) -> None:
 @kernel
 def _capsules(line: Floats, order: np.ndarray) -> Floats:
     """Rows of an axis's two ends and a radius. Row 1 is the root; row k holds 2k and 2k + 1."""
-    leaves = 1
-    while leaves * _LEAF < len(order):
-        leaves *= 2
+    leaves = _leaves_for(len(order))
     capsules, balls = np.empty((2 * leaves, 7)), np.zeros((2 * _LEAF, 4))
     for node in range(2 * leaves - 1, 0, -1):
         count = 0
@@ -263,7 +299,7 @@ def _search(
     limit: float,
 ) -> None:
     """Open only capsules nearer than the best so far. With no capsules, try every edge."""
-    leaves, furthest, latest = len(capsules) // 2, 0.0, 0
+    leaves, furthest, latest, tries = len(capsules) // 2, 0.0, 0, 2
     nodes, gaps = np.empty(64, np.int64), np.empty(64)
     for i in range(len(points)):
         if groups[i] != groups[i - 1]:
@@ -273,14 +309,18 @@ def _search(
             continue
         point = _at(points, i)
         up = _vertical(point) if line.shape[1] == 3 else (0.0, 0.0, 0.0)
-        # Points follow each other, so the edge that the last one found is often near enough.
-        for edge in range(max(latest - 1, 0), min(latest + 2, len(line) - 1)):
+        # The edge that the last point found is often near enough. In a tangle, where capsules
+        # exclude little, one of the next few is.
+        for edge in range(max(latest - 1, 0), min(latest + tries, len(line) - 1)):
             found = _to_edge(point, line, edge, up)
             if found < best * best:
                 best, latest = math.sqrt(found), edge
+                if best < near_enough:
+                    break
+        opened = 0
         nodes[0], gaps[0], depth = 1, -math.inf, 1
         while depth and best >= near_enough:
-            depth -= 1
+            depth, opened = depth - 1, opened + 1
             node = nodes[depth]
             if gaps[depth] >= best:
                 continue
@@ -299,3 +339,6 @@ def _search(
                 if gap < best * best:
                     best, latest = math.sqrt(gap), tried
         bounds[i], furthest = best, max(furthest, best)
+        if opened:  # Try as many next time as the tree is worth.
+            tries = min((7 * tries + 2 * opened * (best < near_enough)) // 8 + 2, len(line) // 4)
+            latest = latest if latest + tries < len(line) else 0

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from trajviz.algorithms.base import Floats
+from trajviz.algorithms.base import Floats, Ints
 from trajviz.measure import metrics
 from trajviz.measure.excursions import beyond, excursions
 from trajviz.model.result import Simplified
@@ -37,6 +37,12 @@ def rounded(result: Simplified) -> Simplified:
     return _DONE[result]
 
 
+def _strays(result: Simplified, most: float) -> Ints:
+    if most == result.settings.zeta and "excursions" in result.measured:
+        return excursions(result, most)[0]
+    return beyond(result, np.flatnonzero(result.indices < 0), most)
+
+
 def _rounded(result: Simplified) -> Simplified:
     waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
     assert source is not None
@@ -47,7 +53,7 @@ def _rounded(result: Simplified) -> Simplified:
     ]
     # A made vertex must not come to lie further from the track than ζ, or than a patch may.
     limits, is_odd = {zeta, result.settings.max_patch}, np.arange(len(result)) % 2 == 1
-    strays = {most: excursions(result, most)[0] for most in limits if most is not None}
+    strays = {most: _strays(result, most) for most in limits if most is not None}
     coarsest = max(math.ceil(math.log10(5 * (1 if source.is_planar else _DEGREE) / zeta)), 0)
     for places in range(coarsest, _FINEST + 1):
         for turn in (is_odd, ~is_odd):
@@ -63,7 +69,7 @@ def _rounded(result: Simplified) -> Simplified:
                 starts = result.segment_of[errors > bound]
                 is_fine[starts] = is_fine[starts + 1] = False
             for most, far in strays.items():
-                is_fine[beyond(trial, np.setdiff1d(tried, far, True), most)[0]] = False
+                is_fine[beyond(trial, np.setdiff1d(tried, far, True), most)] = False
             undone, done = tried[~is_fine[tried]], tried[is_fine[tried]]
             moved[undone] = vertices[undone]
             vertices, decimals[done], waiting[done] = moved, places, False

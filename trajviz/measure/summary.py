@@ -1,14 +1,14 @@
 """One algorithm's run on some tracks, and the figures that sum it up."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from trajviz.algorithms.base import Floats, Ints
+from trajviz.algorithms.base import Floats, Ints, Records
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
-from trajviz.measure.excursions import excursions
+from trajviz.measure.excursions import NO_EXCURSIONS, excursions
+from trajviz.measure.per_track import figures_by_track
 from trajviz.model.result import Simplified
 
 STRETCHES = 240  # That a run's points are cut into, for a chart of their deviations.
@@ -44,7 +44,7 @@ class RunSummary:
         self._deviations: Deviations | None = None
         self._worst: tuple[float, int] | None = None
         self._excursions: Excursions | None = None
-        self._each: dict[Callable, np.ndarray] = {}
+        self._by_track: Records = None
         self.measured: dict[str, Any] = {}  # The figures so far, by name.
 
     def deviations(self, check: Check = carry_on) -> Deviations:
@@ -68,7 +68,7 @@ class RunSummary:
         if self._worst is None and (known := self._deviations):
             self._worst = float(known.heights.max()), len(known.strays)
         if self._worst is None:
-            largest, over, bounds = 0.0, 0, self.each(metrics.to_own_segments, check)[:, 1]
+            largest, over, bounds = 0.0, 0, self.by_track(check)["segment"]["largest"]
             for number in np.argsort(-bounds).tolist():
                 if bounds[number] <= min(largest, self.zeta):
                     break
@@ -82,7 +82,13 @@ class RunSummary:
         """The made vertices that lie far from their tracks."""
         if self._excursions is None:
             largest, far, lengths = 0.0, [], []
-            for result in self.results:
+            known, results = self._by_track, self.results
+            made_counts = [1] * len(results) if known is None else known["made"].tolist()
+            for result, made in zip(self.results, made_counts, strict=True):
+                if not made:
+                    far.append(NO_EXCURSIONS[0])
+                    lengths.append(NO_EXCURSIONS[1])
+                    continue
                 check()
                 vertices, distances = excursions(result)
                 is_far = distances > self.zeta * (1 + metrics.ROUNDING)
@@ -92,12 +98,8 @@ class RunSummary:
             self._excursions = Excursions(largest, far, lengths)
         return self._excursions
 
-    def each(self, measure: Callable[[Simplified], Any], check: Check = carry_on) -> np.ndarray:
-        """A row for each track: the number, or few numbers, that `measure` gives for it."""
-        if measure not in self._each:
-            found = []
-            for result in self.results:
-                check()
-                found.append(measure(result))
-            self._each[measure] = np.array(found)
-        return self._each[measure]
+    def by_track(self, check: Check = carry_on) -> Records:
+        """A row of `per_track.FIGURES` for each track."""
+        if self._by_track is None:
+            self._by_track = figures_by_track(self.results, check)
+        return self._by_track

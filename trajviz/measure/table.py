@@ -15,8 +15,6 @@ from trajviz.measure.journey import (
     LEAST_RISE,
     STILL_METRES,
     STILL_SECONDS,
-    Journey,
-    journey_of,
     share_changed,
 )
 from trajviz.measure.summary import RunSummary
@@ -64,24 +62,35 @@ class Measure(NamedTuple):
     concerns: Callable[[Algorithm], bool] = lambda algorithm: True
 
 
-def _total(count: Callable[[Simplified], int]) -> Figure:
-    return lambda run, check: int(run.each(count, check).sum())
+def _total(field: str) -> Figure:
+    return lambda run, check: int(run.by_track(check)[field].sum())
 
 
-def _mean(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
-    """`errors` gives a track's sum and its largest. Every point weighs the same."""
-    return lambda run, check: float(run.each(errors, check)[:, 0].sum() / run.points)
+def _mean(kind: str) -> Figure:
+    """Of one kind of error. Every point, or every leg, weighs the same."""
+
+    def figure(run: RunSummary, check: Check) -> float:
+        errors = run.by_track(check)[kind]
+        return (
+            float(errors["total"].sum() / known) if (known := errors["known"].sum()) else math.nan
+        )
+
+    return figure
 
 
-def _largest(errors: Callable[[Simplified], tuple[float, float]]) -> Figure:
-    return lambda run, check: float(np.fmax.reduce(run.each(errors, check)[:, 1]))
+def _largest(kind: str) -> Figure:
+    def figure(run: RunSummary, check: Check) -> float:
+        errors = run.by_track(check)[kind]
+        return float(errors["largest"].max()) if errors["known"].any() else math.nan
+
+    return figure
 
 
 def _journey(field: str, combine: Callable[[Floats], float] = np.sum) -> Figure:
     """A field of `Journey`, over the tracks that have it."""
 
     def figure(run: RunSummary, check: Check) -> float:
-        values = run.each(journey_of, check)[:, Journey._fields.index(field)]
+        values = run.by_track(check)[field]
         known = values[~np.isnan(values)]
         return float(combine(known)) if len(known) else math.nan
 
@@ -169,7 +178,7 @@ MEASURES = (
         LENGTH,
         "Mean",
         "How far the average point is from the endless line through its segment.",
-        _mean(metrics.to_own_lines),
+        _mean("line"),
         group="Error to line",
     ),
     Measure(
@@ -177,7 +186,7 @@ MEASURES = (
         LENGTH,
         "Largest",
         "The worst distance to the endless line through a segment: what the paper keeps within ζ.",
-        _largest(metrics.to_own_lines),
+        _largest("line"),
         group="Error to line",
     ),
     Measure(
@@ -185,7 +194,7 @@ MEASURES = (
         LENGTH,
         "Mean",
         "How far the average point is from the segment that stands for it.",
-        _mean(metrics.to_own_segments),
+        _mean("segment"),
         group="Error to segment",
         brief="mean error",
     ),
@@ -195,7 +204,7 @@ MEASURES = (
         "Largest",
         "The worst distance from a point to its own segment. It can pass ζ where a track turns "
         "back, though another segment may be near.",
-        _largest(metrics.to_own_segments),
+        _largest("segment"),
         group="Error to segment",
     ),
     Measure(
@@ -225,7 +234,7 @@ MEASURES = (
         "Error in time",
         "The largest time-synchronous error: how far a fix is from where the output puts you at "
         "that moment. Only measuring in time bounds it.",
-        _largest(metrics.in_time),
+        _largest("sync"),
         when="timed",
         is_key=True,
     ),
@@ -288,14 +297,14 @@ MEASURES = (
         COUNT,
         "Anomalous",
         "Output segments that stand for no point but their own end, and so save nothing.",
-        _total(metrics.anomalous_segments),
+        _total("anomalous"),
     ),
     Measure(
         "patches",
         COUNT,
         "Patches",
         "Corners that OPERB-A made up between two fixes. Each saves a segment.",
-        _total(metrics.patches),
+        lambda run, check: _total("made")(run, check) if run.results[0].algorithm.patches else 0,
         concerns=lambda algorithm: algorithm.patches,
     ),
     Measure(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trajviz.algorithms.base import Floats
-from trajviz.measure.journey import at_vertices
+from trajviz.measure.journey import values_at
 from trajviz.measure.metrics import places_of
 from trajviz.model.columns import numbers_of
 from trajviz.model.result import Simplified
@@ -46,7 +46,7 @@ def profiles_of(results: Sequence[Simplified], *, is_timed: bool) -> Profiles:
         heights = numbers_of(track, "elevation")
         heights = np.full(len(track), np.nan) if heights is None else heights
         vertices = np.interp(places_of(result), np.arange(len(track)), along)
-        sides = (along, heights), (vertices, at_vertices(result, heights))
+        sides = (along, heights), (vertices, values_at(heights, *result.places))
         for side, own in enumerate(sides):
             parts[side].append([*own, travelled[side] + distances[side]])
             travelled[side] += distances[side][-1]
