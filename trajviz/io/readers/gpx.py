@@ -15,7 +15,7 @@ from trajviz.io.readers.fixes import LAT, LON, TIME, Fixes
 from trajviz.io.readers.runs import Examples, Unlike
 from trajviz.io.readers.safe_xml import Element, below, elements_in, local, text_of, text_of_xml
 from trajviz.io.reading import Reading
-from trajviz.io.syntax.xml_runs import find_runs
+from trajviz.io.syntax.xml_runs import KNOWN_RUNS, find_runs
 from trajviz.model.interpolation import FLAG
 from trajviz.model.track import Track
 
@@ -42,6 +42,7 @@ def read(data: bytes, reading: Reading) -> list[Track]:
         else:
             reading.report += trial.report
             reading.document = trial.document
+            KNOWN_RUNS[trial.document] = runs.without_values()
             return tracks
     return _read(data, reading, None)
 

@@ -14,6 +14,7 @@ from trajviz.io.rewriters import gpx_text as xml
 from trajviz.io.rewriters import osmand
 from trajviz.io.rewriters.alike import plain
 from trajviz.io.rewriters.gpx_outline import Misfit, outline_of
+from trajviz.io.syntax.xml_runs import KNOWN_RUNS, Runs
 from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX
 from trajviz.io.writers.gpx import longitudes
 from trajviz.io.writers.markup import element
@@ -50,7 +51,10 @@ def _rewritten(tracks: list[Track], writing: Writing, unmarked: Counter[str]) ->
     text = original = document.content
     if routes := writing.routes.get(document.token):
         text = _Editor(_home(routes[0]).document, text).edit(routes, marks=False)
-    editor, plan = _Editor(document, text), osmand.plan_of(original)
+    editor, plan = (
+        _Editor(document, text, None if routes else KNOWN_RUNS.get(document)),
+        osmand.plan_of(original),
+    )
 
     def edit(marks: bool) -> bytes:
         edited = editor.edit(tracks, marks=marks)
@@ -77,10 +81,10 @@ def _home(track: Track) -> Home:
 class _Editor:
     """One file."""
 
-    def __init__(self, document: Document, text: bytes) -> None:
+    def __init__(self, document: Document, text: bytes, runs: Runs | None = None) -> None:
         self.text, self.size, self.starts = text, document.size, np.sort(document.starts)
         self.is_route = document.form == "rtept"
-        self.outline = outline_of(text, document.form, document.records)
+        self.outline = outline_of(text, document.form, document.records, runs)
         if (root := next((m for m in _ROOT.finditer(self.text) if m[1]), None)) is None:
             raise Misfit
         self.root = root

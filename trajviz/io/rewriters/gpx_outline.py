@@ -10,7 +10,7 @@ from trajviz.io import blocks
 from trajviz.io.document import Document
 from trajviz.io.rewriters import gpx_text as xml
 from trajviz.io.rewriters import osmand
-from trajviz.io.syntax.xml_runs import find_runs
+from trajviz.io.syntax.xml_runs import Runs, find_runs
 from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
 
@@ -29,7 +29,7 @@ class Outline(NamedTuple):
     journeys: list[list[int]]
 
 
-def outline_of(text: bytes, point: str, expected: int) -> Outline:
+def outline_of(text: bytes, point: str, expected: int, known: Runs | None = None) -> Outline:
     """Of the elements named `point`, of which the reader found so many."""
     holder = b"trk" if point == "trkpt" else b"rte"
     tags = rb"<(?P<end>/?)%b(?P<holder>%b|trkseg)%b>" % (PREFIX, holder, ATTRIBUTES)
@@ -37,7 +37,7 @@ def outline_of(text: bytes, point: str, expected: int) -> Outline:
     rows: list[int] = []
     found: list[list[int]] = []
     depth = segment = 0
-    runs = find_runs(text, b"trkpt", with_values=False) if point == "trkpt" else None
+    runs = (known or find_runs(text, b"trkpt", with_values=False)) if point == "trkpt" else None
     at, sizes = 0, list[int]()
     while match := pattern.search(text, at):
         at = match.end()

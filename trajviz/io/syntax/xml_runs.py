@@ -7,6 +7,7 @@ only the text round the points, and one example of each pattern.
 
 import re
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -46,12 +47,21 @@ class Runs(NamedTuple):
     firsts: Ints  # and its first row of `values`. One more gives their number.
     values: np.ndarray  # For each slot: where it begins and ends, and if it has references.
 
+    def without_values(self) -> "Runs":
+        """Only where the points are."""
+        nothing = np.empty(0, np.int64)
+        return self._replace(kinds=nothing, firsts=nothing, values=nothing)
+
     def example(self, text: bytes, point: int) -> bytes:
         """A point, with numbered slots for its values."""
         own = self.values[self.firsts[point] : self.firsts[point + 1], :2]
         edges = [self.spans[point, 0], *own.ravel().tolist(), self.spans[point, 1]]
         first, *others = (text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
         return first + b"".join(f"{SLOT}{n}".encode() + part for n, part in enumerate(others))
+
+
+# By the document that was read, so that writing it need not search its text again.
+KNOWN_RUNS: WeakKeyDictionary[object, Runs] = WeakKeyDictionary()
 
 
 def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | None:
