@@ -1,6 +1,6 @@
 """What the notebooks share: `start` for the first cell, and `check` for the exercises."""
 
-from exercises import CHECKS, NotAttempted, Wrong
+from exercises import CHECKS, NotAttempted, Wrong, plain
 from IPython.display import HTML, display
 
 _HIDE_STILLS = """<style>
@@ -14,12 +14,15 @@ def start():
 
 
 def check(number, answer):
-    """Say whether an answer is right, and if not, what to look at. It never stops Run All."""
+    """Say whether an answer is right, and if not, what to look at. It never stops Run All.
+
+    It also returns whether the answer is right, for a grader.
+    """
     judge = CHECKS[number]
     try:
         if answer is ...:
             raise NotAttempted
-        judge(answer)
+        judge(plain(answer))
     except NotAttempted:
         print(f"Exercise {number} is waiting for your answer.")
     except Wrong as feedback:
@@ -28,3 +31,5 @@ def check(number, answer):
         print(f"✗ Not yet. Trying your answer raised {type(error).__name__}: {error}")
     else:
         print(f"✓ Exercise {number} is right.")
+        return True
+    return False

@@ -1,8 +1,11 @@
 """The check of each exercise. One that is not satisfied raises `Wrong`, with a hint."""
 
+import warnings
 from itertools import combinations
 from math import dist, isclose, radians
 from numbers import Real
+
+import numpy as np
 
 import trajviz
 
@@ -23,6 +26,12 @@ def require(condition, feedback):
         raise Wrong(feedback)
 
 
+def plain(value):
+    """Lists, tuples and arrays are all alike."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return tuple(map(plain, value)) if isinstance(value, list | tuple | range) else value
+
+
 def sample(name):
     (track,) = trajviz.load_sample(name)
     return [tuple(p) for p in trajviz.simplify(track).input_xy.tolist()]
@@ -37,7 +46,11 @@ def cases(*examples):
             if got is ...:
                 raise NotAttempted
             require(got is not None, "Your function returned None. Is a `return` missing?")
-            same = isclose(got, right, abs_tol=1e-9) if isinstance(right, Real) else got == right
+            same = (
+                isclose(got, right, abs_tol=1e-9)
+                if isinstance(right, Real)
+                else plain(got) == plain(right)
+            )
             require(same, f"For {arguments} you gave {got!r}, but it should be {right!r}. {hint}")
 
     return judge
@@ -93,7 +106,7 @@ def raw_stream(generator):
     for name in ("running_example", "zones", "mtb_obiszow"):
         points = sample(name)
         unread = iter(points)
-        got = [(point, unread.__length_hint__()) for point in generator(unread, 20)]
+        got = [(plain(point), unread.__length_hint__()) for point in generator(unread, 20)]
         if got and got[0][0] is ...:
             raise NotAttempted
         yours, right = [point for point, _ in got], trajviz.simplify(points, 20, **RAW).indices
@@ -175,6 +188,46 @@ def tame_patches(limit):
     require(kept < 330, f"That keeps {kept:.0f} points. Each patch that you allow saves one.")
 
 
+def attempted(function):
+    if function(np.array(CORNER, float), 1.0) is ...:
+        raise NotAttempted
+
+
+def fools_one_step(points):
+    require(len(points) <= 6, f"That is {len(points)} points, and six is the most.")
+    require(len(points) > 2, "With no point between the ends, none can be dropped.")
+    triples = zip(points, points[1:], points[2:], strict=False)
+    bends = [len(trajviz.simplify(three, 10, algorithm="dp")) for three in triples]
+    require(3 not in bends, "A point is over 10 m from its neighbours' chord, so it would be kept.")
+    kept = len(trajviz.simplify(points, 10, algorithm="dp"))
+    require(kept > 2, "Every point is within 10 m of the chord between the ends. Bend further.")
+
+
+def sound(function, **options):
+    with warnings.catch_warnings(record=True) as crashes:
+        warnings.simplefilter("always")
+        track = trajviz.counterexample(function, 10.0, **options)
+    if track is not None:
+        points = list(zip(track.x.tolist(), track.y.tolist(), strict=True))
+        fault = crashes[-1].message if crashes else "It leaves a point beyond ζ = 10."
+        raise Wrong(f"Try it on {points}. {fault}")
+
+
+def radial(function):
+    attempted(function)
+    sound(function)
+    kept = len(trajviz.simplify(sample("ride_ardennes"), 10, algorithm=function))
+    require(kept < 6000, f"It keeps the bound, but also {kept:,} of the ride's points.")
+
+
+def beats_dp(function):
+    attempted(function)
+    sound(function)
+    ride = sample("mtb_obiszow")
+    yours, dp = (len(trajviz.simplify(ride, 10, algorithm=one)) for one in (function, "dp"))
+    require(yours < dp, f"It keeps {yours} points, and DP keeps {dp}. Look past the first failure.")
+
+
 CHECKS = {
     "1.1": cases(
         ((BUMPS[:3], [0, 2]), 3, "Measure each point between a segment's two ends."),
@@ -244,4 +297,7 @@ CHECKS = {
     ),
     "7.2": whole_ride,
     "7.3": tame_patches,
+    "8.1": fools_one_step,
+    "8.2": radial,
+    "8.3": beats_dp,
 }

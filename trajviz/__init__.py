@@ -18,6 +18,7 @@ _HOMES = {
     "Track": "model.track",
     "Tracks": "io.reading",
     "compare": "api.compare",
+    "counterexample": "api.counterexample",
     "experiments": "experiments",
     "load_sample": "samples",
     "read": "api.read",
@@ -36,6 +37,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from trajviz import experiments as experiments
     from trajviz.api.compare import compare as compare
+    from trajviz.api.counterexample import counterexample as counterexample
     from trajviz.api.read import read as read
     from trajviz.api.result import Result as Result
     from trajviz.api.result import Results as Results

@@ -29,10 +29,13 @@ def warm_up() -> None:
     points = [(0.0, 0.0), (10.0, 10.0), (20.0, 0.0)]
     track = Track.planar([0, 10, 20], [0, 10, 0], time=[0, 1, 2], columns={"elevation": [0, 9, 0]})
     for name, algorithm in ALGORITHMS.items():
+        if algorithm.is_own:
+            continue
         simplify([track] * 8, 1.0, algorithm=name)
         for distance in algorithm.rules:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
+    trace(track, 1.0, algorithm=lambda xy, zeta: range(len(xy)))
     plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
     point = b'<trkpt lat="1" lon="2"/>'
     read_files([("", b"<gpx><trk>%b</trk></gpx>" % (point * (LEAST_BYTES // 20)))])

@@ -92,3 +92,14 @@ def test_the_thinned_car_is_every_twelfth_fix_and_the_last():
     assert_array_equal([thinned.lon, thinned.lat], [whole.lon[chosen], whole.lat[chosen]])
     assert "thinned" in thinned.name
     assert (trajviz.simplify(thinned, 10).indices == G).any()
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"), [("ride_ardennes", [327, 561, 967]), ("ferry_ny", [675, 781, 845])]
+)
+def test_the_rivals_give_their_prototypes_counts(name, counts):
+    (track,) = trajviz.load_sample(name)
+    later = np.append(True, np.diff(track.time) > np.timedelta64(0))
+    tracks = [trajviz.Track(track.lon[later], track.lat[later], track.time[later])]
+    found = [segments(tracks, 10, one, "segment") for one in ("vw", "squish-e", "dead-reckoning")]
+    assert found == pytest.approx(counts, rel=0.01)

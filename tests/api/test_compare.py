@@ -18,7 +18,8 @@ CORNER = Track.planar([14, 14, 50], [3, 50, 50])  # It starts on the point that 
 def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
     row = compare([OVERSHOOT, TIMED, CORNER], 4, algorithms=["dp"], distance="line").iloc[0]
     lengths = sum(np.hypot(np.diff(t.x), np.diff(t.y)).sum() for t in (OVERSHOOT, TIMED, CORNER))
-    assert row.drop(["algorithm", "problem", "seconds"]).to_dict() == pytest.approx(
+    of_legs = row.filter(regex="direction|speed").index  # The last tests work those out.
+    assert row.drop(["algorithm", "problem", "seconds", *of_legs]).to_dict() == pytest.approx(
         {
             "zeta": 4,
             "points": 10,
@@ -33,6 +34,7 @@ def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
             "max_segment_error": 5,
             "max_deviation": 5,
             "points_over_zeta": 1,
+            "mean_sync_error": 5 / 3,
             "max_sync_error": 5,
             "max_excursion": 0,
             "length_change": (10 + 100 + 83) / lengths - 1,
@@ -101,3 +103,32 @@ def test_a_run_is_repeated_only_for_an_option_it_heeds():
 def test_bad_input_is_named(tracks, options, complaint):
     with pytest.raises(trajviz.InputError, match=complaint):
         compare(tracks, **options)
+
+
+def test_the_fields_measures_are_those_worked_out_by_hand():
+    track = Track.planar([0, 3, 3, 6, 6, 12], [0, 4, 4, 0, 0, 0], time=[0, 1, 2, 3, 3, 6])
+    found = trajviz.simplify(track, 10, algorithm="dp").changes()
+    angle = np.degrees(np.arctan2(4, 3))  # One segment, at 2 a second. Two legs have no length.
+    assert found.max_direction_error == pytest.approx(angle)
+    assert found.mean_direction_error == pytest.approx(2 * angle / 3)
+    assert (found.max_speed_error, found.mean_speed_error) == (3, (3 + 2 + 3 + 0) / 4)
+    assert found.mean_sync_error == pytest.approx(2 * np.hypot(1, 4) / 6)
+    untimed = trajviz.simplify([(0, 0), (50, 1), (99, 0)], 10).changes()
+    assert untimed[["mean_sync_error", "max_speed_error", "mean_speed_error"]].isna().all()
+
+
+def test_there_is_a_row_for_each_zeta_algorithm_and_track():
+    ships, how = trajviz.load_sample("ships_ny_harbor")[:3], {"algorithms": ["dp", "vw"]}
+    whole = trajviz.compare(ships, np.array([10, 40]), **how)
+    assert list(zip(whole.zeta, whole.algorithm, strict=True)) == [
+        (10, "dp"),
+        (10, "vw"),
+        (40, "dp"),
+        (40, "vw"),
+    ]
+    each = trajviz.compare(ships, [10, 40], per_track=True, **how)
+    assert each.track.unique().tolist() == [ship.name for ship in ships]
+    totals = each.groupby(["zeta", "algorithm"]).agg({"segments": "sum", "max_speed_error": "max"})
+    assert totals.to_numpy().tolist() == whole[["segments", "max_speed_error"]].to_numpy().tolist()
+    with pytest.raises(trajviz.InputError, match="got -1"):
+        trajviz.compare(ships, [10, -1])

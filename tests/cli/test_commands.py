@@ -111,8 +111,11 @@ def test_compare_prints_strict_json_for_every_algorithm(run):
     rows = json.loads(out, parse_constant=pytest.fail)
     assert (status, [row["algorithm"] for row in rows]) == (0, list(ALGORITHMS))
     table = trajviz.compare(trajviz.load_sample("crossroads"), algorithms=ALGORITHMS)
-    assert [row["segments"] for row in rows] == [*table.segments[:-2], None, None]
-    assert all("has no times" in row["problem"] for row in rows[-2:])
+    assert [row["segments"] for row in rows] == table.segments.to_numpy(
+        object, na_value=None
+    ).tolist()
+    needs_times = [entry.needs_times for entry in ALGORITHMS.values()]
+    assert ["has no times" in row["problem"] for row in rows] == needs_times
     assert rows[0]["max_sync_error"] is None
 
 

@@ -114,5 +114,5 @@ def test_without_times_the_vertices_have_none():
 
 @pytest.mark.parametrize("algorithm", ["operb-a", "dp"])
 def test_an_algorithm_that_cannot_stream_in_time_names_those_that_can(algorithm):
-    with pytest.raises(InputError, match=r"one of: cised-s, cised-w\."):
+    with pytest.raises(InputError, match=r"one of: cised-s, cised-w, dead-reckoning\."):
         GeoStream(algorithm=algorithm, distance="time")

@@ -280,7 +280,10 @@ def test_a_promise_that_cannot_be_kept_names_the_cause(call, track, promises, me
 @pytest.mark.parametrize(
     ("promises", "message"),
     [
-        ({"distance": "time"}, "OPERB-A cannot.*time. Choose dp, opw, optimal, cised-s or cised-w"),
+        (
+            {"distance": "time"},
+            "OPERB-A cannot.*time. Choose dp, opw, optimal, cised-s, cised-w, squish-e or dead-rec",
+        ),
         ({"distance": "time", "within": {"ele": 2}}, "Choose dp or opw"),
     ],
 )

@@ -53,7 +53,15 @@ def test_the_largest_error_is_the_true_one_of_the_worst_track():
     assert measured("segment") == [[3, 3 / 6, 6, 0]]
     assert list(experiments.size_against_error(TENT, [10]).algorithm) == UNTIMED
     in_time = experiments.size_against_error(timed(TENT), [10], distance="time")
-    assert list(in_time.algorithm) == ["dp", "opw", "optimal", "cised-s", "cised-w"]
+    assert list(in_time.algorithm) == [
+        "dp",
+        "opw",
+        "optimal",
+        "cised-s",
+        "cised-w",
+        "squish-e",
+        "dead-reckoning",
+    ]
 
 
 def test_the_average_error_counts_every_point():

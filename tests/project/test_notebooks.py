@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 
@@ -15,6 +16,7 @@ import trajviz
 FOLDER = Path(__file__).parents[2] / "notebooks"
 sys.path.insert(0, str(FOLDER))
 
+import course  # noqa: E402
 from make_stills import STILL, is_text  # noqa: E402
 
 pytestmark = pytest.mark.slow
@@ -49,6 +51,9 @@ WRONG = {
     "7.1": ("lambda p, t, a, ta, b, tb: dist(p, a)", "share of the time"),
     "7.2": ('{"distance": "time"}', "Heights are off"),
     "7.3": ("10_000", "off the track"),
+    "8.1": ("np.array([(0, 0), (30, 3), (60, 3), (90, 0)])", "Bend further"),
+    "8.2": ("naive", "beyond ζ"),
+    "8.3": ("lambda xy, zeta: range(len(xy))", "and DP keeps"),
 }
 
 
@@ -71,8 +76,8 @@ def execute(name):
     notebook, code = read(name), nbformat.v4.new_code_cell
     for number, answer, _, solution in list(exercises(notebook)):
         notebook.cells += [
-            code(f"{solution}\ncourse.check({number!r}, {answer})", id=f"right-{number[-1]}"),
-            code(f"course.check({number!r}, {WRONG[number][0]})", id=f"wrong-{number[-1]}"),
+            code(f"{solution}\ncourse.check({number!r}, {answer});", id=f"right-{number[-1]}"),
+            code(f"course.check({number!r}, {WRONG[number][0]});", id=f"wrong-{number[-1]}"),
         ]
     notebook.cells.insert(0, code(WARN))
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": FOLDER}}).execute()
@@ -90,8 +95,8 @@ def text_of(cell):
     return "".join(o.get("text") or o.data["text/plain"] for o in outputs)
 
 
-def test_there_are_seven_notebooks_and_the_index_lists_them():
-    assert len(NAMES) == 7
+def test_there_are_eight_notebooks_and_the_index_lists_them():
+    assert len(NAMES) == 8
     assert re.findall(r"\((\w+\.ipynb)\)", (FOLDER / "README.md").read_text("utf-8")) == NAMES
 
 
@@ -140,3 +145,14 @@ def test_a_notebook_uses_public_names_and_no_plotting_library(name):
     assert not re.search(r"import.*(bokeh|holoviews|panel|matplotlib)|from (bokeh|panel)", code)
     attributes = [n.attr for n in ast.walk(ast.parse(code)) if isinstance(n, ast.Attribute)]
     assert [name for name in attributes if re.match("_[a-z]", name)] == []
+
+
+@pytest.mark.parametrize("form", [list, tuple, np.array])
+def test_a_check_takes_any_kind_of_sequence_and_tells_a_grader(form):
+    def opw(points, zeta):
+        return form(trajviz.simplify(points, zeta, algorithm="opw").indices.tolist())
+
+    assert course.check("1.2", opw) is True
+    assert course.check("8.1", form([[0, 0], [30, 12], [60, 12], [90, 0]])) is True
+    assert course.check("8.1", form([[0, 0], [30, 1], [60, 0]])) is False
+    assert course.check("8.1", ...) is False

@@ -39,6 +39,7 @@ class Settings(NamedTuple):
     most_distances: int = sys.maxsize
     # For a long run, two numbers: it sets the first to the points done, and stops if the second is.
     meter: Any = None
+    reads_times: bool = False  # The points have seconds, or NaN, whatever is measured.
 
     @property
     def to_segment(self) -> bool:
@@ -69,6 +70,9 @@ class Verdict(IntEnum):
     END = 8
     ACCEPT = 9  # A chord, or a candidate end, is good enough.
     SPLIT = 10
+    REMOVE = 11
+    STAY = 12  # A point that was up for removal.
+    FAILURE = 13  # A segment that breaks the bound.
 
 
 # An output vertex. `point` is its input index, or -1 if the algorithm made it; a made vertex lies

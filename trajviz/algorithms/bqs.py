@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from trajviz.algorithms import opw, quadrants
 from trajviz.algorithms.base import Floats, Ints, Outcome, Record, Records, Settings, keep_point
-from trajviz.algorithms.compiler import inline, kernel
+from trajviz.algorithms.compiler import inline, kernel, new_records
 
 # The bounds are worked out on turned axes. One this near ζ² is left to the scan, as OPW has it.
 _DOUBT = 1e-7
@@ -38,7 +36,7 @@ def _open_windows(
     vertices: Records,
     steps: Records | None,
 ) -> tuple[int, int]:
-    systems = np.zeros(1, quadrants.QUADRANTS)
+    systems = new_records(1, quadrants.QUADRANTS)
     system = systems[0]
     keep_point(vertices[0], points[0, 0], points[0, 1], 0, 0)
     start, emitted = 0, 1

@@ -16,9 +16,9 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
 @cache
-def _helpers_stamp() -> bytes:
-    """A hash of this folder's sources, which hold all that a kernel inlines from other files."""
-    sources = sorted(Path(__file__).parent.rglob("[!.]*.py"))
+def _helpers_stamp(home: Path) -> bytes:
+    """A hash of this folder's sources and a kernel's own, which hold all that it calls."""
+    sources = sorted({*Path(__file__).parent.rglob("[!.]*.py"), *home.glob("[!.]*.py")})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 
@@ -50,7 +50,8 @@ class SturdyCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp(), _helpers_stamp()  # Numba's covers one file.
+        home = Path(function.__code__.co_filename).parent  # Numba's stamp covers one file.
+        stamp = self._impl.locator.get_source_stamp(), _helpers_stamp(home)
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, *arguments: Any) -> Any:

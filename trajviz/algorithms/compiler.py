@@ -1,47 +1,38 @@
-"""The one set of Numba options that every kernel is compiled with."""
+"""How kernels are run: compiled by Numba, or as the plain Python that they are.
 
+They run uncompiled with NUMBA_DISABLE_JIT=1, or where Numba is not installed.
+"""
+
+import os
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import cgutils
-from numba.extending import intrinsic
-
-from trajviz.algorithms.code_cache import SturdyCache
+from importlib.util import find_spec
+from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# No fastmath: a verdict must not depend on how the compiler reorders a sum.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-_INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": False}
+IS_COMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0") and bool(find_spec("numba"))
+
+if IS_COMPILED:
+    from trajviz.algorithms import compiled as _way
+else:
+    from trajviz.algorithms import uncompiled as _way  # type: ignore[no-redef]
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and keep the machine code on disk if that can be."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # There is nowhere to write.
-        compiled._cache = SturdyCache(function)
-    return cast(F, compiled)
+    """A function that Python calls. Its machine code is kept on disk, if that can be."""
+    return _way.kernel(function)
 
 
 def inline(function: F) -> F:
-    """Compile a helper into the kernels that call it. It may not allocate arrays."""
-    return cast(F, numba.njit(**_INLINE_OPTIONS)(function))
+    """A helper that is compiled into the kernels that call it. It may not allocate arrays."""
+    return _way.inline(function)
 
 
 def template(function: F) -> F:
-    """Paste a helper into the kernels that call it, so that it can take a kernel as an argument."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    """A helper that is pasted into its kernels. It may take a kernel, or return arrays."""
+    return _way.template(function)
 
 
-@intrinsic
-def _assign(_typing: Any, target: Any, source: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, records: Any) -> None:
-        cgutils.raw_memcpy(builder, records[0], records[1], cgutils.intp_t(source.size), 1)
-
-    return numba.void(source, source), build
-
-
-# In a kernel, copies a record over another of its type. Numba's `=` goes byte by byte.
-assign = cast(Callable[[Any, Any], None], _assign)
+assign: Any = _way.assign  # Copies a record over another of its type.
+# New records of zeros, in a kernel: (how many, their type).
+new_records: Callable[[int, Any], Any] = _way.new_records

@@ -42,6 +42,9 @@ class Algorithm:
     waits: str = "It needs the whole track."  # Why it outputs nothing before the end, if it does.
     makes_points: bool = False  # Whether a vertex may be other than a recorded fix.
     patches: bool = False  # Whether those vertices are patch points.
+    is_own: bool = False  # A user's function. Its bound must be measured, and its work is unknown.
+    reads_times: bool = False  # It is given them whatever is measured.
+    is_remote: bool = False  # It runs in another process, and heeds `Settings.meter`.
     about: str = ""
     style: Style = Style("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009
 
@@ -49,6 +52,9 @@ class Algorithm:
     def needs_times(self) -> bool:
         """Whether it measures in time, whatever it is asked."""
         return self.rules == ("time",)
+
+    def __deepcopy__(self, _: object) -> "Algorithm":
+        return self
 
     def rule_for(self, distance: str) -> str | None:
         """Its loosest way of measuring that keeps the promise of `distance`, if it has one."""

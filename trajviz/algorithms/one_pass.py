@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from trajviz.algorithms.base import VERTEX, Floats, Ints, Outcome, Records, Settings, join_records
-from trajviz.algorithms.compiler import assign, template
+from trajviz.algorithms.compiler import assign, new_records, template
 
 CHUNK = 1 << 15  # Points a kernel call. It bounds the scratch space, however long the track.
 _MOST_HELD = 8  # Vertices or steps that may be left over from earlier chunks.
@@ -29,7 +29,7 @@ def feed_tracks(
     counts: Ints,
 ) -> None:
     """Feed some pieces whole, each to a fresh copy of a blank state."""
-    states, total = np.empty_like(blank), 0
+    states, total = new_records(1, blank.dtype), 0
     closing = len(points) > 0  # Numba would compile `feed` once more for a literal True.
     for i in range(len(counts)):
         assign(states[0], blank[0])

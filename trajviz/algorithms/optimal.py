@@ -23,7 +23,7 @@ from trajviz.algorithms.base import (
     meter_of,
     record_type,
 )
-from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.compiler import kernel, new_records
 from trajviz.algorithms.rule import Rule, rule_of, scan
 
 MOST_POINTS = 50_000
@@ -38,7 +38,9 @@ def _shortest_paths(
     points: Floats, zeta: float, most_distances: int, meter: Ints, steps: Records
 ) -> None:
     count = len(points)
-    sectors = np.zeros(count + 1, sector.SECTOR)  # Forwards from each point; the last looks back.
+    sectors = new_records(
+        count + 1, sector.SECTOR
+    )  # Forwards from each point; the last looks back.
     backwards = sectors[count]
     alive = np.ones(count, np.bool_)  # Whether a shortcut may still start at a point.
     oldest = distances = 0

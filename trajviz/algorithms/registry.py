@@ -3,7 +3,19 @@
 import copyreg
 from typing import Any
 
-from trajviz.algorithms import bqs, cised, dp, fbqs, optimal, opw, sleeve
+from trajviz.algorithms import (
+    bqs,
+    cised,
+    dead_reckoning,
+    dp,
+    fbqs,
+    optimal,
+    opw,
+    own,
+    sleeve,
+    squish,
+    vw,
+)
 from trajviz.algorithms.base import RULES
 from trajviz.algorithms.contract import Algorithm, Style
 from trajviz.algorithms.one_pass import OnePass
@@ -29,7 +41,26 @@ def _operb(name: str, label: str, *, patching: bool, raw: bool, **about: Any) ->
     )
 
 
-ALGORITHMS: dict[str, Algorithm] = {
+class OwnName(str):
+    """The name of a user's function, which leads to that function and to no namesake."""
+
+    algorithm: Algorithm
+
+
+class _Registry(dict[str, Algorithm]):
+    """A function that was passed to a call is not listed, but its label and style can be found."""
+
+    def __init__(self, entries: dict[str, Algorithm]) -> None:
+        super().__init__(entries)
+        self.unlisted: dict[str, Algorithm] = {}  # The latest of each name.
+
+    def __getitem__(self, name: str) -> Algorithm:
+        if isinstance(name, OwnName):
+            return name.algorithm
+        return self.get(name) or self.unlisted[name]
+
+
+_OURS = {
     algorithm.name: algorithm
     for algorithm in (
         _operb(
@@ -150,8 +181,44 @@ ALGORITHMS: dict[str, Algorithm] = {
             about="CISED-S, but places points of its own.",
             style=Style("#a61e4d", "solid", "hex"),
         ),
+        Algorithm(
+            "vw",
+            "VW",
+            vw.run,
+            "vw",
+            waits="VW starts with the smallest triangle of the whole track.",
+            about="Visvalingam-Whyatt: removes the smallest triangles first.",
+            style=Style("#b3541e", "dotdash", "inverted_triangle"),
+        ),
+        Algorithm(
+            "squish-e",
+            "SQUISH-E",
+            squish.run,
+            "squish",
+            frozenset(),
+            rules=("time",),
+            waits="SQUISH-E starts with the least error of the whole track.",
+            about="Removes the point that adds the least error in time.",
+            style=Style("#4d6fb3", "dashed", "diamond"),
+        ),
+        _one_pass(
+            "dead-reckoning",
+            "Dead reckoning",
+            dead_reckoning.run,
+            "reckoning",
+            options=frozenset(),
+            rules=("time",),
+            about="One pass: keeps a fix when its prediction fails.",
+            style=Style("#6b7a2a", "dashdot", "square"),
+        ),
     )
 }
+ALGORITHMS = _Registry(_OURS)
+
+
+def plugin_names() -> list[str]:
+    """The users' functions that are listed."""
+    return [name for name, algorithm in ALGORITHMS.items() if algorithm.is_own]
 
 
 def _registered(name: str) -> Algorithm:
@@ -160,6 +227,8 @@ def _registered(name: str) -> Algorithm:
 
 def _reduced(algorithm: Algorithm) -> Any:
     """An entry is pickled as its name. Its kernels would have to be compiled again."""
+    if algorithm.is_own:
+        return own.left_behind, (str(algorithm.name), algorithm.style)
     if ALGORITHMS.get(algorithm.name) == algorithm:
         return _registered, (algorithm.name,)
     return Algorithm, tuple(vars(algorithm).values())

@@ -7,36 +7,42 @@ import pandas as pd
 
 from trajviz.api.inputs import unpacked, warn_of_degrees
 from trajviz.engine.options import DEFAULT_GAMMA_M
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.engine.settings import check_settings, options_of
-from trajviz.engine.simplifiers import simplify_all
+from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
-from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner, algorithm_names
-from trajviz.measure.table import YARDSTICKS, as_frame
+from trajviz.measure.runner import DEFAULT_ALGORITHMS, algorithm_names, rows_of
+from trajviz.measure.table import as_frame
 
 
 def compare(
     tracks: Any,
-    zeta: float = 10.0,
+    zeta: float | Iterable[float] = 10.0,
     *,
-    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = DEFAULT_ALGORITHMS,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
     keep: Any = None,
+    per_track: bool = False,
     **layout: Unpack[Layout],
 ) -> pd.DataFrame:
     """Simplify one track or a list of them with several algorithms, and measure each: a row each.
 
     Input and options are those of `simplify`. Lengths are in ζ's unit, and shares are fractions.
+    With several values of `zeta` there is a row for each ζ and algorithm. With `per_track` there is
+    one for each track as well, and the column `track` has its name.
 
     points: of the input. kept_points, segments: of the output.
     compression_ratio: segments / points.
     share_of_dp, share_of_optimal: segments / that algorithm's. NaN if it would take too long.
-    mean_ and max_line_error, mean_ and max_segment_error: to the segment that represents a point.
+    mean_ and max_line_error (PED), mean_ and max_segment_error: to a point's own segment.
     max_deviation, points_over_zeta: to the output, whichever of its segments is nearest.
-    max_sync_error: to where the output is at the point's own time. NaN without times.
+    mean_ and max_sync_error (SED): to where the output is at the point's own time.
+    mean_ and max_direction_error (DAD): degrees between a leg of the input and its segment.
+    mean_ and max_speed_error (SAD): between their speeds, a second. Like SED, NaN without times.
     max_excursion: the furthest that a vertex of the output lies from the input line.
     length_change, climb_change: as a share of the input's; 0.12 is 12% more.
     max_elevation_error: of a height, as `within` measures it. NaN without heights.
@@ -52,8 +58,14 @@ def compare(
     0        dp         1          200.0
     1   optimal         2            0.0
     """
+    is_many = (
+        isinstance(zeta, Iterable) and not isinstance(zeta, str) and getattr(zeta, "ndim", 1) > 0
+    )
+    given: Any = zeta if is_many else [zeta]
+    if not (zetas := list(dict.fromkeys(check_settings(one).zeta for one in given))):
+        raise InputError("zeta must have at least one value, such as [10, 40]; got none.")
     settings = check_settings(
-        zeta,
+        max(zetas),
         gamma_m=gamma_m,
         max_patch=max_patch,
         distance=distance,
@@ -64,6 +76,5 @@ def compare(
     names = algorithm_names(algorithms)
     origin, settings = unpacked(tracks, layout, settings)
     warn_of_degrees(origin.tracks, settings.zeta, origin)
-    runner, options = Runner(origin.tracks, simplify_all), options_of(settings)
-    runs = [runner.run(name, settings.zeta, options) for name in names]
-    return as_frame(runner.row(run, options, YARDSTICKS) for run in runs)
+    found = rows_of(origin.tracks, zetas, names, options_of(settings), per_track=per_track)
+    return as_frame(row for _, row in found)

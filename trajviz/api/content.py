@@ -9,6 +9,7 @@ from trajviz.errors import InputError
 from trajviz.io.writers.rest import Writing
 from trajviz.io.writing import check_decimals, drop_of, has_own_layout, to_bytes, writer_of
 from trajviz.measure.as_drawn import as_drawn, drawn_errors, is_off
+from trajviz.measure.bound import breach_of
 from trajviz.measure.rounding import rounded
 from trajviz.model.lineage import home_of, is_unedited, run_of
 from trajviz.model.result import Simplified
@@ -84,6 +85,7 @@ def _kept_as_drawn(
     """Only the `free` ones may change, and only if the outcome `fits`."""
     errors = {place: drawn_errors(result).max() for place, result in results.items()}
     off = [place for place, error in errors.items() if is_off(error, results[place].settings.zeta)]
+    off = [place for place in off if not breach_of([results[place]])]  # That has been said.
     mended = {place: as_drawn(results[place]) for place in off if place in free}
     before, after = (sum(map(len, each.values())) for each in (results, results | mended))
     if fits and not fits((results | mended).values()):

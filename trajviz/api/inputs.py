@@ -1,7 +1,7 @@
 """What the public calls do alike with the data that they are given."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from trajviz.engine.marks import Marks
 from trajviz.engine.promises import check_tracks
 from trajviz.interop.origin import Origin
 from trajviz.interop.unpacking import unpack
+from trajviz.measure.bound import breach_notes
 from trajviz.model.degrees import DEGREES_AS_METRES, looks_like_degrees
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track, track_from
@@ -54,3 +55,9 @@ def warn_of_degrees(
             UserWarning,
             stacklevel=3,
         )
+
+
+def warn_of_breach(results: Sequence[Simplified]) -> None:
+    """The same for a user's function that breaks its bound."""
+    for note in breach_notes(results):
+        warnings.warn(note, UserWarning, stacklevel=3)

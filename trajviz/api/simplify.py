@@ -5,11 +5,11 @@ from typing import Any, Unpack, overload
 
 import numpy as np
 
-from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
+from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
 from trajviz.engine.settings import check_settings
 from trajviz.interop.layout import Layout
 from trajviz.model.packed_run import PackedRun
@@ -17,7 +17,7 @@ from trajviz.model.track import Track
 
 
 class _Options(Layout, total=False):
-    algorithm: str
+    algorithm: AlgorithmOrName
     distance: str
     gamma_m: float
     optimizations: Iterable[int] | None
@@ -40,7 +40,7 @@ def simplify(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -57,7 +57,8 @@ def simplify(
         list with a Result for each.
     zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
     algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "cised-s". If none is named, it is
-        OPERB-A, or DP for a promise that OPERB-A cannot keep.
+        OPERB-A, or DP for a promise that OPERB-A cannot keep. Or your own `function(xy, zeta)`,
+        which gives the indices to keep; a warning then says if a fix is beyond ζ.
     distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
         track that turns back along itself can lose the whole excursion. "time" measures to where
         the output is at each fix's own time, so that stops and speeds survive.
@@ -91,10 +92,12 @@ def simplify(
         check_plain(track, settings)
         record = driver.run(track, chosen, settings)[0]
         warn_of_degrees([record], settings.zeta, None)
+        warn_of_breach([record])
         return Result(record)
     if not (layout or settings.is_timed or settings.within or settings.keep) and _are_arrays(track):
         records = driver.run_all(track, chosen, settings)
         warn_of_degrees(records, settings.zeta, None)
+        warn_of_breach(records)
         return Results(map(Result, records))
     origin, settings = unpacked(track, layout, settings)
     run = driver.run_all(origin.packed or origin.tracks, chosen, settings)
@@ -102,6 +105,7 @@ def simplify(
         results = [Result(run, origin, number) for number in range(len(run))]
     else:
         results = [Result(each, origin) for each in run]
+        warn_of_breach(run)
     if origin.packed is None or origin.packed.is_planar:
         warn_of_degrees(map(record_of, results), settings.zeta, origin)
     return results[0] if origin.is_one else Results(results, origin.report)

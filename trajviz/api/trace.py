@@ -8,11 +8,11 @@ import pandas as pd
 
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.operb.fitting import Failure
-from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_degrees
+from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
 from trajviz.api.result import Result, record_of
 from trajviz.engine import driver
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
 from trajviz.engine.settings import check_settings
 from trajviz.interop.layout import Layout
 from trajviz.model.result import Recording
@@ -48,7 +48,7 @@ def trace(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -80,6 +80,7 @@ def trace(
         check_plain(track, settings)
     record, steps = driver.run(track, choose(algorithm, settings), settings, record=True)
     warn_of_degrees([record], settings.zeta, origin)
+    warn_of_breach([record])
     return Trace(Result(record, origin), steps)
 
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from trajviz.api.inputs import unpacked
 from trajviz.engine.budget import search
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
 from trajviz.engine.settings import check_settings, options_of
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
@@ -16,7 +16,7 @@ def zeta_for(
     tracks: Any,
     max_points: int,
     *,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,

@@ -1,17 +1,18 @@
 """`trajviz compare`: a table of algorithms, for people or as JSON."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
-from trajviz.cli.terminal import progress, say, send, send_json
+from trajviz.cli.terminal import progress, say, send, send_json, spelled_out
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _EXAMPLES = """examples:
-  trajviz compare ride.gpx --zeta 20
+  trajviz compare ride.gpx --zeta 10,20,40
+  trajviz compare ride.gpx --plugin mine.py:mine
   trajviz compare ships.csv --algorithm dp --algorithm sleeve --json"""
 
 
@@ -21,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
     parser.add_argument("files", nargs="+", metavar="IN", help=inputs.FILES_HELP)
     parser.add_argument("--json", action="store_true", help="print every measure, as JSON")
-    settings.add_zeta(parser)
+    parser.add_argument("--per-track", action="store_true", help="give a row for each track")
+    settings.add_zetas(parser)
     parser.add_argument(
         "--algorithm",
         action="append",
@@ -29,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(ALGORITHMS)} or all; may be repeated (default: the paper's four)",
     )
+    settings.add_plugin(parser, "compare your own function too; may be repeated")
     settings.add_options(parser)
     inputs.add_reading_flags(parser)
 
@@ -36,27 +39,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Read, measure and print."""
     from trajviz.cli import summary
+    from trajviz.engine.own_algorithms import plugins
     from trajviz.engine.promises import check_tracks
     from trajviz.engine.settings import check_settings
-    from trajviz.engine.simplifiers import simplify_all
-    from trajviz.measure.runner import DEFAULT_ALGORITHMS, Runner
+    from trajviz.measure.runner import DEFAULT_ALGORITHMS, rows_of
     from trajviz.measure.table import YARDSTICKS, as_frame
 
-    tracks = inputs.read_inputs(args)
     asked = args.algorithm or DEFAULT_ALGORITHMS
-    names = list(ALGORITHMS if "all" in asked else dict.fromkeys(asked))
-    zeta, options = args.zeta or settings.DEFAULT_ZETA, settings.options_of(args)
-    check_tracks(tracks, check_settings(zeta, **options))
-    runner, runs, rows = Runner(tracks, simplify_all), [], []
+    names = [*(ALGORITHMS if "all" in asked else dict.fromkeys(asked)), *plugins(args.plugin)]
+    tracks = inputs.read_inputs(args)
+    zetas, options = (
+        [*dict.fromkeys(args.zeta or [settings.DEFAULT_ZETA])],
+        settings.options_of(args),
+    )
+    check_tracks(tracks, check_settings(zeta := max(zetas), **options))
+    how = {"per_track": args.per_track, "against": YARDSTICKS if args.json else ("dp",)}
+    rows, worst = [], dict[tuple[str, float], Any]()
     with progress("Comparing") as show:
-        for name in names:
-            runs.append(runner.run(name, zeta, options))
-            show(0.2 * len(runs) / len(names))
-        for each in runs:
-            rows.append(runner.row(each, options, YARDSTICKS if args.json else ("dp",)))
-            show(0.2 + 0.8 * len(rows) / len(names))
+        for each, row in rows_of(tracks, zetas, names, options, **how):
+            rows.append(row)
+            if (breach := each.breach()) is not None:
+                earlier = worst.get(key := (each.algorithm, each.zeta), breach._replace(fixes=0))
+                further = max(earlier, breach, key=lambda one: one.distance)
+                worst[key] = further._replace(fixes=earlier.fixes + breach.fixes)
+            show(len(rows) / (len(names) * len(zetas) * (len(tracks) if args.per_track else 1)))
     table = as_frame(rows)
-    say(f"{inputs.summary(tracks)}, with {settings.bound(zeta, tracks)}.")
+    say(f"{inputs.summary(tracks)}, with {' and '.join(settings.bound(z, tracks) for z in zetas)}.")
     for line in summary.if_degrees(tracks, zeta):
         say(line)
     if args.json:
@@ -65,15 +73,22 @@ def run(args: argparse.Namespace) -> None:
         send(f"{_for_people(table)}\n".encode())
         for problem in dict.fromkeys(filter(None, table["problem"])):
             say(problem)
-    for row in rows:
-        if not row["problem"]:
-            summary.say_excursion(row, ALGORITHMS[row["algorithm"]], tracks[0].is_planar)
+    for breach in worst.values():
+        say(breach.words(len(tracks) > 1))
+    ran = sorted((row for row in rows if not row["problem"]), key=lambda row: row["max_excursion"])
+    furthest = {row["algorithm"]: row for row in ran}
+    for name in filter(furthest.__contains__, names):
+        summary.say_excursion(furthest[name], ALGORITHMS[name], tracks[0].is_planar)
 
 
 def _for_people(table: "pd.DataFrame") -> str:
     from trajviz.measure.table import MEASURES
 
     shown = table[[]].set_axis([ALGORITHMS[name].label for name in table["algorithm"]])
+    if "track" in table:
+        shown["track"] = [" ".join(spelled_out(name).split()) for name in table["track"]]
+    if table["zeta"].nunique() > 1:
+        shown["zeta"] = [f"{zeta:g}" for zeta in table["zeta"]]
     for measure in MEASURES:
         if measure.brief:
             values = table[measure.name].astype(float)

@@ -24,6 +24,7 @@ from trajviz.io.disk.naming import named_as, own_format, renamed
 from trajviz.io.disk.sources import marks_of, marks_under
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.io.writers.atomic import replace_file
+from trajviz.measure.bound import breach_notes
 from trajviz.measure.excursions import excursions
 from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
@@ -166,7 +167,12 @@ def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace
     sizes = summary.sizes_of(tracks, results, data)
     told = Told(
         sizes,
-        [*inputs.report_of(tracks, will_write=True), *notes, *summary.if_degrees(tracks, zeta)],
+        [
+            *inputs.report_of(tracks, will_write=True),
+            *breach_notes(results),
+            *notes,
+            *summary.if_degrees(tracks, zeta),
+        ],
         max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
         journey_of(results),
     )

@@ -6,7 +6,7 @@ import os
 import socket
 from pathlib import Path
 
-from trajviz.cli import inputs
+from trajviz.cli import inputs, settings
 from trajviz.cli.terminal import say
 from trajviz.errors import InputError
 from trajviz.plural import bytes_in, count
@@ -55,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--show", action="store_true", default=None, help="open a browser (default: in a terminal)"
     )
     parser.add_argument("--no-browser", dest="show", action="store_false", help="do not open one")
+    settings.add_plugin(parser, "put your own function in the app; may be repeated")
     inputs.add_reading_flags(parser)
 
 
@@ -72,7 +73,9 @@ def run(args: argparse.Namespace) -> None:
     show = os.isatty(2) if args.show is None else args.show
 
     from trajviz.ui.shell.serve import serve
+    from trajviz.ui.work.plugins import add_plugins
 
+    add_plugins(args.plugin)
     host = f"[{args.address}]" if ":" in args.address else args.address
     say(f"Starting on http://{host}:{port}. Ctrl-C stops it.")
     serve(

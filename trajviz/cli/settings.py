@@ -21,6 +21,24 @@ def add_zeta(group: Any) -> None:
     )
 
 
+def add_zetas(parser: argparse.ArgumentParser) -> None:
+    """Add a --zeta that takes several values."""
+    parser.add_argument(
+        "--zeta",
+        type=lambda text: [_zeta(one) for one in text.split(",")],
+        action="extend",
+        metavar="METRES",
+        help=f"the error bound, or several, as 10,40; may be repeated (default: {DEFAULT_ZETA:g})",
+    )
+
+
+def add_plugin(parser: argparse.ArgumentParser, help: str) -> None:
+    """Add --plugin."""
+    parser.add_argument(
+        "--plugin", action="append", default=[], metavar="FILE.py:FUNCTION", help=help
+    )
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `options_of` reads."""
     for option in OPTIONS:

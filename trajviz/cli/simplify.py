@@ -73,6 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(ALGORITHMS)} (default: operb-a; dp with --distance time or --within)",
     )
+    settings.add_plugin(parser, "use your own function as the algorithm")
     parser.add_argument("--json", action="store_true", help="print what changed, as JSON")
     settings.add_options(parser)
     inputs.add_reading_flags(parser)
@@ -84,16 +85,22 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.cli import summary
     from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
+    from trajviz.engine.own_algorithms import plugins
     from trajviz.engine.promises import DEFAULT_ALGORITHM, choose, settings_for
     from trajviz.engine.settings import check_settings
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
+    from trajviz.measure.bound import breach_notes
     from trajviz.measure.table import changes_of
 
     options = settings.options_of(args)
     promises = check_settings(1.0, **options)
-    algorithm = choose(args.algorithm or DEFAULT_ALGORITHM, promises)
+    if len(asked := [*filter(None, [args.algorithm]), *plugins(args.plugin)]) > 1:
+        raise InputError(
+            f"simplify runs one algorithm; got {' and '.join(asked)}. For several, use compare."
+        )
+    algorithm = choose(asked[0] if asked else DEFAULT_ALGORITHM, promises)
     args.is_timed = settings_for(algorithm, promises).is_timed
     args.output = os.path.expanduser(args.output)
     if args.json and (args.output == "-" or descriptor_of(Path(args.output)) == 1):
@@ -123,7 +130,7 @@ def run(args: argparse.Namespace) -> None:
     sizes = summary.sizes_of(tracks, results, data)
     bound = settings.bound(zeta, tracks) if zeta else ""
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
-    for note in (*notes, *summary.if_degrees(tracks, zeta)):
+    for note in (*breach_notes(results), *notes, *summary.if_degrees(tracks, zeta)):
         say(note)
     unsaid = () if args.json else ("max_deviation", "points_over_zeta")  # They take a search.
     changes = changes_of(results, but=unsaid) | {"zeta": zeta}

@@ -55,9 +55,13 @@ def run_all(
     job = _Job(algorithm, settings, progress=progress)
     if not isinstance(tracks, Collection):
         offsets = [0, *accumulate(map(len, tracks))]
+        if algorithm.is_own and tracks:  # It may not bear threads.
+            return job.run_list(tracks, Listed)[0]
         parts = _in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
         return [result for part in parts for result in part]
-    if job.settings.within or job.settings.keep or job.settings.is_timed:  # These are by track.
+    if (
+        job.settings.within or job.settings.keep or job.settings.is_timed or algorithm.is_own
+    ):  # By track.
         return run_all(tracks.tracks(), algorithm, settings, progress)
     planes = np.zeros((len(tracks), 3))
 
@@ -109,7 +113,12 @@ class _Job:
         else:
             own = [items[0].copy()] if kind is Listed and len(items) == 1 else items
             batch, sources = batch_of_arrays(own, self.settings), [None] * len(items)
-            planes = [batch.points[first:stop] for first, stop in pairwise(batch.offsets)]
+            xy = (
+                np.ascontiguousarray(batch.points[:, :2])
+                if batch.points.shape[1] > 2
+                else batch.points
+            )
+            planes = [xy[first:stop] for first, stop in pairwise(batch.offsets)]
         vertices, counts, steps = self.run_batch(batch)
         results, done, rows = [], 0, counts if isinstance(counts, list) else counts.tolist()
         for source, plane, (size, distances) in zip(sources, planes, rows, strict=True):
@@ -154,7 +163,7 @@ class _Job:
 
     def _run_piece(self, points: Floats, settings: Settings) -> _Output:
         told, run = 0, self.algorithm.run
-        if self.algorithm.is_quadratic and len(points) > _WATCHED:
+        if self.algorithm.is_remote or (self.algorithm.is_quadratic and len(points) > _WATCHED):
             # This thread stays free to report, and to hear of an interrupt.
             meter = np.zeros(2, np.int64)
             with ThreadPoolExecutor(1) as pool:

@@ -17,7 +17,7 @@ from trajviz.model import near_plane, projection
 from trajviz.model.collection import Collection
 from trajviz.model.columns import numbers_of
 from trajviz.model.coordinates import check_points, check_shape, in_range, read_only
-from trajviz.model.track import Track, plane_of
+from trajviz.model.track import Track, plane_of, seconds_of
 
 Disc = tuple[float, float, float]
 _ANY_NEAR_PLANE = projection.Piece(0, 0, near_plane.NearPlane(0.0, 0.0))
@@ -54,9 +54,12 @@ def pieces_of(source: Track | None, plane: projection.Plane, settings: Settings)
 
 def inputs_of(source: Track | None, xy: Floats, settings: Settings) -> Floats:
     """What an algorithm reads: the points, with the times and the values that it must bound."""
-    if not (settings.is_timed or settings.within):
+    if not (settings.is_timed or settings.within or settings.reads_times):
         return xy
     columns = [checked_seconds(source)] if settings.is_timed else []
+    if settings.reads_times and not columns:
+        times = None if source is None else source.time
+        columns.append(np.full(len(xy), np.nan) if times is None else seconds_of(times))
     for name, _ in settings.within:
         values = None if source is None else numbers_of(source, name)
         columns.append(np.full(len(xy), np.nan) if values is None else values)
@@ -90,7 +93,7 @@ def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
     checked = [inputs_of(None, check_shape(array), settings) for array in arrays]
     points, offsets = _packed(checked)
     for array in () if in_range(points) else checked:
-        check_points(array)  # It names the point at fault.
+        check_points(array[:, :2])  # It names the point at fault.
     pinned = enumerate(map(projection.flat, checked)) if settings.keep else ()
     return Batch(
         points, offsets, settings.valid_disc, {n: pieces_of(None, p, settings) for n, p in pinned}

@@ -1,6 +1,7 @@
 """Which algorithm can keep the promises that a call asks for, and whether its tracks allow them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from trajviz.errors import InputError, Refused, cause_of
 from trajviz.model.columns import column_of, numbers_of
 from trajviz.model.track import Track, seconds_of
 from trajviz.plural import either
+
+AlgorithmOrName: TypeAlias = str | Callable[..., Any]  # One of ours, or a user's function.
 
 _MOST_LISTED = 12  # Columns, in one message.
 
@@ -40,7 +43,7 @@ def capable_algorithms(
     return [algorithm for algorithm in among if not unsupported(algorithm, settings)]
 
 
-def choose(name: str, settings: Settings, otherwise: str = "dp") -> Algorithm:
+def choose(name: AlgorithmOrName, settings: Settings, otherwise: str = "dp") -> Algorithm:
     """The algorithm of this name. If none was named, OPERB-A, unless it cannot keep a promise."""
     algorithm = find_algorithm(name)
     return (
@@ -55,6 +58,8 @@ def settings_for(algorithm: Algorithm, settings: Settings) -> Settings:
     if fault := unsupported(algorithm, settings):
         others = either(other.name for other in capable_algorithms(settings))
         raise Refused(f"{algorithm.label} cannot {fault}. Choose {others}.")
+    if algorithm.reads_times:
+        return settings._replace(reads_times=True)
     return settings._replace(distance="time") if algorithm.needs_times else settings
 
 

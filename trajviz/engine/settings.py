@@ -6,15 +6,18 @@ from typing import Any
 
 from trajviz.algorithms.base import Settings
 from trajviz.algorithms.contract import Algorithm
-from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS, OwnName
 from trajviz.engine.options import DEFAULTS, OPTIONS, as_number
+from trajviz.engine.own_algorithms import named
 from trajviz.errors import InputError
 
 _CHECKS = [(i, option.name, option.default, option.check) for i, option in enumerate(OPTIONS)]
 
 
 def find_algorithm(name: object) -> Algorithm:
-    """Look an algorithm up in the registry."""
+    """Look an algorithm up in the registry, or make an entry for a user's function."""
+    if callable(name) or isinstance(name, OwnName):
+        return (named(name) if callable(name) else name).algorithm
     if not isinstance(name, str) or name not in ALGORITHMS:
         raise InputError(f"Unknown algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
     return ALGORITHMS[name]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.options import ALL_OPTIMIZATIONS
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.errors import InputError
 from trajviz.experiments.study import (
     PAPER_ALGORITHMS,
@@ -52,7 +53,7 @@ def size_against_error(
     tracks: Tracks,
     zetas: Iterable[float] = PAPER_ZETAS,
     *,
-    algorithms: Iterable[str] | None = None,
+    algorithms: Iterable[AlgorithmOrName] | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Segments, and the furthest that any point lies from the output.
@@ -85,7 +86,7 @@ def compression(
     tracks: Tracks,
     zetas: Iterable[float] = PAPER_ZETAS,
     *,
-    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = PAPER_ALGORITHMS,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Experiment 2.1: all output segments for all input points. Lower is better."""
@@ -153,7 +154,7 @@ def segment_sizes(
     tracks: Tracks,
     zeta: float = PAPER_ZETA,
     *,
-    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = PAPER_ALGORITHMS,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Experiment 2.3: Z(k), how many segments represent k points. Each point counts once."""
@@ -175,7 +176,7 @@ def average_error(
     tracks: Tracks,
     zetas: Iterable[float] = PAPER_ZETAS,
     *,
-    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = PAPER_ALGORITHMS,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Experiment 3: the mean distance from a point to its own line (the paper's), and segment."""

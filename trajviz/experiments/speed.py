@@ -12,6 +12,7 @@ import pandas as pd
 
 from trajviz.algorithms.base import Floats
 from trajviz.engine import driver
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.errors import InputError
 from trajviz.experiments.study import (
     PAPER_ALGORITHMS,
@@ -81,7 +82,7 @@ def time_by_size(
     zeta: float = PAPER_ZETA,
     *,
     sizes: Iterable[int] | None = None,
-    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = PAPER_ALGORITHMS,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Experiment 1.1: mean seconds for a track's first so many points.
@@ -114,7 +115,7 @@ def time_by_zeta(
     tracks: Tracks,
     zetas: Iterable[float] = PAPER_ZETAS,
     *,
-    algorithms: Iterable[str] = PAPER_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = PAPER_ALGORITHMS,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Experiment 1.2: seconds for all the tracks, one after the other."""

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from trajviz.engine.own_algorithms import all_named
 from trajviz.engine.promises import check_tracks
 from trajviz.engine.settings import check_settings, heeded, options_of
 from trajviz.engine.simplifiers import simplify_capped
@@ -138,6 +139,10 @@ class Study:
 
     def table(self, columns: str, row: Callable[..., Iterable], **sweeps: Any) -> pd.DataFrame:
         """One row for each combination of the sweeps: its values, and then `row` of them."""
+        sweeps = {
+            name: all_named(listed(values)) if name == "algorithm" else values
+            for name, values in sweeps.items()
+        }
         cases = list(product(*map(listed, sweeps.values())))
         rows, left_out = [], []
         self._rows = len(cases)

@@ -5,6 +5,9 @@ from trajviz.explain.operb.story import OperbStory
 from trajviz.explain.rivals.cised import CisedStory
 from trajviz.explain.rivals.dp import DpStory
 from trajviz.explain.rivals.fbqs import FbqsStory
+from trajviz.explain.rivals.own import OwnStory
+from trajviz.explain.rivals.reckoning import ReckoningStory
+from trajviz.explain.rivals.removal import SquishStory, VwStory
 from trajviz.explain.rivals.sleeve import SleeveStory
 from trajviz.explain.rivals.window import WindowStory
 from trajviz.explain.storyteller import Storyteller
@@ -17,6 +20,10 @@ STORYTELLERS: dict[str, type[Storyteller]] = {
     "fbqs": FbqsStory,
     "sleeve": SleeveStory,
     "cised": CisedStory,
+    "vw": VwStory,
+    "squish": SquishStory,
+    "reckoning": ReckoningStory,
+    "own": OwnStory,
 }
 
 

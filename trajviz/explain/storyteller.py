@@ -47,7 +47,7 @@ class Storyteller:
         self.to_segment = self.result.settings.to_segment
         self.is_timed = self.result.settings.is_timed
         self.jumps: dict[str, tuple[Verdict, ...]] = {"break": (Verdict.BREAK,)}  # "Next …"
-        self._row = namedtuple("_row", trace.steps.dtype.names)  # type: ignore[misc]
+        self._row: Any = namedtuple("_row", ("number", *trace.steps.dtype.names))  # type: ignore[misc]
 
     def code(self) -> list[CodeLine]:
         """The pseudocode, for the options of this run."""
@@ -82,7 +82,8 @@ class Storyteller:
 
     def steps(self, start: int, stop: int) -> list[Step]:
         """A range of the trace's rows."""
-        return [self._row(*values) for values in self.trace.steps[start:stop].tolist()]
+        rows = enumerate(self.trace.steps[start:stop].tolist(), start)
+        return [self._row(number, *values) for number, values in rows]
 
     def frames(self, start: int, stop: int) -> list[Frame]:
         """The frames of a range of steps. Each depends on its own step alone."""

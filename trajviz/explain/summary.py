@@ -3,6 +3,7 @@
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.contract import Algorithm
 from trajviz.explain.wording import excess, metres
+from trajviz.measure.bound import breach_of
 from trajviz.measure.excursions import excursions
 from trajviz.model.result import Simplified
 from trajviz.plural import count
@@ -18,7 +19,12 @@ def summarise(result: Simplified, strays: Floats) -> str:
     """What the run saved, and what it truly cost. `strays` are the deviations that pass ζ."""
     zeta, saved = result.settings.zeta, size_words(result)
     words = f"{saved} Every point is within ζ of the output."
-    if len(strays):
+    if breach := breach_of([result]):
+        words = (
+            f"{saved} The bound is broken at {count(breach.fixes, 'point')}: the worst is "
+            f"P{breach.point}, {metres(breach.distance, zeta, zeta, up=True)} away."
+        )
+    elif len(strays):
         words = (
             f"{saved} Measuring to the line leaves {count(len(strays), 'point')} over ζ from "
             f"the output, the furthest {metres(strays.max(), zeta, zeta, up=True)} away."

@@ -29,6 +29,21 @@ def metres(value: float, zeta: float, versus: float | None = None, *, up: bool =
     return f"{text.rstrip('0').rstrip('.') if places else text} {unit}"
 
 
+def square_metres(value: float, zeta: float) -> str:
+    """An area, in the unit that goes with ζ's.
+
+    >>> square_metres(0.01234, 10), square_metres(1234.5, 10), square_metres(2.5e9, 5000)
+    ('0.012 m²', '1,234 m²', '2,500 km²')
+    """
+    size, unit = (1e6, "km²") if zeta >= 2000 else (1, "m²")
+    value = value / size if value > 1e-9 * zeta**2 else 0.0
+    return (
+        f"{value:,.0f} {unit}"
+        if value >= 10
+        else f"{np.format_float_positional(value, 2, fractional=False, trim='-')} {unit}"
+    )
+
+
 def round_up(value: float, places: int) -> float:
     """Like `round`, but never to less, rounding error aside."""
     return round(float(np.ceil(value * 10**places - 1e-4)) / 10**places, places) + 0.0

@@ -1,27 +1,54 @@
 """Several algorithms on the same tracks, as the rows of one table."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from trajviz.engine.own_algorithms import all_named
 from trajviz.engine.settings import find_algorithm, heeded
-from trajviz.engine.simplifiers import Check, Simplifier, carry_on, simplify_all_capped
+from trajviz.engine.simplifiers import (
+    Check,
+    Simplifier,
+    carry_on,
+    simplify_all,
+    simplify_all_capped,
+)
 from trajviz.errors import InputError, Refused
 from trajviz.measure.summary import RunSummary
-from trajviz.measure.table import Row, figures
+from trajviz.measure.table import YARDSTICKS, Row, figures
 from trajviz.model.track import Track
 
 DEFAULT_ALGORITHMS = ("operb", "operb-a", "dp", "fbqs")
 
 
-def algorithm_names(algorithms: Iterable[str]) -> list[str]:
+def algorithm_names(algorithms: Any) -> list[str]:
     """The checked names of one algorithm or several, each once."""
     is_list = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
-    names = [find_algorithm(name).name for name in (algorithms if is_list else [algorithms])]
+    names = [find_algorithm(one).name for one in all_named(algorithms if is_list else [algorithms])]
     if not names:
         raise InputError("algorithms must name at least one, such as ['operb', 'dp']; got none.")
-    return list(dict.fromkeys(names))
+    return names
+
+
+def rows_of(
+    tracks: list[Track],
+    zetas: Sequence[float],
+    names: Sequence[str],
+    options: Mapping[str, Any],
+    *,
+    per_track: bool = False,
+    against: Iterable[str] = YARDSTICKS,
+) -> Iterator[tuple[RunSummary, Row]]:
+    """A run and its row for each ζ and algorithm, and with `per_track` for each track too."""
+    for number, some in enumerate([[track] for track in tracks] if per_track else [tracks]):
+        runner, which = Runner(some, simplify_all), {}
+        if per_track:
+            which["track"] = some[0].name or f"Track {number + 1}"
+            which["track"] += f", segment {some[0].segment + 1}" if some[0].segment else ""
+        for zeta in zetas:
+            for run in [runner.run(name, zeta, options) for name in names]:
+                yield run, which | runner.row(run, options, against)
 
 
 class Runner:

@@ -7,6 +7,7 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints, Records
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
+from trajviz.measure.bound import Breach, breach_of
 from trajviz.measure.excursions import NO_EXCURSIONS, excursions
 from trajviz.measure.per_track import figures_by_track
 from trajviz.model.result import Simplified
@@ -97,6 +98,12 @@ class RunSummary:
                 lengths.append(distances[is_far])
             self._excursions = Excursions(largest, far, lengths)
         return self._excursions
+
+    def breach(self) -> Breach | None:
+        """Where a user's function breaks its bound."""
+        if "breach" not in self.measured:
+            self.measured["breach"] = breach_of(self.results)
+        return self.measured["breach"]
 
     def by_track(self, check: Check = carry_on) -> Records:
         """A row of `per_track.FIGURES` for each track."""

@@ -42,6 +42,8 @@ SHARE = Unit("share", "float64", "{:.0%}")
 CHANGE = Unit("change", "float64", "{:+.1%}")
 HEIGHT = Unit("height", "float64", "{:,.1f}")
 DURATION = Unit("duration", "float64", "{:,.0f}")
+ANGLE = Unit("angle", "float64", "{:.1f}")
+SPEED = Unit("speed", "float64", "{:,.2f}")
 SECONDS = Unit("seconds", "float64", "{:.5f}")
 
 
@@ -179,7 +181,7 @@ MEASURES = (
         "Mean",
         "How far the average point is from the endless line through its segment.",
         _mean("line"),
-        group="Error to line",
+        group="Error to line (PED)",
     ),
     Measure(
         "max_line_error",
@@ -187,7 +189,7 @@ MEASURES = (
         "Largest",
         "The worst distance to the endless line through a segment: what the paper keeps within ζ.",
         _largest("line"),
-        group="Error to line",
+        group="Error to line (PED)",
     ),
     Measure(
         "mean_segment_error",
@@ -229,14 +231,59 @@ MEASURES = (
         is_bounded=True,
     ),
     Measure(
+        "mean_sync_error",
+        LENGTH,
+        "Mean in time (SED)",
+        "How far the average fix is from where the output puts you at that moment: the synchronous "
+        "Euclidean distance.",
+        _mean("sync"),
+        when="timed",
+    ),
+    Measure(
         "max_sync_error",
         LENGTH,
-        "Error in time",
+        "Error in time (SED)",
         "The largest time-synchronous error: how far a fix is from where the output puts you at "
         "that moment. Only measuring in time bounds it.",
         _largest("sync"),
         when="timed",
         is_key=True,
+    ),
+    Measure(
+        "mean_direction_error",
+        ANGLE,
+        "Mean",
+        "The average angle between a leg of the input and the segment that stands for it: the "
+        "direction-aware distance.",
+        _mean("direction"),
+        group="Direction (DAD)",
+    ),
+    Measure(
+        "max_direction_error",
+        ANGLE,
+        "Largest",
+        "The largest such angle. Jitter at a stop soon makes it 180°.",
+        _largest("direction"),
+        group="Direction (DAD)",
+    ),
+    Measure(
+        "mean_speed_error",
+        SPEED,
+        "Mean",
+        "The average difference in speed between a leg of the input and its segment: the "
+        "speed-aware distance.",
+        _mean("speed"),
+        group="Speed (SAD)",
+        when="timed",
+    ),
+    Measure(
+        "max_speed_error",
+        SPEED,
+        "Largest",
+        "The largest such difference.",
+        _largest("speed"),
+        group="Speed (SAD)",
+        when="timed",
     ),
     Measure(
         "max_excursion",
@@ -313,7 +360,11 @@ MEASURES = (
         "Distances a point",
         "Distance computations for each input point, counted as it runs. One pass keeps this "
         "small on any track.",
-        lambda run, _: sum(result.distances for result in run.results) / run.points,
+        lambda run, _: (
+            math.nan
+            if run.results[0].algorithm.is_own
+            else sum(result.distances for result in run.results) / run.points
+        ),
         is_quick=True,
     ),
     Measure(
@@ -350,4 +401,6 @@ def changes_of(results: Sequence[Simplified], but: Container[str] = ()) -> Row:
 
 def as_frame(rows: Iterable[Row]) -> pd.DataFrame:
     """Rows as a table that has every column, in order."""
-    return pd.DataFrame(list(rows), columns=list(COLUMNS)).astype(COLUMNS)
+    rows = [row | {"algorithm": str(row["algorithm"])} for row in rows]
+    columns = {"track": "string", **COLUMNS} if rows and "track" in rows[0] else COLUMNS
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)

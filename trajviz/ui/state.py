@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import param
 
-from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.algorithms.registry import ALGORITHMS, plugin_names
 from trajviz.engine.options import DEFAULTS, OPTIONS
 from trajviz.explain.learn.book import CHAPTERS
 from trajviz.measure.runner import DEFAULT_ALGORITHMS
@@ -106,7 +106,7 @@ class State(_Options):
     @property
     def usual_algorithms(self) -> list[str]:
         """Those that Compare runs unless others are chosen."""
-        return list(_TIMED if self.distance == "time" else DEFAULT_ALGORITHMS)
+        return [*(_TIMED if self.distance == "time" else DEFAULT_ALGORITHMS), *plugin_names()]
 
     @property
     def track(self) -> Track:

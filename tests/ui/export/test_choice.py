@@ -67,9 +67,10 @@ def test_the_smallest_is_chosen_among_those_that_keep_the_wishes():
         assert (sizes, able[0]["name"]) == (sorted(sizes), answer["result"]["name"])
         return {each["name"] for each in answer["candidates"]}
 
-    assert len(tried()) == 12
-    assert tried(times=True) == {"dp", "opw", "optimal", "cised-s", "cised-w"}
-    assert tried(times=True, recorded=True) == {"dp", "opw", "optimal", "cised-s"}
+    assert len(tried()) == 15
+    recorded = {"dp", "opw", "optimal", "cised-s", "squish-e", "dead-reckoning"}
+    assert tried(times=True) == {*recorded, "cised-w"}
+    assert tried(times=True, recorded=True) == recorded
     assert tried(heights=True) == {"dp", "opw"}
 
 

@@ -46,15 +46,18 @@ class Chord:
             return f"{figure} from {self.target}"
         return f"{self.teller.length(self._allowed[1])} from {self.target}, or {figure} {_CURVE}"
 
-    def draw(self, others: Iterable[complex]) -> None:
-        """The chord and its band. Measured to the line, the band runs on past all the `others`."""
+    def draw(self, others: Iterable[complex], only: int | None = None) -> None:
+        """The chord and its band. Measured to the line, the band runs on past all the `others`.
+
+        Measured in time, each point between is tied to it, or `only` one.
+        """
         teller, start, end = self.teller, self.start, self.end
         self.frame.segment = [end, start, *others]
         self.frame.needed = list(self.frame.segment)
         self.frame.draw("trial", start, end)
         self.frame.draw("start", start)
         if self.is_timed:
-            self._draw_ties()
+            self._draw_ties(only)
             return
         if not teller.to_segment and start != end:
             along = [((place - start) / self.direction).real for place in self.frame.segment]
@@ -63,14 +66,15 @@ class Chord:
         corners = (teller.zeta * self.direction * side for side in (1j, -1j))
         self.frame.needed += [at + corner for corner in corners for at in (self.start, self.end)]
 
-    def _draw_ties(self) -> None:
+    def _draw_ties(self, only: int | None) -> None:
         """Each point joined to the chord at its time, and ζ round the place of the longest tie."""
-        teller, inner = self.teller, np.arange(self.first + 1, self.last)
+        teller = self.teller
+        inner = np.arange(self.first + 1, self.last) if only is None else np.array([only])
         if len(inner):
             here = teller.result.input_xy[inner] @ [1, 1j]
             there = self._at_times(inner)
             longest = int(np.abs(here - there).argmax())
-            if self._allowed:
+            if self._allowed and only is None:
                 longest = self._allowed[0] - self.first - 1
             for i in sorted({*range(0, len(inner), -(-len(inner) // _MOST_TIES)), longest}):
                 self.frame.draw("tie", complex(here[i]), complex(there[i]))
@@ -104,14 +108,21 @@ class Chord:
 
     def worst(self) -> float:
         """The distance of the furthest point between the ends."""
+        return self.worst_point()[1]
+
+    def worst_point(self) -> tuple[int, float]:
+        """That point too."""
         inner = np.arange(self.first + 1, self.last)
         here = self.teller.result.input_xy[inner] @ [1, 1j]
-        if self.is_timed:
-            return float(np.abs(here - self._at_times(inner)).max())
         local = (here - self.start) / self.direction
         is_capped = self.teller.to_segment or self.start == self.end
         along = local.real.clip(0, abs(self.end - self.start)) if is_capped else local.real
-        return float(np.abs(local - along).max())
+        gaps = np.abs(here - self._at_times(inner) if self.is_timed else local - along)
+        return int(inner[gaps.argmax()]), float(gaps.max())
+
+    def target_of(self, point: int) -> complex:
+        """Where an input point's distance is measured to."""
+        return complex(self._at_times(point)) if self.is_timed else self.foot(self.teller.at(point))
 
     def foot(self, place: complex) -> complex:
         """Where a distance in space is measured to."""

@@ -6,7 +6,7 @@ from panel.custom import Child
 from trajviz.io.formats import WRITERS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.forms import COUNT, is_algorithm, listed, number
+from trajviz.ui.kit.forms import COUNT, listed, number
 
 
 class Comparison(Component):
@@ -33,7 +33,7 @@ class Comparison(Component):
         {"connected": bool},
         {"choose": {"overlay", "whole_collection", "replay"}, "value": bool},
         {"choose": {"budget"}, "value": str},
-        {"choose": {"compared"}, "value": listed(is_algorithm, 0, 100)},
+        {"choose": {"compared"}, "value": listed(str, 0, 100)},
         {"complete": COUNT},
         {"view": (listed((float, number), 4, 4), {None})},
         {"cure": str},

@@ -45,6 +45,8 @@ def _describe(run: RunSummary, output: Output, stops: Ints) -> Json:
 
 def _habit(algorithm: Algorithm) -> str:
     """When it outputs a segment."""
+    if algorithm.is_own:
+        return "Only at the end. Its distances are not counted"
     if algorithm.waits:
         return "Only at the end: it needs the whole track"
     if not algorithm.stream:

@@ -7,8 +7,10 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.summary import excursion_words
 from trajviz.explain.wording import duration, excess, metres, round_up
 from trajviz.measure import metrics
+from trajviz.measure.bound import MEASURED_FROM
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import (
+    ANGLE,
     CHANGE,
     COUNT,
     DURATION,
@@ -19,6 +21,7 @@ from trajviz.measure.table import (
     RATIO,
     SECONDS,
     SHARE,
+    SPEED,
     Measure,
     Row,
     Unit,
@@ -56,6 +59,8 @@ _TEXTS: dict[Unit, Callable[[float, float], str]] = {
     SHARE: lambda value, _: f"{value:.0%}",
     CHANGE: lambda value, _: f"{value:+.1%}".replace("-", "−") if abs(value) >= 5e-4 else "0%",
     HEIGHT: lambda value, _: metres(value, 10),
+    ANGLE: lambda value, _: f"{value:.1f}°",
+    SPEED: lambda value, _: f"{_figure(value if value > 1e-9 else 0)} m/s",
     DURATION: lambda value, _: duration(value),
     SECONDS: lambda value, _: f"{_figure(1000 * value, 2)} ms",
 }
@@ -68,7 +73,11 @@ def _cell(measure: Measure, row: Row) -> Json:
     if math.isnan(value) or not measure.concerns(ALGORITHMS[row["algorithm"]]):
         return _NOTHING
     cell: Json = {"text": _TEXTS[measure.unit](value, zeta)}
-    if measure.name.startswith("max_") and measure.name != "max_excursion":  # A largest error.
+    if (
+        measure.name.startswith("max_")
+        and measure.name != "max_excursion"
+        and measure.unit in (LENGTH, HEIGHT)
+    ):
         is_length = measure.unit == LENGTH
         cell["text"] = _length(value, zeta, up=True) if is_length else metres(value, 10, up=True)
     if measure.is_bounded:
@@ -146,6 +155,18 @@ def stray_warning(runs: Sequence[RunSummary], untimed: str = "") -> Json | None:
 
 
 def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
+    for run in runs:
+        if breach := run.breach():
+            over, worst = count(breach.fixes, "point"), _length(breach.distance, run.zeta, up=True)
+            text = (
+                f"{ALGORITHMS[run.algorithm].label} breaks its bound. It leaves {over} further "
+                f"than ζ from {MEASURED_FROM[breach.result.settings.distance]}, up to {worst} away."
+            )
+            return {
+                "text": text,
+                "name": run.algorithm if len(run.deviations().strays) else "",
+                "cure": "",
+            }
     straying = [run for run in runs if not run.problem and len(run.deviations().strays)]
     if not straying:
         return None
@@ -157,4 +178,5 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
         f"ζ from its output, up to {worst} away. The paper's rule checks only the endless "
         f"line through a segment, so a point past a segment's end can pass."
     )
-    return {"text": text, "name": run.algorithm, "cure": "segment"}
+    cure = "" if ALGORITHMS[run.algorithm].is_own else "segment"  # It would not heed the change.
+    return {"text": text, "name": run.algorithm, "cure": cure}

@@ -46,9 +46,12 @@ class CompareView(TabView):
         self._serial = self._measured = 0
         self._box: list[float] | None = None  # The part of the map that wants more detail.
         self._layout = ""
+        # A notebook's view may have been given functions, which are in no list.
+        self._offered = {str(name): name for name in (*ALGORITHMS, *state.compared)}
+        entries = {name: ALGORITHMS[own] for name, own in self._offered.items()}
         looks = {
             name: {"label": a.label, "about": a.about, **a.style._asdict()}
-            for name, a in ALGORITHMS.items()
+            for name, a in entries.items()
         }
         self._maps = pn.Column(
             sizing_mode="stretch_both",
@@ -89,7 +92,9 @@ class CompareView(TabView):
         doing = "Finding each ζ for the budget" if state.budget.strip() else "Simplifying"
         self._comparison.pending = {"serial": self._serial, "text": f"{doing}…"}
         at_once = not self._is_served or (
-            self._serial == 1 and self._comparer.effort(request) <= _QUICK
+            self._serial == 1
+            and self._comparer.effort(request) <= _QUICK
+            and not any(ALGORITHMS[name].is_remote for name in names)
         )
         self._is_put_off = not (at_once or self._worker.is_connected)
         if not self._is_put_off:
@@ -175,10 +180,11 @@ class CompareView(TabView):
         match message:
             case {"connected": True} if self._is_put_off:
                 self._state_changed()
-            case {"choose": "compared", "value": names}:
+            case {"choose": "compared", "value": asked} if {*asked} <= {*self._offered}:
+                names = [self._offered[name] for name in asked]
                 is_usual = {*names} == {*self.state.usual_algorithms}
                 self.state.choose(compared=[] if is_usual else list(dict.fromkeys(names)))
-            case {"choose": str(name), "value": value}:
+            case {"choose": str(name), "value": value} if name != "compared":
                 self.state.choose(**{name: value[:24] if name == "budget" else value})
             case {"complete": self._serial} if current and not self._stale:
                 work = partial(self._fill_table, self._comparer, current, "complete")

@@ -15,7 +15,7 @@ from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import style_of
 from trajviz.plural import count
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.experiments.catalogue import CHOICE, Experiment
+from trajviz.ui.experiments.catalogue import Experiment
 from trajviz.ui.experiments.findings import beside_the_paper
 from trajviz.ui.state import State
 
@@ -91,7 +91,9 @@ def ranking(table: pd.DataFrame, zeta: float) -> dict[str, Any]:
         names = ", ".join(best) if len(best) <= 3 else f"{len(best)} algorithms"
         advice = f"Smallest with every point within ζ: {names}, {count(fewest, 'segment')}."
     if len(kept) < len(runs):
-        advice += " Those marked ▲ exceed ζ; measuring to the segment cures that."
+        has_own = any(ALGORITHMS[r["algorithm"]].is_own for r in runs if r["points_beyond_zeta"])
+        cure = "" if has_own else "; measuring to the segment cures that"
+        advice += f" Those marked ▲ exceed ζ{cure}."
     return {"title": f"At ζ = {_length(zeta)}", "rows": rows, "advice": advice}
 
 
@@ -136,7 +138,7 @@ class Card:
             "leftOut": left_out(table),
             **beside_the_paper(experiment.key, table, request.arguments),
             "ranking": ranking(table, request.zeta)
-            if experiment is CHOICE and len(table)
+            if experiment.is_choice and len(table)
             else None,
         }
         plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from inspect import signature
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trajviz import experiments
+from trajviz.algorithms.registry import plugin_names
 from trajviz.engine.options import DEGREES
+from trajviz.experiments.study import PAPER_ALGORITHMS
 from trajviz.plots.charts import Axis, Chart, one_two_five
 from trajviz.ui.state import State
 
@@ -26,6 +29,17 @@ class Experiment:
     sweeps_zeta: bool = True
     ignores: str = ""  # An option that it varies itself.
     empty: str = "These tracks have no segments to count."
+    algorithms: tuple[str, ...] = ()  # In place of its function's own.
+
+    @property
+    def is_choice(self) -> bool:
+        """Whether it is the chart that helps to choose, which has a ranking beside it."""
+        return self.function is experiments.size_against_error
+
+    @property
+    def takes_algorithms(self) -> bool:
+        """Whether its function can be told which to run."""
+        return "algorithms" in signature(self.function).parameters
 
     @property
     def key(self) -> str:
@@ -38,7 +52,11 @@ class Experiment:
         if self.sweeps_zeta:
             zeta, usual = arguments.pop("zeta"), state.dataset.zeta
             zetas = one_two_five(min(usual / 10, zeta / 2.5 * 1.01), max(usual * 20, zeta * 2.49))
-            arguments["zetas"] = sorted({*zetas, zeta}) if self is CHOICE else zetas
+            arguments["zetas"] = sorted({*zetas, zeta}) if self.is_choice else zetas
+        if self.algorithms:
+            arguments["algorithms"] = self.algorithms
+        elif self.takes_algorithms and plugin_names() and not self.is_choice:  # Which runs all.
+            arguments["algorithms"] = (*PAPER_ALGORITHMS, *plugin_names())
         return arguments
 
     def mark(self, state: State) -> float | None:

@@ -52,6 +52,7 @@ class Chooser:
         algorithms = [
             algorithm
             for algorithm in capable_algorithms(check_settings(zeta, **wishes.options(zeta)))
+            if not algorithm.is_own  # Only one whose promises are proved.
             if not (wishes.recorded and algorithm.makes_points)
             if not (algorithm.needs_times and "times" in self.lacking)
         ]

@@ -1,13 +1,20 @@
 """The public calls that show the app's views in a notebook. Panel is loaded by the first."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from trajviz.algorithms.base import Settings
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, check_tracks, choose, settings_for
+from trajviz.engine.promises import (
+    DEFAULT_ALGORITHM,
+    AlgorithmOrName,
+    check_tracks,
+    choose,
+    settings_for,
+)
 from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError, Refused
 from trajviz.interop.layout import Layout
@@ -27,7 +34,7 @@ def show_steps(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -79,7 +86,7 @@ def show_comparison(
     tracks: Any,
     zeta: float = 10.0,
     *,
-    algorithms: Iterable[str] = DEFAULT_ALGORITHMS,
+    algorithms: Iterable[AlgorithmOrName] = DEFAULT_ALGORITHMS,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -115,6 +122,7 @@ def show_experiment(
     tracks: Any,
     zeta: float = 10.0,
     *,
+    algorithms: Iterable[AlgorithmOrName] | None = None,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -123,7 +131,7 @@ def show_experiment(
 ) -> "Viewable":
     """The app's chart for a function of `trajviz.experiments`, at values of ζ round `zeta`."""
     from trajviz.algorithms.registry import ALGORITHMS
-    from trajviz.ui.experiments.catalogue import CHOICE, EXPERIMENTS
+    from trajviz.ui.experiments.catalogue import EXPERIMENTS
     from trajviz.ui.experiments.view import ExperimentsView
     from trajviz.ui.notebook.frame import framed
 
@@ -145,8 +153,11 @@ def show_experiment(
         ),
     )
     state.tab = "experiments"
-    kind = "ranking" if chosen[0] is CHOICE else "experiment"
-    return framed(ExperimentsView(state, chosen), kind, ALGORITHMS)
+    if algorithms is not None and not chosen[0].takes_algorithms:
+        raise InputError(f"{experiment.__name__} runs algorithms of its own. Leave out algorithms.")
+    kind = "ranking" if chosen[0].is_choice else "experiment"
+    names = () if algorithms is None else tuple(algorithm_names(algorithms))
+    return framed(ExperimentsView(state, [replace(chosen[0], algorithms=names)]), kind, ALGORITHMS)
 
 
 def show_chart(

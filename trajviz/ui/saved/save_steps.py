@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, choose
+from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
 from trajviz.engine.settings import check_settings
 from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
@@ -22,7 +22,7 @@ def save_steps(
     path: str | os.PathLike[str],
     zeta: float = 10.0,
     *,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,

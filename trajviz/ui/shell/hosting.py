@@ -1,5 +1,6 @@
 """What must be done once before a server listens, whichever command starts it."""
 
+import argparse
 import os
 import re
 import signal
@@ -13,6 +14,7 @@ from trajviz.plural import bytes_in
 from trajviz.ui.shell.sockets import send_at_once
 from trajviz.ui.upload.store import clear_leftovers, hear_signals
 from trajviz.ui.work.memory import use_one_allocator
+from trajviz.ui.work.plugins import add_plugins
 from trajviz.ui.work.transfers import add_route
 
 
@@ -30,11 +32,20 @@ def prepare(processes: int | None = None) -> None:
     clear_leftovers()
     hear_signals()
     if processes is None:
+        add_plugins(_plugins_asked())
         asked = re.search(r"--num-procs[ =](\d+)", " ".join(sys.argv))
         processes = (int(asked[1]) or os.cpu_count() or 1) if asked else 1
     os.environ["TRAJVIZ_PROCESSES"] = str(processes)
     if processes > 1:
         os.register_at_fork(after_in_child=partial(_end_with, os.getpid()))
+
+
+def _plugins_asked() -> list[str]:
+    """Those after the `--args` of `panel serve`."""
+    parser = argparse.ArgumentParser(add_help=False)
+    parser.add_argument("--plugin", action="append", default=[])
+    words = sys.argv[sys.argv.index("--args") + 1 :] if "--args" in sys.argv else sys.argv[1:]
+    return parser.parse_known_args(words)[0].plugin
 
 
 def _end_with(parent: int) -> None:

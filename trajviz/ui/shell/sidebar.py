@@ -15,6 +15,7 @@ from trajviz.samples import SAMPLES
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.kit.controls import control_for, disable, look, zeta_slider
 from trajviz.ui.kit.switches import Switches
+from trajviz.ui.shell.breaker import Breaker
 from trajviz.ui.state import CONTROLLED, State, tie
 from trajviz.ui.upload.view import Upload
 
@@ -35,6 +36,7 @@ class Sidebar(Viewer):
         self._about_algorithm = pn.pane.HTML(**look(2))
         self._options = {name: control_for(o, state, **_PLACE) for name, o in CONTROLLED.items()}
         self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
+        self._breaker = Breaker(state, **_PLACE)
         self._showing = False
         self._show_data()
         self._show_options()
@@ -56,6 +58,7 @@ class Sidebar(Viewer):
             Upload(state),
             self._algorithm,
             self._about_algorithm,
+            self._breaker.button,
             zeta_slider(state, **_PLACE),
             *(control for control in controls if not isinstance(control, Switches)),
             self._basemap,

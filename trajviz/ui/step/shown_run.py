@@ -45,7 +45,8 @@ def _step_size(algorithm: str) -> int:
 
 def need_of(track: Track, algorithm: str) -> int:
     """The bytes that a run takes. One that is not in one pass is recorded whole."""
-    whole = 0 if ALGORITHMS[algorithm].stream else 2 * _step_size(algorithm)
+    entry = ALGORITHMS[algorithm]
+    whole = 0 if entry.stream else 2 * _step_size("dp" if entry.is_own else algorithm)
     return work_for([track]) + whole * len(track)
 
 

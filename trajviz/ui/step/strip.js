@@ -2,7 +2,7 @@
 import { html, svg } from "../kit/dom.js";
 
 const [STRIP_TOP, STRIP_FLOOR] = [15, 56];
-const SIGNS = { break: "✕", split: "✕", patch: "◆", no_patch: "◇" };
+const SIGNS = { break: "✕", split: "✕", stay: "✕", failure: "✕", patch: "◆", no_patch: "◇" };
 
 export class Strip {
   constructor(onSeek) {

@@ -9,6 +9,7 @@ import panel as pn
 import param
 from panel.custom import Child
 
+from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.plots.base_map import show_tiles
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_parts, as_text
@@ -72,7 +73,10 @@ class StepView(TabView):
         self._measuring: tuple[ShownRun, Job] | None = None
         self._place = opening  # Where it was asked to go, until the browser has been told.
         self._note_change()
-        first = self._shown_run = self._order()()
+        if ALGORITHMS[state.algorithm].is_remote:  # It must not hold up the page: DP stands in.
+            first = self._shown_run = self._order()(algorithm="dp", revision=0)
+        else:
+            first = self._shown_run = self._order()()
         self._player = Player(
             self._on_message,
             opening=as_text(self._answer({})),
@@ -109,14 +113,14 @@ class StepView(TabView):
             with param.discard_events(state):
                 state.step, state.point, state.verdict = None, None, ""
 
-    def _order(self) -> Callable[[], ShownRun]:
+    def _order(self) -> Callable[..., ShownRun]:
         """The making of the run that is chosen now, which is safe on any thread."""
         state = self.state
         return partial(
             ShownRun,
             state.track,
-            state.algorithm,
-            state.options,
+            algorithm=state.algorithm,
+            options=state.options,
             revision=self._revision,
             before=self._shown_run,
             asks=state.predict,
@@ -151,6 +155,8 @@ class StepView(TabView):
         job, make = Job(self._document), self._order()
 
         def ended(fault: str) -> None:
+            if state.activity.startswith("Running "):
+                state.activity = ""
             if (
                 fault and self._shown_run
             ):  # The old run stands in, or the browser would ask for ever.
@@ -158,7 +164,10 @@ class StepView(TabView):
                 state.problem = f"Cannot step through this track: {fault}"
             self._reply(request)
 
-        self._running, is_long = job, len(state.track) > LONG
+        is_remote = ALGORITHMS[state.algorithm].is_remote
+        self._running, is_long = job, len(state.track) > LONG or is_remote
+        if is_remote and state.dataset.origin != "drawing":
+            state.activity = f"Running {state.algorithm}…"
         need = need_of(state.track, state.algorithm) * is_long
         job.start(
             lambda: job.hand_over(partial(self._take, make())), ended, inline=not is_long, need=need
