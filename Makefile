@@ -8,7 +8,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: run notebooks test test-quick warm check-install lint bench bench-app soak wander fuzz pictures
+.PHONY: run notebooks test test-quick warm check-install lint bench bench-app soak wander fuzz pictures site bench-scale
 
 run: $(VENV)/installed
 	$(BIN)/python -m trajviz.warm_up
@@ -18,6 +18,12 @@ run: $(VENV)/installed
 notebooks: $(VENV)/installed-notebooks
 	$(BIN)/python -m trajviz.warm_up
 	$(BIN)/jupyter lab notebooks
+
+# A folder of plain files, for any web host. To choose where: make site OUT=docs/site
+OUT ?= build/site
+site: $(VENV)/installed-site
+	@mkdir -p $(dir $(OUT))
+	$(BIN)/python -m trajviz site $(OUT)
 
 # Compiling first spares each of the two workers doing it.
 test: warm
@@ -83,6 +89,10 @@ $(VENV)/installed-eslint: $(ESLINT)/package.json $(VENV)/installed-dev
 
 $(VENV)/installed-bench: $(VENV)/installed
 	$(INSTALL) --editable '.[bench]'
+	@touch $@
+
+$(VENV)/installed-site: $(VENV)/installed
+	$(INSTALL) --editable '.[site]'
 	@touch $@
 
 $(VENV)/installed-fuzz: $(VENV)/installed

@@ -38,7 +38,7 @@ for data in (long, Dataset.from_sample("ships_ny_harbor"), drawn):
     state = State(data)
     for state.algorithm in steppable():
         asked = {"regions": {"point": 2, "box": [0, 0, 90, 90]}}
-        StepView(state)._answer(asked | {"point": 1, "verdict": ""})
+        StepView(state)._stepping.answer(asked | {"point": 1, "verdict": ""})
     CompareView(State(data, compared=list(ALGORITHMS), budget="50%")).table()
     CompareView(State(data, compared=list(ALGORITHMS), replay=True))
 for name in ("ride_ardennes", "flight_florida"):

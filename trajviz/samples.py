@@ -1,11 +1,13 @@
 """The tracks that come with trajviz. Their sources and licences are in data/README.md."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from trajviz.errors import InputError
+from trajviz.model.lazy import pd
+from trajviz.model.prepared import prepared
 from trajviz.model.track import Track
 
 # A wheel carries the data inside the package; a checkout has it next door.
@@ -115,6 +117,12 @@ def load_sample(name: str) -> list[Track]:
     """
     if not isinstance(name, str) or name not in SAMPLES:
         raise InputError(f"Unknown sample {name!r}. Choose one of: {', '.join(SAMPLES)}.")
+    return tracks_of(name)
+
+
+@prepared
+def tracks_of(name: str) -> list[Track]:
+    """`load_sample`, unchecked."""
     table = pd.read_csv(DATA / f"{name}.csv")
     if "x" in table:
         return [Track.planar(table["x"], table["y"], name=name)]

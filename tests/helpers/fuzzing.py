@@ -84,7 +84,7 @@ def links(data):
 
 @cache
 def _page():
-    from trajviz.ui.kit.controls import zeta_slider
+    from trajviz.ui.controls.widgets import zeta_slider
     from trajviz.ui.shell.page import Page
     from trajviz.ui.state import State
     from trajviz.ui.upload.view import Upload

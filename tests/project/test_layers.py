@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -20,19 +22,19 @@ LAYERS = {
     "samples": "",
     "io": "psutil aerofiles charset_normalizer fitdecode lxml orjson polyline pyarrow pynmea2 "
     "python_calamine shapefile shapely",
-    "interop": "geopandas movingpandas polars",
+    "interop": "geopandas movingpandas polars matplotlib",
     "measure": "",
     "api": "",
     "experiments": "",
     "explain": "contourpy",
-    "plots": "bokeh holoviews geoviews",
+    "plots": "bokeh holoviews geoviews PIL",
     "warm_up": "",
     "ui": "filelock panel param tornado",
     **dict.fromkeys(("ui.dataset", "ui.wishes", "ui.state"), ""),
-    **dict.fromkeys(("ui.work", "ui.kit", "ui.playground", "ui.step"), ""),
+    **dict.fromkeys(("ui.work", "ui.kit", "ui.controls", "ui.playground", "ui.step"), ""),
     "ui.saved": "",
     **dict.fromkeys(("ui.upload", "ui.compare", "ui.export", "ui.experiments", "ui.learn"), ""),
-    **dict.fromkeys(("ui.shell", "ui.notebook"), ""),
+    **dict.fromkeys(("ui.shell", "ui.notebook", "ui.site"), ""),
     "cli": "tqdm",
     "__main__": "",
     "": "",  # The package itself, which hands out the public names.
@@ -181,3 +183,14 @@ def test_no_folder_is_crowded():
         for path in top.rglob(f"*.{ending}")
     ]
     assert [folder for folder in set(sources) if sources.count(folder) > 30] == []
+
+
+@pytest.mark.slow
+def test_what_the_sites_worker_runs_imports_without_the_heavy_libraries():
+    heavy = "numba pandas pyproj shapely bokeh panel pyarrow psutil matplotlib".split()  # noqa: SIM905
+    light = [name for name in MODULES if layer_of(name) in ("algorithms", "explain")]
+    light = [name for name in light if not name.endswith((".compiled", ".code_cache"))]
+    light += ["trajviz.plots.frame_pages", "trajviz.plots.sketch", "trajviz.ui.site.host"]
+    code = f"import sys; sys.modules.update(dict.fromkeys({heavy})); import {', '.join(light)}"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stderr == ""

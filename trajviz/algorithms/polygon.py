@@ -14,14 +14,14 @@ from trajviz.algorithms.compiler import inline
 SIDES = 16
 POLYGON = record_type(corners=(np.complex128, SIDES))
 
-_NORMALS = np.exp(2j * np.pi * np.arange(SIDES) / SIDES)
-REGULAR = _NORMALS * np.exp(1j * np.pi / SIDES)  # The corners of the one in the unit circle.
+NORMALS = np.exp(2j * np.pi * np.arange(SIDES) / SIDES)
+REGULAR = NORMALS * np.exp(1j * np.pi / SIDES)  # The corners of the one in the unit circle.
 _APOTHEM = math.cos(math.pi / SIDES)
 
 
 @inline
 def _reach(place: complex, k: int) -> float:
-    return place.real * _NORMALS[k].real + place.imag * _NORMALS[k].imag
+    return place.real * NORMALS[k].real + place.imag * NORMALS[k].imag
 
 
 @inline

@@ -9,6 +9,7 @@ import pandas as pd
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.api import earlier_pickles
 from trajviz.errors import InputError
+from trajviz.interop.drawing import draw
 from trajviz.interop.origin import Origin
 from trajviz.interop.parted import origin_of
 from trajviz.measure.excursions import excursions
@@ -48,6 +49,10 @@ class _Convertible:
         if not (results := self._results()):
             raise InputError("There are no results to measure.")
         return pd.Series(changes_of([result._record for result in results]), dtype=float)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the input and the output with Matplotlib, at equal aspect. Returns the axes."""
+        return draw([result._record for result in self._results()], ax)
 
     def _results(self) -> "Sequence[Result]":
         raise NotImplementedError

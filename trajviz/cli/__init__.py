@@ -15,6 +15,8 @@ COMMANDS = {
     "serve": "open the app in a browser",
     "simplify": "make tracks smaller, and write them to a file",
     "compare": "measure several algorithms on the same tracks",
+    "site": "build Learn and Step through as a site that needs no server",
+    "notebooks": "copy the course of notebooks to a folder",
 }
 _EXAMPLES = """examples:
   trajviz serve ride.gpx
@@ -69,7 +71,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
         parser.add_argument("--version", action="version", version=f"trajviz {version('trajviz')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        own = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        own = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
         if words[:1] == [name]:  # Only the command in use pays for its imports.
             module = import_module(f"trajviz.cli.{name}")
             module.add_arguments(own)

@@ -1,11 +1,13 @@
 """The fixes that must stay."""
 
+from __future__ import annotations
+
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Ints
 from trajviz.engine.marks import Keep, Marks
 from trajviz.model.columns import column_of
+from trajviz.model.lazy import pd
 from trajviz.model.lineage import anchors_of
 from trajviz.model.track import Track
 

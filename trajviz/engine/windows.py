@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, join_records
-from trajviz.algorithms.compiler import kernel
+from trajviz.algorithms.compiler import IS_COMPILED, kernel
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.engine import driver
@@ -150,7 +150,7 @@ class WindowedSteps:
 
 def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> Recording:
     """A run's steps: windowed for a one-pass algorithm, and otherwise whole."""
-    if not algorithm.stream:
+    if not (algorithm.stream and IS_COMPILED):  # Uncompiled, no stretch is worth running twice.
         return Recording(*driver.run(track, algorithm, settings, record=True))
     steps = WindowedSteps(algorithm.stream)
     result, _ = driver.run(track, replace(algorithm, run=steps.survey, run_packed=None), settings)

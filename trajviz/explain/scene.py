@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Shape(NamedTuple):
     """A mark, a line or an area; its role decides which, and how it looks.
@@ -132,6 +134,14 @@ def nearest(point: complex, start: complex, end: complex, to_segment: bool) -> c
     if to_segment or start == end:
         along = min(max(along, 0.0), abs(end - start))
     return start + along * direction
+
+
+def feet_on(line: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """For each of some points, the nearest place on a line."""
+    starts, edges = (line[:-1], np.diff(line)) if len(line) > 1 else (line, 0 * line)
+    along = ((points[:, None] - starts) / np.where(edges == 0, 1, edges)).real.clip(0, 1)
+    feet = starts + along * edges
+    return feet[np.arange(len(points)), np.abs(feet - points[:, None]).argmin(axis=1)]
 
 
 def draw_band(

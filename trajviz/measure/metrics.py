@@ -91,9 +91,11 @@ def worst_deviations(
 
 def strays(result: Simplified, check: Check = carry_on) -> tuple[Ints, Floats]:
     """The input points further than ζ from every output segment, and their deviations."""
-    found = worst_deviations(result, check=check)
-    beyond = np.flatnonzero(found > result.settings.zeta * (1 + ROUNDING))
-    return beyond, found[beyond]
+    found, limit = errors(result, "segment"), result.settings.zeta * (1 + ROUNDING)
+    if len(beyond := np.flatnonzero(found > limit)):
+        places = input_places(result)[beyond]
+        found[beyond] = output_index(result).lower(places, found[beyond], limit, check=check)
+    return beyond[found[beyond] > limit], found[found > limit]
 
 
 def synchronous_errors(result: Simplified) -> Floats | None:

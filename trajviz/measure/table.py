@@ -1,11 +1,12 @@
 """The measures, each declared once. `compare`, the command and the app follow `MEASURES`."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.contract import Algorithm
@@ -18,6 +19,7 @@ from trajviz.measure.journey import (
     share_changed,
 )
 from trajviz.measure.summary import RunSummary
+from trajviz.model.lazy import pd
 from trajviz.model.result import Simplified
 
 Row: TypeAlias = dict[str, Any]

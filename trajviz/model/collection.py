@@ -1,14 +1,16 @@
 """Many tracks as one set of columns, with the offsets at which they begin."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.coordinates import read_only
+from trajviz.model.lazy import pd
 from trajviz.model.track import Track, view_of
 
 

@@ -1,11 +1,13 @@
 """Finds a track's heights, and its other numbers, among its columns."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Floats
+from trajviz.model.lazy import pd
 from trajviz.model.track import Track, has_columns
 
 # In order of preference, as `plain_name` spells them. Names that say "feet" are left out.

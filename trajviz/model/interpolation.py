@@ -1,12 +1,14 @@
 """Gives the points that an algorithm made their times, their other values and their flag."""
 
+from __future__ import annotations
+
 import re
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.model.lazy import pd
 
 Values: TypeAlias = Any  # An array of NumPy's, or of pandas'.
 

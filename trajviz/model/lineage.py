@@ -1,5 +1,7 @@
 """What a track remembers of where it came from, so that it can be written back in that form."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -7,11 +9,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import FLAG, flag_made, renumber, rows_between, times_between
+from trajviz.model.lazy import pd
 from trajviz.model.track import Arrays, Track, first_columns, has_columns, view_of
 
 _CUES = [
@@ -33,7 +35,7 @@ class Places(NamedTuple):
     made: np.ndarray
 
     @staticmethod
-    def on(records: Ints) -> "Places":
+    def on(records: Ints) -> Places:
         """Points that are these very records. The zeros take no memory."""
         share, made = (np.ndarray(len(records), kind, bytes(8), strides=(0,)) for kind in "d?")
         return Places(records, records, share, made)
@@ -51,7 +53,7 @@ class Home:
     anchors: Ints | None = None  # The track's points that the file refers to, which must stay,
     named: Ints | None = None  # and those that are a route's points with a name.
 
-    def __deepcopy__(self, _: object) -> "Home":
+    def __deepcopy__(self, _: object) -> Home:
         return self
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The data model: one journey, as positions in order."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from copy import copy
@@ -7,13 +9,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
 from trajviz.errors import InputError
 from trajviz.model import projection
 from trajviz.model.coordinates import as_floats, check_points, check_range, read_only
+from trajviz.model.lazy import pd
 
 _FIRST = 0.0  # Among a track's planes, the key of the flat or near one. Others go by their reach.
 
@@ -200,6 +202,11 @@ def plane_of(track: Track, zeta: float) -> projection.Plane:
     if reach not in planes:
         planes[reach] = projection.project(track.x, track.y, reach)
     return planes[reach]
+
+
+def planes_of(track: Track) -> dict[float, projection.Plane]:
+    """Those that it keeps so far."""
+    return track._planes
 
 
 def seconds_of(times: np.ndarray, since: np.datetime64 | None = None) -> Floats:

@@ -105,14 +105,22 @@ def _dots(chart: Chart, table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns + [f"tip{i}" for i in range(len(chart.hover))])
 
 
-def draw(chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None) -> hv.Overlay:
-    """Lines and markers, and a vertical rule at `mark`."""
+def laid_out(
+    chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None
+) -> tuple[pd.DataFrame, tuple[float, float], tuple[float, float]]:
+    """A row for each marker, and the limits of the two axes."""
     dots = _dots(chart, chart.prepare(table, zeta))
     across = pd.concat([dots.x, pd.Series([mark], dtype=float).dropna()])
     xlim, ylim = _limits(across, chart.x.log, False), _limits(dots.y, chart.y.log, True)
     for name, axis, limits in (("x", chart.x, xlim), ("y", chart.y, ylim)):
         if axis.log:  # Zero has no place on such an axis, so it stands at the edge.
             dots[name] = dots[name].clip(lower=limits[0])
+    return dots, xlim, ylim
+
+
+def draw(chart: Chart, table: pd.DataFrame, zeta: float, mark: float | None) -> hv.Overlay:
+    """Lines and markers, and a vertical rule at `mark`."""
+    dots, xlim, ylim = laid_out(chart, table, zeta, mark)
     paths = [
         {"x": line.x.to_numpy(), "y": line.y.to_numpy(), "series": label}
         | {"colour": line.colour.iloc[0], "dash": line.dash.iloc[0]}

@@ -9,6 +9,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Verdict
 from trajviz.algorithms.compiler import kernel
+from trajviz.engine.options import OPTIONS
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.explain.frames import story_of
 from trajviz.explain.glossary import LINE
@@ -31,7 +32,7 @@ class FramePages:
     """One run, ready to play."""
 
     def __init__(self, trace: Recording, *, questions: bool = False) -> None:
-        self._questions = questions
+        self._questions, self._roles = questions, dict[bool, np.ndarray]()
         self.story = story_of(trace)
         self.canvas = canvas_of(trace.result)
         self._result, self._steps = trace.result, trace.steps
@@ -52,11 +53,6 @@ class FramePages:
     def run(self, *, measured: bool = True) -> Json:
         """What all the frames share. If it is not `measured`, `measures` are to follow."""
         line, rows = self.canvas.output_line(self._result)
-        fates = np.full(len(self.canvas.points), Verdict.ACTIVE, np.uint8)
-        points = np.ascontiguousarray(self._steps["point"], np.int32)
-        verdicts = np.ascontiguousarray(self._steps["verdict"], np.uint8)
-        for verdict in _FATES:
-            _mark(fates, points, verdicts, int(verdict))
         waiting = {"summary": f"{size_words(self._result)} Measuring its error…", "lost": b""}
         return {
             "layers": list(self.story.layers()),
@@ -68,7 +64,7 @@ class FramePages:
             "output": raw(line),
             "vertexRows": raw(rows, "<i4"),
             "made": packed(self._result.indices < 0, "u1"),
-            "fates": raw(fates, "u1"),
+            "fates": raw(self._fates(), "u1"),
             "fateRoles": {int(fate): self.story.read_role or role for fate, role in _FATES.items()},
             "code": self.story.code(),
             "jumps": list(self._jumps),
@@ -81,6 +77,32 @@ class FramePages:
             "labels": LABELS,
             **(self.measures() if measured else waiting),
         }
+
+    def _fates(self) -> np.ndarray:
+        fates = np.full(len(self.canvas.points), Verdict.ACTIVE, np.uint8)
+        points = np.ascontiguousarray(self._steps["point"], np.int32)
+        verdicts = np.ascontiguousarray(self._steps["verdict"], np.uint8)
+        for verdict in _FATES:
+            _mark(fates, points, verdicts, int(verdict))
+        return fates
+
+    def roles(self, *, lost: bool = True) -> np.ndarray:
+        """For each point, the role that it is drawn in once it has been read."""
+        if lost not in self._roles:
+            names = np.array([self.story.read_role or _FATES.get(v, "") for v in Verdict], object)
+            self._roles[lost] = names[self._fates()]
+            self._roles[lost][strays(self._result)[0] if lost else []] = "lost"
+        return self._roles[lost]
+
+    def settings(self) -> list[str]:
+        """The algorithm, and the settings that it heeds, in words."""
+        settings, algorithm = self._result.settings, self._result.algorithm
+        words = [
+            one.words(getattr(settings, one.name))
+            for one in OPTIONS
+            if one.name in algorithm.options
+        ]
+        return [algorithm.label, f"ζ = {settings.zeta:,.10g} m", *filter(None, words)]
 
     def measures(self, check: Check = carry_on) -> Json:
         """What takes a search of the whole output: the summary, and the points over ζ from it."""
@@ -158,7 +180,7 @@ class FramePages:
             "gauge": frame.gauge,
             "next": {name: _after(steps, step) for name, steps in self._jumps.items()},
             "shapes": [
-                (role, add(path if curved else self._in_parts(role, path)), curved)
+                (role, add(path if curved else self.in_parts(role, path)), curved)
                 for role, path, curved in frame.shapes
             ],
             "labels": [
@@ -170,7 +192,7 @@ class FramePages:
             "segment": add(frame.segment),
         }
 
-    def _in_parts(self, role: str, path: list[complex]) -> list[complex]:
+    def in_parts(self, role: str, path: list[complex]) -> list[complex]:
         """Add points along long edges, which the map bends."""
         if SHAPES[role]["kind"] == "area":
             path = [*path, path[0]]

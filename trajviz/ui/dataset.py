@@ -1,21 +1,25 @@
 """Tracks that were loaded together, and what the app says of them."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from trajviz.explain.wording import metres
-from trajviz.io.disk.naming import stem_of
-from trajviz.io.reading import Files, Part, Tracks, files_behind
+from trajviz.model.prepared import prepared
 from trajviz.model.track import Track, plane_of
 from trajviz.plural import count
 from trajviz.samples import DATA, SAMPLES, load_sample
+
+if TYPE_CHECKING:  # The site's worker has samples and drawings only, and none of io.
+    from trajviz.io.reading import Files, Part
 
 ZETA_LIMITS = (1e-9, 1e9)
 _MEASURED = 20_000  # Of a longer track, about so many points tell its size.
@@ -37,15 +41,17 @@ class Dataset:
 
     @classmethod
     @cache
-    def from_sample(cls, name: str) -> "Dataset":
+    def from_sample(cls, name: str) -> Dataset:
         """One of the samples. Nothing changes a data set, so all visitors share it."""
         tracks, about = load_sample(name), SAMPLES[name]
-        files = Files((f"data/{name}.csv",), "csv", (DATA / f"{name}.csv").stat().st_size)
+        files = sample_files(name)
         return cls(about.title, tracks, about.zeta, about.hint, about.credit, name, files=files)
 
     @classmethod
-    def from_tracks(cls, title: str, tracks: list[Track], *, is_new: bool = True) -> "Dataset":
+    def from_tracks(cls, title: str, tracks: list[Track], *, is_new: bool = True) -> Dataset:
         """A user's own tracks, at a ζ that suits their size: 10 m unless that is absurd."""
+        from trajviz.io.reading import Tracks, files_behind
+
         size = extent(max(tracks, key=len))
         zeta = _one_digit(min(max(10.0, size / 5000), size / 20))
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count_tracks(tracks)}."
@@ -59,6 +65,8 @@ class Dataset:
     @property
     def stem(self) -> str:
         """How the name of a file made from these tracks begins."""
+        from trajviz.io.disk.naming import stem_of
+
         on_ground = (p.given for p, rows in self.parts if not self.tracks[rows.start].is_planar)
         givens = (*on_ground, *(part.given for part, _ in self.parts))
         name = stem_of((*givens, *self.files.names)[0]) if self.files else self.title
@@ -90,6 +98,14 @@ class Dataset:
             + (f", segment {track.segment + 1}" if track.segment or more else "")
             for track, more in zip(self.tracks, carried_on, strict=True)
         ]
+
+
+@prepared
+def sample_files(name: str) -> Files | None:
+    """What a sample was read from."""
+    from trajviz.io.reading import Files
+
+    return Files((f"data/{name}.csv",), "csv", (DATA / f"{name}.csv").stat().st_size)
 
 
 def title_of(names: Sequence[str]) -> str:

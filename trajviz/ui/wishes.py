@@ -2,6 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from trajviz.io.formats import Format
+
+ZIP = Format("zip", "Zip of the same files", (".zip",))
 BOXES = ("times", "heights", "recorded", "limited")
 
 

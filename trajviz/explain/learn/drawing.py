@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 
 from trajviz.algorithms.base import Floats, Verdict
 from trajviz.engine import driver
 from trajviz.engine.settings import check_settings, find_algorithm
 from trajviz.explain.frames import story_of
 from trajviz.explain.learn.chapter import ZETA, Sketch
-from trajviz.explain.scene import Frame, arc, unit
+from trajviz.explain.scene import Frame, arc, feet_on, unit
 from trajviz.explain.wording import excess
 from trajviz.measure.metrics import ROUNDING
 from trajviz.model.result import Recording
@@ -32,7 +31,7 @@ def run(
 ) -> Recording:
     """The real kernel's steps. Unless told otherwise it measures to the segment."""
     x, y = xy_of(points).T
-    track = Track.planar(x, y, time)
+    track = Track.planar(x, y, None if time is None else np.multiply(time, 1e9).astype("M8[ns]"))
     settings = check_settings(zeta, **options)
     return Recording(*driver.run(track, find_algorithm(algorithm), settings, record=True))
 
@@ -54,13 +53,13 @@ def length(value: float) -> str:
 
 def deviations(points: list[complex], line: list[complex]) -> Floats:
     """How far each point is from a line."""
-    return shapely.distance(shapely.points(xy_of(points)), shapely.LineString(xy_of(line)))
+    places = np.array(points, complex)
+    return np.abs(places - feet_on(np.array(line, complex), places))
 
 
 def foot_on(line: list[complex], point: complex) -> complex:
     """The place on a line that is nearest to a point."""
-    ends = shapely.Point(point.real, point.imag), shapely.LineString(xy_of(line))
-    return complex(*shapely.shortest_line(*ends).coords[1])
+    return complex(feet_on(np.array(line, complex), np.array([point], complex))[0])
 
 
 def xy_of(points: list[complex]) -> Floats:

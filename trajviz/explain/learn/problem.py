@@ -1,14 +1,16 @@
 """Chapters 1 and 2: what is wanted, and why the usual way will not do on a watch."""
 
+from functools import cache
+
 import numpy as np
 
-from trajviz.algorithms.base import Verdict
+from trajviz.algorithms.base import Ints, Verdict
 from trajviz.engine.simplifiers import simplify_capped
 from trajviz.explain.learn.chapter import Chapter, Choice, Example, Sketch, Slider, Values
 from trajviz.explain.learn.drawing import draw_track, length, measure, output_of, run, segments
 from trajviz.explain.scene import Shape, nearest
 from trajviz.explain.wording import metres
-from trajviz.io.writing import to_bytes
+from trajviz.model.prepared import prepared
 from trajviz.model.track import Track, plane_of
 from trajviz.plural import count
 from trajviz.samples import load_sample
@@ -21,24 +23,42 @@ def _size(size: int) -> str:
     return f"{size / 1000:,.{int(size < 99_950)}f} kB"
 
 
+@cache
+def _ride() -> Track:
+    return load_sample("ride_ardennes")[0]
+
+
+@prepared
+def line_sizes() -> Ints:
+    """The bytes of each line in a CSV of the ride's positions. The header is the last."""
+    from trajviz.io.writing import to_bytes
+
+    header, *lines = to_bytes([Track(_ride().lon, _ride().lat)], "csv").splitlines(keepends=True)
+    return np.array(list(map(len, [*lines, header])))
+
+
+@prepared
+def kept_of_ride(zeta: float) -> np.ndarray:
+    """The points that OPERB keeps."""
+    return simplify_capped(_ride(), zeta, algorithm="operb").indices.astype(np.int16)
+
+
 def why_drop_points() -> Chapter:
     """A real ride, before and after."""
-    (sample,) = load_sample("ride_ardennes")
-    ride = Track(sample.lon, sample.lat)
-    before, xy = len(to_bytes([ride], "csv")), plane_of(ride, 1.0).xy
+    ride, sizes = _ride(), line_sizes()
+    before, xy = int(sizes.sum()), plane_of(ride, 1.0).xy
     line: list[complex] = (xy @ [1, 1j]).tolist()
 
     def draw(_: list[complex], values: Values) -> Sketch:
         zeta, is_close = values["zeta"], values["view"] == 1
-        result = simplify_capped(ride, zeta, algorithm="operb")
-        small = Track(ride.lon[result.indices], ride.lat[result.indices])
-        after, output = len(to_bytes([small], "csv")), [line[i] for i in result.indices]
+        kept = kept_of_ride(zeta)
+        after, output = int(sizes[kept].sum() + sizes[-1]), [line[i] for i in kept.tolist()]
         sketch = Sketch(title="OPERB", band=zeta)
         sketch.draw("thin-output", *output)
         sketch.numbers = {
             "zeta": metres(zeta, zeta),
             "points": f"{len(ride):,}",
-            "kept": f"{len(result):,}",
+            "kept": f"{len(kept):,}",
             "before": _size(before),
             "after": _size(after),
         }

@@ -35,6 +35,7 @@ from trajviz.explain.learn.one_look import APPROACH
 from trajviz.explain.operb.regions import regions
 from trajviz.explain.scene import Frame, nearest, unit
 from trajviz.explain.wording import metres
+from trajviz.model.prepared import prepared
 from trajviz.model.result import Recording
 from trajviz.plural import count
 
@@ -48,7 +49,9 @@ _VERDICTS = {
 
 
 @cache
-def _regions() -> Frame:
+@prepared
+def verdict_regions() -> Frame:
+    """Where the last point of “The verdicts” gets each."""
     return regions(run(APPROACH, "raw-operb").result, len(APPROACH), [-150, -150, 250, 150])
 
 
@@ -67,7 +70,7 @@ def _draw_verdicts(points: list[complex]) -> Sketch:
     sketch, frames = Sketch(title="OPERB", idle=("point",)), frames_of(run(points, "raw-operb"))
     frame = next(frame for frame in frames if frame.point == len(points) - 1)
     borrow(sketch, frame, "current", "point", "fit", "check", "threshold", "ended")
-    sketch.shapes += _regions().shapes
+    sketch.shapes += verdict_regions().shapes
     for name, at in (("active", 68 - 4j), ("inactive", 20 - 5j), ("break", 62 - 24j)):
         sketch.label(f"region-{name}", f"here: {name}", at, 0)
     draw_track(sketch, points)

@@ -7,13 +7,12 @@ where the output could be at that moment, and so it is drawn.
 import math
 
 import numpy as np
-import shapely
 
 from trajviz.algorithms.base import Verdict
-from trajviz.algorithms.polygon import REGULAR
+from trajviz.algorithms.polygon import NORMALS, REGULAR
 from trajviz.explain import glossary
 from trajviz.explain.rivals.chords import mark_current, name_start, tell_start
-from trajviz.explain.scene import Clause, Frame, arc, fork, must, tally, unit
+from trajviz.explain.scene import Clause, Frame, arc, feet_on, fork, must, tally, unit
 from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
 from trajviz.explain.wording import duration
 from trajviz.model.result import Recording
@@ -166,9 +165,13 @@ class CisedStory(Storyteller):
 
     def _gap(self, step: Step, before: list[complex]) -> tuple[complex, complex]:
         """The shortest way from the polygon to the point's circle."""
-        shapes = map(_hull, (before, self._circle(step.point)))
-        near, far = shapely.shortest_line(*shapes).coords
-        return complex(*near), complex(*far)
+        one, other = (np.array([*ring, ring[0]]) for ring in (before, self._circle(step.point)))
+        reaches = [(np.outer(ring - other[0], NORMALS.conj())).real for ring in (one, other)]
+        if (reaches[0].min(axis=0) <= reaches[1].max(axis=0)).all():  # No edge parts them.
+            return before[0], before[0]
+        near, far = np.append(one, feet_on(one, other)), np.append(feet_on(other, one), other)
+        least = np.abs(near - far).argmin()
+        return complex(near[least]), complex(far[least])
 
     def _tell_miss(self, step: Step, frame: Frame, before: list[complex]) -> str:
         name, (near, far) = f"P{step.point}", self._gap(step, before)
@@ -225,10 +228,6 @@ class CisedStory(Storyteller):
         frame.draw("moved-by", self.at(step.point - 1), end)
         frame.label("moved", "segment ends here", end, unit(end - self.at(step.point - 1)))
         return f"The segment ends at {last}'s time, on a made vertex: the allowed place nearest it."
-
-
-def _hull(corners: list[complex]) -> shapely.Geometry:
-    return shapely.multipoints([(corner.real, corner.imag) for corner in corners]).convex_hull
 
 
 def _width(corners: list[complex]) -> float:

@@ -160,7 +160,8 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
             over, worst = count(breach.fixes, "point"), _length(breach.distance, run.zeta, up=True)
             text = (
                 f"{ALGORITHMS[run.algorithm].label} breaks its bound. It leaves {over} further "
-                f"than ζ from {MEASURED_FROM[breach.result.settings.distance]}, up to {worst} away."
+                f"than ζ away. The worst is {worst} from "
+                f"{MEASURED_FROM[breach.result.settings.distance]}."
             )
             return {
                 "text": text,

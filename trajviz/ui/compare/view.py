@@ -14,6 +14,7 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.measure.table import YARDSTICKS, figures
 from trajviz.plots.base_map import tile_url
 from trajviz.plots.compare_map import linked_maps
+from trajviz.plots.print.results import results_figure
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.compare import messages
 from trajviz.ui.compare.component import Comparison
@@ -22,7 +23,7 @@ from trajviz.ui.compare.work import Answer, Comparer, Request
 from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
 from trajviz.ui.kit.forms import is_box
-from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.kit.tab_view import Drawer, TabView
 from trajviz.ui.state import COMPARE_PARAMETERS, State
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Worker, visitors_document
@@ -78,6 +79,12 @@ class CompareView(TabView):
     def table(self) -> pd.DataFrame:
         """What the table shows, with the columns of `trajviz.compare`."""
         return table_of(self._shown)
+
+    def picture(self, request: Json) -> Drawer:
+        runs = (
+            [run.results for run in self._shown.outputs if not run.problem] if self._shown else []
+        )
+        return partial(results_figure, runs, self.state.dataset.credit, overlay=self.state.overlay)
 
     def refresh(self) -> None:
         state, self._serial = self.state, self._serial + 1

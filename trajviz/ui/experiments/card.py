@@ -1,5 +1,6 @@
 """One experiment's place on the page: its figure, and the words and the table that go with it."""
 
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import ReferenceType, ref
 
@@ -8,15 +9,17 @@ import panel as pn
 from bokeh.plotting import figure
 
 from trajviz.algorithms.registry import ALGORITHMS
-from trajviz.errors import cause_of
+from trajviz.errors import InputError, cause_of
 from trajviz.explain.wording import metres
 from trajviz.io.syntax.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
 from trajviz.plots.palette import style_of
+from trajviz.plots.print.charts import chart_figure
 from trajviz.plural import count
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.catalogue import Experiment
 from trajviz.ui.experiments.findings import beside_the_paper
+from trajviz.ui.kit.tab_view import Drawer
 from trajviz.ui.state import State
 
 
@@ -36,6 +39,7 @@ class Drawing(NamedTuple):
     request: Request
     plot: figure | None
     facts: dict[str, Any]
+    table: pd.DataFrame
 
 
 _NONE_RAN = "This chart's algorithms cannot run with these settings. The line below says why."
@@ -106,6 +110,7 @@ class Card:
         self.request: Request | None = None
         self._plot: figure | None = None
         self._facts: dict[str, Any] = {}
+        self._table = pd.DataFrame()
 
     def wanted(self, state: State) -> Request:
         """What the sidebar asks for now."""
@@ -142,11 +147,11 @@ class Card:
             else None,
         }
         plot = None if is_empty else figure_of(chart, table, request.zeta, request.mark)
-        return Drawing(request, plot, facts)
+        return Drawing(request, plot, facts, table)
 
     def show(self, drawing: Drawing, served: bool) -> None:
         """Put a drawing on the page."""
-        self.request, plot, self._facts = drawing
+        self.request, plot, self._facts, self._table = drawing
         if plot is not None:
             self._place(plot, served)
 
@@ -156,6 +161,15 @@ class Card:
             return
         fresh.name, self._plot = self.experiment.key, fresh
         self.holder[:] = [pn.pane.Bokeh(fresh, sizing_mode="stretch_both", margin=0)]
+
+    def picture(self, state: State) -> Drawer:
+        """Its chart, for print."""
+        if self.request is None or self._facts["empty"]:
+            raise InputError("This chart has nothing on it yet.")
+        title, zeta = f"{self.experiment.title}: {self.request.title}", self.request.zeta
+        mark, notes = self.experiment.mark(state), (self._facts["fixed"], self._facts["leftOut"])
+        note = ". ".join(filter(None, notes)).replace("your ", "")
+        return partial(chart_figure, self.experiment.chart, self._table, zeta, mark, title, note)
 
     def follow(self, state: State, served: bool) -> None:
         """Move the mark to the sidebar's value."""

@@ -1,5 +1,6 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
 import { PHONE, html, saveFile } from "../kit/dom.js";
+import { menuOf } from "../kit/menu.js";
 import { sendMessage } from "../kit/server.js";
 
 const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
@@ -60,7 +61,7 @@ function rankingOf({ title, rows, advice }, holder, exportLink) {
 }
 
 class ExperimentCard {
-  constructor({ key, number, title, finding }, plot, holder, exportLink) {
+  constructor({ key, number, title, finding }, plot, holder, exportLink, ask) {
     Object.assign(this, { key, title, holder, exportLink });
     holder.properties.children.change.connect(() => placeLegend(holder));
     PHONE.addEventListener("change", () => placeLegend(holder));
@@ -73,11 +74,17 @@ class ExperimentCard {
     this.ranking = html("div", { class: "ranking" });
     const onclick = () => saveFile(`${key}.csv`, this.facts.csv);
     this.save = html("button", { class: "button", "aria-label": `CSV of ${title}`, onclick }, "CSV");
+    const picture = (name) => {
+      const onclick = () => (this.pictures[1].hidePopover(), ask({ picture: key, format: name.toLowerCase() }));
+      return html("button", { "aria-label": `${title} as ${name}`, onclick }, name);
+    };
+    this.pictures = menuOf("Picture", ...["SVG", "PDF", "PNG"].map(picture));
+    this.pictures[0].ariaLabel = `Picture of ${title}`;
     const badge = number && html("span", { class: "number", title: "Its number in the paper" }, number);
     this.el = html(
       "article",
       { "aria-label": title, class: !number && "choice" },
-      html("header", {}, html("h2", {}, badge, title), this.fixed, this.save),
+      html("header", {}, html("h2", {}, badge, title), this.fixed, this.save, this.pictures),
       html("p", { class: "finding" }, finding),
       html("div", { class: "body" }, html("div", { class: "plot" }, html("div", { class: "inverts" }, plot), this.cover, this.stale), this.ranking),
       this.here,
@@ -89,7 +96,7 @@ class ExperimentCard {
     const isNew = facts?.csv !== this.facts?.csv;
     this.facts = facts;
     if (isNew) placeLegend(this.holder);
-    this.save.disabled = !facts;
+    [this.save.disabled, this.pictures[0].disabled] = [!facts, !facts || Boolean(facts.empty)];
     this.fixed.textContent = facts?.fixed ?? "";
     this.stale.textContent = facts?.stale ?? "";
     this.leftOut.textContent = facts?.leftOut ?? "";
@@ -110,7 +117,7 @@ class ExperimentCard {
 export function render({ model }) {
   const plots = model.get_child("plots");
   const exportLink = model.can_export && html("button", { class: "link", onclick: () => sendMessage(model, "export") }, "Export these tracks");
-  const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i], exportLink));
+  const cards = model.about.map((about, i) => new ExperimentCard(about, plots[i], model.plots[i], exportLink, (message) => sendMessage(model, message)));
   const [name, about] = [html("b"), html("span", { class: "about" })];
   const message = html("span", { class: "message", role: "status" });
   const meter = html("progress", { max: 1, "aria-label": "Progress of the experiments" });
@@ -134,6 +141,7 @@ export function render({ model }) {
   }
   model.on(["cards", "status"], show);
   model.on("progress", showProgress);
+  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
   show();
   sendMessage(model, "shown");
 

@@ -10,13 +10,15 @@ from panel.custom import Children
 
 from trajviz.errors import Refused, cause_of
 from trajviz.experiments.study import StudyTracks
+from trajviz.plots.wire import Json
 from trajviz.plural import count
 from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.experiments.card import Card, Drawing, Request
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, Experiment
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.kit.pictures import FORMATS, save_picture
+from trajviz.ui.kit.tab_view import Drawer, TabView
 from trajviz.ui.state import RUN_PARAMETERS, State
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Stopped, visitors_document
@@ -36,9 +38,9 @@ class ExperimentsPanel(Component):
     status = param.Dict()
     progress = param.Dict(doc="The share done, and the key of the experiment in hand.")
 
-    message_forms = ({"export", "run", "cancel", "shown"},)
+    message_forms = ({"export", "run", "cancel", "shown"}, {"picture": str, "format": set(FORMATS)})
     _esm = script("experiments/view.js")
-    _stylesheets = [styles("experiments/view.css")]  # noqa: RUF012
+    _stylesheets = [styles("kit/menu.css", "experiments/view.css")]  # noqa: RUF012
 
 
 class ExperimentsView(TabView):
@@ -102,7 +104,15 @@ class ExperimentsView(TabView):
         for card in self._cards:
             card.follow(self.state, self._served)
 
-    def _on_message(self, message: str) -> None:
+    def picture(self, request: Json) -> Drawer:
+        return self._cards[0].picture(self.state)
+
+    def _on_message(self, message: str | Json) -> None:
+        if isinstance(message, dict):
+            for card in (card for card in self._cards if card.experiment.key == message["picture"]):
+                drawer, stem = card.picture(self.state), card.experiment.key
+                save_picture(self.state, drawer, stem, message["format"], self._panel.send)
+            return
         if message == "export":
             wishes = self.state.wishes
             in_time = wishes.times or self.state.distance == "time"

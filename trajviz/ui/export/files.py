@@ -18,10 +18,8 @@ from trajviz.io.writing import has_own_layout
 from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.wishes import Wishes
+from trajviz.ui.wishes import ZIP, Wishes
 from trajviz.ui.work.writing import file_of
-
-ZIP = Format("zip", "Zip of the same files", (".zip",))
 
 
 def formats_for(dataset: Dataset) -> list[Format]:

@@ -12,8 +12,8 @@ from trajviz.io.reading import Choices
 from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.export.files import ZIP, file_name
-from trajviz.ui.wishes import Wishes
+from trajviz.ui.export.files import file_name
+from trajviz.ui.wishes import ZIP, Wishes
 
 
 def _options(result: Simplified) -> dict[str, Any]:

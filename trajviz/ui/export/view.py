@@ -19,13 +19,13 @@ from trajviz.plots.base_map import show_tiles
 from trajviz.plots.canvas import canvas_of
 from trajviz.plots.compare_map import before_and_after
 from trajviz.plots.map_lines import MapLines, Output
+from trajviz.plots.print.results import results_figure
 from trajviz.plots.wire import Json, as_text
 from trajviz.plural import size_of
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.export import messages
 from trajviz.ui.export.choice import Chooser
 from trajviz.ui.export.files import (
-    ZIP,
     as_written,
     content_for,
     file_name,
@@ -35,9 +35,9 @@ from trajviz.ui.export.files import (
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import is_algorithm, is_box, listed, number
-from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.kit.tab_view import Drawer, TabView
 from trajviz.ui.state import State
-from trajviz.ui.wishes import Wishes
+from trajviz.ui.wishes import ZIP, Wishes
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Worker, visitors_document
 
@@ -89,6 +89,7 @@ class _Shown(NamedTuple):
     map_lines: MapLines
     number: int  # Changes with the map's lines.
     output: Output
+    drawn: list[Simplified]
 
 
 class ExportView(TabView):
@@ -122,6 +123,11 @@ class ExportView(TabView):
 
     def __panel__(self) -> ExportPanel:
         return self._panel
+
+    def picture(self, request: Json) -> Drawer:
+        return partial(
+            results_figure, [self._shown.drawn] if self._shown else [], self.state.dataset.credit
+        )
 
     def refresh(self) -> None:
         state, self._serial = self.state, self._serial + 1
@@ -186,7 +192,7 @@ class ExportView(TabView):
         else:
             map_lines, number = MapLines(results), next(_NUMBERS)
             changes["track"] = as_text(messages.track_message(map_lines, number))
-        return _Shown(request, run, map_lines, number, map_lines.output(results)), changes
+        return _Shown(request, run, map_lines, number, map_lines.output(results), results), changes
 
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""

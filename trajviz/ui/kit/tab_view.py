@@ -1,11 +1,15 @@
 """The base of the views that fill a tab."""
 
-from typing import Any, ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeAlias
 
 import param
 from panel.viewable import Viewer
 
+from trajviz.plots.wire import Json
 from trajviz.ui.state import RUN_PARAMETERS, State
+
+Drawer: TypeAlias = Callable[[], Any]  # Makes a Matplotlib figure.
 
 
 class TabView(Viewer):
@@ -25,6 +29,10 @@ class TabView(Viewer):
 
     def refresh(self) -> None:
         """Bring the view up to date with the state."""
+        raise NotImplementedError
+
+    def picture(self, request: Json) -> Drawer:
+        """The drawing of what is on show, which is safe on any thread. Or an InputError."""
         raise NotImplementedError
 
     def _state_changed(self, *_: param.parameterized.Event) -> None:

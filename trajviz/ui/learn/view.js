@@ -71,6 +71,8 @@ export function render({ model }) {
       links[i].ariaCurrent = other === chapter ? "step" : null;
     });
     el.dataset.chapter = model.chapter = chapter.place + 1;
+    const shown = () => ({ chapter: chapter.place, values: chapter.values, moved: chapter.movedFor(chapter.values) });
+    address.shownFigure = shown; // For Share.
     figure.show(chapter, true);
   }
 

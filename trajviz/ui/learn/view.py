@@ -1,25 +1,25 @@
 """The "Learn" tab. The browser holds what the reader has changed, and asks for each figure."""
 
-from functools import cache
+from functools import partial
 from typing import Any
 
 import param
 
 from trajviz.explain.learn.book import CHAPTERS, chapters
-from trajviz.plots.sketch import chapter_of, figure_of
-from trajviz.plots.step_styles import LABELS, SHAPES
-from trajviz.plots.wire import Json, as_text
+from trajviz.plots.print.steps import sketch_figure
+from trajviz.plots.wire import Json
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import keyed, listed, number
-from trajviz.ui.kit.tab_view import TabView
+from trajviz.ui.kit.tab_view import Drawer, TabView
+from trajviz.ui.learn.answers import answer, book, moves_of
 from trajviz.ui.state import State, tie
 
-
-@cache
-def _book() -> str:
-    packed = [chapter_of(chapter) for chapter in chapters()]
-    return as_text({"chapters": packed, "shapes": SHAPES, "labels": LABELS})
+FIGURE = {
+    "chapter": range(CHAPTERS),
+    "values": keyed(str, (bool, number), 20),
+    "moved": keyed(set(map(str, range(1000))), listed(number, 2, 2), 1000),
+}
 
 
 class Article(Component):
@@ -31,11 +31,7 @@ class Article(Component):
 
     message_forms = (
         {"go": str},
-        {
-            "chapter": range(CHAPTERS),
-            "values": keyed(str, (bool, number), 20),
-            "moved": keyed(set(map(str, range(1000))), listed(number, 2, 2), 1000),
-        },
+        FIGURE,
     )
     _esm = script("learn/view.js")
     _stylesheets = [styles("learn/view.css")]  # noqa: RUF012
@@ -50,7 +46,7 @@ class LearnView(TabView):
         super().__init__(state, **params)
         self._article = Article(
             self._on_message,
-            book=_book(),
+            book=book(),
             active=self.param.active,
             sizing_mode="stretch_both",
             margin=0,
@@ -60,16 +56,15 @@ class LearnView(TabView):
     def __panel__(self) -> Article:
         return self._article
 
+    def picture(self, request: Json) -> Drawer:
+        shown = request.get("figure") or {
+            "chapter": self.state.chapter - 1,
+            "values": {},
+            "moved": {},
+        }
+        return partial(
+            sketch_figure, chapters()[shown["chapter"]], shown["values"], moves_of(shown)
+        )
+
     def _on_message(self, request: Json) -> None:
-        if way := request.get("go"):
-            if way in ("step", "predict"):
-                self.state.choose(tab="step", predict=way == "predict")
-            elif way in ("compare", "export"):
-                self.state.choose(tab=way)
-            return
-        figure = None
-        try:
-            moved = {int(i): complex(x, y) for i, (x, y) in request["moved"].items()}
-            figure = figure_of(chapters()[request["chapter"]], request["values"], moved)
-        finally:  # The browser asks for nothing more until it has had an answer.
-            self._article.send(as_text({"figure": figure}))
+        answer(self.state, request, self._article.send)

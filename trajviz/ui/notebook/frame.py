@@ -10,9 +10,10 @@ from bokeh.plotting import figure
 from panel.custom import Child, Children
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.errors import InputError
+from trajviz.ui.controls.widgets import control_for, zeta_slider
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
-from trajviz.ui.kit.controls import control_for, zeta_slider
 from trajviz.ui.kit.tab_view import TabView
 from trajviz.ui.state import CONTROLLED, tie
 
@@ -30,6 +31,13 @@ class NotebookView(Component):
 
     _esm = script("notebook/frame.js")
     _stylesheets = [styles("notebook/frame.css")]  # noqa: RUF012
+
+    def save(self, *_: Any, **__: Any) -> None:
+        """Panel's way of saving would give controls that do nothing."""
+        raise InputError(
+            "This view needs its kernel, so a saved copy would have dead controls. Use "
+            "trajviz.save_steps(track, 'steps.html') for a file that plays, or .svg for a picture."
+        )
 
     def suit(self, algorithms: Iterable[str]) -> None:
         """Hide the controls that none of these algorithms heeds."""

@@ -15,9 +15,9 @@ export class Regions {
   }
 
   // Has the next request bring the regions of a point.
-  want(point) {
+  want(point, isDue = !this.player.frameCache.run.regionsWait) {
     const { frameCache, stage } = this.player;
-    if (this.on && stage.viewport.view) frameCache.tasks.regions = { point, box: stage.viewport.box };
+    if (isDue && this.on && stage.viewport.view) frameCache.tasks.regions = { point, box: stage.viewport.box };
   }
 
   // Regions that are a moment out of date stay up until the new ones come, unless they are another point's.
@@ -30,9 +30,13 @@ export class Regions {
       stage.draw();
     }
     const isFresh = underlay && this.held.revision === frameCache.revision && `${this.held.box}` === `${stage.viewport.box}`;
-    if (this.point && !isFresh && stage.viewport.view && !frameCache.tasks.drawing) {
-      this.want(point);
+    const ask = () => {
+      if (!this.point || isFresh || !stage.viewport.view || frameCache.tasks.drawing) return;
+      this.want(point, true);
       frameCache.ask();
-    }
+    };
+    clearTimeout(this.waiting);
+    if (frameCache.run.regionsWait) this.waiting = setTimeout(() => frameCache.asking || ask(), frameCache.run.regionsWait);
+    else ask();
   }
 }

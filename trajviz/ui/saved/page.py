@@ -9,9 +9,7 @@ from bokeh.embed import json_item
 from bokeh.models import WMTSTileSource
 from bokeh.util.paths import static_path
 
-from trajviz.engine.options import OPTIONS
 from trajviz.errors import InputError
-from trajviz.model.result import Simplified
 from trajviz.plots.frame_pages import FramePages
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json
@@ -63,7 +61,7 @@ def saved_page(
     )
     saved = {
         "title": title,
-        "settings": _settings_of(result),
+        "settings": frame_pages.settings(),
         "credit": credit,
         "asks": asks,
         "styles": styles("step/player.css", "step/quiz.css", "saved/page.css"),
@@ -78,15 +76,6 @@ def saved_page(
         saved=json.dumps(saved).replace("<", "\\u003c"),  # No text can then end the script.
         player=script("saved/page.js"),
     ).encode(errors="replace")
-
-
-def _settings_of(result: Simplified) -> list[str]:
-    """The algorithm, and the settings that it heeds."""
-    settings, heeded = result.settings, result.algorithm.options
-    words = [
-        option.words(getattr(settings, option.name)) for option in OPTIONS if option.name in heeded
-    ]
-    return [result.algorithm.label, f"ζ = {settings.zeta:,.10g} m", *filter(None, words)]
 
 
 @cache

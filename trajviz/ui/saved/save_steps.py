@@ -1,6 +1,7 @@
 """The public call that saves the step view. Bokeh is loaded only when it is called."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
@@ -16,6 +17,8 @@ from trajviz.io.disk.sources import check_not_source
 from trajviz.io.writers.atomic import replace_file
 from trajviz.ui.step.checks import check_step, check_steppable
 
+MOST_FRAMES = 100  # Of a GIF, unless a range asks for more.
+
 
 def save_steps(
     track: Any,
@@ -27,13 +30,18 @@ def save_steps(
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
     max_patch: float | None = None,
-    step: int | None = None,
+    step: int | range | None = None,
     **layout: Unpack[Layout],
 ) -> None:
-    """Save the step view of one track as an HTML file that plays with no server and no network.
+    """Save the step view of one track. The options are those of `simplify`.
 
-    The options are those of `simplify`. The file opens at `step`, a row of `trace`'s table, and
-    of a very long run holds only the steps round that one. It appears whole or not at all.
+    `step` is a row of `trace`'s table. What is saved goes by the ending of `path`:
+    .svg, .pdf, .png: the picture of that step, with its words.
+    .gif: the run from that step on, or the steps of a `range`.
+    any other: an HTML file that opens at that step, and plays with no server and no network. Of a
+        very long run it holds only the steps round that one.
+
+    The file appears whole or not at all.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
@@ -42,14 +50,42 @@ def save_steps(
         zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
     )
     from trajviz.plots.frame_pages import FramePages
-    from trajviz.ui.saved.page import check_length, saved_page
+    from trajviz.plots.print.paper import FORMATS, content_of
+    from trajviz.plots.print.steps import animation, step_figure
 
     source = unpack(track, layout).only_track("save_steps")
     check_not_source(Path(path), [source])
-    check_length(len(source))
+    if (format := Path(path).suffix.lower()[1:]) not in (*FORMATS, "gif"):
+        from trajviz.ui.saved.page import check_length, saved_page
+
+        check_length(len(source))
     frame_pages = FramePages(
         trace_in_windows(source, choose(algorithm, settings), settings), questions=True
     )
-    step = check_step(step, len(frame_pages))
-    title = source.name or Path(path).stem
-    replace_file(Path(path), saved_page(frame_pages, title=title, step=step))
+    title, steps = source.name, len(frame_pages)
+    if format == "gif":
+        content = animation(frame_pages, _stretch(step, steps), title)
+    elif format in FORMATS:
+        shown = frame_pages.story.opening_step() if step is None else check_step(step, steps) or 0
+        content = content_of(lambda: step_figure(frame_pages, shown, title=title), format)
+    else:
+        content = saved_page(
+            frame_pages, title=title or Path(path).stem, step=check_step(step, steps)
+        )
+    replace_file(Path(path), content)
+
+
+def _stretch(step: int | range | None, steps: int) -> range:
+    if isinstance(step, range):
+        for end in (step[0], step[-1]) if step else (step,):
+            check_step(end, steps)
+        return step
+    first = check_step(step, steps) or 0
+    if steps - first > MOST_FRAMES:
+        warnings.warn(
+            f"The GIF has steps {first:,} to {first + MOST_FRAMES - 1:,} of {steps - 1:,}. For "
+            f"others, pass step=range(first, stop).",
+            UserWarning,
+            stacklevel=3,
+        )
+    return range(first, steps)[:MOST_FRAMES]

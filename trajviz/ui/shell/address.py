@@ -14,10 +14,9 @@ from trajviz.explain.learn.book import CHAPTERS
 from trajviz.io.formats import WRITERS
 from trajviz.samples import SAMPLES
 from trajviz.ui.dataset import ZETA_LIMITS, Dataset
-from trajviz.ui.export.files import ZIP
 from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, UNNAMED, USUAL_ZETA, drawing_of
 from trajviz.ui.state import CONTROLLED, TABS, State
-from trajviz.ui.wishes import BOXES, Wishes
+from trajviz.ui.wishes import BOXES, ZIP, Wishes
 
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")  # Added by servers, mail and social sites.
 _OWN_FILE = (
@@ -202,6 +201,11 @@ _SETTINGS = {
     ),
 }
 BROWSERS_KEYS = {name: key.outdated_by for name, key in _SETTINGS.items() if not key.text}
+
+
+def key_names() -> list[str]:
+    """All that an address may have."""
+    return list(_keys({}))
 
 
 def query_of(state: State) -> dict[str, str]:

@@ -38,10 +38,15 @@ export function headerTools(model, act, link) {
     copy.textContent = copied || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
   }
   const copy = html("button", { class: "button", onclick: copyLink });
+  function picture(name) {
+    const onclick = () => (share[1].hidePopover(), act("picture", { format: name.toLowerCase() }));
+    return html("button", { class: "button", "aria-label": `Save the picture as ${name}`, onclick }, name);
+  }
   const share = menuOf(
     "Share",
     html("div", { class: "link" }, box, copy, note),
     item("save", "Save as an HTML file", "The step view in one file, which plays with no server and no network."),
+    html("div", { class: "link pictures" }, html("b", {}, "Save the picture on show"), ["SVG", "PDF", "PNG"].map(picture)),
   );
   share[1].addEventListener("beforetoggle", () => {
     [box.value, copy.textContent] = [link(), "Copy link"];

@@ -1,8 +1,7 @@
 """The whole page: a sidebar, and tabs that are built when first opened."""
 
 import secrets
-from itertools import count
-from weakref import WeakValueDictionary, ref
+from weakref import WeakValueDictionary
 
 import panel as pn
 import param
@@ -17,19 +16,19 @@ from trajviz.ui.export.view import ExportView
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, keyed
+from trajviz.ui.kit.pictures import FORMATS, save_picture
 from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.learn.view import LearnView
-from trajviz.ui.playground.drawing import copy_of, drawing_of
+from trajviz.ui.learn.view import FIGURE, LearnView
 from trajviz.ui.saved.job import SaveJob
+from trajviz.ui.shell.actions import IN_ADDRESS, Outdating, open_playground
 from trajviz.ui.shell.address import BROWSERS_KEYS, apply_query, query_of
 from trajviz.ui.shell.sidebar import Sidebar
-from trajviz.ui.state import RUN_PARAMETERS, TABS, State, tie
+from trajviz.ui.state import TABS, State, tie
 from trajviz.ui.step.view import StepView
 from trajviz.ui.work.job import repeat, visitors_document
 
 _PULSE_MS = 1000
 _STATES: WeakValueDictionary[str, State] = WeakValueDictionary()  # By ticket.
-_NOT_IN_ADDRESS = {"name", "own", "on_budget", "activity", "waiting", "problem"}
 _VIEWS: dict[str, type[TabView]] = {
     "learn": LearnView,
     "step": StepView,
@@ -56,11 +55,15 @@ class Shell(Component):
 
     message_forms = (
         {
-            "do": {"draw", "copy", "save"},
+            "do": {"draw", "copy", "save", "picture"},
             "step?": (COUNT, {None}),
             "point?": (COUNT, {None}),
             "verdict?": str,
             "asks?": bool,
+            "format?": set(FORMATS),
+            "camera?": str,
+            "hide?": str,
+            "figure?": FIGURE,
         },
         {"do": {"claim"}, "ticket": str, "title": str, "query": keyed(str, str, 100)},
     )
@@ -74,7 +77,7 @@ class Page(Viewer):
     def __init__(self, state: State | None = None) -> None:
         super().__init__()
         self.state = state or State()
-        self._ticket, self._subject = secrets.token_hex(16), self._subject_now()
+        self._ticket, self._outdating = secrets.token_hex(16), Outdating(self.state)
         self._is_claiming = False
         self._views: dict[str, TabView] = {}
         self._saving: SaveJob | None = None
@@ -92,7 +95,7 @@ class Page(Viewer):
             tie(self.state, name, self._shell, name)
         self.state.param.watch(self._open_tab, "tab")
         self.state.param.watch(self._show_ticket, "own")  # Before an address that needs it.
-        self.state.param.watch(self._show_address, list({*State.param} - _NOT_IN_ADDRESS))
+        self.state.param.watch(self._show_address, IN_ADDRESS)
         self._show_ticket()
         if document := visitors_document():  # Silence tells the browser that we are gone.
             repeat(document, _PULSE_MS, self._shell.send, {})
@@ -108,21 +111,10 @@ class Page(Viewer):
             self._views[chosen] = _VIEWS[chosen](self.state, fills_page=True)
             self._panes[chosen][:] = [self._views[chosen]]
 
-    def _subject_now(self) -> object:
-        """What tells other data from this. An edited drawing is still the same one."""
-        dataset = self.state.dataset
-        return dataset.key if dataset.origin == "drawing" else ref(dataset)
-
     def _show_address(self, *events: param.parameterized.Event) -> None:
         """Also has the browser forget those of its keys that a change has outdated."""
-        state, changed = self.state, {event.name for event in events}
-        self._shell.query = query_of(state)
-        before, self._subject = self._subject, self._subject_now()
-        changed -= {"dataset"} if before == self._subject else set()
-        outdated = [key for key, causes in BROWSERS_KEYS.items() if changed & {*causes}]
-        has_point = "step" in self._views or state.point is not None
-        if state.tab != "step" and has_point and changed & {*RUN_PARAMETERS, "algorithm"}:
-            outdated.append("step")
+        self._shell.query = query_of(self.state)
+        outdated = self._outdating.keys({event.name for event in events}, self._views)
         if outdated and not self._is_claiming:
             self._shell.send({"forget": outdated})
 
@@ -156,24 +148,22 @@ class Page(Viewer):
         if not self._shell.ticket:
             self._shell.ticket = {"ticket": "", "title": ""}  # So that it is said only once.
 
-    def _new_title(self) -> str:
-        """Each drawing has its own, and so stays in the sidebar's list."""
-        taken = {own.title.partition(",")[0] for own in self.state.own.values()}
-        return next(title for number in count(1) if (title := f"Drawing {number}") not in taken)
-
     def _answer(self, request: Json) -> None:
         """The header's buttons. Each says where the step view is, since only the browser knows."""
         state = self.state
         match request["do"]:
             case "claim":
                 self._claim(request["ticket"], request["title"], request["query"])
-            case "draw":
-                blank = drawing_of([(0, 0)], state.zeta, self._new_title())
-                state.choose(dataset=blank, step=0, tab="step")
-            case "copy":
-                title = f"{self._new_title()}, from {state.dataset.title[:40]}"
-                copy, point = copy_of(state.track, request.get("point") or 0, state.zeta, title)
-                state.choose(dataset=copy, point=point, tab="step")
+            case "draw" | "copy":
+                open_playground(state, request)
+            case "picture":
+                name = (
+                    f"chapter-{state.chapter}"
+                    if state.tab == "learn"
+                    else f"{state.dataset.stem}-{state.tab}"
+                )
+                drawer = self._views[state.tab].picture(request)
+                save_picture(state, drawer, name, request.get("format", "svg"), self._shell.send)
             case "save":
                 if self._saving:
                     self._saving.stop()

@@ -10,11 +10,10 @@ from panel.viewable import Viewer
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.frames import steppable
 from trajviz.plots.base_map import tile_url
-from trajviz.plural import count
-from trajviz.samples import SAMPLES
+from trajviz.ui.controls.choices import BASEMAP, data_choices, track_choices
+from trajviz.ui.controls.switches import Switches
+from trajviz.ui.controls.widgets import control_for, disable, look, zeta_slider
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.kit.controls import control_for, disable, look, zeta_slider
-from trajviz.ui.kit.switches import Switches
 from trajviz.ui.shell.breaker import Breaker
 from trajviz.ui.state import CONTROLLED, State, tie
 from trajviz.ui.upload.view import Upload
@@ -35,8 +34,8 @@ class Sidebar(Viewer):
         self._algorithm = pn.widgets.Select(label="Algorithm", options=labels, **look())
         self._about_algorithm = pn.pane.HTML(**look(2))
         self._options = {name: control_for(o, state, **_PLACE) for name, o in CONTROLLED.items()}
-        self._basemap = Switches(options=[("on", "Street map behind the track", "")], **_PLACE)
-        self._breaker = Breaker(state, **_PLACE)
+        self._basemap = Switches(options=[("on", BASEMAP, "")], **_PLACE)
+        self._breaker = Breaker(state, **look(6))
         self._showing = False
         self._show_data()
         self._show_options()
@@ -68,15 +67,7 @@ class Sidebar(Viewer):
 
     def _show_data(self, *_: object) -> None:
         dataset = self._state.dataset
-        choices = {
-            f"{'Opened' if own.origin == 'server' else 'Yours'}: {own.title}": key
-            for key, own in self._state.own.items()
-        }
-        choices |= {about.title: name for name, about in SAMPLES.items()}
-        tracks = {
-            f"{i + 1}. {name} ({count(len(track), 'point')})": i
-            for i, (name, track) in enumerate(zip(dataset.names(), dataset.tracks, strict=True))
-        }
+        choices, tracks = data_choices(self._state), track_choices(self._state)
         self._showing = True
         try:
             self._sample.param.update(options=choices, value=dataset.key)

@@ -1,10 +1,9 @@
 """One run of the step view, and its answers to the browser's requests."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.algorithms.compiler import IS_COMPILED
 from trajviz.engine.windows import trace_capped
 from trajviz.errors import Refused, cause_of
 from trajviz.explain.operb.regions import regions
@@ -13,9 +12,10 @@ from trajviz.model.track import Track
 from trajviz.plots.frame_pages import PAGE, FramePages
 from trajviz.plots.wire import Json
 from trajviz.ui.playground.drawing import MOST_POINTS
-from trajviz.ui.work.budgets import work_for
 
-LONG = 50_000  # A longer track is run on a thread, and is drawn before it is measured.
+# A longer track is run on a thread, and is drawn before it is measured.
+LONG = 50_000 if IS_COMPILED else 300
+_REGIONS_WAIT_MS = 0 if IS_COMPILED else 200  # They are slow uncompiled, and so follow a drag.
 
 
 def _traced(
@@ -36,18 +36,6 @@ def _traced(
             refusal = str(error)
     changes = {"algorithm": "operb-a", **in_space}  # Which takes any track.
     return trace_capped(track, **{**asked, **changes}), changes, refusal
-
-
-@cache
-def _step_size(algorithm: str) -> int:
-    return trace_capped(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
-
-
-def need_of(track: Track, algorithm: str) -> int:
-    """The bytes that a run takes. One that is not in one pass is recorded whole."""
-    entry = ALGORITHMS[algorithm]
-    whole = 0 if entry.stream else 2 * _step_size("dp" if entry.is_own else algorithm)
-    return work_for([track]) + whole * len(track)
 
 
 class ShownRun:
@@ -87,7 +75,9 @@ class ShownRun:
             same = before and before._track is track
             self._opening = before._opening if before and same else frame_pages.story.opening_step()
         self.is_measured = len(track) <= LONG
-        self._run = frame_pages.run(measured=self.is_measured)
+        self._run: Json = frame_pages.run(measured=self.is_measured) | {
+            "regionsWait": _REGIONS_WAIT_MS
+        }
         if editable and not asks:  # Both would give the answers away.
             self._run["layers"] += [
                 "planned",

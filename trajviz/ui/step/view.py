@@ -1,32 +1,44 @@
 """The "Step through" tab. Python makes the frames; the browser only picks one and draws it."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeAlias
+from functools import cache, partial
+from typing import Any
 
-import numpy as np
 import panel as pn
 import param
 from panel.custom import Child
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.windows import trace_capped
+from trajviz.model.track import Track
 from trajviz.plots.base_map import show_tiles
+from trajviz.plots.print.steps import step_figure
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_parts, as_text
-from trajviz.ui.dataset import Dataset
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, is_box, listed, number
-from trajviz.ui.kit.tab_view import TabView
-from trajviz.ui.playground.drawing import FURTHEST, MOST_POINTS, drawing_of
-from trajviz.ui.state import RUN_PARAMETERS, State
-from trajviz.ui.step.shown_run import LONG, ShownRun, need_of
+from trajviz.ui.kit.tab_view import Drawer, TabView
+from trajviz.ui.playground.drawing import MOST_POINTS
+from trajviz.ui.state import State
+from trajviz.ui.step.shown_run import LONG, ShownRun
+from trajviz.ui.step.stepping import WATCHED, Place, Stepping
+from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, visitors_document
 from trajviz.ui.work.transfers import Transfer, has_route
 
 _SETTLE_SECONDS = 0.3  # For the browser to draw, and for a dragged slider to move on.
 
-Place: TypeAlias = Callable[[ShownRun], int | None]  # Picks a step, once there is a run.
+
+@cache
+def _step_size(algorithm: str) -> int:
+    return trace_capped(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
+
+
+def need_of(track: Track, algorithm: str) -> int:
+    """The bytes that a run takes. One that is not in one pass is recorded whole."""
+    entry = ALGORITHMS[algorithm]
+    whole = 0 if entry.stream else 2 * _step_size("dp" if entry.is_own else algorithm)
+    return work_for([track]) + whole * len(track)
 
 
 class Player(Component):
@@ -59,29 +71,25 @@ class StepView(TabView):
     which it does one request at a time, so a dragged slider runs no value that it has passed.
     """
 
-    watches = (*RUN_PARAMETERS, "algorithm", "step", "point", "predict")
+    watches = WATCHED
 
     def __init__(self, state: State, opening: Place | None = None, **params: Any) -> None:
         super().__init__(state, **params)
         self._document = visitors_document()
-        self._map = step_map()
-        self._revision = 0
-        self._edited: Dataset | None = None  # The drawing as the browser last sent it.
-        self._shown_run: ShownRun | None = None
+        self._map, self._stepping = step_map(), Stepping(state, opening)
         self._running: Job | None = None
         self._transfers: list[Transfer] = []
         self._measuring: tuple[ShownRun, Job] | None = None
-        self._place = opening  # Where it was asked to go, until the browser has been told.
-        self._note_change()
-        if ALGORITHMS[state.algorithm].is_remote:  # It must not hold up the page: DP stands in.
-            first = self._shown_run = self._order()(algorithm="dp", revision=0)
-        else:
-            first = self._shown_run = self._order()()
+        # A plugin must not hold up the page, so DP stands in until the browser asks again.
+        stand_in = (
+            {"algorithm": "dp", "revision": 0} if ALGORITHMS[state.algorithm].is_remote else {}
+        )
+        first = self._stepping.run = self._stepping.order()(**stand_in)
         self._player = Player(
             self._on_message,
-            opening=as_text(self._answer({})),
+            opening=as_text(self._stepping.answer({})),
             map=pn.pane.Bokeh(self._map, sizing_mode="stretch_both", margin=0),
-            revision=self._revision,
+            revision=self._stepping.revision,
             active=self.param.active,
             owns_page=self.param.fills_page,
             sizing_mode="stretch_both",
@@ -95,72 +103,44 @@ class StepView(TabView):
         return self._player
 
     def refresh(self) -> None:
-        self._note_change()
-        self._player.revision = self._revision
-
-    def _note_change(self) -> None:
-        state = self.state
-        self._revision += 1
         if self._measuring:  # The next run needs its core.
             self._measuring[1].stop()
             self._measuring = None
-        step, point, verdict = state.step, state.point, state.verdict
-        if step is not None or point is not None:
-            point = min(point or 0, len(state.track) - 1)
-            self._place = lambda run: (
-                run.frame_pages.step_at(point, verdict) if step is None else step
-            )
-            with param.discard_events(state):
-                state.step, state.point, state.verdict = None, None, ""
+        self._stepping.note_change()
+        self._player.revision = self._stepping.revision
 
-    def _order(self) -> Callable[..., ShownRun]:
-        """The making of the run that is chosen now, which is safe on any thread."""
-        state = self.state
+    def picture(self, request: Json) -> Drawer:
+        pages, dataset = self._stepping.run.frame_pages, self.state.dataset
+        how = {"camera": request.get("camera", ""), "hidden": request.get("hide", "").split(",")}
+        step = min(request.get("step") or 0, len(pages) - 1)
         return partial(
-            ShownRun,
-            state.track,
-            algorithm=state.algorithm,
-            options=state.options,
-            revision=self._revision,
-            before=self._shown_run,
-            asks=state.predict,
-            editable=state.dataset.origin == "drawing",
-            edited=state.dataset is self._edited,
+            step_figure, pages, step, asks=request.get("asks", False), credit=dataset.credit, **how
         )
 
     def _take(self, shown_run: ShownRun) -> None:
-        self._shown_run = shown_run
+        self._stepping.run = shown_run
         self._show_tiles()
-        if shown_run.problem and shown_run.revision == self._revision:
-            self.state.param.update(**shown_run.changes, problem=shown_run.problem)
+        self._stepping.say_changes()
 
     def _show_tiles(self, *_: object) -> None:
-        assert self._shown_run
-        show_tiles(self._map, self.state.basemap and self._shown_run.frame_pages.canvas.is_mercator)
+        is_mercator = self._stepping.run.frame_pages.canvas.is_mercator
+        show_tiles(self._map, self.state.basemap and is_mercator)
 
     def _on_message(self, request: Json) -> None:
-        state, self._transfers = self.state, []
-        if request.get("drawing") and state.dataset.origin == "drawing":
-            points, before = request["drawing"][:MOST_POINTS], state.dataset
-            self._edited = drawing_of(
-                np.clip(points, -FURTHEST, FURTHEST), before.zeta, before.title
-            )
-            state.param.update(dataset=self._edited, problem="")
-
-        if self._shown_run and self._shown_run.revision == self._revision:
+        state, stepping, self._transfers = self.state, self._stepping, []
+        stepping.take_drawing(request)
+        if stepping.is_current:
             self._reply(request)
             return
         if self._running:
             self._running.stop()
-        job, make = Job(self._document), self._order()
+        job, make = Job(self._document), stepping.order()
 
         def ended(fault: str) -> None:
             if state.activity.startswith("Running "):
                 state.activity = ""
-            if (
-                fault and self._shown_run
-            ):  # The old run stands in, or the browser would ask for ever.
-                self._shown_run.revision = self._revision
+            if fault:  # The old run stands in, or the browser would ask for ever.
+                stepping.run.revision = stepping.revision
                 state.problem = f"Cannot step through this track: {fault}"
             self._reply(request)
 
@@ -175,7 +155,7 @@ class StepView(TabView):
 
     def _reply(self, request: Json) -> None:
         try:
-            text, *arrays = as_parts(self._answer(request))
+            text, *arrays = as_parts(self._stepping.answer(request))
         except Exception:  # The browser asks for nothing more until it has had an answer.
             self._player.send(as_parts({"failed": True}))
             raise
@@ -187,8 +167,8 @@ class StepView(TabView):
 
     def _measure(self, held: int | None) -> None:
         """Send a long run's measures after its picture, and again if the browser missed that."""
-        shown_run = self._shown_run
-        if not shown_run or shown_run.is_measured or shown_run.revision != self._revision:
+        shown_run = self._stepping.run
+        if shown_run.is_measured or not self._stepping.is_current:
             return
         if self._measuring and self._measuring[0] is shown_run and held == shown_run.revision:
             return
@@ -209,10 +189,3 @@ class StepView(TabView):
                 self.state.problem = f"Cannot measure this run's error: {fault}"
 
         job.start(work, ended)
-
-    def _answer(self, request: Json) -> Json:
-        assert self._shown_run
-        step = None
-        if self._place and self._shown_run.revision == self._revision:
-            step, self._place = self._place(self._shown_run), None
-        return self._shown_run.answer(request, step)

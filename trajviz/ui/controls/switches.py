@@ -14,5 +14,5 @@ class Switches(Component):
     fold = param.String(doc="If given, the boxes are folded away under this title.")
     disabled = param.Boolean(False)
 
-    _esm = script("kit/switches.js")
-    _stylesheets = [styles("kit/switches.css")]  # noqa: RUF012
+    _esm = script("controls/switches.js")
+    _stylesheets = [styles("controls/switches.css")]  # noqa: RUF012

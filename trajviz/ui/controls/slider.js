@@ -1,6 +1,6 @@
 // A range input and a number box for one value.
-import { html } from "./dom.js";
-import { sendMessage } from "./server.js";
+import { html } from "../kit/dom.js";
+import { sendMessage } from "../kit/server.js";
 
 const TICKS = 200;
 

@@ -18,8 +18,8 @@ class LimitBox(Component):
     disabled = param.Boolean(False)
 
     message_forms = ({"limit": (float, range(10**18), {None})},)
-    _esm = script("kit/limit.js")
-    _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
+    _esm = script("controls/limit.js")
+    _stylesheets = [styles("controls/slider.css")]  # noqa: RUF012
 
     def __init__(self, **params: Any) -> None:
         super().__init__(self._set, **params)

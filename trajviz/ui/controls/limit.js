@@ -1,6 +1,6 @@
 // A number box that may be left empty.
-import { html } from "./dom.js";
-import { sendMessage } from "./server.js";
+import { html } from "../kit/dom.js";
+import { sendMessage } from "../kit/server.js";
 
 export function render({ model }) {
   const box = html("input", { type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });

@@ -1,5 +1,5 @@
 // A few check boxes, each with a label and a hint.
-import { html } from "./dom.js";
+import { html } from "../kit/dom.js";
 
 export function render({ model }) {
   const keys = model.options.map(([key]) => key);

@@ -21,8 +21,8 @@ class Slider(Component):
     disabled = param.Boolean(False)
 
     message_forms = (int, float)
-    _esm = script("kit/slider.js")
-    _stylesheets = [styles("kit/slider.css")]  # noqa: RUF012
+    _esm = script("controls/slider.js")
+    _stylesheets = [styles("controls/slider.css")]  # noqa: RUF012
 
     def __init__(self, **params: Any) -> None:
         super().__init__(self._move, **params)

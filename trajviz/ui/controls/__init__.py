@@ -1,0 +1,1 @@
+"""The controls for ζ and the options, and what the sidebar offers."""
