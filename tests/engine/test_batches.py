@@ -72,3 +72,10 @@ def test_a_bad_array_in_a_packed_batch_is_refused(arrays, bad, message):
     arrays[5] = np.array(bad)
     with pytest.raises(trajviz.InputError, match=message):
         trajviz.simplify(arrays)
+
+
+def test_a_result_does_not_depend_on_the_zetas_that_came_before():
+    fresh, used = (trajviz.load_sample("flight_florida")[0] for _ in range(2))
+    for zeta in (1, 20, 100):
+        trajviz.simplify(used, zeta)
+    assert_array_equal(trajviz.simplify(used, 500).xy, trajviz.simplify(fresh, 500).xy)

@@ -3,44 +3,48 @@
 So a structured array is handed to a kernel as rows of small objects, which are copied back after.
 """
 
+from copy import copy
+from dataclasses import is_dataclass, make_dataclass
 from functools import cache, wraps
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 
-class _Record:
-    __slots__: tuple[str, ...] = ()
-
-    def __repr__(self) -> str:
-        return f"({', '.join(f'{name}={getattr(self, name)!r}' for name in self.__slots__)})"
-
-
 @cache
-def _class_of(dtype: np.dtype) -> type:
-    return type("Record", (_Record,), {"__slots__": dtype.names})
+def _class_of(dtype: Any) -> Any:
+    is_flat = all(dtype[name].kind != "V" for name in dtype.names)
+    about = {"is_flat_": is_flat, "values_": attrgetter(*dtype.names, dtype.names[0])}
+    return make_dataclass("Record", dtype.names, namespace=about, slots=True)
 
 
-def _record_of(values: tuple, dtype: Any) -> _Record:
-    record = _class_of(dtype)()
-    for name, value in zip(dtype.names, values, strict=True):
-        if type(value) is tuple:
-            value = _record_of(value, dtype[name])
-        elif type(value) is float:
-            value = np.float64(value)  # Which, like a kernel's, may be divided by zero.
-        setattr(record, name, value.copy() if type(value) is np.ndarray else value)
-    return record
+def _record_of(values: tuple, dtype: Any) -> Any:
+    """A state's floats are NumPy's, which like a kernel's may be divided by zero."""
+    if (kind := _class_of(dtype)).is_flat_ and "verdict" in dtype.names:  # A step is only written.
+        return kind(*values)
+    return kind(*map(_field_of, values, (dtype[name] for name in dtype.names)))
 
 
-def _values_of(record: _Record) -> tuple:
-    values = [getattr(record, name) for name in record.__slots__]
-    return tuple([_values_of(one) if isinstance(one, _Record) else one for one in values])
+def _field_of(value: Any, dtype: Any) -> Any:
+    if type(value) is tuple:
+        return _record_of(value, dtype)
+    return np.float64(value) if type(value) is float else copy(value)
+
+
+def _values_of(record: Any) -> tuple:
+    values = record.values_(record)[:-1]  # It has one more, so that it is always a tuple.
+    return (
+        values
+        if record.is_flat_
+        else tuple(_values_of(v) if is_dataclass(v) else v for v in values)
+    )
 
 
 class _Rows:
     """Some rows of a structured array. Each becomes an object when it is first asked for."""
 
-    def __init__(self, array: np.ndarray, rows: range, made: dict[int, _Record]) -> None:
+    def __init__(self, array: np.ndarray, rows: range, made: dict[int, Any]) -> None:
         self._array, self._rows, self._made, self.dtype = array, rows, made, array.dtype
 
     def __len__(self) -> int:
@@ -70,7 +74,7 @@ def new_records(count: int, dtype: Any) -> Any:
 def assign(target: Any, source: Any) -> None:
     """See compiler.py."""
     for name in source.__slots__:
-        if isinstance(value := getattr(source, name), _Record):
+        if hasattr(value := getattr(source, name), "is_flat_"):
             assign(getattr(target, name), value)
         else:
             setattr(target, name, value.copy() if type(value) is np.ndarray else value)

@@ -196,9 +196,6 @@ def plane_of(track: Track, zeta: float) -> projection.Plane:
     if planes[_FIRST].radius <= projection.near_reach_for(zeta):
         return planes[_FIRST]
     reach = projection.reach_for(zeta)
-    for key, plane in tuple(planes.items()):
-        if key != _FIRST and len(plane.pieces) == 1 and plane.radius <= reach:
-            return plane
     if reach not in planes:
         planes[reach] = projection.project(track.x, track.y, reach)
     return planes[reach]

@@ -70,8 +70,12 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         if not isinstance(thing, Track):
             return NotImplemented
-        for power in range(-40, 25):  # Each ζ has one of a few planes.
+        low, high = 2.0**-40, 2.0**25  # Each ζ has one of a few planes.
+        for power in range(-40, 25):
             plane_of(thing, 2.0**power)
+        for _ in range(60):  # The last before the near plane takes over may serve few of them.
+            is_near = plane_of(thing, middle := (low * high) ** 0.5) is plane_of(thing, high)
+            low, high = (low, middle) if is_near else (middle, high)
         planes = {
             reach: Plane(
                 plane.xy,
@@ -183,7 +187,8 @@ def site_files() -> dict[str, bytes]:
             "step": styles(
                 "step/player.css", "playground/editor.css", "step/quiz.css", "site/parts.css"
             ),
-            "controls": styles("controls/slider.css", "controls/switches.css", "site/parts.css"),
+            "controls": styles("controls/slider.css", "site/parts.css"),
+            "switches": styles("controls/switches.css"),
         },
     }
     page = _PAGE.format(

@@ -32,7 +32,7 @@ const { shell, learn, step } = models;
 const line = (words) => html("p", { class: "elsewhere" }, words);
 const panes = Object.fromEntries(Object.entries(shell.titles).map(([key, title]) => [key, html("div", { class: "part" }, line(`${title} needs ${site.fullApp}`))]));
 panes.step.replaceChildren(line("Loading Python, which runs the algorithms…"));
-const controls = Object.entries(site.controls).map(([name, own]) => controlOf((models[name] = new Model(name, post, own)), site.styles.controls));
+const controls = Object.entries(site.controls).map(([name, own]) => controlOf((models[name] = new Model(name, post, own)), site.styles[own.kind] ?? site.styles.controls));
 const sidebar = html("div", { inert: true }, controls, html("p", { class: "hint licences" }, html("a", { href: "licences.txt" }, "Licences and credits")));
 Object.assign(shell.own.children, { sidebar, panes: Object.values(panes) });
 const [page] = layOut(shell);
