@@ -35,6 +35,7 @@ def warm_up() -> None:
         for distance in algorithm.rules:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
+    simplify(track, 1.0, max_length=5)
     trace(track, 1.0, algorithm=lambda xy, zeta: range(len(xy)))
     plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
     point = b'<trkpt lat="1" lon="2"/>'

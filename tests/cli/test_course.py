@@ -10,7 +10,8 @@ from trajviz.cli.notebooks import COURSE
 
 
 def test_the_course_is_copied_whole_and_never_over_a_students_work(tmp_path, capsys):
-    assert main(["notebooks", str(folder := tmp_path / "new" / "course")]) == 0
+    folder = tmp_path / "new" / "course"
+    assert main(["notebooks", str(folder)]) == 0
     assert len(list(folder.glob("*.ipynb"))) == 8
     assert len(list(folder.glob("pictures/*"))) == len(list(COURSE.glob("pictures/*")))
     texts = [path.read_text("utf-8") for path in (*folder.glob("*.ipynb"), folder / "README.md")]

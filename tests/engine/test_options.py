@@ -10,6 +10,7 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.options import DEFAULTS, OPTIONS
 from trajviz.engine.settings import check_settings, options_of
 
+GAPS = {"max_interval", "max_length"}
 CALLS = "simplify trace compare zeta_for".split()  # noqa: SIM905
 # Views and streams take just the options that have a control. The others name columns and fixes.
 NARROWER = "Stream GeoStream save_steps show_steps show_comparison show_experiment".split()  # noqa: SIM905
@@ -20,14 +21,17 @@ def test_a_public_call_spells_out_each_option_with_its_default(call):
     parameters = inspect.signature(getattr(trajviz, call)).parameters
     found = {name: parameters[name].default for name in DEFAULTS if name in parameters}
     assert found == {
-        option.name: option.default for option in OPTIONS if option.link or call in CALLS
+        option.name: option.default
+        for option in OPTIONS
+        if option.link or call in CALLS or ("Stream" in call and option.name in GAPS)
     }
 
 
 def test_the_kernels_and_the_registry_know_the_options_by_the_tables_names():
     assert set(DEFAULTS) <= set(Settings._fields)
     assert {name for each in ALGORITHMS.values() for name in each.options} == set(DEFAULTS) - {
-        "keep"
+        "keep",
+        *GAPS,
     }
 
 

@@ -22,7 +22,7 @@ LAYERS = {
     "samples": "",
     "io": "psutil aerofiles charset_normalizer fitdecode lxml orjson polyline pyarrow pynmea2 "
     "python_calamine shapefile shapely",
-    "interop": "geopandas movingpandas polars matplotlib",
+    "interop": "geopandas movingpandas polars matplotlib dask",
     "measure": "",
     "api": "",
     "experiments": "",
@@ -35,7 +35,7 @@ LAYERS = {
     "ui.saved": "",
     **dict.fromkeys(("ui.upload", "ui.compare", "ui.export", "ui.experiments", "ui.learn"), ""),
     **dict.fromkeys(("ui.shell", "ui.notebook", "ui.site"), ""),
-    "cli": "tqdm",
+    "cli": "tqdm distributed",
     "__main__": "",
     "": "",  # The package itself, which hands out the public names.
 }

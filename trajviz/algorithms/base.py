@@ -40,11 +40,20 @@ class Settings(NamedTuple):
     # For a long run, two numbers: it sets the first to the points done, and stops if the second is.
     meter: Any = None
     reads_times: bool = False  # The points have seconds, or NaN, whatever is measured.
+    # The longest gaps between vertices. The engine keeps to them by cutting the track at `pins`.
+    max_interval: float | None = None
+    max_length: float | None = None
+    pins: tuple[int, ...] = ()
 
     @property
     def to_segment(self) -> bool:
         """Whether error is measured to the finite segment, not to its whole line."""
         return self.distance != "line"
+
+    @property
+    def limits_gaps(self) -> bool:
+        """Whether there is a longest time, or length, from one vertex to the next."""
+        return self.max_interval is not None or self.max_length is not None
 
     @property
     def is_timed(self) -> bool:

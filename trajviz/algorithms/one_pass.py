@@ -61,7 +61,7 @@ class OnePass:
 
     def start(self, settings: Settings) -> Records:
         """The state before the first point."""
-        own = settings._replace(keep=None) if settings.keep else settings
+        own = settings._replace(keep=None, pins=()) if settings.keep or settings.pins else settings
         content, state_type = _blank(self.build_state, own)
         return np.frombuffer(bytearray(content), state_type)
 

@@ -5,11 +5,13 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from trajviz.api.fleet import fleet_rows
 from trajviz.api.inputs import unpacked, warn_of_degrees
 from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import AlgorithmOrName
 from trajviz.engine.settings import check_settings, options_of
 from trajviz.errors import InputError
+from trajviz.interop.fleet import Fleet, is_dask
 from trajviz.interop.layout import Layout
 from trajviz.measure.runner import DEFAULT_ALGORITHMS, algorithm_names, rows_of
 from trajviz.measure.table import as_frame
@@ -26,6 +28,8 @@ def compare(
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
     keep: Any = None,
+    max_interval: float | None = None,
+    max_length: float | None = None,
     per_track: bool = False,
     **layout: Unpack[Layout],
 ) -> pd.DataFrame:
@@ -72,8 +76,14 @@ def compare(
         optimizations=optimizations,
         within=within,
         keep=keep,
+        max_interval=max_interval,
+        max_length=max_length,
     )
     names = algorithm_names(algorithms)
+    if is_dask(tracks):
+        return as_frame(
+            fleet_rows(Fleet(tracks, layout), zetas, names, settings, per_track=per_track)[0]
+        )
     origin, settings = unpacked(tracks, layout, settings)
     warn_of_degrees(origin.tracks, settings.zeta, origin)
     found = rows_of(origin.tracks, zetas, names, options_of(settings), per_track=per_track)

@@ -5,12 +5,14 @@ from typing import Any, Unpack, overload
 
 import numpy as np
 
+from trajviz.api.fleet import LazyResults
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
 from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
 from trajviz.engine.settings import check_settings
+from trajviz.interop.fleet import Fleet, is_dask
 from trajviz.interop.layout import Layout
 from trajviz.model.packed_run import PackedRun
 from trajviz.model.track import Track
@@ -24,6 +26,8 @@ class _Options(Layout, total=False):
     max_patch: float | None
     within: Mapping[str, float] | None
     keep: Any
+    max_interval: float | None
+    max_length: float | None
 
 
 @overload
@@ -47,6 +51,8 @@ def simplify(
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
     keep: Any = None,
+    max_interval: float | None = None,
+    max_length: float | None = None,
     **layout: Unpack[Layout],
 ) -> Result | Results:
     """Drop the points that a track can do without, keeping each within ζ of what is left.
@@ -54,7 +60,8 @@ def simplify(
     track: a Track, an (n, 2) array or an (n, 3) one with heights, a Shapely line, a MovingPandas
         Trajectory, a pandas or Polars DataFrame, an Arrow table or a GeoDataFrame. What holds
         several tracks, such as a list of them or a frame with a column of ids, gives Results: a
-        list with a Result for each.
+        list with a Result for each. A Dask data frame gives lazy results, with `to_dask()`,
+        `changes()` and `report`.
     zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
     algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "cised-s". If none is named, it is
         OPERB-A, or DP for a promise that OPERB-A cannot keep. Or your own `function(xy, zeta)`,
@@ -68,6 +75,8 @@ def simplify(
     within: tolerances for columns of numbers, each in its own unit, such as {"elevation": 2}.
     keep: fixes that must stay: indices, a mask, or a column. Of a column, they are its true rows,
         or if it is not true and false, the fixes on both sides of each change.
+    max_interval, max_length: the most seconds, and metres, from one vertex to the next, unless the
+        fixes themselves are further apart.
     crs: of an array, a Shapely line or a data frame; "EPSG:4326" for longitude and latitude.
     lon, lat, x, y, time, track_id, day_first, split_gap, max_speed: for a data frame, as in `read`.
 
@@ -86,8 +95,12 @@ def simplify(
         optimizations=optimizations,
         within=within,
         keep=keep,
+        max_interval=max_interval,
+        max_length=max_length,
     )
     chosen = choose(algorithm, settings)
+    if is_dask(track):
+        return LazyResults(Fleet(track, layout), chosen, settings)  # type: ignore[return-value]
     if not layout and is_plain(track):
         check_plain(track, settings)
         record = driver.run(track, chosen, settings)[0]

@@ -55,6 +55,8 @@ def trace(
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
     keep: Any = None,
+    max_interval: float | None = None,
+    max_length: float | None = None,
     **layout: Unpack[Layout],
 ) -> Trace:
     """Run `simplify` on one track, with the same options, and record each step.
@@ -71,6 +73,8 @@ def trace(
         optimizations=optimizations,
         within=within,
         keep=keep,
+        max_interval=max_interval,
+        max_length=max_length,
     )
     origin = None
     if layout or not is_plain(track):

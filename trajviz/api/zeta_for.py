@@ -23,6 +23,8 @@ def zeta_for(
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
     keep: Any = None,
+    max_interval: float | None = None,
+    max_length: float | None = None,
     **layout: Unpack[Layout],
 ) -> float:
     """A ζ at which the tracks keep at most `max_points` between them, near the smallest that does.
@@ -41,6 +43,8 @@ def zeta_for(
         optimizations=optimizations,
         within=within,
         keep=keep,
+        max_interval=max_interval,
+        max_length=max_length,
     )
     name = choose(algorithm, settings).name
     origin, settings = unpacked(tracks, layout, settings)

@@ -15,6 +15,7 @@ COMMANDS = {
     "serve": "open the app in a browser",
     "simplify": "make tracks smaller, and write them to a file",
     "compare": "measure several algorithms on the same tracks",
+    "stream": "simplify fixes as they arrive on standard input",
     "site": "build Learn and Step through as a site that needs no server",
     "notebooks": "copy the course of notebooks to a folder",
 }

@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from trajviz.algorithms.base import Settings
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.cli import inputs, settings
 from trajviz.cli.terminal import progress, say, send, send_json, spelled_out
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(ALGORITHMS)} or all; may be repeated (default: the paper's four)",
     )
     settings.add_plugin(parser, "compare your own function too; may be repeated")
+    settings.add_cluster(parser)
     settings.add_options(parser)
     inputs.add_reading_flags(parser)
 
@@ -40,45 +42,73 @@ def run(args: argparse.Namespace) -> None:
     """Read, measure and print."""
     from trajviz.cli import summary
     from trajviz.engine.own_algorithms import plugins
-    from trajviz.engine.promises import check_tracks
     from trajviz.engine.settings import check_settings
-    from trajviz.measure.runner import DEFAULT_ALGORITHMS, rows_of
+    from trajviz.measure.runner import DEFAULT_ALGORITHMS
     from trajviz.measure.table import YARDSTICKS, as_frame
 
     asked = args.algorithm or DEFAULT_ALGORITHMS
     names = [*(ALGORITHMS if "all" in asked else dict.fromkeys(asked)), *plugins(args.plugin)]
-    tracks = inputs.read_inputs(args)
-    zetas, options = (
-        [*dict.fromkeys(args.zeta or [settings.DEFAULT_ZETA])],
-        settings.options_of(args),
-    )
-    check_tracks(tracks, check_settings(zeta := max(zetas), **options))
+    zetas = [*dict.fromkeys(args.zeta or [settings.DEFAULT_ZETA])]
+    checked = check_settings(max(zetas), **settings.options_of(args))
     how = {"per_track": args.per_track, "against": YARDSTICKS if args.json else ("dp",)}
+    rows, notes, is_planar = (_on_cluster if args.cluster else _here)(
+        args, zetas, names, checked, how
+    )
+    table = as_frame(rows)
+    if args.json:
+        send_json(table.to_dict("records"))
+    else:
+        send(f"{_for_people(table)}\n".encode())
+        notes = [*dict.fromkeys(filter(None, table["problem"])), *notes]
+    for note in notes:
+        say(note)
+    ran = sorted((row for row in rows if not row["problem"]), key=lambda row: row["max_excursion"])
+    furthest = {row["algorithm"]: row for row in ran}
+    for name in filter(furthest.__contains__, names):
+        summary.say_excursion(furthest[name], ALGORITHMS[name], is_planar)
+
+
+def _here(
+    args: argparse.Namespace,
+    zetas: list[float],
+    names: list[str],
+    checked: Settings,
+    how: dict[str, Any],
+) -> tuple[list[Any], list[str], bool]:
+    """The rows, what to say after them, and whether the tracks are planar."""
+    from trajviz.cli import summary
+    from trajviz.engine.promises import check_tracks
+    from trajviz.measure.runner import rows_of
+
+    check_tracks(tracks := inputs.read_inputs(args), checked)
     rows, worst = [], dict[tuple[str, float], Any]()
     with progress("Comparing") as show:
-        for each, row in rows_of(tracks, zetas, names, options, **how):
+        for each, row in rows_of(tracks, zetas, names, settings.options_of(args), **how):
             rows.append(row)
             if (breach := each.breach()) is not None:
                 earlier = worst.get(key := (each.algorithm, each.zeta), breach._replace(fixes=0))
                 further = max(earlier, breach, key=lambda one: one.distance)
                 worst[key] = further._replace(fixes=earlier.fixes + breach.fixes)
             show(len(rows) / (len(names) * len(zetas) * (len(tracks) if args.per_track else 1)))
-    table = as_frame(rows)
     say(f"{inputs.summary(tracks)}, with {' and '.join(settings.bound(z, tracks) for z in zetas)}.")
-    for line in summary.if_degrees(tracks, zeta):
+    for line in summary.if_degrees(tracks, checked.zeta):
         say(line)
-    if args.json:
-        send_json(table.to_dict("records"))
-    else:
-        send(f"{_for_people(table)}\n".encode())
-        for problem in dict.fromkeys(filter(None, table["problem"])):
-            say(problem)
-    for breach in worst.values():
-        say(breach.words(len(tracks) > 1))
-    ran = sorted((row for row in rows if not row["problem"]), key=lambda row: row["max_excursion"])
-    furthest = {row["algorithm"]: row for row in ran}
-    for name in filter(furthest.__contains__, names):
-        summary.say_excursion(furthest[name], ALGORITHMS[name], tracks[0].is_planar)
+    return rows, [breach.words(len(tracks) > 1) for breach in worst.values()], tracks[0].is_planar
+
+
+def _on_cluster(
+    args: argparse.Namespace,
+    zetas: list[float],
+    names: list[str],
+    checked: Settings,
+    how: dict[str, Any],
+) -> tuple[list[Any], list[str], bool]:
+    from trajviz.api.fleet import fleet_rows
+    from trajviz.cli.cluster import connected, fleet_of
+
+    with connected(args.cluster):
+        fleet, _ = fleet_of(args)
+        return *fleet_rows(fleet, zetas, names, checked, **how), fleet.reader.choices.x is not None
 
 
 def _for_people(table: "pd.DataFrame") -> str:

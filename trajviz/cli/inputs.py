@@ -30,7 +30,7 @@ _METRES_A_SECOND = {
 }
 
 
-def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+def add_reading_flags(parser: argparse.ArgumentParser, *, of_whole_tracks: bool = True) -> None:
     """One flag for each field of `Choices`."""
     group = parser.add_argument_group(
         "reading", "Each is found out if left unsaid. COLUMN is a header, or 1, 2, ... without one."
@@ -50,6 +50,9 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         meaning = f"03/04/2024 is {day}"
         order.add_argument(flag, dest="day_first", action="store_const", const=value, help=meaning)
     group.add_argument("--encoding", help="of text files, such as cp1252")
+    if not of_whole_tracks:
+        parser.set_defaults(split_gap=None, max_speed=None)
+        return
     group.add_argument(
         "--split-gap",
         type=_duration,
@@ -128,18 +131,18 @@ def read(
     try:
         return read_files(files, choices, show)
     except Ambiguous as error:
-        message, flags = _with_flags(str(error)), list(map(_flag, error.needs))
+        message, flags = with_flags(str(error)), list(map(_flag, error.needs))
         advice = "" if all(flag in message for flag in flags) else f" Use {' and '.join(flags)}."
         raise InputError(message + advice) from None
     except InputError as error:
-        raise InputError(_with_flags(str(error))) from None
+        raise InputError(with_flags(str(error))) from None
 
 
 def report_of(tracks: "Tracks", *, will_write: bool) -> list[str]:
     """What was set aside is no news if the writer will say whether it could hold it."""
     from trajviz.io.reading import SET_ASIDE
 
-    return [_with_flags(line) for line in tracks.report if not (will_write and SET_ASIDE in line)]
+    return [with_flags(line) for line in tracks.report if not (will_write and SET_ASIDE in line)]
 
 
 def summary(tracks: "Tracks") -> str:
@@ -148,7 +151,7 @@ def summary(tracks: "Tracks") -> str:
     return f"{count(journeys, 'track')}, {count(sum(map(len, tracks)), 'point')}"
 
 
-def _with_flags(message: str) -> str:
+def with_flags(message: str) -> str:
     """The readers name a choice as Python does, in backticks. Here it is a flag."""
     return _CHOICE.sub(lambda match: _flag(match[1]), message)
 

@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 from trajviz.engine.forms import Form, OneOf, Tolerances
@@ -32,6 +32,16 @@ def add_zetas(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_cluster(parser: argparse.ArgumentParser) -> None:
+    """Add --cluster."""
+    parser.add_argument(
+        "--cluster",
+        metavar="WHERE",
+        help="for more Parquet or CSV than fits in memory: work on Dask, with `local` workers or "
+        "those of the scheduler at an address",
+    )
+
+
 def add_plugin(parser: argparse.ArgumentParser, help: str) -> None:
     """Add --plugin."""
     parser.add_argument(
@@ -39,10 +49,12 @@ def add_plugin(parser: argparse.ArgumentParser, help: str) -> None:
     )
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
+def add_options(parser: argparse.ArgumentParser, but: Container[str] = ()) -> None:
     """Add the flags that `options_of` reads."""
     for option in OPTIONS:
-        if option.flag:
+        if option.name in but:
+            parser.set_defaults(**{option.name: option.default})
+        elif option.flag:
             parser.add_argument(
                 option.flag,
                 dest=option.name,

@@ -22,6 +22,7 @@ _EXAMPLES = """examples:
   trajviz simplify gtfs.zip -o shapes.txt --keep-layout
   trajviz simplify ride.gpx -o public.gpx --drop hr,time --max-speed 90km/h
   trajviz simplify activities --each -o small
+  trajviz simplify fleet/ -o small/ --zeta 40 --track-id taxi --cluster local
   cat ride.gpx | trajviz simplify - -o - --format geojson"""
 
 
@@ -75,6 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     settings.add_plugin(parser, "use your own function as the algorithm")
     parser.add_argument("--json", action="store_true", help="print what changed, as JSON")
+    settings.add_cluster(parser)
     settings.add_options(parser)
     inputs.add_reading_flags(parser)
 
@@ -114,6 +116,11 @@ def run(args: argparse.Namespace) -> None:
     if args.max_points is not None:
         points_allowed(args.max_points, 0)  # A mistyped budget should not wait for a long read.
     args.files, args.algorithm = inputs.expanded(args.files), algorithm.name
+    if args.cluster:
+        from trajviz.cli import fleet
+
+        fleet.run(args, algorithm)
+        return
     if args.each:
         from trajviz.cli import each
 

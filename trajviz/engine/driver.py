@@ -14,6 +14,7 @@ from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, Ve
 from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.pieces import Batch, Pieces, batch_of_arrays, batch_of_columns, batch_of_tracks
 from trajviz.engine.promises import settings_for
+from trajviz.engine.spacing import more_pins
 from trajviz.errors import TooMuchWork
 from trajviz.model.collection import Collection
 from trajviz.model.packed_run import PackedRun
@@ -40,8 +41,7 @@ def run(
     data: Track | ArrayLike, algorithm: Algorithm, settings: Settings, *, record: bool = False
 ) -> tuple[Simplified, Records | None]:
     """One track's result, and with `record` the steps that led to it."""
-    job = _Job(algorithm, settings, record=record)
-    (result,), steps = job.run_list([data], Simplified)
+    (result,), steps = _Job(algorithm, settings, record=record).run_list([data], Simplified)
     return result, steps
 
 
@@ -59,9 +59,8 @@ def run_all(
             return job.run_list(tracks, Listed)[0]
         parts = _in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
         return [result for part in parts for result in part]
-    if (
-        job.settings.within or job.settings.keep or job.settings.is_timed or algorithm.is_own
-    ):  # By track.
+    own = job.settings
+    if own.within or own.keep or own.is_timed or own.limits_gaps or algorithm.is_own:  # By track.
         return run_all(tracks.tracks(), algorithm, settings, progress)
     planes = np.zeros((len(tracks), 3))
 
@@ -106,6 +105,16 @@ class _Job:
         self, items: Sequence[Any], kind: type[Simplified]
     ) -> tuple[list[Simplified], Records | None]:
         """Tracks, or else arrays, whose results are of a `kind`. A `Listed` has its own points."""
+        results, steps = self._run_once(items, kind)
+        for number, item in enumerate(items if self.settings.limits_gaps else ()):
+            while pins := more_pins(results[number]):
+                again = _Job(self.algorithm, self.settings._replace(pins=pins), record=self._record)
+                (results[number],), steps = again._run_once([item], kind)
+        return results, steps
+
+    def _run_once(
+        self, items: Sequence[Any], kind: type[Simplified]
+    ) -> tuple[list[Simplified], Records | None]:
         sources: Sequence[Any] = items
         if isinstance(items[0], Track):
             planes: list[Any] = [plane_of(track, self.settings.zeta) for track in items]

@@ -80,11 +80,11 @@ class Subset:
         return ",".join(map(str, sorted(value))) or "none"
 
 
-@dataclass(frozen=True)
 class Limit:
-    """A length of 0 or more, or none."""
+    """An amount of 0 or more, or none."""
 
-    unit = "metres"
+    def __init__(self, unit: str = "metres") -> None:
+        self.unit = unit
 
     def parse(self, text: str) -> float | None:
         if text in ("none", ""):
@@ -92,7 +92,7 @@ class Limit:
         with suppress(ValueError):
             if 0 <= float(text) < math.inf:
                 return float(text)
-        raise ValueError("metres, 0 or more, or none")
+        raise ValueError(f"{self.unit}, 0 or more, or none")
 
     def text(self, value: float | None) -> str:
         return "" if value is None else exact(value)

@@ -1,28 +1,24 @@
-"""Simplifies longitudes and latitudes as they arrive, in constant memory, wherever they lead.
+"""Simplifies longitudes and latitudes as they arrive, in constant memory, wherever they lead."""
 
-The first fix is the centre of a plane. When one comes from beyond that plane's reach, the fix
-before it is kept, and becomes the centre of the next.
-"""
-
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajviz.algorithms.base import Floats, Records
-from trajviz.engine.feeder import NOTHING, Feeder
+from trajviz.engine.feeder import Feeder
+from trajviz.engine.live import FIX, Live, rows_of
 from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import DEFAULT_ALGORITHM
 from trajviz.engine.settings import check_settings
-from trajviz.model.coordinates import check_range, read_only
-from trajviz.model.interpolation import times_between
-from trajviz.model.projection import EARTH_RADIUS, directions_of, piece_round, reach_for
-from trajviz.model.result import vertex_positions
+from trajviz.model.coordinates import check_range
 
-FIX = np.dtype([("lon", "f8"), ("lat", "f8"), ("time", "M8[ns]"), ("index", "i8")])
-_BLOCK = 1 << 15  # Fixes that are looked at together for one that leaves the plane.
+_NUMBERS = float, int, np.float64
+_MANY = list, tuple, np.ndarray
+
+
+class _Plane:
+    """What the pickles of release 364b1f2 hold in place of a `Live`."""
 
 
 class GeoStream:
@@ -48,6 +44,8 @@ class GeoStream:
         gamma_m: float = DEFAULT_GAMMA_M,
         optimizations: Iterable[int] | None = None,
         max_patch: float | None = None,
+        max_interval: float | None = None,
+        max_length: float | None = None,
     ) -> None:
         self._feeder = Feeder(
             algorithm,
@@ -57,16 +55,32 @@ class GeoStream:
                 max_patch=max_patch,
                 distance=distance,
                 optimizations=optimizations,
+                max_interval=max_interval,
+                max_length=max_length,
             ),
         )
-        self._least_cos = math.cos(reach_for(self._feeder.settings.zeta) / EARTH_RADIUS)
-        self._plane: _Plane | None = None
+        self._live = Live(self._feeder, planar=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._feeder = state["_feeder"]
+        self._live = state.get("_live") or Live(self._feeder, planar=False)
+        if plane := state.get("_plane"):
+            self._live.resume(plane._piece, plane._first, plane._state, rows_of(plane.held))
+
+    @property
+    def backwards(self) -> int:
+        """How many fixes were earlier than the one before."""
+        return self._feeder.backwards
 
     def push(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> np.ndarray:
         """Read a fix, or arrays of them. `time` is in any form that a Track takes.
 
         A push that is refused changes nothing, and the stream can go on.
         """
+        is_one = type(lon) in _NUMBERS and type(lat) in _NUMBERS and not isinstance(time, _MANY)
+        if is_one and abs(lon) <= 360 and abs(lat) <= 90 and not (feeder := self._feeder).is_closed:  # type: ignore[arg-type, operator]
+            fix = float(lon), float(lat), feeder.admit_one(time), feeder.read - 1  # type: ignore[arg-type]
+            return np.array(self._live.take(fix), FIX)
         points, first = self._feeder.positions(lon, lat, ("lon", "lat")), self._feeder.read
         check_range(points[:, 0], "In this push, the longitude", 360, "For metres, use Stream.")
         check_range(points[:, 1], "In this push, the latitude", 90, "Are the two swapped?")
@@ -75,86 +89,13 @@ class GeoStream:
         fixes["lon"], fixes["lat"] = points.T
         fixes["time"] = np.datetime64("NaT", "ns") if times is None else times
         fixes["index"] = np.arange(first, first + len(points))
-        blocks = (fixes[start : start + _BLOCK] for start in range(0, len(fixes), _BLOCK))
-        return np.concatenate([fixes[:0], *(part for one in blocks for part in self._read(one))])
+        return np.concatenate([fixes[:0], *self._live.take_all(fixes)])
+
+    def flush(self) -> np.ndarray:
+        """The vertices still held, ending at the last fix. The stream goes on from there."""
+        return np.array(self._live.flush(), FIX)
 
     def close(self) -> np.ndarray:
         """End the journey. Returns the vertices still held, the last fix among them."""
-        plane, self._plane = self._plane, None
         self._feeder.close()
-        return np.empty(0, FIX) if plane is None else plane.close()
-
-    def _read(self, fixes: np.ndarray) -> Iterator[np.ndarray]:
-        directions, done = directions_of(fixes["lon"], fixes["lat"]), 0
-        while done < len(fixes):
-            plane = self._plane
-            is_far = plane is None or plane.centre @ directions[:, done] < self._least_cos
-            if plane is not None and not is_far:
-                beyond = np.append(plane.centre @ directions[:, done:] < self._least_cos, True)
-                stop = done + max(int(beyond.argmax()), 1)
-                yield plane.read(fixes[done:stop])
-                done = stop
-            elif plane is not None and plane.has_moved:
-                yield plane.close()
-                self._plane = _Plane(self._feeder, plane.held[-1:])
-            else:  # The first fix, or one hop that is too long for any plane.
-                yield fixes[done : done + 1]
-                self._plane = _Plane(self._feeder, fixes[done : done + 1])
-                done += 1
-
-
-class _Plane:
-    """A run of the algorithm that starts at a fix which has been output already."""
-
-    def __init__(self, feeder: Feeder, start: np.ndarray) -> None:
-        self._feeder, self._first = feeder, int(start["index"][0])
-        self._piece = piece_round(start["lon"][0], start["lat"][0])
-        self.centre = directions_of(start["lon"], start["lat"])[:, 0]
-        settings = feeder.settings
-        self._state = feeder.machine.start(
-            settings._replace(valid_disc=self._piece.valid_disc(settings.zeta))
-        )
-        self.held = start[:0].copy()  # The few fixes that may yet be output, and the latest.
-        self.read(start)
-
-    @property
-    def has_moved(self) -> bool:
-        """Whether it has read any fix but its first."""
-        return bool(self.held["index"][-1] > self._first)
-
-    def read(self, fixes: np.ndarray) -> np.ndarray:
-        """The vertices that these fixes settle."""
-        xy = read_only(self._piece.to_plane(fixes["lon"], fixes["lat"]))
-        known = np.concatenate([self.held, fixes])
-        found = self._advance(self._feeder.inputs(xy, fixes["time"]), known, closing=False)
-        wanted = np.searchsorted(known["index"], np.add([*_points_in(self._state)], self._first))
-        self.held = known[np.union1d(wanted, [len(known) - 1])]
-        return found
-
-    def close(self) -> np.ndarray:
-        """The vertices that are left."""
-        return self._advance(NOTHING, self.held, closing=True)
-
-    def _advance(self, inputs: Floats, known: np.ndarray, *, closing: bool) -> np.ndarray:
-        vertices = self._feeder.machine.advance(self._state, inputs, closing, False).vertices
-        before, after = (
-            np.searchsorted(known["index"], vertices[field] + self._first)
-            for field in ("before_point", "after_point")
-        )
-        found = known[before]
-        if (made := vertices["point"] < 0).any():
-            lon, lat = self._piece.to_ground(vertex_positions(vertices[made]))
-            counts_to_360 = found["lon"][made] > 180
-            found["lon"][made], found["lat"][made] = np.where(counts_to_360, lon % 360, lon), lat
-            found["time"] = times_between(known["time"], before, after, vertices["share"])
-            found["index"][made] = -1
-        return found
-
-
-def _points_in(state: Records) -> Iterator[int]:
-    """The input points that an algorithm's state refers to."""
-    for field in state.dtype.names:
-        if state.dtype[field].names:
-            yield from _points_in(state[field])
-        elif field.endswith("point"):
-            yield from state[field].ravel().tolist()
+        return self.flush()

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from trajviz.algorithms.base import RULES, Settings
+from trajviz.algorithms.base import RULES
 from trajviz.engine.forms import ColumnOrIndices, Form, Limit, Number, OneOf, Subset, Tolerances
 from trajviz.engine.marks import check_keep
 from trajviz.errors import InputError
@@ -85,6 +86,14 @@ def _check_max_patch(max_patch: float | None) -> float | None:
         return None
     if not limit >= 0:
         raise InputError(f"max_patch must be a length of 0 or more, or None; got {max_patch!r}.")
+    return limit
+
+
+def _check_gap(name: str, unit: str, gap: float | None) -> float | None:
+    if gap is None or (limit := as_number(gap)) == math.inf:
+        return None
+    if not limit > 0:
+        raise InputError(f"{name} must be a positive number of {unit}, or None; got {gap!r}.")
     return limit
 
 
@@ -183,6 +192,21 @@ OPTIONS = (
         help="keep the fixes where this column is true, or else on both sides of each change in "
         "it; or those at some indices, as 17,950",
     ),
+    Option(
+        "max_interval",
+        None,
+        partial(_check_gap, "max_interval", "seconds"),
+        Limit("seconds"),
+        flag="--max-interval",
+        help="keep a point at least this often, as far as the fixes allow",
+    ),
+    Option(
+        "max_length",
+        None,
+        partial(_check_gap, "max_length", "metres"),
+        Limit(),
+        flag="--max-length",
+        help="keep no two points further apart than this, unless the fixes are",
+    ),
 )
 DEFAULTS = {option.name: option.check(option.default) for option in OPTIONS}
-assert tuple(DEFAULTS) == Settings._fields[1 : len(OPTIONS) + 1], "Keep the two in one order."

@@ -43,6 +43,7 @@ class Batch(NamedTuple):
 def pieces_of(source: Track | None, plane: projection.Plane, settings: Settings) -> list[Pieces]:
     """A plane's pieces, cut again at each pinned fix. Neighbours share a point."""
     pins, found = pins_of(source, settings.keep), []
+    pins = np.union1d(pins, settings.pins) if settings.pins else pins
     for piece in plane.pieces:
         inner = pins[
             pins.searchsorted(piece.first, "right") : pins.searchsorted(piece.last)
@@ -82,7 +83,9 @@ def batch_of_tracks(
     pairs, cut = list(zip(tracks, planes, strict=True)), {}
     disc = planes[0].pieces[0].valid_disc(settings.zeta)
     for number, (track, plane) in enumerate(pairs):
-        is_whole = len(plane.pieces) == 1 and not len(pins_of(track, settings.keep))
+        is_whole = len(plane.pieces) == 1 and not (
+            settings.pins or len(pins_of(track, settings.keep))
+        )
         if not (is_whole and plane.pieces[0].valid_disc(settings.zeta) == disc):
             cut[number] = pieces_of(track, plane, settings)
     return Batch(*_packed([inputs_of(t, plane.xy, settings) for t, plane in pairs]), disc, cut)
@@ -94,7 +97,11 @@ def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
     points, offsets = _packed(checked)
     for array in () if in_range(points) else checked:
         check_points(array[:, :2])  # It names the point at fault.
-    pinned = enumerate(map(projection.flat, checked)) if settings.keep else ()
+    pinned = (
+        enumerate(projection.flat(one[:, :2]) for one in checked)
+        if settings.keep or settings.pins
+        else ()
+    )
     return Batch(
         points, offsets, settings.valid_disc, {n: pieces_of(None, p, settings) for n, p in pinned}
     )

@@ -11,7 +11,8 @@ from trajviz.engine.options import DEFAULTS, OPTIONS, as_number
 from trajviz.engine.own_algorithms import named
 from trajviz.errors import InputError
 
-_CHECKS = [(i, option.name, option.default, option.check) for i, option in enumerate(OPTIONS)]
+_USUAL = Settings(1.0, **DEFAULTS)
+_CHECKS = [(Settings._fields.index(one.name), one.name, one.default, one.check) for one in OPTIONS]
 
 
 def find_algorithm(name: object) -> Algorithm:
@@ -27,11 +28,11 @@ def check_settings(zeta: float, /, **given: Any) -> Settings:
     """Turn a caller's options into settings that a kernel can trust."""
     if not 0 < (tolerance := as_number(zeta)) < math.inf:
         raise InputError(f"zeta must be a positive, finite number, such as 10.0; got {zeta!r}.")
-    checked = list(DEFAULTS.values())
+    checked: list[Any] = [tolerance, *_USUAL[1:]]
     for place, name, default, check in _CHECKS:
         if (value := given.get(name, default)) is not default:
             checked[place] = check(value)
-    return Settings(tolerance, *checked)
+    return Settings(*checked)
 
 
 def options_of(settings: Settings) -> dict[str, Any]:
@@ -42,5 +43,5 @@ def options_of(settings: Settings) -> dict[str, Any]:
 def heeded(algorithm: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the options that can change this algorithm's output."""
     chosen, given = find_algorithm(algorithm), {**DEFAULTS, **options}
-    names = sorted({*chosen.options, "within", "keep"})
+    names = sorted({*chosen.options, "within", "keep", "max_interval", "max_length"})
     return {name: given[name] for name in names} | {"distance": chosen.rule_for(given["distance"])}

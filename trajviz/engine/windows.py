@@ -150,7 +150,8 @@ class WindowedSteps:
 
 def trace_in_windows(track: Track, algorithm: Algorithm, settings: Settings) -> Recording:
     """A run's steps: windowed for a one-pass algorithm, and otherwise whole."""
-    if not (algorithm.stream and IS_COMPILED):  # Uncompiled, no stretch is worth running twice.
+    # Uncompiled, no stretch is worth running twice. With a limit on gaps, the whole is run again.
+    if not (algorithm.stream and IS_COMPILED) or settings.limits_gaps:
         return Recording(*driver.run(track, algorithm, settings, record=True))
     steps = WindowedSteps(algorithm.stream)
     result, _ = driver.run(track, replace(algorithm, run=steps.survey, run_packed=None), settings)

@@ -28,6 +28,10 @@ def unpack(data: Any, layout: Mapping[str, Any]) -> Origin:
     """The tracks in anything that `simplify` takes. `layout` says how to read a data frame."""
     if unknown := [name for name in layout if name not in Layout.__annotations__]:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
+    if _is(data, "dask.dataframe", "DataFrame"):
+        raise InputError(
+            "Only simplify and compare take a Dask data frame. Pass a part of it, after .compute()."
+        )
     if isinstance(data, pd.DataFrame):
         return _unpack_frame(data, layout)
     if _is(data, "polars", "LazyFrame") or _is_table(data):

@@ -12,6 +12,7 @@ from trajviz.errors import InputError, TooLarge
 from trajviz.io.capacity import limits, memory, needs
 from trajviz.io.disk import archives, bundles, folders, sniffing
 from trajviz.io.disk.naming import stem_of
+from trajviz.io.disk.partitioned import keys_in
 from trajviz.io.document import Document
 from trajviz.io.formats import FORMATS, TEXT
 from trajviz.io.gaps import split_at_gaps
@@ -171,6 +172,8 @@ class _Batch:
         choices = replace(own, split_gap=self.choices.split_gap, max_speed=self.choices.max_speed)
         reading = Reading(file.stem, choices, lambda done: self.progress(file.part(done)))
         needs.expect_to_read(kind, data)
+        if len(self._given) > 1 or file.name not in self._given:
+            reading.keys = keys_in(PurePosixPath(file.name.replace(os.sep, "/")))
         reading.document = Document(kind)
         reading.beside = {end: load() for end, load in file.beside.items()}
         if file.depth == 0:

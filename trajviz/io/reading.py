@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -99,6 +99,7 @@ class Reading:
     table: tuple[Choices, Callable[[], pd.DataFrame]] | None = None  # For `shown`.
     document: Document = field(default_factory=lambda: Document(""))  # A frame's has no format.
     beside: Mapping[str, bytes] = field(default_factory=dict)  # Its companion files, by ending.
+    keys: Mapping[str, Any] = field(default_factory=dict)  # Columns that its folders stand for.
     encoding: tuple[bytes, str] = b"", "utf-8"  # The byte-order mark and the codec that were found.
     anchors: np.ndarray | None = None  # For each record, whether it is among those of its `Home`,
     named: np.ndarray | None = None  # and the same for these.

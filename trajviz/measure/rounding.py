@@ -30,7 +30,7 @@ def rounded(result: Simplified) -> Simplified:
 
     The coarsest rounding tried has a grid of ζ/5. Neighbours take turns, so a fault has one cause.
     """
-    if result.source is None or result.indices.min() >= 0:
+    if result.source is None or result.indices.min() >= 0 or result.settings.max_length:
         return result
     if result not in _DONE:  # The app writes one result in every format.
         _DONE[result] = _rounded(result)

@@ -71,11 +71,11 @@ class Runner:
         """A run's figures, with its share of what other algorithms need at the same ζ."""
         row = figures(run, self._check)
         for name in () if run.problem else against:
-            theirs = self._yardstick(name, run.zeta, options).segments
+            theirs = self.yardstick(name, run.zeta, options).segments
             row[f"share_of_{name}"] = run.segments / theirs if theirs else math.nan
         return row
 
-    def _yardstick(self, algorithm: str, zeta: float, options: Mapping[str, Any]) -> RunSummary:
+    def yardstick(self, algorithm: str, zeta: float, options: Mapping[str, Any]) -> RunSummary:
         """Nobody asked for this run by name, so it is never worth a long wait."""
         key = f"{algorithm} as a yardstick"
         run = self._recall(algorithm, zeta, options) or self._recall(key, zeta, options)

@@ -41,6 +41,8 @@ class RunSummary:
         self.algorithm, self.zeta, self.results, self.problem = algorithm, zeta, results, problem
         self.segments = sum(map(metrics.segments, results))
         self.points = sum(len(result.input_xy) for result in results)
+        self.tracks, self.distances = len(results), sum(result.distances for result in results)
+        self.entry: Any = results[0].algorithm if results else None
         # Not cached_property: before Python 3.12, its one lock makes every thread wait.
         self._deviations: Deviations | None = None
         self._worst: tuple[float, int] | None = None
@@ -98,6 +100,14 @@ class RunSummary:
                 lengths.append(distances[is_far])
             self._excursions = Excursions(largest, far, lengths)
         return self._excursions
+
+    def largest_excursion(self, check: Check = carry_on) -> float:
+        """Of any made vertex from its track."""
+        return self.excursions(check).largest
+
+    def seconds(self) -> float:
+        """That it takes to run again."""
+        return metrics.run_time(*self.results)
 
     def breach(self) -> Breach | None:
         """Where a user's function breaks its bound."""

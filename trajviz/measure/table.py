@@ -11,7 +11,6 @@ import numpy as np
 from trajviz.algorithms.base import Floats
 from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.simplifiers import Check, carry_on
-from trajviz.measure import metrics
 from trajviz.measure.journey import (
     LEAST_RISE,
     STILL_METRES,
@@ -134,7 +133,7 @@ MEASURES = (
         COUNT,
         "Points",
         "How many points the output has: at most the budget.",
-        lambda run, _: run.segments + len(run.results),
+        lambda run, _: run.segments + run.tracks,
         is_quick=True,
         when="budget",
         brief="kept",
@@ -292,7 +291,7 @@ MEASURES = (
         LENGTH,
         "Off the track",
         "The furthest that a point of the output lies from the input. Only made points can.",
-        lambda run, check: run.excursions(check).largest,
+        lambda run, check: run.largest_excursion(check),
         brief="off track",
         is_key=True,
         is_bounded=True,
@@ -353,7 +352,7 @@ MEASURES = (
         COUNT,
         "Patches",
         "Corners that OPERB-A made up between two fixes. Each saves a segment.",
-        lambda run, check: _total("made")(run, check) if run.results[0].algorithm.patches else 0,
+        lambda run, check: _total("made")(run, check) if run.entry.patches else 0,
         concerns=lambda algorithm: algorithm.patches,
     ),
     Measure(
@@ -362,11 +361,7 @@ MEASURES = (
         "Distances a point",
         "Distance computations for each input point, counted as it runs. One pass keeps this "
         "small on any track.",
-        lambda run, _: (
-            math.nan
-            if run.results[0].algorithm.is_own
-            else sum(result.distances for result in run.results) / run.points
-        ),
+        lambda run, _: math.nan if run.entry.is_own else run.distances / run.points,
         is_quick=True,
     ),
     Measure(
@@ -374,7 +369,7 @@ MEASURES = (
         SECONDS,
         "Run time",
         "The simplification alone, without reading, projecting or compiling. It varies a little.",
-        lambda run, _: metrics.run_time(*run.results),
+        lambda run, _: run.seconds(),
         brief="seconds",
         is_key=True,
     ),
@@ -396,7 +391,13 @@ def figures(run: RunSummary, check: Check = carry_on, *, quick: bool = False) ->
 
 def changes_of(results: Sequence[Simplified], but: Container[str] = ()) -> Row:
     """The figures of results that are at hand, `but` some. None takes another run."""
-    run = RunSummary(results[0].algorithm.name, results[0].settings.zeta, list(results))
+    return changes_in(
+        RunSummary(results[0].algorithm.name, results[0].settings.zeta, list(results)), but
+    )
+
+
+def changes_in(run: RunSummary, but: Container[str] = ()) -> Row:
+    """The same, from their summary."""
     wanted = (m for m in MEASURES if m.unit != SECONDS and m.name not in but)
     return {m.name: m.of(run, carry_on) for m in wanted if m.of}
 

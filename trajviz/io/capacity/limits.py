@@ -10,6 +10,7 @@ MOST_POINTS = 50_000_000  # In one call.
 MOST_VALUES = 500_000_000  # Points times columns, in a file.
 MOST_MEMBERS = 100_000  # Files in a folder, or in an archive and those inside it.
 MOST_NESTING = 4  # Archives, one inside another.
+ON_A_CLUSTER = "For Parquet or CSV of any size, the trajviz command has --cluster local."
 
 
 def _size(count: int) -> str:
@@ -19,17 +20,22 @@ def _size(count: int) -> str:
 def check_bytes(count: int) -> None:
     """Refuse a file of this size."""
     if count > MOST_BYTES:
-        raise TooLarge(f"It is larger than the limit of {_size(MOST_BYTES)} a file. Split it.")
+        raise TooLarge(
+            f"It is larger than the limit of {_size(MOST_BYTES)} a file. Split it. {ON_A_CLUSTER}"
+        )
 
 
 def check_points(count: int, columns: int = 1) -> None:
     """Refuse this many points, or this many with so many columns."""
     if count > MOST_POINTS:
-        raise TooLarge(f"That is more than the limit of {MOST_POINTS:,} points. Read it in parts.")
+        raise TooLarge(
+            f"That is more than the limit of {MOST_POINTS:,} points. Read it in parts. "
+            f"{ON_A_CLUSTER}"
+        )
     if count * columns > MOST_VALUES:
         raise TooLarge(
             f"{count:,} points with {columns:,} columns are more than the limit of "
-            f"{MOST_VALUES:,} values. Remove columns, or read it in parts."
+            f"{MOST_VALUES:,} values. Remove columns, or read it in parts. {ON_A_CLUSTER}"
         )
 
 

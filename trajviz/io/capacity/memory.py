@@ -8,6 +8,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from trajviz.errors import TooLarge
+from trajviz.io.capacity.limits import ON_A_CLUSTER
 from trajviz.model import cgroups
 from trajviz.plural import size_of
 
@@ -19,7 +20,7 @@ _GROUP_FILES = {  # By version: the limit, the use, and the cache in it that the
     2: ("memory.max", "memory.current", "(?:in)?active_file"),
     1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_(?:in)?active_file"),
 }
-_ADVICE = "Split it into smaller files, or use a machine with more memory."
+_ADVICE = f"Split it into smaller files, or use a machine with more memory. {ON_A_CLUSTER}"
 RAN_OUT = f"The memory ran out while it was being read. {_ADVICE}"
 
 # A server's own budget. It hears each need, and may wait for room or refuse.

@@ -73,6 +73,45 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     return fixes.tracks(table, np.flatnonzero(~used).tolist())
 
 
+class LiveSentences:
+    """For sentences as they arrive. The first of each moment that has a position gives its fix."""
+
+    def __init__(self) -> None:
+        self._latest: datetime | None = None
+        self._clock: object = None
+        self._is_checked, self._undated = False, 0
+
+    @staticmethod
+    def is_one(line: bytes) -> bool:
+        """Whether a line is a sentence of any kind."""
+        return bool(re.search(rb"(?:^|[\s\x00-\x1f\x80-\xff])[$!][A-Z]{2}[A-Z0-9]{1,6},", line))
+
+    def read(self, line: bytes) -> tuple[float, float, datetime | None] | None:
+        """Longitude, latitude and time, if it has a new fix. A ValueError says what is wrong."""
+        if not (match := _SENTENCE.search(line)):
+            if self.is_one(line):
+                return None
+            raise ValueError("it is no NMEA sentence")
+        self._is_checked |= bool(match[1])
+        if self._is_checked and not match[1]:
+            raise ValueError("it is cut off before the checksum")
+        try:
+            sentence = pynmea2.parse(match[0].decode())
+        except pynmea2.ParseError:
+            raise ValueError("its checksum is wrong") from None
+        if is_timed := isinstance(clock := sentence.timestamp, time):
+            self._latest = _time_of([sentence], self._latest)
+        place = sentence.sentence_type != "ZDA" and _position(sentence)
+        is_coarse = sentence.sentence_type == "GLL" and self._latest is not None
+        if not place or is_coarse or (is_timed and clock == self._clock):
+            return None
+        self._undated += self._latest is None
+        if self._latest is None and self._undated == 1 and sentence.sentence_type != "RMC":
+            return None  # The RMC of the same moment may yet bring the date.
+        self._clock = clock
+        return place[LON], place[LAT], self._latest
+
+
 def _kinds_to_use(placed: Counter[str], reading: Reading) -> list[str]:
     """The best kind, and GGA or GNS too if they are more than strays. GLL's clock may be coarse."""
     best, *others = (kind for kind in _KINDS if placed[kind])

@@ -114,17 +114,27 @@ def _note_no_zone(column: pd.Series, reading: Reading) -> None:
         reading.report.append(NO_ZONE)
 
 
+def unit_of(numbers: np.ndarray, header: str) -> str:
+    """That of times which are numbers. Empty for a spreadsheet's days."""
+    words = names.words(header, units=True)
+    if unit := next((_SPELLED[word] for word in words if word in _SPELLED), None):
+        return unit
+    if _are_serial_days(numbers, words):
+        return ""
+    return list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], _usual_size(numbers)))]
+
+
+def _usual_size(numbers: np.ndarray) -> float:
+    return float(np.median(np.abs(np.nan_to_num(numbers))))
+
+
 def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
     """Times that are numbers. The header gives the unit, or else their size does."""
     numbers = numbers_of(text)
-    size = np.median(np.abs(np.nan_to_num(numbers)))
-    header = names.words(str(text.name), units=True)
-    unit = next((_SPELLED[word] for word in header if word in _SPELLED), None)
-    if unit is None and _are_serial_days(numbers, header):
+    if not (unit := unit_of(numbers, str(text.name))):
         reading.report.append("Read the times as a spreadsheet's days since 1899-12-30, in UTC.")
         days = np.where(_are_days(numbers), numbers - SERIAL_1970, np.nan)
         return np.rint(days * 86_400_000).astype("M8[ms]").astype("M8[ns]")
-    unit = unit or list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], size))]
     reading.report.append(f"Read the times as {unit} since 1970-01-01 UTC.")
     scale = (_UNITS | _LONG_UNITS)[unit]
     unread = ~(np.abs(numbers) < 9.2e18 / scale)
@@ -132,7 +142,8 @@ def _counted(text: pd.Series, reading: Reading) -> np.ndarray:
         nanoseconds = whole * scale
     else:
         part, whole = np.modf(np.where(unread, 0, numbers))
-        grain = 1000 if size * scale > 1e15 else 1  # A float holds today's time to a microsecond.
+        # A float holds today's time to a microsecond.
+        grain = 1000 if _usual_size(numbers) * scale > 1e15 else 1
         fraction = np.rint(part * scale / grain).astype(np.int64) * grain
         nanoseconds = whole.astype(np.int64) * scale + fraction
     return np.where(unread, np.datetime64("NaT", "ns"), nanoseconds.view("M8[ns]"))

@@ -63,6 +63,8 @@ def collection_of(
         raise InputError("It has a header but no rows.")
     records = frame.index if from_text else None  # Blank rows left gaps.
     frame, total = plain(frame), len(frame)
+    if keys := {name: value for name, value in reading.keys.items() if name not in frame}:
+        frame = frame.assign(**keys).astype(dict.fromkeys(keys if from_text else (), "str"))
     if from_text and len(frame) > 2 and _is_total(frame):
         reading.report.append("Left out the last row, which holds totals.")
         frame = frame.iloc[:-1]

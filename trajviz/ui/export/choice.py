@@ -34,6 +34,7 @@ class Chooser:
         """The wishes that these tracks cannot meet, each with the reason."""
         heights = "" if has_heights(self.tracks) else "This data has no heights."
         reasons = {"heights": heights, "times": why_untimed(self.tracks)}
+        reasons["often"] = reasons["times"] if any(t.time is None for t in self.tracks) else ""
         return {name: reason for name, reason in reasons.items() if reason}
 
     def most_points(self, wishes: Wishes) -> int | None:

@@ -26,7 +26,8 @@ def _options(result: Simplified) -> dict[str, Any]:
         found["within"] = dict(settings.within)
     if algorithm.patches:
         found["max_patch"] = settings.max_patch
-    return found
+    gaps = {"max_interval": settings.max_interval, "max_length": settings.max_length}
+    return found | {name: gap for name, gap in gaps.items() if gap is not None}
 
 
 def _inputs(dataset: Dataset, format: Format) -> list[tuple[list[str], dict[str, Any]]]:

@@ -37,13 +37,14 @@ from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import is_algorithm, is_box, listed, number
 from trajviz.ui.kit.tab_view import Drawer, TabView
 from trajviz.ui.state import State
-from trajviz.ui.wishes import ZIP, Wishes
+from trajviz.ui.wishes import BOXES, ZIP, Wishes
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Worker, visitors_document
 
 _REPORT_SECONDS = 0.2
 _LONG = 200_000  # On more points than this, every algorithm takes long enough to be named.
 _NUMBERS = count(1)
+_AMOUNTS = {"tolerance": "heights", "interval": "often", "length": "near"}  # Each with its box.
 _FORMATS = {**WRITERS, ZIP.name: ZIP}
 
 
@@ -245,14 +246,14 @@ class ExportView(TabView):
                 self._is_connected = True
                 self._state_changed()
             case {
-                "wish": "times" | "heights" | "recorded" | "limited" | "layout" as name,
+                "wish": str(name),
                 "value": bool(value),
-            }:
+            } if name in (*BOXES, "layout"):
                 self._wish(**{name: value})
-            case {"wish": "tolerance", "value": int(metres) | float(metres)} if (
-                1e-3 <= metres <= 1e30
+            case {"wish": str(name), "value": int(amount) | float(amount)} if (
+                name in _AMOUNTS and 1e-3 <= amount <= 1e30
             ):
-                self._wish(tolerance=float(metres), heights=True)
+                self._wish(**{name: float(amount), _AMOUNTS[name]: True})
             case {"wish": "budget", "value": str(text)}:
                 self._wish(budget=text[:24].strip(), limited=True)
             case {"choose": str(name)}:

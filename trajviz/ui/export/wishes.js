@@ -1,6 +1,8 @@
 // The boxes for what must survive. Beside each: why it cannot be had, or what is lost without it.
 import { html, unbroken } from "../kit/dom.js";
 
+const AMOUNTS = { tolerance: "Height tolerance in metres", interval: "Longest interval in seconds", length: "Longest segment in metres" };
+
 export class WishList {
   constructor(ask) {
     this.rows = {};
@@ -11,14 +13,10 @@ export class WishList {
       this.rows[name] = { box, note };
       return html("div", { class: "wish", "data-wish": name }, html("div", {}, html("label", {}, box, words), ...more), note);
     };
-    this.tolerance = html("input", {
-      type: "number",
-      step: "any",
-      min: 0.001,
-      required: true,
-      "aria-label": "Height tolerance in metres",
-      onchange: () => this.tolerance.reportValidity() && ask({ wish: "tolerance", value: this.tolerance.valueAsNumber }),
-    });
+    for (const [name, label] of Object.entries(AMOUNTS)) {
+      const onchange = () => this[name].reportValidity() && ask({ wish: name, value: this[name].valueAsNumber });
+      this[name] = html("input", { type: "number", step: "any", min: 0.001, required: true, "aria-label": label, onchange });
+    }
     this.budget = html("input", {
       type: "text",
       maxlength: 24,
@@ -27,7 +25,7 @@ export class WishList {
       onchange: () => ask({ wish: "budget", value: this.budget.value }),
     });
     // Typing the very number that stood there is no change to the browser, but it is a wish.
-    for (const box of [this.tolerance, this.budget]) {
+    for (const box of [this.tolerance, this.interval, this.length, this.budget]) {
       let isTyped = false;
       const commit = () => isTyped && box.dispatchEvent(new Event("change", { bubbles: true }));
       box.addEventListener("input", () => (isTyped = true));
@@ -45,6 +43,8 @@ export class WishList {
       row("times", "Times: where I was at each moment"),
       row("heights", "Heights, within", this.tolerance, "m"),
       row("recorded", "Only recorded fixes, no made points"),
+      row("often", "A point at least every", this.interval, "s"),
+      row("near", "Points no further apart than", this.length, "m"),
       row("limited", "At most", this.budget, "points"),
     );
   }
@@ -56,13 +56,13 @@ export class WishList {
       className: "hint",
       textContent: wishes.limited ? "As near as the budget allows." : "Always. Set it with ζ, in the sidebar.",
     });
-    for (const name of ["times", "heights", "recorded", "limited"]) {
+    for (const name of ["times", "heights", "recorded", "often", "near", "limited"]) {
       const [{ box, note }, lost] = [this.rows[name], !wishes[name] && result?.unprotected[name]];
       [box.checked, box.disabled] = [wishes[name] && !lacking[name], Boolean(lacking[name])];
-      note.textContent = lacking[name] ?? (lost ? unbroken(`Not protected. ${lost}`) : "");
+      note.textContent = (name === "often" && lacking.times ? "" : lacking[name]) ?? (lost ? unbroken(`Not protected. ${lost}`) : "");
       note.className = lacking[name] ? "hint" : "lost";
     }
-    this.tolerance.disabled = Boolean(lacking.heights);
-    for (const name of ["tolerance", "budget"]) if (!this[name].matches(":focus")) this[name].value = wishes[name];
+    [this.tolerance.disabled, this.interval.disabled] = [Boolean(lacking.heights), Boolean(lacking.often)];
+    for (const name of [...Object.keys(AMOUNTS), "budget"]) if (!this[name].matches(":focus")) this[name].value = wishes[name];
   }
 }

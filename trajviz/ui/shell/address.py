@@ -183,6 +183,8 @@ _SETTINGS = {
         lambda state: ",".join(box for box in BOXES if getattr(state.wishes, box)),
     ),
     "tolerance": _wish("tolerance", lambda text: _number(text, 1e-3, 1e30)),
+    "max_interval": _wish("interval", lambda text: _number(text, 1e-3, 1e30)),
+    "max_length": _wish("length", lambda text: _number(text, 1e-3, 1e30)),
     "max_points": _wish("budget", lambda text: text[:24].strip()),
     "layout": _wish("layout", _flag),
     "pick": _wish("pick", lambda text: choice(text, ALGORITHMS)),

@@ -1,0 +1,168 @@
+"""`trajviz simplify --cluster`: a folder in, and a folder of Parquet out, partitioned alike."""
+
+import argparse
+import os
+import re
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.contract import Algorithm
+from trajviz.api.fleet import LazyResults, Part, like_of, parts_of, summed
+from trajviz.cli import settings, summary
+from trajviz.cli.cluster import SOURCE, connected, fleet_of
+from trajviz.cli.terminal import say, send_json
+from trajviz.engine.settings import check_settings
+from trajviz.errors import InputError
+from trajviz.io.disk.partitioned import Piece, keys_in
+from trajviz.measure.table import changes_in
+from trajviz.model.interpolation import FLAG
+from trajviz.plural import count
+
+_COUNTED = "file", "track", "point"
+_ORDER = "trajviz order"  # A column that outlasts a shuffle.
+_MARK = "_trajviz"  # In a folder that this command wrote, with the names of its files.
+
+
+def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
+    """The output appears whole, or not at all."""
+    output = _checked_output(args)
+    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **settings.options_of(args))
+    with tempfile.TemporaryDirectory(prefix=".trajviz-", dir=output.parent) as spare:
+        with connected(args.cluster):
+            import dask
+            import dask.dataframe
+
+            fleet, files = fleet_of(args)
+            results, names = LazyResults(fleet, algorithm, asked), _names_of(files)
+            wanted = "errors", "excursion", *(["deviation"] if args.json else [])
+            parts, meta = (
+                parts_of(results, wanted, as_rows=True),
+                _numbered(Part(like_of(results), None, []), 0),
+            )
+            if unknown := [name for name in args.drop if name not in meta]:
+                raise InputError(f"There is no column {unknown[0]!r} to drop.")
+            rows = dask.dataframe.from_delayed(
+                [dask.delayed(_numbered)(part, n) for n, part in enumerate(parts)],
+                meta=meta,
+                verify_meta=False,
+            )
+            # The rows of one file come together again, however the tracks were gathered.
+            write = dask.delayed(_write, pure=False)
+            how = dask.delayed((Path(spare, "new"), names, args.drop), traverse=False)
+            written = [write(some, how) for some in rows.shuffle(on=SOURCE).to_delayed()]
+            sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
+        totals, report = summed(told)
+        _put_in_place(Path(spare), output)
+    before = sum(one.file.stat().st_size for one in files)
+    counts = Counter(
+        points=totals.points,
+        kept=totals.segments + totals.tracks,
+        bytes_before=before,
+        bytes_after=sum(sizes),
+    )
+    for note in filter(None, (*report, totals.breach_words())):
+        say(note)
+    what = ", ".join(map(count, (len(files), totals.tracks, totals.points), _COUNTED))
+    say(f"{what}, {summary.outcome(counts, algorithm, f'zeta {asked.zeta:.10g}')}")
+    summary.say_excursion(
+        changes := changes_in(totals), algorithm, fleet.reader.choices.x is not None
+    )
+    for words in summary.what_moved(changes, args).values():
+        say(words)
+    if args.json:
+        send_json({"algorithm": algorithm.name, **changes, **summary.bytes_of(counts)})
+
+
+def _numbered(part: Part, number: int) -> pd.DataFrame:
+    """A made point may lie between two files' rows. It goes with the row before it."""
+    rows: Any = part.rows
+    if SOURCE not in rows or FLAG not in rows:
+        raise InputError("--cluster needs the positions as two columns of plain numbers.")
+    rows = rows.reset_index(drop=True)
+    source = rows[SOURCE].mask(rows[FLAG].to_numpy()).ffill().fillna(rows[SOURCE]).astype("int64")
+    return rows.assign(**{SOURCE: source, _ORDER: (number << 36) + np.arange(len(rows))})
+
+
+def _told(part: Part) -> Part:
+    return part._replace(rows=None)
+
+
+def _checked_output(args: argparse.Namespace) -> Path:
+    whole = {
+        "--max-points": args.max_points,
+        "--each": args.each,
+        "--keep-layout": args.keep_layout,
+        "--decimals": args.decimals is not None,
+    }
+    if flag := next(filter(whole.get, whole), None):
+        cure = " Find a --zeta with compare, which takes several." if flag == "--max-points" else ""
+        raise InputError(f"{flag} does not work with --cluster.{cure}")
+    output = Path(args.output).resolve()
+    if (
+        args.output == "-"
+        or (args.format or "parquet").lower() != "parquet"
+        or re.search(r"(?i)\.(csv|gpx|geojson|km[lz]|gz)$", output.name)
+    ):
+        raise InputError("With --cluster, the output is a folder of Parquet files. Name a folder.")
+    for given in (Path(name).resolve() for name in args.files):
+        if output.is_relative_to(given) or given.is_relative_to(output):
+            raise InputError(
+                f"The output must lie apart from the input {str(given)!r}. Choose another."
+            )
+    if not output.parent.is_dir():
+        raise InputError(f"Cannot write {args.output!r}: its folder does not exist.")
+    if output.exists() and (not output.is_dir() or _listing(output) not in ("", _marked(output))):
+        raise InputError(
+            f"{args.output!r} holds something other than an earlier output. Choose a new folder."
+        )
+    return output
+
+
+def _listing(folder: Path) -> str:
+    files = sorted(path for path in folder.rglob("*") if not path.is_dir() and path.name != _MARK)
+    return "".join(
+        f"{path.relative_to(folder).as_posix()!r} {path.lstat().st_size}\n" for path in files
+    )
+
+
+def _marked(folder: Path) -> str:
+    return (folder / _MARK).read_text("utf-8") if (folder / _MARK).is_file() else ""
+
+
+def _put_in_place(spare: Path, output: Path) -> None:
+    for left in (new := spare / "new").rglob(".*.part"):  # By a worker that was killed.
+        left.unlink()
+    (new / _MARK).write_text(_listing(new), "utf-8")
+    if output.exists():
+        output.rename(spare / "old")
+    new.rename(output)
+
+
+def _names_of(files: list[Piece]) -> list[Path]:
+    """Each file's output has its place and its name, unless two would then share one."""
+    names = [
+        Path(one.place).with_name(re.sub(r"(?i)(\.[^.]+)(\.gz)?$", ".parquet", one.place.name))
+        for one in files
+    ]
+    shared = Counter(names)
+    return [
+        name if shared[name] == 1 else name.with_stem(f"{name.stem}-{n}")
+        for n, name in enumerate(names)
+    ]
+
+
+def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:
+    """Returns the bytes. Done twice, it gives the same files."""
+    (folder, names, dropped), size = how, 0
+    for number, own in rows.sort_values(_ORDER, kind="stable").groupby(SOURCE):
+        (path := folder / names[number]).parent.mkdir(parents=True, exist_ok=True)
+        own = own.drop(columns=[SOURCE, _ORDER, *dropped, *keys_in(names[number])], errors="ignore")
+        own.to_parquet(part := path.with_name(f".{uuid4().hex}.part"), index=False)
+        size += os.path.getsize(part.replace(path))
+    return size

@@ -1,0 +1,198 @@
+"""A Dask data frame as partitions of whole tracks, which are all read in one way."""
+
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from trajviz.errors import InputError, TooLarge
+from trajviz.interop.frames import FrameOrigin
+from trajviz.interop.layout import Layout
+from trajviz.io.choices import check_choices
+from trajviz.io.reading import Choices, Reading
+from trajviz.io.table import collection_of
+from trajviz.io.table.layout import plain
+from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
+from trajviz.plural import size_of
+
+_PLACE = "trajviz place"  # A column that brings the rows back into their order after a shuffle.
+_SAMPLE = 10_000  # Rows that the columns are found from.
+_BYTES_A_POINT = 150  # That the work on a track takes, at the least.
+_WITNESSES = 400  # Times from each partition.
+
+
+def is_dask(data: object) -> bool:
+    """Whether it is a Dask data frame. Nothing is imported to find out."""
+    return isinstance(data, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
+
+
+class Reader(NamedTuple):
+    """How each partition is read. `renamed` gives a column of times a header that says its unit."""
+
+    choices: Choices
+    renamed: dict[Any, str]
+
+    def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
+        """None if there is no position in them."""
+        if _PLACE in rows:
+            rows = rows.take(rows[_PLACE].to_numpy().argsort(kind="stable")).drop(columns=_PLACE)
+        try:
+            return (
+                FrameOrigin(rows.rename(columns=self.renamed), self.choices) if len(rows) else None
+            )
+        except InputError as error:
+            if str(error).startswith("No row has a position"):
+                return None
+            raise
+
+    def restored(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With the caller's own headers."""
+        return rows.rename(columns={new: old for old, new in self.renamed.items()})
+
+
+class Fleet:
+    """Nothing is computed until `reader` or `partitions` is asked for."""
+
+    def __init__(self, frame: Any, layout: Mapping[str, Any]) -> None:
+        if unknown := [name for name in layout if name not in Layout.__annotations__]:
+            raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
+        self._frame = frame
+        self._asked = check_choices(**{k: v for k, v in layout.items() if v is not None})
+
+    @cached_property
+    def sample(self) -> pd.DataFrame:
+        """The first rows."""
+        for number in range(self._frame.npartitions):
+            if len(rows := self._frame.partitions[number].map_partitions(_first_rows).compute()):
+                return rows
+        raise InputError("The data frame has no rows, so there are no points to simplify.")
+
+    @cached_property
+    def _columns(self) -> Choices:
+        """The order of days and months is still to be found."""
+        reading = Reading(
+            "track", replace(self._asked, day_first=self._asked.day_first is not False)
+        )
+        try:
+            collection_of(plain(self.sample), reading)
+        except InputError:  # Once the columns are found, any fault in the rows is a partition's.
+            if reading.table is None:
+                raise
+        assert reading.table is not None
+        return replace(reading.table[0], day_first=self._asked.day_first)
+
+    @cached_property
+    def _survey(self) -> tuple[pd.Series, bool, pd.Series | None]:
+        """One pass over the ids and any unparsed times: the size of each track, whether any lies in
+        two partitions, and times that stand for them all.
+        """
+        import dask
+
+        used, readable = self._columns, plain(self.sample)
+        times = time_columns(readable, used.time) if used.time else []
+        times = [] if len(times) == 1 and readable[times[0]].dtype.kind in "mM" else times
+        needed = [name for name in self._frame.columns if str(name) in (used.track_id, *times)]
+        narrow = self._frame[needed or list(self._frame.columns[:1])]
+        look = dask.delayed(_look_over, pure=False)
+        counts, witnesses = zip(
+            *dask.compute(*(look(part, used.track_id, times) for part in narrow.to_delayed())),
+            strict=True,
+        )
+        sizes = (each := pd.concat(counts)).groupby(level=0, dropna=False, sort=False).sum()
+        return (
+            sizes,
+            len(each) > len(sizes),
+            pd.concat(witnesses, ignore_index=True) if times else None,
+        )
+
+    @cached_property
+    def reader(self) -> Reader:
+        """Columns, the unit of times and the order of dates, settled once."""
+        used, witnesses, renamed = self._columns, self._survey[2], {}
+        if (
+            witnesses is not None
+            and witnesses.dtype.kind in "iuf"
+            and used.time in self._frame.columns
+        ):
+            unit = unit_of(witnesses.to_numpy(float, na_value=np.nan), str(used.time))
+            if unit:
+                renamed[used.time] = f"{used.time} ({unit})"
+                used = replace(used, time=renamed[used.time])
+        elif witnesses is not None and used.day_first is None:
+            found = times_of(witnesses, Reading("track", used))
+            used = replace(used, day_first=_is_day_first(witnesses, found))
+        return Reader(used, renamed)
+
+    @cached_property
+    def partitions(self) -> Any:
+        """The frame, shuffled if any track lies in two of its partitions."""
+        (sizes, is_crossing, _), frame, name = self._survey, self._frame, self._columns.track_id
+        if (need := int(sizes.max()) * _BYTES_A_POINT) > (limit := _workers_memory()):
+            who = (
+                f"The track {str(sizes.idxmax())[:60]!r}"
+                if name
+                else "With no track_id, the one track"
+            )
+            raise TooLarge(
+                f"{who} has {sizes.max():,} points, and so needs over {size_of(need)} at once. A "
+                f"worker has {size_of(limit)}. Give it more memory, or cut the track by a finer id."
+            )
+        if not is_crossing:
+            return frame
+        if not name:
+            return frame.repartition(npartitions=1)
+        own = [column for column in frame.columns if str(column) == name]
+        placed = frame.map_partitions(_placed, meta=_placed(self.sample.iloc[:0]))
+        return placed.shuffle(on=own) if own else placed.shuffle(on_index=True)
+
+
+def _first_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[:_SAMPLE].copy()
+
+
+def _look_over(rows: pd.DataFrame, track_id: str, times: list[str]) -> tuple[pd.Series, Any]:
+    rows = plain(rows)
+    counts = (
+        rows[track_id].value_counts(dropna=False, sort=False)
+        if track_id
+        else pd.Series([len(rows)])
+    )
+    counts = counts[counts > 0].set_axis(counts.index[counts > 0].astype(object))
+    if not times:
+        return counts, None
+    joined = joined_times(rows, times).dropna()
+    if joined.dtype.kind not in "iuf":  # One of each date.
+        joined = joined[~joined.astype("str").str.extract(r"(\d+\D\d+\D\d+)")[0].duplicated()]
+    return counts, joined.iloc[:: len(joined) // _WITNESSES + 1]
+
+
+def _is_day_first(times: pd.Series, found: np.ndarray) -> bool:
+    try:
+        return np.array_equal(
+            times_of(times, Reading("", Choices(day_first=True))), found, equal_nan=True
+        )
+    except InputError:
+        return False
+
+
+def _placed(rows: pd.DataFrame, partition_info: Any = None) -> pd.DataFrame:
+    first = (partition_info or {"number": 0})["number"] << 36
+    return rows.assign(**{_PLACE: np.arange(first, first + len(rows))})
+
+
+def _workers_memory() -> int:
+    """The least that any has. With no cluster, this machine's."""
+    import psutil
+
+    try:
+        workers = sys.modules["distributed"].get_client().scheduler_info(-1)["workers"].values()
+    except (KeyError, ValueError):
+        workers = []
+    return min(
+        (one["memory_limit"] for one in workers if one["memory_limit"]),
+        default=psutil.virtual_memory().total,
+    )

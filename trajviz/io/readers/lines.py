@@ -1,0 +1,151 @@
+"""Reads fixes from lines as they arrive: NMEA, CSV or JSON. Nothing is known of what follows."""
+
+import csv
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import orjson
+import pandas as pd
+
+from trajviz.errors import InputError
+from trajviz.io.readers.nmea import LiveSentences
+from trajviz.io.reading import Ambiguous, Choices, Reading
+from trajviz.io.table import collection_of
+from trajviz.io.table.layout import ColumnSearch, plain
+
+MOST_BYTES = 1 << 16  # Of a line.
+
+
+class LiveFix(NamedTuple):
+    """`time` is in any form that a stream takes."""
+
+    x: float
+    y: float
+    time: Any
+
+
+class LineReader:
+    """The first line that makes sense tells the format. `tell` hears each assumption once."""
+
+    def __init__(self, choices: Choices, tell: Callable[[str], None]) -> None:
+        self.format, self.is_planar = "", False
+        self._choices, self._tell, self._told = choices, tell, set[str]()
+        self._sentences, self._header, self._delimiter = LiveSentences(), list[str](), ","
+        self._used: Choices | None = None
+        self._is_plain = False
+        self._id: Any = None
+
+    def read(self, line: bytes) -> LiveFix | None:
+        """None for a line that is sound but has no fix. A ValueError says what is wrong with it."""
+        if not (text := line.decode(self._choices.encoding or "utf-8-sig", "replace").strip()):
+            return None
+        # gpspipe puts some JSON of its own before the sentences.
+        if self.format == "nmea" or (not self._used and LiveSentences.is_one(line)):
+            self.format = "nmea"
+            if text.startswith("{") or not (found := self._sentences.read(line)):
+                return None
+            return LiveFix(*found[:2], found[2] and found[2].replace(tzinfo=UTC))
+        if self.format == "json" or (not self.format and text.startswith("{")):
+            self.format = "json"
+            return self._fix_of(row) if (row := _row_of(text)) else None
+        if not self._header:
+            self._delimiter = max(",;\t|", key=text.count)
+            if len(cells := self._cells(text)) < 2:
+                raise ValueError("it is no NMEA sentence, JSON object or CSV header")
+            self.format, is_data = "csv", any(map(_is_number, cells))
+            self._header = [str(n + 1) for n in range(len(cells))] if is_data else cells
+            if not is_data:
+                return None
+        if (cells := self._cells(text)) == self._header:
+            return None
+        if len(cells) != len(self._header):
+            raise ValueError(f"it has {len(cells)} cells, and the header has {len(self._header)}")
+        return self._fix_of(dict(zip(self._header, cells, strict=True)))
+
+    def _cells(self, text: str) -> list[str]:
+        try:
+            return [cell.strip() for cell in next(csv.reader([text], delimiter=self._delimiter))]
+        except csv.Error as error:
+            raise ValueError(str(error)) from None
+
+    def _fix_of(self, row: dict[str, Any]) -> LiveFix:
+        """By the reader of tables, unless the first row has shown that plain numbers will do."""
+        used = self._used or self._settle(row)
+        if used.track_id and (own := row.get(used.track_id)) != (first := self._id or own):
+            raise ValueError(
+                f"its {used.track_id} is {own!r:.40}, and the stream follows {first!r:.40}"
+            )
+        self._id = row.get(used.track_id or "")
+        if self._is_plain and (fix := _plain_fix(row, used)):
+            return fix
+        reading = Reading("", replace(used, track_id=""))
+        try:
+            one, _ = collection_of(pd.DataFrame([row], dtype="str"), reading, from_text=True)
+        except Ambiguous as error:
+            if "day_first" in error.needs:
+                raise
+            raise ValueError(str(error).partition(". ")[0]) from None
+        except InputError as error:
+            raise ValueError(str(error).partition(". ")[0].rstrip(".")) from None
+        for note in (
+            note for note in reading.report if note not in self._told and len(self._told) < 20
+        ):
+            self._told.add(note)
+            self._tell(note)
+        fix = LiveFix(one.x.item(0), one.y.item(0), None if one.time is None else one.time[0])
+        if not self._used:
+            self._used, self.is_planar, quick = used, one.is_planar, _plain_fix(row, used)
+            is_same_time = quick and (
+                fix.time is None or abs(pd.Timestamp(fix.time).value - _tick(quick.time)) < 1000
+            )
+            self._is_plain = bool(quick and quick[:2] == fix[:2] and is_same_time)
+        return fix
+
+    def _settle(self, row: dict[str, Any]) -> Choices:
+        search = ColumnSearch(plain(pd.DataFrame([row], dtype="str")), self._choices)
+        return search.settle()
+
+
+def _row_of(text: str) -> dict[str, Any]:
+    """Nothing for those of gpsd's reports that hold no fix."""
+    try:
+        row = orjson.loads(text)
+    except orjson.JSONDecodeError:
+        raise ValueError("it is not JSON") from None
+    if not isinstance(row, dict):
+        raise ValueError("it is not a JSON object")
+    if isinstance(shape := row.get("geometry"), dict) and shape.get("type") == "Point":
+        with suppress(KeyError, TypeError, ValueError):
+            lon, lat, *_ = shape["coordinates"]
+            return {**(row.get("properties") or {}), "lon": lon, "lat": lat}
+    if str(row.get("class")).isupper():
+        is_fix = row["class"] == "TPV" and row.get("mode") not in (0, 1) and "lat" in row
+        return {key: row.get(key) for key in ("lon", "lat", "time")} if is_fix else {}
+    return {key: value for key, value in row.items() if not isinstance(value, dict | list)}
+
+
+def _is_number(cell: str) -> bool:
+    with suppress(ValueError):
+        return math.isfinite(float(cell))
+    return False
+
+
+def _tick(time: Any) -> int:
+    return int(time * 1e9) if isinstance(time, float) else pd.Timestamp(time).value
+
+
+def _plain_fix(row: dict[str, Any], used: Choices) -> LiveFix | None:
+    """Numbers as they stand, and seconds or ISO 8601."""
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        x, y = float(row[str(used.lon or used.x)]), float(row[str(used.lat or used.y)])
+        time: Any = row[used.time] if used.time else None
+        if used.time:
+            time = float(time) if _is_number(time) else datetime.fromisoformat(time)
+            _tick(time)
+        if math.isfinite(x + y) and (used.x or (abs(x) <= 180 and abs(y) <= 90 and (x or y))):
+            return LiveFix(x, y, time)
+    return None
