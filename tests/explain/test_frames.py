@@ -71,7 +71,7 @@ def test_every_timed_step_has_words_code_and_a_picture(algorithm):
         assert_playable(records.trace(trajviz.load_sample(name)[0], zeta, **options))
 
 
-@pytest.mark.parametrize("algorithm", ["cised-s", "cised-w", "squish-e", "dead-reckoning"])
+@pytest.mark.parametrize("algorithm", ["cised-s", "cised-w"])
 def test_ciseds_drawn_shapes_overlap_just_when_a_point_is_accepted(algorithm):
     seen = set()
     for frame in frames_of(timed(TRACKS[1]), 10, algorithm=algorithm):

@@ -98,9 +98,11 @@ def test_a_tangled_walk_measures_as_it_does_in_shapely(algorithm):
 def test_a_long_search_can_be_stopped_on_the_way_and_finds_the_same_in_parts(monkeypatch):
     result = by_line(np.random.default_rng(5).normal(size=(3000, 2)).cumsum(axis=0), 2, "fbqs")
     whole, checks = metrics.strays(result), []
-    monkeypatch.setattr(nearest, "_BETWEEN_CHECKS", 100)
+    monkeypatch.setattr(nearest, "_BETWEEN_CHECKS", 2)
     np.testing.assert_array_equal(metrics.strays(result, lambda: checks.append(1)), whole)
-    assert (len(checks), len(whole[0]) > 0) == (30, True)
+    searched = np.count_nonzero(metrics.errors(result, "segment") > 2)
+    assert (len(checks), len(whole[0]) > 0) == (-(-searched // 2), True)
+    assert len(checks) > 10
 
 
 def test_the_nearest_segment_may_lie_on_another_piece_of_a_wide_track():

@@ -93,12 +93,15 @@ class LazyResults:
 
     def to_dask(self) -> Any:
         """A Dask data frame with one row a vertex. Making it reads the tracks' ids, once."""
-        from dask.dataframe.utils import clear_known_categories
-
-        work, meta = self._work, clear_known_categories(self._work.like)
-        return self._fleet.partitions.map_partitions(
-            _rows_of, work, meta=meta, clear_divisions=True
-        )
+        work, frame = self._work, self._fleet.partitions
+        # The first rows need not have every category.
+        kinds = {
+            name: frame.dtypes[name]
+            for name in work.like.select_dtypes("category")
+            if name in frame.columns
+        }
+        meta = work.like.astype(kinds)
+        return frame.map_partitions(_rows_of, work, meta=meta, clear_divisions=True)
 
     def to_frame(self) -> pd.DataFrame:
         """The same, computed, as one pandas DataFrame."""

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.budget import Budget, content_within
 from trajviz.api.content import Content, content_of
+from trajviz.api.fleet import LazyResults
 from trajviz.api.result import Result, record_of
 from trajviz.engine.promises import DEFAULT_ALGORITHM
 from trajviz.engine.settings import check_settings
@@ -104,6 +105,8 @@ def track_of(item: object) -> Track:
     """A track as it is, or a result's simplified one."""
     if isinstance(item, Result):
         return record_of(item).as_track()
+    if isinstance(item, LazyResults):
+        raise InputError("Dask writes lazy results, as in: small.to_dask().to_parquet(folder).")
     if not isinstance(item, Track):
         raise InputError(
             f"Expected Tracks, or the results of simplify; got a {type(item).__name__}."

@@ -3,29 +3,32 @@
 import argparse
 import logging
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from importlib.metadata import version
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from trajviz.cli import inputs
 from trajviz.cli.terminal import progress, say
+from trajviz.cli.workers import tidy_exit
+from trajviz.engine.own_algorithms import load
 from trajviz.errors import InputError
-from trajviz.interop.fleet import Fleet
+from trajviz.interop.fleet import SOURCE, Fleet
 from trajviz.io.capacity.memory import room
 from trajviz.io.disk.partitioned import Piece, files_in, frame_of, look_into, schema_of
 from trajviz.model.threads import cores
 
-SOURCE = "trajviz file"  # A column with the number of the file that each row came from.
 _LEAST_MEMORY = 2_000_000_000  # For a worker.
 _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def connected(where: str) -> Iterator[Any]:
+def connected(where: str, plugins: Sequence[str] = ()) -> Iterator[Any]:
     """A client, on which all of Dask's work then runs."""
     if not (find_spec("dask") and find_spec("distributed")):
         raise InputError("--cluster needs Dask. Install it with: pip install 'trajviz[dask]'")
@@ -39,7 +42,7 @@ def connected(where: str) -> Iterator[Any]:
         "dataframe.convert-string": False,
         "distributed.admin.large-graph-warning-threshold": "1GB",
     }
-    with dask.config.set(quiet), ExitStack() as stack:
+    with tidy_exit(), dask.config.set(quiet), ExitStack() as stack:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         if where == "local":
             memory = int(0.8 * room().size)
@@ -68,11 +71,10 @@ def connected(where: str) -> Iterator[Any]:
                 ) from None
             if not client.nthreads():
                 say(f"The scheduler at {where} has no workers yet. Waiting for one.")
+                client.wait_for_workers(1)
+            _check_workers(client, plugins)
         try:
-            with (
-                progress("Working") as show,
-                dask.config.set(scheduler=partial(_watched, client, show)),
-            ):
+            with _watched(client):
                 yield client
         except InputError as error:
             raise InputError(inputs.with_flags(str(error))) from None
@@ -83,18 +85,39 @@ def connected(where: str) -> Iterator[Any]:
             ) from None
 
 
-def _watched(client: Any, show: Any, graph: Any, keys: Any, **how: Any) -> Any:
-    """As the client's own `get`, with a report of the share that is done."""
-    from dask.core import flatten
-    from distributed import as_completed
+def _check_workers(client: Any, plugins: Sequence[str]) -> None:
+    """A worker that cannot unpack a task shuts down, so each is asked first."""
+    own = version("trajviz")
+    if any(found != own for found in client.run(version, "trajviz", on_error="return").values()):
+        raise InputError(f"Every worker needs trajviz {own}, as here. Install it on each.")
+    for text in plugins:
+        try:
+            client.run(_load, str(Path(text).expanduser().absolute()))
+        except InputError as error:
+            raise InputError(f"On a worker: {error} Put it where every worker sees it.") from None
 
-    futures = client.get(graph, keys, sync=False, **how)
-    each = list(flatten(futures)) if isinstance(futures, list) else [futures]
-    for number, future in enumerate(as_completed(each), 1):
-        if future.status == "error":
-            future.result()
-        show(number / len(each))
-    return client.gather(futures)
+
+def _load(plugin: str) -> None:
+    load(plugin)
+
+
+@contextmanager
+def _watched(client: Any) -> Iterator[None]:
+    """Shows the share that is done of what the client waits for."""
+
+    def watch() -> None:
+        while not is_over.wait(0.3):
+            if states := [future.status for future in list(client.futures.values())]:
+                show(states.count("finished") / len(states))
+
+    with progress("Working") as show:
+        is_over, watcher = threading.Event(), threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            is_over.set()
+            watcher.join()
 
 
 def _read(
@@ -132,4 +155,4 @@ def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
     layout = {
         name: value for name, value in vars(inputs.choices_of(args)).items() if name != "encoding"
     }
-    return Fleet(frame, layout), files
+    return Fleet(frame, layout, [str(one.file) for one in files]), files

@@ -106,7 +106,7 @@ def _on_cluster(
     from trajviz.api.fleet import fleet_rows
     from trajviz.cli.cluster import connected, fleet_of
 
-    with connected(args.cluster):
+    with connected(args.cluster, args.plugin):
         fleet, _ = fleet_of(args)
         return *fleet_rows(fleet, zetas, names, checked, **how), fleet.reader.choices.x is not None
 

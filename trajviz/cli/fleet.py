@@ -15,10 +15,12 @@ import pandas as pd
 from trajviz.algorithms.contract import Algorithm
 from trajviz.api.fleet import LazyResults, Part, like_of, parts_of, summed
 from trajviz.cli import settings, summary
-from trajviz.cli.cluster import SOURCE, connected, fleet_of
+from trajviz.cli.cluster import connected, fleet_of
 from trajviz.cli.terminal import say, send_json
+from trajviz.cli.workers import tidy_exit
 from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError
+from trajviz.interop.fleet import SOURCE
 from trajviz.io.disk.partitioned import Piece, keys_in
 from trajviz.measure.table import changes_in
 from trajviz.model.interpolation import FLAG
@@ -33,8 +35,8 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
     """The output appears whole, or not at all."""
     output = _checked_output(args)
     asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **settings.options_of(args))
-    with tempfile.TemporaryDirectory(prefix=".trajviz-", dir=output.parent) as spare:
-        with connected(args.cluster):
+    with tidy_exit(), tempfile.TemporaryDirectory(prefix=".trajviz-", dir=output.parent) as spare:
+        with connected(args.cluster, args.plugin):
             import dask
             import dask.dataframe
 
@@ -69,10 +71,10 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
     for note in filter(None, (*report, totals.breach_words())):
         say(note)
     what = ", ".join(map(count, (len(files), totals.tracks, totals.points), _COUNTED))
-    say(f"{what}, {summary.outcome(counts, algorithm, f'zeta {asked.zeta:.10g}')}")
-    summary.say_excursion(
-        changes := changes_in(totals), algorithm, fleet.reader.choices.x is not None
-    )
+    is_planar = fleet.reader.choices.x is not None
+    bound = f"zeta {asked.zeta:.10g}{'' if is_planar else ' m'}"
+    say(f"{what}, {summary.outcome(counts, algorithm, bound)}")
+    summary.say_excursion(changes := changes_in(totals), algorithm, is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)
     if args.json:

@@ -127,7 +127,8 @@ def run(args: argparse.Namespace) -> None:
                     raise InputError(inputs.with_flags(str(error))) from None
                 except ValueError as error:
                     if (skipped := skipped + 1) <= _MOST_NAMED or skipped.bit_count() == 1:
-                        say(f"Skipped line {number:,}: {str(error).partition('. ')[0]}.")
+                        why = str(error).partition(". ")[0].rstrip(".")
+                        say(f"Skipped line {number:,}: {why[:1].lower()}{why[1:]}.")
                     continue
                 if feeder.backwards > before == 0:
                     say(f"Line {number:,} is earlier than the fix before. It is taken as it came.")

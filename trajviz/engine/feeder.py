@@ -149,7 +149,7 @@ def _callers_level() -> int:
     """Of the first frame outside this folder, as the caller of this counts it."""
     frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
     return next(
-        n for n, frame in enumerate(frames) if ".engine." not in frame.f_globals["__name__"]
+        n for n, frame in enumerate(frames) if frame.f_globals.get("__package__") != __package__
     )
 
 

@@ -102,7 +102,7 @@ def briefly(function: own.Function, points: Floats, settings: Settings) -> Ints:
 def plugin(text: str, taken: Container[str] = ()) -> _Name:
     """For a command's `--plugin`."""
     name = named(function := load(text), taken, partial(briefly, function))
-    name.plugin = text
+    name.plugin = str(Path(text).expanduser().absolute())  # Another process may work elsewhere.
     return name
 
 

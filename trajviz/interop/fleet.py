@@ -1,7 +1,7 @@
 """A Dask data frame as partitions of whole tracks, which are all read in one way."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from trajviz.io.table.layout import plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
+SOURCE = "trajviz file"  # A column with the number of the file that each row came from.
 _PLACE = "trajviz place"  # A column that brings the rows back into their order after a shuffle.
 _SAMPLE = 10_000  # Rows that the columns are found from.
 _BYTES_A_POINT = 150  # That the work on a track takes, at the least.
@@ -35,18 +36,23 @@ class Reader(NamedTuple):
 
     choices: Choices
     renamed: dict[Any, str]
+    files: Sequence[str] = ()  # By the numbers in the column SOURCE, if there is one.
 
     def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
         """None if there is no position in them."""
         if _PLACE in rows:
             rows = rows.take(rows[_PLACE].to_numpy().argsort(kind="stable")).drop(columns=_PLACE)
         try:
-            return (
-                FrameOrigin(rows.rename(columns=self.renamed), self.choices) if len(rows) else None
-            )
+            named = rows.rename(columns=self.renamed)
+            return FrameOrigin(named, self.choices) if len(rows) else None
         except InputError as error:
             if str(error).startswith("No row has a position"):
                 return None
+            for number, own in rows.groupby(SOURCE) if self.files else ():
+                try:
+                    self._replace(files=()).origin_of(own)
+                except InputError as its:
+                    raise InputError(f"Cannot read {self.files[number]!r}. {its}") from None
             raise
 
     def restored(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -57,10 +63,10 @@ class Reader(NamedTuple):
 class Fleet:
     """Nothing is computed until `reader` or `partitions` is asked for."""
 
-    def __init__(self, frame: Any, layout: Mapping[str, Any]) -> None:
+    def __init__(self, frame: Any, layout: Mapping[str, Any], files: Sequence[str] = ()) -> None:
         if unknown := [name for name in layout if name not in Layout.__annotations__]:
             raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
-        self._frame = frame
+        self._frame, self._files = frame, files
         self._asked = check_choices(**{k: v for k, v in layout.items() if v is not None})
 
     @cached_property
@@ -125,7 +131,7 @@ class Fleet:
         elif witnesses is not None and used.day_first is None:
             found = times_of(witnesses, Reading("track", used))
             used = replace(used, day_first=_is_day_first(witnesses, found))
-        return Reader(used, renamed)
+        return Reader(used, renamed, self._files)
 
     @cached_property
     def partitions(self) -> Any:

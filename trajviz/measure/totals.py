@@ -43,7 +43,11 @@ class Totals(RunSummary):
         if "seconds" in wanted:
             self._own["seconds"] = run.seconds()
         if breach := run.breach():
-            self.worst_fix = breach.fixes, breach.distance, breach.words(True).partition(". ")[2]
+            self.worst_fix = (
+                breach.fixes,
+                breach.distance,
+                breach.words(True).partition(" beyond ")[2],
+            )
 
     def add(self, other: "Totals") -> "Totals":
         """Take in those of other tracks."""
@@ -63,10 +67,7 @@ class Totals(RunSummary):
     def breach_words(self) -> str:
         """Empty if the bound holds."""
         fixes, _, worst = self.worst_fix
-        return (
-            worst
-            and f"{self.algorithm} leaves {count(fixes, 'fix')} beyond ζ = {self.zeta:g}. {worst}"
-        )
+        return worst and f"{self.algorithm} leaves {count(fixes, 'fix')} beyond {worst}"
 
     def worst_deviation(self, check: Check = carry_on) -> tuple[float, Any]:
         return self._own["deviation"], self._own["over"]

@@ -193,7 +193,7 @@ class SquishStory(_RemovalStory):
         ]
 
     def layers(self) -> list[str]:
-        return ["so-far", "examined", "trial", "ties", "check", "output"]
+        return ["so-far", "examined", "trial", "band", "ties", "check", "output"]
 
     def terms(self) -> list[glossary.Term]:
         hint = "The most that any point could be off, were this one removed."

@@ -73,7 +73,7 @@ class Piece(NamedTuple):
                         (header if self.span.start else b"") + raw.read(len(self.span))
                     )
             how = csv.ParseOptions(
-                max(",;\t|", key=header.decode(errors="replace").count),
+                delimiter=max(",;\t|", key=header.decode(errors="replace").count),
                 newlines_in_values=not self.span,
             )
             kinds = csv.ConvertOptions(

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,13 +12,14 @@ from typing import Any, NamedTuple
 import orjson
 import pandas as pd
 
-from trajviz.errors import InputError
 from trajviz.io.readers.nmea import LiveSentences
 from trajviz.io.reading import Ambiguous, Choices, Reading
 from trajviz.io.table import collection_of
 from trajviz.io.table.layout import ColumnSearch, plain
+from trajviz.plural import count
 
 MOST_BYTES = 1 << 16  # Of a line.
+_TAIL = re.compile(r"[^{].*(\*[0-9A-F]{2}|})")  # A port may be opened half-way through a line.
 
 
 class LiveFix(NamedTuple):
@@ -49,21 +51,25 @@ class LineReader:
             if text.startswith("{") or not (found := self._sentences.read(line)):
                 return None
             return LiveFix(*found[:2], found[2] and found[2].replace(tzinfo=UTC))
-        if self.format == "json" or (not self.format and text.startswith("{")):
+        if not self._used and _TAIL.fullmatch(text):
+            raise ValueError("it is only the end of a line")
+        if text.startswith("{") if not self._used else self.format == "json":
             self.format = "json"
             return self._fix_of(row) if (row := _row_of(text)) else None
         if not self._header:
             self._delimiter = max(",;\t|", key=text.count)
             if len(cells := self._cells(text)) < 2:
                 raise ValueError("it is no NMEA sentence, JSON object or CSV header")
-            self.format, is_data = "csv", any(map(_is_number, cells))
+            is_data = sum(map(_is_number, cells)) > 1
             self._header = [str(n + 1) for n in range(len(cells))] if is_data else cells
             if not is_data:
                 return None
+        self.format = "csv"
         if (cells := self._cells(text)) == self._header:
             return None
         if len(cells) != len(self._header):
-            raise ValueError(f"it has {len(cells)} cells, and the header has {len(self._header)}")
+            has = count(len(cells), "cell")
+            raise ValueError(f"it has {has}, and the header has {len(self._header)}")
         return self._fix_of(dict(zip(self._header, cells, strict=True)))
 
     def _cells(self, text: str) -> list[str]:
@@ -88,9 +94,7 @@ class LineReader:
         except Ambiguous as error:
             if "day_first" in error.needs:
                 raise
-            raise ValueError(str(error).partition(". ")[0]) from None
-        except InputError as error:
-            raise ValueError(str(error).partition(". ")[0].rstrip(".")) from None
+            raise ValueError(str(error)) from None
         for note in (
             note for note in reading.report if note not in self._told and len(self._told) < 20
         ):

@@ -1,0 +1,162 @@
+"""`--cluster`, on real workers."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from distributed import LocalCluster
+from fleets import in_order, parts_of, taxis
+from pandas.testing import assert_frame_equal
+
+import trajviz
+from trajviz.io.capacity import limits
+
+pytestmark = pytest.mark.slow
+FRAME = taxis()
+WANTED = trajviz.simplify(FRAME, 40, track_id="taxi")
+PLUGIN = """
+import os, pathlib, signal
+
+def ends(xy, zeta):
+    mark = pathlib.Path({mark!r})
+    if len(xy) == 724 and not mark.exists():
+        mark.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return range(len(xy))
+"""
+
+
+@pytest.fixture(scope="module")
+def address():
+    how = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with LocalCluster(**how, dashboard_address="127.0.0.1:0") as cluster:
+        yield cluster.scheduler_address
+
+
+def save(how, ending="parquet"):
+    if how == "hive":
+        FRAME.to_parquet("fleet", partition_cols=["taxi"], index=False)
+        return
+    Path("fleet").mkdir()
+    for number, part in enumerate(parts_of(FRAME, how)):
+        getattr(part, f"to_{ending}")(f"fleet/part-{number}.{ending}", index=False)
+
+
+def listing(folder):
+    found = Path(folder).rglob("part*.*" if Path(folder, "part-0.csv").exists() else "*.parquet")
+    return sorted(path.relative_to(folder).with_suffix("") for path in found)
+
+
+def assert_written(wanted=WANTED):
+    rows = in_order(pd.read_parquet("small").astype({"taxi": int}))
+    expected = in_order(wanted.to_frame())
+    assert_frame_equal(rows[list(expected)], expected, check_dtype=False, rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("how", "ending"), [("hive", ""), ("day", "parquet"), ("day", "csv"), ("taxi", "csv")]
+)
+def test_a_folder_comes_back_partitioned_as_it_was(command, address, how, ending):
+    save(how, ending)
+    for _ in range(2):
+        line = f"simplify fleet -o small --zeta 40 --track-id taxi --json --cluster {address}"
+        status, out, err = command(line)
+        assert status == 0, err
+        assert_written()
+    changes = WANTED.changes().dropna()
+    assert listing("small") == listing("fleet")
+    assert pd.Series(json.loads(out))[changes.index].tolist() == pytest.approx(changes.tolist())
+    assert f"7 tracks, {len(FRAME):,} points" in err
+
+
+def test_compare_gives_the_table_that_it_gives_without(command, address):
+    save("day")
+    FRAME.to_parquet("one.parquet")
+    found, wanted = (
+        pd.DataFrame(json.loads(command(f"compare {what} --zeta 10,40 --track-id taxi --json")[1]))
+        for what in (f"fleet --cluster {address}", "one.parquet")
+    )
+    assert_frame_equal(found.drop(columns="seconds"), wanted.drop(columns="seconds"), rtol=1e-9)
+
+
+def test_a_worker_that_is_killed_changes_nothing(command, address, tmp_path):
+    save("day")
+    Path("mine.py").write_text(PLUGIN.format(mark=str(tmp_path / "killed")))
+    line = f"simplify fleet -o small --track-id taxi --plugin mine.py:ends --cluster {address}"
+    status, _, err = command(line)
+    assert (status, Path("killed").exists()) == (0, True), err
+    assert_written(trajviz.simplify(FRAME, algorithm=lambda xy, _: range(len(xy)), track_id="taxi"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("-o small --max-points 50", "--max-points does not work with --cluster"),
+        ("-o fleet/small", "apart from the input"),
+        ("-o mine", "something other than an earlier output"),
+        ("-o small.csv", "folder of Parquet"),
+        ("-o small --track-id cab", "cab"),
+        ("-o small --drop fare", "fare"),
+        ("-o small bad.parquet", "bad.parquet"),
+        ("-o small far.parquet --track-id taxi", "far.parquet"),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_left(command, address, flags, words):
+    save("taxi")
+    Path("mine").mkdir()
+    Path("mine/notes.txt").write_text("mine")
+    Path("bad.parquet").write_bytes(Path("fleet/part-0.parquet").read_bytes()[:-100])
+    FRAME[:50].assign(taxi=99, lat=1234.5).to_parquet("far.parquet")
+    before, (_, output, *more) = sorted(Path().rglob("*")), flags.split()
+    status, _, err = command(f"simplify -o {output} --cluster {address} fleet {' '.join(more)}")
+    assert (status > 0, err.count("\n"), words in err) == (True, 1, True), err
+    assert sorted(Path().rglob("*")) == before
+
+
+def test_a_scheduler_that_is_not_there_is_named(command, monkeypatch):
+    monkeypatch.setattr("trajviz.cli.cluster._CONNECT_SECONDS", 1)
+    save("whole")
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        where = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        status, _, err = command(f"simplify fleet -o small --cluster {where}")
+    assert (status, f"Cannot reach a Dask scheduler at '{where}'" in err) == (1, True)
+
+
+def test_too_much_for_memory_names_the_flag(command, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_POINTS", 100)
+    save("whole")
+    assert "--cluster local" in command("simplify fleet -o small.parquet")[2]
+
+
+@pytest.mark.parametrize("is_ended", [False, True])
+def test_local_workers_listen_on_loopback_and_leave_nothing_behind(command, is_ended):
+    save("day")
+    line = "-m trajviz simplify fleet -o small --zeta 40 --track-id taxi --cluster local"
+    before, family, hosts = sorted(os.listdir()), set(), set()
+    run = psutil.Popen([sys.executable, *line.split()], stderr=subprocess.PIPE, text=True)
+    while run.poll() is None:
+        try:
+            family |= {run, *run.children(recursive=True)}
+            sockets = [one for each in family for one in each.net_connections()]
+        except psutil.Error:
+            sockets = []
+        hosts |= {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN}
+        if is_ended and len(family) > 3 and len(sockets) > 8:
+            run.terminate()
+            break
+        time.sleep(0.1)
+    err = run.communicate()[1]
+    assert (hosts, "Traceback" in err, "Warning" in err) == ({"127.0.0.1"}, False, False), err
+    alive = psutil.wait_procs(family - {run}, timeout=10)[1]
+    assert not [one for one in alive if one.status() != psutil.STATUS_ZOMBIE]
+    assert sorted(os.listdir()) == sorted([*before, *(() if is_ended else ["small"])])
+    if not is_ended:
+        assert_written()

@@ -1,0 +1,160 @@
+"""A Dask data frame gives what one frame in memory gives."""
+
+from itertools import pairwise
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from fleets import in_order, parts_of, taxis
+from pandas.testing import assert_frame_equal, assert_series_equal
+
+import trajviz
+from trajviz import InputError
+from trajviz.interop import fleet
+
+FRAME = taxis()
+every_way = pytest.mark.parametrize("how", ["taxi", "day", "slices", "whole"])
+
+
+def lazy(parts, reads=None):
+    def read(number):
+        if reads is not None:
+            reads.append(number)
+        return parts[number]
+
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_map(read, range(len(parts)), meta=parts[0][:0], enforce_metadata=False)
+
+
+def every_third(xy, zeta):
+    return sorted({*range(0, len(xy), 3), len(xy) - 1})
+
+
+def assert_same(frame, parts, zeta=40, **options):
+    wanted = trajviz.simplify(frame, zeta, track_id="taxi", **options)
+    found = trajviz.simplify(lazy(parts), zeta, track_id="taxi", **options)
+    rows = found.to_frame()
+    assert found.to_dask().dtypes.equals(rows.dtypes)
+    assert_frame_equal(in_order(rows), in_order(wanted.to_frame()), check_exact=True)
+    assert_series_equal(found.changes(), wanted.changes(), rtol=1e-9)
+    return found, wanted
+
+
+@every_way
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"distance": "time", "within": {"elevation": 2}},
+        {"algorithm": "fbqs", "keep": "hired", "max_length": 500},
+        {"split_gap": 1200, "max_speed": 2},
+    ],
+    ids=lambda options: ",".join(options),
+)
+def test_the_rows_and_the_figures_are_those_in_memory(how, options):
+    assert_same(FRAME, parts_of(FRAME, how), **options)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_odd_frames_cut_at_random(seed):
+    rng, frame = np.random.default_rng(seed), taxis(seed, fixes=60)
+    frame.loc[rng.random(len(frame)) < 0.03, "lon"] = np.nan
+    frame["time"] = frame["time"].dt.floor("6h" if seed % 2 else "s")
+    frame["taxi"] = frame["taxi"].astype([int, "str", "category"][seed % 3])
+    frame["note"] = np.where(np.arange(len(frame)) > 700, "late", None)
+    frame = frame.sample(frac=1, random_state=seed) if seed > 2 else frame
+    cuts = [0, *np.sort(rng.integers(0, len(frame), 5)), None]
+    found, wanted = assert_same(frame, [frame[a:b] for a, b in pairwise(cuts)])
+    left_out = [line for line in wanted[0].report if line.startswith("Left out")]
+    assert left_out
+    assert set(left_out) <= set(found.report)
+
+
+@every_way
+def test_compare_gives_the_same_table(how):
+    asked = {"algorithms": ["operb-a", "dp", "cised-s", every_third], "track_id": "taxi"}
+    for per_track in (False, True):
+        found, wanted = (
+            trajviz.compare(data, [10, 40], per_track=per_track, **asked)
+            for data in (lazy(parts_of(FRAME, how)), FRAME)
+        )
+        assert (found.pop("seconds") > 0).sum() == (wanted.pop("seconds") > 0).sum()
+        if per_track:
+            keys = ["track", "zeta", "algorithm"]
+            found, wanted = (one.sort_values(keys, ignore_index=True) for one in (found, wanted))
+        assert_frame_equal(found, wanted, rtol=1e-9)
+
+
+def test_it_is_lazy_and_compare_reads_no_more_for_more_runs():
+    frame = lazy(parts_of(FRAME, "taxi"), reads := [])
+    small = trajviz.simplify(frame, 40, track_id="taxi")
+    assert (reads, "Lazy" in repr(small)) == ([], True)
+    trajviz.compare(frame, 10, algorithms=["dp"], track_id="taxi")
+    once, reads[:] = sorted(reads), []
+    trajviz.compare(frame, [10, 20, 40], track_id="taxi")
+    assert sorted(reads) == once
+
+
+@every_way
+def test_it_shuffles_only_when_tracks_cross_partitions(how):
+    small = trajviz.simplify(lazy(parts_of(FRAME, how)), track_id="taxi").to_dask()
+    assert any("shuffle" in str(key) for key in small.dask) == (how in ("day", "slices"))
+
+
+def test_with_no_ids_it_is_one_track():
+    frame = FRAME[FRAME["taxi"] == 2].drop(columns="taxi")
+    found = trajviz.simplify(lazy(parts_of(frame, "day")), 40).to_frame()
+    assert_frame_equal(found, trajviz.simplify(frame, 40).to_frame())
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S", "%m/%d/%Y %H:%M:%S", "milliseconds"])
+def test_the_order_of_dates_and_the_unit_are_settled_once(form):
+    """Only the last taxi's times tell which is meant."""
+    frame = FRAME[(FRAME["time"].dt.day < 13) | (FRAME["taxi"] == 6)]
+    if form == "milliseconds":
+        ticks = frame["time"].dt.as_unit("ms").astype("int64")
+        times = ticks.where(frame["taxi"] > 1, ticks - ticks.min())
+    else:
+        times = frame["time"].dt.strftime(form)
+    frame = frame.assign(time=times)
+    assert_same(frame, parts_of(frame, "taxi"), distance="time")
+
+
+def test_a_users_function_is_measured_over_the_whole_fleet():
+    found = trajviz.simplify(lazy(parts_of(FRAME, "day")), algorithm=every_third, track_id="taxi")
+    with pytest.warns(UserWarning, match="beyond ζ") as in_memory:
+        trajviz.simplify(FRAME, algorithm=every_third, track_id="taxi")
+    with pytest.warns(UserWarning, match="beyond ζ") as on_dask:
+        found.changes()
+    assert [str(one.message) for one in on_dask] == [str(one.message) for one in in_memory]
+
+
+def test_what_cannot_work_is_refused_by_name(monkeypatch):
+    frame = lazy(parts_of(FRAME, "day"))
+    for words, call in {
+        "keep must be the name": lambda: trajviz.simplify(frame, keep=[3]),
+        "Only simplify and compare": lambda: trajviz.zeta_for(frame, 100),
+        "cab": lambda: trajviz.simplify(frame, track_id="cab").to_dask(),
+        "speed": lambda: trajviz.compare(frame, within={"speed": 1}),
+        "no rows": lambda: trajviz.simplify(lazy([FRAME[:0]])).changes(),
+        "to_dask": lambda: trajviz.write(trajviz.simplify(frame), "never.csv"),
+    }.items():
+        with pytest.raises(InputError, match=words):
+            call()
+    monkeypatch.setattr(fleet, "_workers_memory", lambda: 100_000)
+    with pytest.raises(InputError, match="track '6' has 786 points"):
+        trajviz.simplify(frame, track_id="taxi").to_dask()
+
+
+def test_a_folder_by_vehicle_keeps_its_ids_with_dask_or_without(tmp_path):
+    FRAME.to_parquet(tmp_path / "fleet", partition_cols=["taxi"], index=False)
+    wanted = in_order(trajviz.simplify(FRAME, 40, track_id="taxi").to_frame())
+    small = trajviz.simplify(dd.read_parquet(tmp_path / "fleet"), 40, track_id="taxi")
+    small.to_dask().to_parquet(tmp_path / "small")
+    tracks = trajviz.read(tmp_path / "fleet", track_id="taxi")
+    plain = trajviz.simplify(tracks, 40).to_frame().rename(columns={"track_id": "taxi"})
+    for found in (pd.read_parquet(tmp_path / "small"), plain):
+        found = in_order(found.astype({"taxi": int}))
+        assert_frame_equal(found[["taxi", "lon", "lat"]], wanted[["taxi", "lon", "lat"]])
