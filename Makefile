@@ -54,6 +54,11 @@ bench: $(VENV)/installed-bench
 bench-app: $(VENV)/installed-dev $(VENV)/installed-bench
 	$(BIN)/python benchmarks/app_speed.py $(ARGS)
 
+# It needs 6 GB of disk. For just the first table: make bench-scale ARGS='scale --write'
+bench-scale: $(VENV)/installed-dask
+	$(BIN)/python -m trajviz.warm_up
+	$(BIN)/python benchmarks/fleet_scale.py $(ARGS)
+
 # Ten minutes. To put the figures in docs/hosting.md: make soak ARGS=--write
 soak: warm
 	$(BIN)/python tests/helpers/soaking.py $(ARGS)
@@ -93,6 +98,10 @@ $(VENV)/installed-bench: $(VENV)/installed
 
 $(VENV)/installed-site: $(VENV)/installed
 	$(INSTALL) --editable '.[site]'
+	@touch $@
+
+$(VENV)/installed-dask: $(VENV)/installed
+	$(INSTALL) --editable '.[dask]'
 	@touch $@
 
 $(VENV)/installed-fuzz: $(VENV)/installed

@@ -20,15 +20,13 @@ import ordinary
 import peers
 import scaling
 from roads import LARGER_SETS, road
-from timing import ZETA, power
+from timing import ZETA, power, put_in_page
 
 import trajviz
 from trajviz.algorithms.base import Floats
 from trajviz.model.threads import cores
 from trajviz.model.track import plane_of
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "performance.md"
 _LIBRARIES = (
     "numba",
     "pandas",
@@ -103,9 +101,7 @@ def main() -> None:
     for name in arguments.parts or PARTS:
         print(text := PARTS[name](), end="", flush=True)
         if arguments.write:
-            marks = f"<!-- {name} -->\n", f"<!-- /{name} -->"
-            before, _, after = re.split("|".join(marks), PAGE.read_text(encoding="utf-8"))
-            PAGE.write_text(f"{before}{marks[0]}\n{text}{marks[1]}{after}", encoding="utf-8")
+            put_in_page("performance.md", name, text)
 
 
 if __name__ == "__main__":

@@ -41,6 +41,20 @@ def road(points: int, seed: int = 0) -> Floats:
     return xy + random.normal(0, 0.4, xy.shape)
 
 
+def taxi(points: int, seed: int = 0) -> Floats:
+    """The same, with fixes so far apart that many a corner falls between two."""
+    random = np.random.default_rng(seed)
+    turns = random.integers(-1, 2, points) * (random.random(points) < 0.25)
+    ways = np.array([1, 1j, -1, -1j])[(after := turns.cumsum()) % 4]
+    metres = random.exponential(100, points) * (random.random(points) > 0.2)
+    share = random.random(points)  # Of each hop, the part that comes before its turn.
+    hops = metres * (share * np.array([1, 1j, -1, -1j])[(after - turns) % 4] + (1 - share) * ways)
+    xy = hops.cumsum().view(float).reshape(-1, 2)
+    return (
+        np.abs((xy - _CITY / 2) % (2 * _CITY) - _CITY) - _CITY / 2 + random.normal(0, 4, xy.shape)
+    )
+
+
 def on_the_ground(xy: Floats) -> tuple[Floats, Floats]:
     """Longitudes and latitudes round Beijing, to six places."""
     lon = _LON + xy[:, 0] / (_METRES_A_DEGREE * np.cos(np.radians(_LAT)))

@@ -20,7 +20,7 @@ from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
 SOURCE = "trajviz file"  # A column with the number of the file that each row came from.
-_PLACE = "trajviz place"  # A column that brings the rows back into their order after a shuffle.
+_PLACE = "trajviz place"  # A column of partition numbers. A shuffle may mix up their order.
 _SAMPLE = 10_000  # Rows that the columns are found from.
 _BYTES_A_POINT = 150  # That the work on a track takes, at the least.
 _WITNESSES = 400  # Times from each partition.
@@ -41,7 +41,9 @@ class Reader(NamedTuple):
     def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
         """None if there is no position in them."""
         if _PLACE in rows:
-            rows = rows.take(rows[_PLACE].to_numpy().argsort(kind="stable")).drop(columns=_PLACE)
+            places, rows = rows[_PLACE], rows.drop(columns=_PLACE)
+            if not places.is_monotonic_increasing:
+                rows = rows.take(places.to_numpy().argsort(kind="stable"))
         try:
             named = rows.rename(columns=self.renamed)
             return FrameOrigin(named, self.choices) if len(rows) else None
@@ -186,8 +188,7 @@ def _is_day_first(times: pd.Series, found: np.ndarray) -> bool:
 
 
 def _placed(rows: pd.DataFrame, partition_info: Any = None) -> pd.DataFrame:
-    first = (partition_info or {"number": 0})["number"] << 36
-    return rows.assign(**{_PLACE: np.arange(first, first + len(rows))})
+    return rows.assign(**{_PLACE: np.int32((partition_info or {"number": 0})["number"])})
 
 
 def _workers_memory() -> int:

@@ -1,0 +1,201 @@
+"""Times seeded fleets on two Dask workers of 2 GB each.
+
+python benchmarks/fleet_scale.py [scale] [paper] [--write] [--shrink N]
+"""
+
+import argparse
+import logging
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import psutil
+from distributed import Client, LocalCluster
+from roads import on_the_ground, road, taxi
+from timing import best_times, put_in_page, table
+
+import trajviz
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.api.fleet import fleet_rows
+from trajviz.engine.settings import check_settings
+from trajviz.interop.fleet import Fleet
+
+_ZETA = 40.0
+_TAXIS, _FIXES = 20, 50_000  # In a partition: a million points.
+_PAPERS = "dp", "fbqs", "operb", "operb-a"
+
+
+def partition(
+    number: int, columns: Any = None, *, days: int = 1, shape: Any = road
+) -> pd.DataFrame:
+    """Whole tracks; or with `days`, a day of each of some taxis that drive for so many."""
+    fleet, day = divmod(number, days)
+    rows = np.arange(_TAXIS * _FIXES)
+    found: dict[str, Any] = {"taxi": fleet * _TAXIS * days + rows // (_FIXES // days)}
+    if columns is None or {*columns} != {"taxi"}:
+        found["lon"], found["lat"] = on_the_ground(shape(len(rows), number))
+        seconds = 86_400 * day + rows % (_FIXES // days) * (10 if shape is taxi else 1)
+        found["time"] = np.datetime64("2024-01-01", "ms") + 1000 * seconds
+    frame = pd.DataFrame(found, copy=False)
+    return frame if columns is None else frame[list(columns)]
+
+
+def _made(millions: int, **how: Any) -> Any:
+    return dd.from_map(partition, range(millions), meta=partition(0)[:0], **how)
+
+
+def _ours(source: Path, output: Path) -> None:
+    small = trajviz.simplify(dd.read_parquet(source), _ZETA, track_id="taxi")
+    small.to_dask().to_parquet(output, overwrite=True, write_index=False)
+
+
+def _simplified(rows: pd.DataFrame) -> pd.DataFrame:
+    return trajviz.simplify(rows, _ZETA, track_id="taxi").to_frame() if len(rows) else rows
+
+
+def _by_hand(source: Path, output: Path, *, shuffle: bool) -> None:
+    frame = dd.read_parquet(source)
+    frame = frame.shuffle("taxi") if shuffle else frame
+    small = frame.map_partitions(_simplified, meta=frame._meta.assign(interpolated=False))
+    small.to_parquet(output, overwrite=True, write_index=False)
+
+
+def _command(source: Path, output: Path, address: str) -> None:
+    flags = f"--zeta {_ZETA} --track-id taxi --cluster {address}".split()
+    line = [sys.executable, "-m", "trajviz", "simplify", str(source), "-o", str(output), *flags]
+    subprocess.run(line, check=True, capture_output=True)
+
+
+def _measured(client: Client, work: Callable[[], None]) -> tuple[float, float]:
+    """Seconds, and the most megabytes that a worker held."""
+    workers, most = [psutil.Process(pid) for pid in client.run(os.getpid).values()], 0
+
+    def watch() -> None:
+        nonlocal most
+        while not is_over.wait(0.1):
+            with suppress(psutil.Error):
+                most = max(most, *(worker.memory_info().rss for worker in workers))
+
+    is_over, start = threading.Event(), time.perf_counter()
+    threading.Thread(target=watch).start()
+    try:
+        work()
+    finally:
+        is_over.set()
+    return time.perf_counter() - start, most / 1e6
+
+
+def _digest(folder: Path) -> list[int]:
+    files = sorted(folder.glob("*.parquet"))
+    return [int(pd.util.hash_pandas_object(pd.read_parquet(file)).sum()) for file in files]
+
+
+def scale(client: Client, shrink: int) -> str:
+    """From Parquet to Parquet."""
+    few, many = 20 // shrink, 200 // shrink
+    with tempfile.TemporaryDirectory() as spare:
+        out, rows = Path(spare, "out"), []
+
+        def add(label: str, millions: int, work: Callable[[], None], against: Any = None) -> float:
+            seconds, megabytes = _measured(client, work)
+            ratio = ""
+            if against:
+                seconds, other = best_times([work, against], 3, time.perf_counter)
+                ratio = f"{seconds / other:.2f}×"
+            rows.append(
+                [label, f"{millions} million", f"{seconds:.1f} s", ratio, f"{megabytes:,.0f} MB"]
+            )
+            print(*rows[-1], file=sys.stderr)
+            return seconds
+
+        for label, days in (("By vehicle", 1), ("By day, so shuffled", 10 // shrink or 1)):
+            _made(few, days=days).to_parquet(source := Path(spare, "few"), write_index=False)
+            (ours := partial(_ours, source, out))()
+            first = add(label, few, ours, partial(_by_hand, source, out, shuffle=days > 1))
+            if days == 1:
+                wanted, victim = _digest(out), next(iter(client.run(os.getpid).values()))
+                threading.Timer(first / 2, os.kill, (victim, signal.SIGKILL)).start()
+                add("The same, with a worker killed", few, ours)
+                assert not psutil.pid_exists(victim), "No worker was killed."
+                assert _digest(out) == wanted, "The output differs."
+                rows[-1][0] += " half-way: the same output"
+                client.wait_for_workers(2)
+                by_command = partial(_command, source, Path(spare, "o"), client.scheduler.address)
+                add("The same by the command, with its summary", few, by_command)
+            shutil.rmtree(source)
+            _made(many, days=days).to_parquet(source, write_index=False)
+            add_times = add("Ten times the points", many, ours) / first
+            rows[-1][0] += f": {add_times:.1f} times the time"
+            shutil.rmtree(source)
+    head = "", "Points", "Time", "Of hand-written", "Largest worker"
+    return table(f"OPERB-A at ζ = {_ZETA:g} m, from Parquet to Parquet:", head, rows)
+
+
+def paper(client: Client, shrink: int) -> str:
+    """The paper's four algorithms on as many points as its largest set, which are never stored."""
+    fleet, rows = Fleet(_made(1300 // shrink, shape=taxi), {"track_id": "taxi"}), list[Any]()
+    settings = check_settings(_ZETA, distance="line")
+    seconds, megabytes = _measured(
+        client,
+        lambda: rows.extend(
+            fleet_rows(fleet, [_ZETA], _PAPERS, settings, against=(), wanted=["errors"])[0]
+        ),
+    )
+    points = rows[0]["points"]
+    return table(
+        f"{points:,} synthetic points in {points // _FIXES:,} tracks took {seconds / 60:.1f} "
+        f"minutes in all, and no worker held over {megabytes:,.0f} MB:",
+        ("", "Segments", "Of the points", "Of DP's", "Mean error", "Largest", "Distances a point"),
+        (
+            (
+                ALGORITHMS[row["algorithm"]].label,
+                f"{row['segments']:,}",
+                f"{row['compression_ratio']:.2%}",
+                f"{row['segments'] / rows[0]['segments']:.0%}",
+                f"{row['mean_line_error']:.1f} m",
+                f"{row['max_line_error']:.1f} m",
+                f"{row['distances_per_point']:.1f}",
+            )
+            for row in rows
+        ),
+    )
+
+
+@contextmanager
+def _two_workers() -> Iterator[Client]:
+    size = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": 2e9}
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**size, **where, silence_logs=logging.ERROR) as one, Client(one) as client:
+        yield client
+
+
+def main() -> None:
+    """Print the tables, or put them in the docs too."""
+    parts = {"scale": (scale, "fleets.md"), "paper": (paper, "results.md")}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument("--write", action="store_true", help="update the docs")
+    parser.add_argument("--shrink", type=int, default=1, help="use so many times fewer points")
+    arguments = parser.parse_args()
+    for name in arguments.parts or parts:
+        with _two_workers() as client:
+            print(text := parts[name][0](client, arguments.shrink), end="", flush=True)
+        if arguments.write:
+            put_in_page(parts[name][1], name, text)
+
+
+if __name__ == "__main__":
+    main()
