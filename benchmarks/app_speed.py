@@ -24,7 +24,10 @@ from roads import write_csv
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
 from harness import Server, Visit, chromium
+from static_site import READY, hosted
 from visitors import Visitor
+
+from trajviz.cli import main as command
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
@@ -122,14 +125,47 @@ def sample(bench: Bench) -> None:
             _compare(bench, page, ZETAS)
             _export(bench, page)
         bench.row("**Learn**")
-        drags = {}
-        for chapter in range(2, 11):
-            with bench.visit(server.url, ".handle", tab="learn", chapter=chapter) as page:
-                page.wait_for_timeout(1000)
-                drags[chapter] = page.evaluate("probes.drags(12)")
-        slowest = max(drags, key=lambda chapter: statistics.median(drags[chapter]))
-        bench.time("A drag, in all chapters", [t for times in drags.values() for t in times])
-        bench.time(f"A drag, in the slowest (chapter {slowest})", drags[slowest])
+        _drags(bench, server.url)
+
+
+def _drags(bench: Bench, url: str, ready: str = "true") -> None:
+    drags = {}
+    for chapter in range(2, 11):
+        with bench.visit(url, ".handle", tab="learn", chapter=chapter) as page:
+            page.wait_for_function(ready)
+            page.wait_for_timeout(1000)
+            drags[chapter] = page.evaluate("probes.drags(12)")
+    slowest = max(drags, key=lambda chapter: statistics.median(drags[chapter]))
+    bench.time("A drag, in all chapters", [t for times in drags.values() for t in times])
+    bench.time(f"A drag, in the slowest (chapter {slowest})", drags[slowest])
+
+
+def site(bench: Bench) -> None:
+    """From a plain server on loopback, which does not compress."""
+    bench.row("**The site, with no server**")
+    with tempfile.TemporaryDirectory() as folder, hosted(folder) as url:
+        command(["site", folder])
+        size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+        first = Path(folder, "index.html").stat().st_size
+        bench.row(
+            "Size: of the first figure's page, and in all",
+            *(f"{n / 1e6:.1f} MB" for n in (first, size)),
+        )
+        seen, ready = [], []
+        for _ in range(3):
+            with bench.visit(url, "figure svg") as page:
+                page.wait_for_function(READY)
+                seen.append(page.seen)
+                ready.append(page.evaluate("performance.now()"))
+        bench.time("Request to the first figure", seen, is_load=True)
+        bench.time("Request to being ready to drag", ready, is_load=True)
+        _drags(bench, url, READY)
+        for name in ("ferry_ny", "ride_ardennes"):
+            with bench.visit(url, sample=name, tab="step", step=500) as page:
+                page.wait_for_timeout(3000)
+                bench.time(f"A step, on `{name}`", page.evaluate("probes.steps(45)"))
+                times = page.evaluate("(z) => probes.zetas(z)", ZETAS[:8])
+                bench.time(f"A ζ change, on `{name}`", times)
 
 
 def _uploaded(bench: Bench, tracks: int) -> None:
@@ -208,7 +244,7 @@ def classroom(bench: Bench) -> None:
 
 
 SCENARIOS: dict[str, Callable[[Bench], None]] = {
-    scenario.__name__: scenario for scenario in (sample, long, many, classroom)
+    scenario.__name__: scenario for scenario in (sample, long, many, classroom, site)
 }
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import breakdown
+import devices
 import file_speed
 import frame_speed
 import in_time
@@ -89,6 +90,8 @@ PARTS: dict[str, Callable[[], str]] = {
         file_speed.commands() + file_speed.folders() + file_speed.formats() + file_speed.irregular()
     ),
     "kernels": _kernels,
+    "rivals": ordinary.rivals,
+    "streams": devices.pushes,
 }
 
 

@@ -18,7 +18,7 @@ import trajviz
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from ordinary_tracks import SHAPES, fleet_with_a_lorry, lorry, road
 
-__all__ = ["fleet_with_a_lorry", "kinds", "lorry", "many_tracks", "peak"]
+__all__ = ["fleet_with_a_lorry", "kinds", "lorry", "many_tracks", "peak", "rivals"]
 
 SMALL, LARGE = 30_000, 300_000
 _RULES = ("segment", "time")
@@ -101,3 +101,23 @@ def many_tracks() -> str:
                 [ending, f"{many * 1000:.0f} ms", f"{one * 1000:.0f} ms", f"{many / one:.1f}×"]
             )
     return table("Reading 1,000 points, simplifying and writing:", ["To", *each, "Ratio"], rows)
+
+
+def rivals() -> str:
+    """Each against DP under the same rule, on every ordinary kind of track."""
+    rules = {"vw": "segment", "squish-e": "time", "dead-reckoning": "time"}
+    rows = [[f"`{name}`"] for name in rules]
+    for points in (30_000, 300_000):
+        frames = {shape.__name__: shape(points) for shape in SHAPES}
+        for row, (name, rule) in zip(rows, rules.items(), strict=True):
+            ratios = {}
+            for kind, frame in frames.items():
+                run = partial(trajviz.simplify, frame, ZETA, distance=rule)
+                own, dp = best_times(
+                    [partial(run, algorithm=one) for one in (name, "dp")], 2, time.process_time
+                )
+                ratios[kind] = own / dp
+            ends = min(ratios, key=ratios.__getitem__), max(ratios, key=ratios.__getitem__)
+            row += [f"{ratios[kind]:.1f}× (`{kind}`)" for kind in ends]
+    head = "", "30,000 points: best", "worst", "300,000: best", "worst"
+    return table("`simplify` on a data frame, as a multiple of DP's time:", head, rows)

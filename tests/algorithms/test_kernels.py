@@ -85,7 +85,7 @@ def test_dp_splits_at_the_first_of_equally_far_points(distance, spikes):
 def test_the_cache_is_used_until_a_helper_in_another_file_changes(tmp_path):
     package = tmp_path / "algorithms"
     package.mkdir()
-    for name in ("compiler.py", "code_cache.py"):
+    for name in ("compiler.py", "compiled.py", "code_cache.py"):
         source = Path(compiler.__file__).with_name(name).read_text("utf-8")
         (package / name).write_text(source.replace("trajviz.algorithms", "algorithms"), "utf-8")
     (package / "outer.py").write_text(

@@ -31,6 +31,7 @@ _TYPED = {
     "Error bound": ("3", "12.5", "40", "150"),
     "Sharpest corner": ("0", "45", "120"),
     "Furthest patch": ("", "5", "30"),
+    "Longest": ("20", "150.5", "4000"),
     "Height tolerance": ("0.5", "7"),
     "": ("30", "20%", "", "many", "1"),
 }
@@ -158,10 +159,11 @@ class Wanderer:
         return self.page.evaluate(_SEEN)
 
     def pause(self):
-        """A replay that is running is at no one place."""
-        with suppress(Error):
-            if (button := self.page.get_by_role("button", name="Pause the replay")).is_visible():
-                button.click(timeout=1500)
+        """A replay that is running is at no one place, and a notice takes room from the map."""
+        for name in ("Pause the replay", "Dismiss"):
+            with suppress(Error):
+                if (button := self.page.get_by_role("button", name=name)).is_visible():
+                    button.click(timeout=1500)
         self.page.mouse.move(0, 0)
         self.settle()
 

@@ -11,7 +11,7 @@ from stepping import Stepper
 RIGGING = """
 import os, resource, time
 from trajviz.plots.frame_pages import FramePages
-from trajviz.ui.compare.work import Bench
+from trajviz.ui.compare.work import Comparer
 from trajviz.ui.upload import view
 
 def failing(own, zeta_of):
@@ -26,7 +26,7 @@ def slow(files, *given, own=view.read_files, **more):
     return own(files, *given, **more)
 
 if not hasattr(view, "is_rigged"):
-    Bench.answer = failing(Bench.answer, lambda _, request: request.zeta)
+    Comparer.answer = failing(Comparer.answer, lambda _, request: request.zeta)
     FramePages.page = failing(FramePages.page, lambda frame_pages, _: frame_pages.story.zeta)
     view.read_files, view.is_rigged = slow, True
     resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
