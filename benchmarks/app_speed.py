@@ -6,7 +6,6 @@ of text by way of the server. Name scenarios to run only those; --write updates 
 
 import argparse
 import asyncio
-import re
 import statistics
 import sys
 import tempfile
@@ -20,6 +19,7 @@ from typing import Any
 
 import psutil
 from roads import write_csv
+from timing import put_in_page
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
@@ -30,7 +30,6 @@ from visitors import Visitor
 from trajviz.cli import main as command
 
 HERE = Path(__file__).parent
-PAGE = HERE.parent / "docs" / "performance.md"
 ZETAS = [11, 14, 18, 25, 33, 45, 60, 40, 22, 15, 9, 7, 5, 8, 12]
 POINTS = 2_200_000
 CLASS_SECONDS = 40
@@ -259,10 +258,7 @@ def main() -> None:
         for name in args.scenarios or SCENARIOS:
             SCENARIOS[name](bench)
     if args.write:
-        table = "\n".join(["", *bench.rows, ""])
-        PAGE.write_text(
-            re.sub(r"(?s)(?<=<!-- app -->).*(?=<!-- /app -->)", table, PAGE.read_text())
-        )
+        put_in_page("performance.md", "app", "\n".join([*bench.rows, "", ""]))
 
 
 if __name__ == "__main__":

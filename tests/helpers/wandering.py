@@ -39,7 +39,8 @@ _TYPED = {
 # What is on show: each control's state, the words, and each plot's data, looks and view.
 _SEEN = """() => {
   const all = (root) => [...root.querySelectorAll("*")].flatMap((el) => [el, ...(el.shadowRoot ? all(el.shadowRoot) : [])]);
-  for (const el of all(document.body)) if (el.matches("details")) el.open = true; // A fold is no choice.
+  for (const el of all(document.body)) if (el.matches("details")) el.open = true; // A fold is no choice,
+  for (const el of all(document.body)) if (el.matches(":popover-open")) el.hidePopover(); // nor an open menu.
   const above = (el) => el.parentElement ?? el.getRootNode().host;
   const within = (el, selector) => Boolean(el) && (el.matches(selector) || within(above(el), selector));
   // Ticks, scores and the notice on the last choice are no choices. Times differ from run to run.
@@ -109,9 +110,8 @@ class Wanderer:
 
     def _drag(self):
         places = self.page.locator(f"{_PANE} :is(.handle, .surface, .map)").filter(visible=True)
-        if not (
-            box := places.count() and self.random.choice(places.all()).bounding_box(timeout=1500)
-        ):
+        places = places.all()
+        if not (box := places and self.random.choice(places).bounding_box(timeout=1500)):
             return
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         by = [self.random.randint(-60, 60) * (self.random.random() < 0.8) for _ in "xy"]

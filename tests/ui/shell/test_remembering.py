@@ -33,6 +33,15 @@ def test_step_through_keeps_its_point_when_zeta_changes_in_another_tab(visit):
     view.expect(point=point)
 
 
+def test_a_drawing_that_is_followed_is_followed_after_a_reload(visit):
+    page = Stepper(visit(points="0,0,30,1,60,-2")).page
+    (follow := page.get_by_role("button", name="Follow", exact=True)).click()
+    page.wait_for_url("**camera=follow**")
+    page.reload()
+    expect(page.locator(".summary")).to_contain_text(": 3 points")
+    expect(follow).to_have_attribute("aria-pressed", "true")
+
+
 def test_an_upload_its_dialog_and_a_drawing_outlast_reloads_and_reading_again_keeps_zeta(visit):
     view = Stepper(visit(points="0,0,30,1,60,-2"))
     page, zeta = view.page, view.page.get_by_role("spinbutton", name="Error bound ζ")

@@ -33,7 +33,9 @@ def assert_alike(ours, theirs):
 
     eventually(check, ours.page)
     (left, right, bottom, _), middle = ours.ranges(), theirs.ranges()
-    assert [left, right, bottom] == pytest.approx(middle[:3], abs=(right - left) / 50)
+    assert [left, right, bottom] == pytest.approx(middle[:3], abs=(right - left) / 50), (
+        ours.page.url
+    )
     for role in ("fit", "trial", "check-pass", "check-fail", "start", "current-active"):
         for own, other in zip(ours.drawn(role), theirs.drawn(role), strict=True):
             is_inside = (

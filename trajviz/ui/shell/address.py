@@ -164,7 +164,9 @@ _SETTINGS = {
     "verdict": Key(_setter("verdict", lambda text: text[:24]), None, _DATA),
     "predict": _plain("predict", _flag),
     "guess": _browsers(r"[a-z ]{1,24}", "active", *_DATA),
-    "camera": _browsers(f"segment|whole|{_VIEW}", "segment, whole or x,y,scale", *_DATA),
+    "camera": _browsers(
+        f"follow|segment|whole|{_VIEW}", "follow, segment, whole or x,y,scale", *_DATA
+    ),
     "hide": _browsers(r"[a-z,-]+", "zones,corridor"),
     "speed": _browsers(r"0\.5|1|2|5|10|30", "5"),
     # Compare

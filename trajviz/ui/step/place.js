@@ -21,7 +21,7 @@ export class Place {
     if (!track || edited) return;
     const [mode, view] = [this.address.get("camera"), viewIn(this.address, "camera")];
     if (view) this.camera.stay(view);
-    else if (["segment", "whole"].includes(mode)) this.camera.choose(mode);
+    else if (["follow", "segment", "whole"].includes(mode)) this.camera.choose(mode);
   }
 
   // After the first frames. A link may have been made once a question was answered.
@@ -34,7 +34,8 @@ export class Place {
 
   noteCamera() {
     const { mode, target } = this.camera;
-    this.address.set({ camera: mode === "free" ? target && viewText(target) : mode === "follow" ? null : mode });
+    const isUsual = mode === "follow" && !this.player.frameCache.track?.mostPoints; // A drawing opens on a fixed view.
+    this.address.set({ camera: mode === "free" ? target && viewText(target) : isUsual ? null : mode });
   }
 
   // Out of sight, a step with no question counts as passed: in another run it may have one.
