@@ -105,6 +105,33 @@ def test_a_port_that_is_opened_in_the_middle_of_a_line(piped, text):
         assert (status, round(json.loads(out)["lat"])) == (0, 48)
 
 
+@pytest.mark.parametrize(
+    "before",
+    ["# Name: X1\n# Location: Oslo, 59.9N, 10.7E\n", "Logger v2, ready\nwaiting, for lock\n"],
+)
+@pytest.mark.parametrize(
+    "text",
+    [nmea(1, 1, 1), "lat,lon\n48.1,11\n", "#lat;lon;n\n48,1;11;1\n", '{"lon":11,"lat":48}'],
+)
+def test_comments_and_a_greeting_before_the_fixes(piped, before, text):
+    status, out, err = piped(before + text, "--format json")
+    assert (status, round(json.loads(out)["lat"])) == (0, 48)
+    assert ("Skipped" in err) != before.startswith("#")
+
+
+def test_the_first_device_is_followed_whatever_its_id(piped):
+    rows = [{"device": n % 2, "lon": 10 + n, "lat": 50} for n in range(4)]
+    _, out, err = piped("\n".join(map(json.dumps, rows)), "--track-id device")
+    assert [json.loads(line)["lon"] for line in out.splitlines()] == [10, 12]
+    assert "its device is 1, and the stream follows 0" in err
+
+
+def test_a_moment_that_rmc_calls_void_has_no_fix(piped):
+    void = sentence("GPRMC,120005.00,V,4809.0,N,01109.0,E,0,0,230324,,,S")
+    void += sentence("GPGGA,120005.00,4809.0,N,01109.0,E,8,08,0.9,545.4,M,46.9,M,,")
+    assert piped(nmea(1, 1, 1) + void + nmea(9, 1, 1.1))[2].startswith("2 fixes to 2")
+
+
 def test_gpsds_reports_and_a_clock_that_goes_back(piped):
     rows = [{"class": "SKY"}, {"class": "TPV", "mode": 1}] + [
         {"class": "TPV", "mode": 3, "lat": 50, "lon": n, "time": f"2024-01-01T00:00:0{t}Z"}

@@ -105,6 +105,20 @@ def test_a_parked_device_that_reports_each_second_speaks_each_minute():
     assert [t for t in range(200) if len(stream.push(0, 0, t))] == [0, 60, 120, 180]
 
 
+@pytest.mark.filterwarnings("ignore:A fix is earlier")
+@pytest.mark.parametrize("seed", range(8))
+def test_a_clock_that_jumps_does_not_lift_the_limit(seed):
+    """It is set back, or forward, for good or for one fix. A fix comes each second throughout."""
+    rng, seconds = np.random.default_rng(seed), 1.7e9 + np.arange(600.0)
+    for at in rng.integers(1, 300, 3):
+        seconds[at : rng.choice([at + 1, 600])] += rng.choice([-1, 1]) * rng.choice([3600, 1e7])
+    stream, track = Stream(max_interval=60), Track.planar(np.arange(600), np.zeros(600), seconds)
+    heard = [n for n, time in enumerate(seconds) if len(stream.push(n, 0, time))]
+    for kept in (heard, trajviz.simplify(track, max_interval=60).indices):
+        assert np.diff([*kept, 599]).max() <= 63  # A step back counts as no time.
+        assert len(kept) < 30
+
+
 @pytest.mark.parametrize("bad", [0, -1, np.nan, "soon", True])
 @pytest.mark.parametrize("name", ["max_interval", "max_length"])
 def test_a_bad_limit_is_named(name, bad):

@@ -79,6 +79,7 @@ class Live:
             return found + self._read(fix)
         if self._is_too_far(fix):
             found += self.flush()
+        self._set_back += max(latest[2] - fix[2], 0) if self._feeder.settings.max_interval else 0
         found += self._read(fix)
         # The next fix is expected as soon after this as this was after the last.
         if self._is_too_far(fix, max(fix[2] - latest[2], 0)):
@@ -118,6 +119,7 @@ class Live:
         disc = self._piece.valid_disc(settings.zeta)
         self._state = self._feeder.machine.start(settings._replace(valid_disc=disc))
         self._first, self._held, self._sent, self._sent_near = fix[3], {}, fix, fix[3]
+        self._set_back = 0  # How far the clock has gone back in this run, in all.
         self._read(fix)
 
     def _is_near(self, fix: Fix) -> bool:
@@ -132,10 +134,8 @@ class Live:
     def _is_too_far(self, fix: Fix, later: int | None = None) -> bool:
         """Whether a gap could pass a limit if this fix were read; or, `later`, the next."""
         settings = self._feeder.settings
-        if (
-            settings.max_interval
-            and fix[2] + (later or 0) - self._sent[2] > settings.max_interval * 1e9
-        ):
+        waited = fix[2] + self._set_back + (later or 0) - self._sent[2]
+        if settings.max_interval and waited > settings.max_interval * 1e9:
             return True
         if later is not None or not settings.max_length:
             return False

@@ -22,7 +22,7 @@ def more_pins(result: Simplified) -> tuple[int, ...] | None:
             raise Refused(
                 f"A longest interval needs times, and {who} has none. Leave out max_interval."
             )
-        seconds = np.fmax.accumulate(np.nan_to_num(seconds_of(source.time), nan=0.0))
+        seconds = _elapsed(seconds_of(source.time))
     is_pinned = np.zeros(count, bool)
     is_pinned[[0, *settings.pins, -1]] = True
     before, limits = (
@@ -31,6 +31,13 @@ def more_pins(result: Simplified) -> tuple[int, ...] | None:
     )
     _pin(read_only(result.input_xy), seconds, result.vertices, *limits, is_pinned)
     return tuple(np.flatnonzero(is_pinned).tolist()) if is_pinned.sum() > before else None
+
+
+def _elapsed(seconds: Floats) -> Floats:
+    """By a clock that stands still where a time is missing or goes back, and then runs on."""
+    known = np.where(np.isnan(seconds), 0, np.arange(len(seconds)))
+    filled = np.nan_to_num(seconds[np.maximum.accumulate(known)])
+    return filled + np.maximum(-np.diff(filled, prepend=filled[0]), 0).cumsum()
 
 
 @inline

@@ -30,7 +30,7 @@ class Breach(NamedTuple):
         (zeta, *_), source = (settings := self.result.settings), self.result.source
         unit = "" if source is None or source.is_planar else " m"
         of = f" of track {source.name!r}" if is_one_of_many and source and source.name else ""
-        over = float(f"{self.distance - zeta:.4g}")
+        over = float(f"{self.distance - zeta:.6g}")
         return (
             f"{self.result.algorithm.label} leaves {count(self.fixes, 'fix')} beyond ζ = {zeta:g}"
             f"{unit}. The worst is fix {self.point}{of}, {self.distance:,.6g}{unit} from "

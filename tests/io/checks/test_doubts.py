@@ -130,3 +130,10 @@ def test_nor_does_any_sound_file_that_we_have(shared):
 )
 def test_nor_an_ordinary_track(kind):
     assert doubts(trajviz.simplify(getattr(ordinary_tracks, kind)(20_000), 50)) == []
+
+
+def test_a_route_that_bears_its_waypoints_times_has_no_spikes():
+    route = moved([40, 90], 0.05)
+    for times, is_doubted in ((ROAD.time, True), (ROAD.time.sample(frac=1, random_state=0), False)):
+        track = trajviz.Track(route.lon, route.lat, times.to_numpy())
+        assert bool(doubts(read(to_bytes([track], "gpx")))) == is_doubted

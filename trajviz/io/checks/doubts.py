@@ -144,6 +144,8 @@ def _look_into(
     first, stop = lines.offsets[track : track + 2]
     start, end = max(fix - 1 - _LONGEST_SPIKE, first), min(fix + _LONGEST_SPIKE + _AROUND, stop)
     fixes, places, seconds = _timed(lines, time, start, end)
+    if min((np.diff(seconds) < 0).sum(), (np.diff(seconds) > 0).sum()) > _AROUND / 2:
+        return fix  # No recording: a route's points may bear the times when they were made.
     lengths, durations, _ = steps_of(places, seconds)
     speeds, step = lengths / durations, int(np.searchsorted(fixes, fix)) - 1
     near = slice(max(step - _AROUND, 0), step + _AROUND + 1)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from trajviz.io.readers.nmea import LiveSentences
 from trajviz.io.reading import Ambiguous, Choices, Reading
-from trajviz.io.table import collection_of
+from trajviz.io.table import collection_of, names
 from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.plural import count
 
@@ -45,6 +45,8 @@ class LineReader:
         """None for a line that is sound but has no fix. A ValueError says what is wrong with it."""
         if not (text := line.decode(self._choices.encoding or "utf-8-sig", "replace").strip()):
             return None
+        if text.startswith("#") and (self._used or not self._names_position(text)):
+            return None
         # gpspipe puts some JSON of its own before the sentences.
         if self.format == "nmea" or (not self._used and LiveSentences.is_one(line)):
             self.format = "nmea"
@@ -56,9 +58,10 @@ class LineReader:
         if text.startswith("{") if not self._used else self.format == "json":
             self.format = "json"
             return self._fix_of(row) if (row := _row_of(text)) else None
-        if not self._header:
-            self._delimiter = max(",;\t|", key=text.count)
-            if len(cells := self._cells(text)) < 2:
+        # What passed for the header may have been a device's greeting.
+        if not self._header or (not self._used and self._names_position(text)):
+            self._delimiter = _delimiter_of(text)
+            if len(cells := self._cells(text.lstrip("# "))) < 2:
                 raise ValueError("it is no NMEA sentence, JSON object or CSV header")
             is_data = sum(map(_is_number, cells)) > 1
             self._header = [str(n + 1) for n in range(len(cells))] if is_data else cells
@@ -70,7 +73,18 @@ class LineReader:
         if len(cells) != len(self._header):
             has = count(len(cells), "cell")
             raise ValueError(f"it has {has}, and the header has {len(self._header)}")
-        return self._fix_of(dict(zip(self._header, cells, strict=True)))
+        try:
+            return self._fix_of(dict(zip(self._header, cells, strict=True)))
+        except Ambiguous:
+            if self._used or sum(_is_number(cell.replace(",", ".")) for cell in cells) > 1:
+                raise
+            raise ValueError("it holds no position") from None
+
+    def _names_position(self, text: str) -> bool:
+        cells = [cell.strip('#" ') for cell in text.split(_delimiter_of(text))]
+        chosen = {self._choices.lon or self._choices.x, self._choices.lat or self._choices.y}
+        is_named = chosen <= {*cells} or names.position_rank(cells) == 2
+        return is_named and not any(map(_is_number, cells))
 
     def _cells(self, text: str) -> list[str]:
         try:
@@ -81,11 +95,12 @@ class LineReader:
     def _fix_of(self, row: dict[str, Any]) -> LiveFix:
         """By the reader of tables, unless the first row has shown that plain numbers will do."""
         used = self._used or self._settle(row)
-        if used.track_id and (own := row.get(used.track_id)) != (first := self._id or own):
+        own = row.get(used.track_id or "")
+        if self._used and own != self._id:
             raise ValueError(
-                f"its {used.track_id} is {own!r:.40}, and the stream follows {first!r:.40}"
+                f"its {used.track_id} is {own!r:.40}, and the stream follows {self._id!r:.40}"
             )
-        self._id = row.get(used.track_id or "")
+        self._id = own
         if self._is_plain and (fix := _plain_fix(row, used)):
             return fix
         reading = Reading("", replace(used, track_id=""))
@@ -130,6 +145,10 @@ def _row_of(text: str) -> dict[str, Any]:
         is_fix = row["class"] == "TPV" and row.get("mode") not in (0, 1) and "lat" in row
         return {key: row.get(key) for key in ("lon", "lat", "time")} if is_fix else {}
     return {key: value for key, value in row.items() if not isinstance(value, dict | list)}
+
+
+def _delimiter_of(text: str) -> str:
+    return max(",;\t|", key=text.count)
 
 
 def _is_number(cell: str) -> bool:

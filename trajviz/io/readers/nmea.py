@@ -102,6 +102,8 @@ class LiveSentences:
         if is_timed := isinstance(clock := sentence.timestamp, time):
             self._latest = _time_of([sentence], self._latest)
         place = sentence.sentence_type != "ZDA" and _position(sentence)
+        if not place and sentence.sentence_type == "RMC":  # Its word holds for the whole moment.
+            self._clock = clock
         is_coarse = sentence.sentence_type == "GLL" and self._latest is not None
         if not place or is_coarse or (is_timed and clock == self._clock):
             return None
