@@ -132,3 +132,14 @@ def test_each_algorithm_keeps_its_look_from_one_rule_to_the_next_and_under_the_p
             assert len(looks) >= algorithms
     expect(page.get_by_text("have no segments")).to_have_count(0)
     expect(page.get_by_role("article", name="Patching against ζ")).to_contain_text("cannot run")
+
+
+def test_when_nothing_can_run_no_chart_of_other_data_stays(visit):
+    page = visit(tab="experiments", sample="out_and_back").page
+    settled(page)
+    page.get_by_role("radio", name="Time").check()
+    expect(page.locator(".tv-experiments .message")).to_contain_text("Choose Line or Segment")
+    expect(page.locator(".cover")).to_have_text(["Not run yet"] * 11)
+    page.get_by_role("radio", name="Line").check()
+    settled(page)
+    expect(page.get_by_role("article", name="Which algorithm").locator(".cover")).to_be_hidden()

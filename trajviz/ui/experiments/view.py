@@ -174,6 +174,9 @@ class ExperimentsView(TabView):
 
     def _ended(self, problem: str, lead: str = "The run failed: ") -> None:
         self._job, self._problem, self._wanted = None, problem and lead + problem, self._is_small
+        for card in self._cards:
+            if problem and card.is_due(self.state):  # Nothing is coming to replace its old chart.
+                card.request = None
         self._describe()
 
     def _describe(self) -> None:
