@@ -8,9 +8,11 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from dask.dataframe import DataFrame
 from distributed import LocalCluster
 from fleets import in_order, parts_of, taxis
 from pandas.testing import assert_frame_equal
@@ -74,6 +76,28 @@ def test_a_folder_comes_back_partitioned_as_it_was(command, address, how, ending
     assert listing("small") == listing("fleet")
     assert pd.Series(json.loads(out))[changes.index].tolist() == pytest.approx(changes.tolist())
     assert f"7 tracks, {len(FRAME):,} points" in err
+
+
+@pytest.mark.parametrize("how", ["taxi", "day"])
+def test_rows_are_shuffled_only_if_tracks_cross_files(command, address, monkeypatch, how):
+    shuffles, shuffle = [], DataFrame.shuffle
+    monkeypatch.setattr(
+        DataFrame, "shuffle", lambda *args, **more: shuffles.append(1) or shuffle(*args, **more)
+    )
+    save(how)
+    assert command(f"simplify fleet -o small --track-id taxi --cluster {address}")[0] == 0
+    assert bool(shuffles) == (how == "day")
+
+
+def test_a_large_file_is_read_and_written_in_pieces(command, address):
+    steps = np.arange(3_200_000)
+    frame = pd.DataFrame({"taxi": steps // 400_003, "x": steps, "y": steps // 50_000 % 2 * 99})
+    frame.to_parquet("all.parquet", row_group_size=500_000)
+    status, _, err = command(f"simplify all.parquet -o small --track-id taxi --cluster {address}")
+    assert (status, "1 file, 8 tracks" in err) == (0, True), err
+    assert listing("small") == [Path(f"all-{number}") for number in range(3)]
+    wanted = trajviz.simplify(frame, 10, track_id="taxi").to_frame()
+    assert_frame_equal(pd.read_parquet("small"), wanted)
 
 
 def test_compare_gives_the_table_that_it_gives_without(command, address):

@@ -131,7 +131,7 @@ def _read(
 
 
 def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
-    """The input, and its files."""
+    """The input, and the piece of a file that each of its partitions is."""
     import dask
     import dask.dataframe
 
@@ -147,7 +147,7 @@ def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
         strict=True,
     )
     schema = schema_of(files, schemas)
-    numbered = [(number, piece) for number, own in enumerate(pieces) for piece in own]
+    numbered = list(enumerate(parts := [piece for own in pieces for piece in own]))
     meta = schema.empty_table().to_pandas().assign(**{SOURCE: 0})
     frame = dask.dataframe.from_map(
         _read, numbered, schema=schema, text=text, meta=meta, enforce_metadata=False, label="read"
@@ -155,4 +155,4 @@ def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
     layout = {
         name: value for name, value in vars(inputs.choices_of(args)).items() if name != "encoding"
     }
-    return Fleet(frame, layout, [str(one.file) for one in files]), files
+    return Fleet(frame, layout, [str(one.file) for one in parts]), parts

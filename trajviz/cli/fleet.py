@@ -40,8 +40,8 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
             import dask
             import dask.dataframe
 
-            fleet, files = fleet_of(args)
-            results, names = LazyResults(fleet, algorithm, asked), _names_of(files)
+            fleet, pieces = fleet_of(args)
+            results, names = LazyResults(fleet, algorithm, asked), _names_of(pieces)
             wanted = "errors", "excursion", *(["deviation"] if args.json else [])
             parts, meta = (
                 parts_of(results, wanted, as_rows=True),
@@ -49,19 +49,18 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
             )
             if unknown := [name for name in args.drop if name not in meta]:
                 raise InputError(f"There is no column {unknown[0]!r} to drop.")
-            rows = dask.dataframe.from_delayed(
-                [dask.delayed(_numbered)(part, n) for n, part in enumerate(parts)],
-                meta=meta,
-                verify_meta=False,
-            )
-            # The rows of one file come together again, however the tracks were gathered.
+            rows = [dask.delayed(_numbered)(part, n) for n, part in enumerate(parts)]
+            if fleet.is_crossing:  # The rows of each piece come together again.
+                frame = dask.dataframe.from_delayed(rows, meta=meta, verify_meta=False)
+                rows = frame.shuffle(on=SOURCE, npartitions=len(pieces)).to_delayed()
             write = dask.delayed(_write, pure=False)
             how = dask.delayed((Path(spare, "new"), names, args.drop), traverse=False)
-            written = [write(some, how) for some in rows.shuffle(on=SOURCE).to_delayed()]
+            written = [write(some, how) for some in rows]
             sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
         totals, report = summed(told)
         _put_in_place(Path(spare), output)
-    before = sum(one.file.stat().st_size for one in files)
+    files = {one.file for one in pieces}
+    before = sum(file.stat().st_size for file in files)
     counts = Counter(
         points=totals.points,
         kept=totals.segments + totals.tracks,
@@ -146,15 +145,15 @@ def _put_in_place(spare: Path, output: Path) -> None:
     new.rename(output)
 
 
-def _names_of(files: list[Piece]) -> list[Path]:
-    """Each file's output has its place and its name, unless two would then share one."""
+def _names_of(pieces: list[Piece]) -> list[Path]:
+    """Each output has its input's place and name, and a number if two would then share one."""
     names = [
         Path(one.place).with_name(re.sub(r"(?i)(\.[^.]+)(\.gz)?$", ".parquet", one.place.name))
-        for one in files
+        for one in pieces
     ]
-    shared = Counter(names)
+    shared, digits = Counter(names), len(str(len(names)))
     return [
-        name if shared[name] == 1 else name.with_stem(f"{name.stem}-{n}")
+        name if shared[name] == 1 else name.with_stem(f"{name.stem}-{n:0{digits}}")
         for n, name in enumerate(names)
     ]
 

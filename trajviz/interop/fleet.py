@@ -19,7 +19,7 @@ from trajviz.io.table.layout import plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
-SOURCE = "trajviz file"  # A column with the number of the file that each row came from.
+SOURCE = "trajviz file"  # A column with the number of the file, or piece, that each row came from.
 _PLACE = "trajviz place"  # A column of partition numbers. A shuffle may mix up their order.
 _SAMPLE = 10_000  # Rows that the columns are found from.
 _BYTES_A_POINT = 150  # That the work on a track takes, at the least.
@@ -135,10 +135,15 @@ class Fleet:
             used = replace(used, day_first=_is_day_first(witnesses, found))
         return Reader(used, renamed, self._files)
 
+    @property
+    def is_crossing(self) -> bool:
+        """Whether any track lies in two of the frame's partitions."""
+        return self._survey[1]
+
     @cached_property
     def partitions(self) -> Any:
-        """The frame, shuffled if any track lies in two of its partitions."""
-        (sizes, is_crossing, _), frame, name = self._survey, self._frame, self._columns.track_id
+        """The frame, shuffled if it must be."""
+        sizes, frame, name = self._survey[0], self._frame, self._columns.track_id
         if (need := int(sizes.max()) * _BYTES_A_POINT) > (limit := _workers_memory()):
             who = (
                 f"The track {str(sizes.idxmax())[:60]!r}"
@@ -149,7 +154,7 @@ class Fleet:
                 f"{who} has {sizes.max():,} points, and so needs over {size_of(need)} at once. A "
                 f"worker has {size_of(limit)}. Give it more memory, or cut the track by a finer id."
             )
-        if not is_crossing:
+        if not self.is_crossing:
             return frame
         if not name:
             return frame.repartition(npartitions=1)
