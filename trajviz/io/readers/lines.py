@@ -162,9 +162,10 @@ def _tick(time: Any) -> int:
 
 
 def _plain_fix(row: dict[str, Any], used: Choices) -> LiveFix | None:
-    """Numbers as they stand, and seconds or ISO 8601."""
+    """Numbers as they stand, with a decimal point or comma, and seconds or ISO 8601."""
     with suppress(KeyError, TypeError, ValueError, OverflowError):
-        x, y = float(row[str(used.lon or used.x)]), float(row[str(used.lat or used.y)])
+        cells = row[str(used.lon or used.x)], row[str(used.lat or used.y)]
+        x, y = (float(str(cell).replace(",", ".")) for cell in cells)
         time: Any = row[used.time] if used.time else None
         if used.time:
             time = float(time) if _is_number(time) else datetime.fromisoformat(time)
