@@ -1,12 +1,16 @@
 """`trajviz notebooks`."""
 
+import re
 import subprocess
 import sys
+from urllib.parse import parse_qsl
 
 import nbformat
 
 from trajviz.cli import main
 from trajviz.cli.notebooks import COURSE
+from trajviz.ui.shell.address import apply_query
+from trajviz.ui.state import State
 
 
 def test_the_course_is_copied_whole_and_never_over_a_students_work(tmp_path, capsys):
@@ -37,3 +41,11 @@ def test_without_solutions_no_file_has_an_answer_and_the_checks_still_work(tmp_p
     assert not any("== 24" in path.read_text("utf-8") for path in tmp_path.glob("*.py"))
     code = "import course; assert course.check('2.3', 24) and not course.check('2.3', 22)"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
+
+
+def test_every_link_of_the_class_plan_is_understood():
+    links = re.findall(r"/app\?([^)]+)\)", (COURSE / "README.md").read_text("utf-8"))
+    assert len(links) > 10
+    for link in links:
+        apply_query(state := State(), query := dict(parse_qsl(link)))
+        assert (state.problem, state.tab) == ("", query["tab"]), link
