@@ -94,8 +94,7 @@ def vertex_places(result: Simplified, which: Ints) -> Floats:
     """Some vertices, in the same coordinates."""
     if len(result.plane.pieces) == 1:
         return result.xy[which]
-    near = result.vertices["after_point"][which]
-    return earth_centred(*result.plane.to_ground(result.xy[which], near))
+    return earth_centred(*result.on_ground(which))
 
 
 def _with_parts(plane: Plane, xy: Floats, places: Floats, near: Ints) -> Floats:

@@ -46,7 +46,8 @@ def _strays(result: Simplified, most: float) -> Ints:
 def _rounded(result: Simplified) -> Simplified:
     waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
     assert source is not None
-    axes, vertices, decimals = result.coordinates(), result.vertices, np.full(len(result), -1)
+    axes, vertices = np.array(result.coordinates()), result.vertices
+    decimals = np.full(len(result), -1)
     allowed = [
         np.where(errors > zeta * (1 + metrics.ROUNDING), np.inf, np.fmax(errors, zeta))
         for errors in _errors(result)
@@ -59,18 +60,19 @@ def _rounded(result: Simplified) -> Simplified:
         for turn in (is_odd, ~is_odd):
             if len(tried := np.flatnonzero(waiting & turn)) == 0:
                 continue
-            x, y = (axis[tried].round(places) for axis in axes)
+            short = axes.copy()
+            x, y = short[:, tried] = axes[:, tried].round(places)
             if not source.is_planar:
                 x, y = result.plane.to_plane(x, y, vertices["after_point"][tried]).T
             moved = vertices.copy()
             moved["x"][tried], moved["y"][tried] = x, y
-            trial, is_fine = result.with_vertices(moved), np.ones(len(result), bool)
+            trial, is_fine = result.with_vertices(moved, short), np.ones(len(result), bool)
             for errors, bound in zip(_errors(trial), allowed, strict=True):
                 starts = result.segment_of[errors > bound]
                 is_fine[starts] = is_fine[starts + 1] = False
             for most, far in strays.items():
                 is_fine[beyond(trial, np.setdiff1d(tried, far, True), most)] = False
             undone, done = tried[~is_fine[tried]], tried[is_fine[tried]]
-            moved[undone] = vertices[undone]
+            moved[undone], axes[:, done] = vertices[undone], short[:, done]
             vertices, decimals[done], waiting[done] = moved, places, False
-    return result.with_vertices(vertices, decimals)
+    return result.with_vertices(vertices, axes, decimals)

@@ -7,6 +7,7 @@ the last one ended: all the points then sit in one array, and only the seams nee
 are small enough for the quicker plane of `near_plane.py`.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -16,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trajviz.algorithms.base import Floats
+from trajviz.algorithms.compiler import kernel
 from trajviz.model import near_plane
 from trajviz.model.near_plane import NearPlane
 from trajviz.model.threads import in_threads
@@ -146,30 +148,47 @@ def project_near(lon: Floats, lat: Floats) -> Plane:
     return Plane(xy, (Piece(0, len(xy) - 1, NearPlane(*centre)),), radius)
 
 
-def _centre(directions: Floats, reach: float) -> tuple[Floats, float] | None:
-    """A direction within reach of all the others, and the distance to the furthest.
+@kernel
+def _centre(directions: Floats, first: int, stop: int, reach: float) -> tuple[Floats, float]:
+    """A direction within reach of some others, and the distance to the furthest; or infinity.
 
     The mean comes first, since it stays with the bulk of a track that has an outlier.
     """
-    for middle in (directions.mean(axis=1), directions.min(axis=1) + directions.max(axis=1)):
-        if (size := np.linalg.norm(middle)) > 1e-9:
-            centre = middle / size
-            radius = EARTH_RADIUS * np.arccos(np.clip((centre @ directions).min(), -1, 1))
+    middles = np.zeros((2, 3))
+    for axis in range(3):
+        total, low, high = 0.0, 1.0, -1.0
+        for i in range(first, stop):
+            value = directions[axis, i]
+            total, low, high = total + value, min(low, value), max(high, value)
+        middles[0, axis], middles[1, axis] = total / (stop - first), low + high
+    for k in range(2):
+        x, y, z = middles[k, 0], middles[k, 1], middles[k, 2]
+        size = math.sqrt(x * x + y * y + z * z)
+        if size > 1e-9:
+            least = 1.0
+            for i in range(first, stop):
+                along = x * directions[0, i] + y * directions[1, i] + z * directions[2, i]
+                least = min(least, along / size)
+            radius = EARTH_RADIUS * math.acos(max(least, -1.0))
             if radius <= reach:
-                return centre, float(radius)
-    return None
+                return middles[k], radius
+    return middles[0], math.inf
 
 
-def _longest_piece(directions: Floats, reach: float) -> int:
-    """How many leading points fit one plane, by doubling and then halving. At least two."""
-    total = directions.shape[1]
+def _longest_piece(directions: Floats, first: int, reach: float) -> int:
+    """How many points from `first` on fit one plane, by doubling and then halving. At least two."""
+
+    def is_near(points: int) -> bool:
+        return _centre(directions, first, first + points, reach)[1] <= reach
+
+    total = directions.shape[1] - first
     fits, fails = 2, 4
-    while fails <= total and _centre(directions[:, :fails], reach):
+    while fails <= total and is_near(fails):
         fits, fails = fails, 2 * fails
     fails = min(fails, total + 1)
     while fails - fits > 1:
         middle = (fits + fails) // 2
-        fits, fails = (middle, fails) if _centre(directions[:, :middle], reach) else (fits, middle)
+        fits, fails = (middle, fails) if is_near(middle) else (fits, middle)
     return fits
 
 
@@ -191,25 +210,34 @@ def piece_round(lon: float, lat: float) -> Piece:
     return Piece(0, 0, _projection("gnom", lon, lat))
 
 
+def _pieces_of(lon: Floats, lat: Floats, reach: float) -> Iterator[tuple[Piece, float]]:
+    """Each with its radius, and as yet with no shift."""
+    directions, first, stop = directions_of(lon, lat), 0, 0
+    is_whole = _centre(directions, 0, len(lon), reach)[1] <= reach
+    while stop < len(lon):
+        stop = len(lon) if is_whole else first + _longest_piece(directions, first, reach)
+        (x, y, z), radius = _centre(directions, first, stop, reach)
+        if radius <= reach:
+            centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+            yield Piece(first, stop - 1, _projection("gnom", *centre)), radius
+        else:  # One hop too long for any plane: this one keeps its length, up to the antipode.
+            yield Piece(first, stop - 1, _projection("aeqd", lon[first], lat[first])), 0.0
+        first = stop - 1
+
+
 def project(lon: Floats, lat: Floats, reach: float) -> Plane:
     """Lay a track on as few planes as keep every point within `reach` metres of a centre."""
-    directions = directions_of(lon, lat)
-    xy = np.zeros((len(lon), 2))
-    pieces: list[Piece] = []
-    first, widest = 0, 0.0
-    whole = _centre(directions, reach)
-    while not pieces or first < len(lon) - 1:
-        stop = len(lon) if whole else first + _longest_piece(directions[:, first:], reach)
-        if found := whole or _centre(directions[:, first:stop], reach):
-            (x, y, z), radius = found
-            centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-            projection = _projection("gnom", *centre)
-        else:  # One hop too long for any plane: this one keeps its length, up to the antipode.
-            projection, radius = _projection("aeqd", lon[first], lat[first]), 0.0
-        local = _apply(projection, lon[first:stop], lat[first:stop])
-        shift = xy[first] - local[0] if pieces else np.zeros(2)
-        np.add(local, shift, out=xy[first:stop])
-        pieces.append(Piece(first, stop - 1, projection, (shift[0], shift[1])))
-        first, widest = stop - 1, max(widest, radius)
+
+    def placed(piece: Piece) -> Floats:
+        own = slice(piece.first, piece.last + 1)
+        return _apply(piece.projection, lon[own], lat[own])
+
+    unshifted, radii = zip(*_pieces_of(lon, lat, reach), strict=True)
+    xy, pieces = np.zeros((len(lon), 2)), list[Piece]()
+    each = (in_threads if len(lon) > _BATCH else map)(placed, unshifted)
+    for piece, local in zip(unshifted, each, strict=True):
+        shift = xy[piece.first] - local[0] if pieces else np.zeros(2)
+        np.add(local, shift, out=xy[piece.first : piece.last + 1])
+        pieces.append(piece._replace(shift=(shift[0], shift[1])))
     xy.flags.writeable = False
-    return Plane(xy, tuple(pieces), widest)
+    return Plane(xy, tuple(pieces), max(radii))

@@ -102,8 +102,7 @@ class Simplified:
         if source.is_planar:
             x[made], y[made] = self.xy[made].T
         elif made.any():
-            near = self.vertices["after_point"][made]
-            x[made], y[made] = self.plane.to_ground(self.xy[made], near)
+            x[made], y[made] = self.on_ground(np.flatnonzero(made))
             if source.x.max() > 180:  # The source counts longitude from 0 to 360.
                 x[made] %= 360
         if self.decimals is not None:
@@ -111,11 +110,21 @@ class Simplified:
             x[short], y[short] = (np.rint(axis[short] * scale) / scale for axis in (x, y))
         return x, y
 
-    def with_vertices(self, vertices: Records, decimals: Ints | None = None) -> "Simplified":
-        """Another output for the same input and settings."""
+    def on_ground(self, which: Ints) -> Floats:
+        """(2, k): some vertices' longitudes and latitudes, each of which is worked out once."""
+        if (known := self.measured.get("ground")) is None:
+            known = self.measured["ground"] = np.full((2, len(self)), np.nan)
+        if len(new := which[np.isnan(known[:, which]).any(axis=0)]):
+            known[:, new] = self.plane.to_ground(self.xy[new], self.vertices["after_point"][new])
+        return known[:, which]
+
+    def with_vertices(
+        self, vertices: Records, axes: Floats | None = None, decimals: Ints | None = None
+    ) -> "Simplified":
+        """Another output for the same input and settings. `axes` are its coordinates, if known."""
         outcome = Outcome(vertices, self.distances)
         other = Simplified(self.source, self.plane, self.algorithm, self.settings, outcome)
-        other.decimals = decimals
+        other.decimals, other.measured["ground"] = decimals, axes
         return other
 
     @property

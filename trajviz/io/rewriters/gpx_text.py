@@ -56,7 +56,8 @@ def placed(point: bytes, lon: float, lat: float) -> bytes:
 
 def between(before: bytes, after: bytes, share: float, *, is_route: bool) -> bytes:
     """The first point, with its values so far on towards the second's, and without any cue."""
-    for label in list(find(b"|".join(_LABELS + _CUES if is_route else _LABELS), before)):
+    names = [name for name in (_LABELS + _CUES if is_route else _LABELS) if name in before]
+    for label in list(find(b"|".join(names), before)) if names else ():
         if is_route or label[0] not in after:
             before = re.sub(rb"\s*" + re.escape(label[0]), b"", before, count=1)
     others = defaultdict(list)
