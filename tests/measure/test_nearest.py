@@ -10,6 +10,7 @@ import trajviz
 from trajviz.algorithms.rule import rule_of, worst_between
 from trajviz.api.result import record_of
 from trajviz.engine.pieces import inputs_of
+from trajviz.measure import nearest
 from trajviz.measure.nearest import EdgeIndex
 from trajviz.model.track import plane_of
 
@@ -51,3 +52,16 @@ def test_passing_over_repeated_positions_changes_no_result(shape):
         kept += [] if most > 1 else [last]
     assert quick.indices.tolist() == kept
     assert quick.distances < measured / 3
+
+
+def test_a_search_in_parts_is_as_quick_and_each_groups_largest_is_exact(monkeypatch):
+    random = np.random.default_rng(0)
+    line, points = random.normal(0, 6, (300, 2)), random.normal(0, 6, (2000, 2))
+    exact = shapely.distance(shapely.points(points), shapely.LineString(line))
+    groups, found = np.arange(2000) // 500, []
+    for part in (2000, 125, 70):
+        monkeypatch.setattr(nearest, "_BETWEEN_CHECKS", part)
+        found.append(EdgeIndex(line).lower(points, np.full(2000, np.inf), np.inf, groups))
+        assert found[-1].reshape(4, -1).max(1) == pytest.approx(exact.reshape(4, -1).max(1))
+    cut_short = [np.count_nonzero(one > exact + 1e-9) for one in found]
+    assert min(cut_short) > 0.9 * cut_short[0]

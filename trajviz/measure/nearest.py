@@ -59,10 +59,14 @@ class EdgeIndex:
             self._tree = order, _capsules(self.line, order)
         points = read_only(np.ascontiguousarray(points))
         groups = np.zeros(len(points), np.int64) if groups is None else groups
+        furthest = 0.0
         for first in range(0, len(points), _BETWEEN_CHECKS):
             check()
             part = slice(first, first + _BETWEEN_CHECKS)
-            _search(points[part], self.line, *self._tree, bounds[part], groups[part], limit)
+            furthest *= groups[first] == groups[first - 1]
+            furthest = _search(
+                points[part], self.line, *self._tree, bounds[part], groups[part], limit, furthest
+            )
         return bounds
 
 
@@ -296,12 +300,16 @@ def _search(
     bounds: Floats,
     groups: Ints,
     limit: float,
-) -> None:
-    """Open only capsules nearer than the best so far. With no capsules, try every edge."""
-    leaves, furthest, latest, tries = len(capsules) // 2, 0.0, 0, 2
+    furthest: float,
+) -> float:
+    """Open only capsules nearer than the best so far. With no capsules, try every edge.
+
+    `furthest` is the largest distance so far in the first group. That of the last is returned.
+    """
+    leaves, latest, tries = len(capsules) // 2, 0, 2
     nodes, gaps = np.empty(64, np.int64), np.empty(64)
     for i in range(len(points)):
-        if groups[i] != groups[i - 1]:
+        if i and groups[i] != groups[i - 1]:
             furthest = 0.0
         near_enough, best = min(furthest, limit), bounds[i]
         if best <= near_enough:
@@ -341,3 +349,4 @@ def _search(
         if opened:  # Try as many next time as the tree is worth.
             tries = min((7 * tries + 2 * opened * (best < near_enough)) // 8 + 2, len(line) // 4)
             latest = latest if latest + tries < len(line) else 0
+    return furthest
