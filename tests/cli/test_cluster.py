@@ -97,7 +97,7 @@ def test_a_large_file_is_read_and_written_in_pieces(command, address):
     assert (status, "1 file, 8 tracks" in err) == (0, True), err
     assert listing("small") == [Path(f"all-{number}") for number in range(3)]
     wanted = trajviz.simplify(frame, 10, track_id="taxi").to_frame()
-    assert_frame_equal(pd.read_parquet("small"), wanted)
+    assert_frame_equal(in_order(pd.read_parquet("small")), wanted)
 
 
 def test_compare_gives_the_table_that_it_gives_without(command, address):

@@ -122,6 +122,22 @@ def test_the_order_of_dates_and_the_unit_are_settled_once(form):
     assert_same(frame, parts_of(frame, "taxi"), distance="time")
 
 
+@pytest.mark.parametrize("empty", [["time"], ["lon", "lat"]], ids=str)
+def test_columns_that_are_empty_in_the_first_partition_are_still_found(empty):
+    frame = FRAME.copy()
+    frame.loc[frame["taxi"] < 2, empty] = None
+    found, _ = assert_same(frame, parts_of(frame, "taxi"), max_speed=2)
+    assert any("could not have been reached" in note for note in found.report)
+
+
+def test_what_was_assumed_for_all_partitions_is_said_once():
+    frame = FRAME[FRAME["time"].dt.day < 13]
+    frame = frame.drop(columns="time").assign(seen=frame["time"].dt.strftime("%d.%m.%Y %H:%M:%S"))
+    report = assert_same(frame, parts_of(frame, "taxi"))[0].report
+    for words in ("Took the times from column 'seen'.", "as day.month.year."):
+        assert [note.startswith("In one") for note in report if words in note] == [False]
+
+
 def test_a_users_function_is_measured_over_the_whole_fleet():
     found = trajviz.simplify(lazy(parts_of(FRAME, "day")), algorithm=every_third, track_id="taxi")
     with pytest.warns(UserWarning, match="beyond ζ") as in_memory:

@@ -59,7 +59,7 @@ class Work:
         for note in breach_notes(run) if wanted is None else ():
             warnings.warn(note, UserWarning, stacklevel=1)
         small = self.reader.restored(origin.frame(run)) if as_rows else None
-        return Part(small, totals, list(origin.report))
+        return Part(small, totals, self.reader.report_of(origin))
 
 
 def _rows_of(rows: pd.DataFrame, work: Work) -> Any:
@@ -206,7 +206,7 @@ class _Comparison(NamedTuple):
             found += [
                 Totals(runner.yardstick(name, zeta, self.options), ()) for name in self.against
             ]
-        return found, list(origin.report)
+        return found, self.reader.report_of(origin)
 
     def by_track(self, rows: pd.DataFrame) -> tuple[list[Row], list[str]]:
         if (origin := self.reader.origin_of(rows)) is None:
@@ -219,7 +219,9 @@ class _Comparison(NamedTuple):
             per_track=True,
             against=self.against,
         )
-        return [row | {"algorithm": str(row["algorithm"])} for _, row in found], list(origin.report)
+        return [
+            row | {"algorithm": str(row["algorithm"])} for _, row in found
+        ], self.reader.report_of(origin)
 
 
 def fleet_rows(

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,14 +15,15 @@ from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Choices, Reading
-from trajviz.io.table import collection_of
-from trajviz.io.table.layout import plain
+from trajviz.io.table import collection_of, names
+from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
 SOURCE = "trajviz file"  # A column with the number of the file, or piece, that each row came from.
 _PLACE = "trajviz place"  # A column of partition numbers. A shuffle may mix up their order.
 _SAMPLE = 10_000  # Rows that the columns are found from.
+_TELLING = (*names.LON, *names.LAT, *names.X, *names.Y, *names.TIME, *names.JOURNEY, *names.MOVER)
 _BYTES_A_POINT = 150  # That the work on a track takes, at the least.
 _WITNESSES = 400  # Times from each partition.
 
@@ -37,6 +39,7 @@ class Reader(NamedTuple):
     choices: Choices
     renamed: dict[Any, str]
     files: Sequence[str] = ()  # By the numbers in the column SOURCE, if there is one.
+    notes: Sequence[str] = ()  # What was assumed in settling the choices.
 
     def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
         """None if there is no position in them."""
@@ -57,6 +60,10 @@ class Reader(NamedTuple):
                     raise InputError(f"Cannot read {self.files[number]!r}. {its}") from None
             raise
 
+    def report_of(self, origin: FrameOrigin) -> list[str]:
+        """All that there is to say of reading one partition."""
+        return [*self.notes, *origin.report]
+
     def restored(self, rows: pd.DataFrame) -> pd.DataFrame:
         """With the caller's own headers."""
         return rows.rename(columns={new: old for old, new in self.renamed.items()})
@@ -73,11 +80,17 @@ class Fleet:
 
     @cached_property
     def sample(self) -> pd.DataFrame:
-        """The first rows."""
+        """The first rows; and if a column that may matter is empty there, some that fill it."""
         for number in range(self._frame.npartitions):
             if len(rows := self._frame.partitions[number].map_partitions(_first_rows).compute()):
-                return rows
-        raise InputError("The data frame has no rows, so there are no points to simplify.")
+                break
+        else:
+            raise InputError("The data frame has no rows, so there are no points to simplify.")
+        empty = {str(name): name for name, values in rows.items() if values.isna().all()}
+        if wanted := [empty[name] for name in names.mentioning(empty, _TELLING)]:
+            more = self._frame.map_partitions(_filled_rows, wanted, meta=self._frame._meta)
+            rows = pd.concat([rows, more.compute()[:_SAMPLE]])
+        return rows
 
     @cached_property
     def _columns(self) -> Choices:
@@ -121,6 +134,8 @@ class Fleet:
     def reader(self) -> Reader:
         """Columns, the unit of times and the order of dates, settled once."""
         used, witnesses, renamed = self._columns, self._survey[2], {}
+        with suppress(InputError):  # A producer's columns need no search.
+            (search := ColumnSearch(plain(self.sample), self._asked)).settle()
         if (
             witnesses is not None
             and witnesses.dtype.kind in "iuf"
@@ -131,9 +146,10 @@ class Fleet:
                 renamed[used.time] = f"{used.time} ({unit})"
                 used = replace(used, time=renamed[used.time])
         elif witnesses is not None and used.day_first is None:
-            found = times_of(witnesses, Reading("track", used))
+            found = times_of(witnesses, reading := Reading("track", used))
+            search.notes += [note for note in reading.report if note.startswith("Read dates")]
             used = replace(used, day_first=_is_day_first(witnesses, found))
-        return Reader(used, renamed, self._files)
+        return Reader(used, renamed, self._files, search.notes)
 
     @property
     def is_crossing(self) -> bool:
@@ -165,6 +181,11 @@ class Fleet:
 
 def _first_rows(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[:_SAMPLE].copy()
+
+
+def _filled_rows(rows: pd.DataFrame, columns: list[Any]) -> pd.DataFrame:
+    firsts = [np.flatnonzero(rows[name].notna())[:100] for name in columns]
+    return rows.take(np.unique(np.concatenate(firsts)))
 
 
 def _look_over(rows: pd.DataFrame, track_id: str, times: list[str]) -> tuple[pd.Series, Any]:
