@@ -107,3 +107,11 @@ def test_share_saves_the_picture_on_show_and_each_chart_has_its_own(visit):
     page.get_by_role("tab", name="Experiments").click()
     title = "Compression against ζ"
     assert "Segments for each point" in saved(f"Picture of {title}", f"{title} as SVG")
+
+
+def test_letters_that_the_font_lacks_are_named(tmp_path, recwarn):
+    track = trajviz.Track.planar([0, 500, 900], [0, 300, 0], name="Obiszów 日本")
+    trajviz.save_steps(track, tmp_path / "step.svg")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="lacks '日本' of"):
+        trajviz.save_steps(track, tmp_path / "step.png")

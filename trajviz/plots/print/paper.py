@@ -43,6 +43,14 @@ def on_paper() -> Iterator[None]:
         yield
 
 
+def unprintable(text: str) -> str:
+    """The characters that our font lacks. Any format but SVG has boxes for them."""
+    from matplotlib.font_manager import findfont, get_font
+
+    known = get_font(findfont(_SETTINGS["font.sans-serif"][0])).get_charmap()
+    return "".join(dict.fromkeys(one for one in text if ord(one) not in known and one.strip()))
+
+
 def new_figure(width: float, height: float, **more: Any) -> Any:
     """In inches. It belongs to no window."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg

@@ -50,7 +50,7 @@ def save_steps(
         zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
     )
     from trajviz.plots.frame_pages import FramePages
-    from trajviz.plots.print.paper import FORMATS, content_of
+    from trajviz.plots.print.paper import FORMATS, content_of, unprintable
     from trajviz.plots.print.steps import animation, step_figure
 
     source = unpack(track, layout).only_track("save_steps")
@@ -73,6 +73,9 @@ def save_steps(
             frame_pages, title=title or Path(path).stem, step=check_step(step, steps)
         )
     replace_file(Path(path), content)
+    if format in ("pdf", "png", "gif") and (lost := unprintable(title)):
+        words = f"The picture's font lacks {lost!r} of the track's name. An SVG would show it."
+        warnings.warn(words, UserWarning, stacklevel=2)
 
 
 def _stretch(step: int | range | None, steps: int) -> range:
