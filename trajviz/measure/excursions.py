@@ -53,10 +53,13 @@ def _far_ones(result: Simplified, made: Ints, over: float) -> tuple[Ints, Floats
 def _with_largest(result: Simplified, made: Ints, bounds: Floats) -> tuple[Ints, Floats]:
     if not len(made):
         return NO_EXCURSIONS
-    order = np.argsort(-bounds)  # The search gives up sooner once it has met a far one.
-    bounds[order] = input_index(result).lower(
-        vertex_places(result, made[order]), bounds[order], np.inf
-    )
+    # The first few often leave so few others in question that no tree need be built.
+    largest = -1.0
+    for some in np.split(np.argsort(-bounds), [2]):
+        if len(some := some[bounds[some] > largest]):
+            places = vertex_places(result, made[some])
+            bounds[some] = input_index(result).lower(places, bounds[some], np.inf)
+            largest = bounds[some].max()
     return made, bounds
 
 

@@ -2,7 +2,7 @@
 
 Shapely's STRtree wants a Python object for each point, cannot start from a known upper bound, and
 bounds with boxes. A box round a slanting edge holds places far from it, so on a street that is
-driven daily, every day's edge must be tried. This tree bounds with capsules: an axis and a radius.
+driven daily, every day's edge must be tried. This tree also has capsules: an axis and a radius.
 
 A track that lies on one plane is indexed there. A wider one is indexed in Earth-centred x, y and z,
 which hold for all its pieces.
@@ -24,11 +24,11 @@ from trajviz.model.result import Simplified
 
 _LEAF = 12  # Edges in each of the smallest capsules.
 _FEW_PAIRS = 40_000  # Of a point and an edge. Trying them all is faster than building a tree.
-_FEW_POINTS = 8
+_FEW_POINTS = 40  # In all. The same goes for so many.
 _BETWEEN_CHECKS = 1 << 16  # Points.
 _LONGEST = 50_000.0  # Metres. A longer edge on the ground is indexed in parts.
 _SAG = 1 / (8 * 6.3e6)  # Times its length squared: how far a chord may lie under the ground.
-_NO_TREE = np.empty(0, np.int32), np.empty((0, 7))
+_NO_TREE = np.empty(0, np.int32), np.empty((0, 13))
 
 Place = tuple[float, float, float]
 
@@ -38,6 +38,7 @@ class EdgeIndex:
 
     def __init__(self, line: Floats) -> None:
         self.line, self._tree = read_only(np.ascontiguousarray(line)), _NO_TREE
+        self._asked = 0
 
     def lower(
         self,
@@ -53,7 +54,8 @@ class EdgeIndex:
         point ends once it can be neither its group's furthest nor beyond `limit`, so with a limit
         of 0 every distance is exact.
         """
-        is_few = len(points) <= _FEW_POINTS or len(points) * len(self.line) <= _FEW_PAIRS
+        self._asked += len(points)
+        is_few = self._asked <= _FEW_POINTS or len(points) * len(self.line) <= _FEW_PAIRS
         if not is_few and self._tree is _NO_TREE and len(self.line) > 1:
             order = _order(self.line)
             self._tree = order, _capsules(self.line, order)
@@ -238,9 +240,9 @@ def _enclose(balls: Floats, count: int, capsule: Floats) -> None:
 
 @kernel
 def _capsules(line: Floats, order: np.ndarray) -> Floats:
-    """Rows of an axis's two ends and a radius. Row 1 is the root; row k holds 2k and 2k + 1."""
+    """Rows of an axis's two ends, a radius, and a box. Row 1 is the root; k holds 2k and 2k + 1."""
     leaves = _leaves_for(len(order))
-    capsules, balls = np.empty((2 * leaves, 7)), np.zeros((2 * _LEAF, 4))
+    capsules, balls = np.empty((2 * leaves, 13)), np.zeros((2 * _LEAF, 4))
     for node in range(2 * leaves - 1, 0, -1):
         count = 0
         if node >= leaves:
@@ -259,6 +261,17 @@ def _capsules(line: Floats, order: np.ndarray) -> Floats:
                     balls[count, 3] = capsules[child, 6]
                     count += capsules[child, 6] >= 0
         _enclose(balls, count, capsules[node])
+        for axis in range(3):
+            low, high = math.inf, -math.inf
+            for i in range(count if node >= leaves else 0):
+                low = min(low, balls[i, axis] - balls[i, 3])
+                high = max(high, balls[i, axis] + balls[i, 3])
+            for child in range(2 * node, 2 * node + 2 * (node < leaves)):
+                low, high = (
+                    min(low, capsules[child, 7 + axis]),
+                    max(high, capsules[child, 10 + axis]),
+                )
+            capsules[node, 7 + axis], capsules[node, 10 + axis] = low, high
     return capsules
 
 
@@ -268,10 +281,18 @@ def _edges_of(leaf: int, leaves: int, edges: int) -> tuple[int, int]:
 
 
 @inline
-def _clearance(point: Place, capsules: Floats, node: int) -> float:
+def _clearance(point: Place, capsules: Floats, node: int, best: float) -> float:
+    """No edge of a node is nearer. The box is quicker, and often rules it out."""
+    box_sq = 0.0
+    for axis in range(3):
+        low, high = capsules[node, 7 + axis], capsules[node, 10 + axis]
+        box_sq += max(low - point[axis], point[axis] - high, 0.0) ** 2
+    if box_sq >= best * best:
+        return math.inf
     a = capsules[node, 0], capsules[node, 1], capsules[node, 2]
     b = capsules[node, 3], capsules[node, 4], capsules[node, 5]
-    return math.sqrt(_gap_sq(point, a, b, (0.0, 0.0, 0.0))) - capsules[node, 6]
+    to_axis = math.sqrt(_gap_sq(point, a, b, (0.0, 0.0, 0.0)))
+    return max(to_axis - capsules[node, 6], math.sqrt(box_sq))
 
 
 @inline
@@ -332,8 +353,8 @@ def _search(
             if gaps[depth] >= best:
                 continue
             if node < leaves:
-                left = _clearance(point, capsules, 2 * node)
-                right = _clearance(point, capsules, 2 * node + 1)
+                left = _clearance(point, capsules, 2 * node, best)
+                right = _clearance(point, capsules, 2 * node + 1, best)
                 is_left = left <= right  # The nearer is opened first.
                 nodes[depth], nodes[depth + 1] = 2 * node + is_left, 2 * node + 1 - is_left
                 gaps[depth], gaps[depth + 1] = max(left, right, 0.0), max(min(left, right), 0.0)
