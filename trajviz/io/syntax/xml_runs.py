@@ -66,7 +66,7 @@ KNOWN_RUNS: WeakKeyDictionary[object, Runs] = WeakKeyDictionary()
 
 def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | None:
     """All the elements of one name. None for a short file, or one with little pattern to it."""
-    if not LEAST_BYTES <= len(text) < 2**31 or SLOT.encode() in text or b"<!DOCTYPE" in text:
+    if not LEAST_BYTES <= len(text) < 2**31 or SLOT.encode() in text:
         return None
     finder = re.compile(rb"%b|(?P<tag><%b%b)[\s/>]" % (ASIDE, PREFIX, name), re.S)
     characters, done = (
@@ -79,6 +79,8 @@ def find_runs(text: bytes, name: bytes, *, with_values: bool = True) -> Runs | N
     while match := finder.search(text, int(done[0])):
         done[0] = match.start() if match["tag"] else match.end()
         if match["tag"]:
+            if len(offsets) == 1 and text.find(b"<!DOCTYPE", 0, match.start()) >= 0:
+                return None
             tag = np.frombuffer(match["tag"], np.uint8)
             while (end := _scan(characters, tag, points, values, done)) == _FULL:
                 filled.append(
