@@ -25,7 +25,7 @@ import pandas as pd
 import psutil
 from distributed import Client, LocalCluster
 from roads import on_the_ground, road, taxi
-from timing import best_times, put_in_page, table
+from timing import put_in_page, table
 
 import trajviz
 from trajviz.algorithms.registry import ALGORITHMS
@@ -109,12 +109,11 @@ def scale(client: Client, shrink: int) -> str:
     with tempfile.TemporaryDirectory() as spare:
         out, rows = Path(spare, "out"), []
 
-        def add(label: str, millions: int, work: Callable[[], None], against: Any = None) -> float:
-            seconds, megabytes = _measured(client, work)
-            ratio = ""
-            if against:
-                seconds, other = best_times([work, against], 3, time.perf_counter)
-                ratio = f"{seconds / other:.2f}×"
+        def add(label: str, millions: int, *works: Callable[[], None], rounds: int = 1) -> float:
+            """Ours, and perhaps the hand-written one. They take turns, and the best time counts."""
+            found = np.array([[_measured(client, work) for work in works] for _ in range(rounds)])
+            (seconds, *other), megabytes = found[..., 0].min(axis=0), found[:, 0, 1].max()
+            ratio = f"{seconds / other[0]:.2f}×" if other else ""
             rows.append(
                 [label, f"{millions} million", f"{seconds:.1f} s", ratio, f"{megabytes:,.0f} MB"]
             )
@@ -124,7 +123,8 @@ def scale(client: Client, shrink: int) -> str:
         for label, days in (("By vehicle", 1), ("By day, so shuffled", 10 // shrink or 1)):
             _made(few, days=days).to_parquet(source := Path(spare, "few"), write_index=False)
             (ours := partial(_ours, source, out))()
-            first = add(label, few, ours, partial(_by_hand, source, out, shuffle=days > 1))
+            by_hand = partial(_by_hand, source, Path(spare, "theirs"), shuffle=days > 1)
+            first = add(label, few, ours, by_hand, rounds=3)
             if days == 1:
                 wanted, victim = _digest(out), next(iter(client.run(os.getpid).values()))
                 threading.Timer(first / 2, os.kill, (victim, signal.SIGKILL)).start()
@@ -137,7 +137,10 @@ def scale(client: Client, shrink: int) -> str:
                 add("The same by the command, with its summary", few, by_command)
             shutil.rmtree(source)
             _made(many, days=days).to_parquet(source, write_index=False)
-            add_times = add("Ten times the points", many, ours) / first
+            add_times = (
+                add("Ten times the points", many, ours, by_hand, rounds=3 if days == 1 else 1)
+                / first
+            )
             rows[-1][0] += f": {add_times:.1f} times the time"
             shutil.rmtree(source)
     head = "", "Points", "Time", "Of hand-written", "Largest worker"
