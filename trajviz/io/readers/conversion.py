@@ -35,7 +35,8 @@ def typed(column: pd.Series) -> pd.Series:
         return column
     texts = column.str.strip()
     texts = texts.mask(texts == "")
-    if texts.str.fullmatch(r"0[\dxX]\w*|\d{19,}").any():
+    distinct = pd.Series(texts.unique()) if texts.iloc[:200].duplicated().mean() > 0.5 else texts
+    if distinct.str.fullmatch(r"0[\dxX]\w*|\d{19,}").any():
         return column
     for to in (pa.int64(), pa.float64()):
         if (numbers := _cast(texts, to)) is not None:
