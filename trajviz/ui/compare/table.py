@@ -159,9 +159,9 @@ def _on_strays(runs: Sequence[RunSummary]) -> Json | None:
         if breach := run.breach():
             over, worst = count(breach.fixes, "point"), _length(breach.distance, run.zeta, up=True)
             text = (
-                f"{ALGORITHMS[run.algorithm].label} breaks its bound. It leaves {over} further "
-                f"than ζ away. The worst is {worst} from "
-                f"{MEASURED_FROM[breach.result.settings.distance]}."
+                f"{ALGORITHMS[run.algorithm].label} breaks its bound at {over}. "
+                f"The worst is {worst} from {MEASURED_FROM[breach.result.settings.distance]}. "
+                "The map marks only points that are over ζ from every segment."
             )
             return {
                 "text": text,
