@@ -19,6 +19,19 @@ def test_the_notice_of_a_stand_in_goes_with_the_next_choice(visit):
     expect(problem).to_be_hidden()
 
 
+def test_a_refusal_of_time_goes_back_only_to_what_was_just_left_in_that_tab(visit):
+    page = Stepper(visit(sample="zones")).page
+    problem = page.locator(".tv-problem span")
+    page.get_by_label("Time", exact=True).click()
+    expect(problem).to_contain_text("measured to the line")
+    page.get_by_role("tab", name="Compare").click()
+    expect(page.locator(".stray-warning")).to_be_visible()
+    page.get_by_label("Time", exact=True).click()
+    page.wait_for_url("**distance=time**")
+    page.get_by_role("tab", name="Step through").click()
+    expect(problem).to_contain_text("measured to the segment")  # As a fresh page would be.
+
+
 def test_time_on_an_untimed_track_says_that_nothing_can_run_and_offers_the_cure(visit):
     page = visit(tab="compare", sample="zones", distance="time").page
     banner = page.locator(".stray-warning")

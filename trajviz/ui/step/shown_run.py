@@ -52,9 +52,9 @@ class ShownRun:
         asks: bool,
         editable: bool,
         edited: bool,
+        earlier: str = "",
     ) -> None:
         self.revision = revision
-        earlier = before.frame_pages.story.result.settings.distance if before else ""
         trace, self.changes, self.refusal = _traced(
             track, {**options, "algorithm": algorithm}, earlier
         )

@@ -27,7 +27,12 @@ class Stepping:
         self._state, self.revision = state, 0
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
         self._place = opening  # Where it was asked to go, until the browser has been told.
+        self._earlier = ""  # The way of measuring that was just left, in this very tab.
+        state.param.watch(self._note_distance, "distance")
         self.note_change()
+
+    def _note_distance(self, event: param.parameterized.Event) -> None:
+        self._earlier = event.old if self._state.tab == "step" else ""
 
     @property
     def is_current(self) -> bool:
@@ -60,12 +65,16 @@ class Stepping:
             asks=state.predict,
             editable=state.dataset.origin == "drawing",
             edited=state.dataset is self._edited,
+            earlier=self._earlier,
         )
 
     def say_changes(self) -> None:
         """If another run stands in for the one that was chosen, have the state follow."""
-        if self.run.problem and self.is_current:
+        if not self.is_current:
+            return
+        if self.run.problem:
             self._state.param.update(**self.run.changes, problem=self.run.problem)
+        self._earlier = ""  # What comes later must follow from the address alone.
 
     def take_drawing(self, request: Json) -> None:
         """A request may bring the playground's points."""
