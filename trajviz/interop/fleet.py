@@ -88,7 +88,7 @@ class Fleet:
             raise InputError("The data frame has no rows, so there are no points to simplify.")
         empty = {str(name): name for name, values in rows.items() if values.isna().all()}
         if wanted := [empty[name] for name in names.mentioning(empty, _TELLING)]:
-            more = self._frame.map_partitions(_filled_rows, wanted, meta=self._frame._meta)
+            more = self._frame.map_partitions(_filled_rows, wanted, meta=rows.iloc[:0])
             rows = pd.concat([rows, more.compute()[:_SAMPLE]])
         return rows
 
