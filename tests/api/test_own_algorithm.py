@@ -173,6 +173,7 @@ def test_each_step_is_a_segment_whose_words_fit_its_points(distance):
 
 @pytest.mark.parametrize(("function", "points"), [(to_the_line, 3), (last_two, 4)])
 @pytest.mark.parametrize(("zeta", "seed"), [(10.0, 0), (0.3, 1), (2500, 2)])
+@pytest.mark.slow
 def test_a_counterexample_is_small_round_repeatable_and_real(function, points, zeta, seed):
     track, again = (trajviz.counterexample(function, zeta, seed=seed) for _ in range(2))
     assert (len(track), track.is_planar) == (points, True)
@@ -182,6 +183,7 @@ def test_a_counterexample_is_small_round_repeatable_and_real(function, points, z
         trajviz.simplify(track, zeta, algorithm=function)
 
 
+@pytest.mark.slow
 def test_none_is_found_for_a_sound_one_and_a_crash_is_called_one():
     assert trajviz.counterexample(sound, 10) is None
     assert trajviz.counterexample(to_the_line, 10, distance="line") is None

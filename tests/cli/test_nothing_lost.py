@@ -126,6 +126,7 @@ def test_a_file_that_was_renamed_after_reading_is_still_the_input(command):
 
 
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "link"])
+@pytest.mark.slow
 def test_a_stream_is_written_to_and_not_replaced(command, name):
     os.symlink("/dev/stdout", "link")
     Path("log").write_text("earlier\n")

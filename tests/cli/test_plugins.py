@@ -27,6 +27,7 @@ def test_compare_adds_each_and_says_which_breaks_the_bound(capsys):
     assert (err.count("every_tenth leaves"), err.count("sound leaves")) == (2, 0)
 
 
+@pytest.mark.slow
 def test_simplify_uses_it_also_in_its_workers(tmp_path):
     (folder := tmp_path / "in").mkdir()
     for number in range(40):

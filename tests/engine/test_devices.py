@@ -29,6 +29,7 @@ def places(vertices):
 @both
 @pytest.mark.parametrize("limits", [{}, {"max_length": 200}], ids=str)
 @pytest.mark.parametrize("algorithm", STREAMING)
+@pytest.mark.slow
 def test_flushes_and_pickles_at_random_keep_the_bound_and_the_output(kind, algorithm, limits):
     rng = np.random.default_rng(0)
     for number in range(11):

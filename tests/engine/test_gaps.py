@@ -85,6 +85,7 @@ def test_on_the_ground_and_in_every_call(name, zeta, limits):
 
 @pytest.mark.parametrize("limits", LIMITS, ids=str)
 @pytest.mark.parametrize("algorithm", STREAMING)
+@pytest.mark.slow
 def test_a_stream_keeps_the_gaps_and_is_never_silent_for_longer(algorithm, limits):
     for seed, points in enumerate(TRACKS[:11]):
         track = Track(*(points.T / 111_000), timed(points, seed).time)

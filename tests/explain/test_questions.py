@@ -56,6 +56,7 @@ def timed_tracks():
 
 
 @pytest.mark.parametrize(("algorithm", "distance"), RUNS)
+@pytest.mark.slow
 def test_the_stated_rule_gives_the_right_answer_at_every_step(algorithm, distance):
     assert len(SMALL) >= 4
     answers = set()

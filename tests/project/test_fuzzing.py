@@ -5,6 +5,7 @@ from fuzzing import TARGETS, attempt, seeds_of
 
 
 @pytest.mark.parametrize("name", TARGETS)
+@pytest.mark.slow
 def test_a_seed_gives_a_result_or_a_refusal(name):
     seeds = seeds_of(name)
     assert len(seeds) >= 3

@@ -90,6 +90,7 @@ def test_wishes_that_the_data_cannot_meet_are_set_aside_with_the_reason():
     assert answer["result"]["headline"] == "3 points become 3"
 
 
+@pytest.mark.slow
 def test_under_a_budget_the_words_are_those_of_the_chosen_formats_file(tmp_path):
     ride = trajviz.load_sample("ride_ardennes")[0]
     points = "".join(f'<trkpt lat="{y}" lon="{x}"/>' for x, y in zip(ride.x, ride.y, strict=True))
