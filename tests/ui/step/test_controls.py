@@ -70,7 +70,8 @@ def test_keys_step_and_play_except_while_typing(visit):
     view.press("Next")
     expect(view.root).to_be_focused()
     keyboard.press("Space")
-    view.expect(step=14)
+    # It shows for half a second, and `expect` may look less often than that.
+    view.page.wait_for_function("(el) => el.dataset.step === '14'", arg=view.root.element_handle())
     keyboard.press("Space")
     expect(view.page.get_by_role("button", name="Play", exact=True)).to_be_visible()
 
