@@ -33,6 +33,18 @@ def test_step_through_keeps_its_point_when_zeta_changes_in_another_tab(visit):
     view.expect(point=point)
 
 
+def test_a_sample_that_is_left_and_chosen_again_in_another_tab_opens_as_its_address_does(visit):
+    view = Stepper(visit(sample="crossroads", step=9, camera="segment"))
+    page = view.page
+    page.get_by_role("tab", name="Export").click()
+    for label, name in (("Example: zones", "zones"), ("Example: crossroads", "crossroads")):
+        page.get_by_label("Sample").select_option(label=label)
+        expect(page).to_have_url(re.compile(rf"^(?!.*step=\d)(?=.*sample={name}&)"))
+    expect(page).to_have_url(re.compile("camera=segment"))
+    page.get_by_role("tab", name="Step through").click()
+    view.expect(step=0)
+
+
 def test_a_drawing_that_is_followed_is_followed_after_a_reload(visit):
     page = Stepper(visit(points="0,0,30,1,60,-2")).page
     (follow := page.get_by_role("button", name="Follow", exact=True)).click()

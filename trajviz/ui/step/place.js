@@ -12,7 +12,10 @@ export class Place {
     stage.legend.el.addEventListener("change", () => address.set({ hide: [...stage.legend.hidden].join() || null }));
     keepChoice(address, "speed", transport.speed);
     this.camera.onChange = () => this.noteCamera();
-    address.onForget("camera", () => this.camera.resume());
+    address.onForget("camera", () => {
+      this.camera.resume();
+      if (this.camera.mode !== "follow") this.noteCamera(); // It holds for any track.
+    });
     model.on("active", () => this.leaveOrReturn());
   }
 

@@ -53,6 +53,7 @@ class ShownRun:
         editable: bool,
         edited: bool,
         earlier: str = "",
+        was_left: bool = False,
     ) -> None:
         self.revision = revision
         trace, self.changes, self.refusal = _traced(
@@ -72,7 +73,7 @@ class ShownRun:
             )
         self._opening: int | None = None  # Where to begin on a new track.
         if not edited:
-            same = before and before._track is track
+            same = before and before._track is track and not was_left
             self._opening = before._opening if before and same else frame_pages.story.opening_step()
         self.is_measured = len(track) <= LONG
         self._run: Json = frame_pages.run(measured=self.is_measured) | {

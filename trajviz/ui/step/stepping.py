@@ -28,7 +28,9 @@ class Stepping:
         self._edited: Dataset | None = None  # The drawing as the browser last sent it.
         self._place = opening  # Where it was asked to go, until the browser has been told.
         self._earlier = ""  # The way of measuring that was just left, in this very tab.
+        self._was_left = False  # Another track has been chosen since the run, if only for a while.
         state.param.watch(self._note_distance, "distance")
+        state.param.watch(lambda *_: setattr(self, "_was_left", True), ["dataset", "track_index"])
         self.note_change()
 
     def _note_distance(self, event: param.parameterized.Event) -> None:
@@ -66,6 +68,7 @@ class Stepping:
             editable=state.dataset.origin == "drawing",
             edited=state.dataset is self._edited,
             earlier=self._earlier,
+            was_left=self._was_left,
         )
 
     def say_changes(self) -> None:
@@ -74,7 +77,7 @@ class Stepping:
             return
         if self.run.problem:
             self._state.param.update(**self.run.changes, problem=self.run.problem)
-        self._earlier = ""  # What comes later must follow from the address alone.
+        self._earlier, self._was_left = "", False  # What comes later follows from the address.
 
     def take_drawing(self, request: Json) -> None:
         """A request may bring the playground's points."""
