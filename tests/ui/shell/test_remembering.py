@@ -45,6 +45,18 @@ def test_a_sample_that_is_left_and_chosen_again_in_another_tab_opens_as_its_addr
     view.expect(step=0)
 
 
+def test_the_camera_aims_afresh_at_a_zeta_that_was_chosen_in_another_tab(visit):
+    asked = {"sample": "crossroads", "step": 99, "camera": "segment"}
+    view, fresh = (Stepper(visit(**asked, zeta=zeta)) for zeta in (150, 95))
+    fresh.settle()
+    wanted = fresh.page.evaluate("tv.scales('step-map')[0]")
+    view.page.get_by_role("tab", name="Export").click()
+    view.type_into("Error bound ζ", 95)
+    view.page.wait_for_url("**zeta=95**")
+    view.page.get_by_role("tab", name="Step through").click()
+    view.page.wait_for_function(f"Math.abs(tv.scales('step-map')[0] - {wanted}) < 0.01")
+
+
 def test_a_drawing_that_is_followed_is_followed_after_a_reload(visit):
     page = Stepper(visit(points="0,0,30,1,60,-2")).page
     (follow := page.get_by_role("button", name="Follow", exact=True)).click()

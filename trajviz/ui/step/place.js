@@ -60,6 +60,7 @@ export class Place {
   // The settings may change while it is away. A step's number then means another, but its point does not.
   leaveOrReturn() {
     const { address, model, player: { frameCache } } = this;
+    if (!model.active) this.player.wasAway = true;
     if (!model.active) address.set({ ...frameCache.place, guess: this.guessed, ...(frameCache.revision < model.revision && { step: null }) });
     else if (address.get("step")) address.set({ point: null, verdict: null, guess: this.guessed });
   }

@@ -52,7 +52,8 @@ export class Player {
       this.step = step;
       if (run) this.quiz.forget(this.quiz.question || arriving ? undefined : step);
       if (run && run.asks !== this.quiz.on) this.predict(run.asks, arriving);
-      else this.show(run && (edited || !track) && !arriving ? "hold" : "cut");
+      else this.show(run && (edited || !(track || this.wasAway)) && !arriving ? "hold" : "cut");
+      if (run) this.wasAway = false; // A view is held so that a change can be seen, and that one was not.
       if (jump !== null) this.seek(jump, "cut");
       clearTimeout(this.settling);
       this.settling = setTimeout(() => this.prepare(), SETTLE_MS);
