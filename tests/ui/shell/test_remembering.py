@@ -117,3 +117,12 @@ def test_a_replay_under_a_budget_uses_the_zeta_of_the_whole_collection(visit):
     page.get_by_role("button", name="Replay").click()
     expect(page.locator(".tv-compare .about")).to_contain_text("at most 500 kept of all 38 tracks")
     expect(heading).to_contain_text(zeta)
+
+
+def test_a_number_that_is_half_typed_outlasts_what_the_server_says_meanwhile(visit):
+    page = Stepper(visit(sample="crossroads", zeta=150)).page
+    (box := page.get_by_role("spinbutton", name="Error bound ζ")).fill("9")
+    page.get_by_role("tab", name="Export").dispatch_event("click")  # The box keeps the focus.
+    expect(page.get_by_text("The file stays this near the track")).to_be_visible()
+    box.press_sequentially("5\n")
+    expect(page).to_have_url(re.compile("zeta=95&"))

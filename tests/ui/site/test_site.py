@@ -25,6 +25,12 @@ def site(browser, tmp_path_factory):
         yield f"{url}a%20course/week%203/"
 
 
+def query_of(page):
+    """Once the address, which is written a moment after each change, has caught up."""
+    link = page.wait_for_function("location.href === tvAddress.href && location.href").json_value()
+    return dict(parse_qsl(urlsplit(link).query))
+
+
 def assert_alike(ours, theirs):
     def check():
         words = [view.page.locator(".story").inner_text() for view in (ours, theirs)]
@@ -52,7 +58,7 @@ def test_its_frames_are_the_servers_and_a_link_opens_the_same_step_in_both(visit
     points = ",".join(map(str, rng.normal(0, 30, (25, 2)).cumsum(axis=0).round(1).ravel()))
     theirs = Stepper(visit(points=points, step=9, gamma=20, hide="regions"))
     theirs.page.wait_for_url("**algorithm=**")
-    ours = Stepper(visit(url=f"{site}?{urlsplit(theirs.page.url).query}"))
+    ours = Stepper(visit(url=site, **query_of(theirs.page)))
     assert_alike(ours, theirs)
     samples = ["Yours: Drawing from a link", "Ferry, New York", "Flight, Florida", "Hurricane"]
     labels = ours.page.get_by_label("Sample").locator("option").all_inner_texts()
@@ -66,8 +72,7 @@ def test_its_frames_are_the_servers_and_a_link_opens_the_same_step_in_both(visit
         expect(ours.root).not_to_have_attribute("aria-busy", "true")
         ours.seek(step := int(rng.integers(1, 5 if number % 4 == 0 else 30)))
         ours.page.wait_for_url(re.compile(f"step={step}(&|$)"))
-        query = dict(parse_qsl(urlsplit(ours.page.url).query))
-        theirs.visit.open(theirs.page.url.partition("?")[0], **query)
+        theirs.visit.open(theirs.page.url.partition("?")[0], **query_of(ours.page))
         assert_alike(ours, theirs := Stepper(theirs.visit))
 
 
@@ -83,8 +88,9 @@ def test_learn_shows_at_once_follows_a_drag_and_leads_to_predict_and_the_playgro
     page.mouse.move(x - 250, y + 90, steps=4)
     page.mouse.up()
     page.wait_for_url("**figures=3_**")
-    theirs = visit(**dict(parse_qsl(urlsplit(page.url).query))).page
+    theirs = visit(**query_of(page)).page
     expect(theirs.locator(".tv-learn")).not_to_have_attribute("aria-busy", "true")
+    expect(page.locator(".tv-learn")).not_to_have_attribute("aria-busy", "true")
     expect(page.locator("figcaption")).to_have_text(theirs.locator("figcaption").inner_text())
     assert page.locator("figcaption").inner_text() + chapter.inner_text() != before
     page.get_by_role("button", name="Predict", exact=True).first.click()

@@ -1,4 +1,5 @@
 // The controls above the maps, and the legend below them.
+import { typingBox } from "../kit/box.js";
 import { html } from "../kit/dom.js";
 import { legendKey, lookKey } from "./keys.js";
 import { menuOf } from "../kit/menu.js";
@@ -22,7 +23,7 @@ export class CompareBar {
       html("label", { title: looks[box.value].about }, box, lookKey(looks[box.value]), looks[box.value].label),
     );
 
-    this.budget = html("input", {
+    this.budget = typingBox({
       type: "search",
       placeholder: "500 or 5%",
       maxlength: 24,
@@ -102,7 +103,7 @@ export class CompareBar {
   show(track, { about, choices, each }, errors) {
     this.showOutputs(track, each);
     const changed = (name) => String(choices[name]) !== String(this.choices?.[name]);
-    if (changed("budget")) this.budget.value = choices.budget;
+    if (changed("budget")) this.budget.show(choices.budget);
     // While the list is open it may be ahead of the server.
     if (!this.el.querySelector(":popover-open input")) {
       for (const box of this.boxes) box.checked = choices.compared.includes(box.value);

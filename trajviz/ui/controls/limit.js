@@ -1,12 +1,14 @@
 // A number box that may be left empty.
+import { typingBox } from "../kit/box.js";
 import { html } from "../kit/dom.js";
 import { sendMessage } from "../kit/server.js";
 
 export function render({ model }) {
-  const box = html("input", { type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });
+  const box = typingBox({ type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });
   const note = html("p", { class: "hint wrong", hidden: true });
   function follow() {
-    [box.value, box.disabled, note.hidden] = [model.value ?? "", model.disabled, true];
+    [box.disabled, note.hidden] = [model.disabled, true];
+    box.show(model.value ?? "");
     box.removeAttribute("aria-invalid");
   }
   box.addEventListener("change", () => {

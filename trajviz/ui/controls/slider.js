@@ -1,4 +1,5 @@
 // A range input and a number box for one value.
+import { typingBox } from "../kit/box.js";
 import { html } from "../kit/dom.js";
 import { sendMessage } from "../kit/server.js";
 
@@ -6,7 +7,7 @@ const TICKS = 200;
 
 export function render({ model }) {
   const range = html("input", { type: "range", "aria-label": model.title });
-  const box = html("input", { type: "number", step: "any", id: "box" });
+  const box = typingBox({ type: "number", step: "any", id: "box" });
   const note = html("p", { class: "hint" }, model.hint);
 
   const toValue = (tick) => {
@@ -37,7 +38,7 @@ export function render({ model }) {
   function display(value) {
     if (toValue(range.valueAsNumber) !== value) range.value = toTick(value);
     range.setAttribute("aria-valuetext", `${value} ${model.unit}`);
-    box.value = Number(value.toPrecision(6));
+    box.show(Number(value.toPrecision(6)));
     box.removeAttribute("aria-invalid");
     note.textContent = model.hint;
     note.classList.remove("wrong");

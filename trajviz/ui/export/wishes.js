@@ -1,4 +1,5 @@
 // The boxes for what must survive. Beside each: why it cannot be had, or what is lost without it.
+import { typingBox } from "../kit/box.js";
 import { html, unbroken } from "../kit/dom.js";
 
 const AMOUNTS = { tolerance: "Height tolerance in metres", interval: "Longest interval in seconds", length: "Longest segment in metres" };
@@ -15,24 +16,15 @@ export class WishList {
     };
     for (const [name, label] of Object.entries(AMOUNTS)) {
       const onchange = () => this[name].reportValidity() && ask({ wish: name, value: this[name].valueAsNumber });
-      this[name] = html("input", { type: "number", step: "any", min: 0.001, required: true, "aria-label": label, onchange });
+      this[name] = typingBox({ type: "number", step: "any", min: 0.001, required: true, "aria-label": label, onchange });
     }
-    this.budget = html("input", {
+    this.budget = typingBox({
       type: "text",
       maxlength: 24,
       "aria-label": "Most points",
       title: "A number such as 500, or a share such as 5%",
       onchange: () => ask({ wish: "budget", value: this.budget.value }),
     });
-    // Typing the very number that stood there is no change to the browser, but it is a wish.
-    for (const box of [this.tolerance, this.interval, this.length, this.budget]) {
-      let isTyped = false;
-      const commit = () => isTyped && box.dispatchEvent(new Event("change", { bubbles: true }));
-      box.addEventListener("input", () => (isTyped = true));
-      box.addEventListener("change", () => (isTyped = false));
-      box.addEventListener("blur", commit);
-      box.addEventListener("keyup", ({ key }) => key === "Enter" && commit());
-    }
     const shape = row("shape", (this.shape = html("span", {}, "The shape")));
     Object.assign(this.rows.shape.box, { checked: true, disabled: true });
     this.el = html(
@@ -63,6 +55,6 @@ export class WishList {
       note.className = lacking[name] ? "hint" : "lost";
     }
     [this.tolerance.disabled, this.interval.disabled] = [Boolean(lacking.heights), Boolean(lacking.often)];
-    for (const name of [...Object.keys(AMOUNTS), "budget"]) if (!this[name].matches(":focus")) this[name].value = wishes[name];
+    for (const name of [...Object.keys(AMOUNTS), "budget"]) if (!this[name].matches(":focus")) this[name].show(wishes[name]);
   }
 }
