@@ -1,5 +1,7 @@
 """How far the output leaves the track. Only a made vertex can."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
@@ -54,12 +56,13 @@ def _with_largest(result: Simplified, made: Ints, bounds: Floats) -> tuple[Ints,
     if not len(made):
         return NO_EXCURSIONS
     # The first few often leave so few others in question that no tree need be built.
-    largest = -1.0
-    for some in np.split(np.argsort(-bounds), [2]):
-        if len(some := some[bounds[some] > largest]):
-            places = vertex_places(result, made[some])
-            bounds[some] = input_index(result).lower(places, bounds[some], np.inf)
-            largest = bounds[some].max()
+    largest, order = -1.0, np.argsort(-bounds)
+    for first, stop in pairwise([0, 2, 4, 8, 16, 32, len(order)]):
+        if not len(some := order[first:stop][bounds[order[first:stop]] > largest]):
+            break
+        places = vertex_places(result, made[some])
+        bounds[some] = input_index(result).lower(places, bounds[some], np.inf)
+        largest = max(largest, bounds[some].max())
     return made, bounds
 
 

@@ -28,7 +28,8 @@ class Profiles(NamedTuple):
 
 
 def _travelled(xy: Floats) -> Floats:
-    return np.append(0.0, np.hypot(*np.diff(xy, axis=0).T).cumsum())
+    moves = np.diff(xy, axis=0)
+    return np.append(0.0, np.sqrt(np.einsum("ij,ij->i", moves, moves)).cumsum())
 
 
 def profiles_of(results: Sequence[Simplified], *, is_timed: bool) -> Profiles:
