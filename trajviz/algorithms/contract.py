@@ -38,6 +38,7 @@ class Algorithm:
     run_packed: RunPacked | None = None  # Quicker than `run` on many short pieces of x and y.
     most_points: int | None = None
     is_quadratic: bool = False  # On ordinary tracks. It then heeds `Settings.meter`.
+    sorts_points: bool = False  # All in one queue, which is slow once it outgrows the cache.
     steps_by_point: bool = False  # It records one step for each point, in order.
     waits: str = "It needs the whole track."  # Why it outputs nothing before the end, if it does.
     makes_points: bool = False  # Whether a vertex may be other than a recorded fix.

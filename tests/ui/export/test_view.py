@@ -9,7 +9,7 @@ import pytest
 from documents import CASES
 from measure import distances_to_track, timed_errors, value_errors
 from playwright.sync_api import expect
-from uploading import download, settled
+from uploading import download, settled, upload
 
 import trajviz
 from trajviz.plural import size_of
@@ -107,3 +107,15 @@ def test_a_table_keeps_its_layout_unless_asked_and_a_loss_is_told(visit):
     page.get_by_role("radio", name="Polyline").check()
     expect(page.locator(".download .note")).to_contain_text("Left out of the Polyline: the times")
     expect(page.get_by_label("Keep the table's own layout")).to_be_hidden()
+
+
+def test_on_a_long_track_those_that_sort_its_points_run_only_when_chosen(visit):
+    rows = (f"{5 + i / 1e5},{50 + (i // 400 % 2) * (i % 400) / 1e6}\n" for i in range(100_001))
+    page = visit(tab="export").page
+    upload(page, **{"long.csv": ("lon,lat\n" + "".join(rows)).encode()})
+    expect(page.locator(".headline")).to_contain_text("100,001 points")
+    page.get_by_text("algorithms tried").click()
+    expect(row := page.locator(".others label", has_text="VW")).to_contain_text("Not tried")
+    row.get_by_role("radio").check()
+    expect(page.locator(".outcome")).to_contain_text("by VW")
+    expect(row).to_contain_text(f"{len(pd.read_csv(download(page).path())):,} points")

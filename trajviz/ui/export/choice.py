@@ -19,6 +19,9 @@ from trajviz.model.track import Track
 from trajviz.ui.wishes import Wishes
 from trajviz.ui.work.running import simplify_for_app
 
+_LONG = 100_000  # Points in a track. Beyond, those that sort them cost more than all the others.
+NOT_TRIED = "Not tried: it is slow on so long a track, and seldom the best. Choose it to try it."
+
 
 class Chooser:
     """For one list of tracks. It remembers each algorithm's latest run."""
@@ -26,6 +29,7 @@ class Chooser:
     def __init__(self, tracks: list[Track], check: Check) -> None:
         self.tracks, self._check = tracks, check
         self.points = sum(map(len, tracks))
+        self._is_long = any(len(track) > _LONG for track in tracks)
         self._latest: dict[str, tuple[Any, RunSummary]] = {}
         self._least: dict[str, int] = {}  # For each algorithm that missed its budget: one it meets.
 
@@ -59,6 +63,9 @@ class Chooser:
         ]
         key = zeta if most is None else f"{most} points", wishes.options(0)
         for number, algorithm in enumerate(algorithms):
+            if algorithm.sorts_points and self._is_long and algorithm.name != wishes.pick:
+                runs.append(RunSummary(algorithm.name, math.nan, [], NOT_TRIED))
+                continue
             progress(number / len(algorithms), algorithm)
             if self._latest.get(algorithm.name, [None])[0] != key:
                 self._latest[algorithm.name] = key, self._run(algorithm.name, wishes, zeta, most)
@@ -88,5 +95,5 @@ class Chooser:
     def _rank(self, run: RunSummary) -> tuple:
         """Between equals, recorded fixes are better than made points."""
         if run.problem:
-            return 1, self._least.get(run.algorithm, math.inf)
+            return 1 + (run.problem == NOT_TRIED), self._least.get(run.algorithm, math.inf)
         return 0, run.zeta, run.segments, run.results[0].algorithm.makes_points

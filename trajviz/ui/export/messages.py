@@ -17,6 +17,7 @@ from trajviz.plots.wire import Json, packed
 from trajviz.plural import count, size_of
 from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.export import recipe
+from trajviz.ui.export.choice import NOT_TRIED
 from trajviz.ui.export.files import formats_for, has_layout
 from trajviz.ui.wishes import Wishes
 
@@ -43,7 +44,7 @@ def detail_message(map_lines: MapLines, output: Output, box: Sequence[float]) ->
 
 
 def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:
-    """A row for each algorithm that was tried."""
+    """A row for each algorithm that can keep the promises."""
 
     def figure(run: RunSummary) -> str:
         kept = count(run.segments + len(run.results), "point")
@@ -55,6 +56,7 @@ def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:
             "label": ALGORITHMS[run.algorithm].label,
             "figure": "" if run.problem else figure(run),
             "problem": run.problem,
+            "isTried": run.problem != NOT_TRIED,
         }
         for run in runs
     ]

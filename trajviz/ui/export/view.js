@@ -31,8 +31,8 @@ export function render({ model }) {
   );
 
   const got = {}; // The newest message of each kind.
-  function candidate({ name, label, figure, problem }) {
-    const options = { type: "radio", name: "algorithm", value: name, disabled: Boolean(problem) };
+  function candidate({ name, label, figure, problem, isTried }) {
+    const options = { type: "radio", name: "algorithm", value: name, disabled: Boolean(problem) && isTried };
     const radio = html("input", { ...options, checked: name === got.answer.result?.name, onchange: () => ask({ choose: name }) });
     return html("label", {}, radio, html("b", {}, label), html("span", { class: problem ? "hint why" : "figure" }, problem || figure));
   }
@@ -45,7 +45,7 @@ export function render({ model }) {
     const hadFocus = others.matches(":focus-within");
     others.replaceChildren(...answer.candidates.map(candidate));
     if (hadFocus) others.querySelector(":checked")?.focus();
-    [tried.textContent, list.hidden] = [`Choose among the ${answer.candidates.length} algorithms tried`, !answer.candidates.length];
+    [tried.textContent, list.hidden] = [`Choose among the ${answer.candidates.filter(({ isTried }) => isTried).length} algorithms tried`, !answer.candidates.length];
     el.classList.toggle("refused", !result);
     if (!result) return;
     [headline.textContent, by.textContent] = [result.headline, result.by];
