@@ -6,6 +6,7 @@ of text by way of the server. Name scenarios to run only those; --write updates 
 
 import argparse
 import asyncio
+import os
 import statistics
 import sys
 import tempfile
@@ -39,7 +40,8 @@ class Bench:
     """A browser, the bare page's times, and the rows of the table so far."""
 
     def __init__(self, browser: Any) -> None:
-        self._browser = browser
+        self._browser, self.checkout = browser, HERE.parent
+        self.medians: dict[str, float] = {}
         self.rows = ["| Action | Median | Worst | × bare page |", "|---|--:|--:|--:|"]
         with Server(HERE / "bare_page.py") as plain:
             self._load = [self.first_sight(plain.url, "button") for _ in range(6)][1:]
@@ -47,6 +49,10 @@ class Bench:
                 self._click = page.evaluate("probes.bareRoundTrips(30)")
         self.time("Bare page: request to first sight", self._load, is_load=True)
         self.time("Bare page: click to new text", self._click)
+
+    def server(self) -> Server:
+        """For the app of the `checkout`."""
+        return Server(cwd=self.checkout, env={**os.environ, "PYTHONPATH": str(self.checkout)})
 
     @contextmanager
     def visit(self, url: str, ready: str = ".theatre[data-step]", **query: Any) -> Iterator[Any]:
@@ -68,7 +74,7 @@ class Bench:
 
     def time(self, name: str, times: Sequence[float], is_load: bool = False) -> None:
         """A row of times. A page load is set against the bare page's load, all else its click."""
-        median = statistics.median(times)
+        median = self.medians[name] = statistics.median(times)
         ratio = median / statistics.median(self._load if is_load else self._click)
         self.row(name, f"{median:,.0f} ms", f"{max(times):,.0f} ms", f"{ratio:,.1f}")
 
@@ -114,7 +120,7 @@ def _export(bench: Bench, page: Any) -> None:
 def sample(bench: Bench) -> None:
     """A warm server, and the longest sample."""
     bench.row("**`ride_ardennes`, 8,357 points**")
-    with Server() as server:
+    with bench.server() as server:
         loads = [bench.first_sight(server.url) for _ in range(6)][1:]
         bench.time("Request to the opening frame", loads, is_load=True)
         with bench.visit(server.url, sample="ride_ardennes", step=2000) as page:
@@ -168,7 +174,7 @@ def site(bench: Bench) -> None:
 
 
 def _uploaded(bench: Bench, tracks: int) -> None:
-    with tempfile.TemporaryDirectory() as folder, Server() as server:
+    with tempfile.TemporaryDirectory() as folder, bench.server() as server:
         file = write_csv(Path(folder, "road.csv"), POINTS, tracks)
         with memory_of(server) as megabytes, bench.visit(server.url) as page:
             start = time.perf_counter()
@@ -217,7 +223,7 @@ def classroom(bench: Bench) -> None:
     """Thirty connections and a browser, twice over, so that a leak would show."""
     bench.row("**30 more visitors, one running Experiments**")
     errors, sizes = 0, []
-    with Server() as server, ThreadPoolExecutor() as pool, memory_of(server) as megabytes:
+    with bench.server() as server, ThreadPoolExecutor() as pool, memory_of(server) as megabytes:
         for lesson in range(2):
             with bench.visit(server.url, sample="ride_ardennes", step=2000) as page:
                 start, arrived = time.perf_counter(), threading.Event()
