@@ -54,7 +54,7 @@ bench: $(VENV)/installed-bench
 bench-app: $(VENV)/installed-dev $(VENV)/installed-bench
 	$(BIN)/python benchmarks/app_speed.py $(ARGS)
 
-# It needs 6 GB of disk. For just the first table: make bench-scale ARGS='scale --write'
+# It needs 16 GB of disk. For just the first table: make bench-scale ARGS='scale --write'
 bench-scale: $(VENV)/installed-dask
 	$(BIN)/python -m trajviz.warm_up
 	$(BIN)/python benchmarks/fleet_scale.py $(ARGS)

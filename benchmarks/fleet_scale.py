@@ -6,7 +6,6 @@ python benchmarks/fleet_scale.py [scale] [paper] [--write] [--shrink N]
 import argparse
 import logging
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -33,7 +32,7 @@ from trajviz.api.fleet import fleet_rows
 from trajviz.engine.settings import check_settings
 from trajviz.interop.fleet import Fleet
 
-_ZETA = 40.0
+_ZETA, _ROUNDS = 40.0, 3
 _TAXIS, _FIXES = 20, 50_000  # In a partition: a million points.
 _PAPERS = "dp", "fbqs", "operb", "operb-a"
 
@@ -103,46 +102,47 @@ def _digest(folder: Path) -> list[int]:
     return [int(pd.util.hash_pandas_object(pd.read_parquet(file)).sum()) for file in files]
 
 
+def _row(label: str, millions: int, runs: Any, by_hand: Any = ()) -> list[str]:
+    """From the seconds and the megabytes of each run."""
+    seconds, megabytes = np.median(runs, axis=0)[0], np.max(runs, axis=0)[1]
+    ratio = f"{seconds / np.median(by_hand, axis=0)[0]:.2f}×" if len(by_hand) else ""
+    print(label, runs, by_hand, file=sys.stderr)
+    return [label, f"{millions} million", f"{seconds:.1f} s", ratio, f"{megabytes:,.0f} MB"]
+
+
+def _with_a_worker_killed(client: Client, source: Path, output: Path) -> tuple[float, float]:
+    seconds, _ = _measured(client, ours := partial(_ours, source, output))
+    wanted, victim = _digest(output), next(iter(client.run(os.getpid).values()))
+    threading.Timer(seconds / 2, os.kill, (victim, signal.SIGKILL)).start()
+    found = _measured(client, ours)
+    assert not psutil.pid_exists(victim), "No worker was killed."
+    assert _digest(output) == wanted, "The output differs."
+    client.wait_for_workers(2)
+    return found
+
+
 def scale(client: Client, shrink: int) -> str:
-    """From Parquet to Parquet."""
-    few, many = 20 // shrink, 200 // shrink
-    with tempfile.TemporaryDirectory() as spare:
-        out, rows = Path(spare, "out"), []
-
-        def add(label: str, millions: int, *works: Callable[[], None], rounds: int = 1) -> float:
-            """Ours, and perhaps the hand-written one. They take turns, and the best time counts."""
-            found = np.array([[_measured(client, work) for work in works] for _ in range(rounds)])
-            (seconds, *other), megabytes = found[..., 0].min(axis=0), found[:, 0, 1].max()
-            ratio = f"{seconds / other[0]:.2f}×" if other else ""
-            rows.append(
-                [label, f"{millions} million", f"{seconds:.1f} s", ratio, f"{megabytes:,.0f} MB"]
-            )
-            print(*rows[-1], file=sys.stderr)
-            return seconds
-
-        for label, days in (("By vehicle", 1), ("By day, so shuffled", 10 // shrink or 1)):
-            _made(few, days=days).to_parquet(source := Path(spare, "few"), write_index=False)
-            (ours := partial(_ours, source, out))()
-            by_hand = partial(_by_hand, source, Path(spare, "theirs"), shuffle=days > 1)
-            first = add(label, few, ours, by_hand, rounds=3)
+    """From Parquet to Parquet. Sizes and ways take turns, since a machine's speed drifts."""
+    few, many, rows = 20 // shrink, 200 // shrink, []
+    for label, days in (("By vehicle", 1), ("By day, so shuffled", 10 // shrink or 1)):
+        with tempfile.TemporaryDirectory() as spare:
+            small, large, out = (Path(spare, name) for name in ("small", "large", "out"))
+            _made(few, days=days).to_parquet(small, write_index=False)
+            _made(many, days=days).to_parquet(large, write_index=False)
+            ways = _ours, partial(_by_hand, shuffle=days > 1)
+            works = [partial(way, source, out) for source in (small, large) for way in ways]
+            works[0]()
+            rounds = [[_measured(client, work) for work in works] for _ in range(_ROUNDS)]
+            runs = list(zip(*rounds, strict=True))
+            growth = np.median(runs[2], axis=0)[0] / np.median(runs[0], axis=0)[0]
+            rows.append(_row(label, few, *runs[:2]))
+            rows.append(_row(f"Ten times the points: {growth:.1f} times the time", many, *runs[2:]))
             if days == 1:
-                wanted, victim = _digest(out), next(iter(client.run(os.getpid).values()))
-                threading.Timer(first / 2, os.kill, (victim, signal.SIGKILL)).start()
-                add("The same, with a worker killed", few, ours)
-                assert not psutil.pid_exists(victim), "No worker was killed."
-                assert _digest(out) == wanted, "The output differs."
-                rows[-1][0] += " half-way: the same output"
-                client.wait_for_workers(2)
-                by_command = partial(_command, source, Path(spare, "o"), client.scheduler.address)
-                add("The same by the command, with its summary", few, by_command)
-            shutil.rmtree(source)
-            _made(many, days=days).to_parquet(source, write_index=False)
-            add_times = (
-                add("Ten times the points", many, ours, by_hand, rounds=3 if days == 1 else 1)
-                / first
-            )
-            rows[-1][0] += f": {add_times:.1f} times the time"
-            shutil.rmtree(source)
+                killed = _with_a_worker_killed(client, small, out)
+                rows.append(_row("With a worker killed half-way: the same output", few, [killed]))
+                command = partial(_command, small, Path(spare, "o"), client.scheduler.address)
+                by_command = _measured(client, command)
+                rows.append(_row("By the command, with its summary", few, [by_command]))
     head = "", "Points", "Time", "Of hand-written", "Largest worker"
     return table(f"OPERB-A at ζ = {_ZETA:g} m, from Parquet to Parquet:", head, rows)
 
