@@ -1,5 +1,7 @@
 """A collection in one call gives what its tracks give one by one, however it is batched."""
 
+import threading
+
 import numpy as np
 import pytest
 import records
@@ -7,7 +9,10 @@ from numpy.testing import assert_array_equal
 from shapes import UNTIMED
 
 import trajviz
+from trajviz.algorithms import dp
+from trajviz.algorithms.contract import Algorithm
 from trajviz.engine import driver
+from trajviz.engine.settings import check_settings
 from trajviz.model import threads
 
 
@@ -79,3 +84,26 @@ def test_a_result_does_not_depend_on_the_zetas_that_came_before():
     for zeta in (1, 20, 100):
         trajviz.simplify(used, zeta)
     assert_array_equal(trajviz.simplify(used, 500).xy, trajviz.simplify(fresh, 500).xy)
+
+
+def test_when_one_batch_is_stopped_the_others_end_with_the_piece_in_hand(arrays):
+    """Otherwise work that nobody wants would hold a core against the work that replaced it."""
+    meeting, has_ended, late = threading.Barrier(2), threading.Event(), []
+
+    def run(points, settings, record):
+        if has_ended.is_set():
+            late.append(threading.current_thread())
+        else:
+            meeting.wait(10)
+            if points[0, 0] == 0:
+                raise KeyboardInterrupt
+            has_ended.wait(10)
+        return dp.run(points, settings, record)
+
+    tracks, before = [np.full((10, 2), float(n)) for n in range(80)], {*threading.enumerate()}
+    with pytest.raises(KeyboardInterrupt):
+        driver.run_all(tracks, Algorithm("slow", "Slow", run, "dp"), check_settings(10))
+    has_ended.set()
+    for thread in {*threading.enumerate()} - before:
+        thread.join(10)
+    assert late == []

@@ -2,8 +2,8 @@
 
 import sys
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -57,7 +57,7 @@ def run_all(
         offsets = [0, *accumulate(map(len, tracks))]
         if algorithm.is_own and tracks:  # It may not bear threads.
             return job.run_list(tracks, Listed)[0]
-        parts = _in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
+        parts = job.in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
         return [result for part in parts for result in part]
     own = job.settings
     if own.within or own.keep or own.is_timed or own.limits_gaps or algorithm.is_own:  # By track.
@@ -67,7 +67,7 @@ def run_all(
     def work(first: int, stop: int) -> _Output:
         return job.run_batch(batch_of_columns(tracks, first, stop, settings, planes[first:stop]))
 
-    vertices, counts, _ = _end_to_end(list(_in_batches(tracks.offsets, work)))
+    vertices, counts, _ = _end_to_end(job.in_batches(tracks.offsets, work))
     sizes, distances = np.asarray(counts).T
     starts = np.append(0, sizes.cumsum())
     return PackedRun(tracks, algorithm, job.settings, planes, vertices, starts, distances)
@@ -76,15 +76,6 @@ def run_all(
 def capped(settings: Settings, points: int) -> Settings:
     """Settings that allow a fraction of a second's work, or more in proportion on a long track."""
     return settings._replace(most_distances=30_000_000 + 300 * points)
-
-
-def _in_batches(offsets: Any, work: Callable[[int, int], Done]) -> Iterator[Done]:
-    """`work` is given the numbers of a first track and of a stop."""
-    size = min(max(offsets[-1] // (2 * cores()) + 1, _LEAST), _MOST)
-    edges = {bisect_left(offsets, start) for start in range(0, offsets[-1], size)}
-    return in_threads(
-        lambda span: work(*span), list(pairwise(sorted({0, *edges, len(offsets) - 1})))
-    )
 
 
 class _Job:
@@ -100,6 +91,17 @@ class _Job:
     ) -> None:
         self.algorithm, self.settings = algorithm, settings_for(algorithm, settings)
         self._record, self._progress, self._spent = record, progress, 0
+        self._is_over = False
+
+    def in_batches(self, offsets: Any, work: Callable[[int, int], Done]) -> list[Done]:
+        """`work` is given the numbers of a first track and of a stop."""
+        size = min(max(offsets[-1] // (2 * cores()) + 1, _LEAST), _MOST)
+        edges = {bisect_left(offsets, start) for start in range(0, offsets[-1], size)}
+        spans = list(pairwise(sorted({0, *edges, len(offsets) - 1})))
+        try:
+            return list(in_threads(lambda span: work(*span), spans))
+        finally:  # If one batch fails, nobody waits for the others, so they must end themselves.
+            self._is_over = True
 
     def run_list(
         self, items: Sequence[Any], kind: type[Simplified]
@@ -190,6 +192,8 @@ class _Job:
 
     def _count(self, points: int, distances: int) -> None:
         """The cap on work is for all the pieces together, since slow ones add up."""
+        if self._is_over:
+            raise CancelledError
         if self.settings.most_distances < sys.maxsize:
             self._spent += distances
         if self._spent > self.settings.most_distances:
