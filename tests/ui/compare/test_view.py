@@ -284,3 +284,16 @@ def test_the_banner_is_not_green_while_an_output_leaves_the_track(visit):
     page.get_by_role("radio", name="Time").check()
     expect(page.locator(".tv-compare tbody th")).to_have_text(["DP", "OPW", "CISED-S", "CISED-W"])
     assert max(figures(page, "max_sync_error")) <= 10
+
+
+def test_a_narrow_map_shows_its_counts_of_strays_whole(visit):
+    five = "operb,operb-a,dp,fbqs,dead-reckoning"
+    page = visit(tab="compare", sample="ships_ny_harbor", algorithms=five).page
+    page.set_viewport_size({"width": 1366, "height": 768})
+    figure = page.locator(".tv-compare figure").nth(1)
+    expect(figure.locator(".strays")).to_have_text(["81 over ζ", "353 off track"])
+    frame = figure.bounding_box()
+    over, off = (count.bounding_box() for count in figure.locator(".strays").all())
+    assert frame["width"] < 260
+    assert over["x"] + over["width"] <= frame["x"] + frame["width"]
+    assert over["y"] + over["height"] <= off["y"]

@@ -92,7 +92,7 @@ export class LinkedMaps {
     const counts = [over > 0 && `${over.toLocaleString("en")} over ζ`, off > 0 && `${off.toLocaleString("en")} off track`];
     if (over > 0 && !this.isOverlay) counts.pop(); // A heading has room for one. The map takes the other.
     const strays = (over > 0 || off > 0) && html("span", { class: "strays" }, counts.filter(Boolean).join(", "));
-    const parts = [html("b", {}, look.label), " ", text, strays && ", ", strays];
+    const parts = [html("b", {}, look.label), " ", text, strays && html("span", { class: "comma" }, ", "), strays];
     return html("span", { title: problem ?? (strays && `${over} over ζ, and ${off} off the track`) }, lookKey(look), parts);
   }
 
