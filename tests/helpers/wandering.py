@@ -84,7 +84,10 @@ class Wanderer:
         while address != self.page.url:
             address = self.page.url
             self.page.wait_for_timeout(350)
-            self.page.locator(_BUSY).first.wait_for(state="detached", timeout=90_000)
+            self._wait_while_busy()
+
+    def _wait_while_busy(self):
+        self.page.locator(_BUSY).first.wait_for(state="detached", timeout=90_000)
 
     def open(self, tab):
         self.done.append(tab)
@@ -156,6 +159,7 @@ class Wanderer:
         self.done.append(f"{name[:40]} {value or ''}")
 
     def seen(self):
+        self._wait_while_busy()  # A loaded server may be late to say that it has begun.
         return self.page.evaluate(_SEEN)
 
     def pause(self):
