@@ -119,3 +119,11 @@ def test_on_a_long_track_those_that_sort_its_points_run_only_when_chosen(visit):
     row.get_by_role("radio").check()
     expect(page.locator(".outcome")).to_contain_text("by VW")
     expect(row).to_contain_text(f"{len(pd.read_csv(download(page).path())):,} points")
+
+
+def test_a_link_whose_budget_is_refused_still_lists_what_each_algorithm_needs(visit):
+    wishes = {"keep": "often,limited", "max_interval": 150, "max_points": 179}
+    page = visit(tab="export", sample="ferry_ny", **wishes).page
+    expect(page.locator(".tv-export .problem")).to_contain_text("a budget of 179 is too small")
+    page.get_by_text("algorithms tried").click()
+    expect(page.locator(".others label", has_text="FBQS")).to_contain_text("Allow at least")

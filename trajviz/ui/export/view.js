@@ -22,7 +22,7 @@ export function render({ model }) {
   const profiles = html("div", { class: "profiles" });
   const [doing, meter] = [html("span"), html("progress", { max: 1, "aria-label": "Progress of the export" })];
   const notice = html("div", { class: "notice", role: "status" }, doing, meter);
-  const list = html("details", {}, tried, others);
+  const list = html("details", { hidden: true }, tried, others);
   const el = html(
     "div",
     { class: "tv-export" },
