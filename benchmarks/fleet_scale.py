@@ -124,11 +124,16 @@ def _with_a_worker_killed(client: Client, source: Path, output: Path) -> tuple[f
 def scale(client: Client, shrink: int) -> str:
     """From Parquet to Parquet. Sizes and ways take turns, since a machine's speed drifts."""
     few, many, rows = 20 // shrink, 200 // shrink, []
-    for label, days in (("By vehicle", 1), ("By day, so shuffled", 10 // shrink or 1)):
+    ten = 10 // shrink or 1
+    for label, days, more_days in (
+        ("By vehicle", 1, 1),
+        ("By day, each track in ten files", ten, ten),
+        ("By day, each track in every file", few, many),
+    ):
         with tempfile.TemporaryDirectory() as spare:
             small, large, out = (Path(spare, name) for name in ("small", "large", "out"))
             _made(few, days=days).to_parquet(small, write_index=False)
-            _made(many, days=days).to_parquet(large, write_index=False)
+            _made(many, days=more_days).to_parquet(large, write_index=False)
             ways = _ours, partial(_by_hand, shuffle=days > 1)
             works = [partial(way, source, out) for source in (small, large) for way in ways]
             works[0]()

@@ -1,5 +1,7 @@
 """A small seeded fleet, and the ways in which people partition one."""
 
+import dask
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
@@ -37,6 +39,16 @@ def parts_of(frame, how):
 
 def _key(column):
     return column.dt.day if column.dtype.kind == "M" else column // 2
+
+
+def lazy(parts, reads=None):
+    def read(number):
+        if reads is not None:
+            reads.append(number)
+        return parts[number]
+
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_map(read, range(len(parts)), meta=parts[0][:0], enforce_metadata=False)
 
 
 def in_order(frame):

@@ -2,12 +2,11 @@
 
 from itertools import pairwise
 
-import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from fleets import in_order, parts_of, taxis
+from fleets import in_order, lazy, parts_of, taxis
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import trajviz
@@ -16,16 +15,6 @@ from trajviz.interop import fleet
 
 FRAME = taxis()
 every_way = pytest.mark.parametrize("how", ["taxi", "day", "slices", "whole"])
-
-
-def lazy(parts, reads=None):
-    def read(number):
-        if reads is not None:
-            reads.append(number)
-        return parts[number]
-
-    with dask.config.set({"dataframe.convert-string": False}):
-        return dd.from_map(read, range(len(parts)), meta=parts[0][:0], enforce_metadata=False)
 
 
 def every_third(xy, zeta):
@@ -101,6 +90,20 @@ def test_it_is_lazy_and_compare_reads_no_more_for_more_runs():
 def test_it_shuffles_only_when_tracks_cross_partitions(how):
     small = trajviz.simplify(lazy(parts_of(FRAME, how)), track_id="taxi").to_dask()
     assert any("shuffle" in str(key) for key in small.dask) == (how in ("day", "slices"))
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [("7", " 7", "7 "), ("Zo\u00eb", "Zoe\u0308", "Zo\u00eb "), (None, "", " ")],
+    ids=repr,
+)
+def test_an_id_spelt_otherwise_on_another_day_is_still_one_track(spellings):
+    days = parts_of(FRAME[FRAME["taxi"] == 2], "day")
+    parts = [
+        day.assign(taxi=name).astype({"taxi": "str"})
+        for day, name in zip(days, spellings, strict=True)
+    ]
+    assert len(assert_same(pd.concat(parts), parts)[1]) == 1
 
 
 def test_with_no_ids_it_is_one_track():

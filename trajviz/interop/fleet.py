@@ -13,15 +13,16 @@ import pandas as pd
 from trajviz.errors import InputError, TooLarge
 from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
+from trajviz.interop.shuffle import by_track
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import collection_of, names
+from trajviz.io.table.grouping import labelled
 from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
 SOURCE = "trajviz file"  # A column with the number of the file, or piece, that each row came from.
-_PLACE = "trajviz place"  # A column of partition numbers. A shuffle may mix up their order.
 _SAMPLE = 10_000  # Rows that the columns are found from.
 _TELLING = (*names.LON, *names.LAT, *names.X, *names.Y, *names.TIME, *names.JOURNEY, *names.MOVER)
 _BYTES_A_POINT = 150  # That the work on a track takes, at the least.
@@ -43,10 +44,6 @@ class Reader(NamedTuple):
 
     def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
         """None if there is no position in them."""
-        if _PLACE in rows:
-            places, rows = rows[_PLACE], rows.drop(columns=_PLACE)
-            if not places.is_monotonic_increasing:
-                rows = rows.take(places.to_numpy().argsort(kind="stable"))
         try:
             named = rows.rename(columns=self.renamed)
             return FrameOrigin(named, self.choices) if len(rows) else None
@@ -123,7 +120,7 @@ class Fleet:
             *dask.compute(*(look(part, used.track_id, times) for part in narrow.to_delayed())),
             strict=True,
         )
-        sizes = (each := pd.concat(counts)).groupby(level=0, dropna=False, sort=False).sum()
+        sizes = (each := pd.concat(counts)).groupby(level=0, sort=False).sum()
         return (
             sizes,
             len(each) > len(sizes),
@@ -172,11 +169,7 @@ class Fleet:
             )
         if not self.is_crossing:
             return frame
-        if not name:
-            return frame.repartition(npartitions=1)
-        own = [column for column in frame.columns if str(column) == name]
-        placed = frame.map_partitions(_placed, meta=_placed(self.sample.iloc[:0]))
-        return placed.shuffle(on=own) if own else placed.shuffle(on_index=True)
+        return by_track(frame, name, sizes) if name else frame.repartition(npartitions=1)
 
 
 def _first_rows(rows: pd.DataFrame) -> pd.DataFrame:
@@ -190,12 +183,10 @@ def _filled_rows(rows: pd.DataFrame, columns: list[Any]) -> pd.DataFrame:
 
 def _look_over(rows: pd.DataFrame, track_id: str, times: list[str]) -> tuple[pd.Series, Any]:
     rows = plain(rows)
-    counts = (
-        rows[track_id].value_counts(dropna=False, sort=False)
-        if track_id
-        else pd.Series([len(rows)])
-    )
-    counts = counts[counts > 0].set_axis(counts.index[counts > 0].astype(object))
+    codes, labels = np.zeros(len(rows), np.int8), [""][: len(rows)]
+    if track_id and len(rows):
+        codes, labels = labelled(rows[track_id])
+    counts = pd.Series(np.bincount(codes), pd.Index(labels, object))
     if not times:
         return counts, None
     joined = joined_times(rows, times).dropna()
@@ -211,10 +202,6 @@ def _is_day_first(times: pd.Series, found: np.ndarray) -> bool:
         )
     except InputError:
         return False
-
-
-def _placed(rows: pd.DataFrame, partition_info: Any = None) -> pd.DataFrame:
-    return rows.assign(**{_PLACE: np.int32((partition_info or {"number": 0})["number"])})
 
 
 def _workers_memory() -> int:
