@@ -106,6 +106,15 @@ def test_an_id_spelt_otherwise_on_another_day_is_still_one_track(spellings):
     assert len(assert_same(pd.concat(parts), parts)[1]) == 1
 
 
+@every_way
+def test_the_ids_may_be_the_index_with_dask_or_without(how):
+    wanted = in_order(trajviz.simplify(FRAME, 40, track_id="taxi").to_frame())
+    parts = [part.set_index("taxi") for part in parts_of(FRAME, how)]
+    for frame in (lazy(parts), FRAME.set_index("taxi")):
+        found = trajviz.simplify(frame, 40, track_id="taxi").to_frame()
+        assert_frame_equal(in_order(found.reset_index()), wanted)
+
+
 def test_with_no_ids_it_is_one_track():
     frame = FRAME[FRAME["taxi"] == 2].drop(columns="taxi")
     found = trajviz.simplify(lazy(parts_of(frame, "day")), 40).to_frame()

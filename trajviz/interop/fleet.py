@@ -13,11 +13,10 @@ import pandas as pd
 from trajviz.errors import InputError, TooLarge
 from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
-from trajviz.interop.shuffle import by_track
+from trajviz.interop.shuffle import by_track, sizes_in
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import collection_of, names
-from trajviz.io.table.grouping import labelled
 from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
@@ -89,6 +88,10 @@ class Fleet:
             rows = pd.concat([rows, more.compute()[:_SAMPLE]])
         return rows
 
+    @property
+    def _readable(self) -> pd.DataFrame:
+        return plain(self.sample, self._asked.track_id)
+
     @cached_property
     def _columns(self) -> Choices:
         """The order of days and months is still to be found."""
@@ -96,7 +99,7 @@ class Fleet:
             "track", replace(self._asked, day_first=self._asked.day_first is not False)
         )
         try:
-            collection_of(plain(self.sample), reading)
+            collection_of(self._readable, reading)
         except InputError:  # Once the columns are found, any fault in the rows is a partition's.
             if reading.table is None:
                 raise
@@ -110,7 +113,7 @@ class Fleet:
         """
         import dask
 
-        used, readable = self._columns, plain(self.sample)
+        used, readable = self._columns, self._readable
         times = time_columns(readable, used.time) if used.time else []
         times = [] if len(times) == 1 and readable[times[0]].dtype.kind in "mM" else times
         needed = [name for name in self._frame.columns if str(name) in (used.track_id, *times)]
@@ -132,7 +135,7 @@ class Fleet:
         """Columns, the unit of times and the order of dates, settled once."""
         used, witnesses, renamed = self._columns, self._survey[2], {}
         with suppress(InputError):  # A producer's columns need no search.
-            (search := ColumnSearch(plain(self.sample), self._asked)).settle()
+            (search := ColumnSearch(self._readable, self._asked)).settle()
         if (
             witnesses is not None
             and witnesses.dtype.kind in "iuf"
@@ -182,14 +185,10 @@ def _filled_rows(rows: pd.DataFrame, columns: list[Any]) -> pd.DataFrame:
 
 
 def _look_over(rows: pd.DataFrame, track_id: str, times: list[str]) -> tuple[pd.Series, Any]:
-    rows = plain(rows)
-    codes, labels = np.zeros(len(rows), np.int8), [""][: len(rows)]
-    if track_id and len(rows):
-        codes, labels = labelled(rows[track_id])
-    counts = pd.Series(np.bincount(codes), pd.Index(labels, object))
+    counts = sizes_in(rows, track_id)
     if not times:
         return counts, None
-    joined = joined_times(rows, times).dropna()
+    joined = joined_times(plain(rows), times).dropna()
     if joined.dtype.kind not in "iuf":  # One of each date.
         joined = joined[~joined.astype("str").str.extract(r"(\d+\D\d+\D\d+)")[0].duplicated()]
     return counts, joined.iloc[:: len(joined) // _WITNESSES + 1]

@@ -24,7 +24,7 @@ class ReadOrigin(RowOrigin):
 
     def read(self, frame: pd.DataFrame, readable: pd.DataFrame, choices: Choices) -> Choices:
         """Find the tracks in `readable`, which has `frame`'s columns first. Returns the layout."""
-        readable, reading = plain(readable), Reading("track", choices)
+        readable, reading = plain(readable, choices.track_id), Reading("track", choices)
         tracks, self.order = collection_of(readable, reading)
         assert reading.table is not None
         used = reading.table[0]

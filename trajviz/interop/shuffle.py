@@ -19,8 +19,18 @@ from trajviz.io.table.layout import plain
 _CODEC = "lz4"
 
 
+def sizes_in(rows: pd.DataFrame, track_id: str) -> pd.Series:
+    """The number of rows under each label. Ids are told apart as the reader of tables does."""
+    if not (track_id and len(rows)):
+        return pd.Series(len(rows), pd.Index([""] if len(rows) else [], object))
+    counts = plain(rows, track_id)[track_id].value_counts(dropna=False, sort=False)
+    counts = counts[counts > 0]
+    codes, labels = labelled(counts.index.to_series())
+    return pd.Series(np.bincount(codes, counts).astype(np.int64), pd.Index(labels, object))
+
+
 def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
-    """`sizes` has the number of rows under each label. Rows keep their order within a track."""
+    """`sizes` are those of the whole frame. Rows keep their order within a track."""
     sizes = sizes.sort_index()
     shares = (sizes.cumsum() - sizes) * frame.npartitions // sizes.sum()
     bounds = shares.drop_duplicates().index.to_numpy(object)[1:]  # The first label of each home.
@@ -34,7 +44,8 @@ def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
 def _packed(
     rows: pd.DataFrame, track_id: str, bounds: np.ndarray, form: Any, partition_info: Any = None
 ) -> pd.DataFrame:
-    codes, found = labelled(plain(rows)[track_id]) if len(rows) else (np.zeros(0, int), [])
+    ids = plain(rows, track_id)[track_id]
+    codes, found = labelled(ids) if len(rows) else (np.zeros(0, int), [])
     labels, ranks = np.unique(np.array(found, object), return_inverse=True)
     ranks = ranks.astype(np.min_scalar_type(len(labels)))[codes]  # These sort in linear time.
     table = form.table(rows)

@@ -17,7 +17,7 @@ _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
 _FRACTION = r"[+-]?\d*[.,]\d*[1-9]\d*"
 
 
-def plain(frame: pd.DataFrame) -> pd.DataFrame:
+def plain(frame: pd.DataFrame, track_id: str | None = None) -> pd.DataFrame:
     """The frame with distinct text for headers, and with times or ids in its index as columns."""
     headers, index = frame.columns.tolist(), frame.index
     is_numbered = type(index) is pd.RangeIndex and (index.start, index.step, index.name) == (
@@ -30,7 +30,7 @@ def plain(frame: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame(frame).set_axis(names.distinct(headers), axis=1)
     for level in map(table.index.get_level_values, range(table.index.nlevels)):
         name = str(level.name or "time")
-        is_id = names.key(name) in names.JOURNEY + names.MOVER
+        is_id = name == track_id or names.key(name) in names.JOURNEY + names.MOVER
         if (isinstance(level, pd.DatetimeIndex) or is_id) and name not in table:
             table[name] = level
     return table.reset_index(drop=True)
