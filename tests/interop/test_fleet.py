@@ -176,6 +176,29 @@ def test_what_cannot_work_is_refused_by_name(monkeypatch):
         trajviz.simplify(frame, track_id="taxi").to_dask()
 
 
+@pytest.mark.parametrize("lon", ["(74.06)", np.nan])
+def test_with_no_position_at_all_the_error_is_that_in_memory(lon):
+    frame = FRAME.assign(lon=lon)
+    with pytest.raises(InputError, match="column 'lon'") as wanted:
+        trajviz.simplify(frame, track_id="taxi")
+    parts = lazy(parts_of(frame, "day"))
+    small = trajviz.simplify(parts, track_id="taxi")
+    for call in (small.to_frame, small.changes, lambda: trajviz.compare(parts, track_id="taxi")):
+        with pytest.raises(InputError) as found:
+            call()
+        assert str(found.value) == str(wanted.value)
+
+
+def test_positions_may_begin_in_a_later_partition():
+    first, *others = parts_of(FRAME.astype({"lon": "str"}), "taxi")
+    parts = [first.assign(lon="no fix"), *others]
+    found, wanted = (
+        trajviz.simplify(frame, 40, track_id="taxi").to_frame().rename(columns={"track_id": "taxi"})
+        for frame in (lazy(parts), pd.concat(parts))
+    )
+    assert_frame_equal(in_order(found), in_order(wanted))
+
+
 def test_a_folder_by_vehicle_keeps_its_ids_with_dask_or_without(tmp_path):
     FRAME.to_parquet(tmp_path / "fleet", partition_cols=["taxi"], index=False)
     wanted = in_order(trajviz.simplify(FRAME, 40, track_id="taxi").to_frame())

@@ -80,15 +80,12 @@ class LazyResults:
 
     @cached_property
     def _work(self) -> Work:
-        work, sample = (
-            Work(self._fleet.reader, self._algorithm.name, self._settings),
-            self._fleet.sample,
-        )
+        work = Work(self._fleet.reader, self._algorithm.name, self._settings)
         _check_columns(self._fleet, self._settings)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            rows: Any = work(sample).rows  # This also compiles, before any worker has to.
-        work.like = sample.iloc[:0].assign(interpolated=False) if rows is None else rows.iloc[:0]
+            rows: Any = work(self._fleet.example).rows  # It compiles, before any worker has to.
+        work.like = rows.iloc[:0]
         return work
 
     def to_dask(self) -> Any:
@@ -144,8 +141,7 @@ def parts_of(results: LazyResults, wanted: Sequence[str], *, as_rows: bool) -> l
 
 def summed(parts: Sequence[Part]) -> tuple[Totals, list[str]]:
     """The totals and the report of them all."""
-    if not (totals := [part.totals for part in parts if part.totals]):
-        raise InputError("No row has a position, so there are no points to simplify.")
+    totals = [part.totals for part in parts if part.totals]
     return reduce(Totals.add, totals), _one_report([part.report for part in parts])
 
 
@@ -177,10 +173,11 @@ def _check_keep(settings: Settings) -> None:
 
 
 def _check_columns(fleet: Fleet, settings: Settings) -> None:
-    """The first rows have every column, though it may be empty there."""
-    if (settings.within or settings.keep) and (origin := fleet.reader.origin_of(fleet.sample)):
+    """Positions must be somewhere. The example has every other column, though it may be empty."""
+    example = fleet.example
+    if settings.within or settings.keep:
         try:
-            check_tracks(origin.tracks, settings._replace(distance="segment"))
+            check_tracks(fleet.reader.read(example).tracks, settings._replace(distance="segment"))
         except InputError as error:
             if "has no values" not in str(error):
                 raise
@@ -242,9 +239,7 @@ def fleet_rows(
     job = _Comparison(fleet.reader, zetas, names, options_of(settings), against, wanted)
     work = dask.delayed(job.by_track if per_track else job.totals, pure=False, name="compare")
     parts, reports = zip(*dask.compute(*map(work, fleet.partitions.to_delayed())), strict=True)
-    notes = _one_report(reports)
-    if not (parts := tuple(filter(None, parts))):
-        raise InputError("No row has a position, so there are no points to compare on.")
+    notes, parts = _one_report(reports), tuple(filter(None, parts))
     if per_track:
         return [row for part in parts for row in part], notes
     runs, rows = iter([reduce(Totals.add, each) for each in zip(*parts, strict=True)]), []

@@ -41,11 +41,14 @@ class Reader(NamedTuple):
     files: Sequence[str] = ()  # By the numbers in the column SOURCE, if there is one.
     notes: Sequence[str] = ()  # What was assumed in settling the choices.
 
+    def read(self, rows: pd.DataFrame) -> FrameOrigin:
+        """As a frame in memory is, with its errors."""
+        return FrameOrigin(rows.rename(columns=self.renamed), self.choices)
+
     def origin_of(self, rows: pd.DataFrame) -> FrameOrigin | None:
         """None if there is no position in them."""
         try:
-            named = rows.rename(columns=self.renamed)
-            return FrameOrigin(named, self.choices) if len(rows) else None
+            return self.read(rows) if len(rows) else None
         except InputError as error:
             if str(error).startswith("No row has a position"):
                 return None
@@ -75,7 +78,7 @@ class Fleet:
         self._asked = check_choices(**{k: v for k, v in layout.items() if v is not None})
 
     @cached_property
-    def sample(self) -> pd.DataFrame:
+    def _sample(self) -> pd.DataFrame:
         """The first rows; and if a column that may matter is empty there, some that fill it."""
         for number in range(self._frame.npartitions):
             if len(rows := self._frame.partitions[number].map_partitions(_first_rows).compute()):
@@ -90,7 +93,7 @@ class Fleet:
 
     @property
     def _readable(self) -> pd.DataFrame:
-        return plain(self.sample, self._asked.track_id)
+        return plain(self._sample.drop(columns=SOURCE, errors="ignore"), self._asked.track_id)
 
     @cached_property
     def _columns(self) -> Choices:
@@ -151,6 +154,15 @@ class Fleet:
             used = replace(used, day_first=_is_day_first(witnesses, found))
         return Reader(used, renamed, self._files, search.notes)
 
+    @cached_property
+    def example(self) -> pd.DataFrame:
+        """A few rows, of which some have a position. If none has, the error says why."""
+        if self.reader.origin_of(rows := self._sample) is None:
+            found = self._frame.map_partitions(_placed_rows, self.reader, meta=rows.iloc[:0])
+            rows = placed if len(placed := found.compute()[:_SAMPLE]) else rows
+            self.reader.read(rows)
+        return rows
+
     @property
     def is_crossing(self) -> bool:
         """Whether any track lies in two of the frame's partitions."""
@@ -173,6 +185,12 @@ class Fleet:
         if not self.is_crossing:
             return frame
         return by_track(frame, name, sizes) if name else frame.repartition(npartitions=1)
+
+
+def _placed_rows(rows: pd.DataFrame, reader: Reader) -> pd.DataFrame:
+    if (origin := reader.origin_of(rows)) is None:
+        return rows.iloc[:0]
+    return rows.iloc[:100] if origin.order is None else rows.take(np.unique(origin.order[:100]))
 
 
 def _first_rows(rows: pd.DataFrame) -> pd.DataFrame:

@@ -31,11 +31,13 @@ def sizes_in(rows: pd.DataFrame, track_id: str) -> pd.Series:
 
 def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
     """`sizes` are those of the whole frame. Rows keep their order within a track."""
-    sizes = sizes.sort_index()
+    from dask.dataframe.dispatch import make_meta, meta_nonempty
+
+    sizes, empty = sizes.sort_index(), make_meta(frame)
     shares = (sizes.cumsum() - sizes) * frame.npartitions // sizes.sum()
     bounds = shares.drop_duplicates().index.to_numpy(object)[1:]  # The first label of each home.
-    form = _Arrow if _Arrow.can_hold(frame._meta_nonempty) else _Pickle
-    how, empty = (track_id, bounds, form), frame._meta
+    form = _Arrow if _Arrow.can_hold(meta_nonempty(empty)) else _Pickle
+    how = track_id, bounds, form
     parcels = frame.map_partitions(_packed, *how, meta=_packed(empty, *how), clear_divisions=True)
     moved = parcels.set_index("home", divisions=list(range(len(bounds) + 2)))
     return moved.map_partitions(_unpacked, empty, form, meta=empty, clear_divisions=True)
