@@ -1,11 +1,13 @@
 """`--cluster`, on real workers."""
 
+import gzip
 import json
 import os
 import socket
 import subprocess
 import sys
 import time
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from pandas.testing import assert_frame_equal
 
 import trajviz
 from trajviz.io.capacity import limits
+from trajviz.io.disk import partitioned
 
 pytestmark = pytest.mark.slow
 FRAME = taxis()
@@ -98,6 +101,38 @@ def test_a_large_file_is_read_and_written_in_pieces(command, address):
     assert listing("small") == [Path(f"all-{number}") for number in range(3)]
     wanted = trajviz.simplify(frame, 10, track_id="taxi").to_frame()
     assert_frame_equal(in_order(pd.read_parquet("small")), wanted)
+
+
+@pytest.mark.parametrize(
+    ("above", "is_said"),
+    [("Flotte été;;;\n;;;\n", True), ("# From: depot\n", True), ("sep=;\n", False), ("\n", False)],
+)
+def test_a_csv_may_have_a_title_and_blank_lines(command, address, above, is_said):
+    Path("fleet").mkdir()
+    for part, ending in zip(parts_of(FRAME, "day"), cycle(["csv", "csv.gz"]), strict=False):
+        data = f"{above}{part.to_csv(sep=';', index=False)}  \n".encode()
+        name = f"fleet/part-{len(os.listdir('fleet'))}.{ending}"
+        Path(name).write_bytes(data if ending == "csv" else gzip.compress(data))
+    line = f"simplify fleet -o small --zeta 40 --track-id taxi --cluster {address}"
+    status, _, err = command(line)
+    assert (status, "Skipped the lines above the table" in err) == (0, is_said), err
+    assert_written()
+
+
+@pytest.mark.parametrize("above", [b"", b"Caf\xe9 rounds\n\n"])
+def test_the_pieces_of_a_large_csv_hold_each_row_once(monkeypatch, tmp_path, above):
+    monkeypatch.setattr(partitioned, "_BYTES", 20_000)
+    frame = FRAME[["taxi", "lon", "lat"]].reset_index(drop=True)
+    (file := tmp_path / "all.csv").write_bytes(above + frame.to_csv(index=False).encode())
+    pieces, schema = partitioned.look_into(partitioned.files_in([str(file)])[0][0], [])
+    found = [partitioned.frame_of(piece, schema) for piece in pieces]
+    assert len(found) > 3
+    assert_frame_equal(pd.concat(found, ignore_index=True), frame)
+
+
+def test_a_missing_column_is_said_with_the_files_own_columns(command, address):
+    FRAME[["time", "lon"]].to_parquet("half.parquet")
+    assert "found 'time', 'lon'.\n" in command(f"compare half.parquet --cluster {address}")[2]
 
 
 def test_compare_gives_the_table_that_it_gives_without(command, address):

@@ -22,6 +22,7 @@ from trajviz.interop.fleet import SOURCE, Fleet
 from trajviz.io.capacity.memory import room
 from trajviz.io.disk.partitioned import Piece, files_in, frame_of, look_into, schema_of
 from trajviz.model.threads import cores
+from trajviz.plural import count
 
 _LEAST_MEMORY = 2_000_000_000  # For a worker.
 _CONNECT_SECONDS = 10
@@ -148,6 +149,9 @@ def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
     )
     schema = schema_of(files, schemas)
     numbered = list(enumerate(parts := [piece for own in pieces for piece in own]))
+    if titled := list(dict.fromkeys(str(one.file) for one in parts if one.has_title)):
+        more = f" and in {count(len(titled) - 1, 'other file')}" if titled[1:] else ""
+        say(f"Skipped the lines above the table in {titled[0]!r}{more}.")
     meta = schema.empty_table().to_pandas().assign(**{SOURCE: 0})
     frame = dask.dataframe.from_map(
         _read, numbered, schema=schema, text=text, meta=meta, enforce_metadata=False, label="read"

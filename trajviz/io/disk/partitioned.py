@@ -14,6 +14,8 @@ import pyarrow as pa
 
 from trajviz.errors import InputError
 from trajviz.io.disk.folders import entries_in
+from trajviz.io.table import names as headers
+from trajviz.io.table.delimited import above_header
 
 _ROWS, _BYTES = 1_500_000, 64_000_000  # In a piece of Parquet, and of CSV, where it can be cut.
 _ENDING = re.compile(r"(?i)\.(parquet|parq|pq|[ct]sv|txt)(\.gz)?$")
@@ -44,6 +46,8 @@ class Piece(NamedTuple):
     file: Path
     place: PurePath
     span: range | None = None
+    above: int = 0  # The bytes above a CSV's header.
+    has_title: bool = False  # Something is written there.
 
     @property
     def is_parquet(self) -> bool:
@@ -63,23 +67,28 @@ class Piece(NamedTuple):
                     )
             from pyarrow import csv
 
-            with pa.input_stream(self.file) as stream:
-                header = stream.read(1 << 16).partition(b"\n")[0] + b"\n"
-            source: Any = self.file
-            if self.span:
-                with self.file.open("rb") as raw:
-                    raw.seek(self.span.start)
-                    source = io.BytesIO(
-                        (header if self.span.start else b"") + raw.read(len(self.span))
-                    )
+            header = _opening(self.file)[self.above :].partition(b"\n")[0] + b"\n"
             how = csv.ParseOptions(
                 delimiter=max(",;\t|", key=header.decode(errors="replace").count),
                 newlines_in_values=not self.span,
+                invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
             )
             kinds = csv.ConvertOptions(
                 column_types=dict.fromkeys(text, pa.string()), strings_can_be_null=True
             )
-            return csv.read_csv(source, parse_options=how, convert_options=kinds)
+            with pa.input_stream(self.file) as stream:
+                source = stream
+                if self.span:
+                    rows = stream.read_at(len(self.span), self.span.start)
+                    source = io.BytesIO((header if self.span.start > self.above else b"") + rows)
+                else:
+                    stream.read(self.above)
+                return csv.read_csv(source, parse_options=how, convert_options=kinds)
+
+
+def _opening(file: Path) -> bytes:
+    with pa.input_stream(file) as stream:
+        return stream.read(1 << 16)
 
 
 @contextmanager
@@ -141,8 +150,11 @@ def look_into(whole: Piece, text: Sequence[str]) -> tuple[list[Piece], pa.Schema
                 return [
                     whole._replace(span=span) for span in spans
                 ], file.schema_arrow.remove_metadata()
+        first = (opening := _opening(whole.file)).partition(b"\n")[0].decode(errors="replace")
+        if headers.position_rank(re.split("[,;\t|]", first)) < 2:  # Spares most files the search.
+            whole = Piece(whole.file, whole.place, None, *above_header(opening))
         with whole.file.open("rb") as raw:
-            edges, size = [0], whole.file.stat().st_size
+            edges, size = [raw.seek(whole.above)], whole.file.stat().st_size
             can_cut = (
                 whole.file.suffix.lower() != ".gz"
                 and b'"' not in raw.read(1 << 20).partition(b"\n")[2]

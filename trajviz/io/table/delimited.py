@@ -132,11 +132,24 @@ def _is_skipped(row: list[str], width: int) -> bool:
     return len(row) != width and (is_comment(row) or not filled(row))
 
 
-def _table(data: bytes, reading: Reading, *, is_padded: bool) -> _Table:
+def _best_head(data: bytes) -> tuple[int, _Head]:
+    """Where the first row begins, and the first rows as the best delimiter splits them."""
     declared = _DECLARED.match(data)
     offset = declared.end() if declared else 0
     options = declared[1].decode("latin-1") if declared else _DELIMITERS
-    delimiter, rows, ends, start = max((_head(data, offset, d) for d in options), key=_fit)
+    return offset, max((_head(data, offset, d) for d in options), key=_fit)
+
+
+def above_header(opening: bytes) -> tuple[int, bool]:
+    """The bytes above a header that names a position, and whether any cell there is filled."""
+    sound = re.sub("[\udc80-\udcff]", "?", opening.decode(errors="surrogateescape")).encode()
+    offset, (_, rows, ends, start) = _best_head(sound)
+    above = start.body - 1 if start.named else 0
+    return ([offset, *ends][above], any(map(filled, rows[:above])))
+
+
+def _table(data: bytes, reading: Reading, *, is_padded: bool) -> _Table:
+    offset, (delimiter, rows, ends, start) = _best_head(data)
     note_skipped(rows, start, reading)
     widths = Counter(len(row) for row in rows[start.body :] if filled(row))
     width = len(start.header) or max(widths, key=widths.__getitem__, default=1)
