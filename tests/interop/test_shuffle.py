@@ -14,6 +14,7 @@ from fleets import lazy
 from pandas.testing import assert_frame_equal
 
 from trajviz.interop.fleet import Fleet
+from trajviz.interop.shuffle import sizes_in
 
 ROWS = np.arange(300)
 COLUMNS = {
@@ -93,3 +94,13 @@ def test_no_parcel_outlives_the_shuffle():
 def test_long_tracks_do_not_pile_up_in_one_partition():
     parts = shuffled([log(np.arange(120) % 12) for _ in range(12)])
     assert [len(part) for part in parts] == [120] * 12
+
+
+@pytest.mark.parametrize("kind", ["float64", "Int64", "category", "object"])
+@pytest.mark.parametrize("longest", [1, 9])
+def test_ids_of_any_type_are_counted_in_runs_or_apart(kind, longest):
+    rng = np.random.default_rng(longest)
+    ids = rng.integers(0, 6, 200).repeat(rng.integers(1, longest + 1, 200))
+    rows = pd.DataFrame({"taxi": np.where(ids, ids, np.nan)}).astype(kind)[ids != 5]
+    wanted = {str(n or ""): (ids == n).sum() for n in range(5)}
+    assert sizes_in(rows, "taxi").to_dict() == wanted

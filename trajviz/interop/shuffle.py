@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from trajviz.io.table.grouping import labelled
+from trajviz.io.table.grouping import labelled, labelled_runs
 from trajviz.io.table.layout import plain
 
 _CODEC = "lz4"
@@ -23,10 +23,8 @@ def sizes_in(rows: pd.DataFrame, track_id: str) -> pd.Series:
     """The number of rows under each label. Ids are told apart as the reader of tables does."""
     if not (track_id and len(rows)):
         return pd.Series(len(rows), pd.Index([""] if len(rows) else [], object))
-    counts = plain(rows, track_id)[track_id].value_counts(dropna=False, sort=False)
-    counts = counts[counts > 0]
-    codes, labels = labelled(counts.index.to_series())
-    return pd.Series(np.bincount(codes, counts).astype(np.int64), pd.Index(labels, object))
+    codes, lengths, labels = labelled_runs(plain(rows, track_id)[track_id])
+    return pd.Series(np.bincount(codes, lengths).astype(np.int64), pd.Index(labels, object))
 
 
 def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
