@@ -32,7 +32,7 @@ from trajviz.api.fleet import fleet_rows
 from trajviz.engine.settings import check_settings
 from trajviz.interop.fleet import Fleet
 
-_ZETA, _ROUNDS = 40.0, 3
+_ZETA = 40.0
 _TAXIS, _FIXES = 20, 50_000  # In a partition: a million points.
 _PAPERS = "dp", "fbqs", "operb", "operb-a"
 
@@ -125,10 +125,10 @@ def scale(client: Client, shrink: int) -> str:
     """From Parquet to Parquet. Sizes and ways take turns, since a machine's speed drifts."""
     few, many, rows = 20 // shrink, 200 // shrink, []
     ten = 10 // shrink or 1
-    for label, days, more_days in (
-        ("By vehicle", 1, 1),
-        ("By day, each track in ten files", ten, ten),
-        ("By day, each track in every file", few, many),
+    for label, days, more_days, rounds in (
+        ("By vehicle", 1, 1, 9),  # A short run is a noisy one.
+        ("By day, each track in ten files", ten, ten, 3),
+        ("By day, each track in every file", few, many, 3),
     ):
         with tempfile.TemporaryDirectory() as spare:
             small, large, out = (Path(spare, name) for name in ("small", "large", "out"))
@@ -137,8 +137,10 @@ def scale(client: Client, shrink: int) -> str:
             ways = _ours, partial(_by_hand, shuffle=days > 1)
             works = [partial(way, source, out) for source in (small, large) for way in ways]
             works[0]()
-            rounds = [[_measured(client, work) for work in works] for _ in range(_ROUNDS)]
-            runs = list(zip(*rounds, strict=True))
+            runs: list[list[tuple[float, float]]] = [[] for _ in works]
+            for number in range(rounds):
+                for which in (1, 0, 3, 2) if number % 2 else range(4):  # Each way goes first.
+                    runs[which].append(_measured(client, works[which]))
             growth = np.median(runs[2], axis=0)[0] / np.median(runs[0], axis=0)[0]
             rows.append(_row(label, few, *runs[:2]))
             rows.append(_row(f"Ten times the points: {growth:.1f} times the time", many, *runs[2:]))
