@@ -16,6 +16,7 @@ from trajviz.errors import InputError
 from trajviz.io.disk.folders import entries_in
 from trajviz.io.table import names as headers
 from trajviz.io.table.delimited import above_header
+from trajviz.io.table.header import delimiter_of
 
 _ROWS, _BYTES = 1_500_000, 64_000_000  # In a piece of Parquet, and of CSV, where it can be cut.
 _ENDING = re.compile(r"(?i)\.(parquet|parq|pq|[ct]sv|txt)(\.gz)?$")
@@ -69,7 +70,7 @@ class Piece(NamedTuple):
 
             header = _opening(self.file)[self.above :].partition(b"\n")[0] + b"\n"
             how = csv.ParseOptions(
-                delimiter=max(",;\t|", key=header.decode(errors="replace").count),
+                delimiter=delimiter_of(header.decode(errors="replace")),
                 newlines_in_values=not self.span,
                 invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
             )
@@ -151,7 +152,7 @@ def look_into(whole: Piece, text: Sequence[str]) -> tuple[list[Piece], pa.Schema
                     whole._replace(span=span) for span in spans
                 ], file.schema_arrow.remove_metadata()
         first = (opening := _opening(whole.file)).partition(b"\n")[0].decode(errors="replace")
-        if headers.position_rank(re.split("[,;\t|]", first)) < 2:  # Spares most files the search.
+        if headers.position_rank(first.split(delimiter_of(first))) < 2:  # Spares most the search.
             whole = Piece(whole.file, whole.place, None, *above_header(opening))
         with whole.file.open("rb") as raw:
             edges, size = [raw.seek(whole.above)], whole.file.stat().st_size

@@ -15,6 +15,7 @@ import pandas as pd
 from trajviz.io.readers.nmea import LiveSentences
 from trajviz.io.reading import Ambiguous, Choices, Reading
 from trajviz.io.table import collection_of, names
+from trajviz.io.table.header import delimiter_of
 from trajviz.io.table.layout import ColumnSearch, plain
 from trajviz.plural import count
 
@@ -60,7 +61,7 @@ class LineReader:
             return self._fix_of(row) if (row := _row_of(text)) else None
         # What passed for the header may have been a device's greeting.
         if not self._header or (not self._used and self._names_position(text)):
-            self._delimiter = _delimiter_of(text)
+            self._delimiter = delimiter_of(text)
             if len(cells := self._cells(text.lstrip("# "))) < 2:
                 raise ValueError("it is no NMEA sentence, JSON object or CSV header")
             is_data = sum(map(_is_number, cells)) > 1
@@ -81,7 +82,7 @@ class LineReader:
             raise ValueError("it holds no position") from None
 
     def _names_position(self, text: str) -> bool:
-        cells = [cell.strip('#" ') for cell in text.split(_delimiter_of(text))]
+        cells = [cell.strip('#" ') for cell in text.split(delimiter_of(text))]
         chosen = {self._choices.lon or self._choices.x, self._choices.lat or self._choices.y}
         is_named = chosen <= {*cells} or names.position_rank(cells) == 2
         return is_named and not any(map(_is_number, cells))
@@ -145,10 +146,6 @@ def _row_of(text: str) -> dict[str, Any]:
         is_fix = row["class"] == "TPV" and row.get("mode") not in (0, 1) and "lat" in row
         return {key: row.get(key) for key in ("lon", "lat", "time")} if is_fix else {}
     return {key: value for key, value in row.items() if not isinstance(value, dict | list)}
-
-
-def _delimiter_of(text: str) -> str:
-    return max(",;\t|", key=text.count)
 
 
 def _is_number(cell: str) -> bool:

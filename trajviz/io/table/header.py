@@ -26,6 +26,11 @@ class Start(NamedTuple):
     data: int  # How many of the rows looked at could hold a position.
 
 
+def delimiter_of(line: str) -> str:
+    """The commonest in one line, where there are no others to judge by."""
+    return max(",;\t|", key=line.count)
+
+
 def is_comment(row: list[str]) -> bool:
     """Whether a row starts as comments do."""
     return bool(row) and row[0].lstrip().startswith(("#", "//", "%"))
