@@ -14,7 +14,7 @@ from fleets import lazy
 from pandas.testing import assert_frame_equal
 
 from trajviz.interop.fleet import Fleet
-from trajviz.interop.shuffle import sizes_in
+from trajviz.interop.shuffle import label_of, sizes_in
 
 ROWS = np.arange(300)
 COLUMNS = {
@@ -103,4 +103,17 @@ def test_ids_of_any_type_are_counted_in_runs_or_apart(kind, longest):
     ids = rng.integers(0, 6, 200).repeat(rng.integers(1, longest + 1, 200))
     rows = pd.DataFrame({"taxi": np.where(ids, ids, np.nan)}).astype(kind)[ids != 5]
     wanted = {str(n or ""): (ids == n).sum() for n in range(5)}
-    assert sizes_in(rows, "taxi").to_dict() == wanted
+    sizes = sizes_in(rows, "taxi").items()
+    assert {label_of(key, lazy([rows]), "taxi"): size for key, size in sizes} == wanted
+
+
+def test_a_number_has_one_key_as_an_integer_a_float_or_text():
+    for ids, kinds in (
+        ([-3, 0, 2**53], ["int64", "float64", "str"]),
+        ([2**64 - 1], ["uint64", "str"]),
+    ):
+        first, *others = (
+            sizes_in(pd.DataFrame({"taxi": ids}).astype(one), "taxi") for one in kinds
+        )
+        assert len(first) == len(ids)
+        assert all(map(first.equals, others))

@@ -13,7 +13,7 @@ import pandas as pd
 from trajviz.errors import InputError, TooLarge
 from trajviz.interop.frames import FrameOrigin
 from trajviz.interop.layout import Layout
-from trajviz.interop.shuffle import by_track, sizes_in
+from trajviz.interop.shuffle import by_track, label_of, sizes_in
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import collection_of, names
@@ -174,7 +174,7 @@ class Fleet:
         sizes, frame, name = self._survey[0], self._frame, self._columns.track_id
         if (need := int(sizes.max()) * _BYTES_A_POINT) > (limit := _workers_memory()):
             who = (
-                f"The track {str(sizes.idxmax())[:60]!r}"
+                f"The track {label_of(int(sizes.idxmax()), frame, name)[:60]!r}"
                 if name
                 else "With no track_id, the one track"
             )

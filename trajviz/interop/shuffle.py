@@ -3,6 +3,9 @@
 Dask's shuffle writes every row to disk as it is, and may send several long tracks to one partition.
 So we choose each track's partition, its *home*, and Dask moves *parcels*. A parcel holds,
 compressed, all the rows that go from one partition to another.
+
+A fleet may have millions of tracks, so each goes by a *key*, a number made from the label that the
+reader of tables gives it. Two that happen to share a key only share a home.
 """
 
 import pickle
@@ -13,18 +16,51 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from trajviz.io.table.grouping import labelled, labelled_runs
+from trajviz.io.table.grouping import labelled, run_starts
 from trajviz.io.table.layout import plain
 
 _CODEC = "lz4"
 
 
 def sizes_in(rows: pd.DataFrame, track_id: str) -> pd.Series:
-    """The number of rows under each label. Ids are told apart as the reader of tables does."""
+    """The number of rows under each key."""
+    ranks, lengths, keys = _runs(rows, track_id)
+    return pd.Series(np.bincount(ranks, lengths).astype(np.int64), keys)
+
+
+def label_of(key: int, frame: Any, track_id: str) -> str:
+    """It takes a pass over the frame."""
+    found = frame.map_partitions(_label_in, key, track_id, meta=(None, object))
+    return str(found.compute().iloc[0])
+
+
+def _label_in(rows: pd.DataFrame, key: int, track_id: str) -> pd.Series:
+    labels = labelled(plain(rows, track_id)[track_id]).labels if len(rows) else []
+    return pd.Series(labels, dtype=object)[_keys_of(labels) == key]
+
+
+def _runs(rows: pd.DataFrame, track_id: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each run of rows with one id, its key's rank and its length; and the keys, sorted."""
     if not (track_id and len(rows)):
-        return pd.Series(len(rows), pd.Index([""] if len(rows) else [], object))
-    codes, lengths, labels = labelled_runs(plain(rows, track_id)[track_id])
-    return pd.Series(np.bincount(codes, lengths).astype(np.int64), pd.Index(labels, object))
+        lengths = np.array([len(rows)] if len(rows) else [], np.int64)
+        return 0 * lengths, lengths, 0 * lengths
+    starts = run_starts(ids := plain(rows, track_id)[track_id])
+    if isinstance(ids.dtype, np.dtype) and ids.dtype.kind in "iu":
+        found = ids.to_numpy()[starts].astype(np.int64)
+    else:
+        codes, labels = labelled(ids.iloc[starts])
+        found = _keys_of(labels)[codes]
+    ranks, keys = pd.factorize(found, sort=True)
+    return ranks, np.diff(starts, append=len(rows)), keys
+
+
+def _keys_of(labels: list[str]) -> np.ndarray:
+    """A whole number is its own key, so that a column of them needs no labels."""
+    keys = pd.util.hash_array(np.array(labels, object), categorize=False).view(np.int64)
+    text = pd.Series(labels, dtype="str")
+    is_whole = text.str.fullmatch(r"0|-?[1-9][0-9]{0,19}").to_numpy(bool)
+    keys[is_whole] = [(int(one) + 2**63) % 2**64 - 2**63 for one in text[is_whole].tolist()]
+    return keys
 
 
 def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
@@ -33,7 +69,7 @@ def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
 
     sizes, empty = sizes.sort_index(), make_meta(frame)
     shares = (sizes.cumsum() - sizes) * frame.npartitions // sizes.sum()
-    bounds = shares.drop_duplicates().index.to_numpy(object)[1:]  # The first label of each home.
+    bounds = shares.drop_duplicates().index.to_numpy()[1:]  # The first key of each home.
     form = _Arrow if _Arrow.can_hold(meta_nonempty(empty)) else _Pickle
     how = track_id, bounds, form
     parcels = frame.map_partitions(_packed, *how, meta=_packed(empty, *how), clear_divisions=True)
@@ -44,14 +80,12 @@ def by_track(frame: Any, track_id: str, sizes: pd.Series) -> Any:
 def _packed(
     rows: pd.DataFrame, track_id: str, bounds: np.ndarray, form: Any, partition_info: Any = None
 ) -> pd.DataFrame:
-    ids = plain(rows, track_id)[track_id]
-    codes, found = labelled(ids) if len(rows) else (np.zeros(0, int), [])
-    labels, ranks = np.unique(np.array(found, object), return_inverse=True)
-    ranks = ranks.astype(np.min_scalar_type(len(labels)))[codes]  # These sort in linear time.
+    ranks, lengths, keys = _runs(rows, track_id)
+    ranks = ranks.astype(np.min_scalar_type(len(keys))).repeat(lengths)  # Small ones sort faster.
     table = form.table(rows)
     if (ranks[1:] < ranks[:-1]).any():
         table, ranks = table.take(order := ranks.argsort(kind="stable")), ranks[order]
-    homes, firsts = np.unique(bounds.searchsorted(labels, "right"), return_index=True)
+    homes, firsts = np.unique(bounds.searchsorted(keys, "right"), return_index=True)
     cuts = [*ranks.searchsorted(firsts.astype(ranks.dtype)), len(rows)]
     # As bytes, because pyarrow never frees a memoryview that it has put in an array.
     parcels = [form.write(table, start, end).to_pybytes() for start, end in pairwise(cuts)]

@@ -21,23 +21,17 @@ class Groups(NamedTuple):
 
 def labelled(column: pd.Series) -> Groups:
     """The rows that share a value. Blanks share the label ""."""
-    codes, lengths, labels = labelled_runs(column)
-    return Groups(codes.repeat(lengths), labels)
-
-
-def labelled_runs(column: pd.Series) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The code and the length of each run of rows with one value, and the labels by code."""
-    starts = _run_starts(column)  # A track's rows mostly come together.
+    starts = run_starts(column)  # A track's rows mostly come together.
     codes, found = pd.factorize(column.array[starts], use_na_sentinel=False)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
         labels = list(map(str, found.to_numpy().tolist()))
     else:
         merged, distinct = pd.factorize(np.array(list(map(_label, found.tolist())), dtype=object))
         codes, labels = merged[codes], distinct.tolist()
-    return codes.astype(np.int32), np.diff(starts, append=len(column)), labels
+    return Groups(codes.astype(np.int32).repeat(np.diff(starts, append=len(column))), labels)
 
 
-def _run_starts(column: pd.Series) -> np.ndarray:
+def run_starts(column: pd.Series) -> np.ndarray:
     """Rows that include each one whose value differs from that of the row above."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.cat.codes
