@@ -46,7 +46,7 @@ def run_starts(column: pd.Series) -> np.ndarray:
 
 
 def _label(value: object) -> str:
-    if type(value) is str and value.isascii() and value.isalnum():
+    if type(value) is str and value.isascii() and (value[:1] + value[-1:]).isalnum():
         return value
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
