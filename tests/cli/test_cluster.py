@@ -3,10 +3,13 @@
 import gzip
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
 
@@ -219,3 +222,53 @@ def test_local_workers_listen_on_loopback_and_leave_nothing_behind(command, is_e
     assert sorted(os.listdir()) == sorted([*before, *(() if is_ended else ["small"])])
     if not is_ended:
         assert_written()
+
+
+@contextmanager
+def workers_that(monkeypatch, before_writing):
+    """An address. Its workers are threads of ours, and have ended their tasks after the block."""
+    sort_values = pd.DataFrame.sort_values
+
+    def hooked(rows, by, **how):
+        if by == "trajviz order":
+            before_writing()
+        return sort_values(rows, by, **how)
+
+    monkeypatch.setattr(pd.DataFrame, "sort_values", hooked)
+    how = {"n_workers": 1, "threads_per_worker": 2, "processes": False, "protocol": "tcp://"}
+    with LocalCluster(**how, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        yield cluster.scheduler_address
+        while cluster.workers[0].state.executing_count:
+            time.sleep(0.02)
+
+
+@pytest.mark.parametrize("how", ["taxi", "hive"])
+def test_a_worker_that_outlasts_a_failed_command_leaves_nothing(command, monkeypatch, how):
+    first, is_over = threading.Lock(), threading.Event()
+
+    def wait_or_fail():
+        if first.acquire(blocking=False):
+            is_over.wait(60)
+        elif not is_over.is_set():
+            raise trajviz.InputError("No luck.")
+
+    save(how)
+    before = sorted(Path().rglob("*"))
+    with workers_that(monkeypatch, wait_or_fail) as where:
+        status, _, err = command(f"simplify fleet -o small --track-id taxi --cluster {where}")
+        is_over.set()
+    assert (status, "No luck." in err, sorted(Path().rglob("*"))) == (1, True, before), err
+
+
+@pytest.mark.parametrize("how", ["taxi", "hive"])
+def test_a_worker_that_cannot_see_the_output_says_so(command, monkeypatch, how):
+    def hide():
+        for draft in Path().glob(".trajviz-*/*"):
+            shutil.rmtree(draft, ignore_errors=True)
+
+    save(how)
+    before = sorted(Path().rglob("*"))
+    with workers_that(monkeypatch, hide) as where:
+        status, _, err = command(f"simplify fleet -o small --track-id taxi --cluster {where}")
+    assert (status, "A worker cannot see the output's folder" in err) == (1, True), err
+    assert sorted(Path().rglob("*")) == before

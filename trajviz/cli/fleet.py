@@ -5,6 +5,8 @@ import os
 import re
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -35,7 +37,7 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
     """The output appears whole, or not at all."""
     output = _checked_output(args)
     asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **settings.options_of(args))
-    with tidy_exit(), tempfile.TemporaryDirectory(prefix=".trajviz-", dir=output.parent) as spare:
+    with tidy_exit(), _draft_of(output) as draft:
         with connected(args.cluster, args.plugin):
             import dask
             import dask.dataframe
@@ -54,11 +56,10 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
                 frame = dask.dataframe.from_delayed(rows, meta=meta, verify_meta=False)
                 rows = frame.shuffle(on=SOURCE, npartitions=len(pieces)).to_delayed()
             write = dask.delayed(_write, pure=False)
-            how = dask.delayed((Path(spare, "new"), names, args.drop), traverse=False)
+            how = dask.delayed((draft, names, args.drop), traverse=False)
             written = [write(some, how) for some in rows]
             sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
         totals, report = summed(told)
-        _put_in_place(Path(spare), output)
     files = {one.file for one in pieces}
     before = sum(file.stat().st_size for file in files)
     counts = Counter(
@@ -136,13 +137,23 @@ def _marked(folder: Path) -> str:
     return (folder / _MARK).read_text("utf-8") if (folder / _MARK).is_file() else ""
 
 
-def _put_in_place(spare: Path, output: Path) -> None:
-    for left in (new := spare / "new").rglob(".*.part"):  # By a worker that was killed.
-        left.unlink()
-    (new / _MARK).write_text(_listing(new), "utf-8")
-    if output.exists():
-        output.rename(spare / "old")
-    new.rename(output)
+@contextmanager
+def _draft_of(output: Path) -> Iterator[Path]:
+    """A folder for the workers to fill. It becomes the output if the block ends well."""
+    with tempfile.TemporaryDirectory(prefix=".trajviz-", dir=output.parent) as spare:
+        (draft := Path(spare, "new")).mkdir()
+        try:
+            yield draft
+        except BaseException:
+            with suppress(OSError):  # Out of the reach of workers that are still writing.
+                draft.rename(Path(spare, "failed"))
+            raise
+        for left in draft.rglob(".*.part"):  # By a worker that was killed.
+            left.unlink()
+        (draft / _MARK).write_text(_listing(draft), "utf-8")
+        if output.exists():
+            output.rename(Path(spare, "old"))
+        draft.rename(output)
 
 
 def _names_of(pieces: list[Piece]) -> list[Path]:
@@ -162,7 +173,14 @@ def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:
     """Returns the bytes. Done twice, it gives the same files."""
     (folder, names, dropped), size = how, 0
     for number, own in rows.sort_values(_ORDER, kind="stable").groupby(SOURCE):
-        (path := folder / names[number]).parent.mkdir(parents=True, exist_ok=True)
+        if not folder.is_dir():  # One made here would be lost, with its rows.
+            raise InputError(
+                f"A worker cannot see the output's folder, {str(folder.parents[1])!r}. Choose one "
+                "that every worker sees under the same path."
+            )
+        for inner in reversed(names[number].parents[:-1]):
+            (folder / inner).mkdir(exist_ok=True)
+        path = folder / names[number]
         own = own.drop(columns=[SOURCE, _ORDER, *dropped, *keys_in(names[number])], errors="ignore")
         own.to_parquet(part := path.with_name(f".{uuid4().hex}.part"), index=False)
         size += os.path.getsize(part.replace(path))
