@@ -272,3 +272,25 @@ def test_a_worker_that_cannot_see_the_output_says_so(command, monkeypatch, how):
         status, _, err = command(f"simplify fleet -o small --track-id taxi --cluster {where}")
     assert (status, "A worker cannot see the output's folder" in err) == (1, True), err
     assert sorted(Path().rglob("*")) == before
+
+
+def test_a_folder_given_as_two_dots_is_written_under_its_name(command, address):
+    save("taxi")
+    Path("fleet/inner").mkdir()
+    Path("other").mkdir()
+    Path("fleet/part-0.parquet").rename("other/part-0.parquet")
+    line = f"simplify fleet/inner/.. other -o small --zeta 40 --track-id taxi --cluster {address}"
+    status, _, err = command(line)
+    assert (status, sorted(os.listdir("small"))) == (0, ["_trajviz", "fleet", "other"]), err
+    assert_written()
+
+
+def test_a_numbered_output_does_not_replace_one_that_had_the_name(command, address):
+    Path("fleet").mkdir()
+    names = "day-1.csv", "day.csv", "day.csv.gz", "night.csv"
+    for name, part in zip(names, parts_of(FRAME, "taxi"), strict=True):
+        part.to_csv(f"fleet/{name}", index=False)
+    line = f"simplify fleet -o small --zeta 40 --track-id taxi --cluster {address}"
+    status, _, err = command(line)
+    assert (status, len(listing("small"))) == (0, 4), err
+    assert_written()

@@ -163,10 +163,10 @@ def _names_of(pieces: list[Piece]) -> list[Path]:
         for one in pieces
     ]
     shared, digits = Counter(names), len(str(len(names)))
-    return [
-        name if shared[name] == 1 else name.with_stem(f"{name.stem}-{n:0{digits}}")
-        for n, name in enumerate(names)
-    ]
+    numbered = [name.with_stem(f"{name.stem}-{n:0{digits}}") for n, name in enumerate(names)]
+    found = [name if shared[name] == 1 else numbered[n] for n, name in enumerate(names)]
+    # A numbered name may be another file's own, also on a disk that ignores case.
+    return found if len({str(name).casefold() for name in found}) == len(found) else numbered
 
 
 def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:

@@ -115,14 +115,13 @@ def files_in(names: Sequence[str]) -> tuple[list[Piece], list[str]]:
                 Piece(path, PurePath(*(part for part in path.parts[:-1] if "=" in part), path.name))
             )
             continue
+        top = os.path.basename(os.path.normpath(path)) if len(names) > 1 else ""  # Never "..".
         for place, fault, note in entries_in(path):
             if fault:
                 raise InputError(f"Cannot read {str(path / place)!r}. {fault}")
             is_table = _ENDING.search(str(place)) and not note
             if is_table and not any(part[0] in "._" for part in PurePath(place).parts):
-                files.append(
-                    Piece(path / place, PurePath(path.name if len(names) > 1 else "", place))
-                )
+                files.append(Piece(path / place, PurePath(top, place)))
             elif note or not PurePath(place).name.startswith(("_", ".")):
                 others.append(os.path.join(name, place))
     if odd := [one.file for one in files if not _ENDING.search(one.file.name)] or (
