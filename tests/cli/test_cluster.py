@@ -274,6 +274,18 @@ def test_a_worker_that_cannot_see_the_output_says_so(command, monkeypatch, how):
     assert sorted(Path().rglob("*")) == before
 
 
+def test_an_output_that_lacks_a_file_does_not_appear(command, monkeypatch):
+    def take_away():
+        for file in Path().glob(".trajviz-*/*/*.parquet"):
+            file.unlink(missing_ok=True)
+
+    save("taxi")
+    before = sorted(Path().rglob("*"))
+    with workers_that(monkeypatch, take_away) as where:
+        status, _, err = command(f"simplify fleet -o small --track-id taxi --cluster {where}")
+    assert (status, "did not stay" in err, sorted(Path().rglob("*"))) == (1, True, before), err
+
+
 def test_a_folder_given_as_two_dots_is_written_under_its_name(command, address):
     save("taxi")
     Path("fleet/inner").mkdir()

@@ -60,6 +60,12 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
             written = [write(some, how) for some in rows]
             sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
         totals, report = summed(told)
+        found = filter(Path.is_file, draft.rglob("*.parquet"))
+        if sum(file.stat().st_size for file in found) != sum(sizes):
+            raise InputError(
+                f"Some of what the workers wrote did not stay in {str(output.parent)!r}, so there "
+                "is no output. Check that nothing else changes that folder."
+            )
     files = {one.file for one in pieces}
     before = sum(file.stat().st_size for file in files)
     counts = Counter(
@@ -183,5 +189,6 @@ def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:
         path = folder / names[number]
         own = own.drop(columns=[SOURCE, _ORDER, *dropped, *keys_in(names[number])], errors="ignore")
         own.to_parquet(part := path.with_name(f".{uuid4().hex}.part"), index=False)
-        size += os.path.getsize(part.replace(path))
+        size += os.path.getsize(part)
+        part.replace(path)
     return size
