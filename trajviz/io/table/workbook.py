@@ -74,7 +74,7 @@ def _sheets(data: bytes, reading: Reading) -> dict[str, list[list[str]]]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(_vetted(data)))
         for number, name in enumerate(book.sheet_names, 1):
-            if rows := book.get_sheet_by_name(name).to_python():
+            if rows := book.get_sheet_by_name(name, load_merged_cells=False).to_python():
                 for row in rows:
                     row[:] = map(_text, row)
                 sheets[name] = rows
