@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from trajviz.errors import InputError
 from trajviz.io.disk import bundles
-from trajviz.io.disk.folders import entries_in
+from trajviz.io.disk.folders import entries_in, name_of
 from trajviz.io.disk.naming import stem_of
 from trajviz.io.disk.sources import is_same
 
@@ -39,20 +39,16 @@ def check_apart(names: Sequence[str], output: Path) -> None:
             raise InputError(
                 f"The outputs could overwrite the input {name!r}. Choose a folder apart from it."
             )
-    ((name, times),) = Counter(_name_of(name).lower() for name in names).most_common(1)
+    ((name, times),) = Counter(name_of(name).lower() for name in names).most_common(1)
     if times > 1:
         raise InputError(f"Several inputs are named {name!r}. Give the folder that holds them all.")
-
-
-def _name_of(name: str) -> str:
-    return os.path.basename(os.path.abspath(name))
 
 
 def inputs_under(names: Sequence[str], output: Path) -> Iterator[Input]:
     """One folder's content goes straight into the output, and that of several under their names."""
     yield from _together([Path(name) for name in names if not os.path.isdir(name)], PurePath())
     for name in filter(os.path.isdir, names):
-        folder, below = Path(name), PurePath(_name_of(name) if len(names) > 1 else "")
+        folder, below = Path(name), PurePath(name_of(name) if len(names) > 1 else "")
         try:
             entries = list(entries_in(folder, apart=output))
         except InputError as error:

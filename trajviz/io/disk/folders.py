@@ -21,6 +21,11 @@ class Entry(NamedTuple):
     note: str = ""
 
 
+def name_of(path: str) -> str:
+    """A file's or folder's own name, even if it is given as `.` or `..`."""
+    return os.path.basename(os.path.abspath(path))
+
+
 def entries_in(folder: Path, apart: Path | None = None) -> Iterator[Entry]:
     """Each folder's files, and then its folders but `apart`. What is hidden is passed over."""
     errors: list[OSError] = []

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from trajviz.errors import InputError
-from trajviz.io.disk.folders import entries_in
+from trajviz.io.disk.folders import entries_in, name_of
 from trajviz.io.table import names as headers
 from trajviz.io.table.delimited import above_header
 from trajviz.io.table.header import delimiter_of
@@ -115,7 +115,7 @@ def files_in(names: Sequence[str]) -> tuple[list[Piece], list[str]]:
                 Piece(path, PurePath(*(part for part in path.parts[:-1] if "=" in part), path.name))
             )
             continue
-        top = os.path.basename(os.path.normpath(path)) if len(names) > 1 else ""  # Never "..".
+        top = name_of(name) if len(names) > 1 else ""
         for place, fault, note in entries_in(path):
             if fault:
                 raise InputError(f"Cannot read {str(path / place)!r}. {fault}")
