@@ -23,7 +23,9 @@ class TooLarge(InputError):
 class TooSmall(InputError):
     """A budget of points that no ζ meets. `least` is the smallest that would do, if known."""
 
-    least = 0
+    def __init__(self, words: str, least: int = 0) -> None:
+        super().__init__(words)
+        self.least = least
 
 
 def cause_of(refusal: str) -> str:

@@ -41,7 +41,7 @@ def test_cuts_at_180_count(command, most):
     assert most / 3 < in_geojson("out.geojson") <= most
 
 
-def test_waypoints_and_shapes_count_unless_they_leave_no_room(command):
+def test_waypoints_and_shapes_count(command):
     line = feature("LineString", [[5 + n / 100, 50 + n % 2 / 100] for n in range(40)])
     ring = feature("Polygon", [[[1, 1], [2, 1], [2, 2], [1, 1]]])
     Path("a.geojson").write_text(json.dumps(collection(line, ring, feature("Point", [3, 3]))))
@@ -51,7 +51,10 @@ def test_waypoints_and_shapes_count_unless_they_leave_no_room(command):
     assert in_geojson("b.geojson") <= 20
     command("simplify a.geojson -o b.gpx --max-points 20")
     assert sum(in_gpx("b.gpx")) <= 20
-    assert "over the budget" in command("simplify a.geojson -o b.geojson --max-points 5")[2]
+    status, _, said = command("simplify a.geojson -o c.geojson --max-points 5")
+    assert (status, "at least 7," in said, Path("c.geojson").exists()) == (1, True, False)
+    command("simplify a.geojson -o c.geojson --max-points 7")
+    assert in_geojson("c.geojson") == 7
 
 
 def test_named_points_give_way_only_to_a_budget_that_cannot_hold_them(command):

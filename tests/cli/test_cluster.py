@@ -148,6 +148,14 @@ def test_compare_gives_the_table_that_it_gives_without(command, address):
     assert_frame_equal(found.drop(columns="seconds"), wanted.drop(columns="seconds"), rtol=1e-9)
 
 
+def test_a_plugin_that_breaks_zeta_leaves_no_folder(command, address):
+    save("taxi")
+    Path("two.py").write_text("def ends(xy, zeta):\n    return [0, len(xy) - 1]\n")
+    line = f"simplify fleet -o small --track-id taxi --plugin two.py:ends --cluster {address}"
+    status, _, err = command(line)
+    assert (status, "beyond ζ" in err, Path("small").exists()) == (1, True, False)
+
+
 def test_a_worker_that_is_killed_changes_nothing(command, address, tmp_path):
     save("day")
     Path("mine.py").write_text(PLUGIN.format(mark=str(tmp_path / "killed")))

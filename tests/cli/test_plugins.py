@@ -33,7 +33,7 @@ def test_simplify_uses_it_also_in_its_workers(tmp_path):
     for number in range(40):
         shutil.copy(RIDE, folder / f"{number}.csv")
     words = ["simplify", str(folder), "--each", "-o", str(tmp_path / "out")]
-    assert main([*words, "--plugin", f"{FILE}:every_tenth"]) == 0
+    assert main([*words, "--plugin", f"{FILE}:every_tenth", "--zeta", "500"]) == 0
     assert [len(track) for track in trajviz.read(tmp_path / "out")] == [99] * 40
 
 

@@ -1,7 +1,6 @@
 """A file that holds no more than so many positions, counting all that is written in it."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -51,31 +50,34 @@ class Budget:
         """The file of these results if it fits, and otherwise of those at a ζ that is large enough.
 
         `least` is the ζ to try first. If none is enough, named route points may go too. If even
-        that fails, only the tracks count.
+        that fails, the budget is refused.
         """
         if self.size(results) <= self.most:
             return self._written(results, {}, self._others, how)
         fixed = self._others - sum(len(one) for own in self._routes.values() for one in own)
         freed = {token: list(map(_freed, own)) for token, own in self._routes.items()}
-        plans = [(self._tracks, self._routes, fixed)]
+        plans = [(self._tracks, self._routes)]
         if any(len(anchors_of(one)) for one in _flat(self._routes, self._tracks)):
-            plans.append((list(map(_freed, self._tracks)), freed, fixed))
-        for tracks, routes, beside in plans:
-            with suppress(TooSmall):
+            plans.append((list(map(_freed, self._tracks)), freed))
+        for tracks, routes in plans:
+            try:
                 found = self._searched(
-                    results[0], least, tracks, routes, self.most - beside, simplifier
+                    results[0], least, tracks, routes, self.most - fixed, simplifier
                 )
-                content = self._written(*found, beside, how)
-                return content._replace(
-                    notes=[*self._notes(found[1], routes, beside), *content.notes]
-                )
-        found = self._searched(results[0], least, plans[-1][0], {}, self.most, simplifier)
-        content, over = self._written(*found, 0, how), count(self._others, "position")
-        note = (
-            f"The file is over the budget: besides its tracks it has {over} of waypoints, routes "
-            "or shapes, which leave them no room."
+            except TooSmall as error:
+                refusal = error
+                continue
+            content = self._written(*found, fixed, how)
+            return content._replace(notes=[*self._notes(found[1], routes, fixed), *content.notes])
+        if not fixed:
+            raise refusal
+        needed = fixed + refusal.least
+        raise TooSmall(
+            f"A budget of {self.most:,} is too small: the file has {count(fixed, 'position')} of "
+            f"waypoints and shapes, which stay, and its lines need {refusal.least:,} more. Allow "
+            f"at least {needed:,}, or choose a format that holds only tracks, such as CSV.",
+            needed,
         )
-        return content._replace(notes=[note, *content.notes])
 
     @cached_property
     def _routes(self) -> Routes:
@@ -115,7 +117,7 @@ class Budget:
 
         zeta = least
         if zeta is None or self._size(attempt(tracks, zeta, name, options)) > most:
-            zeta = search(tracks, most, attempt, name, options, self._positions)
+            zeta = search(tracks, most, attempt, name, options, self._positions, _flat(routes))
         small = {
             token: [result.as_track() for result in simplify_all(own, zeta, "dp", {})]
             for token, own in routes.items()

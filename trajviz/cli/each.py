@@ -24,7 +24,6 @@ from trajviz.io.disk.naming import named_as, own_format, renamed
 from trajviz.io.disk.sources import marks_of, marks_under
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.io.writers.atomic import replace_file
-from trajviz.measure.bound import breach_notes
 from trajviz.measure.excursions import excursions
 from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
@@ -169,7 +168,6 @@ def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace
         sizes,
         [
             *inputs.report_of(tracks, will_write=True),
-            *breach_notes(results),
             *notes,
             *summary.if_degrees(tracks, zeta),
         ],

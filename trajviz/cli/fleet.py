@@ -24,6 +24,7 @@ from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError
 from trajviz.interop.fleet import SOURCE
 from trajviz.io.disk.partitioned import Piece, keys_in
+from trajviz.measure.bound import refuse_breach
 from trajviz.measure.table import changes_in
 from trajviz.model.interpolation import FLAG
 from trajviz.plural import count
@@ -60,6 +61,7 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
             written = [write(some, how) for some in rows]
             sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
         totals, report = summed(told)
+        refuse_breach(totals.breach_words())
         found = filter(Path.is_file, draft.rglob("*.parquet"))
         if sum(file.stat().st_size for file in found) != sum(sizes):
             raise InputError(
@@ -74,7 +76,7 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
         bytes_before=before,
         bytes_after=sum(sizes),
     )
-    for note in filter(None, (*report, totals.breach_words())):
+    for note in report:
         say(note)
     what = ", ".join(map(count, (len(files), totals.tracks, totals.points), _COUNTED))
     is_planar = fleet.reader.choices.x is not None

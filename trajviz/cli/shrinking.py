@@ -13,6 +13,7 @@ from trajviz.cli import settings
 from trajviz.engine import driver
 from trajviz.engine.promises import check_tracks
 from trajviz.engine.settings import check_settings
+from trajviz.measure.bound import breach_notes, refuse_breach
 from trajviz.model.result import Simplified, unsimplified
 from trajviz.model.track import Track
 
@@ -53,8 +54,10 @@ def shrink(
         if args.max_points is not None:
             budget = Budget(args.max_points, tracks, format)
             content = budget.content(results, args.zeta, attempt, **how)
+            refuse_breach("".join(breach_notes(content.results)))
             is_whole = not args.zeta and content.results[0].vertices is results[0].vertices
             return 0.0 if is_whole else content.results[0].settings.zeta, content
+    refuse_breach("".join(breach_notes(results)))
     with progress("Writing") as show:
         small = []
         for result in results:

@@ -93,7 +93,6 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
-    from trajviz.measure.bound import breach_notes
     from trajviz.measure.table import changes_of
 
     options = settings.options_of(args)
@@ -137,7 +136,7 @@ def run(args: argparse.Namespace) -> None:
     sizes = summary.sizes_of(tracks, results, data)
     bound = settings.bound(zeta, tracks) if zeta else ""
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
-    for note in (*breach_notes(results), *notes, *summary.if_degrees(tracks, zeta)):
+    for note in (*notes, *summary.if_degrees(tracks, zeta)):
         say(note)
     unsaid = () if args.json else ("max_deviation", "points_over_zeta")  # They take a search.
     changes = changes_of(results, but=unsaid) | {"zeta": zeta}

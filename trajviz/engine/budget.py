@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from numbers import Integral
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from trajviz.algorithms.base import Settings
 from trajviz.engine.marks import Keep
 from trajviz.engine.pins import pins_of
 from trajviz.engine.settings import check_settings, find_algorithm
@@ -49,7 +50,8 @@ def check_budget(tracks: list[Track], max_points: int, keep: Keep = None) -> Non
             which, cure = ("in keep", ", or keep fewer") if keep else ("that the route names", "")
             raise TooSmall(
                 f"A budget of {max_points:,} is too small: {least:,} fixes must stay, counting "
-                f"those {which} and each track's ends. Allow at least {least:,}{cure}."
+                f"those {which} and each track's ends. Allow at least {least:,}{cure}.",
+                least,
             )
     least = sum(min(len(track), 2) for track in tracks)
     if max_points < least:
@@ -57,7 +59,8 @@ def check_budget(tracks: list[Track], max_points: int, keep: Keep = None) -> Non
         who = "a track keeps its" if len(tracks) == 1 else f"{len(tracks):,} {kind} each keep their"
         raise TooSmall(
             f"A budget of {max_points:,} is too small: {who} first and last point. "
-            f"Allow at least {least:,}."
+            f"Allow at least {least:,}.",
+            least,
         )
 
 
@@ -68,42 +71,80 @@ def search(
     algorithm: str,
     options: dict[str, Any],
     size: Callable[[Simplified], int] = len,
+    beside: Sequence[Track] = (),
 ) -> float:
     """`zeta_for`, by way of a simplifier that may have a cap on its work.
 
-    `size` is what a result takes of the budget.
+    `size` is what a result takes of the budget. `beside` are routes that the simplifier does too.
     """
     label = find_algorithm(algorithm).label
     settings = check_settings(1.0, **options)
     check_budget(tracks, max_points, settings.keep)
+    spacing = _rounded(settings.max_length or math.inf)
 
     @cache
-    def kept(zeta: float) -> int:
-        return sum(map(size, simplifier(tracks, zeta, algorithm, options)))
+    def kept(zeta: float) -> float:
+        results = simplifier(tracks, zeta, algorithm, options)
+        if zeta > spacing and any(map(_skips_a_loop, results)):
+            return math.inf
+        return sum(map(size, results))
 
     def fits(zeta: float) -> bool:
         return kept(zeta) <= max_points
 
-    lengths = [np.hypot(*np.diff(plane_of(t, math.inf).xy, axis=0).T).sum() for t in tracks]
+    lines = [*tracks, *beside]
+    lengths = [np.hypot(*np.diff(plane_of(t, math.inf).xy, axis=0).T).sum() for t in lines]
     longest = max(lengths) or 1.0
     finest = _rounded(longest * _FINEST)
     # Start low: a needlessly large ζ is the slow case of the algorithms that keep a window.
-    low = high = max(_rounded(sum(lengths) / max_points / 30), finest)
+    start = max(_rounded(sum(lengths) / max_points / 30), finest)
+    # From `max_length` on, every budget tries the same values, so the least on offer will do.
+    low = high = min(start, spacing)
+    least = math.inf
     while not fits(high):
+        if high >= spacing or high > 8 * longest:
+            least = min(least, kept(high))
         if high > 8 * longest:
-            error = TooSmall(
-                f"{label} keeps {kept(high):,} points here however large ζ is, so a budget of "
-                f"{max_points:,} is too small. Allow at least {kept(high):,}"
-                f"{', or allow a larger tolerance' if settings.within else ''}."
-            )
-            error.least = kept(high)
-            raise error
-        low, high = high, _rounded(2 * high)
+            raise _too_small(label, settings, max_points, int(least))
+        low = high
+        high = _rounded(2 * low)
+        if low < spacing < high:
+            high = spacing
     while fits(low):
         if low == finest:
             return finest
         low, high = max(_rounded(low / 4), finest), low
     return _lowest_nearby(fits, _bisect(fits, low, high), finest)
+
+
+def _skips_a_loop(result: Simplified) -> bool:
+    """Whether it keeps to `max_length` only by leaving out a stretch that goes further and returns.
+
+    That takes a ζ beyond `max_length`, which a search must not pass off as meeting both.
+    """
+    length = result.settings.max_length
+    if length is None or len(result) < 2:
+        return False
+    fixes = result.input_xy
+    corners = np.column_stack([result.vertices["x"], result.vertices["y"]])
+    ends = np.searchsorted(result.vertices["after_point"], np.arange(len(fixes)))
+    ends = ends.clip(1, len(corners) - 1)
+    from_start = np.hypot(*(fixes - corners[ends - 1]).T)
+    from_end = np.hypot(*(fixes - corners[ends]).T)
+    return bool(np.minimum(from_start, from_end).max() > length)
+
+
+def _too_small(label: str, settings: Settings, max_points: int, least: int) -> TooSmall:
+    cures = [f"Allow at least {least:,}"]
+    if settings.within:
+        cures.append("allow a larger tolerance")
+    if settings.limits_gaps:
+        cures.append("allow longer gaps between points")
+    return TooSmall(
+        f"{label} keeps {least:,} points here however large ζ is, so a budget of "
+        f"{max_points:,} is too small. {', or '.join(cures)}.",
+        least,
+    )
 
 
 def _rounded(zeta: float) -> float:

@@ -1,10 +1,10 @@
 """Names for users' functions: those passed to a call, and those that `--plugin` loads."""
 
+import atexit
 import importlib.machinery
 import importlib.util
 import sys
 from collections.abc import Container, Iterable
-from contextlib import redirect_stdout
 from functools import cache, partial
 from inspect import isfunction
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 from trajviz.algorithms import own
 from trajviz.algorithms.base import Floats, Ints, Settings
 from trajviz.algorithms.registry import ALGORITHMS, OwnName
+from trajviz.engine.diverting import divert_output, output_diverted
 from trajviz.errors import InputError, Refused
 
 
@@ -80,10 +81,11 @@ def _module_at(path: Path) -> Any:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     sys.path.append(str(path.parent))  # So that it can import the files beside it.
     try:
-        with redirect_stdout(sys.stderr):
+        with output_diverted():
             loader.exec_module(module)
     except (Exception, SystemExit) as error:
         raise InputError(own.in_one_line(error, "Loading the plugin", str(path))) from None
+    atexit.register(divert_output)  # This runs before whatever the plugin does at exit.
     return module
 
 
@@ -91,7 +93,7 @@ def briefly(function: own.Function, points: Floats, settings: Settings) -> Ints:
     """For a command, whose output is its own and whose errors are one line."""
     name = own.name_of(function)
     try:
-        with redirect_stdout(sys.stderr):
+        with output_diverted():
             return own.kept_by(function, name, points, settings)
     except Refused:
         raise

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trajviz.algorithms.base import Floats
+from trajviz.errors import InputError
 from trajviz.measure import metrics
 from trajviz.model.result import Simplified
 from trajviz.plural import count
@@ -60,3 +61,9 @@ def breach_of(results: Sequence[Simplified]) -> Breach | None:
 def breach_notes(results: Sequence[Simplified]) -> list[str]:
     """A sentence, if there is a breach."""
     return [breach.words(len(results) > 1)] if (breach := breach_of(results)) else []
+
+
+def refuse_breach(words: str) -> None:
+    """Raise if there are words for a breach, since a command writes no track that breaks ζ."""
+    if words:
+        raise InputError(f"{words} Mend the function, or choose an --algorithm.")
