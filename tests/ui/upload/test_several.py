@@ -5,6 +5,7 @@ import json
 import shlex
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -14,10 +15,11 @@ from uploading import download, report, upload
 import trajviz
 from trajviz.cli import main
 from trajviz.io.files import read_files
-from trajviz.io.reading import Choices
+from trajviz.io.reading import Choices, files_behind
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.export.view import ExportPanel, ExportView
 from trajviz.ui.state import State
+from trajviz.ui.upload.forms import Asked
 from trajviz.ui.wishes import Wishes
 
 MIXED = ("google_trajectory.csv", "run.gpx", "movebank_leroy.csv", "garmin-fenix-5-run.fit")
@@ -61,6 +63,55 @@ def test_one_answer_serves_tables_with_the_same_columns_and_no_other(visit):
     dialog.get_by_label("Also for other files").check()
     view.press("Read")
     expect(report(view.page)).to_contain_text("Read 21 points in 3 tracks.")
+
+
+def dated(day):
+    """A table whose dates may be read either way round."""
+    rows = (f"{day} 10:0{i}:00,{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(5))
+    return ("time,lon,lat\n" + "".join(rows)).encode()
+
+
+def test_an_answer_goes_to_other_files_only_if_ticked_and_never_to_one_that_has_its_own(visit):
+    page = visit(tab="export").page
+    dialog = page.get_by_role("dialog")
+    upload(page, **{f"{name}.csv": dated("03/04/2024") for name in "abcd"})
+
+    def answer(file, order, is_for_others):
+        expect(dialog.get_by_role("heading")).to_have_text(f"How to read {file}")
+        expect(dialog.get_by_label("Also for other files")).not_to_be_checked()
+        dialog.get_by_label("Date order").select_option(label=order)
+        dialog.get_by_label("Also for other files").set_checked(is_for_others)
+        dialog.get_by_role("button", name="Read", exact=True).click()
+
+    answer("a.csv", "Day first (31/12)", False)
+    answer("b.csv", "Month first (12/31)", True)
+    expect(page.locator(".headline")).to_contain_text("20 points in 4 tracks")
+    days = [str(track.time[0])[:10] for track in trajviz.read(download(page).path())]
+    assert days == ["2024-04-03", "2024-03-04", "2024-03-04", "2024-03-04"]
+
+
+def test_whatever_is_answered_in_whatever_order_a_files_own_answer_stands():
+    rng = np.random.default_rng(0)
+    names = [f"{name}.csv" for name in "abcde"]
+    files = [(name, dated("03/04/2024")) for name in names]
+    tracks = read_files(files, each=dict.fromkeys(names, Choices(day_first=True)))
+    tables = list(files_behind(tracks).parts)
+    for _ in range(50):
+        asked, own = Asked(), {}
+        for _ in range(3):
+            some = rng.permutation(names)[: rng.integers(1, 3)].tolist()
+            answers = {name: {"day_first": bool(rng.integers(2))} for name in some}
+            alike = [name for name in some if rng.integers(2)]
+            before = asked
+            asked = asked.after({"shared": {}, "files": answers, "alike": alike}, tables)
+            own |= answers
+            for name in names:
+                if name in own:
+                    assert asked.each[name].day_first is own[name]["day_first"]
+                elif alike:
+                    assert asked.each[name] == asked.each[alike[-1]]
+                else:
+                    assert asked.each.get(name) == before.each.get(name)
 
 
 def test_a_planar_table_blocks_no_download_and_joins_the_rest_once_it_has_a_crs(visit):

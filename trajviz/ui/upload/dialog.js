@@ -51,8 +51,8 @@ class TableForm {
       field("track_id", "Track id", optional("track_id", "None: one track")),
       field("encoding", "Text encoding", pickerOf([[null, "Find it"], ...Object.entries(ENCODINGS)], found.encoding)),
     ];
-    [this.alike, this.leftOut] = [this.isAsked, isLeftOut].map((checked) => html("input", { type: "checkbox", checked }));
-    const boxes = [html("label", {}, this.alike, "Also for other files with these columns"), html("label", {}, this.leftOut, "Leave this file out")];
+    [this.alike, this.leftOut] = [false, isLeftOut].map((checked) => html("input", { type: "checkbox", checked }));
+    const boxes = [html("label", {}, this.alike, "Also for other files with these columns, unless they have their own answer"), html("label", {}, this.leftOut, "Leave this file out")];
     this.boxes = html("div", { class: "boxes", hidden: !several }, boxes);
     this.follow();
     this.asFound = JSON.stringify(this.choices);

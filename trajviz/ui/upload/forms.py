@@ -22,21 +22,31 @@ class Asked(NamedTuple):
 
     shared: Choices = Choices()
     each: Each = {}  # noqa: RUF012
+    answered: frozenset[str] = frozenset()  # The files that have an answer of their own.
 
     def after(self, answer: Json, tables: list[Part]) -> "Asked":
         """With the dialog's answer. An InputError if it will not do.
 
         It has only the files whose fields were changed; one that is to be left out has None.
+        The answers for those that are `alike` also go to tables that have none of their own.
         """
-        each, known = dict(self.each), {part.name: part for part in tables}
-        for name, chosen in answer["files"].items():
-            if name in known:
-                each[name] = None if chosen is None else _checked(chosen)
-                if name in answer["alike"]:
-                    headers = _headers(known[name])
-                    alike = [part.name for part in tables if _headers(part) == headers]
-                    each |= dict.fromkeys([headers, *alike], each[name])
-        return Asked(_checked(answer["shared"]), each)
+        known = {part.name: part for part in tables}
+        own = {
+            name: None if chosen is None else _checked(chosen)
+            for name, chosen in answer["files"].items()
+            if name in known
+        }
+        answered = self.answered.union(own)
+        each = dict(self.each)
+        for name, choices in own.items():
+            each[name] = choices
+            if name in answer["alike"]:
+                headers = _headers(known[name])
+                each[headers] = choices  # For tables that the reading has yet to reach.
+                for part in tables:
+                    if part.name not in answered and _headers(part) == headers:
+                        each[part.name] = choices
+        return Asked(_checked(answer["shared"]), each, answered)
 
 
 def _checked(chosen: Json) -> Choices:
@@ -55,6 +65,8 @@ def form_of(title: str, tables: list[Part], asked: Asked, *, has_others: bool) -
         assert part.table is not None
         found, preview = part.table
         rows = preview.head(_PREVIEW_ROWS).astype(object).fillna("").itertuples(index=False)
+        if not part.points:  # It has yet to be read, so all that is known is what was answered.
+            found = asked.each.get(part.name) or found
         return {
             "name": part.name,
             "found": asdict(replace(found, crs=found.crs or part.choices.crs)),
