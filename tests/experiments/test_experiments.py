@@ -19,8 +19,9 @@ from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.experiments import speed, study
 from trajviz.experiments.study import StudyTracks
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.experiments.card import left_out, ranking
+from trajviz.ui.experiments.card import left_out
 from trajviz.ui.experiments.catalogue import EXPERIMENTS, best_buys, in_doubling_bins
+from trajviz.ui.experiments.ranking import ranking
 from trajviz.ui.experiments.view import ExperimentsView
 from trajviz.ui.state import State
 from trajviz.ui.work.job import Job, Stopped
@@ -186,7 +187,7 @@ def test_every_public_experiment_has_a_chart():
 
 def test_a_curve_skips_a_run_that_another_zeta_beats():
     table = pd.DataFrame(
-        {"algorithm": "dp", "zeta": [1, 2, 5], "segments": [9, 6, 4], "largest_error": [1, 80, 7]}
+        {"algorithm": "dp", "zeta": [1, 2, 5], "segments": [9, 6, 4], "worst_error": [1, 80, 7]}
     )
     marked = best_buys(table, 2).sort_index()
     assert rows(marked, "on_line current") == [[True, False], [False, True], [True, False]]
@@ -202,12 +203,12 @@ def test_bins_double_and_an_empty_one_counts_zero():
 
 def test_the_advice_passes_over_a_smaller_output_that_breaks_the_bound():
     options = {"algorithms": ["dp", "optimal"], "distance": "line"}
-    ranked = ranking(experiments.size_against_error(THERE_AND_BACK, [10], **options), 10)
-    assert [(row["label"], row["over"]) for row in ranked["rows"]] == [
+    ranked = ranking(experiments.size_against_error(THERE_AND_BACK, [10], **options), 10, "line")
+    assert [(row["label"], row["cells"][1]["over"]) for row in ranked["rows"]] == [
         ("DP", True),
         ("Optimal", False),
     ]
-    assert ranked["advice"].startswith("Smallest with every point within ζ: Optimal, 2 segments.")
+    assert "within ζ both ways: Optimal, 2 segments." in ranked["advice"]
 
 
 def test_a_job_gives_up_when_its_visitor_has_gone():

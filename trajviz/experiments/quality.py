@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from trajviz.experiments.study import (
     quotient,
 )
 from trajviz.measure import metrics
+from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
 
 _GAMMAS = tuple(math.radians(degrees) for degrees in range(0, 181, 15))
@@ -38,15 +39,34 @@ def _segments(study: Study, algorithm: str, zeta: float, **changes: Any) -> int:
     return study.total(_counts, algorithm, zeta, **changes)[0]
 
 
-def _true_cost(result: Simplified) -> tuple[int, float, int]:
+class _Cost(NamedTuple):
+    """What a run keeps, and how far it is from the tracks in each way."""
+
+    segments: int
+    largest_error: float
+    points_beyond_zeta: int
+    largest_excursion: float
+    largest_sync_error: float  # NaN unless the run measures in time.
+
+
+def _true_cost(result: Simplified) -> _Cost:
+    zeta = result.settings.zeta
     deviations = metrics.worst_deviations(result)
-    beyond = deviations > result.settings.zeta * (1 + metrics.ROUNDING)
-    return metrics.segments(result), float(deviations.max()), int(beyond.sum())
+    beyond = deviations > zeta * (1 + metrics.ROUNDING)
+    excursion = RunSummary(result.algorithm.name, zeta, [result]).largest_excursion()
+    in_time = metrics.synchronous_errors(result) if result.settings.is_timed else None
+    return _Cost(
+        metrics.segments(result),
+        float(deviations.max()),
+        int(beyond.sum()),
+        excursion,
+        math.nan if in_time is None else float(np.fmax.reduce(in_time)),
+    )
 
 
-def _joint_cost(costs: list[tuple[int, float, int]]) -> tuple[int, float, int]:
-    segments, largest, beyond = zip(*costs, strict=True)
-    return sum(segments), max(largest), sum(beyond)
+def _joint_cost(costs: list[_Cost]) -> _Cost:
+    segments, largest, beyond, excursions, in_time = zip(*costs, strict=True)
+    return _Cost(sum(segments), max(largest), sum(beyond), max(excursions), np.fmax.reduce(in_time))
 
 
 def size_against_error(
@@ -56,23 +76,35 @@ def size_against_error(
     algorithms: Iterable[AlgorithmOrName] | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Segments, and the furthest that any point lies from the output.
+    """Segments, and how far the output and the tracks are from each other.
+
+    `largest_error` is from a fix to the output, and `largest_excursion` from the output to the
+    track. Measuring in time, `largest_sync_error` is from a fix to where the output is at its time.
+    `worst_error` is the largest of them.
 
     By default it runs every algorithm that measures in the way that is asked for.
 
     >>> there_and_back = [(0, 0), (300, 0), (-100, 0)]
-    >>> size_against_error(there_and_back, [20], algorithms=["dp"], distance="line")
-      algorithm  zeta  segments     ratio  largest_error  points_beyond_zeta
-    0        dp    20         1  0.333333          300.0                   1
+    >>> table = size_against_error(there_and_back, [20], algorithms=["dp"], distance="line")
+    >>> table[["algorithm", "zeta", "segments", "worst_error", "points_beyond_zeta"]]
+      algorithm  zeta  segments  worst_error  points_beyond_zeta
+    0        dp    20         1        300.0                   1
     """
     study = Study(tracks, **options)
+    distance = study.options["distance"]
 
     def row(algorithm: str, zeta: float) -> tuple:
-        segments, largest, beyond = study.total(_true_cost, algorithm, zeta, _joint_cost)
-        return segments, segments / study.collection.points, largest, beyond
+        cost = study.total(_true_cost, algorithm, zeta, _joint_cost)
+        ratio = cost.segments / study.collection.points
+        in_time = cost.largest_sync_error if distance == "time" else math.nan
+        worst = np.nanmax([cost.largest_error, cost.largest_excursion, in_time])
+        from_fixes = cost.largest_error, cost.points_beyond_zeta
+        return cost.segments, ratio, *from_fixes, cost.largest_excursion, in_time, worst
 
-    columns = "segments ratio largest_error points_beyond_zeta"
-    distance = study.options["distance"]
+    columns = (
+        "segments ratio largest_error points_beyond_zeta "
+        "largest_excursion largest_sync_error worst_error"
+    )
     suited = [
         name
         for name, each in ALGORITHMS.items()

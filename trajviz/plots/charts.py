@@ -222,6 +222,8 @@ def copy_into(plot: Figure, fresh: Figure) -> None:
     for old, new in ((plot.x_range, fresh.x_range), (plot.y_range, fresh.y_range)):
         old.update(start=new.start, end=new.end)
     for old, new in zip(plot.axis, fresh.axis, strict=True):
+        old.axis_label = new.axis_label
         if isinstance(new.ticker, FixedTicker):
             old.ticker.ticks = list(new.ticker.ticks)
+    plot.hover.tooltips = list(fresh.hover[0].tooltips)
     move_mark(plot, fresh.select_one({"type": Span}).location)

@@ -47,7 +47,7 @@ def test_the_charts_start_by_themselves_follow_the_sidebar_and_download(visit):
     assert {label for label, *_ in page.evaluate(DOTS, "size_against_error")} == {"DP"}
     x, y = page.evaluate("tv.pixel('size_against_error', 300, 1)")
     page.mouse.move(x, y, steps=3)
-    expect(page.get_by_text("Largest error:").first).to_be_visible()
+    expect(page.get_by_text("Fix to output:").first).to_be_visible()
 
     page.get_by_label("Sample").select_option(label="Example: crossroads")
     expect(page.locator(".tv-experiments .bar")).to_contain_text("crossroads")
@@ -130,6 +130,8 @@ def test_each_algorithm_keeps_its_look_from_one_rule_to_the_next_and_under_the_p
             true = {a.label: f"{a.style.marker},{a.style.colour}" for a in ALGORITHMS.values()}
             assert looks.items() <= true.items()
             assert len(looks) >= algorithms
+        title = page.evaluate("tv.view('size_against_error').model.below[0].axis_label")
+        assert ("in time" in title) == (rule == "Time")
     expect(page.get_by_text("have no segments")).to_have_count(0)
     expect(page.get_by_role("article", name="Patching against ζ")).to_contain_text("cannot run")
 

@@ -13,12 +13,11 @@ from trajviz.errors import InputError, cause_of
 from trajviz.explain.wording import metres
 from trajviz.io.syntax.cells import table_csv
 from trajviz.plots.charts import copy_into, figure_of, move_mark
-from trajviz.plots.palette import style_of
 from trajviz.plots.print.charts import chart_figure
-from trajviz.plural import count
 from trajviz.ui.dataset import Dataset
 from trajviz.ui.experiments.catalogue import Experiment
 from trajviz.ui.experiments.findings import beside_the_paper
+from trajviz.ui.experiments.ranking import ranking
 from trajviz.ui.kit.tab_view import Drawer
 from trajviz.ui.state import State
 
@@ -71,36 +70,6 @@ def left_out(table: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def ranking(table: pd.DataFrame, zeta: float) -> dict[str, Any]:
-    """The runs at one ζ, smallest first, and the pick of those that keep the bound."""
-    runs = table[table.zeta == zeta].sort_values(["segments", "largest_error"]).to_dict("records")
-    rows = [
-        {
-            "label": ALGORITHMS[run["algorithm"]].label,
-            "colour": style_of(run["algorithm"]).colour,
-            "cells": [
-                f"{run['segments']:,}",
-                metres(run["largest_error"], zeta, zeta, up=True),
-                f"{run['points_beyond_zeta']:,}",
-            ],
-            "over": run["points_beyond_zeta"] > 0,
-        }
-        for run in runs
-    ]
-    kept = [run for run in runs if not run["points_beyond_zeta"]]
-    advice = "None keeps every point within ζ."
-    if kept:
-        fewest = kept[0]["segments"]
-        best = [ALGORITHMS[run["algorithm"]].label for run in kept if run["segments"] == fewest]
-        names = ", ".join(best) if len(best) <= 3 else f"{len(best)} algorithms"
-        advice = f"Smallest with every point within ζ: {names}, {count(fewest, 'segment')}."
-    if len(kept) < len(runs):
-        has_own = any(ALGORITHMS[r["algorithm"]].is_own for r in runs if r["points_beyond_zeta"])
-        cure = "" if has_own else "; measuring to the segment cures that"
-        advice += f" Those marked ▲ exceed ζ{cure}."
-    return {"title": f"At ζ = {_length(zeta)}", "rows": rows, "advice": advice}
-
-
 class Card:
     """Keeps the last table that was made, and knows what it was made for."""
 
@@ -128,7 +97,7 @@ class Card:
 
     def draw(self, request: Request, table: pd.DataFrame) -> Drawing:
         """The slow part of showing a table. It touches no page."""
-        experiment, chart = self.experiment, self.experiment.chart
+        experiment, chart = self.experiment, self.experiment.chart_for(request.arguments)
         is_empty = not table[chart.y.column].notna().any()
         zeta = request.arguments.get("zeta")
         notes = [f"at ζ = {_length(zeta)}"] if zeta else []
@@ -142,7 +111,7 @@ class Card:
             else "",
             "leftOut": left_out(table),
             **beside_the_paper(experiment.key, table, request.arguments),
-            "ranking": ranking(table, request.zeta)
+            "ranking": ranking(table, request.zeta, request.arguments["distance"])
             if experiment.is_choice and len(table)
             else None,
         }
@@ -169,7 +138,8 @@ class Card:
         title, zeta = f"{self.experiment.title}: {self.request.title}", self.request.zeta
         mark, notes = self.experiment.mark(state), (self._facts["fixed"], self._facts["leftOut"])
         note = ". ".join(filter(None, notes)).replace("your ", "")
-        return partial(chart_figure, self.experiment.chart, self._table, zeta, mark, title, note)
+        chart = self.experiment.chart_for(self.request.arguments)
+        return partial(chart_figure, chart, self._table, zeta, mark, title, note)
 
     def follow(self, state: State, served: bool) -> None:
         """Move the mark to the sidebar's value."""

@@ -30,6 +30,7 @@ class Experiment:
     ignores: str = ""  # An option that it varies itself.
     empty: str = "These tracks have no segments to count."
     algorithms: tuple[str, ...] = ()  # In place of its function's own.
+    chart_in_time: Chart | None = None  # In place of `chart`, when distance is measured in time.
 
     @property
     def is_choice(self) -> bool:
@@ -59,6 +60,11 @@ class Experiment:
             arguments["algorithms"] = (*PAPER_ALGORITHMS, *plugin_names())
         return arguments
 
+    def chart_for(self, arguments: dict[str, Any]) -> Chart:
+        """How the table of these keywords is drawn."""
+        is_timed = arguments["distance"] == "time"
+        return self.chart_in_time if is_timed and self.chart_in_time else self.chart
+
     def mark(self, state: State) -> float | None:
         """Where the sidebar's value stands on the horizontal axis."""
         if self.chart.x.column == "gamma_m":
@@ -68,7 +74,7 @@ class Experiment:
 
 def best_buys(table: pd.DataFrame, zeta: float) -> pd.DataFrame:
     """Lines join the runs that no other ζ of the same algorithm beats on both size and error."""
-    ranked = table.sort_values(["largest_error", "segments"])
+    ranked = table.sort_values(["worst_error", "segments"])
     on_line = ranked.segments == ranked.groupby("algorithm").segments.cummin()
     marked = table.assign(on_line=on_line, current=table.zeta == zeta)
     # The legend copies each algorithm's first marker, and the last ones are drawn on top.
@@ -98,6 +104,13 @@ _PATCHED = Axis("patching_ratio", "Anomalous segments patched", scale=100, suffi
 _PATCHES = {"Patched": "{y:.1f}%: {patches:,} of {anomalous:,}"}
 _NOTHING_TO_PATCH = "These tracks have no anomalous segment, so there is nothing to patch."
 
+_SIZE = Axis("segments", "Segments kept", log=True)
+_COST = _AT_ZETA | {
+    "Segments": "{segments:,} ({ratio:.1%} of the points)",
+    "Fix to output": "{largest_error:,.2f} m",
+    "Output to track": "{largest_excursion:,.2f} m",
+}
+
 CHOICE = Experiment(
     experiments.size_against_error,
     "",
@@ -105,14 +118,15 @@ CHOICE = Experiment(
     "Not in the paper, which bounds the distance to a line only. Find the error you can accept, "
     "take the lowest curve there, and hover for its ζ.",
     Chart(
-        Axis("largest_error", "Furthest point from the output (m)", log=True),
-        Axis("segments", "Segments kept", log=True),
-        _AT_ZETA
-        | {
-            "Segments": "{segments:,} ({ratio:.1%} of the points)",
-            "Largest error": "{largest_error:,.2f} m",
-            "Points beyond ζ": "{points_beyond_zeta:,}",
-        },
+        Axis("worst_error", "Largest error, either way (m)", log=True),
+        _SIZE,
+        _COST | {"Points beyond ζ": "{points_beyond_zeta:,}"},
+        best_buys,
+    ),
+    chart_in_time=Chart(
+        Axis("worst_error", "Largest error in time (m)", log=True),
+        _SIZE,
+        _COST | {"In time": "{largest_sync_error:,.2f} m"},
         best_buys,
     ),
 )
