@@ -13,7 +13,7 @@ import pytest
 from documents import to_bytes
 from playwright.sync_api import expect
 from stepping import Stepper
-from uploading import report, upload
+from uploading import download, report, upload
 
 import trajviz
 from trajviz.io.capacity.limits import MOST_BYTES
@@ -150,9 +150,9 @@ def test_a_track_across_the_antimeridian_is_drawn_unbroken(visit):
 
 
 def test_each_format_downloads_what_the_library_gives(visit):
-    page = visit(sample="ferry_ny", tab="compare").page
+    page = visit(sample="ferry_ny", tab="export", pick="operb-a", keep="none").page
     (ferry,) = trajviz.load_sample("ferry_ny")
-    wanted = trajviz.simplify(ferry, 40, distance="line")
+    wanted = trajviz.simplify(ferry, 40, algorithm="operb-a", max_patch=40)
     readers = {
         "GPX": lambda path: [p.longitude for p, *_ in gpxpy.parse(path.read_text()).walk()],
         "GeoJSON": lambda path: [
@@ -162,12 +162,12 @@ def test_each_format_downloads_what_the_library_gives(visit):
         "Parquet": lambda path: pd.read_parquet(path)["lon"].tolist(),
     }
     for title, read in readers.items():
-        page.get_by_role("button", name="Download").click()
-        with page.expect_download() as started:
-            page.get_by_role("button", name=f"OPERB-A as {title}").click()
-        assert started.value.suggested_filename == f"ferry_ny-operb-a-40m.{title.lower()}"
-        assert started.value.path().read_bytes() == to_bytes(wanted, title.lower())
-        found, kept = np.array(read(started.value.path())), wanted.indices >= 0
+        page.get_by_role("radio", name=title).check()
+        page.wait_for_url(f"**format={title.lower()}**")
+        file = download(page)
+        assert file.suggested_filename == f"ferry_ny-small.{title.lower()}"
+        assert file.path().read_bytes() == to_bytes(wanted, title.lower())
+        found, kept = np.array(read(file.path())), wanted.indices >= 0
         assert found[kept].tolist() == wanted.track.lon[kept].tolist()
 
 

@@ -5,7 +5,7 @@ import { legendKey, lookKey } from "./keys.js";
 import { menuOf } from "../kit/menu.js";
 
 export class CompareBar {
-  constructor({ looks, formats }, ask, fit) {
+  constructor({ looks, owns_page: hasExport }, ask, fit) {
     const choose = (name, value) => ask({ choose: name, value });
     const toggle = (text, onclick) => html("button", { class: "button", onclick }, text);
     [this.name, this.about] = [html("b", { class: "track-name" }), html("span")];
@@ -33,9 +33,9 @@ export class CompareBar {
     const hint = "Finds for each algorithm the ζ that keeps at most this many points, or this share of them.";
     const budget = html("label", { class: "budget", title: hint }, "At most", this.budget, "points");
 
-    [this.looks, this.formats] = [looks, formats];
+    Object.assign(this, { looks, hasExport });
     this.fetch = (request) => (files.hidePopover(), ask(request));
-    this.outputs = html("div", { class: "outputs", style: `--formats: ${formats.length}` });
+    this.outputs = html("div", { class: "outputs" });
     const table = html("button", { onclick: () => this.fetch({ download: "table" }) }, "Table as CSV");
     const [download, files] = menuOf("Download", this.outputs, table);
     this.el = html(
@@ -78,26 +78,16 @@ export class CompareBar {
     for (const box of this.boxes) box.disabled = isLast && box.checked;
   }
 
-  // A row of formats for each algorithm that has an output.
+  // Only Export hands out tracks, since it holds them to its promises.
   showOutputs(track, runs) {
-    const row = ({ name }) => [
-      html("b", {}, this.looks[name].label),
-      ...this.formats.map(({ format, title, ground }) =>
-        html(
-          "button",
-          {
-            class: "button",
-            "aria-label": `${this.looks[name].label} as ${title}`,
-            disabled: ground && track.planar,
-            title: ground && track.planar && `${title} holds only longitudes and latitudes.`,
-            onclick: () => this.fetch({ download: name, format }),
-          },
-          title,
-        ),
-      ),
-    ];
-    const hint = html("p", { class: "hint" }, "The simplified tracks, with their times and other columns");
-    this.outputs.replaceChildren(hint, ...runs.filter((run) => !run.problem).flatMap(row));
+    const hint = (words) => html("p", { class: "hint" }, words);
+    if (!this.hasExport) return this.outputs.replaceChildren(hint("For the tracks, use trajviz.simplify and trajviz.write."));
+    const way = ({ name }) => {
+      const { label } = this.looks[name];
+      return html("button", { class: "button", "aria-label": `Export with ${label}`, onclick: () => this.fetch({ export: name }) }, label);
+    };
+    const what = track.collection > 1 ? `all ${track.collection.toLocaleString("en")} ${track.part}s` : "the track";
+    this.outputs.replaceChildren(hint(`To download ${what}, open Export with:`), ...runs.filter((run) => !run.problem).map(way));
   }
 
   show(track, { about, choices, each }, errors) {

@@ -3,7 +3,6 @@
 import param
 from panel.custom import Child
 
-from trajviz.io.formats import WRITERS
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, listed, number
@@ -14,12 +13,6 @@ class Comparison(Component):
 
     maps = Child(doc="A lasting column of plots, so that new ones leave an open menu as it is.")
     looks = param.Dict(doc="The label and look of every algorithm.")
-    formats = param.List(
-        [
-            {"format": f.name, "title": f.label, "ground": not f.takes_planar}
-            for f in WRITERS.values()
-        ]
-    )
     track = param.String(doc="JSON: the input, which outlasts any one set of runs.")
     runs = param.String(doc="JSON: each algorithm's output, and the choices they were made under.")
     errors = param.String(doc="JSON: where those runs stray, if that came later than they did.")
@@ -27,7 +20,7 @@ class Comparison(Component):
     pending = param.Dict(doc="The number of the newest request, and what to say until it is shown.")
     table = param.String(doc="JSON: the headings and the rows.")
     tiles = param.Boolean(False)
-    owns_page = param.Boolean(False, doc="Keep the zoom and the replay's place in the address.")
+    owns_page = param.Boolean(False, doc="It has an address to keep, and an Export tab.")
 
     message_forms = (
         {"connected": bool},
@@ -38,7 +31,8 @@ class Comparison(Component):
         {"view": (listed((float, number), 4, 4), {None})},
         {"cure": str},
         {"adopt": str},
-        {"download": str, "format?": str},
+        {"download": {"table"}},
+        {"export": str},
     )
     _esm = script("compare/view.js")
     _stylesheets = [styles("kit/menu.css", "compare/view.css", "compare/replay.css")]  # noqa: RUF012

@@ -28,7 +28,6 @@ def track_message(answer: Answer) -> Json:
         "names": [track.name or f"Track {i + 1}" for i, track in enumerate(tracks)],
         "collection": len(dataset.tracks),
         "part": "segment" if any(track.segment for track in dataset.tracks) else "track",
-        "planar": all(track.is_planar for track in tracks),
         "line": line_layer(map_lines.line, map_lines.box),
         "points": map_lines.points,
         "firsts": map_lines.firsts[:-1].tolist(),

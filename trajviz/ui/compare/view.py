@@ -18,7 +18,7 @@ from trajviz.plots.print.results import results_figure
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.compare import messages
 from trajviz.ui.compare.component import Comparison
-from trajviz.ui.compare.download import Downloads, table_of
+from trajviz.ui.compare.download import TableDownload, table_of
 from trajviz.ui.compare.work import Answer, Comparer, Request
 from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.kit.assets import styles
@@ -41,7 +41,7 @@ class CompareView(TabView):
         super().__init__(state, **params)
         document = visitors_document()
         self._is_served, self._is_put_off = document is not None, False
-        self._worker, self._zoomer = Worker(document, self._fail), Worker(document, self._fail)
+        self._worker, self._zoomer = Worker(document, self.fail), Worker(document, self.fail)
         self._comparer = Comparer([], self._worker.check)
         self._shown: Answer | None = None
         self._serial = self._measured = 0
@@ -69,7 +69,7 @@ class CompareView(TabView):
             min_height=None if self.fills_page else 640,
             margin=0,
         )
-        self._downloads = Downloads(document, state, self._comparison.send)
+        self._download = TableDownload(document, state, self._comparison.send)
         self.refresh()
         state.param.watch(self._let_go, "dataset")
 
@@ -171,12 +171,12 @@ class CompareView(TabView):
         tiles = self.state.basemap and answer.map_lines.is_mercator and bool(tile_url())
         self._comparison.param.update(tiles=tiles, **changes)
         if request.serial == self._serial:
-            self._downloads.serve(answer)
+            self._download.serve(answer)
 
     def _show_errors(self, serial: int, errors: str) -> None:
         self._measured, self._comparison.errors = serial, errors
 
-    def _fail(self, problem: str) -> None:
+    def fail(self, problem: str) -> None:
         text = f"The comparison failed: {problem}"
         self._comparison.pending = {"serial": self._serial, "text": text, "failed": True}
 
@@ -209,7 +209,19 @@ class CompareView(TabView):
             case {"adopt": str(name)} if shown and (run := shown.finished(name)):
                 zeta = min(max(run.zeta, ZETA_LIMITS[0]), ZETA_LIMITS[1])
                 self.state.choose(zeta=zeta, budget="")
-            case {"download": str()}:
-                self._downloads.want(message)
+            case {"download": "table"}:
+                self._download.is_wanted = True
                 if current:
-                    self._downloads.serve(current)
+                    self._download.serve(current)
+            case {"export": str(name)} if self.fills_page and name in ALGORITHMS:
+                self._lead_to_export(name)
+
+    def _lead_to_export(self, algorithm: str) -> None:
+        """Export takes all the tracks, so a budget goes along only if it was for all of them."""
+        state, shown = self.state, self._shown
+        wishes = state.wishes._replace(pick=algorithm)
+        if state.distance == "time":
+            wishes = wishes._replace(times=True)
+        if shown and shown.max_points and len(shown.scope) == len(state.dataset.tracks):
+            wishes = wishes._replace(limited=True, budget=shown.request.choices["budget"].strip())
+        state.choose(tab="export", wishes=wishes)
