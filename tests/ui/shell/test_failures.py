@@ -12,6 +12,7 @@ RIGGING = """
 import os, resource, time
 from trajviz.plots.frame_pages import FramePages
 from trajviz.ui.compare.work import Comparer
+from trajviz.ui.step.stepping import Stepping
 from trajviz.ui.upload import view
 
 def failing(own, zeta_of):
@@ -28,6 +29,7 @@ def slow(files, *given, own=view.read_files, **more):
 if not hasattr(view, "is_rigged"):
     Comparer.answer = failing(Comparer.answer, lambda _, request: request.zeta)
     FramePages.page = failing(FramePages.page, lambda frame_pages, _: frame_pages.story.zeta)
+    Stepping.order = failing(Stepping.order, lambda stepping: stepping._state.zeta - 4)
     view.read_files, view.is_rigged = slow, True
     resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
 """
@@ -60,6 +62,12 @@ def test_each_is_told_and_the_page_stays_usable(rigged, browser, tmp_path):
     choose("13")
     expect(problem).to_contain_text("has logged why: division by zero")
     assert "ZeroDivisionError" in rigged.log()
+    expect(view.root).to_have_attribute("aria-busy", "false")
+    choose("5")
+    expect(problem).to_be_hidden()
+    choose("17")  # This fails in the handler itself, before any work has started.
+    expect(problem).to_contain_text("has logged why: division by zero")
+    expect(view.root).to_have_attribute("aria-busy", "false")
     choose("900")
     expect(summary).to_contain_text("become 1 segment")
 

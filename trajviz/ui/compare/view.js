@@ -2,7 +2,7 @@
 import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
 import { MAP_AREA } from "../kit/gestures.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 import { CompareBar } from "./bar.js";
 import { ErrorChart } from "./chart.js";
 import { Detail } from "./detail.js";
@@ -120,7 +120,7 @@ export function render({ model, view }) {
   model.maps.properties.children.change.connect(placeMaps);
   model.on("pending", showProgress);
   model.on("tiles", () => maps.showTiles(model.tiles));
-  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  onAnswer(model, ({ file, content }) => saveFile(file, content), () => (show(), showProgress()));
   address.onForget("compare_view", () => maps.fit());
   placeMaps();
   if (got.table) showTable();

@@ -1,7 +1,7 @@
 // A number box that may be left empty.
 import { typingBox } from "../kit/box.js";
 import { html } from "../kit/dom.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 
 export function render({ model }) {
   const box = typingBox({ type: "number", step: "any", min: 0, id: "box", placeholder: "any", title: model.hint });
@@ -18,6 +18,7 @@ export function render({ model }) {
     if (note.hidden) sendMessage(model, { limit: box.value === "" ? null : box.valueAsNumber });
   });
   model.on(["value", "disabled"], follow);
+  onAnswer(model, follow, follow);
   follow();
 
   const title = html("label", { for: "box", class: "label", title: model.hint }, model.title);

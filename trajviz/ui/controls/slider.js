@@ -1,7 +1,7 @@
 // A range input and a number box for one value.
 import { typingBox } from "../kit/box.js";
 import { html } from "../kit/dom.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 
 const TICKS = 200;
 
@@ -29,11 +29,12 @@ export function render({ model }) {
       sendMessage(model, value);
     }
   }
-  model.on("msg:custom", () => {
+  function sendNext() {
     const next = waiting;
     [busy, waiting] = [false, null];
     if (next !== null) send(next);
-  });
+  }
+  onAnswer(model, sendNext, () => (sendNext(), follow()));
 
   function display(value) {
     if (toValue(range.valueAsNumber) !== value) range.value = toTick(value);

@@ -28,8 +28,6 @@ class Slider(Component):
         super().__init__(self._move, **params)
 
     def _move(self, value: float) -> None:
-        try:
-            if value == value:  # Not NaN.
-                self.value = min(max(value, self.limits[0]), self.limits[1])
-        finally:
-            self.send("done")
+        if value == value:  # Not NaN.
+            self.value = min(max(value, self.limits[0]), self.limits[1])
+        self.send("done")

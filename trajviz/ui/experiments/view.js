@@ -1,7 +1,7 @@
 // The "Experiments" tab: a bar with the progress, and a card for each chart.
 import { PHONE, html, saveFile } from "../kit/dom.js";
 import { menuOf } from "../kit/menu.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 
 const LEGEND_BESIDE = { ncols: "auto", spacing: 0, label_text_font_size: "11px", location: "top" }; // As plots/charts.py makes it.
 const LEGEND_BELOW = { spacing: 4, label_text_font_size: "14px", location: "top_left" };
@@ -32,22 +32,21 @@ function placeLegend(holder) {
   plot.setv({ right: beside, below: [...plot.below.filter((part) => part !== legend), ...below] }, { sync: false });
 }
 
-function rankingOf({ title, rows, advice }, holder, exportLink) {
-  const headings = [title, "Segments", "Largest error", "Points beyond\u00a0ζ"];
-  const row = ({ label, colour, cells, over }) => {
+function rankingOf({ title, headings, rows, advice }, holder, exportLink) {
+  const row = ({ label, colour, cells }) => {
     const [on, off] = [() => spotlight(holder, label), () => spotlight(holder, null)];
     return html(
       "tr",
-      { class: over && "over", tabindex: 0, onpointerenter: on, onpointerleave: off, onfocus: on, onblur: off },
+      { tabindex: 0, onpointerenter: on, onpointerleave: off, onfocus: on, onblur: off },
       html("th", { scope: "row" }, html("i", { class: "inverts", style: `background: ${colour}` }), label),
-      cells.map((text) => html("td", {}, text)),
+      cells.map(({ text, over }) => html("td", { class: over && "over" }, text)),
     );
   };
   return [
     html(
       "table",
       {},
-      html("thead", {}, html("tr", {}, headings.map((text) => html("th", { scope: "col" }, text)))),
+      html("thead", {}, html("tr", {}, [title, ...headings].map((text) => html("th", { scope: "col" }, text)))),
       html("tbody", {}, rows.map(row)),
     ),
     html("p", { class: "advice" }, advice, " ", exportLink),
@@ -141,7 +140,7 @@ export function render({ model }) {
   }
   model.on(["cards", "status"], show);
   model.on("progress", showProgress);
-  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  onAnswer(model, ({ file, content }) => saveFile(file, content), show);
   show();
   sendMessage(model, "shown");
 

@@ -1,7 +1,7 @@
 // The "Export" tab: what must survive, what came of it, and the file.
 import { addressOf } from "../kit/address.js";
 import { html, saveFile, unbroken } from "../kit/dom.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 import { Download } from "./download.js";
 import { ExportMap } from "./map.js";
 import { profileOf } from "./profile.js";
@@ -64,7 +64,7 @@ export function render({ model }) {
     el.classList.toggle("blank", !got.track);
     if (isCurrent) fading = (clearTimeout(fading), el.classList.remove("waiting"), null);
     else fading ??= setTimeout(() => el.classList.add("waiting"), got.answer ? FADE_MS : 0);
-    el.ariaBusy = !isCurrent;
+    el.ariaBusy = !isCurrent && !failed;
     download.ready(isCurrent && Boolean(got.answer.result), model.sizes?.serial >= serial ? model.sizes : {});
   }
   const shows = { track: show, answer: show, detail: () => map.showDetail(got.detail) };
@@ -80,7 +80,7 @@ export function render({ model }) {
   }
   model.on("wishes", showWishes);
   model.on("format", () => download.want(model.format));
-  model.on("msg:custom", ({ file, content }) => saveFile(file, content));
+  onAnswer(model, ({ file, content }) => saveFile(file, content), () => (showWishes(), show(), showProgress()));
   model.on("remove", () => map.detail.rest());
   // A change is on its way to the server before `pending` says so.
   for (const part of [wishes.el, others, download.layout]) part.addEventListener("change", ({ target }) => target.validity.valid && download.ready(false, {}));

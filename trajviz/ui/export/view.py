@@ -101,7 +101,7 @@ class ExportView(TabView):
     def __init__(self, state: State, **params: Any) -> None:
         super().__init__(state, **params)
         self._document = visitors_document()
-        self._worker, self._zoomer = (Worker(self._document, self._fail) for _ in range(2))
+        self._worker, self._zoomer = (Worker(self._document, self.fail) for _ in range(2))
         self._chooser = Chooser([], self._worker.check)
         self._serial, self._wanted = 0, ""  # A format to download, once the answer is there.
         self._shown: _Shown | None = None
@@ -231,7 +231,7 @@ class ExportView(TabView):
         is_mercator = self._shown is not None and self._shown.map_lines.is_mercator
         show_tiles(self._map, self.state.basemap and is_mercator)
 
-    def _fail(self, problem: str) -> None:
+    def fail(self, problem: str) -> None:
         self._panel.pending = {
             "serial": self._serial,
             "text": f"Export failed: {problem}",

@@ -8,6 +8,7 @@ from panel.io import with_lock
 from panel.io.state import state
 
 from trajviz.errors import InputError
+from trajviz.ui.kit.answering import answering
 from trajviz.ui.kit.forms import conforms
 from trajviz.ui.work.notices import reporting
 
@@ -32,7 +33,7 @@ class Component(JSComponent):
         self._send_msg(message)
 
     def _handle_msg(self, data: Any) -> None:
-        with reporting(state.curdoc):
+        with reporting(state.curdoc), answering(self.send):
             if not conforms(data, type(self).message_forms):
                 raise InputError("The page sent a message that was not understood. Load it again.")
             self._on_message(data)

@@ -9,6 +9,12 @@ export function sendMessage(model, message) {
   model.send_msg(message);
 }
 
+// `hear` gets Python's messages. If one of ours could not be handled, `giveUp` is called instead, and
+// must end any wait for its answer. The page's notice says why. See kit/answering.py.
+export function onAnswer(model, hear, giveUp) {
+  model.on("msg:custom", (answer) => (answer.failed ? giveUp() : hear(answer)));
+}
+
 const addressOf = (token) => `${location.pathname.replace(/\/$/, "")}/parcel/${token}`;
 
 // The content of a transfer of work/transfers.py. Like `postTransfer`, it rejects if it fails.

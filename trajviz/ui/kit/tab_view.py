@@ -31,6 +31,9 @@ class TabView(Viewer):
         """Bring the view up to date with the state."""
         raise NotImplementedError
 
+    def fail(self, problem: str) -> None:
+        """End any wait that the view shows, since its answer will not come."""
+
     def picture(self, request: Json) -> Drawer:
         """The drawing of what is on show, which is safe on any thread. Or an InputError."""
         raise NotImplementedError
@@ -43,4 +46,8 @@ class TabView(Viewer):
     def _catch_up(self) -> None:
         if self.active and self._stale:
             self._stale = False
-            self.refresh()
+            try:
+                self.refresh()
+            except Exception as error:
+                self.fail(str(error))
+                raise

@@ -30,8 +30,5 @@ def answer(state: State, request: Json, send: Callable[[str], None]) -> None:
         elif way in ("compare", "export"):
             state.choose(tab=way)
         return
-    figure = None
-    try:
-        figure = figure_of(chapters()[request["chapter"]], request["values"], moves_of(request))
-    finally:  # The browser asks for nothing more until it has had an answer.
-        send(as_text({"figure": figure}))
+    figure = figure_of(chapters()[request["chapter"]], request["values"], moves_of(request))
+    send(as_text({"figure": figure}))

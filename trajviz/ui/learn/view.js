@@ -1,7 +1,7 @@
 // The "Learn" tab: an article to scroll through, beside one figure that follows the chapter in view.
 import { addressOf } from "../kit/address.js";
 import { html } from "../kit/dom.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 import { Chapter } from "./chapter.js";
 import { Figure } from "./figure.js";
 import { itemsOf, settingsIn } from "./settings.js";
@@ -42,14 +42,15 @@ export function render({ model }) {
     if (!asked) askNext();
     address.set({ figures: chapters.flatMap(itemsOf).join() || null });
   }
-  model.on("msg:custom", (text) => {
-    const [[chapter, values], answer] = [[asked].flat(), JSON.parse(text)];
+  function take(answer) {
+    const [chapter, values] = [asked].flat();
     askNext();
     if (values) return answer.figure && chapter.takeWords(answer.figure);
     chapter.take(answer.figure);
     links[chapter.place].classList.toggle("done", chapter.isDone);
     if (chapter === current) figure.show(chapter, Boolean(answer.figure));
-  });
+  }
+  onAnswer(model, (text) => take(JSON.parse(text)), () => asked && take({ figure: null }));
 
   const address = addressOf(true);
   const figure = new Figure(book, () => current.enter.focus());

@@ -1,7 +1,7 @@
 // The page's frame: header, tabs, sidebar, and the notice of a problem.
 import { addressOf } from "../kit/address.js";
 import { html, saveFile } from "../kit/dom.js";
-import { sendMessage } from "../kit/server.js";
+import { onAnswer, sendMessage } from "../kit/server.js";
 import { Drawer } from "./drawer.js";
 import { headerTools } from "./header_tools.js";
 import { tabsOf } from "./tabs.js";
@@ -45,7 +45,7 @@ export function layOut(model) {
   document.head.append(html("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }));
 
   model.on("query", showAddress);
-  model.on("msg:custom", ({ file, content, forget }) => (file ? saveFile(file, content) : forget && address.forget(forget)));
+  onAnswer(model, ({ file, content, forget }) => (file ? saveFile(file, content) : forget && address.forget(forget)), showProblem);
   showAddress();
   model.on("tab", () => drawer.open(false));
   // A notice must not lie behind the drawer.

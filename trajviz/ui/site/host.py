@@ -6,6 +6,7 @@ Each part of the page has a model: some values, and messages each way. See model
 import json
 import pickle
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -16,6 +17,7 @@ from trajviz.model.prepared import ANSWERS
 from trajviz.plots.wire import Json, as_text
 from trajviz.ui.controls import choices
 from trajviz.ui.dataset import Dataset
+from trajviz.ui.kit.answering import answering
 from trajviz.ui.learn import answers
 from trajviz.ui.shell.actions import IN_ADDRESS, Outdating, open_playground
 from trajviz.ui.shell.address import apply_query, query_of
@@ -99,7 +101,8 @@ class Host:
                 self._known[sent["model"]][name] = value
                 self._set(sent["model"], name, value)
             if "message" in sent:
-                self._on_message(sent["model"], sent["message"])
+                with answering(partial(self._send, sent["model"])):
+                    self._on_message(sent["model"], sent["message"])
             self._follow()
         except Exception as error:
             self.state.problem = f"That went wrong: {error}"
@@ -157,26 +160,25 @@ class Host:
 
     def _step(self, request: Json) -> None:
         stepping = cast(Stepping, self._stepping)
-        answer: Json = {"failed": True}  # The browser asks for nothing more until it has one.
-        try:
-            stepping.take_drawing(request)
-            self._follow()
-            if not stepping.is_current:
-                stepping.run = stepping.order()()
-                stepping.say_changes()
-            answer = stepping.answer(request)
-            self._measured = 0 if "run" in answer else self._measured
-        finally:
-            self._send("step", [as_text(answer)])
+        stepping.take_drawing(request)
+        self._follow()
+        if not stepping.is_current:
+            stepping.run = stepping.order()()
+            stepping.say_changes()
+        answer = stepping.answer(request)
+        self._measured = 0 if "run" in answer else self._measured
+        self._send("step", [as_text(answer)])
 
     def _follow(self) -> None:
         """The step view starts when it is first opened, and catches up when it comes back."""
         if self.state.tab != "step":
             return
         if self._stepping is None:
-            self._is_stale, self._stepping = False, (stepping := Stepping(self.state))
+            stepping = Stepping(self.state)
             stepping.run = stepping.order()()
             self._opening = as_text(stepping.answer({}))
+            self._stepping = stepping  # Not before it has a run, which may fail.
+            self._is_stale = False
             stepping.say_changes()
         if self._is_stale:
             self._is_stale = False

@@ -12,6 +12,7 @@ export class FrameCache {
   constructor(send, onAnswer) {
     Object.assign(this, { send, onAnswer });
     this.revision = this.newestRevision = 0;
+    this.askedRevision = 0; // The newest when the latest request was sent.
     this.track = this.run = null;
     this.pages = new Map();
     this.place = { point: 0, verdict: "" }; // What to come back to when the run changes.
@@ -25,11 +26,6 @@ export class FrameCache {
   }
 
   take(answer, parts) {
-    if (answer.failed) {
-      // The page says why. Asking the same again would fail again.
-      Object.assign(this, { asking: false, wanted: [], newestRevision: this.revision });
-      return;
-    }
     if (answer.measures) {
       if (answer.revision !== this.revision) return;
       this.takeMeasures(answer.measures, parts);
@@ -56,6 +52,14 @@ export class FrameCache {
     }
     this.asking = false;
     this.onAnswer(answer);
+    this.ask();
+  }
+
+  // The request has failed, and asking the same again would too. A change made meanwhile may not.
+  giveUp() {
+    this.asking = false;
+    this.wanted = [];
+    if (this.newestRevision === this.askedRevision) this.newestRevision = this.revision;
     this.ask();
   }
 
@@ -132,6 +136,7 @@ export class FrameCache {
     const pages = this.seeking ? null : this.wanted.filter((page) => !this.pages.has(page)).slice(0, PAGES_AT_ONCE);
     const isIdle = pages?.length === 0 && this.revision >= this.newestRevision && !Object.keys(this.tasks).length;
     if (this.asking || isIdle) return;
+    this.askedRevision = this.newestRevision;
     this.send({ revision: this.revision, track: this.track.number, ...this.place, pages, ...this.tasks });
     [this.asking, this.seeking, this.tasks] = [true, false, {}];
   }

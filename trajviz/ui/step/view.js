@@ -1,6 +1,6 @@
 // The step view in a live page: the player, tied to the server, with the playground.
 import { addressOf } from "../kit/address.js";
-import { fetchTransfer, sendMessage } from "../kit/server.js";
+import { fetchTransfer, onAnswer, sendMessage } from "../kit/server.js";
 import { Editor } from "../playground/editor.js";
 import { Place } from "./place.js";
 import { Player } from "./player.js";
@@ -16,7 +16,7 @@ export function render({ model }) {
   place.opened();
   if (player.frameCache.run.isWaiting) player.frameCache.tasks.measures = true;
   player.frameCache.expect(model.revision);
-  const showBusy = () => (player.el.ariaBusy = player.frameCache.revision < model.revision);
+  const showBusy = () => (player.el.ariaBusy = player.frameCache.revision < player.frameCache.newestRevision);
   // Long arrays come as transfers. If those cannot be fetched, ask again for them on the socket.
   async function receive([text, ...arrays]) {
     const parts = await Promise.all(arrays.map((one) => (typeof one === "string" ? fetchTransfer(one) : one))).catch(() => null);
@@ -24,7 +24,13 @@ export function render({ model }) {
     player.frameCache.receive([text, ...parts]);
     showBusy();
   }
-  model.on("msg:custom", (answer) => (received = received.then(() => receive(answer)).catch(reportError)));
+  function giveUp() {
+    player.pause();
+    player.frameCache.giveUp();
+    showBusy();
+  }
+  const inTurn = (act) => (received = received.then(act).catch(reportError));
+  onAnswer(model, (answer) => inTurn(() => receive(answer)), () => inTurn(giveUp));
   model.on("revision", () => (player.frameCache.expect(model.revision), showBusy()));
   model.on("active", () => player.pause());
 

@@ -14,6 +14,7 @@ from trajviz.plots.base_map import show_tiles
 from trajviz.plots.print.steps import step_figure
 from trajviz.plots.step_map import step_map
 from trajviz.plots.wire import Json, as_parts, as_text
+from trajviz.ui.kit.answering import answering
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import COUNT, is_box, listed, number
@@ -31,7 +32,8 @@ _SETTLE_SECONDS = 0.3  # For the browser to draw, and for a dragged slider to mo
 
 @cache
 def _step_size(algorithm: str) -> int:
-    return trace_capped(Track.planar([0, 1], [0, 0]), 1.0, algorithm=algorithm).steps.itemsize
+    track = Track.planar([0, 1], [0, 0], time=[0, 1])  # Some algorithms need times.
+    return trace_capped(track, 1.0, algorithm=algorithm).steps.itemsize
 
 
 def need_of(track: Track, algorithm: str) -> int:
@@ -137,12 +139,13 @@ class StepView(TabView):
         job, make = Job(self._document), stepping.order()
 
         def ended(fault: str) -> None:
-            if state.activity.startswith("Running "):
-                state.activity = ""
-            if fault:  # The old run stands in, or the browser would ask for ever.
-                stepping.run.revision = stepping.revision
-                state.problem = f"Cannot step through this track: {fault}"
-            self._reply(request)
+            with answering(self._player.send):
+                if state.activity.startswith("Running "):
+                    state.activity = ""
+                if fault:  # The old run stands in, or the browser would ask for ever.
+                    stepping.run.revision = stepping.revision
+                    state.problem = f"Cannot step through this track: {fault}"
+                self._reply(request)
 
         is_remote = ALGORITHMS[state.algorithm].is_remote
         self._running, is_long = job, len(state.track) > LONG or is_remote
@@ -154,11 +157,7 @@ class StepView(TabView):
         )
 
     def _reply(self, request: Json) -> None:
-        try:
-            text, *arrays = as_parts(self._stepping.answer(request))
-        except Exception:  # The browser asks for nothing more until it has had an answer.
-            self._player.send(as_parts({"failed": True}))
-            raise
+        text, *arrays = as_parts(self._stepping.answer(request))
         if arrays and self._document and has_route() and not request.get("bySocket"):
             self._transfers = list(map(Transfer, arrays))  # Until its next request.
             arrays = [transfer.token for transfer in self._transfers]

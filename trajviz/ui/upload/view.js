@@ -1,6 +1,6 @@
 // The upload: a button, a drop anywhere on the page, progress, and the reader's report.
 import { html } from "../kit/dom.js";
-import { postTransfer, sendMessage } from "../kit/server.js";
+import { onAnswer, postTransfer, sendMessage } from "../kit/server.js";
 import { ReadingDialog } from "./dialog.js";
 
 const CHUNK_BYTES = 4 << 20; // Well under the socket's limit for one message, even as base64.
@@ -91,7 +91,7 @@ export function render({ model }) {
     show();
   }
 
-  model.on("msg:custom", ({ upload, received, token, resumed, form, ended }) => {
+  function hear({ upload, received, token, resumed, form, ended }) {
     if (upload === number && content) {
       if (resumed) sent = received;
       if (token) post(token);
@@ -101,7 +101,13 @@ export function render({ model }) {
     if (ended !== undefined) dialog.close();
     if (form || ended === number) content = null;
     show();
-  });
+  }
+  function giveUp() {
+    const isUnderWay = content || dialog.el.open;
+    dialog.close();
+    if (isUnderWay) cancel();
+  }
+  onAnswer(model, hear, giveUp);
   model.on(["reading", "report", "can_reread"], show);
 
   function hearDrag(event) {

@@ -126,10 +126,23 @@ class Job:
         return done
 
     def hand_over(self, action: Callable[[], None]) -> None:
-        """Post and wait, so that drawing neither piles up on the loop nor disturbs a timing."""
-        done = self.post(action)
+        """Post and wait, so that drawing neither piles up on the loop nor disturbs a timing.
+
+        If the action fails, so does the work.
+        """
+        errors: list[Exception] = []
+
+        def attempt() -> None:
+            try:
+                action()
+            except Exception as error:
+                errors.append(error)
+
+        done = self.post(attempt)
         while not done.wait(_LOOK_UP_SECONDS):
             self.check()
+        if errors:
+            raise errors.pop()
 
     def _is_abandoned(self) -> bool:
         if self._context is None:
