@@ -18,6 +18,7 @@ from documents import CASES
 
 import trajviz
 from trajviz.cli import main
+from trajviz.cli.outputs import MANIFEST
 
 RICH = CASES / "roundtrip_rich_track.gpx"
 
@@ -35,7 +36,8 @@ def archive(tmp_path, monkeypatch):
 
 
 def written(folder="out"):
-    return sorted(str(p.relative_to(folder)) for p in Path(folder).rglob("*") if p.is_file())
+    files = (p for p in Path(folder).rglob("*") if p.is_file() and p.name != MANIFEST)
+    return sorted(str(p.relative_to(folder)) for p in files)
 
 
 def test_each_file_comes_out_in_its_own_format_as_it_would_alone(archive, capfd):
@@ -51,13 +53,13 @@ def test_each_file_comes_out_in_its_own_format_as_it_would_alone(archive, capfd)
 
 
 def test_the_other_flags_apply_to_each(archive, capfd):
-    words = ["simplify", "in/2024", "--each", "--max-points", "5", "--json", "-o"]
+    words = ["simplify", "in/2024", "--each", "--max-points", "10", "--json", "-o"]
     assert main([*words, "own", "--keep-layout"]) == 0
     rows = list(map(json.loads, capfd.readouterr().out.splitlines()))
     assert [sum(map(len, trajviz.read(row["output"]))) for row in rows] == [
         row["kept_points"] for row in rows
     ]
-    assert max(row["kept_points"] for row in rows) <= 5
+    assert max(row["kept_points"] for row in rows) <= 10
     assert written("own") == written("in/2024")
     assert main([*words, "kml", "--format", "kml"]) == 0
     assert {Path(name).suffix for name in written("kml")} == {".kml"}

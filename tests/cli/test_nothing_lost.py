@@ -16,6 +16,8 @@ from documents import CASES
 
 import trajviz
 from trajviz.cli import workers
+from trajviz.cli.outputs import MANIFEST
+from trajviz.io.disk.manifest import Manifest
 from trajviz.model import cgroups
 from trajviz.model.threads import cores
 from trajviz.samples import DATA
@@ -109,10 +111,11 @@ def test_no_link_leads_an_output_onto_an_input(command, link, original):
 
 
 def test_nor_onto_another_output_or_a_companion(command):
-    lay(in__a_gpx="version_1_0.gpx", in__b_gpx="route_via_points.gpx", out__a_gpx="shapes.txt")
+    lay(in__a_gpx="version_1_0.gpx", in__b_gpx="route_via_points.gpx")
+    Path("out").mkdir()
     os.symlink("a.gpx", "out/b.gpx")
     assert "another file's" in command("simplify in --each -o out")[2]
-    assert trajviz.read("out/a.gpx")[0].lat[0] == 50  # A file in a folder elsewhere is replaced.
+    assert trajviz.read("out/a.gpx")[0].lat[0] == 50
     said = command("simplify rows_in_wal.gpkg -o rows_in_wal.gpkg-wal --format csv")[2]
     assert "overwrite the input" in said
 
@@ -166,7 +169,8 @@ def test_any_name_will_do(command, name):
     shutil.copy(source, os.fsdecode(b"n/" + name))
     status, out, _ = command("simplify n --each -o small --json")
     assert (status, len(list(map(json.loads, out.splitlines())))) == (0, 2)
-    assert set(os.listdir(b"small")) == {name, b"z.gpx"}
+    assert set(os.listdir(b"small")) == {name, b"z.gpx", MANIFEST.encode()}
+    assert command("simplify n --each -o small --zeta 5000")[0] == 0
     for ending in ("csv", "geojson", "kml", "parquet"):
         assert command(f"simplify n -o all.{ending}")[0] == 0
 
@@ -188,7 +192,7 @@ def test_each_says_in_sum_what_one_run_says(command):
 def test_each_says_how_to_do_the_files_with_no_times(command):
     lay(in__a_csv="hill_and_stop.csv", in__b_gpx="version_1_0.gpx")
     status, _, said = command("simplify in --each -o small --distance time")
-    assert (status, os.listdir("small")) == (1, ["a.csv"])
+    assert (status, sorted(os.listdir("small"))) == (1, [MANIFEST, "a.csv"])
     assert "Skipped in/b.gpx: It has no times" in said
     assert "without --distance time" in said
 
@@ -209,7 +213,10 @@ def test_no_process_outlives_the_command(sign, tmp_path):
     assert len(children) > 1
     assert (b"Traceback" in said, len(os.listdir(tmp_path / "out")) < 400) == (False, True)
     if sign == signal.SIGTERM:
-        assert (running.returncode, said, list(tmp_path.glob("out/.*"))) == (143, b"", [])
+        hidden = [path.name for path in tmp_path.glob("out/.*")]
+        assert (running.returncode, said, hidden) == (143, b"", [MANIFEST])
+    manifest = Manifest(tmp_path / "out" / MANIFEST)
+    assert manifest.own_names() == {path.name for path in tmp_path.glob("out/*.csv")}
 
 
 @pytest.mark.parametrize(

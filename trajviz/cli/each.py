@@ -13,17 +13,14 @@ from typing import NamedTuple
 
 from trajviz.api.write import packed_for
 from trajviz.cli import folders, inputs, summary, workers
-from trajviz.cli.earlier import is_output_of
 from trajviz.cli.folders import Input
+from trajviz.cli.outputs import Outputs
 from trajviz.cli.shrinking import shrink
 from trajviz.cli.tally import Tally, Told
 from trajviz.cli.terminal import progress, say, send_json, spelled_out
 from trajviz.errors import InputError
-from trajviz.io.disk.folders import entries_in
 from trajviz.io.disk.naming import named_as, own_format, renamed
-from trajviz.io.disk.sources import marks_of, marks_under
 from trajviz.io.reading import Tracks, files_behind
-from trajviz.io.writers.atomic import replace_file
 from trajviz.measure.excursions import excursions
 from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
@@ -53,12 +50,17 @@ def run(args: argparse.Namespace) -> None:
             say(f"{file.path}: {file.note}")
     if not (files := [file for file in found if not file.note]):
         raise InputError("There are no files to simplify.")
-    is_inside = folders.is_inside_input(output, args.files)
-    writer, tally, skipped = _Writer(args.files, output), Tally(args), 0
-    work = partial(_one, output=output, is_inside=is_inside, args=args)
-    with workers.tidy_exit(), progress("Simplifying") as show, closing(_all(work, files)) as each:
+    tally = Tally(args)
+    skipped = 0
+    work = partial(_one, output=output, args=args)
+    with (
+        workers.tidy_exit(),
+        closing(Outputs(args.files, output)) as outputs,
+        progress("Simplifying") as show,
+        closing(_all(work, files)) as each,
+    ):
         for number, (file, done) in enumerate(zip(files, each, strict=True), 1):
-            if problem := writer.write(done):
+            if problem := _write(done, outputs):
                 say(f"Skipped {file.path}: {problem}")
                 skipped += 1
             elif isinstance(done, _Done):
@@ -71,49 +73,28 @@ def run(args: argparse.Namespace) -> None:
                     )
             show(number / len(files))
     tally.sum_up()
-    if is_inside:
-        writer.name_the_others()
+    if folders.is_inside_input(output, args.files):
+        _name_unread(outputs.others(), output)
     if skipped:
         raise InputError(f"Skipped {skipped:,} of {count(len(files), 'file')}.")
 
 
-class _Writer:
-    """Puts outputs in place, but none on an input or on another output."""
+def _write(done: _Done | str | None, outputs: Outputs) -> str:
+    """Returns why not, if it is not written."""
+    if not isinstance(done, _Done):
+        return done or "Its process was ended. Is there enough memory?"
+    sizes = done.told.sizes
+    return outputs.write(done.target, done.data, is_smaller=sizes["kept"] < sizes["points"])
 
-    def __init__(self, names: list[str], output: Path) -> None:
-        self._output, self._inputs = output, marks_under(names, apart=output)
-        self._written = set[bytes]()
 
-    def write(self, done: _Done | str | None) -> str:
-        """Returns why not, if it is not written."""
-        if not isinstance(done, _Done):
-            return done or "Its process was ended. Is there enough memory?"
-        marks, name = marks_of(done.target), str(done.target)
-        if marks & self._inputs:
-            return f"Its output {name!r} would overwrite an input, by way of a link."
-        if marks & self._written:
-            return f"Its output {name!r} would overwrite another file's."
-        try:
-            done.target.parent.mkdir(parents=True, exist_ok=True)
-            replace_file(done.target, done.data)
-        except InputError as error:
-            return str(error)
-        except OSError as error:
-            return f"{error.strerror}: {error.filename!r}."
-        self._written |= marks_of(done.target)
-        return ""
-
-    def name_the_others(self) -> None:
-        """The folder of outputs is not read, though it lies in one that is."""
-        places = (
-            [entry.place for entry in entries_in(self._output)] if self._output.is_dir() else []
+def _name_unread(others: list[str], output: Path) -> None:
+    """The folder of outputs is not read, though it lies in one that is."""
+    if others:
+        more = f" and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
+        say(
+            f"Did not read what else is in {output}, since the outputs go there: "
+            f"{', '.join(others[:_MOST_NAMED])}{more}."
         )
-        if others := [str(p) for p in places if not marks_of(self._output / p) & self._written]:
-            more = f" and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
-            say(
-                f"Did not read what else is in {self._output}, since the outputs go there: "
-                f"{', '.join(others[:_MOST_NAMED])}{more}."
-            )
 
 
 def _all(
@@ -133,10 +114,10 @@ def _size_of(file: Input) -> int:
     return 0
 
 
-def _one(file: Input, *, output: Path, is_inside: bool, args: argparse.Namespace) -> _Done | str:
+def _one(file: Input, *, output: Path, args: argparse.Namespace) -> _Done | str:
     """What to write, or else the problem."""
     try:
-        return file.problem or _shrunk(file, output, is_inside, args)
+        return file.problem or _shrunk(file, output, args)
     except InputError as error:
         return str(error).removeprefix(f"Cannot read {str(file.path)!r}. ")
     except MemoryError:
@@ -147,7 +128,7 @@ def _one(file: Input, *, output: Path, is_inside: bool, args: argparse.Namespace
         return f"trajviz itself failed on it: {error!r}."
 
 
-def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace) -> _Done:
+def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
     tracks = inputs.read([(str(file.path), file.path)], args)
     if args.is_timed and any(track.time is None for track in tracks):
         flags = "without --distance time" if args.distance == "time" else "with another --algorithm"
@@ -158,11 +139,6 @@ def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace
     target = output / file.place.with_name(name)
     zeta, (data, notes, results) = shrink(tracks, format, args, lambda _: nullcontext(_ignore))
     data = packed_for(target, data)
-    if is_inside and os.path.isfile(target) and not _may_replace(target, data, file, args):
-        raise InputError(
-            f"Its output would overwrite {str(target)!r}, which lies in the folder being read, and "
-            "is no earlier output of it. Move that file, or choose another folder."
-        )
     sizes = summary.sizes_of(tracks, results, data)
     told = Told(
         sizes,
@@ -176,11 +152,6 @@ def _shrunk(file: Input, output: Path, is_inside: bool, args: argparse.Namespace
     )
     figures = changes_of(results) | {"zeta": zeta} | summary.bytes_of(sizes) if args.json else {}
     return _Done(target, data, told, figures)
-
-
-def _may_replace(target: Path, data: bytes, file: Input, args: argparse.Namespace) -> bool:
-    is_same = target.stat().st_size == len(data) and target.read_bytes() == data
-    return is_same or is_output_of(target, file.path, inputs.choices_of(args))
 
 
 def _ignore(_share: float) -> None:

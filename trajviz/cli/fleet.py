@@ -23,6 +23,7 @@ from trajviz.cli.workers import tidy_exit
 from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError
 from trajviz.interop.fleet import SOURCE
+from trajviz.io.disk.manifest import Manifest, listing_of
 from trajviz.io.disk.partitioned import Piece, keys_in
 from trajviz.measure.bound import refuse_breach
 from trajviz.measure.table import changes_in
@@ -31,7 +32,7 @@ from trajviz.plural import count
 
 _COUNTED = "file", "track", "point"
 _ORDER = "trajviz order"  # A column that outlasts a shuffle.
-_MARK = "_trajviz"  # In a folder that this command wrote, with the names of its files.
+_MARK = "_trajviz"  # The manifest. Readers of Parquet pass over a name that begins so.
 
 
 def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
@@ -127,22 +128,25 @@ def _checked_output(args: argparse.Namespace) -> Path:
             )
     if not output.parent.is_dir():
         raise InputError(f"Cannot write {args.output!r}: its folder does not exist.")
-    if output.exists() and (not output.is_dir() or _listing(output) not in ("", _marked(output))):
+    if output.exists() and not _is_replaceable(output):
         raise InputError(
             f"{args.output!r} holds something other than an earlier output. Choose a new folder."
         )
     return output
 
 
-def _listing(folder: Path) -> str:
-    files = sorted(path for path in folder.rglob("*") if not path.is_dir() and path.name != _MARK)
-    return "".join(
-        f"{path.relative_to(folder).as_posix()!r} {path.lstat().st_size}\n" for path in files
-    )
+def _files_in(folder: Path) -> list[str]:
+    files = (path for path in folder.rglob("*") if not path.is_dir() and path.name != _MARK)
+    return sorted(path.relative_to(folder).as_posix() for path in files)
 
 
-def _marked(folder: Path) -> str:
-    return (folder / _MARK).read_text("utf-8") if (folder / _MARK).is_file() else ""
+def _size_of(file: Path) -> str:
+    """A fleet's files are stamped with their sizes, since they are too large to read again."""
+    return str(file.stat().st_size)
+
+
+def _is_replaceable(folder: Path) -> bool:
+    return folder.is_dir() and all(map(Manifest(folder / _MARK, _size_of).owns, _files_in(folder)))
 
 
 @contextmanager
@@ -158,7 +162,8 @@ def _draft_of(output: Path) -> Iterator[Path]:
             raise
         for left in draft.rglob(".*.part"):  # By a worker that was killed.
             left.unlink()
-        (draft / _MARK).write_text(_listing(draft), "utf-8")
+        sizes = [(name, _size_of(draft / name)) for name in _files_in(draft)]
+        (draft / _MARK).write_bytes(listing_of(sizes))
         if output.exists():
             output.rename(Path(spare, "old"))
         draft.rename(output)

@@ -1,6 +1,5 @@
 """Puts a site's files in a folder, whole or not at all, and never over another's file."""
 
-import hashlib
 import json
 import os
 import tempfile
@@ -9,33 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from trajviz.errors import InputError
+from trajviz.io.disk.manifest import Manifest, digest_of
 
-_LIST = ".trajviz-site.json"  # Each file of the last build, with a hash of what it held.
-
-
-def _hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _own_files(folder: Path) -> set[str]:
-    """Those of the last build that nobody has changed since."""
-    try:
-        listed = json.loads((folder / _LIST).read_bytes()).items()
-    except (OSError, ValueError, AttributeError):
-        return set()
-    inside = (
-        (name, hash)
-        for name, hash in listed
-        if (folder / name).resolve().is_relative_to(folder.resolve())
-    )
-    return {
-        _LIST,
-        *(
-            name
-            for name, hash in inside
-            if (folder / name).is_file() and _hash((folder / name).read_bytes()) == hash
-        ),
-    }
+_LIST = ".trajviz-site.json"  # The manifest of the last build.
 
 
 def check_folder(folder: Path) -> None:
@@ -50,8 +25,9 @@ def check_folder(folder: Path) -> None:
 
 def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
     """Other files in the folder stay, but for those of an earlier build."""
-    listing = json.dumps({name: _hash(content) for name, content in files.items()}, indent=0)
-    files, own = {**files, _LIST: listing.encode()}, _own_files(folder)
+    listing = json.dumps({name: digest_of(content) for name, content in files.items()}, indent=0)
+    files = {**files, _LIST: listing.encode()}
+    own = {_LIST, *Manifest(folder / _LIST).own_names()}
     for name, content in files.items():
         path = folder / name
         is_free = (
