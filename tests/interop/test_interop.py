@@ -72,15 +72,15 @@ def test_a_list_of_arrays_is_several_tracks_and_a_list_of_points_is_one():
 
 
 def test_a_frame_comes_back_with_its_own_columns_and_zone():
-    frame = table(mode=pd.Categorical(list("aaabbb")), n=[0, 0, 0, 8, 8, 8])
+    frame = table(mode=pd.Categorical(list("aaabbb")), hr=[0, 0, 0, 8, 8, 8])
     before = frame.copy()
     result = trajviz.simplify(frame, 1)
     small = result.to_frame()
     assert small.dtypes.to_dict() == frame.dtypes.to_dict() | {"interpolated": bool}
     assert_is_the_corner(small[["Longitude", "Latitude"]])
     assert_close_times(small.When, SMALL_TIMES)
-    assert (small.n.tolist(), small.interpolated.tolist()) == ([0, 2, 8], [False, True, False])
-    assert list(result.track.columns) == ["mode", "n", "interpolated"]
+    assert (small.hr.tolist(), small.interpolated.tolist()) == ([0, 2, 8], [False, True, False])
+    assert list(result.track.columns) == ["mode", "hr", "interpolated"]
     pd.testing.assert_frame_equal(frame, before)
 
 

@@ -11,7 +11,7 @@ from ordinary_tracks import fleet_with_a_lorry
 
 import trajviz
 from trajviz.engine import driver
-from trajviz.interop import written_times
+from trajviz.io.syntax import written_times
 from trajviz.model.packed_run import PackedRun
 from trajviz.samples import DATA
 

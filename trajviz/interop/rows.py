@@ -12,9 +12,16 @@ from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.engine.marks import Marks
 from trajviz.interop.arrow import rows_of
 from trajviz.interop.origin import Origin
-from trajviz.interop.written_times import shift_times
+from trajviz.io.rewriters.alike import time_text_between
+from trajviz.io.syntax.written_times import shift_times
 from trajviz.io.writers.plain import distinct
-from trajviz.model.interpolation import flag_made, renumber, rows_between, times_between
+from trajviz.model.interpolation import (
+    flag_made,
+    renumber,
+    rows_between,
+    shares_in_time,
+    times_between,
+)
 from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Simplified, Vertices
 
@@ -83,7 +90,9 @@ class RowOrigin(Origin):
         vertices = self._gathered(results)
         before, after = self._rows_at(vertices.before), self._rows_at(vertices.after)
         share, made, xy = vertices.share, vertices.made, [vertices.x, vertices.y]
-        table = rows_between(self.table, before, after, share)
+        time_share = shares_in_time(self._times(), *vertices[:3])
+        clocks = self.time_columns if len(self.time_columns) == 1 else ()
+        table = rows_between(self.table, before, after, share, time_share, clocks)
         if made.any():
             if self.transformer is not None:
                 back = self.transformer.transform(xy[0][made], xy[1][made], direction="INVERSE")
@@ -106,23 +115,43 @@ class RowOrigin(Origin):
         index = self.table.index
         if isinstance(index, pd.DatetimeIndex | pd.MultiIndex) or index.name is not None:
             levels = index.set_names(list(range(index.nlevels))).to_frame(index=False)
-            levels = rows_between(levels, before, after, share)
+            levels.columns = pd.Index(index.names)
+            dated = np.flatnonzero([dtype.kind in "mM" for dtype in levels.dtypes]).tolist()
+            # Of a day and a time, the time comes last.
+            levels = rows_between(levels, before, after, share, time_share, dated[-1:])
             labels = pd.MultiIndex.from_frame(levels, names=index.names)
             table.index = labels if index.nlevels > 1 else labels.get_level_values(0)
         return flag_made(table, made)
+
+    def _times(self) -> np.ndarray | None:
+        return self.packed.time if self.packed else self.times
 
     def _time_made_rows(self, table: pd.DataFrame, vertices: Vertices) -> None:
         columns, made = list(self.time_columns), vertices.made
         if not columns or (len(columns) == 1 and table.iloc[:, columns[0]].dtype.kind in "mMf"):
             return
-        times = self.packed.time if self.packed else self.times
+        times = self._times()
         assert times is not None
         before, after, share = (part[made] for part in vertices[:3])
         cells = self.table.iloc[self._rows_at(before), columns]
         shifted = shift_times(cells, times[before], times_between(times, before, after, share))
+        if len(shifted) == 1:
+            later = self.table.iloc[self._rows_at(after), columns[0]]
+            shifted = [_respelled(shifted[0], cells.iloc[:, 0], later, share)]
         for position, values in zip(columns, shifted, strict=False):
             column: Any = table.iloc[:, position]
             is_category = isinstance(column.dtype, pd.CategoricalDtype)
             column = column.astype(column.cat.categories.dtype) if is_category else column.copy()
             column.iloc[np.flatnonzero(made)] = pd.Series(values, dtype=column.dtype).array
             table.isetitem(position, column)
+
+
+def _respelled(times: list[Any], earlier: pd.Series, later: pd.Series, share: Floats) -> list[Any]:
+    """Text that could not be shifted, such as a count or a bare clock, moves as in a file."""
+    rows = zip(times, earlier.tolist(), later.tolist(), share.tolist(), strict=True)
+    found = []
+    for time, first, second, part in rows:
+        is_stuck = part > 0 and isinstance(time, str) and isinstance(second, str) and time == first
+        moved = is_stuck and time_text_between(first, second, part, str(earlier.name))
+        found.append(moved or time)
+    return found

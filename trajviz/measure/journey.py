@@ -10,6 +10,8 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.algorithms.compiler import kernel
 from trajviz.algorithms.geometry import share_along
 from trajviz.algorithms.rule import value_error
+from trajviz.model.interpolation import numbers_between
+from trajviz.model.quantities import Quantity
 
 LEAST_RISE = 5.0  # Metres. A smaller rise, or dip, is taken for the receiver's jitter.
 STILL_METRES, STILL_SECONDS = 15.0, 30.0  # To stay this near one spot this long is to stand still.
@@ -43,9 +45,12 @@ def share_changed(before: float, after: float) -> float:
 
 def values_at(values: Floats, before: Ints, after: Ints, share: Floats) -> Floats:
     """A value for each vertex, from one for each input point, given the vertices' places."""
-    return np.where(
-        share > 0, values[before] + share * (values[after] - values[before]), values[before]
+    found = values[before]
+    made = np.flatnonzero(share > 0)
+    found[made] = numbers_between(
+        Quantity.MEASUREMENT, found[made], values[after[made]], share[made]
     )
+    return found
 
 
 @kernel

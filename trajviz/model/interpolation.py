@@ -3,48 +3,162 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.lazy import pd
+from trajviz.model.quantities import (
+    BEARINGS,
+    Quantity,
+    bearing_between,
+    can_blend,
+    full_turn,
+    quantity_of,
+)
 
 Values: TypeAlias = Any  # An array of NumPy's, or of pandas'.
 
 FLAG = "interpolated"
-BEARINGS = frozenset({"heading", "course", "bearing", "cog", "azimuth"})
+_NO_TIME = -(2**63)  # NaT, as a count.
+_SECOND = 10**9
 _SEQUENCE = re.compile(
     r"(?i)(.*[\W_]|shapept)?(seq(uence)?|point_?(id|index))([\W_]?(no|num(ber)?))?"
 )
 
 
+def time_between(before: int, after: int, share: float) -> int:
+    """The time `share` of the way from one count of nanoseconds to another.
+
+    It has no more decimals of a second than they have. If either is missing, or the clock steps
+    back, it is the first.
+
+    >>> time_between(10 * 10**9, 13 * 10**9, 0.4), time_between(10**8, 9 * 10**8, 0.3)
+    (11000000000, 300000000)
+    """
+    if before == _NO_TIME or after <= before:
+        return before
+    return before + int(_step(before, after, share))
+
+
 def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -> np.ndarray:
-    """Times `share` of the way along: to the millisecond, between fixes a second or more apart."""
-    if not share.any():
-        return times[before]
-    gap = times[after] - times[before]
-    step = gap * share
-    return times[before] + np.where(gap >= np.timedelta64(1, "s"), step.astype("m8[ms]"), step)
+    """`time_between` for many points, each between two of some datetimes or durations."""
+    found = times[before]
+    moving = np.flatnonzero(share > 0)
+    moving = moving[times[after[moving]] > found[moving]]  # No comparison with NaT is true.
+    if len(moving):
+        unit = np.datetime_data(times.dtype)[0]
+        second = int(np.timedelta64(1, "s").astype(f"m8[{unit}]").astype(np.int64))
+        start = found[moving].view(np.int64)
+        end = times[after[moving]].view(np.int64)
+        found[moving] += _step(start, end, share[moving], second).astype(f"m8[{unit}]")
+    return found
 
 
-def rows_between(columns: pd.DataFrame, before: Ints, after: Ints, share: Floats) -> pd.DataFrame:
-    """Kept points keep their values. Made ones get numbers in between, and the earlier text."""
+def _step(start: Any, end: Any, share: Any, second: int = _SECOND) -> Any:
+    """How far a clock moves, in whole ticks. The times are counts, or arrays of counts.
+
+    A tick is the longest of a second, a tenth, a hundredth and so on that both are multiples of.
+    """
+    tick: Any = 1
+    longer = 10
+    while longer <= second:
+        tick += (longer - tick) * ((start % longer == 0) & (end % longer == 0))
+        longer *= 10
+    ticks = end // tick - start // tick
+    return np.minimum(np.int64(ticks * share + 0.5), ticks) * tick
+
+
+def shares_in_time(times: np.ndarray | None, before: Ints, after: Ints, share: Floats) -> Floats:
+    """How far along each point is by the clock, once its time has been rounded."""
+    if times is None or not share.any():
+        return share
+    start = times[before]
+    elapsed = (times_between(times, before, after, share) - start).view(np.int64)
+    gap = (times[after] - start).view(np.int64)
+    return np.divide(elapsed, gap, out=np.zeros(len(share)), where=gap > 0)
+
+
+def rows_between(
+    columns: pd.DataFrame,
+    before: Ints,
+    after: Ints,
+    share: Floats,
+    time_share: Floats,
+    clocks: Container[int] = (),
+) -> pd.DataFrame:
+    """Each point has the row before it, but a made one's measurements, bearings and times move on.
+
+    `time_share` is from `shares_in_time`. `clocks` are the positions of columns that hold times,
+    whatever their names.
+    """
     table = columns.take(before)
     table.index = pd.RangeIndex(len(table))
     between = np.flatnonzero(share > 0)
     for position, (name, column) in enumerate(columns.items() if len(between) else ()):
-        if (dtype := column.dtype).kind in "iufmM":
-            is_bearing = dtype.kind in "iuf" and str(name).lower() in BEARINGS
+        quantity = Quantity.TIME if position in clocks else quantity_of(name)
+        if quantity is Quantity.TIME and column.dtype.kind in "mM":
+            table.isetitem(position, _datetimes_between(column, before, after, share))
+        elif quantity is not Quantity.UNKNOWN and column.dtype.kind in "iuf":
             # NumPy's own arrays are far quicker to work on than pandas' wrappers.
-            whole = column.to_numpy() if isinstance(dtype, np.dtype) else column.array
-            ends = whole[before[between]], whole[after[between]]
-            if dtype.kind in "iu" and isinstance(whole, np.ndarray) and np.array_equal(*ends):
-                continue
+            whole = column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+            own_share = time_share if quantity is Quantity.TIME else share
             values = whole[before]
-            values[between] = (_turn if is_bearing else _interpolate)(*ends, share[between])
+            values[between] = numbers_between(
+                quantity, values[between], whole[after[between]], own_share[between]
+            )
             table.isetitem(position, values)
     return table
+
+
+def numbers_between(quantity: Quantity, first: Values, second: Values, share: Floats) -> Values:
+    """Values `share` of the way along, in the column's own type. Whole numbers stay whole.
+
+    Where two values cannot be blended, as when one is missing, it is the first.
+    """
+    start = _as_floats(first)
+    end = _as_floats(second)
+    blended = np.flatnonzero(can_blend(quantity, start, end) & (start != end))
+    start = start[blended]
+    end = end[blended]
+    is_whole = first.dtype.kind != "f"
+    if quantity in BEARINGS:
+        found = bearing_between(start, end, share[blended], full_turn(quantity))
+        found = np.where(found >= 359.5, 0, np.rint(found)) if is_whole else found
+    elif is_whole:
+        # A float cannot hold a count of nanoseconds, so only the step is worked out in floats.
+        whole_start = np.asarray(first[blended], np.int64)
+        gap = np.asarray(second[blended], np.int64) - whole_start
+        found = whole_start + np.rint(gap * share[blended]).astype(np.int64)
+    else:
+        step = (end - start) * share[blended]
+        found = start + (step.round(12) if quantity is Quantity.TIME else step)
+    values = first.copy()
+    values[blended] = found if isinstance(first, np.ndarray) else pd.array(found, first.dtype)
+    return values
+
+
+def _as_floats(values: Values) -> Floats:
+    if isinstance(values, np.ndarray):
+        return values.astype(float)
+    return values.to_numpy(float, na_value=np.nan)
+
+
+def _datetimes_between(column: pd.Series, before: Ints, after: Ints, share: Floats) -> Values:
+    """In the column's own type and time zone. Dates with no clock are copied."""
+    values = column.array[before]
+    if str(column.dtype).startswith(("date32", "date64")):
+        return values
+    moving = np.flatnonzero(share > 0)
+    ends = column.array[np.append(before[moving], after[moving])]
+    index = pd.DatetimeIndex(ends) if column.dtype.kind == "M" else pd.TimedeltaIndex(ends)
+    times = (index.tz_convert(None) if getattr(index, "tz", None) else index).to_numpy()
+    firsts = np.arange(len(moving))
+    steps = times_between(times, firsts, firsts + len(moving), share[moving]) - times[firsts]
+    values[moving] = (index[firsts] + steps).array
+    return values
 
 
 def is_sequence(name: object) -> bool:
@@ -95,28 +209,3 @@ def _as_flags(values: pd.Series) -> np.ndarray | None:
         return values.to_numpy()
     words = values.astype("str").str.lower().fillna("false")
     return (words == "true").to_numpy() if words.isin(["true", "false"]).all() else None
-
-
-def _interpolate(before: Values, after: Values, share: Floats) -> Values:
-    """Values `share` of the way along, in the column's own type. Whole numbers stay whole."""
-    if before.dtype.kind in "fmM":
-        return (before + (after - before) * share).astype(before.dtype)
-    if isinstance(before, np.ndarray) and np.abs(np.array([before, after], float)).max() < 2**52:
-        return (before + np.rint((after.astype(float) - before) * share)).astype(before.dtype)
-    # Python's integers neither overflow nor lose the digits of a long identifier.
-    whole = [
-        pd.NA if pd.isna(a) or pd.isna(b) else int(a) + round((int(b) - int(a)) * part)
-        for a, b, part in zip(before, after, share, strict=True)
-    ]
-    return pd.array(whole, dtype=before.dtype)
-
-
-def _turn(before: Values, after: Values, share: Floats) -> Values:
-    """Compass bearings turn the short way: halfway from 350° to 10° is north, not south."""
-    values = _interpolate(before, after, share)
-    a, b = (pd.array(ends).to_numpy(float, na_value=np.nan) for ends in (before, after))
-    past_north = (np.abs(b - a) > 180) & (np.minimum(a, b) >= 0) & (np.maximum(a, b) <= 360)
-    turned = (a + ((b - a + 180) % 360 - 180) * share)[past_north]
-    turned = (turned if before.dtype.kind == "f" else turned.round()) % 360
-    values[past_north] = pd.array(turned).astype(before.dtype)
-    return values

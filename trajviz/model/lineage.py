@@ -12,7 +12,14 @@ import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.coordinates import read_only
-from trajviz.model.interpolation import FLAG, flag_made, renumber, rows_between, times_between
+from trajviz.model.interpolation import (
+    FLAG,
+    flag_made,
+    renumber,
+    rows_between,
+    shares_in_time,
+    times_between,
+)
 from trajviz.model.lazy import pd
 from trajviz.model.track import Arrays, Track, first_columns, has_columns, view_of
 
@@ -169,7 +176,8 @@ def track_at(
     columns: Any = Arrays({FLAG: places.made}) if flags else None
     if has_columns(source):
         is_route = (home := home_of(source)) is not None and home.named is not None
-        columns = partial(_columns_at, source.columns.copy(deep=False), places, flags, is_route)
+        table = source.columns.copy(deep=False)
+        columns = partial(_columns_at, table, places, flags, is_route, source.time)
     return view_of(
         read_only(x),
         read_only(y),
@@ -181,8 +189,14 @@ def track_at(
     )
 
 
-def _columns_at(table: pd.DataFrame, places: Places, flags: bool, is_route: bool) -> pd.DataFrame:
-    table = rows_between(table, *places[:3])
+def _columns_at(
+    table: pd.DataFrame,
+    places: Places,
+    flags: bool,
+    is_route: bool,
+    times: np.ndarray | None = None,
+) -> pd.DataFrame:
+    table = rows_between(table, *places[:3], shares_in_time(times, *places[:3]))
     renumber(table, places.made)
     for name in table.columns.intersection(_CUES) if is_route and places.made.any() else ():
         table[name] = table[name].mask(places.made, False if name == "via" else None)

@@ -65,7 +65,7 @@ def test_a_made_row_is_spelled_as_its_neighbours_are(encoding):
         for n, (x, y) in enumerate(CORNER)
     ]
     rows = [row[:22] + row[22:].replace(".", ",") for row in rows]
-    text = "\r\n".join(["Van log", "Name;Zeit;Breite;Länge;Fuel;Job", *rows, ""])
+    text = "\r\n".join(["Van log", "Name;Zeit;Breite;Länge;Temperatur;Job", *rows, ""])
     lines = kept(text.encode(encoding))[0].decode(encoding).split("\r\n")
     assert lines[:3] + lines[4:] == [*text.split("\r\n")[:3], rows[-1], ""]
     assert lines[3] == '"Zoë; 1";31.05.2024 12:00:23;50;5,001395;2,3;007'
@@ -117,11 +117,11 @@ def test_projected_rows_stay_projected():
 def test_parquet_keeps_its_schema():
     x, y = zip(*((5 + x / 71_700, 50 + y / 111_200) for x, y in CORNER), strict=True)
     times = pa.array(range(0, 60_000, 10_000), pa.timestamp("ms", "Europe/Paris"))
-    table = pa.table({"n": pa.array(range(0, 60, 10), "int8"), "Lat": y, "Lng": x, "time": times})
+    table = pa.table({"hr": pa.array(range(0, 60, 10), "int8"), "Lat": y, "Lng": x, "time": times})
     pq.write_table(table, file := io.BytesIO())
     small = pq.read_table(io.BytesIO(kept(file.getvalue(), format="parquet")[0]))
     assert (small.schema, small.take([0, 2])) == (table.schema, table.take([0, 5]))
-    assert small["n"][1].as_py() == 23
+    assert small["hr"][1].as_py() == 23
 
 
 def test_a_layout_that_cannot_be_kept_is_told():

@@ -3,14 +3,26 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from trajviz.model.interpolation import BEARINGS, is_sequence
+from trajviz.io.table.times import nanoseconds_in
+from trajviz.model.interpolation import is_sequence, time_between
 from trajviz.model.lineage import home_of
+from trajviz.model.quantities import (
+    BEARINGS,
+    Quantity,
+    bearing_between,
+    can_blend,
+    full_turn,
+    quantity_of,
+)
 from trajviz.model.track import Track
 
+_PADDING = " \t\r\n\0"
+_LONGEST = 60  # Characters. Longer text is neither a number nor a time.
 _NUMBER = re.compile(r"([+-]?)(\d+)(?:([.,])(\d+))?")
 _ISO = re.compile(
     r"(\d{4}-\d\d-\d\d)([T ])(\d\d:\d\d:\d\d)(?:([.,])(\d+))?( ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?"
@@ -44,46 +56,84 @@ def settled_values(track: Track) -> dict[str, dict[int, float]]:
     return found
 
 
-def value_between(first: Any, second: Any, share: float, name: str = "") -> Any:
+def value_between(first: Any, second: Any, share: float, name: str, role: str = "") -> Any:
     """`text_between`, for JSON's values."""
     if all(type(value) in (int, float) for value in (first, second)):
         low, high = (str(v) if type(v) is int else plain(v) for v in (first, second))
-        text = text_between(low, high, share, name)
+        text = text_between(low, high, share, name, role)
+        if text == low:
+            return first
         return int(text) if type(first) is type(second) is int else float(text)
     if isinstance(first, str) and isinstance(second, str):
-        return _time_between(first, second, share) or first
+        return text_between(first, second, share, name, role)
     return first
 
 
-def text_between(first: str, second: str, share: float, name: str = "") -> str:
-    """A number or a time so far along, as finely as either has it. Other text is the first's.
+def text_between(first: str, second: str, share: float, name: str, role: str = "") -> str:
+    """A measurement, a bearing or a time so far along, as finely as either has it.
 
-    >>> text_between("4,5", "5,25", 0.5), text_between("350", "010", 0.75, "course")
+    Anything else is the first's. `role` is what the reader took the column for, if anything.
+
+    >>> text_between("4,5", "5,25", 0.5, "speed"), text_between("350", "010", 0.75, "course")
     ('4,88', '005')
-    >>> text_between("2024-05-01T23:59:50+02:00", "2024-05-02T00:00:10+02:00", 0.75)
+    >>> text_between("10", "70", 0.5, "route_id")
+    '10'
+    >>> text_between("2024-05-01T23:59:50+02:00", "2024-05-02T00:00:10+02:00", 0.75, "time")
     '2024-05-02T00:00:05+02:00'
     """
-    core = first.strip(" \t\r\n\0")
-    other = second.strip(" \t\r\n\0")
-    if core == other or not core or max(len(core), len(other)) > 60:
+    quantity = quantity_of(role or name)
+    core = first.strip(_PADDING)
+    other = second.strip(_PADDING)
+    if quantity is Quantity.UNKNOWN or core == other or max(len(core), len(other)) > _LONGEST:
         return first
+    if quantity is Quantity.TIME:
+        return time_text_between(first, second, share, name) or first
     if (a := _NUMBER.fullmatch(core)) and (b := _NUMBER.fullmatch(other)):
-        return first.replace(core, _number_between(a, b, share, name.lower() in BEARINGS))
-    return first.replace(core, _time_between(core, other, share) or core)
+        return first.replace(core, _number_between(a, b, share, quantity, name))
+    return first
 
 
-def _number_between(a: re.Match[str], b: re.Match[str], share: float, is_bearing: bool) -> str:
+def time_text_between(first: str, second: str, share: float, name: str) -> str | None:
+    """For counts, ISO 8601, and two times of one day. None for any other form."""
+    core = first.strip(_PADDING)
+    other = second.strip(_PADDING)
+    if max(len(core), len(other)) > _LONGEST:
+        return None
+    if (a := _NUMBER.fullmatch(core)) and (b := _NUMBER.fullmatch(other)):
+        return first.replace(core, _number_between(a, b, share, Quantity.TIME, name))
+    text = _time_between(core, other, share)
+    return text and first.replace(core, text)
+
+
+def _number_between(
+    a: re.Match[str], b: re.Match[str], share: float, quantity: Quantity, name: str
+) -> str:
+    start = Decimal(a[0].replace(",", "."))
+    end = Decimal(b[0].replace(",", "."))
+    if not can_blend(quantity, float(start), float(end)):
+        return a[0]
     places = max(len(one[4] or "") for one in (a, b))
     low, high = (int(one[1] + one[2] + (one[4] or "").ljust(places, "0")) for one in (a, b))
-    turn = 360 * 10**places
-    if is_bearing and min(low, high) >= 0 and max(low, high) <= turn:
-        value = (low + round(((high - low + turn // 2) % turn - turn // 2) * share)) % turn
+    if quantity in BEARINGS:
+        turn = full_turn(quantity) * 10**places
+        value = round(bearing_between(low, high, share, turn))
+        value = value if value < turn else 0
     else:
+        if quantity is Quantity.TIME:
+            earlier, later = nanoseconds_in([start, end], name)
+            share = _share_in_time(earlier, later, share)
         value = low + round((high - low) * share)
     width = max((len(one[2]) for one in (a, b) if one[2][0] == "0"), default=1)
     digits = str(abs(value)).zfill(width + places)
     whole, part = digits[: len(digits) - places], digits[len(digits) - places :]
     return ("-" if value < 0 else "") + whole + (a[3] or b[3] or "") + part
+
+
+def _share_in_time(start: int, end: int, share: float) -> float:
+    """How far along a made time lies between two counts of nanoseconds, once it is rounded."""
+    if not 0 < end - start < 2**63:
+        return 0.0
+    return (time_between(start, end, share) - start) / (end - start)
 
 
 def _time_between(first: str, second: str, share: float) -> str | None:
@@ -92,7 +142,9 @@ def _time_between(first: str, second: str, share: float) -> str | None:
     with suppress(ValueError, TypeError, OverflowError):
         start, end = (datetime.fromisoformat(_ZONE_GAP.sub("", t)) for t in (first, second))
         places = min(max(len(a[5] or ""), len(b[5] or "")), 6)
-        at = start + (end - start) * share + timedelta(microseconds=10 ** (6 - places) // 2)
+        since_second = 1000 * start.microsecond
+        gap = 1000 * ((end - start) // timedelta(microseconds=1))
+        at = start + (end - start) * _share_in_time(since_second, since_second + gap, share)
         part = (
             f"{a[4] or b[4]}{at.microsecond:06}"[: places + 1].ljust(len(a[5] or "") + 1, "0")
             if places
@@ -113,6 +165,7 @@ def clock_between(
     if end < start:
         return None
     places = max(len(a[4]) - 3, 0)
+    share = _share_in_time(round(start * 1e9), round(end * 1e9), share)
     minutes, seconds = divmod(round(start + (end - start) * share, places), 60)
     spelled = f"{seconds:0{len(a[4])}.{places}f}".replace(".", a[4][2:3])
     clock = a[2].join([f"{minutes // 60:0{len(a[1])}.0f}", f"{minutes % 60:02.0f}", spelled])

@@ -10,7 +10,14 @@ from trajviz.io import blocks
 from trajviz.io.document import Document
 from trajviz.io.dropping import Drop
 from trajviz.io.rewriters import positions
-from trajviz.io.rewriters.alike import clock_between, plain, settled_values, text_between
+from trajviz.io.rewriters.alike import (
+    clock_between,
+    plain,
+    settled_values,
+    text_between,
+    time_text_between,
+)
+from trajviz.io.syntax.written_times import written_between
 from trajviz.io.table import names, plt
 from trajviz.io.table.delimited import Form, row_spans, unpadded
 from trajviz.io.table.geometry import SHAPE
@@ -208,6 +215,8 @@ class _Table:
             ):
                 if made or home.is_moved:
                     row = self._between(before, after, share)
+                    if share and track.time is not None:
+                        self._set_time(row, self.row(after), share, track.time[point])
                     self._move(row, [way[point].tolist() for way in ways])
                     if made and FLAG in self.form.headers:
                         column = self.form.headers.index(FLAG)
@@ -227,19 +236,31 @@ class _Table:
         row, other, headers = self.row(before), self.row(after), self.form.headers
         own = {*self.times, *(column for column, _ in self.axes)}
         for column in set(range(min(len(row), len(headers)))) - own:
-            row[column] = text_between(
-                row[column], other[column], share, names.key(headers[column])
-            )
-        # A clock cannot be moved apart from its date, so across midnight the first's time stays.
-        if self.times and all(row[column] == other[column] for column in self.times[:-1]):
-            first, second = row[last := self.times[-1]], other[last]
-            if re.fullmatch(
-                r"\d{5,6}(\.\d+)?" if len(self.times) == 2 else r"(19|20)\d{6}[T_]?\d{6}", first
-            ):
-                row[last] = clock_between(first, second, share) or first
-            else:
-                row[last] = text_between(first, second, share)
+            role = self.document.roles.get(headers[column], "")
+            row[column] = text_between(row[column], other[column], share, headers[column], role)
         return row
+
+    def _set_time(self, row: _Row, other: _Row, share: float, time: np.datetime64) -> None:
+        """Give a made point's row its time, which is `share` of the way to the other row's."""
+        first = [row[column] for column in self.times]
+        second = [other[column] for column in self.times]
+        if first == second:
+            return
+        if first[:-1] == second[:-1]:
+            last = self.times[-1]
+            packed = r"\d{5,6}(\.\d+)?" if len(first) == 2 else r"(19|20)\d{6}[T_]?\d{6}"
+            if re.fullmatch(packed, first[-1]):
+                cell = clock_between(first[-1], second[-1], share)
+            else:
+                cell = time_text_between(first[-1], second[-1], share, self.form.headers[last])
+            if cell is not None:
+                row[last] = cell
+                return
+        # A clock cannot be moved apart from its date.
+        text = written_between(" ".join(first), " ".join(second), time)
+        if text and text.count(" ") >= len(first) - 1:
+            for column, cell in zip(self.times, text.split(" ", len(first) - 1), strict=True):
+                row[column] = cell
 
     def _move(self, row: _Row, ways: list[list[float]]) -> None:
         for axis, ((column, place), negative) in enumerate(zip(self.axes, "WS", strict=True)):

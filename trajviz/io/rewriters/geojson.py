@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -178,7 +179,8 @@ def _position(positions: list[Any], vertex: Vertex) -> list[Any]:
     if before == after and first[:2] == [x, y]:
         return first
     rest = zip(first[2:], [*second[2:], *first[len(second) :]], strict=False)
-    return [x, y, *(value_between(a, b, share) for a, b in rest)]
+    names = chain(["elevation", "time"], repeat(""))
+    return [x, y, *(value_between(a, b, share, next(names)) for a, b in rest)]
 
 
 def _edit_lines(
@@ -288,7 +290,8 @@ def _edit_points(
             point["geometry"] = point["geometry"] | {"coordinates": place}
             if before != after and isinstance(own := point.get("properties"), dict):
                 point["properties"] = {
-                    key: value_between(v, other.get(key), share, key) for key, v in own.items()
+                    key: value_between(v, other.get(key), share, key, document.roles.get(key, ""))
+                    for key, v in own.items()
                 }
             for key, values in settled.items():
                 if number in values:

@@ -65,14 +65,12 @@ def between(before: bytes, after: bytes, share: float, *, is_route: bool) -> byt
         others[leaf[1]].append(leaf[4].decode())
 
     def shifted(leaf: re.Match[bytes]) -> bytes:
-        if not others[leaf[1]] or leaf[3] in (b"sym", b"type", b"src", b"Subclass"):
+        if not others[leaf[1]]:
             return leaf[0]
-        return (
-            leaf[1]
-            + text_between(
-                leaf[4].decode(), others[leaf[1]].pop(0), share, leaf[3].decode()
-            ).encode()
-        )
+        own_name = _OWN_NAME.search(leaf[1])
+        name = unescape((own_name[2] if own_name else leaf[3]).decode())
+        text = text_between(leaf[4].decode(), others[leaf[1]].pop(0), share, name)
+        return leaf[1] + text.encode()
 
     return _LEAF.sub(shifted, before)
 

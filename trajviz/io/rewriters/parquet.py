@@ -15,6 +15,7 @@ from trajviz.io.rewriters.positions import ways_of
 from trajviz.io.writers.rest import Writing, documents_of
 from trajviz.model.interpolation import FLAG
 from trajviz.model.lineage import Places, home_of
+from trajviz.model.quantities import Quantity, quantity_of
 from trajviz.model.track import Track
 
 
@@ -48,7 +49,9 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
             elif field.name == FLAG and pa.types.is_boolean(field.type):
                 column = pa.array(places.made | small[place].fill_null(False).to_numpy())
             else:
-                column = _between(small[place], table[place].take(places.after), places, field.name)
+                following = table[place].take(places.after)
+                role = document.roles.get(field.name, "")
+                column = _between(small[place], following, places, field.name, role)
             if field.name in settled:
                 values = [settled[field.name].get(n, v) for n, v in enumerate(column.to_pylist())]
                 with suppress(pa.ArrowException):  # It was read from text.
@@ -98,10 +101,14 @@ def _settled(tracks: list[Track], order: np.ndarray) -> dict[str, dict[int, floa
 
 
 def _between(
-    first: pa.ChunkedArray, second: pa.ChunkedArray, places: Places, name: str
+    first: pa.ChunkedArray, second: pa.ChunkedArray, places: Places, name: str, role: str
 ) -> pa.Array:
     kind = first.type
+    if quantity_of(role or name) is Quantity.UNKNOWN:
+        return first
     if pa.types.is_timestamp(kind):
+        role = role or name
+        name = kind.unit  # A count of times takes its unit from its name.
         first, second = first.cast(pa.int64()), second.cast(pa.int64())
     elif not (
         pa.types.is_integer(kind) or pa.types.is_floating(kind) or "string" in str(kind)[-6:]
@@ -109,5 +116,5 @@ def _between(
         return first
     values, others = first.to_pylist(), second.to_pylist()
     for row in np.flatnonzero(places.share > 0).tolist():
-        values[row] = value_between(values[row], others[row], float(places.share[row]), name)
+        values[row] = value_between(values[row], others[row], float(places.share[row]), name, role)
     return pa.array(values, first.type).cast(kind)

@@ -1,6 +1,7 @@
 """Turns a table's times, in one column or several, into UTC."""
 
 import re
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -122,6 +123,14 @@ def unit_of(numbers: np.ndarray, header: str) -> str:
     if _are_serial_days(numbers, words):
         return ""
     return list(_UNITS)[int(np.searchsorted([1e11, 1e14, 1e17], _usual_size(numbers)))]
+
+
+def nanoseconds_in(counts: list[Decimal], header: str) -> list[int]:
+    """Some times that are numbers, exactly. A spreadsheet's days are good to the millisecond."""
+    unit = unit_of(np.array(counts, float), header)
+    if not unit:
+        return [round(days * 86_400_000) * 10**6 for days in counts]
+    return [round(count * (_UNITS | _LONG_UNITS)[unit]) for count in counts]
 
 
 def _usual_size(numbers: np.ndarray) -> float:

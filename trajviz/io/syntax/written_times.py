@@ -1,4 +1,4 @@
-"""Writes a made point's time the way that the caller's table writes its own."""
+"""Writes a made point's time the way that its table writes its own."""
 
 import re
 import warnings
@@ -12,6 +12,7 @@ from pandas.tseries.api import guess_datetime_format
 
 _OFFSET = re.compile(r"(Z|[+-]\d\d(:?\d\d)?)$")
 _ISO = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d:[0-5]\d(Z|[+-]\d\d:?\d\d)?"
+_FRACTION = re.compile(r":\d\d[.,](\d+)")
 _CALENDAR = ("%Y", "%m", "%d", "%H", "%M", "%S")
 
 
@@ -50,7 +51,7 @@ def _shifted_iso(cells: pd.DataFrame, shifts: np.ndarray) -> list[str] | None:
     text = cells.iloc[:, 0]
     if cells.shape[1] > 1 or not isinstance(text.dtype, pd.StringDtype) or np.isnat(shifts).any():
         return None
-    if not text.str.fullmatch(_ISO).all():
+    if (shifts % np.timedelta64(1, "s")).any() or not text.str.fullmatch(_ISO).all():
         return None
     texts = text.tolist()
     local = np.array([cell[:19] for cell in texts], "M8[s]")
@@ -71,10 +72,36 @@ def _shifted(text: str, old: np.datetime64, new: np.datetime64, forms: list[str]
         if stamp is not pd.NaT and stamp.to_datetime64() == old:
             if form not in forms:
                 forms.append(form)
-            offset = _OFFSET.search(text)
-            form = form.replace("%z", offset[0]) if offset else form
-            return (stamp + pd.Timedelta(new - old)).strftime(form)
+            return _spelled(stamp + pd.Timedelta(new - old), form, text)
     return None
+
+
+def written_between(first: str, second: str, wanted: np.datetime64) -> str | None:
+    """A time that lies between two others, in their form. None if that cannot be worked out.
+
+    >>> written_between("01/05/2024 23:59", "02/05/2024 00:09", np.datetime64("2024-05-02T00:04"))
+    '02/05/2024 00:04'
+    """
+    for form in _candidates(first, []):
+        start = pd.to_datetime(first, format=form, errors="coerce")
+        end = pd.to_datetime(second, format=form, errors="coerce")
+        if start.to_datetime64() <= wanted <= end.to_datetime64():
+            return _spelled(start + pd.Timedelta(wanted - start.to_datetime64()), form, first)
+    return None
+
+
+def _spelled(stamp: pd.Timestamp, form: str, model: str) -> str:
+    """With the model's offset, and its decimals of a second unless more are needed."""
+    if offset := _OFFSET.search(model):
+        form = form.replace("%z", offset[0])
+    fraction = _FRACTION.search(model)
+    digits = f"{stamp.microsecond:06}{stamp.nanosecond:03}".rstrip("0")
+    digits = digits.ljust(len(fraction[1]) if fraction else 0, "0")
+    if "%f" in form:
+        form = form.replace("%f", digits or "0")
+    elif digits:
+        form = form.replace(":%S", f":%S.{digits}")
+    return stamp.strftime(form)
 
 
 def _candidates(text: str, known: list[str]) -> Iterator[str]:
