@@ -3,12 +3,14 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.algorithms.repeats import links_of
 from trajviz.api.result import record_of
 from trajviz.api.simplify import simplify
 from trajviz.api.trace import recording_of, trace
+from trajviz.engine.geo_stream import GeoStream
 from trajviz.engine.windows import trace_capped
 from trajviz.explain.frames import story_of
 from trajviz.explain.operb.regions import regions
@@ -37,6 +39,9 @@ def warm_up() -> None:
             simplify(track, 1.0, algorithm=name, distance=distance)
             trace(track, 1.0, algorithm=name, distance=distance)
     simplify(track, 1.0, max_length=5)
+    on_ground = {"id": [0, 0, 1, 1], "lon": [0, 1, 0, 0], "lat": [0, 0, 0, 0], "time": [0, 1, 0, 1]}
+    simplify(pd.DataFrame(on_ground), 1.0, track_id="id")
+    GeoStream().push(0, 0)
     trace(track, 1.0, algorithm=lambda xy, zeta: range(len(xy)))
     plane_of(Track([0, 0.1], [0, 0]), 1.0).to_plane(np.zeros(1), np.zeros(1), np.zeros(1, int))
     point = b'<trkpt lat="1" lon="2"/>'
@@ -47,8 +52,8 @@ def warm_up() -> None:
     checksum(np.frombuffer(point, np.uint8))
     FramePages(trace_capped(track, 1.0, algorithm="operb")).run()
     story_of(recording_of(trace(points, 1.0, algorithm="bqs"))).frames(0, 3)
-    regions(record_of(simplify(points, 1.0)), 2, [0, 0, 20, 20])
-    timed = record_of(simplify(track, 1.0))
+    regions(record_of(simplify(points, 1.0, algorithm="operb-a")), 2, [0, 0, 20, 20])
+    timed = record_of(simplify(track, 1.0, algorithm="operb-a"))
     changes_of([timed])
     synchronous_errors(timed)
     links_of(np.zeros((5000, 3)))

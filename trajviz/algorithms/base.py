@@ -23,6 +23,9 @@ def record_type(*, floats: str = "", ints: str = "", flags: str = "", **nested: 
     return np.dtype([*nested.items(), *fields], align=True)
 
 
+ZETAS_A_HEIGHT = 5  # By default, heights are kept within ζ divided by this.
+
+
 class Settings(NamedTuple):
     """Checked options, as `engine/options.py` names them. An algorithm ignores the others'."""
 
@@ -44,6 +47,28 @@ class Settings(NamedTuple):
     max_interval: float | None = None
     max_length: float | None = None
     pins: tuple[int, ...] = ()
+    # Of "times" and "heights", those that nobody asked for, and that are kept if a track has them.
+    assumed: frozenset[str] = frozenset()
+    any_clock: bool = False  # The algorithm can measure in time with times missing, or set back.
+
+    @property
+    def tolerances(self) -> tuple[tuple[str, float], ...]:
+        """Those of `within`, and last the one for heights if that is assumed."""
+        if "heights" in self.assumed:
+            return *self.within, ("elevation", self.zeta / ZETAS_A_HEIGHT)
+        return self.within
+
+    @property
+    def needs_checks(self) -> bool:
+        """Whether the caller asked for a promise that some tracks would not allow."""
+        return bool(self.within or self.keep or (self.is_timed and "times" not in self.assumed))
+
+    @property
+    def patch_limit(self) -> float:
+        """How far a patch point may lie from the track. The paper's rule sets no limit."""
+        if self.max_patch is not None:
+            return self.max_patch
+        return self.zeta if self.to_segment else math.inf
 
     @property
     def to_segment(self) -> bool:

@@ -25,7 +25,7 @@ class Algorithm:
     """An entry of the registry. Only the first three fields are needed.
 
     The `points` that it runs on have a row a fix: x, y, then seconds if the settings are timed,
-    then a value for each column of `within`.
+    then a value for each of the settings' `tolerances`.
     """
 
     name: str
@@ -35,7 +35,7 @@ class Algorithm:
     options: frozenset[str] = frozenset({"distance"})  # The settings it heeds, besides zeta.
     rules: tuple[str, ...] = ("line", "segment")  # The values of `distance` that it can keep.
     stream: OnePass | None = None  # If it can take the points as they come, in constant memory.
-    run_packed: RunPacked | None = None  # Quicker than `run` on many short pieces of x and y.
+    run_packed: RunPacked | None = None  # Quicker than `run` on many short pieces.
     most_points: int | None = None
     is_quadratic: bool = False  # On ordinary tracks. It then heeds `Settings.meter`.
     sorts_points: bool = False  # All in one queue, which is slow once it outgrows the cache.
@@ -45,6 +45,9 @@ class Algorithm:
     patches: bool = False  # Whether those vertices are patch points.
     is_own: bool = False  # A user's function. Its bound must be measured, and its work is unknown.
     reads_times: bool = False  # It is given them whatever is measured.
+    takes_any_clock: bool = False  # In time too, times may be missing or set back.
+    keeps_gaps: bool = False  # It heeds `max_interval` and `max_length` as it reads.
+    on_running_planes: bool = False  # A batch then gets the planes that a stream does.
     is_remote: bool = False  # It runs in another process, and heeds `Settings.meter`.
     about: str = ""
     style: Style = Style("#5d6b79", "dashdot", "circle_dot")  # noqa: RUF009

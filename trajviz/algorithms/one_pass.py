@@ -29,10 +29,11 @@ def feed_tracks(
     counts: Ints,
 ) -> None:
     """Feed some pieces whole, each to a fresh copy of a blank state."""
-    states, total = new_records(1, blank.dtype), 0
+    states, total = new_records(len(blank), blank.dtype), 0
     closing = len(points) > 0  # Numba would compile `feed` once more for a literal True.
     for i in range(len(counts)):
-        assign(states[0], blank[0])
+        for row in range(len(blank)):
+            assign(states[row], blank[row])
         written, _ = feed(states, points[firsts[i] : stops[i]], closing, vertices[total:], None)
         total += written
         counts[i, 0], counts[i, 1] = total, states[0].distances

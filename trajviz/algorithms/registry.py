@@ -17,6 +17,7 @@ from trajviz.algorithms import (
     vw,
 )
 from trajviz.algorithms.base import RULES
+from trajviz.algorithms.beam import loop as beam
 from trajviz.algorithms.contract import Algorithm, Style
 from trajviz.algorithms.one_pass import OnePass
 from trajviz.algorithms.operb import loop
@@ -94,6 +95,19 @@ _OURS = {
             raw=True,
             about="OPERB-A without the five optimisations.",
             style=Style("#b58bd6", "dotted", "diamond"),
+        ),
+        _one_pass(
+            "beam",
+            "Beam",
+            beam.run,
+            "",
+            options=_ANY_PROMISE,
+            rules=("segment", "time"),
+            takes_any_clock=True,
+            keeps_gaps=True,
+            on_running_planes=True,
+            about="One pass, from eight starts at a time. The default.",
+            style=Style("#d1342b", "solid", "star"),
         ),
         Algorithm(
             "dp",

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
@@ -19,12 +20,14 @@ from trajviz.errors import InputError
 from trajviz.interop.fleet import Fleet, Reader
 from trajviz.measure.bound import breach_notes
 from trajviz.measure.runner import Runner, rows_of
+from trajviz.measure.shape_only import cost_of_assumptions
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import YARDSTICKS, Row, changes_in, figures
 from trajviz.measure.totals import Totals
 from trajviz.plural import count
 
 EVERYTHING = "errors", "deviation", "excursion", "seconds"
+SHAPE_ONLY = "shape only"
 
 
 class Part(NamedTuple):
@@ -33,6 +36,7 @@ class Part(NamedTuple):
     rows: pd.DataFrame | None
     totals: Totals | None
     report: list[str]
+    cost: Counter[str] | None = None  # As `cost_of_assumptions` gives it, if SHAPE_ONLY is wanted.
 
 
 class Work:
@@ -59,7 +63,8 @@ class Work:
         for note in breach_notes(run) if wanted is None else ():
             warnings.warn(note, UserWarning, stacklevel=1)
         small = self.reader.restored(origin.frame(run)) if as_rows else None
-        return Part(small, totals, self.reader.report_of(origin))
+        cost = cost_of_assumptions(list(run)) if SHAPE_ONLY in (wanted or ()) else None
+        return Part(small, totals, self.reader.report_of(origin), cost)
 
 
 def _rows_of(rows: pd.DataFrame, work: Work) -> Any:

@@ -39,7 +39,7 @@ def unpacked(data: Any, layout: Mapping[str, Any], settings: Settings) -> tuple[
     origin = unpack(data, layout)
     if isinstance(settings.keep, Marks):
         settings = settings._replace(keep=origin.share_out(settings.keep))
-    if settings.is_timed or settings.within or settings.keep:
+    if settings.needs_checks:
         check_tracks(origin.tracks, settings)
     return origin, settings
 

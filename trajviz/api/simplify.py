@@ -9,9 +9,8 @@ from trajviz.api.fleet import LazyResults
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
-from trajviz.engine.settings import check_settings
+from trajviz.engine.default import plan
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.interop.fleet import Fleet, is_dask
 from trajviz.interop.layout import Layout
 from trajviz.model.packed_run import PackedRun
@@ -19,9 +18,9 @@ from trajviz.model.track import Track
 
 
 class _Options(Layout, total=False):
-    algorithm: AlgorithmOrName
-    distance: str
-    gamma_m: float
+    algorithm: AlgorithmOrName | None
+    distance: str | None
+    gamma_m: float | None
     optimizations: Iterable[int] | None
     max_patch: float | None
     within: Mapping[str, float] | None
@@ -44,9 +43,9 @@ def simplify(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
-    distance: str = "segment",
-    gamma_m: float = DEFAULT_GAMMA_M,
+    algorithm: AlgorithmOrName | None = None,
+    distance: str | None = None,
+    gamma_m: float | None = None,
     optimizations: Iterable[int] | None = None,
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
@@ -63,16 +62,21 @@ def simplify(
         list with a Result for each. A Dask data frame gives lazy results, with `to_dask()`,
         `changes()` and `report`.
     zeta: the error bound ζ; metres on the ground for longitude and latitude, else the input's unit.
-    algorithm: a name such as "operb-a", "operb", "dp", "fbqs" or "cised-s". If none is named, it is
-        OPERB-A, or DP for a promise that OPERB-A cannot keep. Or your own `function(xy, zeta)`,
-        which gives the indices to keep; a warning then says if a fix is beyond ζ.
-    distance: "segment" measures to the finite segment. "line" is the paper's rule, under which a
-        track that turns back along itself can lose the whole excursion. "time" measures to where
-        the output is at each fix's own time, so that stops and speeds survive.
-    gamma_m: γm, in radians. OPERB-A makes no patch whose corner is sharper than this.
+    algorithm: a name such as "beam", "operb-a", "dp" or "fbqs". The default is Beam, which keeps
+        only recorded fixes, and protects times and heights wherever a track has them. An option
+        that only OPERB heeds (`gamma_m`, `optimizations`, `max_patch`, `distance="line"`) means
+        OPERB-A. Or your own `function(xy, zeta)`, which gives the indices to keep; a warning then
+        says if a fix is beyond ζ.
+    distance: "time" measures to where the output is at each fix's own time, so that stops and
+        speeds survive; Beam does so unless told otherwise. "segment" measures to the finite
+        segment, as the other algorithms do. "line" is the paper's rule, under which a track that
+        turns back along itself can lose the whole excursion.
+    gamma_m: γm, in radians; π/3 by default. OPERB-A makes no patch with a sharper corner.
     optimizations: which of OPERB's five to use, by number; all by default. The raw forms use none.
-    max_patch: no patch point lies further than this from the track. By default there is no limit.
-    within: tolerances for columns of numbers, each in its own unit, such as {"elevation": 2}.
+    max_patch: no patch point lies further than this from the track. It is ζ by default, and there
+        is no limit with `math.inf` or to the line.
+    within: tolerances for columns of numbers, each in its own unit, such as {"hr": 5}. Beam adds
+        ζ/5 for heights, unless this is {} or gives them a tolerance, which may be `math.inf`.
     keep: fixes that must stay: indices, a mask, or a column. Of a column, they are its true rows,
         or if it is not true and false, the fixes on both sides of each change.
     max_interval, max_length: the most seconds, and metres, from one vertex to the next, unless the
@@ -87,7 +91,8 @@ def simplify(
     >>> simplify([(0, 0), (50, 10), (100, 0)], zeta=9.9, algorithm="dp").indices
     array([0, 1, 2])
     """
-    settings = check_settings(
+    chosen, settings = plan(
+        algorithm,
         zeta,
         gamma_m=gamma_m,
         max_patch=max_patch,
@@ -98,7 +103,6 @@ def simplify(
         max_interval=max_interval,
         max_length=max_length,
     )
-    chosen = choose(algorithm, settings)
     if is_dask(track):
         return LazyResults(Fleet(track, layout), chosen, settings)  # type: ignore[return-value]
     if not layout and is_plain(track):
@@ -107,7 +111,7 @@ def simplify(
         warn_of_degrees([record], settings.zeta, None)
         warn_of_breach([record])
         return Result(record)
-    if not (layout or settings.is_timed or settings.within or settings.keep) and _are_arrays(track):
+    if not (layout or settings.needs_checks) and _are_arrays(track):
         records = driver.run_all(track, chosen, settings)
         warn_of_degrees(records, settings.zeta, None)
         warn_of_breach(records)

@@ -11,9 +11,8 @@ from trajviz.algorithms.operb.fitting import Failure
 from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
 from trajviz.api.result import Result, record_of
 from trajviz.engine import driver
-from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
-from trajviz.engine.settings import check_settings
+from trajviz.engine.default import plan_steps
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.interop.layout import Layout
 from trajviz.model.result import Recording
 
@@ -48,9 +47,9 @@ def trace(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
-    distance: str = "segment",
-    gamma_m: float = DEFAULT_GAMMA_M,
+    algorithm: AlgorithmOrName | None = None,
+    distance: str | None = None,
+    gamma_m: float | None = None,
     optimizations: Iterable[int] | None = None,
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
@@ -61,11 +60,14 @@ def trace(
 ) -> Trace:
     """Run `simplify` on one track, with the same options, and record each step.
 
+    With no algorithm named it shows the paper's OPERB-A. `algorithm="beam"` is the default's run.
+
     >>> steps = trace([(0, 0), (30, 0), (31, 1), (30, 40)], zeta=10, algorithm="operb").to_frame()
     >>> list(steps.verdict)
     ['start', 'active', 'inactive', 'break', 'active', 'end']
     """
-    settings = check_settings(
+    chosen, settings = plan_steps(
+        algorithm,
         zeta,
         gamma_m=gamma_m,
         max_patch=max_patch,
@@ -82,7 +84,7 @@ def trace(
         track = origin.only_track("trace")
     else:
         check_plain(track, settings)
-    record, steps = driver.run(track, choose(algorithm, settings), settings, record=True)
+    record, steps = driver.run(track, chosen, settings, record=True)
     warn_of_degrees([record], settings.zeta, origin)
     warn_of_breach([record])
     return Trace(Result(record, origin), steps)

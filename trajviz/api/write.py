@@ -8,17 +8,16 @@ from numbers import Integral
 from pathlib import Path, PurePath
 from typing import Any, TypeAlias
 
-from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.api.budget import Budget, content_within
 from trajviz.api.content import Content, content_of
 from trajviz.api.fleet import LazyResults
 from trajviz.api.result import Result, record_of
-from trajviz.engine.promises import DEFAULT_ALGORITHM
-from trajviz.engine.settings import check_settings
+from trajviz.engine.default import plan, without
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.errors import InputError
 from trajviz.io.disk.sources import check_not_source
 from trajviz.io.dropping import names_to_drop
+from trajviz.io.unwritten import unwritten
 from trajviz.io.writers.atomic import replace_file
 from trajviz.io.writing import format_of, writer_of
 from trajviz.model.result import unsimplified
@@ -76,8 +75,9 @@ def _within(
     tracks = [item for item in items if isinstance(item, Track)]
     results = [record_of(item) for item in items if isinstance(item, Result)]
     if not results:
-        settings = check_settings(10.0)
-        whole = [unsimplified(track, ALGORITHMS[DEFAULT_ALGORITHM], settings) for track in tracks]
+        algorithm, settings = plan(None, 10.0)
+        settings = without(settings, unwritten(format, how["drop"]))
+        whole = [unsimplified(track, algorithm, settings) for track in tracks]
         content = Budget(str(limit), tracks, format).content(whole, None, **how)
         if content.results[0].vertices is not whole[0].vertices:
             zeta = content.results[0].settings.zeta

@@ -5,9 +5,9 @@ from typing import Any, Unpack
 
 from trajviz.api.inputs import unpacked
 from trajviz.engine.budget import search
-from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
-from trajviz.engine.settings import check_settings, options_of
+from trajviz.engine.default import plan
+from trajviz.engine.promises import AlgorithmOrName
+from trajviz.engine.settings import options_of
 from trajviz.engine.simplifiers import simplify_all
 from trajviz.interop.layout import Layout
 
@@ -16,9 +16,9 @@ def zeta_for(
     tracks: Any,
     max_points: int,
     *,
-    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
-    distance: str = "segment",
-    gamma_m: float = DEFAULT_GAMMA_M,
+    algorithm: AlgorithmOrName | None = None,
+    distance: str | None = None,
+    gamma_m: float | None = None,
     optimizations: Iterable[int] | None = None,
     max_patch: float | None = None,
     within: Mapping[str, float] | None = None,
@@ -35,7 +35,8 @@ def zeta_for(
     >>> zeta_for([(0, 0), (50, 10), (100, 0)], 2, algorithm="dp")
     10.0
     """
-    settings = check_settings(
+    chosen, settings = plan(
+        algorithm,
         1.0,
         gamma_m=gamma_m,
         max_patch=max_patch,
@@ -46,6 +47,5 @@ def zeta_for(
         max_interval=max_interval,
         max_length=max_length,
     )
-    name = choose(algorithm, settings).name
     origin, settings = unpacked(tracks, layout, settings)
-    return search(origin.tracks, max_points, simplify_all, name, options_of(settings))
+    return search(origin.tracks, max_points, simplify_all, chosen.name, options_of(settings))

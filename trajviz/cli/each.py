@@ -130,7 +130,8 @@ def _one(file: Input, *, output: Path, args: argparse.Namespace) -> _Done | str:
 
 def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
     tracks = inputs.read([(str(file.path), file.path)], args)
-    if args.is_timed and any(track.time is None for track in tracks):
+    needs_times = args.promises.is_timed and "times" not in args.promises.assumed
+    if needs_times and any(track.time is None for track in tracks):
         flags = "without --distance time" if args.distance == "time" else "with another --algorithm"
         raise InputError(
             f"It has no times to measure by. To do such files, run the command on them {flags}."
@@ -139,7 +140,7 @@ def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
     target = output / file.place.with_name(name)
     zeta, (data, notes, results) = shrink(tracks, format, args, lambda _: nullcontext(_ignore))
     data = packed_for(target, data)
-    sizes = summary.sizes_of(tracks, results, data)
+    sizes = summary.sizes_of(tracks, results, data, args)
     told = Told(
         sizes,
         [

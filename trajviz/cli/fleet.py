@@ -14,13 +14,11 @@ from uuid import uuid4
 import numpy as np
 import pandas as pd
 
-from trajviz.algorithms.contract import Algorithm
-from trajviz.api.fleet import LazyResults, Part, like_of, parts_of, summed
+from trajviz.api.fleet import SHAPE_ONLY, LazyResults, Part, like_of, parts_of, summed
 from trajviz.cli import settings, summary
 from trajviz.cli.cluster import connected, fleet_of
 from trajviz.cli.terminal import say, send_json
 from trajviz.cli.workers import tidy_exit
-from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError
 from trajviz.interop.fleet import SOURCE
 from trajviz.io.disk.manifest import Manifest, listing_of
@@ -35,10 +33,10 @@ _ORDER = "trajviz order"  # A column that outlasts a shuffle.
 _MARK = "_trajviz"  # The manifest. Readers of Parquet pass over a name that begins so.
 
 
-def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
+def run(args: argparse.Namespace) -> None:
     """The output appears whole, or not at all."""
     output = _checked_output(args)
-    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **settings.options_of(args))
+    algorithm, asked = settings.plan_of(args, "parquet")
     with tidy_exit(), _draft_of(output) as draft:
         with connected(args.cluster, args.plugin):
             import dask
@@ -46,7 +44,7 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
 
             fleet, pieces = fleet_of(args)
             results, names = LazyResults(fleet, algorithm, asked), _names_of(pieces)
-            wanted = "errors", "excursion", *(["deviation"] if args.json else [])
+            wanted = "errors", "excursion", SHAPE_ONLY, *(["deviation"] if args.json else [])
             parts, meta = (
                 parts_of(results, wanted, as_rows=True),
                 _numbered(Part(like_of(results), None, []), 0),
@@ -83,6 +81,8 @@ def run(args: argparse.Namespace, algorithm: Algorithm) -> None:
     is_planar = fleet.reader.choices.x is not None
     bound = f"zeta {asked.zeta:.10g}{'' if is_planar else ' m'}"
     say(f"{what}, {summary.outcome(counts, algorithm, bound)}")
+    for words in summary.if_little_saved(sum((part.cost for part in told if part.cost), counts)):
+        say(words)
     summary.say_excursion(changes := changes_in(totals), algorithm, is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)

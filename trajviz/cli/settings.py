@@ -5,8 +5,11 @@ import math
 from collections.abc import Container, Iterable
 from typing import Any
 
+from trajviz.algorithms.base import Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.forms import Form, OneOf, Tolerances
 from trajviz.engine.options import OPTIONS
+from trajviz.errors import InputError
 
 DEFAULT_ZETA = 10.0
 
@@ -53,12 +56,11 @@ def add_options(parser: argparse.ArgumentParser, but: Container[str] = ()) -> No
     """Add the flags that `options_of` reads."""
     for option in OPTIONS:
         if option.name in but:
-            parser.set_defaults(**{option.name: option.default})
+            parser.set_defaults(**{option.name: None})
         elif option.flag:
             parser.add_argument(
                 option.flag,
                 dest=option.name,
-                default=option.default,
                 help=option.help,
                 **_taking(option.form),
             )
@@ -87,6 +89,41 @@ class _Merge(argparse.Action):
 
     def __call__(self, _parser: Any, args: Any, values: Any, _flag: Any = None) -> None:
         setattr(args, self.dest, (getattr(args, self.dest) or {}) | values)
+
+
+def add_shape_only(parser: argparse.ArgumentParser) -> None:
+    """Add --shape-only, which `default_options_of` reads."""
+    parser.add_argument(
+        "--shape-only",
+        action="store_true",
+        help="keep just the line on the map, and no point for the sake of times or heights",
+    )
+
+
+def default_options_of(args: argparse.Namespace) -> dict[str, Any]:
+    """`options_of`, for a command that has the default and so --shape-only."""
+    from trajviz.engine.default import heights_left_free
+
+    options = options_of(args)
+    if not args.shape_only:
+        return options
+    if args.distance == "time":
+        raise InputError("--shape-only and --distance time ask for opposites. Give one of them.")
+    return options | {
+        "distance": args.distance or "segment",
+        "within": heights_left_free(args.within),
+    }
+
+
+def plan_of(args: argparse.Namespace, format: str) -> tuple[Algorithm, Settings]:
+    """The run that the flags of `simplify` ask for. It protects only what will be written."""
+    from trajviz.engine.default import plan, without
+    from trajviz.io.unwritten import unwritten
+
+    algorithm, settings = plan(
+        args.algorithm, args.zeta or DEFAULT_ZETA, **default_options_of(args)
+    )
+    return algorithm, without(settings, unwritten(format, args.drop))
 
 
 def options_of(args: argparse.Namespace) -> dict[str, Any]:

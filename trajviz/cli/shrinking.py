@@ -12,7 +12,7 @@ from trajviz.api.content import Content, content_of
 from trajviz.cli import settings
 from trajviz.engine import driver
 from trajviz.engine.promises import check_tracks
-from trajviz.engine.settings import check_settings
+from trajviz.engine.settings import check_settings, options_of
 from trajviz.measure.bound import breach_notes, refuse_breach
 from trajviz.model.result import Simplified, unsimplified
 from trajviz.model.track import Track
@@ -27,8 +27,8 @@ def shrink(
     progress: Callable[[str], AbstractContextManager[Show]],
 ) -> tuple[float, Content]:
     """The ζ that it took, which is 0 if the tracks fit their budget as they are; and the file."""
-    options, points = settings.options_of(args), sum(map(len, tracks))
-    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **options)
+    _, asked = settings.plan_of(args, format)
+    options, points = options_of(asked), sum(map(len, tracks))
     check_tracks(tracks, asked)
     how = {"keep_layout": args.keep_layout, "decimals": args.decimals}
     how |= {"drop": args.drop, "is_strict": not args.each}

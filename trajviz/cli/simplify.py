@@ -17,7 +17,8 @@ from trajviz.plural import either
 _EXAMPLES = """examples:
   trajviz simplify ride.gpx -o small.gpx --zeta 10
   trajviz simplify ride.fit -o route.gpx --max-points 500
-  trajviz simplify ride.fit -o ride.gpx --distance time --within elevation=2 --keep lap
+  trajviz simplify ride.fit -o ride.gpx --within heart_rate=5 --keep lap
+  trajviz simplify ride.gpx -o line.geojson --shape-only
   trajviz simplify *.csv -o fleet.parquet --zeta 50 --track-id mmsi
   trajviz simplify gtfs.zip -o shapes.txt --keep-layout
   trajviz simplify ride.gpx -o public.gpx --drop hr,time --max-speed 90km/h
@@ -72,8 +73,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--algorithm",
         choices=list(ALGORITHMS),
         metavar="NAME",
-        help=f"{', '.join(ALGORITHMS)} (default: operb-a; dp with --distance time or --within)",
+        help=f"{', '.join(ALGORITHMS)} (default: beam, which keeps only recorded fixes, "
+        "and protects times and heights too)",
     )
+    settings.add_shape_only(parser)
     settings.add_plugin(parser, "use your own function as the algorithm")
     parser.add_argument("--json", action="store_true", help="print what changed, as JSON")
     settings.add_cluster(parser)
@@ -87,22 +90,20 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.cli import summary
     from trajviz.cli.shrinking import shrink
     from trajviz.engine.budget import points_allowed
+    from trajviz.engine.default import plan
     from trajviz.engine.own_algorithms import plugins
-    from trajviz.engine.promises import DEFAULT_ALGORITHM, choose, settings_for
-    from trajviz.engine.settings import check_settings
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
     from trajviz.measure.table import changes_of
 
-    options = settings.options_of(args)
-    promises = check_settings(1.0, **options)
     if len(asked := [*filter(None, [args.algorithm]), *plugins(args.plugin)]) > 1:
         raise InputError(
             f"simplify runs one algorithm; got {' and '.join(asked)}. For several, use compare."
         )
-    algorithm = choose(asked[0] if asked else DEFAULT_ALGORITHM, promises)
-    args.is_timed = settings_for(algorithm, promises).is_timed
+    algorithm, args.promises = plan(
+        asked[0] if asked else None, 1.0, **settings.default_options_of(args)
+    )
     args.output = os.path.expanduser(args.output)
     if args.json and (args.output == "-" or descriptor_of(Path(args.output)) == 1):
         raise InputError(
@@ -118,7 +119,7 @@ def run(args: argparse.Namespace) -> None:
     if args.cluster:
         from trajviz.cli import fleet
 
-        fleet.run(args, algorithm)
+        fleet.run(args)
         return
     if args.each:
         from trajviz.cli import each
@@ -133,10 +134,10 @@ def run(args: argparse.Namespace) -> None:
         send(data)
     else:
         replace_file(output := Path(args.output), data := packed_for(output, data))
-    sizes = summary.sizes_of(tracks, results, data)
+    sizes = summary.sizes_of(tracks, results, data, args)
     bound = settings.bound(zeta, tracks) if zeta else ""
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
-    for note in (*notes, *summary.if_degrees(tracks, zeta)):
+    for note in (*summary.if_little_saved(sizes), *notes, *summary.if_degrees(tracks, zeta)):
         say(note)
     unsaid = () if args.json else ("max_deviation", "points_over_zeta")  # They take a search.
     changes = changes_of(results, but=unsaid) | {"zeta": zeta}

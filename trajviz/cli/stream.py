@@ -32,13 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--algorithm",
         choices=list(ALGORITHMS),
         metavar="NAME",
-        help=f"{', '.join(streaming)} (default: operb-a; cised-s with --distance time)",
+        help=f"{', '.join(streaming)} (default: beam)",
     )
     parser.add_argument(
         "--format",
         choices=["csv", "json"],
         help="of the output (default: json for JSON lines, and otherwise csv)",
     )
+    settings.add_shape_only(parser)
     settings.add_options(parser, but=("within", "keep"))
     inputs.add_reading_flags(parser, of_whole_tracks=False)
 
@@ -95,15 +96,17 @@ class _Signals:
 
 def run(args: argparse.Namespace) -> None:
     """Until the input ends, or a signal comes."""
-    from trajviz.engine.feeder import Feeder
-    from trajviz.engine.live import Live
-    from trajviz.engine.promises import DEFAULT_ALGORITHM
-    from trajviz.engine.settings import check_settings
+    import numpy as np
+
+    from trajviz.engine.feeder import Feeder, plan_stream
+    from trajviz.engine.live_running import live_for
     from trajviz.io.readers.lines import MOST_BYTES, LineReader
     from trajviz.io.reading import Ambiguous
 
-    asked = check_settings(args.zeta or settings.DEFAULT_ZETA, **settings.options_of(args))
-    feeder = Feeder(args.algorithm or DEFAULT_ALGORITHM, asked)
+    options = settings.default_options_of(args)
+    options["within"] = {}  # No height is written, so none is protected.
+    feeder = Feeder(*plan_stream(args.algorithm, args.zeta or settings.DEFAULT_ZETA, **options))
+    no_time = np.datetime64("NaT", "ns")
     reader, signals = LineReader(inputs.choices_of(args), say), _Signals()
     live, kept, skipped = None, 0, 0
 
@@ -122,7 +125,10 @@ def run(args: argparse.Namespace) -> None:
                         raise ValueError(f"it is longer than {MOST_BYTES:,} bytes")
                     if (fix := reader.read(line)) is None:
                         continue
-                    before, tick = feeder.backwards, feeder.admit_one(fix.time)
+                    before, tick = (
+                        feeder.backwards,
+                        feeder.admit_one(no_time if fix.time is None else fix.time),
+                    )
                 except Ambiguous as error:
                     raise InputError(inputs.with_flags(str(error))) from None
                 except ValueError as error:
@@ -132,7 +138,7 @@ def run(args: argparse.Namespace) -> None:
                     continue
                 if feeder.backwards > before == 0:
                     say(f"Line {number:,} is earlier than the fix before. It is taken as it came.")
-                live = live or Live(feeder, planar=reader.is_planar)
+                live = live or live_for(feeder, planar=reader.is_planar)
                 write(live.take((fix.x, fix.y, tick, feeder.read - 1)))
         finally:
             write(live.flush() if live else [])

@@ -10,6 +10,7 @@ from trajviz.explain.changes import climb_words, has_moved, length_words, stop_w
 from trajviz.explain.wording import excess
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.measure.metrics import ROUNDING
+from trajviz.measure.shape_only import cost_of_assumptions, is_worth_naming
 from trajviz.model.degrees import DEGREES_AS_METRES, looks_like_degrees
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
@@ -41,20 +42,41 @@ def what_moved(
     """Which of "length", "climb" and "stops" moved, in words with the flag that would hold each."""
     cures = {
         "length": "",
-        "climb": "" if args.within else " --within elevation=2 bounds heights.",
-        "stops": "" if args.is_timed else " --distance time keeps stops.",
+        "climb": ""
+        if args.promises.tolerances or args.shape_only
+        else " --within elevation=2 bounds heights.",
+        "stops": ""
+        if args.promises.is_timed or args.shape_only
+        else " --distance time keeps stops.",
     }
     words = {"length": length_words, "climb": climb_words, "stops": stop_words}
     moved = [name for name in words if name == always or has_moved(changes, name)]
     return {name: words[name](changes) + cures[name] for name in moved}
 
 
-def sizes_of(tracks: Tracks, results: Sequence[Simplified], data: bytes) -> Counter[str]:
+def sizes_of(
+    tracks: Tracks, results: Sequence[Simplified], data: bytes, args: argparse.Namespace
+) -> Counter[str]:
     """Points and bytes, before and after. Those of several files can be added up."""
     files = files_behind(tracks)
     assert files is not None
     points, kept = sum(map(len, tracks)), sum(map(len, results))
-    return Counter(points=points, kept=kept, bytes_before=files.size, bytes_after=len(data))
+    sizes = Counter(points=points, kept=kept, bytes_before=files.size, bytes_after=len(data))
+    if args.max_points is None:  # Otherwise it is the budget that decides how much is saved.
+        sizes.update(cost_of_assumptions(results))
+    return sizes
+
+
+def if_little_saved(sizes: Counter[str]) -> list[str]:
+    """A sentence, if that is because the default protects times or heights."""
+    if not is_worth_naming(sizes, sizes["kept"], sizes["points"]):
+        return []
+    what = " and ".join(name for name in ("times", "heights") if sizes[name])
+    fewer = sizes["kept"] - sizes["spared"]
+    return [
+        f"Little was saved, because {what} are kept true too. For just the line on the map, "
+        f"--shape-only keeps {fewer:,} points or fewer ({fewer / sizes['points']:.1%})."
+    ]
 
 
 def bytes_of(sizes: Counter[str]) -> dict[str, int]:

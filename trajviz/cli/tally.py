@@ -65,6 +65,8 @@ class Tally:
                 f"{count(self._files, 'file')}, {count(self._sizes['points'], 'point')}, "
                 f"{summary.outcome(self._sizes, algorithm, bound)}"
             )
+            for words in summary.if_little_saved(self._sizes):
+                say(words)
         if self._off_track:
             far = f"{self._off_track:,.1f} m"
             say(f"A made point is up to {far} off its track; --algorithm dp makes none.")

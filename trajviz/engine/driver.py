@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats, Ints, Outcome, Records, Settings, Verdict, join_records
 from trajviz.algorithms.contract import Algorithm
-from trajviz.engine.pieces import Batch, Pieces, batch_of_arrays, batch_of_columns, batch_of_tracks
+from trajviz.engine.pieces import (
+    Batch,
+    Pieces,
+    batch_of_arrays,
+    batch_of_columns,
+    batch_of_tracks,
+    can_go_whole,
+)
 from trajviz.engine.promises import settings_for
 from trajviz.engine.spacing import more_pins
 from trajviz.errors import TooMuchWork
@@ -20,7 +27,7 @@ from trajviz.model.collection import Collection
 from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Listed, Simplified
 from trajviz.model.threads import cores, in_threads
-from trajviz.model.track import Track, plane_of
+from trajviz.model.track import Track, plane_for
 
 Progress = Callable[[int], object]  # Hears of points done, on any thread. It may raise.
 Done = TypeVar("Done")
@@ -59,13 +66,13 @@ def run_all(
             return job.run_list(tracks, Listed)[0]
         parts = job.in_batches(offsets, lambda a, b: job.run_list(tracks[a:b], Listed)[0])
         return [result for part in parts for result in part]
-    own = job.settings
-    if own.within or own.keep or own.is_timed or own.limits_gaps or algorithm.is_own:  # By track.
+    if not can_go_whole(tracks, algorithm, job.settings):
         return run_all(tracks.tracks(), algorithm, settings, progress)
     planes = np.zeros((len(tracks), 3))
 
     def work(first: int, stop: int) -> _Output:
-        return job.run_batch(batch_of_columns(tracks, first, stop, settings, planes[first:stop]))
+        own = planes[first:stop]
+        return job.run_batch(batch_of_columns(tracks, first, stop, algorithm, job.settings, own))
 
     vertices, counts, _ = _end_to_end(job.in_batches(tracks.offsets, work))
     sizes, distances = np.asarray(counts).T
@@ -119,7 +126,9 @@ class _Job:
     ) -> tuple[list[Simplified], Records | None]:
         sources: Sequence[Any] = items
         if isinstance(items[0], Track):
-            planes: list[Any] = [plane_of(track, self.settings.zeta) for track in items]
+            planes: list[Any] = [
+                plane_for(track, self.algorithm, self.settings.zeta) for track in items
+            ]
             batch, kind = batch_of_tracks(items, planes, self.settings), Simplified
         else:
             own = [items[0].copy()] if kind is Listed and len(items) == 1 else items
@@ -164,7 +173,8 @@ class _Job:
             if disc == self.settings.valid_disc
             else self.settings._replace(valid_disc=disc)
         )
-        if packed and len(firsts) > 1 and points.shape[1] == 2 and not self._record:
+        can_pack = points.shape[1] == 2 or self.algorithm.stream
+        if packed and can_pack and len(firsts) > 1 and not self._record:
             vertices, counts = packed(points, np.asarray(firsts), np.asarray(stops), settings)
             counts[1:, 0] -= counts[:-1, 0].copy()
             self._count(stops[-1] - firsts[0], int(counts[:, 1].sum()))

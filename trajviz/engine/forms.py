@@ -81,21 +81,23 @@ class Subset:
 
 
 class Limit:
-    """An amount of 0 or more, or none."""
+    """An amount of 0 or more. "none" is no limit, and no text leaves it at its default."""
 
     def __init__(self, unit: str = "metres") -> None:
         self.unit = unit
 
     def parse(self, text: str) -> float | None:
         if text in ("none", ""):
-            return None
+            return math.inf if text else None
         with suppress(ValueError):
-            if 0 <= float(text) < math.inf:
+            if float(text) >= 0:
                 return float(text)
         raise ValueError(f"{self.unit}, 0 or more, or none")
 
     def text(self, value: float | None) -> str:
-        return "" if value is None else exact(value)
+        if value is None:
+            return ""
+        return "none" if value == math.inf else exact(value)
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Tolerances:
     def parse(self, text: str) -> dict[str, float]:
         name, _, number = text.rpartition("=")
         with suppress(ValueError):
-            if name and 0 < float(number) < math.inf:
+            if name and float(number) > 0:
                 return {name: float(number)}
         raise ValueError("a column and a positive number, such as elevation=2")
 

@@ -1,16 +1,15 @@
 """Simplifies longitudes and latitudes as they arrive, in constant memory, wherever they lead."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajviz.engine.feeder import Feeder
+from trajviz.engine.feeder import Feeder, plan_stream
 from trajviz.engine.live import FIX, Live, rows_of
-from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM
-from trajviz.engine.settings import check_settings
+from trajviz.engine.live_running import live_for
 from trajviz.model.coordinates import check_range
 
 _NUMBERS = float, int, np.float64
@@ -28,38 +27,39 @@ class GeoStream:
     final, as a structured array with the fields `lon`, `lat`, `time` and `index`. The index
     counts the fixes pushed, and is -1 for a made vertex.
 
-    >>> stream = GeoStream(10, distance="time")
+    >>> stream = GeoStream(10)
     >>> stream.push([179.99, -179.99, -179.99], [0, 0, 0], [0, 100, 700])["index"].tolist()
-    [0, 1]
+    [0]
     >>> stream.close()[["lon", "index"]].tolist()
-    [(-179.99, 2)]
+    [(-179.99, 1), (-179.99, 2)]
     """
 
     def __init__(
         self,
         zeta: float = 10.0,
         *,
-        algorithm: str = DEFAULT_ALGORITHM,
-        distance: str = "segment",
-        gamma_m: float = DEFAULT_GAMMA_M,
+        algorithm: str | None = None,
+        distance: str | None = None,
+        gamma_m: float | None = None,
         optimizations: Iterable[int] | None = None,
         max_patch: float | None = None,
+        within: Mapping[str, float] | None = None,
         max_interval: float | None = None,
         max_length: float | None = None,
     ) -> None:
-        self._feeder = Feeder(
+        chosen, settings = plan_stream(
             algorithm,
-            check_settings(
-                zeta,
-                gamma_m=gamma_m,
-                max_patch=max_patch,
-                distance=distance,
-                optimizations=optimizations,
-                max_interval=max_interval,
-                max_length=max_length,
-            ),
+            zeta,
+            gamma_m=gamma_m,
+            max_patch=max_patch,
+            distance=distance,
+            optimizations=optimizations,
+            within=within,
+            max_interval=max_interval,
+            max_length=max_length,
         )
-        self._live = Live(self._feeder, planar=False)
+        self._feeder = Feeder(chosen, settings)
+        self._live = live_for(self._feeder, planar=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._feeder = state["_feeder"]
@@ -72,24 +72,30 @@ class GeoStream:
         """How many fixes were earlier than the one before."""
         return self._feeder.backwards
 
-    def push(self, lon: ArrayLike, lat: ArrayLike, time: Any = None) -> np.ndarray:
+    def push(
+        self, lon: ArrayLike, lat: ArrayLike, time: Any = None, elevation: ArrayLike | None = None
+    ) -> np.ndarray:
         """Read a fix, or arrays of them. `time` is in any form that a Track takes.
 
-        A push that is refused changes nothing, and the stream can go on.
+        The default protects the times and the heights that it is given. A push that is refused
+        changes nothing, and the stream can go on.
         """
         is_one = type(lon) in _NUMBERS and type(lat) in _NUMBERS and not isinstance(time, _MANY)
+        height: Any = math.nan if elevation is None else elevation
+        is_one = is_one and type(height) in _NUMBERS and not math.isinf(height)
         if is_one and abs(lon) <= 360 and abs(lat) <= 90 and not (feeder := self._feeder).is_closed:  # type: ignore[arg-type, operator]
             fix = float(lon), float(lat), feeder.admit_one(time), feeder.read - 1  # type: ignore[arg-type]
-            return np.array(self._live.take(fix), FIX)
+            return np.array(self._live.take(fix, height), FIX)
         points, first = self._feeder.positions(lon, lat, ("lon", "lat")), self._feeder.read
         check_range(points[:, 0], "In this push, the longitude", 360, "For metres, use Stream.")
         check_range(points[:, 1], "In this push, the latitude", 90, "Are the two swapped?")
+        heights = self._feeder.heights(elevation, len(points))
         times = self._feeder.admit(time, len(points))
         fixes = np.empty(len(points), FIX)
         fixes["lon"], fixes["lat"] = points.T
         fixes["time"] = np.datetime64("NaT", "ns") if times is None else times
         fixes["index"] = np.arange(first, first + len(points))
-        return np.concatenate([fixes[:0], *self._live.take_all(fixes)])
+        return np.concatenate([fixes[:0], *self._live.take_all(fixes, heights)])
 
     def flush(self) -> np.ndarray:
         """The vertices still held, ending at the last fix. The stream goes on from there."""

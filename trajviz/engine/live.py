@@ -10,17 +10,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from trajviz.algorithms.base import VERTEX, Records
+from trajviz.algorithms.base import VERTEX, Floats, Records
 from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder
 from trajviz.model.coordinates import read_only
-from trajviz.model.interpolation import times_between
+from trajviz.model.interpolation import time_between, times_between
 from trajviz.model.projection import EARTH_RADIUS, Piece, directions_of, piece_round, reach_for
 from trajviz.model.result import vertex_positions
 
 FIX = np.dtype([("lon", "f8"), ("lat", "f8"), ("time", "M8[ns]"), ("index", "i8")])
 Fix: TypeAlias = tuple[float, float, int, int]  # The same, with the time in nanoseconds.
 
-_BLOCK = 1 << 15  # Fixes that are looked at together for one that leaves the plane.
+_BLOCKS = 256, 1 << 15  # The fewest and the most fixes that are tested together for being near.
 _MOST_HELD = 64  # Past so many, the fixes that can no longer be output are let go.
 _ROOM = 9  # More vertices than one fix can bring.
 
@@ -34,6 +34,8 @@ def rows_of(fixes: np.ndarray) -> list[Fix]:
 class Live:
     """If it is `planar`, a fix's first two numbers are x and y."""
 
+    _height = math.nan  # The latest fix's.
+
     def __init__(self, feeder: Feeder, *, planar: bool) -> None:
         self._feeder, self._is_planar = feeder, planar
         self._least_cos = math.cos(reach_for(feeder.settings.zeta) / EARTH_RADIUS)
@@ -45,7 +47,7 @@ class Live:
         self._make_room()
 
     def _make_room(self) -> None:
-        self._row = np.empty((1, 3 if self._feeder.settings.is_timed else 2))
+        self._row = np.empty((1, self._feeder.width))
         self._input, self._vertices = read_only(self._row), np.empty(_ROOM, VERTEX)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -60,73 +62,89 @@ class Live:
     def resume(self, piece: Piece, first: int, state: Records, held: list[Fix]) -> None:
         """Take over a run from release 364b1f2."""
         lon, lat = piece.projection(0.0, 0.0, inverse=True)
-        self._start(held[-1], (piece, _direction(lon, lat)))
+        self._start(held[-1], math.nan, (piece, _direction(lon, lat)))
         self._first, self._held = first, {fix[3]: fix for fix in held}
         self._state = state.view(np.uint8).view(self._state.dtype)
 
-    def take(self, fix: Fix) -> list[Fix]:
+    def take(self, fix: Fix, height: float = math.nan) -> list[Fix]:
         """The vertices that one more fix settles."""
         if (latest := self._latest) is None:
-            self._start(fix)
+            self._start(fix, height)
             return [fix]
         found: list[Fix] = []
         if not self._is_near(fix):
-            found = self.flush(is_leaving=True)
+            found = self.flush(towards=fix)
             if not self._is_near(fix):  # One hop that is too long for any plane.
-                self._start(fix)
+                self._start(fix, height)
                 return [*found, fix]
-        if not self._feeder.settings.limits_gaps:
-            return found + self._read(fix)
+        if not self._feeder.must_flush:
+            return found + self._read(fix, height)
         if self._is_too_far(fix):
             found += self.flush()
         self._set_back += max(latest[2] - fix[2], 0) if self._feeder.settings.max_interval else 0
-        found += self._read(fix)
+        found += self._read(fix, height)
         # The next fix is expected as soon after this as this was after the last.
         if self._is_too_far(fix, max(fix[2] - latest[2], 0)):
             found += self.flush()
         return found
 
-    def take_all(self, fixes: np.ndarray) -> Iterator[np.ndarray]:
+    def take_all(self, fixes: np.ndarray, heights: Floats) -> Iterator[np.ndarray]:
         """The same for an array of FIX on the ground."""
-        if self._feeder.settings.limits_gaps:
+        if self._feeder.must_flush:
             yield np.array([one for fix in rows_of(fixes) for one in self.take(fix)], FIX)
             return
-        for start in range(0, len(fixes), _BLOCK):
-            block, done = fixes[start : start + _BLOCK], 0
-            directions = directions_of(block["lon"], block["lat"])
-            while done < len(block):
-                yield np.array(self.take(rows_of(block[done : done + 1])[0]), FIX)
-                beyond = self._centre @ directions[:, done + 1 :] < self._least_cos
-                stop = done + 1 + int(np.append(beyond, True).argmax())
-                if stop > done + 1:
-                    yield self._read_all(block[done + 1 : stop])
-                done = stop
+        done = 0
+        fewest, size = _BLOCKS
+        while done < len(fixes):
+            (fix,) = rows_of(fixes[done : done + 1])
+            yield np.array(self.take(fix, heights.item(done)), FIX)
+            done += 1
+            xy = self._while_near(fixes[done : done + size])
+            if len(xy):
+                near = slice(done, done + len(xy))
+                yield self._read_all(fixes[near], xy, heights[near])
+            done += len(xy)
+            size = min(max(4 * len(xy), fewest), _BLOCKS[1])
 
-    def flush(self, *, is_leaving: bool = False) -> list[Fix]:
-        """All that is held, ending at the latest fix, from which a new run starts."""
-        if (latest := self._latest) is None or (latest[3] == self._first and not is_leaving):
+    def flush(self, *, towards: Fix | None = None) -> list[Fix]:
+        """All that is held, ending at the latest fix, from which a new run starts.
+
+        With the fix that it leads `towards`, that run is on a new plane.
+        """
+        if (latest := self._latest) is None or (latest[3] == self._first and towards is None):
             return []
         vertices = self._feeder.machine.advance(self._state, NOTHING, True, False).vertices
         found = self._fixes_of(vertices)
-        self._start(latest, None if is_leaving else (self._piece, self._centre))
+        plane = self._plane_for(latest, towards) if towards else (self._piece, self._centre)
+        self._start(latest, self._height, plane)
         return found
 
-    def _start(self, fix: Fix, plane: Any = None) -> None:
+    def _start(self, fix: Fix, height: float, plane: Any = None) -> None:
         """A run from a fix that has been output."""
         if not self._is_planar:
-            self._piece, self._centre = plane or (piece_round(*fix[:2]), _direction(*fix[:2]))
+            self._piece, self._centre = plane or self._plane_for(fix, None)
         settings = self._feeder.settings
         disc = self._piece.valid_disc(settings.zeta)
         self._state = self._feeder.machine.start(settings._replace(valid_disc=disc))
         self._first, self._held, self._sent, self._sent_near = fix[3], {}, fix, fix[3]
         self._set_back = 0  # How far the clock has gone back in this run, in all.
-        self._read(fix)
+        self._read(fix, height)
+
+    def _plane_for(self, fix: Fix, towards: Fix | None) -> tuple[Piece, Any]:
+        """The plane for a run from a fix, and its centre. `towards` is the next fix, if known."""
+        return piece_round(*fix[:2]), _direction(*fix[:2])
 
     def _is_near(self, fix: Fix) -> bool:
         if self._is_planar:
             return True
         (x, y, z), (a, b, c) = _direction(fix[0], fix[1]), self._centre
         return a * x + b * y + c * z >= self._least_cos
+
+    def _while_near(self, fixes: np.ndarray) -> Floats:
+        """The positions on the plane of an array of FIX, up to the first that is not near."""
+        beyond = self._centre @ directions_of(fixes["lon"], fixes["lat"]) < self._least_cos
+        near = fixes[: np.append(beyond, True).argmax()]
+        return self._piece.to_plane(near["lon"], near["lat"])
 
     def _on_plane(self, fix: Fix) -> tuple[float, float]:
         return fix[:2] if self._is_planar else self._piece.projection(fix[0], fix[1])
@@ -144,11 +162,13 @@ class Live:
         others = (self._sent, *(one for one in self._held.values() if one[3] > self._sent_near))
         return any(math.dist(here, self._on_plane(one)) > settings.max_length for one in others)
 
-    def _read(self, fix: Fix) -> list[Fix]:
+    def _read(self, fix: Fix, height: float) -> list[Fix]:
         feeder, row = self._feeder, self._row
         row[0, 0], row[0, 1] = self._on_plane(fix)
-        if feeder.settings.is_timed:
-            row[0, 2] = (fix[2] - feeder.first) / 1e9
+        if feeder.width > 2:
+            row[0, 2] = math.nan if fix[2] == NO_TIME else (fix[2] - feeder.first) / 1e9
+        if feeder.width > 3:
+            row[0, 3] = self._height = height
         self._held[fix[3]] = self._latest = fix
         written, _ = feeder.machine.feed(self._state, self._input, False, self._vertices, None)
         found = self._fixes_of(self._vertices[:written]) if written else []
@@ -161,7 +181,7 @@ class Live:
         for x, y, share, point, _, before, after in vertices.tolist():
             fix = earlier = self._held[before + self._first]
             if point < 0:
-                time = _time_between(earlier[2], self._held[after + self._first][2], share)
+                time = time_between(earlier[2], self._held[after + self._first][2], share)
                 fix = self._made(x, y, time, earlier)
             # Fixes are held near enough, but a made vertex may lie anywhere.
             if most and min(fix[3], (sent := self._sent)[3]) < 0:
@@ -169,7 +189,7 @@ class Live:
                 for part in range(1, parts := math.ceil(abs(end - start) / most)):
                     at, time = (
                         start + (end - start) * part / parts,
-                        _time_between(sent[2], fix[2], part / parts),
+                        time_between(sent[2], fix[2], part / parts),
                     )
                     found.append(self._made(at.real, at.imag, time, earlier))
             found.append(fix)
@@ -187,9 +207,9 @@ class Live:
         wanted = {self._latest[3], *(point + self._first for point in _points_in(self._state))}
         self._held = {index: fix for index, fix in self._held.items() if index in wanted}
 
-    def _read_all(self, fixes: np.ndarray) -> np.ndarray:
-        xy = read_only(self._piece.to_plane(fixes["lon"], fixes["lat"]))
-        inputs = self._feeder.inputs(xy, fixes["time"])
+    def _read_all(self, fixes: np.ndarray, xy: Floats, heights: Floats) -> np.ndarray:
+        inputs = self._feeder.inputs(read_only(xy), fixes["time"], heights)
+        self._height = heights.item(-1)
         vertices = self._feeder.machine.advance(self._state, inputs, False, False).vertices
         known = np.concatenate([np.array(list(self._held.values()), FIX), fixes])
         before, after = (
@@ -213,14 +233,6 @@ def _direction(lon: float, lat: float) -> tuple[float, float, float]:
     east, north = math.radians(lon), math.radians(lat)
     across = math.cos(north)
     return across * math.cos(east), across * math.sin(east), math.sin(north)
-
-
-def _time_between(before: int, after: int, share: float) -> int:
-    """As `times_between`."""
-    if not share or NO_TIME in (before, after):
-        return NO_TIME if share else before
-    step = int((after - before) * share)
-    return before + (step - step % 10**6 if after - before >= 10**9 else step)
 
 
 def _points_in(state: Records) -> Iterator[int]:

@@ -35,8 +35,7 @@ class Option(NamedTuple):
     """`name` is its keyword, and its field of `Settings`."""
 
     name: str
-    default: Any
-    check: Callable[[Any], Any]  # From a caller's value to one that a kernel can trust.
+    check: Callable[[Any], Any]  # From a caller's value, or None, to one that a kernel can trust.
     form: Form
     flag: str = ""  # Without one, the command leaves it at its default.
     help: str = ""
@@ -68,24 +67,31 @@ def _check_optimizations(chosen: Iterable[int] | None) -> frozenset[int]:
     return frozenset(map(int, numbers))  # type: ignore[arg-type]
 
 
-def _check_gamma(gamma_m: float) -> float:
+def _check_gamma(gamma_m: float | None) -> float:
+    if gamma_m is None:
+        return DEFAULT_GAMMA_M
     if not 0 <= (angle := as_number(gamma_m)) <= math.pi:
         hint = f" For degrees, pass math.radians({gamma_m})." if math.pi < angle <= 360 else ""
         raise InputError(f"gamma_m must be from 0 to pi radians; got {gamma_m!r}.{hint}")
     return angle
 
 
-def _check_distance(distance: str) -> str:
+def _check_distance(distance: str | None) -> str:
+    if distance is None:
+        return "segment"
     if not isinstance(distance, str) or distance not in RULES:
         raise InputError(f"distance must be 'time', 'line' or 'segment'; got {distance!r}.")
     return distance
 
 
 def _check_max_patch(max_patch: float | None) -> float | None:
-    if max_patch is None or (limit := as_number(max_patch)) == math.inf:
+    if max_patch is None:
         return None
+    limit = as_number(max_patch)
     if not limit >= 0:
-        raise InputError(f"max_patch must be a length of 0 or more, or None; got {max_patch!r}.")
+        raise InputError(
+            f"max_patch must be a length of 0 or more, or math.inf; got {max_patch!r}."
+        )
     return limit
 
 
@@ -109,16 +115,23 @@ def _check_within(within: Mapping[str, float] | None) -> _Tolerances:
             f"within must give each column its tolerance, as {{'elevation': 2}}; got {within!r}."
         )
     for name, tolerance in (within or {}).items():
-        if not 0 < as_number(tolerance) < math.inf:
+        if not as_number(tolerance) > 0:
             raise InputError(
-                f"within needs a positive, finite tolerance for {name!r}, in that column's own "
+                f"within needs a positive tolerance for {name!r}, in that column's own "
                 f"unit; got {tolerance!r}."
             )
-    return _Tolerances((str(name), float(value)) for name, value in (within or {}).items())
+    bounded = {name: value for name, value in (within or {}).items() if value < math.inf}
+    return _Tolerances((str(name), float(value)) for name, value in bounded.items())
 
 
 def _distance_in_words(distance: str) -> str:
     return "distance in time" if distance == "time" else f"distance to the {distance}"
+
+
+def _patches_in_words(limit: float | None) -> str:
+    if limit is None:
+        return ""
+    return "no limit on patches" if limit == math.inf else f"patches within {limit:,.10g} m"
 
 
 def _optimizations_in_words(chosen: frozenset[int]) -> str:
@@ -131,7 +144,6 @@ DEGREES = Number(0, 180, "degrees", "°", math.radians, math.degrees)
 OPTIONS = (
     Option(
         "gamma_m",
-        DEFAULT_GAMMA_M,
         _check_gamma,
         DEGREES,
         flag="--gamma-m",
@@ -143,24 +155,24 @@ OPTIONS = (
     ),
     Option(
         "max_patch",
-        None,
         _check_max_patch,
         Limit(),
         flag="--max-patch",
-        help="OPERB-A puts no patch point further than this from the track (default: no limit)",
+        help="OPERB-A puts no patch point further than this from the track, or none for no limit "
+        "(default: zeta; no limit with --distance line)",
         link="max_patch",
         title="Furthest patch",
         hint="No patch point may lie further than this from the track.",
-        words=lambda limit: "" if limit is None else f"patches within {limit:,.10g} m",
+        words=_patches_in_words,
     ),
     Option(
         "distance",
-        "segment",
         _check_distance,
         OneOf({"line": "Line (paper)", "segment": "Segment", "time": "Time"}),
         flag="--distance",
-        help="measure error to the segment (the default); to its whole line as the paper does, "
-        "which can lose an out-and-back; or to where the output is at each fix's time",
+        help="measure error to the segment; to its whole line as the paper does, which can lose "
+        "an out-and-back; or to where the output is at each fix's time (default: time for beam, "
+        "where there are times, and segment for the others)",
         link="distance",
         title="Measure distance by",
         opening="line",
@@ -168,7 +180,6 @@ OPTIONS = (
     ),
     Option(
         "optimizations",
-        None,
         _check_optimizations,
         Subset(OPTIMIZATIONS),
         link="optimizations",
@@ -177,15 +188,14 @@ OPTIONS = (
     ),
     Option(
         "within",
-        None,
         _check_within,
         Tolerances(),
         flag="--within",
-        help="also keep a column of numbers within a tolerance, as elevation=2; may be repeated",
+        help="also keep a column of numbers within a tolerance, as elevation=2; may be repeated "
+        "(default for beam: heights within a fifth of zeta)",
     ),
     Option(
         "keep",
-        None,
         check_keep,
         ColumnOrIndices(),
         flag="--keep",
@@ -194,7 +204,6 @@ OPTIONS = (
     ),
     Option(
         "max_interval",
-        None,
         partial(_check_gap, "max_interval", "seconds"),
         Limit("seconds"),
         flag="--max-interval",
@@ -202,11 +211,10 @@ OPTIONS = (
     ),
     Option(
         "max_length",
-        None,
         partial(_check_gap, "max_length", "metres"),
         Limit(),
         flag="--max-length",
         help="keep no two points further apart than this, unless the fixes are",
     ),
 )
-DEFAULTS = {option.name: option.check(option.default) for option in OPTIONS}
+DEFAULTS = {option.name: option.check(None) for option in OPTIONS}

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints, Settings
+from trajviz.algorithms.contract import Algorithm
 from trajviz.engine.pins import pins_of
-from trajviz.engine.promises import checked_seconds
-from trajviz.model import near_plane, projection
+from trajviz.engine.promises import check_clock
+from trajviz.model import near_plane, projection, running_plane
 from trajviz.model.collection import Collection
 from trajviz.model.columns import numbers_of
 from trajviz.model.coordinates import check_points, check_shape, in_range, read_only
-from trajviz.model.track import Track, plane_of, seconds_of
+from trajviz.model.track import Track, plane_for, seconds_of
 
 Disc = tuple[float, float, float]
 _ANY_NEAR_PLANE = projection.Piece(0, 0, near_plane.NearPlane(0.0, 0.0))
@@ -53,18 +54,40 @@ def pieces_of(source: Track | None, plane: projection.Plane, settings: Settings)
     return found
 
 
+def _columns_of(source: Track | None, settings: Settings) -> list[Floats | None]:
+    """The times and the values that an algorithm must read. None is one that the track lacks."""
+    check_clock(source, settings)
+    columns = []
+    if settings.is_timed or settings.reads_times or settings.any_clock:
+        times = None if source is None else source.time
+        is_idle = settings.any_clock and not (settings.is_timed or settings.max_interval)
+        columns.append(None if times is None or is_idle else seconds_of(times))
+    for name, _ in settings.tolerances:
+        columns.append(None if source is None else numbers_of(source, name))
+    return columns
+
+
+def _width(columns: Sequence[Floats | None], settings: Settings) -> int:
+    """How many columns the algorithm gets. Beam does without the last ones, if they are lacking."""
+    if not settings.any_clock:
+        return len(columns)
+    return max((place + 1 for place, one in enumerate(columns) if one is not None), default=0)
+
+
+def _beside(xy: Floats, columns: Sequence[Floats | None]) -> Floats:
+    if not columns:
+        return xy
+    points = np.empty((len(xy), 2 + len(columns)))
+    points[:, 0], points[:, 1] = xy.T
+    for place, column in enumerate(columns, 2):
+        points[:, place] = np.nan if column is None else column
+    return read_only(points)
+
+
 def inputs_of(source: Track | None, xy: Floats, settings: Settings) -> Floats:
     """What an algorithm reads: the points, with the times and the values that it must bound."""
-    if not (settings.is_timed or settings.within or settings.reads_times):
-        return xy
-    columns = [checked_seconds(source)] if settings.is_timed else []
-    if settings.reads_times and not columns:
-        times = None if source is None else source.time
-        columns.append(np.full(len(xy), np.nan) if times is None else seconds_of(times))
-    for name, _ in settings.within:
-        values = None if source is None else numbers_of(source, name)
-        columns.append(np.full(len(xy), np.nan) if values is None else values)
-    return read_only(np.column_stack([xy, *columns]))
+    columns = _columns_of(source, settings)
+    return _beside(xy, columns[: _width(columns, settings)])
 
 
 def _packed(arrays: list[Floats]) -> tuple[Floats, list[int]]:
@@ -88,7 +111,10 @@ def batch_of_tracks(
         )
         if not (is_whole and plane.pieces[0].valid_disc(settings.zeta) == disc):
             cut[number] = pieces_of(track, plane, settings)
-    return Batch(*_packed([inputs_of(t, plane.xy, settings) for t, plane in pairs]), disc, cut)
+    columns = [_columns_of(track, settings) for track in tracks]
+    width = max(_width(own, settings) for own in columns)
+    inputs = [_beside(plane.xy, own[:width]) for plane, own in zip(planes, columns, strict=True)]
+    return Batch(*_packed(inputs), disc, cut)
 
 
 def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
@@ -107,18 +133,43 @@ def batch_of_arrays(arrays: Sequence[Floats], settings: Settings) -> Batch:
     )
 
 
+def can_go_whole(tracks: Collection, algorithm: Algorithm, settings: Settings) -> bool:
+    """Whether `batch_of_columns` can lay these out, with no work for each track."""
+    if settings.needs_checks or settings.limits_gaps or algorithm.is_own:
+        return False
+    return "heights" not in settings.assumed or tracks.has_plain_heights
+
+
 def batch_of_columns(
-    tracks: Collection, first: int, stop: int, settings: Settings, planes: Floats
+    tracks: Collection,
+    first: int,
+    stop: int,
+    algorithm: Algorithm,
+    settings: Settings,
+    planes: Floats,
 ) -> Batch:
-    """Projected all at once. `planes` gets each one's near plane, as `project_each` gives it."""
+    """Projected all at once. `planes` gets each one's near plane, if `project_each` gives it."""
     own = slice(tracks.offsets[first], tracks.offsets[stop])
     x, y, offsets = tracks.x[own], tracks.y[own], tracks.offsets[first : stop + 1] - own.start
+    columns = [
+        tracks.seconds(first, stop) if "times" in settings.assumed else None,
+        tracks.heights(own) if "heights" in settings.assumed else None,
+    ]
+    columns = columns[: _width(columns, settings)] if settings.assumed else []
     if tracks.is_planar:
-        return Batch(read_only(np.column_stack([x, y])), offsets, settings.valid_disc, {})
+        xy = np.column_stack([x, y])
+        return Batch(read_only(_beside(xy, columns)), offsets, settings.valid_disc, {})
     xy, cut = np.empty((len(x), 2)), {}
-    planes[:] = near_plane.project_each(x, y, offsets, xy)
-    for number in np.flatnonzero(planes[:, 2] > projection.near_reach_for(settings.zeta)).tolist():
-        plane = plane_of(track := tracks.track(first + number), settings.zeta)
+    if algorithm.on_running_planes:
+        reach = running_plane.reach_for(settings.zeta)
+        is_wide = ~near_plane.project_from_starts(x, y, offsets, reach, xy)
+    else:
+        planes[:] = near_plane.project_each(x, y, offsets, xy)
+        is_wide = planes[:, 2] > projection.near_reach_for(settings.zeta)
+    for number in np.flatnonzero(is_wide).tolist():
+        track = tracks.track(first + number)
+        plane = plane_for(track, algorithm, settings.zeta)
         xy[offsets[number] : offsets[number + 1]] = plane.xy
         cut[number] = pieces_of(track, plane, settings)
-    return Batch(read_only(xy), offsets, _ANY_NEAR_PLANE.valid_disc(settings.zeta), cut)
+    disc = _ANY_NEAR_PLANE.valid_disc(settings.zeta)
+    return Batch(read_only(_beside(xy, columns)), offsets, disc, cut)

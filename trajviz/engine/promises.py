@@ -9,7 +9,6 @@ from trajviz.algorithms.base import Floats, Settings
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.marks import Marks
-from trajviz.engine.settings import find_algorithm
 from trajviz.errors import InputError, Refused, cause_of
 from trajviz.model.columns import column_of, numbers_of
 from trajviz.model.track import Track, seconds_of
@@ -20,18 +19,11 @@ AlgorithmOrName: TypeAlias = str | Callable[..., Any]  # One of ours, or a user'
 _MOST_LISTED = 12  # Columns, in one message.
 
 
-class _Default(str):
-    """A default that can be told from the same name given on purpose."""
-
-
-DEFAULT_ALGORITHM = _Default("operb-a")
-
-
 def unsupported(algorithm: Algorithm, settings: Settings) -> str:
     """What an algorithm cannot do that the settings ask for. Empty if it can do it all."""
     if settings.is_timed and "time" not in algorithm.rules:
         return "bound the error in time"
-    if settings.within and "within" not in algorithm.options:
+    if settings.tolerances and "within" not in algorithm.options:
         return "bound heights or other columns"
     return ""
 
@@ -43,21 +35,13 @@ def capable_algorithms(
     return [algorithm for algorithm in among if not unsupported(algorithm, settings)]
 
 
-def choose(name: AlgorithmOrName, settings: Settings, otherwise: str = "dp") -> Algorithm:
-    """The algorithm of this name. If none was named, OPERB-A, unless it cannot keep a promise."""
-    algorithm = find_algorithm(name)
-    return (
-        ALGORITHMS[otherwise]
-        if name is DEFAULT_ALGORITHM and unsupported(algorithm, settings)
-        else algorithm
-    )
-
-
 def settings_for(algorithm: Algorithm, settings: Settings) -> Settings:
     """The settings as an algorithm takes them. Refused if it cannot keep their promises."""
     if fault := unsupported(algorithm, settings):
         others = either(other.name for other in capable_algorithms(settings))
         raise Refused(f"{algorithm.label} cannot {fault}. Choose {others}.")
+    if algorithm.takes_any_clock:
+        return settings._replace(any_clock=True)
     if algorithm.reads_times:
         return settings._replace(reads_times=True)
     return settings._replace(distance="time") if algorithm.needs_times else settings
@@ -80,16 +64,33 @@ def check_order(times: np.ndarray, who: str, first: int = 0) -> None:
         )
 
 
-def checked_seconds(track: Track | None) -> Floats:
-    """A track's times, as seconds since its first fix."""
-    who = f"track {track.name!r}" if track is not None and track.name else "this track"
+def _who(track: Track | None) -> str:
+    return f"track {track.name!r}" if track is not None and track.name else "this track"
+
+
+def _times_of(track: Track | None) -> np.ndarray:
     if track is None or track.time is None:
         raise Refused(
-            f"Measuring in time needs a time for every fix, and {who} has no times. Use a track "
-            f"that has them, or measure to the segment with an algorithm other than CISED."
+            f"Measuring in time needs a time for every fix, and {_who(track)} has no times. Use a "
+            f"track that has them, or measure to the segment with an algorithm other than CISED."
         )
-    check_order(track.time, who)
-    return seconds_of(track.time)
+    return track.time
+
+
+def checked_seconds(track: Track | None) -> Floats:
+    """A track's times, as seconds since its first fix."""
+    times = _times_of(track)
+    check_order(times, _who(track))
+    return seconds_of(times)
+
+
+def check_clock(track: Track | None, settings: Settings) -> None:
+    """Refuse a track whose times will not do for these settings."""
+    if not settings.is_timed or "times" in settings.assumed:
+        return
+    times = _times_of(track)
+    if not settings.any_clock:
+        check_order(times, _who(track))
 
 
 def why_untimed(tracks: Sequence[Track]) -> str:
@@ -109,9 +110,8 @@ def check_tracks(tracks: Sequence[Track], settings: Settings) -> None:
 
     A column need not be in every track of a collection: where it is absent, its values are missing.
     """
-    if settings.is_timed:
-        for track in tracks:
-            checked_seconds(track)
+    for track in tracks:
+        check_clock(track, settings)
     for name, _ in settings.within:
         _check_numbers(tracks, name)
     if isinstance(keep := settings.keep, str):

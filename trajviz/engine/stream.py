@@ -1,17 +1,14 @@
 """Simplifies points as they arrive, in constant memory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
-from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder
+from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder, plan_stream
 from trajviz.engine.live import Fix, Live
-from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM
-from trajviz.engine.settings import check_settings
 from trajviz.model.coordinates import check_range, in_range, read_only
 from trajviz.model.result import vertex_positions
 
@@ -28,33 +25,36 @@ class Stream:
     [[20.0, 10.0]]
     """
 
+    _last_input: Floats | None = None  # A stream that was stored in format 3 has none.
+
     def __init__(
         self,
         zeta: float = 10.0,
         *,
-        algorithm: str = DEFAULT_ALGORITHM,
-        distance: str = "segment",
-        gamma_m: float = DEFAULT_GAMMA_M,
+        algorithm: str | None = None,
+        distance: str | None = None,
+        gamma_m: float | None = None,
         optimizations: Iterable[int] | None = None,
         max_patch: float | None = None,
+        within: Mapping[str, float] | None = None,
         max_interval: float | None = None,
         max_length: float | None = None,
     ) -> None:
-        self._feeder = Feeder(
+        chosen, settings = plan_stream(
             algorithm,
-            check_settings(
-                zeta,
-                gamma_m=gamma_m,
-                max_patch=max_patch,
-                distance=distance,
-                optimizations=optimizations,
-                max_interval=max_interval,
-                max_length=max_length,
-            ),
+            zeta,
+            gamma_m=gamma_m,
+            max_patch=max_patch,
+            distance=distance,
+            optimizations=optimizations,
+            within=within,
+            max_interval=max_interval,
+            max_length=max_length,
         )
+        self._feeder = Feeder(chosen, settings)
         self._state = self._feeder.machine.start(self._feeder.settings)
-        # With a limit on gaps, points are taken one at a time, by this.
-        self._live = Live(self._feeder, planar=True) if self._feeder.settings.limits_gaps else None
+        # To keep to a limit on gaps that the algorithm does not heed, this takes them one by one.
+        self._live = Live(self._feeder, planar=True) if self._feeder.must_flush else None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The state's fields may have had other names when it was pickled."""
@@ -67,23 +67,29 @@ class Stream:
         """How many fixes were earlier than the one before."""
         return self._feeder.backwards
 
-    def push(self, x: ArrayLike, y: ArrayLike, time: Any = None) -> Floats:
+    def push(
+        self, x: ArrayLike, y: ArrayLike, time: Any = None, elevation: ArrayLike | None = None
+    ) -> Floats:
         """Read a point, or arrays of them. Returns the (k, 2) vertices that are now final.
 
-        Measuring in time needs `time`, in any form that a Track takes. A push that is refused
-        changes nothing, and the stream can go on.
+        `time` is in any form that a Track takes. The default protects the times and the heights
+        that it is given. A push that is refused changes nothing, and the stream can go on.
         """
         feeder = self._feeder
         points = feeder.positions(x, y, ("x", "y"))
         if not in_range(points):
             check_range(points, "In this push, a coordinate")
+        heights = feeder.heights(elevation, len(points))
         times = feeder.admit(time, len(points))
         if self._live:
             ticks = [NO_TIME] * len(points) if times is None else times.view(np.int64).tolist()
             numbers = range(feeder.read - len(points), feeder.read)
             fixes = zip(*points.T.tolist(), ticks, numbers, strict=True)
             return _positions([vertex for fix in fixes for vertex in self._live.take(fix)])
-        return self._advance(feeder.inputs(points, times), closing=False)
+        inputs = feeder.inputs(points, times, heights)
+        if len(inputs):
+            self._last_input = inputs[-1:].copy()
+        return self._advance(inputs, closing=False)
 
     def flush(self) -> Floats:
         """The vertices still held, ending at the last point. The stream goes on from there."""
@@ -93,10 +99,8 @@ class Stream:
         if feeder.is_closed or not len(found := self._advance(NOTHING, closing=True)):
             self._state = before.view(self._state.dtype)
             return np.empty((0, 2))
-        self._state, time = feeder.machine.start(feeder.settings), np.array([feeder.latest])
-        self._advance(
-            feeder.inputs(read_only(found[-1:].copy()), time.view("M8[ns]")), closing=False
-        )
+        self._state = feeder.machine.start(feeder.settings)
+        self._advance(self._restart(found[-1:].copy()), closing=False)
         return found
 
     def close(self) -> Floats:
@@ -104,6 +108,13 @@ class Stream:
         found = self.flush()
         self._feeder.close()
         return found
+
+    def _restart(self, xy: Floats) -> Floats:
+        """What the algorithm reads of the last point, which is at `xy`, to go on from there."""
+        if self._last_input is not None:
+            return read_only(self._last_input)
+        time = np.array([self._feeder.latest]).view("M8[ns]")
+        return self._feeder.inputs(read_only(xy), time, np.full(1, np.nan))
 
     def _advance(self, points: Floats, *, closing: bool) -> Floats:
         outcome = self._feeder.machine.advance(self._state, points, closing, False)

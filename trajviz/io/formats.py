@@ -30,6 +30,7 @@ class Format(NamedTuple):
     rewriter: str = ""  # As `writer`, from the file of this format that they came in; or None.
     splitter: str = ""  # (document) -> its `Blocks`, as `blocks.split` gives them; or None.
     holds: tuple[str, ...] = ()  # Of "title", "waypoints", "desc" and "type".
+    omits: frozenset[str] = frozenset()  # Of "times" and "heights", those it has no place for.
     is_table: bool = False  # It is rewritten, and made points are rounded, only if asked.
     is_binary: bool = False
 
@@ -167,6 +168,7 @@ FORMATS = {
             "trajviz.io.syntax.polylines:read",
             "trajviz.io.syntax.polylines:write",
             opening=rb"(?:[_-~]{2,6}[?-^]){2}[?-~]*+(?:\s++[?-~]++)*+\s*+\Z",
+            omits=frozenset({"times", "heights"}),
         ),
     )
 }

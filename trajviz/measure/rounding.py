@@ -53,8 +53,8 @@ def _rounded(result: Simplified) -> Simplified:
         for errors in _errors(result)
     ]
     # A made vertex must not come to lie further from the track than ζ, or than a patch may.
-    limits, is_odd = {zeta, result.settings.max_patch}, np.arange(len(result)) % 2 == 1
-    strays = {most: _strays(result, most) for most in limits if most is not None}
+    limits, is_odd = {zeta, result.settings.patch_limit}, np.arange(len(result)) % 2 == 1
+    strays = {most: _strays(result, most) for most in limits if most < math.inf}
     coarsest = max(math.ceil(math.log10(5 * (1 if source.is_planar else _DEGREE) / zeta)), 0)
     for places in range(coarsest, _FINEST + 1):
         for turn in (is_odd, ~is_odd):

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.model.columns import ELEVATION, numbers_of, plain_name
 from trajviz.model.coordinates import read_only
 from trajviz.model.lazy import pd
 from trajviz.model.track import Track, view_of
@@ -67,6 +68,34 @@ class Collection:
 
     def _part(self, values: np.ndarray, span: slice) -> np.ndarray:
         return values[span] if self.lender is None else read_only(values[span].copy())
+
+    def seconds(self, first: int, stop: int) -> Floats | None:
+        """The times of some tracks' points, as seconds since each one's first known time."""
+        if self.time is None:
+            return None
+        offsets = self.offsets[first : stop + 1]
+        origins = self.time[offsets[:-1]]
+        for late in np.flatnonzero(np.isnat(origins)).tolist():
+            own = self.time[self.span(first + late)]
+            origins[late] = own[np.isnat(own).argmin()]
+        times = self.time[offsets[0] : offsets[-1]]
+        return (times - origins.repeat(np.diff(offsets))) / np.timedelta64(1, "s")
+
+    @property
+    def has_plain_heights(self) -> bool:
+        """Whether at most one column could have the heights, which is then every track's."""
+        return sum(plain_name(name) in ELEVATION for name in self.table.columns) <= 1
+
+    @cached_property
+    def _all_heights(self) -> Floats | None:
+        whole = view_of(self.x, self.y, None, "", lambda: self.table, is_planar=True, segment=0)
+        return numbers_of(whole, "elevation")
+
+    def heights(self, points: slice) -> Floats | None:
+        """The heights of some points, if the collection `has_plain_heights` and has any."""
+        if self._all_heights is None:
+            return None
+        return self._all_heights[points if self.rows is None else self.rows[points]]
 
     def tracks(self) -> list[Track]:
         """All of them."""

@@ -20,6 +20,7 @@ SQUASH = 1 - _E2  # The polar radius squared, over the equatorial one squared.
 _RADIAN = math.pi / 180
 _SMALL = 0.15  # Radians. Up to here the series below are true to a nanometre.
 _WIDEST = 900_000.0
+_BLOCK = 512  # Points that are projected before any is tested for being in reach.
 
 
 def radius_at(drift: float) -> float:
@@ -127,6 +128,66 @@ def project_each(lon: Floats, lat: Floats, offsets: Ints, xy: Floats) -> Floats:
     planes = np.empty((len(offsets) - 1, 3))
     _project_each(_given(lon), _given(lat), offsets, xy.reshape(-1), planes)
     return planes
+
+
+@kernel
+def _project_within(
+    lon: Floats, lat: Floats, lon0: float, lat0: float, reach: float, flat: Floats
+) -> int:
+    for first in range(0, len(lon), _BLOCK):
+        x, y = lon[first : first + _BLOCK], lat[first : first + _BLOCK]
+        own = flat[2 * first : 2 * (first + len(x))]
+        widest = 0
+        for i in range(len(x)):
+            widest = max(widest, _bits(abs(_turned(x[i] - lon0))), _bits(abs(y[i] - lat0)))
+        if widest <= _bits(_SMALL / _RADIAN):
+            _fill(x, y, lon0, lat0, own, True)
+        else:
+            _fill(x, y, lon0, lat0, own, False)
+        for i in range(len(x)):
+            if not own[2 * i] ** 2 + own[2 * i + 1] ** 2 <= reach * reach:
+                return first + i
+    return len(lon)
+
+
+@kernel
+def place(lon: float, lat: float, lon0: float, lat0: float) -> tuple[float, float]:
+    """Return one position on the plane with a centre, as `project_within` would give it."""
+    xy = np.empty(2)
+    is_small = max(abs(_turned(lon - lon0)), abs(lat - lat0)) <= _SMALL / _RADIAN
+    _fill(np.full(1, lon), np.full(1, lat), lon0, lat0, xy, is_small)
+    return xy[0], xy[1]
+
+
+def project_within(plane: NearPlane, lon: Floats, lat: Floats, reach: float, xy: Floats) -> int:
+    """Put points into `xy` until one is beyond `reach` of the centre. Return how many were not."""
+    return _project_within(_given(lon), _given(lat), *plane, reach, xy.reshape(-1))
+
+
+@kernel
+def _project_from_starts(
+    lon: Floats, lat: Floats, offsets: Ints, reach: float, flat: Floats, fits: np.ndarray
+) -> None:
+    for k in range(len(fits)):
+        x, y = lon[offsets[k] : offsets[k + 1]], lat[offsets[k] : offsets[k + 1]]
+        fits[k] = _project_within(x, y, x[0], y[0], reach, flat[2 * offsets[k] :]) == len(x)
+
+
+def project_from_starts(
+    lon: Floats, lat: Floats, offsets: Ints, reach: float, xy: Floats
+) -> np.ndarray:
+    """Put the tracks between some offsets into `xy`, each on a plane round its first point.
+
+    Return whether each stayed within `reach`. One that did not is left unfinished.
+    """
+    fits = np.empty(len(offsets) - 1, bool)
+    _project_from_starts(_given(lon), _given(lat), offsets, reach, xy.reshape(-1), fits)
+    return fits
+
+
+def radius_of(xy: Floats) -> float:
+    """Return how far the furthest of some points is from the centre."""
+    return math.sqrt(np.einsum("ij,ij->i", xy, xy).max())
 
 
 def earth_centred(lon: Floats, lat: Floats) -> Floats:

@@ -11,7 +11,7 @@ from trajviz.algorithms.contract import Algorithm
 from trajviz.model import near_plane, projection
 from trajviz.model.collection import Collection
 from trajviz.model.result import Simplified, Vertices
-from trajviz.model.track import plane_of
+from trajviz.model.track import plane_for
 
 
 @dataclass(eq=False)
@@ -39,7 +39,8 @@ class PackedRun(Sequence[Simplified]):
         number = range(len(self))[number]
         if number not in self.made:
             track = self.collection.track(number)
-            plane = plane_of(track, self.settings.zeta)  # Quicker to make again than to keep.
+            # The plane is quicker to make again than to keep.
+            plane = plane_for(track, self.algorithm, self.settings.zeta)
             own = self.vertices[self.offsets[number] : self.offsets[number + 1]]
             outcome = Outcome(own, self.distances.item(number))
             view = Simplified(track, plane, self.algorithm, self.settings, outcome)

@@ -63,7 +63,7 @@ class Piece(NamedTuple):
         if self.projection is None:
             return 0.0, 0.0, np.inf
         if isinstance(self.projection, NearPlane):
-            return 0.0, 0.0, 1.04 * near_reach_for(zeta)
+            return *self.shift, 1.04 * near_reach_for(zeta)
         return *self.shift, max(_radius_at(0.0045 * zeta), _NARROWEST_REACH)
 
     def to_plane(self, lon: Floats, lat: Floats) -> Floats:
@@ -208,6 +208,13 @@ def directions_of(lon: Floats, lat: Floats) -> Floats:
 def piece_round(lon: float, lat: float) -> Piece:
     """A plane centred on one position, for points that have yet to come."""
     return Piece(0, 0, _projection("gnom", lon, lat))
+
+
+def for_hop(lon: Floats, lat: Floats) -> Any:
+    """A projection round the first of two positions that keeps the way to the second true."""
+    near = NearPlane(lon.item(0), lat.item(0))
+    is_near = near_plane.project_within(near, lon, lat, _WIDEST_REACH, np.empty((2, 2))) == 2
+    return near if is_near else _projection("aeqd", *near)
 
 
 def _pieces_of(lon: Floats, lat: Floats, reach: float) -> Iterator[tuple[Piece, float]]:

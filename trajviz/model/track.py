@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
+from trajviz.algorithms.contract import Algorithm
 from trajviz.errors import InputError
-from trajviz.model import projection
+from trajviz.model import projection, running_plane
 from trajviz.model.coordinates import as_floats, check_points, check_range, read_only
 from trajviz.model.lazy import pd
 
 _FIRST = 0.0  # Among a track's planes, the key of the flat or near one. Others go by their reach.
+_RUNNING = -1.0  # The key of the running planes that were last asked for.
 
 
 class Track:
@@ -199,6 +201,17 @@ def plane_of(track: Track, zeta: float) -> projection.Plane:
     if reach not in planes:
         planes[reach] = projection.project(track.x, track.y, reach)
     return planes[reach]
+
+
+def plane_for(track: Track, algorithm: Algorithm, zeta: float) -> projection.Plane:
+    """The track in metres, on the planes that an algorithm runs on."""
+    if track.is_planar or not algorithm.on_running_planes:
+        return plane_of(track, zeta)
+    reach = running_plane.reach_for(zeta)
+    kept = track._planes.get(_RUNNING)
+    if kept is None or not running_plane.serves(kept, reach):
+        kept = track._planes[_RUNNING] = running_plane.project(track.x, track.y, reach)
+    return kept
 
 
 def planes_of(track: Track) -> dict[float, projection.Plane]:

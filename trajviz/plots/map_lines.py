@@ -11,7 +11,7 @@ import pyproj
 
 from trajviz.algorithms.base import Floats, Ints, join_records
 from trajviz.model.near_plane import NearPlane
-from trajviz.model.projection import Piece
+from trajviz.model.projection import Piece, Plane
 from trajviz.model.result import Simplified, vertex_positions
 from trajviz.plots.canvas import MERCATOR_RADIUS, MOST_PARTS, Canvas, canvas_of, mercator
 
@@ -51,10 +51,16 @@ class MapLines:
         self.box = box_round(np.reshape([self.canvases[i].box for i in self.drawn], (-1, 2)))
         self.spacing = _usual_step(self.line)
         self._straight = np.array([self.canvases[i].longest_straight(1.0) for i in self.drawn])
-        pieces = [(i, piece) for i in self.drawn for piece in results[i].plane.pieces]
-        self._piece_starts = np.array([self._starts[i] + piece.first for i, piece in pieces])
-        self._piece_starts += [piece.first > 0 for _, piece in pieces]  # A seam ends its piece.
-        self._pieces = np.array([_origin(piece) for _, piece in pieces if self.is_mercator])
+        self._planes = [results[i].plane for i in self.drawn]
+        self._pieces = self._pieces_of(self._planes)
+
+    def _pieces_of(self, planes: Sequence[Plane]) -> tuple[Ints, Floats]:
+        """For each piece of the drawn tracks' planes: its first row, and its `_origin`."""
+        pairs = zip(self.drawn, planes, strict=True)
+        pieces = [(i, piece) for i, plane in pairs for piece in plane.pieces]
+        starts = np.array([self._starts[i] + piece.first for i, piece in pieces])
+        starts += [piece.first > 0 for _, piece in pieces]  # A seam ends its piece.
+        return starts, np.array([_origin(piece) for _, piece in pieces if self.is_mercator])
 
     def positions(self, points: Ints) -> Floats:
         """Where input points are, by their numbers through all the tracks."""
@@ -84,16 +90,19 @@ class MapLines:
         behind = np.searchsorted(rows, rest, "right") - 1
         share = (rest - rows[behind]) / parts[behind]
         on_plane = xy[behind] + share[:, None] * moves[behind]
-        line[rest] = self._place(on_plane, near[behind + (share > 0)])
+        planes = [results[i].plane for i in self.drawn]
+        line[rest] = self._place(on_plane, near[behind + (share > 0)], planes)
         corners = line[(kinds != BEND) | np.isnan(line[:, 0])]
         return Output(line, kinds, _usual_step(corners))
 
-    def _place(self, xy: Floats, near: Ints) -> Floats:
+    def _place(self, xy: Floats, near: Ints, planes: list[Plane]) -> Floats:
         """`Canvas.place` for all the tracks at once, by geodesics from their planes' centres."""
         if not self.is_mercator:
             return xy
-        owner = np.searchsorted(self._piece_starts, near, "right") - 1
-        lon, lat, shift_x, shift_y, is_gnomonic = self._pieces[owner].T
+        # An algorithm may have run on other planes than those that the input was drawn from.
+        starts, origins = self._pieces if planes == self._planes else self._pieces_of(planes)
+        owner = np.searchsorted(starts, near, "right") - 1
+        lon, lat, shift_x, shift_y, is_gnomonic = origins[owner].T
         x, y = xy[:, 0] - shift_x, xy[:, 1] - shift_y
         # A gnomonic plane puts a distance s at R·tan(s / R). On an ellipsoid, R is the Gaussian
         # radius of curvature a quarter of the way out: true to metres at the widest plane's rim.

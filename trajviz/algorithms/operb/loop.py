@@ -45,7 +45,7 @@ def _start(settings: Settings, *, patching: bool, raw: bool) -> Records:
     state["patching"], state["valid_disc"] = patching, settings.valid_disc
     # A hair of slack, so that a right angle passes a limit of exactly 90°.
     state["least_cos"] = math.cos(math.pi - settings.gamma_m) - 1e-15
-    state["max_patch"] = math.inf if settings.max_patch is None else settings.max_patch
+    state["max_patch"] = settings.patch_limit
     fit = state["fit"]
     fit["zeta"], fit["to_segment"] = settings.zeta, settings.to_segment
     for number in () if raw else settings.optimizations:

@@ -29,10 +29,12 @@ def run(
     time: Sequence[float] | None = None,
     **options: Any,
 ) -> Recording:
-    """The real kernel's steps. Unless told otherwise it measures to the segment."""
+    """The real kernel's steps. Unless told otherwise it measures to the segment, and as in
+    the paper it puts no limit on patches.
+    """
     x, y = xy_of(points).T
     track = Track.planar(x, y, None if time is None else np.multiply(time, 1e9).astype("M8[ns]"))
-    settings = check_settings(zeta, **options)
+    settings = check_settings(zeta, **{"max_patch": math.inf, **options})
     return Recording(*driver.run(track, find_algorithm(algorithm), settings, record=True))
 
 

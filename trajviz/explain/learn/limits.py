@@ -69,7 +69,7 @@ def _turning_back(points: list[complex], is_mended: bool) -> Sketch:
 
 
 def _far_patch(points: list[complex], is_mended: bool) -> Sketch:
-    outputs = [output_of(run(points, "operb-a", max_patch=most)) for most in (None, ZETA)]
+    outputs = [output_of(run(points, "operb-a", max_patch=most)) for most in (np.inf, ZETA)]
     strays = [deviations(output, points) for output in outputs]
     title = "OPERB-A, with patches limited to ζ" if is_mended else "OPERB-A"
     sketch = Sketch(title=title, numbers={"far": length(strays[0].max())})

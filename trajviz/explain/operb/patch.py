@@ -65,7 +65,7 @@ def outcome_of(teller: Storyteller, step: Step) -> str:
         f"lies {metres(abs(step.lead), teller.zeta, 0)} past C": step.leads,
         f"makes a corner of {corner}, sharper than γm = {gamma}": step.gentle,
     }
-    if (limit := teller.result.settings.max_patch) is not None:
+    if (limit := teller.result.settings.patch_limit) < math.inf:
         stray, furthest = teller.against(step.stray, limit)
         faults[f"lies {stray} from the track, over the {furthest} allowed"] = step.near
     reasons = " and ".join(fault for fault, met in faults.items() if not met)
@@ -92,7 +92,7 @@ def _narrate(teller: Storyteller, step: Step, frame: Frame) -> None:
         must("G at or before C?", f"{lead} {'before' if step.leads else 'past'}", step.leads),
         must("Corner at least γm?", f"{corner} {'≥' if step.gentle else '<'} {gamma}", step.gentle),
     ]
-    if (limit := teller.result.settings.max_patch) is not None:
+    if (limit := teller.result.settings.patch_limit) < math.inf:
         working = teller.working(step.stray, limit, step.near)
         frame.checks.append(must("G near the track?", working, step.near))
 

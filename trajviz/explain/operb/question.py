@@ -73,7 +73,7 @@ def _patch_rule(teller: Storyteller, step: Step, length: float) -> list[Clause]:
         at_fault("past C", -step.lead, 0),
         Clause("no patch", f"the corner is under {gamma}", corner),
     ]
-    if (limit := teller.result.settings.max_patch) is not None:
+    if (limit := teller.result.settings.patch_limit) < math.inf:
         far = "they cross over {} from the track"
         rule.append(teller.if_over("no patch", far, step.stray, limit))
     return [*rule, Clause("patch")]

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from trajviz.algorithms.base import Settings
+from trajviz.engine.default import plan_steps
 from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import (
-    DEFAULT_ALGORITHM,
     AlgorithmOrName,
     check_tracks,
-    choose,
-    settings_for,
 )
 from trajviz.engine.settings import check_settings
 from trajviz.errors import InputError, Refused
@@ -34,7 +32,7 @@ def show_steps(
     track: Any,
     zeta: float = 10.0,
     *,
-    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName | None = None,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -55,11 +53,16 @@ def show_steps(
     from trajviz.ui.step.view import StepView
 
     check_steppable(algorithm)
-    settings = check_settings(
-        zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
+    chosen, settings = plan_steps(
+        algorithm,
+        zeta,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within={},
     )
-    chosen = choose(algorithm, settings)
-    state, algorithm = _state_of(track, layout, settings_for(chosen, settings)), chosen.name
+    state, algorithm = _state_of(track, layout, settings), chosen.name
     if (tracks := len(state.dataset.tracks)) > 1:
         raise InputError(f"show_steps follows one track; got {tracks:,}. Choose one.")
     if editable and state.distance == "time":

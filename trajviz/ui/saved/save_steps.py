@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
+from trajviz.engine.default import plan_steps
 from trajviz.engine.options import DEFAULT_GAMMA_M
-from trajviz.engine.promises import DEFAULT_ALGORITHM, AlgorithmOrName, choose
-from trajviz.engine.settings import check_settings
+from trajviz.engine.promises import AlgorithmOrName
 from trajviz.engine.windows import trace_in_windows
 from trajviz.errors import InputError
 from trajviz.interop.layout import Layout
@@ -25,7 +25,7 @@ def save_steps(
     path: str | os.PathLike[str],
     zeta: float = 10.0,
     *,
-    algorithm: AlgorithmOrName = DEFAULT_ALGORITHM,
+    algorithm: AlgorithmOrName | None = None,
     distance: str = "segment",
     gamma_m: float = DEFAULT_GAMMA_M,
     optimizations: Iterable[int] | None = None,
@@ -46,8 +46,14 @@ def save_steps(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must name the file to write, such as 'steps.html'; got {path!r}.")
     check_steppable(algorithm)
-    settings = check_settings(
-        zeta, gamma_m=gamma_m, max_patch=max_patch, distance=distance, optimizations=optimizations
+    chosen, settings = plan_steps(
+        algorithm,
+        zeta,
+        gamma_m=gamma_m,
+        max_patch=max_patch,
+        distance=distance,
+        optimizations=optimizations,
+        within={},
     )
     from trajviz.plots.frame_pages import FramePages
     from trajviz.plots.print.paper import FORMATS, content_of, unprintable
@@ -59,9 +65,7 @@ def save_steps(
         from trajviz.ui.saved.page import check_length, saved_page
 
         check_length(len(source))
-    frame_pages = FramePages(
-        trace_in_windows(source, choose(algorithm, settings), settings), questions=True
-    )
+    frame_pages = FramePages(trace_in_windows(source, chosen, settings), questions=True)
     title, steps = source.name, len(frame_pages)
     if format == "gif":
         content = animation(frame_pages, _stretch(step, steps), title)

@@ -8,7 +8,7 @@ from trajviz.explain.frames import steppable
 
 def check_steppable(algorithm: object) -> None:
     """Refuse an algorithm that has no step view."""
-    if not callable(algorithm) and algorithm not in steppable():
+    if algorithm is not None and not callable(algorithm) and algorithm not in steppable():
         raise InputError(
             f"Cannot step through the algorithm {algorithm!r}. "
             f"Choose one of: {', '.join(steppable())}."

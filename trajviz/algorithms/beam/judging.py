@@ -1,0 +1,126 @@
+"""Shows a fix to every start's cones. The clock decides which of them it narrows.
+
+A fix that is later than a start is passed in time. One at the start's own moment, or with no time,
+is passed in shape; so a track with no times is all one moment. An end must suit both cones.
+"""
+
+import math
+from typing import NamedTuple
+
+from trajviz.algorithms.base import Floats, Record, Records, record_type
+from trajviz.algorithms.beam import cones
+from trajviz.algorithms.beam.starts import DOUBLES
+from trajviz.algorithms.compiler import inline
+from trajviz.algorithms.lanes import ALL, Lanes, bits, maximum, offsets, put, sqrt
+
+FIRST_VALUE = 3  # The column of the points at which the values that have tolerances begin.
+
+# `scale` is 1/ζ. `time` is the latest that a fix had. `stretch` is D/R² in units of ζ, where D is
+# the furthest that a fix has been from the plane's centre: see `rule.curvature_of`. Two sets of
+# starts limit where a segment may end. Those that have `passed_time` cannot end on a fix with no
+# time. Those that have `strayed` beyond ζ in their own moment cannot end on a later one.
+JUDGE = record_type(
+    velocities=cones.VELOCITIES,
+    sectors=cones.SECTORS,
+    floats="scale time centre_x centre_y curvature outmost_sq stretch",
+    ints="passed_time strayed",
+)
+# One value's cones, and what it was at each start. `scale` is 1 over its tolerance.
+VALUE = record_type(start=DOUBLES, in_time=cones.SLOPES, in_shape=cones.SLOPES, floats="scale")
+
+
+class Ruling(NamedTuple):
+    """The sets of starts whose cones hold a fix as an end, and whose cones it leaves not empty."""
+
+    holding_place: int
+    holding_values: int
+    surviving: int
+
+
+@inline
+def _measure_stretch(judge: Record, x: float, y: float) -> None:
+    out_sq = (x - judge.centre_x) ** 2 + (y - judge.centre_y) ** 2
+    if out_sq > judge.outmost_sq:
+        judge.outmost_sq = 1.02 * out_sq  # With a little to spare, this is seldom done.
+        judge.stretch = judge.curvature * math.sqrt(judge.outmost_sq) / judge.scale
+
+
+@inline
+def _in_values(
+    states: Records, points: Floats, i: int, in_time: bool, passing: int, near: Lanes, far: Lanes
+) -> tuple[int, int]:
+    """Judge all of a fix's values. A missing one is not bounded."""
+    holding = surviving = ALL
+    for k in range(points.shape[1] - FIRST_VALUE):
+        own = states[k].value
+        value = points[i, FIRST_VALUE + k]
+        cone = own.in_time if in_time else own.in_shape
+        change = offsets(value, own.start, own.scale)
+        holds, survives = cones.in_value(
+            cone, 0 if math.isnan(value) else passing, change, near, far
+        )
+        holding &= holds
+        surviving &= survives
+    return holding, surviving
+
+
+@inline
+def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
+    """Test a fix against every start's cones, and narrow them by it."""
+    judge, starts = states[0].judge, states[0].starts
+    dx = offsets(points[i, 0], starts.x, judge.scale)
+    dy = offsets(points[i, 1], starts.y, judge.scale)
+    holding_place = holding_values = surviving = starts.live
+    in_shape = ALL  # The starts that pass this fix in shape.
+    if math.isnan(time):
+        holding_place &= ~judge.passed_time
+    else:
+        elapsed = offsets(time, starts.time, 1.0)
+        in_shape = bits(elapsed == 0.0)
+        in_time = bits(elapsed > 0.0)
+        rate = 1.0 / elapsed
+        _measure_stretch(judge, points[i, 0], points[i, 1])
+        stretch = judge.stretch * (time - judge.time)
+        holds, survives = cones.in_time(judge.velocities, in_time, dx, dy, rate, stretch)
+        barred = judge.strayed & in_time
+        holding_place &= holds & ~barred
+        # A start with no time can end on this fix, but cannot say where it was at this time.
+        surviving &= survives & ~barred & (in_time | in_shape)
+        judge.passed_time = ALL
+        holds, survives = _in_values(states, points, i, True, in_time, rate, rate)
+        holding_values &= holds
+        surviving &= survives
+    if (in_shape | judge.sectors.narrowed) & starts.live:
+        holds, survives = cones.in_shape(judge.sectors, in_shape, dx, dy)
+        holding_place &= holds
+        surviving &= survives
+        distance_sq = dx * dx + dy * dy
+        if not math.isnan(time):
+            judge.strayed |= in_shape & bits(distance_sq > 1.0 - 1e-5)
+        if points.shape[1] > FIRST_VALUE:
+            # The floors stand for no distance at all, where a value must suit both ends.
+            near = 1.0 / maximum(sqrt(maximum(distance_sq - 1.0, 0.0)), 1e-18)
+            far = 1.0 / maximum(sqrt(distance_sq), 1e-9)
+            holds, survives = _in_values(states, points, i, False, in_shape, near, far)
+            holding_values &= holds
+            surviving &= survives
+    return Ruling(holding_place, holding_values, surviving)
+
+
+@inline
+def open_cones(states: Records, points: Floats, i: int, time: float, lane: int) -> None:
+    """Give a fix that has become a start its cones, which allow anything."""
+    judge = states[0].judge
+    others = ~(1 << lane)
+    judge.passed_time &= others
+    judge.strayed &= others
+    judge.velocities.narrowed &= others
+    judge.sectors.narrowed &= others
+    if not math.isnan(time):
+        judge.time = time
+        _measure_stretch(judge, points[i, 0], points[i, 1])
+    for k in range(points.shape[1] - FIRST_VALUE):
+        own = states[k].value
+        put(own.start, lane, points[i, FIRST_VALUE + k])
+        own.in_time.narrowed &= others
+        own.in_shape.narrowed &= others

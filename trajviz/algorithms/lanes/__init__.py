@@ -1,0 +1,39 @@
+"""Eight numbers side by side, on which a kernel does arithmetic all at once.
+
+`Lanes` take `+`, `-`, `*`, `/` and comparisons, as NumPy's arrays do. A comparison gives `Flags`,
+which take `&`, `|` and `~`. Compiled, each is a vector in the processor's registers. As plain
+Python, each is an array of eight.
+
+Lanes have single precision, so that all eight fit one register. An operand that is not a literal
+must go through `same`, or NumPy would work in double precision, and round differently.
+"""
+
+from typing import Any, TypeAlias
+
+from trajviz.algorithms.compiler import IS_COMPILED
+from trajviz.algorithms.lanes.arrays import WIDTH
+
+if IS_COMPILED:
+    from trajviz.algorithms.lanes import vectors as _way
+else:
+    from trajviz.algorithms.lanes import arrays as _way  # type: ignore[no-redef]
+
+Lanes: TypeAlias = Any
+Flags: TypeAlias = Any
+
+ALL = (1 << WIDTH) - 1  # The bits of all the lanes.
+
+# `arrays.py` says what each of these does.
+same: Any = _way.same
+offsets: Any = _way.offsets
+put: Any = _way.put
+load: Any = _way.load
+store: Any = _way.store
+where: Any = _way.where
+minimum: Any = _way.minimum
+maximum: Any = _way.maximum
+sqrt: Any = _way.sqrt
+bits: Any = _way.bits
+flags: Any = _way.flags
+first: Any = _way.first
+count: Any = _way.count
