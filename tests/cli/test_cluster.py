@@ -148,6 +148,27 @@ def test_compare_gives_the_table_that_it_gives_without(command, address):
     assert_frame_equal(found.drop(columns="seconds"), wanted.drop(columns="seconds"), rtol=1e-9)
 
 
+@pytest.mark.parametrize("place", ["taxi={taxi}/{day}.parquet", "day={day}/{taxi}.parquet"])
+def test_what_is_dropped_is_in_no_column_and_no_name(command, address, place):
+    rows = FRAME.assign(taxi="CAB-" + FRAME.taxi.astype(str), hr_bpm=171, threshold=3)
+    rows["received"] = rows.time + pd.Timedelta("1s")
+    for (taxi, day), own in rows.groupby(["taxi", rows.time.dt.date]):
+        file = Path("fleet", place.format(taxi=taxi, day=day))
+        file.parent.mkdir(parents=True, exist_ok=True)
+        own.to_parquet(file, index=False)
+    flags = f"--track-id taxi --zeta 40 --algorithm dp --drop taxi,time,hr --cluster {address}"
+    status, _, err = command(f"simplify fleet -o small {flags}")
+    assert (status, "'hr_bpm', 'received'" in err) == (0, True), err
+    names = " ".join(map(str, Path("small").rglob("*"))) + Path("small/_trajviz").read_text()
+    assert ("CAB" in names, "2024-" in names) == (False, False)
+    small = pd.read_parquet("small")
+    assert set(small) == {*["track_id", "lon", "lat", "elevation", "hired", "threshold", "interpolated"]}
+    wanted = trajviz.simplify(FRAME, 40, algorithm="dp", track_id="taxi").to_frame()
+    assert sorted(own.lon.tolist() for _, own in small.groupby("track_id")) == sorted(
+        own.lon.tolist() for _, own in wanted.groupby("taxi")
+    )
+
+
 def test_a_plugin_that_breaks_zeta_leaves_no_folder(command, address):
     save("taxi")
     Path("two.py").write_text("def ends(xy, zeta):\n    return [0, len(xy) - 1]\n")

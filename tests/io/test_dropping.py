@@ -2,18 +2,22 @@
 
 import io
 import json
+import os
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from documents import CASES, collection, feature, gpx, read, to_bytes, written
 from lxml import etree
 
 import trajviz
+from trajviz.io.dropping import Drop, removed_by
 
 K = np.arange(30)
 RIDE = pd.DataFrame(
@@ -141,3 +145,152 @@ def test_write_takes_text_or_a_list_and_leaves_the_tracks_as_they_were(drop, tmp
     trajviz.write(track, tmp_path / "a.geojson", drop=drop)
     properties = json.loads((tmp_path / "a.geojson").read_text())["features"][0]["properties"]
     assert (list(properties["coordinateProperties"]), len(track.columns.columns)) == (["mood"], 4)
+
+
+# For each quantity: its other names, and names that only look like it.
+NAMES = {
+    "hr": (
+        "hr_bpm AvgHeartRate HRMax avghr polar_hr heart-rate HeartRateBpm avg_pulse hr2 HRZone",
+        "three threshold chrome shrink km_per_hr duration_hr hrs hearth pulse_ox hr_sensor_id",
+    ),
+    "speed": (
+        "gps_speed speed_kmh GPSSpeed groundspeed MaxSpeed speed_km_hr SOG velocity avg_pace",
+        "speed_limit wind_speed shutter_speed speedway space soggy",
+    ),
+    "power": (
+        "avg_power NormalizedPower power_w maxwatts pwr",
+        "power_source purchasing_power powered",
+    ),
+    "cad": ("AvgCadence run_cadence cad_rpm", "decade cascade cad_file"),
+    "temp": ("temp_c AirTemperature max_temp", "tempo attempt temp_id template cpu_temp"),
+    "elevation": (
+        "gps_alt MaxElevation TotalAscent baroaltitude alt_ft elev_gain",
+        "element salt alt_name sun_elevation accel_z relevant",
+    ),
+    "time": (
+        "StartTime moving_time TotalTimeSeconds local_date gps_timestamp",
+        "update lifetime candidate stance_time sentiment",
+    ),
+}
+BARE = RIDE[["time", "lon", "lat"]]
+
+
+@pytest.mark.parametrize("quantity", NAMES)
+def test_a_quantity_is_known_by_its_words(quantity):
+    same, others = map(str.split, NAMES[quantity])
+    assert [name for name in same + others if name in Drop([quantity])] == same
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_any_names_go_from_any_format_to_any(seed):
+    rng = np.random.default_rng(seed)
+    dropped = rng.choice([name for name in NAMES if name != "time"], 2, replace=False).tolist()
+    going = [rng.choice(NAMES[quantity][0].split()).item() for quantity in dropped * 2]
+    staying = [rng.choice(NAMES[quantity][1].split()).item() for quantity in dropped]
+    rows = BARE.assign(**dict.fromkeys(going, 4711.25), **dict.fromkeys(staying, 1234.75))
+    source = FORMATS[seed % len(FORMATS)]
+    tracks = read(written(read(rows.to_parquet()), source)[0])
+    for target in (source, rng.choice(FORMATS)):
+        data, _ = written(tracks, target, keep_layout=bool(seed % 4), drop=dropped)
+        assert b"4711.25" not in as_text(data, target)
+        assert read(data)[0].columns[staying].eq(1234.75).all(axis=None)
+
+
+def test_what_stays_and_may_tell_is_named_and_nothing_else_is():
+    rows = BARE.assign(air_speed=3, threshold=4, state=["ok"] * 29 + ["pulse 171"])
+    for layout in (False, True):
+        _, notes = written(read(rows.to_csv()), "csv", keep_layout=layout, drop=["hr", "speed"])
+        assert ["'air_speed'" in notes[0], "'pulse 171'" in notes[1], len(notes)] == [True, True, 2]
+        assert "threshold" not in str(notes)
+    assert written(read(rows.to_csv()), "csv", drop=["power"])[1] == []
+
+
+SUMMED_UP = gpx(
+    "<!-- Saved 2019-03-07 --><metadata><name>Private ride</name><desc>By bike</desc>"
+    "<time>2019-03-07T08:00:00Z</time></metadata>"
+    '<wpt lat="1" lon="1"><time>2019-03-07T08:00:00Z</time><name>Top</name><cmt>07-MAR-19</cmt>'
+    "<desc>HR 163 here</desc></wpt>"
+    "<trk><name>Private ride</name><desc><![CDATA[<b>Avg heart rate</b>: 163]]></desc>"
+    '<type>cycling</type><extensions xmlns:g="urn:g"><g:AvgHeartRate>163</g:AvgHeartRate>'
+    '<g:stats maxHr="163" distance="4200"/><g:label>Private ride</g:label>'
+    "<g:lap><g:startTime>1551945600</g:startTime><g:calories>77</g:calories>"
+    '<g:summary name="AverageHeartRateBpm" kind="avg">163</g:summary></g:lap></extensions>'
+    '<trkseg><trkpt lat="1" lon="1"/><trkpt lat="1" lon="2"/></trkseg></trk>'
+)
+SECRETS = {"hr": rb"163", "time": rb"2019|MAR-19|15519", "track_id": rb"Private"}
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("quantity", SECRETS)
+def test_it_goes_from_a_gpx_files_summaries_laps_and_remarks(quantity, format):
+    data, notes = written(read(SUMMED_UP), format, drop=[quantity])
+    assert not re.search(SECRETS[quantity], as_text(data, format))
+    assert "still gives" not in str(notes)
+    if format == "gpx":
+        etree.fromstring(data)
+        others = [secret for name, secret in SECRETS.items() if name != quantity]
+        for wanted in (*others, b"By bike", b"Top", b"cycling", b'distance="4200"', b">77<"):
+            assert re.search(wanted, data)
+
+
+@pytest.mark.parametrize("quantity", SECRETS)
+def test_it_goes_from_every_member_of_a_geojson_file(quantity):
+    line = feature(
+        "LineString",
+        [[5, 50], [5.01, 50]],
+        name="Private ride",
+        title="Private ride",
+        description="163 bpm on average",
+        created=1551945600,
+        population=1400000000,
+        laps=[{"begun": "2019-03-07T08:00:00Z", "maxHR": 163, "metres": 4200}],
+        streams=[{"type": "heartrate", "data": [163]}],
+    )
+    line |= {"id": "Private-1", "avg_hr": 163}
+    tree = collection(line) | {"name": "Private rides", "exported": "2019-03-08", "hr_max": 163}
+    data, _ = written(read(tree), "geojson", drop=[quantity])
+    found = {name: bool(re.search(secret, data)) for name, secret in SECRETS.items()}
+    assert found == {name: name != quantity for name in SECRETS}
+    assert (b"4200" in data, b"1400000000" in data) == (True, True)
+
+
+@pytest.mark.parametrize("layout", [False, True])
+def test_it_goes_from_parquets_metadata_and_structures(layout):
+    rows = BARE.assign(sensors=[{"hr": 163, "gear": 4200}] * 30)
+    rows.attrs = {"max_hr": 163}
+    table = pa.Table.from_pandas(rows)
+    about = {"avg_hr": "163", "summary": json.dumps({"heartRate": 163}), "licence": "ODbL"}
+    stream = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata(table.schema.metadata | about), stream)
+    data, _ = written(read(stream.getvalue()), "parquet", keep_layout=layout, drop=["hr"])
+    text = as_text(data, "parquet")
+    assert (b"163" in text, b"4200" in text, b"ODbL" in text) == (False, True, layout)
+
+
+@pytest.mark.parametrize("format", ["csv", "parquet"])
+def test_a_layout_without_ids_and_times_still_holds_the_same_tracks(format):
+    boats = [BARE.assign(mmsi=367000111 + n, lat=BARE.lat + n) for n in range(2)]
+    rows = pd.concat(boats).sample(frac=1, random_state=0)
+    tracks = read(getattr(rows, f"to_{format}")(index=False))
+    data, _ = written(tracks, format, keep_layout=True, drop=["mmsi", "time"])
+    assert b"36700" not in as_text(data, format)
+    assert [(t.lon.tolist(), t.lat.tolist()) for t in read(data)] == [
+        (t.lon.tolist(), t.lat.tolist()) for t in tracks
+    ]
+
+
+def test_each_says_when_a_files_name_tells(command):
+    os.mkdir("in")
+    shutil.copy("hill_and_stop.csv", "in/20190307_ride.csv")
+    said = command("simplify in --each -o out --drop time")[2]
+    assert "name of the file or its folder still gives a date" in said
+    assert "time" not in Path("out/20190307_ride.csv").read_text()
+    assert "still gives" not in command("simplify in --each -o out --drop hr")[2]
+
+
+def test_whether_times_and_heights_go():
+    assert removed_by(["hr", "received_at", "gps_alt"]) == (False, False)
+    assert removed_by(["timestamp", "Altitude"]) == (True, True)
+    tracks = read(BARE.rename(columns={"time": "tracked_at"}).assign(timestamp_2=1).to_csv())
+    assert removed_by(["tracked_at"], tracks) == (True, False)
+    assert removed_by(["Altitude"], trajviz.read(CASES / "flight_feet.csv")) == (False, True)

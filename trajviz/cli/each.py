@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Generator
 from contextlib import closing, nullcontext, suppress
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from trajviz.api.write import packed_for
@@ -19,8 +19,9 @@ from trajviz.cli.shrinking import shrink
 from trajviz.cli.tally import Tally, Told
 from trajviz.cli.terminal import progress, say, send_json, spelled_out
 from trajviz.errors import InputError
-from trajviz.io.disk.naming import named_as, own_format, renamed
+from trajviz.io.disk.naming import named_as, own_format, renamed, stem_of
 from trajviz.io.reading import Tracks, files_behind
+from trajviz.io.writing import drop_of
 from trajviz.measure.excursions import excursions
 from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
@@ -146,6 +147,7 @@ def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
         [
             *inputs.report_of(tracks, will_write=True),
             *notes,
+            *_told_by_name(file.place, tracks, args.drop),
             *summary.if_degrees(tracks, zeta),
         ],
         max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
@@ -153,6 +155,12 @@ def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
     )
     figures = changes_of(results) | {"zeta": zeta} | summary.bytes_of(sizes) if args.json else {}
     return _Done(target, data, told, figures)
+
+
+def _told_by_name(place: PurePath, tracks: Tracks, dropped: list[str]) -> list[str]:
+    """An output has its input's name, which may give away what was dropped from it."""
+    told = drop_of(dropped, tracks).told_by(" ".join([*place.parent.parts, stem_of(place.name)]))
+    return [f"The name of the file or its folder still gives {label}." for label in told]
 
 
 def _ignore(_share: float) -> None:

@@ -17,6 +17,7 @@ import pandas as pd
 from trajviz.api.fleet import SHAPE_ONLY, LazyResults, Part, like_of, parts_of, summed
 from trajviz.cli import settings, summary
 from trajviz.cli.cluster import connected, fleet_of
+from trajviz.cli.fleet_dropping import FleetDrop
 from trajviz.cli.terminal import say, send_json
 from trajviz.cli.workers import tidy_exit
 from trajviz.errors import InputError
@@ -43,20 +44,20 @@ def run(args: argparse.Namespace) -> None:
             import dask.dataframe
 
             fleet, pieces = fleet_of(args)
-            results, names = LazyResults(fleet, algorithm, asked), _names_of(pieces)
+            results = LazyResults(fleet, algorithm, asked)
+            drop = FleetDrop(args.drop, fleet)
+            names = _names_of(pieces, drop)
             wanted = "errors", "excursion", SHAPE_ONLY, *(["deviation"] if args.json else [])
-            parts, meta = (
-                parts_of(results, wanted, as_rows=True),
-                _numbered(Part(like_of(results), None, []), 0),
-            )
-            if unknown := [name for name in args.drop if name not in meta]:
-                raise InputError(f"There is no column {unknown[0]!r} to drop.")
-            rows = [dask.delayed(_numbered)(part, n) for n, part in enumerate(parts)]
+            parts = parts_of(results, wanted, as_rows=True)
+            meta = _numbered(Part(like_of(results), None, []), 0, len(parts), drop)
+            shared = dask.delayed(drop, traverse=False)
+            numbered = dask.delayed(_numbered)
+            rows = [numbered(part, n, len(parts), shared) for n, part in enumerate(parts)]
             if fleet.is_crossing:  # The rows of each piece come together again.
                 frame = dask.dataframe.from_delayed(rows, meta=meta, verify_meta=False)
                 rows = frame.shuffle(on=SOURCE, npartitions=len(pieces)).to_delayed()
             write = dask.delayed(_write, pure=False)
-            how = dask.delayed((draft, names, args.drop), traverse=False)
+            how = dask.delayed((draft, names), traverse=False)
             written = [write(some, how) for some in rows]
             sizes, told = dask.compute(written, [dask.delayed(_told)(part) for part in parts])
         totals, report = summed(told)
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
         bytes_before=before,
         bytes_after=sum(sizes),
     )
-    for note in report:
+    for note in (*report, *drop.notes()):
         say(note)
     what = ", ".join(map(count, (len(files), totals.tracks, totals.points), _COUNTED))
     is_planar = fleet.reader.choices.x is not None
@@ -90,13 +91,14 @@ def run(args: argparse.Namespace) -> None:
         send_json({"algorithm": algorithm.name, **changes, **summary.bytes_of(counts)})
 
 
-def _numbered(part: Part, number: int) -> pd.DataFrame:
+def _numbered(part: Part, number: int, partitions: int, drop: FleetDrop) -> pd.DataFrame:
     """A made point may lie between two files' rows. It goes with the row before it."""
     rows: Any = part.rows
     if SOURCE not in rows or FLAG not in rows:
         raise InputError("--cluster needs the positions as two columns of plain numbers.")
     rows = rows.reset_index(drop=True)
     source = rows[SOURCE].mask(rows[FLAG].to_numpy()).ffill().fillna(rows[SOURCE]).astype("int64")
+    rows = drop.from_rows(rows, number, partitions)
     return rows.assign(**{SOURCE: source, _ORDER: (number << 36) + np.arange(len(rows))})
 
 
@@ -169,12 +171,13 @@ def _draft_of(output: Path) -> Iterator[Path]:
         draft.rename(output)
 
 
-def _names_of(pieces: list[Piece]) -> list[Path]:
+def _names_of(pieces: list[Piece], drop: FleetDrop) -> list[Path]:
     """Each output has its input's place and name, and a number if two would then share one."""
     names = [
         Path(one.place).with_name(re.sub(r"(?i)(\.[^.]+)(\.gz)?$", ".parquet", one.place.name))
         for one in pieces
     ]
+    names = [Path(drop.from_place(name)) for name in names]
     shared, digits = Counter(names), len(str(len(names)))
     numbered = [name.with_stem(f"{name.stem}-{n:0{digits}}") for n, name in enumerate(names)]
     found = [name if shared[name] == 1 else numbered[n] for n, name in enumerate(names)]
@@ -182,9 +185,10 @@ def _names_of(pieces: list[Piece]) -> list[Path]:
     return found if len({str(name).casefold() for name in found}) == len(found) else numbered
 
 
-def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:
+def _write(rows: pd.DataFrame, how: tuple[Path, list[Path]]) -> int:
     """Returns the bytes. Done twice, it gives the same files."""
-    (folder, names, dropped), size = how, 0
+    folder, names = how
+    size = 0
     for number, own in rows.sort_values(_ORDER, kind="stable").groupby(SOURCE):
         if not folder.is_dir():  # One made here would be lost, with its rows.
             raise InputError(
@@ -194,7 +198,7 @@ def _write(rows: pd.DataFrame, how: tuple[Path, list[Path], list[str]]) -> int:
         for inner in reversed(names[number].parents[:-1]):
             (folder / inner).mkdir(exist_ok=True)
         path = folder / names[number]
-        own = own.drop(columns=[SOURCE, _ORDER, *dropped, *keys_in(names[number])], errors="ignore")
+        own = own.drop(columns=[SOURCE, _ORDER, *keys_in(names[number])], errors="ignore")
         own.to_parquet(part := path.with_name(f".{uuid4().hex}.part"), index=False)
         size += os.path.getsize(part)
         part.replace(path)

@@ -1,35 +1,21 @@
-"""Leaves columns out of what is written, under whichever names the file has them."""
+"""Leaves quantities out of what is written, under any name, and says what stays that may tell."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 from trajviz.errors import InputError
-from trajviz.io.json_tree import TIMES
-from trajviz.model.columns import ELEVATION, plain_name
+from trajviz.io.quantities import QUANTITIES, QUANTITY_OF, key_of, words_of
+from trajviz.io.telltales import KINDS, LABELS, MOMENT, Telltales
+from trajviz.model.columns import plain_name
 from trajviz.model.interpolation import FLAG
-from trajviz.model.lineage import home_of
+from trajviz.model.lineage import home_of, rehomed
 from trajviz.model.track import Track
 from trajviz.plural import either
 
-# What goes by several names. Any file may lack one of these, so that is no mistake.
-_FAMILIES = {
-    "time": (*TIMES, "timeofday"),
-    "elevation": ELEVATION,
-    "hr": ("hr", "heartrate", "heartrates", "heartratebpm", "heart", "pulse", "bpm"),
-    "cad": ("cad", "cads", "cadence", "cadences", "runcadence", "fractionalcadence"),
-    "power": ("power", "powers", "powerw", "watts", "powerinwatts", "accumulatedpower"),
-    "temperature": ("temperature", "temperatures", "temp", "atemp", "atemps"),
-    "speed": ("speed", "speeds", "enhancedspeed", "speedknots"),
-    "track_id": ("trackid",),
-    FLAG: (FLAG,),
-}
-_FAMILY_OF = {name: family for family, names in _FAMILIES.items() for name in names}
 _POSITIONS = {"lon", "lat", "longitude", "latitude", "x", "y"}
-_MOMENT = (  # Not a part of an address, of a version or of a CRS's name.
-    r"(?<![\d./:])(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./](19|20)\d\d|\d\d?:\d\d(:\d\d)?)(?![\d/])"
-)
+_PROSE = {"desc", "description", "cmt", "comment", "comments", "note", "notes", "keywords"}
+_GENERAL = LABELS | KINDS | _PROSE | {"src", "link"}  # A point, a track and a file each have these.
 _MOST_LISTED = 12
 
 
@@ -44,67 +30,167 @@ def names_to_drop(drop: Any) -> list[str]:
     return [name.strip() for name in names]
 
 
-def _key(name: object) -> str:
-    """Without a unit, and without the number that tells a repeat from the first."""
-    return plain_name(re.sub(r"[(\[].*|_\d$", "", str(name))) or str(name)
+class Contents(NamedTuple):
+    """What there is to drop from."""
+
+    columns: Mapping[str, Any] = {}  # Each name, with some of its values.
+    roles: Mapping[str, str] = {}  # As in `Document`.
+    track_names: Iterable[str] = ()
+
+
+def contents_of(tracks: Iterable[Track]) -> Contents:
+    """A column's values are those of the first track that has any."""
+    columns: dict[str, Any] = {}
+    filled: set[str] = set()
+    roles: dict[str, str] = {}
+    names = set()
+    for track in tracks:
+        names.add(track.name)
+        for name in track.columns:
+            if str(name) not in filled:
+                columns[str(name)] = track.columns[[name]].iloc[:, 0].dropna()
+                if len(columns[str(name)]):
+                    filled.add(str(name))
+        home = home_of(track)
+        if home:
+            roles |= home.document.roles
+    return Contents(columns, roles, names)
+
+
+class Removed(NamedTuple):
+    """Whether a file will lack its times, and whether it will lack its heights."""
+
+    times: bool
+    heights: bool
+
+
+def removed_by(names: Iterable[str], tracks: Iterable[Track] = ()) -> Removed:
+    """What dropping these names takes. With the tracks, their files' own headers count too.
+
+    >>> removed_by(["hr", "ele"])
+    Removed(times=False, heights=True)
+    """
+    names = list(names)
+    drop = Drop(names, contents_of(tracks if names else ()))
+    return Removed(drop.has_times, drop.has_heights)
 
 
 class Drop:
-    """Says of any name in a file whether it is to go. `unknown` are those that name nothing."""
+    """Says of any field in a file whether it is to go. `unknown` are names that name nothing.
+
+    It remembers what it was asked about, for its `notes`.
+    """
 
     def __init__(
         self,
         names: Iterable[str] = (),
-        tracks: Iterable[Track] = (),
+        contents: Contents | None = None,
         holds_times: Callable[[str, Any], bool] = lambda name, values: False,
     ) -> None:
+        contents = contents or Contents()
+        self._names = list(names)
+        self._columns = contents.columns
+        self._roles = {key_of(name): role for name, role in contents.roles.items()}
         self._keys: set[str] = set()
-        self._families: set[str] = set()
-        self._names, self.unknown = list(names), list[str]()
-        self._roles: dict[str, str] = {}
-        self._columns: dict[str, Any] = {}  # Each name, with some of its values.
-        for track in tracks if self._names else ():
-            self._columns |= {str(name): values for name, values in track.columns.items()}
-            if home := home_of(track):
-                self._roles |= {_key(name): role for name, role in home.document.roles.items()}
+        self._quantities: list[str] = []
+        self._verdicts: dict[str, bool] = {}
+        self._gone: dict[str, None] = {}  # Fields that went, besides the columns.
+        self._kept: dict[str, None] = {}  # Fields that stay.
+        self._told: dict[str, str] = {}  # By a quantity's label, text that stays and gives it.
+        self.unknown: list[str] = []
         for name in self._names:
             self._add(name)
-        if self.has_times:
-            self._keys |= {_key(n) for n, values in self._columns.items() if holds_times(n, values)}
+        self._telltales = Telltales(self._quantities, contents.track_names)
+        for name, values in self._columns.items() if self._quantities else ():
+            if (self.has_times and holds_times(name, values)) or self._repeats(name, values):
+                self._keys.add(key_of(name))
 
     def _add(self, name: str) -> None:
-        key, is_column = _key(name), _key(name) in map(_key, self._columns)
-        family = self._roles.get(key) if self._roles.get(key) in _FAMILIES else _FAMILY_OF.get(key)
-        if family == "time" and is_column and key != "time":  # Some other time than the track's.
-            family = None
-        if self._roles.get(key) == "position":
+        key = key_of(name)
+        role = self._roles.get(key)
+        is_column = key in map(key_of, self._columns)
+        quantity = role if role in QUANTITIES else QUANTITY_OF.get(key)
+        if quantity == "time" and is_column and key != "time":  # Some other time than the track's.
+            quantity = None
+        if role == "position":
             raise InputError(f"Cannot drop {name!r}: every point needs its position.")
-        if not (family or is_column):
+        if not (quantity or is_column):
             self.unknown.append(name)
         self._keys.add(key)
-        self._families |= {family} if family else set()
+        if quantity and quantity not in self._quantities:
+            self._quantities.append(quantity)
+
+    def _repeats(self, name: str, values: Any) -> bool:
+        """Whether a column is the tracks' names again, or remarks that mostly give a figure."""
+        texts = [str(value) for value in values.iloc[:50]]
+        if texts and all(self._telltales.is_id(name, text) for text in texts):
+            return True
+        return key_of(name) in _PROSE and 2 * sum(map(bool, map(self.told_by, texts))) > len(texts)
 
     def __bool__(self) -> bool:
         return bool(self._names)
 
     def __contains__(self, name: object) -> bool:
-        key = _key(name)
-        families = {self._roles.get(key), _FAMILY_OF.get(_key(str(name).rpartition(".")[2]))}
-        return key in self._keys or bool(families & self._families)
+        text = str(name)
+        if text not in self._verdicts:
+            self._verdicts[text] = (
+                key_of(text) in self._keys
+                or self._roles.get(key_of(text)) in self._quantities
+                or any(QUANTITIES[key].is_named(text) for key in self._quantities)
+            )
+        return self._verdicts[text]
 
     @property
     def has_times(self) -> bool:
         """Whether they go."""
-        return "time" in self._families
+        return "time" in self._quantities
 
-    def is_everywhere(self, name: str) -> bool:
-        """Whether a name means the same outside the points, where `name` or `type` would not."""
-        return _FAMILY_OF.get(_key(name)) in self._families
+    @property
+    def has_heights(self) -> bool:
+        """Whether they go."""
+        return "elevation" in self._quantities
 
-    def is_told_by(self, text: str) -> bool:
-        """Whether some free text may give away what is dropped."""
-        is_dated = self.has_times and re.search(_MOMENT, text)
-        return bool(is_dated or any(word in self for word in re.findall(r"\w+", text)))
+    @property
+    def has_ids(self) -> bool:
+        """Whether the tracks' names go."""
+        return "track_id" in self._quantities
+
+    def takes(self, name: str, text: str = "", *, is_prose: bool = False) -> bool:
+        """Whether a field goes, by its name or by the text in it. One that stays is remembered."""
+        return self._decide(name, text, is_named=name in self, is_prose=is_prose)
+
+    def takes_detail(self, name: str, text: str = "") -> bool:
+        """`takes`, outside the points. Dropping their `name` or `type` leaves a track's own."""
+        is_named = name in self and key_of(name) not in _GENERAL
+        return self._decide(name, text, is_named=is_named, is_prose=False)
+
+    def _decide(self, name: str, text: str, *, is_named: bool, is_prose: bool) -> bool:
+        told = {} if is_named else self.told_by(text)
+        is_remark = bool(told) and (is_prose or key_of(name) in _PROSE)
+        if is_named or is_remark or self._telltales.is_value(name, text):
+            self._gone[name] = None
+            return True
+        self._kept[name] = None
+        self._told = told | self._told
+        return False
+
+    def told_by(self, text: str) -> dict[str, str]:
+        """By its label, each dropped quantity that some free text gives, with what gives it."""
+        return self._telltales.in_text(text)
+
+    def keep_text(self, *texts: str) -> None:
+        """Remember some text that stays."""
+        for text in texts:
+            self._told = self.told_by(text) | self._told
+
+    def keep_columns(self, columns: Iterable[tuple[object, Any]]) -> None:
+        """Remember the names, and any text, of those among some columns that stay."""
+        for name, values in columns:
+            if name in self:
+                continue
+            self._kept[str(name)] = None
+            if self._quantities and values.dtype.kind == "O":
+                self.keep_text(*values.dropna().astype(str).unique())
 
     @property
     def problem(self) -> str:
@@ -115,20 +201,47 @@ class Drop:
         offer = either(["'time'", *names])
         return f"There is no column {self.unknown[0][:40]!r} to drop. Choose among {offer}."
 
-    def notes(self, data: bytes) -> list[str]:
-        """What else went, and what in the file's content may still tell."""
-        asked, notes = set(map(_key, self._names)), []
-        if others := [repr(n[:40]) for n in self._columns if n in self and _key(n) not in asked]:
-            notes.append(f"Also dropped {', '.join(others)}, as the same thing by another name.")
-        if self.has_times and (found := re.search(_MOMENT, data.decode(errors="replace"))):
+    def notes(self, content: str = "") -> list[str]:
+        """What else went, and what stays that may tell. `content` is the file's, if it is text."""
+        notes = []
+        columns = [name for name in self._columns if name in self]
+        fields = [name for name in self._gone if key_of(name) not in QUANTITY_OF]
+        asked = set(map(key_of, self._names))
+        others = [name for name in dict.fromkeys(columns + fields) if key_of(name) not in asked]
+        if others:
+            notes.append(f"Also dropped {_listed(others)}, for telling the same.")
+        akin = list(filter(self._is_akin, self._kept))
+        if akin:
             notes.append(
-                f"A name, a comment or other free text still gives a date or a time: {found[0]!r}."
+                f"Kept {_listed(akin)}, as another quantity. Name a column to drop it too."
+            )
+        told = dict(self._told)
+        moment = self.has_times and MOMENT.search(content)
+        if moment:
+            told.setdefault(QUANTITIES["time"].label, moment[0])
+        for label, text in told.items():
+            notes.append(
+                f"A name, a comment or other free text still gives {label}: {text[:40]!r}."
             )
         return notes
 
+    def _is_akin(self, name: str) -> bool:
+        """Whether a name has to do with one that was given, as `total_distance` or `fan_speed`."""
+        if any(QUANTITIES[key].is_hinted(name) for key in self._quantities):
+            return True
+        for given in self._names:
+            if key_of(given) in QUANTITY_OF or key_of(given) in _GENERAL:
+                continue
+            if f" {words_of(given)} " in f" {words_of(name)} ":
+                return True
+            kinds = (quantity for key, quantity in QUANTITIES.items() if key != "time")
+            if any(kind.is_named(given) and kind.is_named(name) for kind in kinds):
+                return True
+        return False
+
     def renamed(self, tracks: list[Track]) -> list[Track]:
         """The same tracks, numbered in place of their names if those are to go."""
-        if "track_id" not in self._families:
+        if not self.has_ids:
             return tracks
         found, number = [], 0
         for track in map(copy, tracks):
@@ -137,9 +250,20 @@ class Drop:
             found.append(track)
         return found
 
+    def from_words(self, about: Mapping[str, str]) -> dict[str, str]:
+        """What stays of the words about a track or a waypoint."""
+        return {word: text for word, text in about.items() if not self.takes_detail(word, text)}
+
     def from_track(self, track: Track) -> Track:
         """The same track without them."""
         other = copy(track)
         other.columns = track.columns.loc[:, [name not in self for name in track.columns]]
         other.time = None if self.has_times else track.time
-        return other
+        self.keep_columns(other.columns.items())
+        home = home_of(track)
+        return rehomed(other, about=self.from_words(home.about)) if home and home.about else other
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(repr(name[:40]) for name in names[:_MOST_LISTED]) + more

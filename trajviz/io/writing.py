@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from trajviz.errors import InputError
-from trajviz.io.dropping import Drop
+from trajviz.io.dropping import Contents, Drop, contents_of
 from trajviz.io.formats import TEXT, WRITERS, Format
 from trajviz.io.rewriters.excerpts import reunited
 from trajviz.io.syntax.polylines import USUAL_DECIMALS
@@ -73,9 +73,12 @@ def is_rewritten(tracks: list[Track], format: str, *, keep_layout: bool) -> bool
 
 
 def drop_of(names: list[str], tracks: list[Track]) -> Drop:
+    """What goes from these tracks."""
+    return drop_from(names, contents_of(tracks)) if names else Drop()
+
+
+def drop_from(names: list[str], contents: Contents) -> Drop:
     """With the times goes any other column that holds times."""
-    if not names:
-        return Drop()
     from trajviz.io.table.times import holds_times
 
     def gives_times(name: str, column: Any) -> bool:
@@ -85,7 +88,7 @@ def drop_of(names: list[str], tracks: list[Track]) -> Drop:
         )
         return is_stamped or holds_times(name, column)
 
-    return Drop(names, tracks, gives_times)
+    return Drop(names, contents, gives_times)
 
 
 def _is_from(tracks: list[Track], format: str) -> bool:
@@ -108,10 +111,11 @@ def to_bytes(
         )
     tracks = writing.drop.renamed(reunited(tracks))
     data = _content(tracks, writer, writing, keep_layout)
-    if writing.drop:
-        names = "\n".join(track.name for track in tracks if writer.is_binary)
+    if writing.drop and writer.name != "polyline":  # That holds nothing but positions.
+        for name in dict.fromkeys(track.name for track in tracks):
+            writing.drop.keep_text(name)
         writing.notes += writing.drop.notes(
-            names.encode(errors="replace") if writer.is_binary else data
+            "" if writer.is_binary else data.decode(errors="replace")
         )
     return data
 
@@ -155,6 +159,8 @@ def _rewritten(
     """A try, which has notes of its own."""
     own = replace(writing, lost=Counter(), notes=[])
     data = writer.rewrite(tracks, own)
+    for track in tracks if writer.is_table and own.drop else ():
+        own.drop.keep_columns(track.columns.items())
     own.note_losses(writer.label)
     return data, own.notes
 

@@ -103,14 +103,20 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
             writing.note_made_rows(tracks, table.form.headers)
     except _Misfit:
         return None
-    rows.sort(key=lambda row: row[0])
+    ids = writing.renumbered_ids(tracks, table.form.headers)
+    if ids:
+        dropped.remove(table.form.headers.index(ids))
+        rows = table.renamed(rows, tracks, table.form.headers.index(ids))
+    if writing.keeps_row_order(tracks):
+        rows.sort(key=lambda row: row[0])
     head = table.text[: table.form.body]
     if (top := plt.HEAD.match(head)) and top["count"].strip(b"0"):
         head = head[: top.start("count")] + b"%d" % len(rows) + head[top.end("count") :]
     lines = [line if line.endswith(("\n", "\r")) else line + table.ending for _, line in rows[:-1]]
     above, lines = head.decode().splitlines(keepends=True), [*lines, rows[-1][1]]
-    if dropped:
+    if writing.drop:
         above = _head_without(above, dropped, table.form, writing)
+    if dropped:
         lines = [_Row(line, table.form.delimiter).without(dropped) for line in lines]
     lines = _guarded(above + lines, table.form, writing)
     mark, codec = table.form.encoding
@@ -135,10 +141,11 @@ def _head_without(lines: list[str], columns: list[int], form: Form, writing: Wri
     for line in lines:
         row = _Row(line, form.delimiter)
         cells = [row[column] for column in range(len(row))]
+        words = re.findall(r"\w+", line)
         shift = len(cells) - len(untagged(cells))
         if len(row) - shift >= max(len(form.headers) - 1, 2):
             found.append(row.without([column + shift for column in columns]))
-        elif writing.drop.is_told_by(line):
+        elif writing.drop.told_by(line) or any(word in writing.drop for word in words):
             writing.lost["the lines above the table that tell of what was dropped"] = 1
         else:
             found.append(line)
@@ -184,6 +191,22 @@ class _Table:
         if plt.HEAD.match(self.text[:2000]) or (is_height and in_shapes):
             raise _Misfit
         return [column for column, header in enumerate(self.form.headers) if header in drop]
+
+    def renamed(
+        self, rows: list[tuple[int, str]], tracks: list[Track], column: int
+    ) -> list[tuple[int, str]]:
+        """Some lines, each with its track's present name in a column."""
+        names = {}
+        for track in tracks:
+            home = home_of(track)
+            assert home is not None
+            names |= dict.fromkeys(home.places.before.tolist(), track.name)
+        found = []
+        for record, line in rows:
+            row = _Row(line, self.form.delimiter)
+            row[column] = names[record]
+            found.append((record, str(row)))
+        return found
 
     def is_by_trip(self, tracks: list[Track]) -> bool:
         """Whether a row holds a whole line."""

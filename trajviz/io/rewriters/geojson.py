@@ -24,6 +24,7 @@ from trajviz.io.json_tree import (
 )
 from trajviz.io.rewriters import indices
 from trajviz.io.rewriters.alike import settled_values, value_between
+from trajviz.io.rewriters.geojson_dropping import remove_members
 from trajviz.io.syntax import antimeridian
 from trajviz.io.writers.plain import encodable
 from trajviz.io.writers.rest import Writing, documents_of
@@ -150,21 +151,12 @@ def _sides(longitudes: tuple[float, ...], west: float, east: float) -> tuple[flo
 
 
 def _drop(tree: Any, drop: Drop) -> None:
-    """Take some columns out of every feature, at whatever depth of its properties."""
+    """Take some columns out of the positions, and out of all else."""
     for position in _all_positions(tree):
         if "elevation" in drop and "measure" not in drop and len(position) > 3:
             raise _Misfit
         del position[2 if "elevation" in drop else 3 if "measure" in drop else len(position) :]
-    waiting = [feature.get("properties") for feature in features_of(tree)]
-    if isinstance(tree, dict) and "features" in tree:
-        waiting += (value for key, value in tree.items() if key not in ("features", "crs"))
-    while waiting:
-        if isinstance(item := waiting.pop(), dict):
-            for key in [key for key in item if key in drop]:
-                del item[key]
-            waiting += item.values()
-        elif isinstance(item, list):
-            waiting += (one for one in item if isinstance(one, dict | list))
+    remove_members(tree, drop)
 
 
 def _vertices(track: Track) -> list[Vertex]:

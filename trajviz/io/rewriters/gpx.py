@@ -13,6 +13,7 @@ from trajviz.io.document import Document
 from trajviz.io.rewriters import gpx_text as xml
 from trajviz.io.rewriters import osmand
 from trajviz.io.rewriters.alike import plain
+from trajviz.io.rewriters.gpx_dropping import without
 from trajviz.io.rewriters.gpx_outline import Misfit, outline_of
 from trajviz.io.syntax.xml_runs import KNOWN_RUNS, Runs
 from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX
@@ -60,7 +61,7 @@ def _rewritten(tracks: list[Track], writing: Writing, unmarked: Counter[str]) ->
         edited = editor.edit(tracks, marks=marks)
         if plan and not editor.is_route:
             edited = osmand.followed(edited, plan, [_home(t).places for t in tracks], writing)
-        return xml.without(edited, writing.drop) if writing.drop else edited
+        return without(edited, writing.drop) if writing.drop else edited
 
     made = sum(int(_home(track).places.made.sum()) for track in tracks)
     edited = edit(marks := editor.is_modern and FLAG not in writing.drop)

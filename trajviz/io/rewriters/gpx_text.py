@@ -4,9 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from html import unescape
 
-from trajviz.io.dropping import Drop
 from trajviz.io.rewriters.alike import plain, text_between
 from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
 
@@ -15,10 +13,6 @@ _FLAG = b'<trajviz:column name="interpolated">true</trajviz:column>'
 _START = re.compile(rb"<(%b)[\w.-]+%b(/?)>" % (PREFIX, ATTRIBUTES))
 _AXIS = re.compile(rb"""(\s(lat|lon)\s*=\s*["'])([^"']*)""")
 _LEAF = re.compile(rb"(<(%b([\w.-]+))%b>)([^<]*)(?=</)" % (PREFIX, ATTRIBUTES))
-_POINTS = ("trkpt", "rtept")
-_OWN_NAME = re.compile(rb"""\sname\s*=\s*(["'])(.*?)\1""", re.S)
-_TIME = re.compile(rb"\A<[^<>]*>\s*\d{4}-\d\d-\d\dT[\d:.Z+-]+\s*</")  # All that an element holds.
-_HELD = re.compile(rb"\s(?!xmlns)[\w:.-]+\s*=|>\s*[^\s<]")  # An attribute, or text.
 _CUES = (b"sym", b"type", b"ViaPoint", b"trkpt_idx")
 _LABELS = (b"name", b"cmt", b"desc", b"link", b"url", b"urlname")  # Of one place, and no other.
 
@@ -101,30 +95,6 @@ def removed(names: bytes, text: bytes) -> bytes:
     starts, ends = [0, *(one.end() for one in elements)], [one.start() for one in elements]
     kept = (text[start:end].rstrip() for start, end in zip(starts, ends, strict=False))
     return b"".join([*kept, text[starts[-1] :]])
-
-
-def without(text: bytes, drop: Drop) -> bytes:
-    """The document without some columns. Times and heights also go from outside the points."""
-
-    def inside(element: bytes, is_point: bool) -> bytes:
-        tag, pieces = start_tag(element), []
-        done = tag.end()
-        for child in find(rb"[\w.-]+", element, done):
-            name, before = child["name"].decode(), element[done : child.start()]
-            own = _OWN_NAME.search(start_tag(child[0])[0]) if name == "column" else None
-            name, done = unescape(own[2].decode()) if own else name, child.end()
-            is_time = drop.has_times and name != "name" and _TIME.search(child[0])
-            if is_time or (name in drop and (is_point or drop.is_everywhere(name))):
-                pieces.append(before.rstrip())
-                continue
-            has_children = child[0].count(b"<") > 2
-            rest = inside(child[0], is_point or name in _POINTS) if has_children else child[0]
-            is_emptied = rest != child[0] and rest.count(b"<") == 2 and not _HELD.search(rest)
-            pieces.append(before.rstrip() if is_emptied else before + rest)
-        return b"".join([tag[0], *pieces, element[done:]])
-
-    root = next(find(b"(?i:gpx)", text))
-    return text[: root.start()] + inside(root[0], False) + text[root.end() :]
 
 
 def with_true_bounds(text: bytes) -> bytes:

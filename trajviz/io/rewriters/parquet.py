@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from trajviz.io import blocks
 from trajviz.io.document import Document
+from trajviz.io.dropping import Drop
 from trajviz.io.rewriters.alike import settled_values, value_between
 from trajviz.io.rewriters.positions import ways_of
 from trajviz.io.writers.rest import Writing, documents_of
@@ -26,6 +27,8 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
     table, homes = file.read(), [home for home in map(home_of, tracks) if home]
     axes = [used.lon or used.x, used.lat or used.y]
     order = np.argsort(np.concatenate([home.places.before for home in homes]), kind="stable")
+    if not writing.keeps_row_order(tracks):
+        order = np.arange(len(order))
     fields = zip(*(home.places for home in homes), strict=True)
     places = Places(*(np.concatenate(parts)[order] for parts in fields))
     if axes[0] == axes[1] and len(np.unique(places.before)) < len(order):  # A line in each row.
@@ -62,15 +65,59 @@ def rewrite(tracks: list[Track], writing: Writing) -> bytes | None:
         has_shapes = axes[0] == axes[1] or b"geo" in (table.schema.metadata or {})
         if has_shapes and "elevation" in writing.drop:
             return None
-        # What pandas noted of the columns would name those that are gone.
-        notes = {
-            key: text for key, text in (small.schema.metadata or {}).items() if key != b"pandas"
-        }
-        small = small.select(
-            [n for n, name in enumerate(small.column_names) if name not in writing.drop]
-        )
-        small = small.replace_schema_metadata(notes)
+        small = _without_dropped(small, tracks, order, writing)
     return _written(_codec_of(file), small)
+
+
+def _without_dropped(
+    table: pa.Table, tracks: list[Track], order: np.ndarray, writing: Writing
+) -> pa.Table:
+    """The rows, which are the tracks' points in this `order`, and the metadata."""
+    drop = writing.drop
+    ids = writing.renumbered_ids(tracks, table.column_names)
+    fields = []
+    columns = []
+    for field, column in zip(table.schema, table.columns, strict=True):
+        if field.name == ids:
+            names = np.repeat([track.name for track in tracks], list(map(len, tracks)))
+            fields.append(pa.field(field.name, pa.string()))
+            columns.append(pa.array(names[order]))
+        elif field.name not in drop and not (drop.has_times and pa.types.is_timestamp(field.type)):
+            rest = _without_members(column.combine_chunks(), drop)
+            if rest is not None:
+                notes = _without_notes(field.metadata, drop)
+                fields.append(pa.field(field.name, rest.type, field.nullable, notes))
+                columns.append(rest)
+    schema = pa.schema(fields, _without_notes(table.schema.metadata, drop))
+    return pa.Table.from_arrays(columns, schema=schema)
+
+
+def _without_members(column: pa.Array, drop: Drop) -> pa.Array | None:
+    """A column of structures, less the members that go. None if that is all of them."""
+    if not pa.types.is_struct(column.type):
+        return column
+    members = {}
+    for field, member in zip(column.type, column.flatten(), strict=True):
+        rest = None if drop.takes(field.name) else _without_members(member, drop)
+        if rest is not None:
+            members[field.name] = rest
+    if len(members) == len(column.type) and [*members.values()] == column.flatten():
+        return column
+    if not members:
+        return None
+    return pa.StructArray.from_arrays(list(members.values()), list(members), mask=column.is_null())
+
+
+def _without_notes(notes: dict[bytes, bytes] | None, drop: Drop) -> dict[bytes, bytes]:
+    """What pandas noted would name columns that are gone. GeoParquet's note must stay."""
+    kept = {}
+    for key, text in (notes or {}).items():
+        if key == b"pandas":
+            continue
+        name = key.decode(errors="replace")
+        if key == b"geo" or not drop.takes(name, text.decode(errors="replace"), is_prose=True):
+            kept[key] = text
+    return kept
 
 
 def blocks_of(document: Document) -> tuple[blocks.Blocks, blocks.Blocks]:

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from trajviz.io.document import Document, Waypoint
 from trajviz.io.dropping import Drop
 from trajviz.model.interpolation import FLAG
@@ -31,8 +33,11 @@ class Writing:
         documents = documents_of(tracks)
         titles = [document.title for document in documents if document.title]
         waypoints = [point for document in documents for point in document.waypoints]
+        if self.drop.has_ids:
+            titles = []
         if "title" in holds and len(documents) == 1 and titles:
             self.title = titles.pop()
+            self.drop.keep_text(self.title)
         self.lost["the file's name"] = bool(set(titles) - {track.name for track in tracks})
         if "waypoints" in holds:
             self.waypoints = list(map(self._less_dropped, waypoints))
@@ -46,13 +51,24 @@ class Writing:
             self.lost.update(document.extras)
 
     def _less_dropped(self, point: Waypoint) -> Waypoint:
-        about = {
-            word: text
-            for word, text in point.about.items()
-            if word != "time" or not self.drop.has_times
-        }
-        height = None if "elevation" in self.drop else point.elevation
-        return point._replace(elevation=height, about=about)
+        if not self.drop:
+            return point
+        height = None if self.drop.has_heights else point.elevation
+        return point._replace(elevation=height, about=self.drop.from_words(point.about))
+
+    def renumbered_ids(self, tracks: list[Track], headers: list[str]) -> str | None:
+        """A table's column of ids, if those go but something must still tell its tracks apart."""
+        if not self.drop.has_ids or len({track.name for track in tracks}) < 2:
+            return None
+        roles = documents_of(tracks)[0].roles
+        return next((header for header in headers if roles.get(header) == "track_id"), None)
+
+    def keeps_row_order(self, tracks: list[Track]) -> bool:
+        """Not if a table's rows are out of order, and lose the times that put them in order."""
+        if not self.drop.has_times:
+            return True
+        homes = filter(None, map(home_of, tracks))
+        return all((np.diff(home.places.before) >= 0).all() for home in homes)
 
     def note_made_rows(self, tracks: list[Track], headers: list[str]) -> None:
         """In a table's own layout, a made row looks like any other."""
