@@ -162,7 +162,7 @@ def test_what_is_dropped_is_in_no_column_and_no_name(command, address, place):
     names = " ".join(map(str, Path("small").rglob("*"))) + Path("small/_trajviz").read_text()
     assert ("CAB" in names, "2024-" in names) == (False, False)
     small = pd.read_parquet("small")
-    assert set(small) == {*["track_id", "lon", "lat", "elevation", "hired", "threshold", "interpolated"]}
+    assert " ".join(small) == "track_id lon lat elevation hired threshold interpolated"
     wanted = trajviz.simplify(FRAME, 40, algorithm="dp", track_id="taxi").to_frame()
     assert sorted(own.lon.tolist() for _, own in small.groupby("track_id")) == sorted(
         own.lon.tolist() for _, own in wanted.groupby("taxi")

@@ -80,6 +80,13 @@ def test_a_budget_too_small_for_the_routes_is_refused(command):
     assert (status, least_in(said), Path("out.gpx").exists()) == (1, 4, False)
 
 
+def test_a_layout_that_cannot_be_kept_is_refused(command):
+    write_loop("a.csv")
+    write_loop("b.csv")
+    status, _, said = command("simplify a.csv b.csv -o both.csv --keep-layout")
+    assert (status, "Cannot keep the layout" in said, Path("both.csv").exists()) == (1, True, False)
+
+
 NOISY = """
 import atexit, ctypes, os, sys
 os.write(1, b"loading ")

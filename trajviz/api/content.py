@@ -35,18 +35,20 @@ def content_of(
     decimals: int | None = None,
     drop: Sequence[str] = (),
     is_strict: bool = True,
+    needs_layout: bool = False,
     fits: Callable[[Iterable[Simplified]], bool] | None = None,
     routes: Mapping[bytes, list[Track]] | None = None,
 ) -> Content:
     """A track that a run made, and that nobody has edited, is first fitted to the format.
 
     A name in `drop` that no track has is an error, or only a note unless it `is_strict`. `fits`
-    says whether some results would meet a budget, and `routes` is as in `Writing`.
+    says whether some results would meet a budget, and `routes` and `needs_layout` are as in
+    `Writing`.
     """
     writer, tracks = writer_of(format), list(tracks)
     check_decimals(decimals)
     places = None if decimals is None else int(decimals)
-    writing = Writing(places, drop_of(list(drop), tracks), dict(routes or {}))
+    writing = Writing(places, drop_of(list(drop), tracks), dict(routes or {}), needs_layout)
     if problem := writing.drop.problem:
         if is_strict:
             raise InputError(problem)

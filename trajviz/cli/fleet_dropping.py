@@ -22,7 +22,7 @@ class FleetDrop:
         if self._drop.problem:
             raise InputError(self._drop.problem)
         if self._drop:
-            self._drop.keep_columns(fleet.example.drop(columns=SOURCE).items())
+            self._drop.keep_columns(self._drop.from_table(fleet.example).items())
 
     def notes(self) -> list[str]:
         """What else went, and what stays that may tell."""
@@ -32,8 +32,7 @@ class FleetDrop:
         """A partition has whole tracks, and gives them numbers that no other partition gives."""
         if not self._drop:
             return rows
-        kept = rows[[name for name in rows if name == SOURCE or name not in self._drop]]
-        kept.attrs = {}
+        kept = self._drop.from_table(rows)
         if self._drop.has_ids and self._id_column:
             ranks, _ = pd.factorize(rows[self._id_column], use_na_sentinel=False)
             numbers = pd.Series(ranks * partitions + partition + 1, rows.index)

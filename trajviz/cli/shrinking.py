@@ -31,7 +31,7 @@ def shrink(
     options, points = options_of(asked), sum(map(len, tracks))
     check_tracks(tracks, asked)
     how = {"keep_layout": args.keep_layout, "decimals": args.decimals}
-    how |= {"drop": args.drop, "is_strict": not args.each}
+    how |= {"drop": args.drop, "is_strict": not args.each, "needs_layout": True}
     with progress("Simplifying") as show:
 
         def attempt(

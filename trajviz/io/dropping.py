@@ -16,6 +16,8 @@ from trajviz.plural import either
 _POSITIONS = {"lon", "lat", "longitude", "latitude", "x", "y"}
 _PROSE = {"desc", "description", "cmt", "comment", "comments", "note", "notes", "keywords"}
 _GENERAL = LABELS | KINDS | _PROSE | {"src", "link"}  # A point, a track and a file each have these.
+_NAMING = ("name", "key", "type")  # A member that says what its object's value is.
+_VALUES = ("value", "values", "data")
 _MOST_LISTED = 12
 
 
@@ -102,7 +104,10 @@ class Drop:
             self._add(name)
         self._telltales = Telltales(self._quantities, contents.track_names)
         for name, values in self._columns.items() if self._quantities else ():
-            if (self.has_times and holds_times(name, values)) or self._repeats(name, values):
+            # A number that never changes, such as a population, is no clock however large it is.
+            is_fixed = values.dtype.kind in "iuf" and values.nunique() == 1
+            is_clock = self.has_times and not is_fixed and holds_times(name, values)
+            if is_clock or self._repeats(name, values):
                 self._keys.add(key_of(name))
 
     def _add(self, name: str) -> None:
@@ -121,9 +126,9 @@ class Drop:
             self._quantities.append(quantity)
 
     def _repeats(self, name: str, values: Any) -> bool:
-        """Whether a column is the tracks' names again, or remarks that mostly give a figure."""
+        """Whether a column has only dropped names or dates, or remarks that mostly tell."""
         texts = [str(value) for value in values.iloc[:50]]
-        if texts and all(self._telltales.is_id(name, text) for text in texts):
+        if texts and all(self._telltales.is_value(name, text) for text in texts):
             return True
         return key_of(name) in _PROSE and 2 * sum(map(bool, map(self.told_by, texts))) > len(texts)
 
@@ -190,7 +195,7 @@ class Drop:
                 continue
             self._kept[str(name)] = None
             if self._quantities and values.dtype.kind == "O":
-                self.keep_text(*values.dropna().astype(str).unique())
+                self.keep_text(*map(str, _distinct(values.tolist())))
 
     @property
     def problem(self) -> str:
@@ -254,14 +259,56 @@ class Drop:
         """What stays of the words about a track or a waypoint."""
         return {word: text for word, text in about.items() if not self.takes_detail(word, text)}
 
+    def from_tree(self, item: Any) -> Any:
+        """What stays of a value such as JSON has, at any depth."""
+        if isinstance(item, list):
+            self.keep_text(*dict.fromkeys(text for text in item if isinstance(text, str)))
+            return [self.from_tree(one) if isinstance(one, dict | list) else one for one in item]
+        if not isinstance(item, dict):
+            return item
+        is_named = any(isinstance(item.get(key), str) and item[key] in self for key in _NAMING)
+        return {
+            key: self.from_tree(value)
+            for key, value in item.items()
+            if not (is_named and key in _VALUES) and not self.takes(str(key), text_of(value))
+        }
+
+    def from_table(self, table: Any) -> Any:
+        """What stays of a data frame, whose cells may be structures."""
+        kept = table.loc[:, [name not in self for name in table]]
+        kept.attrs = {}
+        for place, dtype in enumerate(kept.dtypes):
+            if dtype.name == "object" and any(
+                isinstance(cell, dict) for cell in kept.iloc[:, place]
+            ):
+                kept.isetitem(place, kept.iloc[:, place].map(self._from_cell))
+        return kept
+
+    def _from_cell(self, cell: Any) -> Any:
+        """Parquet cannot hold an empty structure."""
+        return (self.from_tree(cell) or None) if isinstance(cell, dict) else cell
+
     def from_track(self, track: Track) -> Track:
         """The same track without them."""
         other = copy(track)
-        other.columns = track.columns.loc[:, [name not in self for name in track.columns]]
+        other.columns = self.from_table(track.columns)
         other.time = None if self.has_times else track.time
         self.keep_columns(other.columns.items())
         home = home_of(track)
         return rehomed(other, about=self.from_words(home.about)) if home and home.about else other
+
+
+def text_of(value: Any) -> str:
+    """What a value of JSON is judged by. For a list, that is its first value."""
+    while isinstance(value, list):
+        value = next((inner for inner in value if inner is not None), None)
+    return "" if value is None or isinstance(value, dict) else str(value)
+
+
+def _distinct(cells: list[Any]) -> Iterable[Any]:
+    """The texts and structures among some cells, with each text once."""
+    structures = [cell for cell in cells if isinstance(cell, dict | list)]
+    return [*dict.fromkeys(cell for cell in cells if isinstance(cell, str)), *structures]
 
 
 def _listed(names: list[str]) -> str:

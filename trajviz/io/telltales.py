@@ -37,10 +37,10 @@ class Telltales:
 
     def is_value(self, name: str, text: str) -> bool:
         """Whether all that a field holds is a dropped time, or a dropped name of a track."""
-        return self.is_id(name, text) or self._is_time(name, text)
+        return self._is_id(name, text) or self._is_time(name, text)
 
-    def is_id(self, name: str, text: str) -> bool:
-        """Whether it is such a name. A measurement may equal one that is a number."""
+    def _is_id(self, name: str, text: str) -> bool:
+        """A measurement may equal a name that is a number."""
         if not self._ids or key_of(name) in KINDS:
             return False
         if _NUMBER.fullmatch(text) and not _NAMING.search(key_of(name)):

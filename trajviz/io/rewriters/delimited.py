@@ -196,7 +196,7 @@ class _Table:
         self, rows: list[tuple[int, str]], tracks: list[Track], column: int
     ) -> list[tuple[int, str]]:
         """Some lines, each with its track's present name in a column."""
-        names = {}
+        names: dict[int, str] = {}
         for track in tracks:
             home = home_of(track)
             assert home is not None

@@ -1,11 +1,13 @@
 """Takes what is dropped out of a GPX file's own text: from points, summaries and remarks."""
 
 import re
+from functools import lru_cache
 from html import unescape
 
 from trajviz.io.dropping import Drop
 from trajviz.io.rewriters.gpx_text import find, start_tag
 
+_REMEMBERED = 4096  # Elements.
 _POINTS = ("trkpt", "rtept")
 _TITLES = (("gpx", "name"), ("metadata", "name"))  # In versions 1.0 and 1.1.
 _NAMING = ("name", "key")  # An attribute that says what its element holds.
@@ -21,39 +23,43 @@ def without(text: bytes, drop: Drop) -> bytes:
     root = next(find(b"(?i:gpx)", text))
     before = _without_comments(text[: root.start()], drop)
     after = _without_comments(text[root.end() :], drop)
-    return before + _cleaned(root[0], "gpx", drop, is_in_point=False) + after
+    return before + _Cleaner(drop).cleaned(root[0], "gpx", is_in_point=False) + after
 
 
-def _cleaned(element: bytes, name: str, drop: Drop, *, is_in_point: bool) -> bytes:
-    """An element that stays, less the attributes and the children that do not."""
-    tag = start_tag(element)
-    pieces = [_without_attributes(tag[0], drop)]
-    done = tag.end()
-    for child in find(rb"[\w.-]+", element, done) if element.count(b"<") > 2 else ():
-        before = _without_comments(element[done : child.start()], drop)
-        rest = _what_stays(child, name, drop, is_in_point=is_in_point)
-        pieces.append(before + rest if rest else before.rstrip())
-        done = child.end()
-    pieces.append(_without_comments(element[done:], drop))
-    return b"".join(pieces)
+class _Cleaner:
+    """One document's elements. Most of those in its points come up again and again."""
 
+    def __init__(self, drop: Drop) -> None:
+        self._drop = drop
+        self._what_stays = lru_cache(_REMEMBERED)(self._decided)
 
-def _what_stays(child: re.Match[bytes], parent: str, drop: Drop, *, is_in_point: bool) -> bytes:
-    element = child[0]
-    tag = start_tag(element)
-    name = child["name"].decode()
-    field = _field_of(tag[0]) or name
-    text = _text_of(element, tag.end())
-    if drop.has_ids and (parent, name) in _TITLES:
-        return b""
-    takes = drop.takes if is_in_point else drop.takes_detail
-    if name in drop and name != field:
-        field = name
-    if takes(field, text):
-        return b""
-    rest = _cleaned(element, name, drop, is_in_point=is_in_point or name in _POINTS)
-    is_emptied = rest != element and rest.count(b"<") <= 2 and not _HELD.search(rest)
-    return b"" if is_emptied else rest
+    def cleaned(self, element: bytes, name: str, *, is_in_point: bool) -> bytes:
+        """An element that stays, less the attributes and the children that do not."""
+        tag = start_tag(element)
+        pieces = [_without_attributes(tag[0], self._drop)]
+        done = tag.end()
+        for child in find(rb"[\w.-]+", element, done) if element.count(b"<") > 2 else ():
+            before = _without_comments(element[done : child.start()], self._drop)
+            rest = self._what_stays(child[0], child["name"].decode(), name, is_in_point)
+            pieces.append(before + rest if rest else before.rstrip())
+            done = child.end()
+        pieces.append(_without_comments(element[done:], self._drop))
+        return b"".join(pieces)
+
+    def _decided(self, element: bytes, name: str, parent: str, is_in_point: bool) -> bytes:
+        drop = self._drop
+        if name in _POINTS:
+            return self.cleaned(element, name, is_in_point=True)
+        if drop.has_ids and (parent, name) in _TITLES:
+            return b""
+        tag = start_tag(element)
+        field = name if name in drop else _field_of(tag[0]) or name
+        takes = drop.takes if is_in_point else drop.takes_detail
+        if takes(field, _text_of(element, tag.end())):
+            return b""
+        rest = self.cleaned(element, name, is_in_point=is_in_point)
+        is_emptied = rest != element and rest.count(b"<") <= 2 and not _HELD.search(rest)
+        return b"" if is_emptied else rest
 
 
 def _field_of(tag: bytes) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from html import unescape
 
 from trajviz.io.rewriters.alike import plain, text_between
 from trajviz.io.syntax.xml_text import ASIDE, ATTRIBUTES, PREFIX, whole
@@ -13,6 +14,7 @@ _FLAG = b'<trajviz:column name="interpolated">true</trajviz:column>'
 _START = re.compile(rb"<(%b)[\w.-]+%b(/?)>" % (PREFIX, ATTRIBUTES))
 _AXIS = re.compile(rb"""(\s(lat|lon)\s*=\s*["'])([^"']*)""")
 _LEAF = re.compile(rb"(<(%b([\w.-]+))%b>)([^<]*)(?=</)" % (PREFIX, ATTRIBUTES))
+_OWN_NAME = re.compile(rb"""\sname\s*=\s*(["'])(.*?)\1""", re.S)
 _CUES = (b"sym", b"type", b"ViaPoint", b"trkpt_idx")
 _LABELS = (b"name", b"cmt", b"desc", b"link", b"url", b"urlname")  # Of one place, and no other.
 

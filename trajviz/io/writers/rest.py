@@ -22,6 +22,7 @@ class Writing:
     drop: Drop = field(default_factory=Drop)
     # By a file's token: its routes, simplified, where they lie beside tracks and need to be.
     routes: dict[bytes, list[Track]] = field(default_factory=dict)
+    needs_layout: bool = False  # A table whose layout cannot be kept is then refused.
     most_bytes: float = math.inf  # Marks on made points may not take the file past this.
     title: str = ""
     waypoints: list[Waypoint] = field(default_factory=list)
