@@ -18,6 +18,7 @@ from trajviz.io.files import read_files
 from trajviz.io.readers.fit_records import checksum
 from trajviz.io.reading import Choices
 from trajviz.io.syntax.xml_runs import LEAST_BYTES
+from trajviz.measure.excursions import largest_excursion
 from trajviz.measure.metrics import synchronous_errors
 from trajviz.measure.nearest import EdgeIndex
 from trajviz.measure.table import changes_of
@@ -55,6 +56,7 @@ def warm_up() -> None:
     regions(record_of(simplify(points, 1.0, algorithm="operb-a")), 2, [0, 0, 20, 20])
     timed = record_of(simplify(track, 1.0, algorithm="operb-a"))
     changes_of([timed])
+    largest_excursion([record_of(simplify(points, 20.0, algorithm="dp"))])
     synchronous_errors(timed)
     links_of(np.zeros((5000, 3)))
     EdgeIndex(line := np.eye(300, 2)).lower(line, np.ones(300), 0.0)

@@ -36,7 +36,7 @@ def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
             "points_over_zeta": 1,
             "mean_sync_error": 5 / 3,
             "max_sync_error": 5,
-            "max_excursion": 0,
+            "max_excursion": 300 / (np.hypot(14, 3) + np.hypot(86, 3)),  # On TIMED.
             "length_change": (10 + 100 + 83) / lengths - 1,
             "climb_change": np.nan,
             "max_elevation_error": np.nan,

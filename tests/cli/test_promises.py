@@ -41,7 +41,8 @@ def test_what_is_lost_is_said_with_the_flag_that_keeps_it(run):
         "It stands still for 0 s, where the input does for 10 min. --distance time keeps stops.",
     ]
     assert run(f"simplify {FLIGHT} -o a.csv")[2].splitlines()[1:] == [
-        "OPERB-A puts a patch point 3,160 m off the track; --max-patch 10 limits that.",
+        "OPERB-A goes 3,160 m off the track; --max-patch 10 limits patch points, and "
+        "--algorithm dp stays within zeta.",
         "The track is 12% longer.",
     ]
     assert "3,160 m off the track" in run(f"compare {FLIGHT}")[2]

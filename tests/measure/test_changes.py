@@ -1,7 +1,9 @@
 """What a simplification changed."""
 
 import numpy as np
+import pyproj
 import pytest
+import shapely
 from measure import GEOD, distances_to_track, value_errors
 from shapes import SLEEVE_STRAYS
 
@@ -12,15 +14,28 @@ CORNER = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
 NEEDS_MORE = ["climb_change", "max_elevation_error", "stopped_seconds", "stopped_seconds_before"]
 
 
+def furthest_along(track, small):
+    """Samples along each geodesic of an output, and then ever closer round the furthest few."""
+    way, _, length = GEOD.inv(small.lon[:-1], small.lat[:-1], small.lon[1:], small.lat[1:])
+    plane = pyproj.Proj(proj="gnom", lon_0=track.lon.mean(), lat_0=track.lat.mean(), ellps="WGS84")
+    line = shapely.LineString(np.column_stack(plane(track.lon, track.lat)))
+    low, high = np.zeros(len(way)), length
+    for _ in range(3):
+        along = np.linspace(low, high, 17, axis=1)
+        starts = (values.repeat(17) for values in (small.lon[:-1], small.lat[:-1], way))
+        lon, lat, _ = GEOD.fwd(*starts, along.ravel())
+        far = shapely.distance(shapely.points(*plane(lon, lat)), line).reshape(along.shape)
+        best, step = along[np.arange(len(way)), far.argmax(axis=1)], (high - low) / 16
+        low, high = np.maximum(best - step, 0), np.minimum(best + step, length)
+    return distances_to_track(track, lon[[far.argmax()]], lat[[far.argmax()]])[0]
+
+
 @pytest.mark.parametrize("algorithm", ["operb-a", "sleeve", "cised-w"])
 @pytest.mark.parametrize("sample", ["flight_florida", "ships_ny_harbor"])
 def test_the_excursion_and_the_length_are_as_on_the_ellipsoid(sample, algorithm):
     tracks = trajviz.load_sample(sample)[:12]
     results = trajviz.simplify(tracks, algorithm=algorithm)
-    far = [
-        distances_to_track(track, r.track.x[r.indices < 0], r.track.y[r.indices < 0]).max(initial=0)
-        for track, r in zip(tracks, results, strict=True)
-    ]
+    far = [furthest_along(track, r.track) for track, r in zip(tracks, results, strict=True)]
     lengths = [
         sum(GEOD.line_length(t.lon, t.lat) for t in each)
         for each in (tracks, [result.track for result in results])
@@ -37,7 +52,9 @@ def test_an_excursion_is_to_the_nearest_pass_even_on_another_plane():
     once = trajviz.simplify(Track(lon, lat)).changes().max_excursion
     again = Track([*lon, 20, 40, 20, 0.101, 0.101], [*lat, 10, 10, 20, 0.5, -0.5])
     assert once > 1500
-    assert trajviz.simplify(again).changes().max_excursion == pytest.approx(111.3, rel=0.005)
+    # The furthest place is as far from the corner's diagonal as from the later pass.
+    between = 0.021 * 111_320 / (1 + np.sqrt(2))
+    assert trajviz.simplify(again).changes().max_excursion == pytest.approx(between, rel=0.005)
 
 
 def test_a_result_says_unasked_how_far_it_leaves_the_track():

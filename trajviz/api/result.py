@@ -12,7 +12,7 @@ from trajviz.errors import InputError
 from trajviz.interop.drawing import draw
 from trajviz.interop.origin import Origin
 from trajviz.interop.parted import origin_of
-from trajviz.measure.excursions import excursions
+from trajviz.measure.excursions import largest_excursion
 from trajviz.measure.table import changes_of
 from trajviz.model.packed_run import PackedRun
 from trajviz.model.result import Simplified
@@ -197,13 +197,20 @@ def _records_of(results: Sequence[Result]) -> Sequence[Simplified]:
 
 def _caution(records: Sequence[Simplified]) -> str:
     """Nobody should have to ask whether the output leaves the track."""
-    found = [(excursions(record, over=record.settings.zeta), record) for record in records]
-    far = [(distances.max(), record) for (vertices, distances), record in found if len(vertices)]
+    # Results that were gathered by hand may differ in ζ.
+    by_zeta = defaultdict(list)
+    for record in records:
+        by_zeta[record.settings.zeta].append(record)
+    found = [(largest_excursion(some, over=zeta), some) for zeta, some in by_zeta.items()]
+    far = [(excursion, some[excursion.track]) for excursion, some in found if excursion]
     if not far:
         return ""
-    distance, record = max(far, key=lambda pair: pair[0])
+    excursion, record = max(far, key=lambda pair: pair[0].distance)
+    distance = excursion.distance
     unit = "" if record.source is None or record.source.is_planar else " m"
     length = f"{distance:,.0f}" if distance >= 100 else f"{distance:.3g}"
+    if not excursion.is_at_made_point:
+        return f"; its line goes {length}{unit} off the track, where algorithm='dp' stays within ζ"
     if record.algorithm.patches:
         return f"; a patch point is {length}{unit} off the track, which max_patch= limits"
     return f"; a made point is {length}{unit} off the track, and algorithm='dp' makes none"

@@ -22,7 +22,7 @@ from trajviz.errors import InputError
 from trajviz.io.disk.naming import named_as, own_format, renamed, stem_of
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.io.writing import drop_of
-from trajviz.measure.excursions import excursions
+from trajviz.measure.excursions import largest_excursion
 from trajviz.measure.per_track import journey_of
 from trajviz.measure.table import changes_of
 from trajviz.plural import count
@@ -142,6 +142,7 @@ def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
     zeta, (data, notes, results) = shrink(tracks, format, args, lambda _: nullcontext(_ignore))
     data = packed_for(target, data)
     sizes = summary.sizes_of(tracks, results, data, args)
+    excursion = largest_excursion(results, over=zeta)
     told = Told(
         sizes,
         [
@@ -150,7 +151,7 @@ def _shrunk(file: Input, output: Path, args: argparse.Namespace) -> _Done:
             *_told_by_name(file.place, tracks, args.drop),
             *summary.if_degrees(tracks, zeta),
         ],
-        max(float(excursions(one, over=zeta)[1].max(initial=0)) for one in results),
+        excursion.distance if excursion else 0.0,
         journey_of(results),
     )
     figures = changes_of(results) | {"zeta": zeta} | summary.bytes_of(sizes) if args.json else {}

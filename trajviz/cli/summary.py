@@ -28,12 +28,9 @@ def say_excursion(changes: Mapping[str, float], algorithm: Algorithm, is_planar:
     far, zeta = changes["max_excursion"], changes["zeta"]
     if far > zeta * (1 + ROUNDING):
         length = f"{far:.4g}" if is_planar else excess(far, zeta)
-        kind, cure = (
-            ("patch", f"--max-patch {zeta:.10g} limits that")
-            if algorithm.patches
-            else ("made", "--algorithm dp makes none")
-        )
-        say(f"{algorithm.label} puts a {kind} point {length} off the track; {cure}.")
+        patches = f"--max-patch {zeta:.10g} limits patch points, and " if algorithm.patches else ""
+        cure = f"{patches}--algorithm dp stays within zeta"
+        say(f"{algorithm.label} goes {length} off the track; {cure}.")
 
 
 def what_moved(

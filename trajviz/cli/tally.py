@@ -69,7 +69,7 @@ class Tally:
                 say(words)
         if self._off_track:
             far = f"{self._off_track:,.1f} m"
-            say(f"A made point is up to {far} off its track; --algorithm dp makes none.")
+            say(f"An output goes {far} off its track; --algorithm dp stays within zeta.")
         for name, (first, files, journey) in self._moved.items():
             which = f"{first} and {count(files - 1, 'more file')}, in sum" if files > 1 else first
             say(f"{which}: {self._words(journey, always=name)[name]}")

@@ -4,7 +4,7 @@ from trajviz.algorithms.base import Floats
 from trajviz.algorithms.contract import Algorithm
 from trajviz.explain.wording import excess, metres
 from trajviz.measure.bound import breach_of
-from trajviz.measure.excursions import excursions
+from trajviz.measure.excursions import Excursion, largest_excursion
 from trajviz.model.result import Simplified
 from trajviz.plural import count
 
@@ -29,14 +29,17 @@ def summarise(result: Simplified, strays: Floats) -> str:
             f"{saved} Measuring to the line leaves {count(len(strays), 'point')} over ζ from "
             f"the output, the furthest {metres(strays.max(), zeta, zeta, up=True)} away."
         )
-    if len(distances := excursions(result, over=zeta)[1]):
-        words += f" {excursion_words(result.algorithm, distances.max(), zeta)}"
+    excursion = largest_excursion([result], over=zeta)
+    if excursion:
+        words += f" {excursion_words(result.algorithm, excursion, zeta)}"
     return words
 
 
-def excursion_words(algorithm: Algorithm, distance: float, zeta: float) -> str:
+def excursion_words(algorithm: Algorithm, excursion: Excursion, zeta: float) -> str:
     """How far an output leaves the track, and which of the app's controls limits that."""
-    length = excess(distance, zeta)
+    length = excess(excursion.distance, zeta)
+    if not excursion.is_at_made_point:
+        return f"A segment goes {length} off the track; DP's stay within ζ."
     if algorithm.patches:
         return f"A patch point is {length} off the track; “Furthest patch” limits that."
     return f"A made point is {length} off the track; DP makes none."

@@ -1,69 +1,185 @@
-"""How far the output leaves the track. Only a made vertex can."""
+"""How far the output's line leaves the track.
 
-from itertools import pairwise
+A *position* on the output is a vertex's number, with a fraction for a place on the next segment.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from trajviz.algorithms.base import Floats, Ints
+from trajviz.engine.simplifiers import Check, carry_on
+from trajviz.measure import cover
 from trajviz.measure.metrics import ROUNDING
-from trajviz.measure.nearest import input_index, vertex_places
+from trajviz.measure.nearest import input_index, output_parts, vertex_places
+from trajviz.model.coordinates import read_only
 from trajviz.model.result import Simplified
 
-NO_EXCURSIONS = np.empty(0, np.int64), np.empty(0)
+PRECISION = 1e-7  # Relative to ζ: an excursion may be this much greater than is found.
+_FIRST_ROUND = 8  # Segments. Each later round has eight times as many,
+_LONGEST_ROUND = 1 << 15  # up to this many.
+_LOOKUPS = 8  # About how many places are looked up for a segment.
 
 
-def excursions(result: Simplified, over: float | None = None) -> tuple[Ints, Floats]:
-    """Made vertices, and their distances from the input line.
+class Excursion(NamedTuple):
+    """The place where an output is furthest from its track."""
 
-    With `over`, they are those further than that, and otherwise all. Only the largest distance is
-    exact. The others may be too high, but pass neither that one nor, if they should not, ζ.
+    distance: float
+    track: int  # Which of the results has it.
+    position: float
+
+    @property
+    def is_at_made_point(self) -> bool:
+        """Otherwise it is on a segment. No other vertex can be off the track."""
+        return self.position.is_integer()
+
+
+def largest_excursion(
+    results: Sequence[Simplified], over: float = 0.0, check: Check = carry_on
+) -> Excursion | None:
+    """That of some results together, or None if none goes further than `over`.
+
+    The greater `over` is, the sooner this is known.
     """
-    zeta, known = result.settings.zeta, result.measured
-    if not len(made := np.flatnonzero(result.indices < 0)):
-        return NO_EXCURSIONS
-    if over is not None and (over != zeta or "excursions" not in known):
-        return _with_largest(result, *_far_ones(result, made, over))
-    if "excursions" not in known:
-        far, distances = _with_largest(result, *_far_ones(result, made, zeta))
-        if len(far):
-            bounds = np.minimum(_to_nearby_edges(result, made), zeta)
-            bounds[made.searchsorted(far)] = distances
-            known["excursions"] = made, bounds
-        else:
-            known["excursions"] = _with_largest(result, made, _to_nearby_edges(result, made))
-    made, distances = known["excursions"]
-    wanted = slice(None) if over is None else distances > over * (1 + ROUNDING)
-    return made[wanted], distances[wanted]
-
-
-def beyond(result: Simplified, made: Ints, over: float) -> Ints:
-    """Those of some made vertices that are further than `over` from the track."""
-    return _far_ones(result, made, over)[0]
-
-
-def _far_ones(result: Simplified, made: Ints, over: float) -> tuple[Ints, Floats]:
-    """With an upper bound for each. The search need not look further than `over`."""
-    bounds, limit = _to_nearby_edges(result, made), over * (1 + ROUNDING)
-    made, bounds = made[bounds > limit], bounds[bounds > limit]
-    if not len(made):
-        return NO_EXCURSIONS
-    reach = np.full(len(made), limit * (1 + ROUNDING) + 1e-12)
-    is_far = input_index(result).lower(vertex_places(result, made), reach, limit) > limit
-    return made[is_far], bounds[is_far]
-
-
-def _with_largest(result: Simplified, made: Ints, bounds: Floats) -> tuple[Ints, Floats]:
-    if not len(made):
-        return NO_EXCURSIONS
-    # The first few often leave so few others in question that no tree need be built.
-    largest, order = -1.0, np.argsort(-bounds)
-    for first, stop in pairwise([0, 2, 4, 8, 16, 32, len(order)]):
-        if not len(some := order[first:stop][bounds[order[first:stop]] > largest]):
+    limit = max(over * (1 + ROUNDING), PRECISION * results[0].settings.zeta) if results else 0.0
+    reaches = np.zeros(len(results))
+    for number, result in enumerate(results):
+        check()
+        if not _is_proved_within(result, over):
+            reaches[number] = _reach(result)
+    largest = None
+    for number in np.argsort(-reaches, kind="stable").tolist():
+        if reaches[number] <= limit:
             break
-        places = vertex_places(result, made[some])
-        bounds[some] = input_index(result).lower(places, bounds[some], np.inf)
-        largest = max(largest, bounds[some].max())
-    return made, bounds
+        distance, position = _furthest(results[number], limit, check)
+        if distance > limit:
+            largest = Excursion(distance, number, position)
+            limit = distance
+    return largest
+
+
+def far_positions(result: Simplified, check: Check = carry_on) -> Floats:
+    """Where the output is further than ζ from the track.
+
+    They are the made vertices that are, and a place on each other segment that is.
+    """
+    zeta = result.settings.zeta
+    if _is_proved_within(result, zeta):
+        return np.empty(0)
+    vertices = vertices_beyond(result, np.flatnonzero(result.indices < 0), zeta)
+    is_open = np.ones(len(result), bool)
+    is_open[vertices] = False
+    others = np.flatnonzero(is_open[:-1] & is_open[1:])
+    return np.sort(np.append(vertices, positions_beyond(result, others, zeta, check)))
+
+
+def segments_beyond(result: Simplified, segments: Ints, over: float) -> Ints:
+    """Those of some segments that go further than `over` from the track."""
+    return positions_beyond(result, segments, over).astype(np.int64)
+
+
+def positions_beyond(
+    result: Simplified, segments: Ints, over: float, check: Check = carry_on
+) -> Floats:
+    """A position further than `over` from the track, on each of some segments that has one."""
+    limit = over * (1 + ROUNDING)
+    segments = segments[_bounds(result)[segments] > limit]
+    found = [np.empty(0)]
+    for first in range(0, len(segments), _LONGEST_ROUND):
+        check()
+        some = segments[first : first + _LONGEST_ROUND]
+        found.append(_search(result, some, limit, wants_furthest=False)[1])
+    positions = np.concatenate(found)
+    return positions[np.unique(positions.astype(np.int64), return_index=True)[1]]
+
+
+def vertices_beyond(result: Simplified, made: Ints, over: float) -> Ints:
+    """Those of some made vertices that are further than `over` from the track."""
+    limit = over * (1 + ROUNDING)
+    made = made[_to_nearby_edges(result, made) > limit]
+    if not len(made):
+        return made
+    reach = np.full(len(made), limit * (1 + ROUNDING) + 1e-12)
+    return made[input_index(result).lower(vertex_places(result, made), reach, limit) > limit]
+
+
+def _is_proved_within(result: Simplified, distance: float) -> bool:
+    """Whether the run's promise shows that its line is within a distance of the track.
+
+    It does if each segment joins two fixes, and was held within ζ of all those between them. Where
+    a track turns back, OPERB and Sleeve leave some of those fixes to the segment before.
+    """
+    if distance < result.settings.zeta or result.algorithm.is_own:
+        return False
+    return np.array_equal(result.vertices["point"], result.vertices["last_point"])
+
+
+def _bounds(result: Simplified) -> Floats:
+    return cover.upper_bounds(read_only(result.input_xy), result.vertices)
+
+
+def _reach(result: Simplified) -> float:
+    """An upper bound for a result's largest excursion."""
+    if "reach" not in result.measured:
+        result.measured["reach"] = float(_bounds(result).max(initial=0.0))
+    return result.measured["reach"]
+
+
+def _furthest(result: Simplified, limit: float, check: Check) -> tuple[float, float]:
+    """The greatest distance and its position, if it is over a limit."""
+    if "furthest" in result.measured:
+        return result.measured["furthest"]
+    bounds = _bounds(result)
+    waiting = np.flatnonzero(bounds > limit)
+    waiting = waiting[np.argsort(-bounds[waiting])]
+    furthest = 0.0, 0.0
+    size = _FIRST_ROUND
+    # The first few often leave the others no chance, or so little that their own fixes settle it.
+    while len(waiting) and bounds[waiting[0]] > limit:
+        check()
+        some = waiting[:size][bounds[waiting[:size]] > limit]
+        distances, positions = _search(result, some, limit, wants_furthest=True)
+        if len(distances):
+            furthest = _or_its_ends(result, distances[-1], positions[-1])
+            limit = furthest[0]
+        waiting = waiting[size:]
+        size = min(8 * size, _LONGEST_ROUND)
+    if furthest[0] > 0:
+        # On the ground, a line may be a hair from where its plane has it.
+        furthest = min(furthest[0], _reach(result)), furthest[1]
+        result.measured["furthest"] = furthest
+    return furthest
+
+
+def _or_its_ends(result: Simplified, distance: float, position: float) -> tuple[float, float]:
+    """A search only closes in on a vertex, so the nearest one is measured itself."""
+    vertex = np.array([round(float(position))])
+    if result.indices[vertex[0]] < 0:
+        own = input_index(result).lower(vertex_places(result, vertex), np.full(1, np.inf), 0.0)
+        if own[0] >= distance - PRECISION * result.settings.zeta:
+            return float(max(own[0], distance)), float(vertex[0])
+    return float(distance), float(position)
+
+
+def _search(
+    result: Simplified, segments: Ints, radius: float, *, wants_furthest: bool
+) -> tuple[Floats, Floats]:
+    """The distances and the positions that `cover.search` finds on some segments."""
+    points = read_only(result.input_xy)
+    segments = segments[~cover.are_covered(points, result.vertices, segments, radius)]
+    if not len(segments):
+        return np.empty(0), np.empty(0)
+    parts, spans = output_parts(result, segments)
+    index = input_index(result)
+    tree = index.tree_for(_LOOKUPS * len(parts))
+    tolerance = PRECISION * result.settings.zeta
+    distances, shares = cover.search(parts, index.line, *tree, radius, tolerance, wants_furthest)
+    positions = spans[:, 0] + shares * (spans[:, 1] - spans[:, 0])
+    # A place next to a segment's end must not be rounded into the next segment.
+    positions = np.minimum(positions, np.nextafter(spans[:, 1], 0))
+    is_found = ~np.isnan(shares)
+    return distances[is_found], positions[is_found]
 
 
 def _to_nearby_edges(result: Simplified, made: Ints) -> Floats:

@@ -28,6 +28,7 @@ _FEW_POINTS = 40  # In all. The same goes for so many.
 _BETWEEN_CHECKS = 1 << 16  # Points.
 _LONGEST = 50_000.0  # Metres. A longer edge on the ground is indexed in parts.
 _SAG = 1 / (8 * 6.3e6)  # Times its length squared: how far a chord may lie under the ground.
+DEEPEST = 64  # Room in a stack whose entries each halve the one before.
 _NO_TREE = np.empty(0, np.int32), np.empty((0, 13))
 
 Place = tuple[float, float, float]
@@ -39,6 +40,15 @@ class EdgeIndex:
     def __init__(self, line: Floats) -> None:
         self.line, self._tree = read_only(np.ascontiguousarray(line)), _NO_TREE
         self._asked = 0
+
+    def tree_for(self, points: int) -> tuple[np.ndarray, Floats]:
+        """The edges' order and the capsules. They are empty until enough has been asked."""
+        self._asked += points
+        is_few = self._asked <= _FEW_POINTS or points * len(self.line) <= _FEW_PAIRS
+        if not is_few and self._tree is _NO_TREE and len(self.line) > 1:
+            order = _order(self.line)
+            self._tree = order, _capsules(self.line, order)
+        return self._tree
 
     def lower(
         self,
@@ -54,11 +64,7 @@ class EdgeIndex:
         point ends once it can be neither its group's furthest nor beyond `limit`, so with a limit
         of 0 every distance is exact.
         """
-        self._asked += len(points)
-        is_few = self._asked <= _FEW_POINTS or len(points) * len(self.line) <= _FEW_PAIRS
-        if not is_few and self._tree is _NO_TREE and len(self.line) > 1:
-            order = _order(self.line)
-            self._tree = order, _capsules(self.line, order)
+        tree = self.tree_for(len(points))
         points = read_only(np.ascontiguousarray(points))
         groups = np.zeros(len(points), np.int64) if groups is None else groups
         furthest = 0.0
@@ -67,7 +73,7 @@ class EdgeIndex:
             part = slice(first, first + _BETWEEN_CHECKS)
             furthest *= groups[first] == groups[first - 1]
             furthest = _search(
-                points[part], self.line, *self._tree, bounds[part], groups[part], limit, furthest
+                points[part], self.line, *tree, bounds[part], groups[part], limit, furthest
             )
         return bounds
 
@@ -103,6 +109,26 @@ def vertex_places(result: Simplified, which: Ints) -> Floats:
     return earth_centred(*result.on_ground(which))
 
 
+def output_parts(result: Simplified, segments: Ints) -> tuple[Floats, Floats]:
+    """Both ends of some segments: in the same coordinates, and as fractional vertex numbers.
+
+    On the ground, a long segment is given in parts.
+    """
+    ends = np.column_stack([segments, segments + 1])
+    if len(result.plane.pieces) == 1:
+        return result.xy[ends], ends.astype(float)
+    starts = result.xy[segments]
+    moves = result.xy[segments + 1] - starts
+    counts = (np.hypot(*moves.T) // _LONGEST).astype(np.int64) + 1
+    owners = np.repeat(np.arange(len(segments)), counts)
+    numbers = np.arange(len(owners)) - owners.searchsorted(owners)
+    shares = np.column_stack([numbers, numbers + 1]) / counts[owners, None]
+    xy = starts[owners, None] + shares[:, :, None] * moves[owners, None]
+    near = result.vertices["after_point"][segments + 1][owners].repeat(2)
+    places = earth_centred(*result.plane.to_ground(xy.reshape(-1, 2), near))
+    return places.reshape(-1, 2, 3), segments[owners, None] + shares
+
+
 def _with_parts(plane: Plane, xy: Floats, places: Floats, near: Ints) -> Floats:
     """On the ground, a long edge gets points along it, from the plane on which it is straight."""
     if len(plane.pieces) == 1:
@@ -117,17 +143,17 @@ def _with_parts(plane: Plane, xy: Floats, places: Floats, near: Ints) -> Floats:
 
 
 @inline
-def _at(rows: Floats, i: int) -> Place:
+def at(rows: Floats, i: int) -> Place:
     return rows[i, 0], rows[i, 1], rows[i, 2] if rows.shape[1] == 3 else 0.0
 
 
 @inline
-def _minus(a: Place, b: Place) -> Place:
+def minus(a: Place, b: Place) -> Place:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inline
-def _dot(a: Place, b: Place) -> float:
+def dot(a: Place, b: Place) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
@@ -137,17 +163,15 @@ def _gap_sq(point: Place, a: Place, b: Place, up: Place) -> float:
 
     A chord lies under the ground, which its edge follows. That depth is no part of the distance.
     """
-    p, e = _minus(point, a), _minus(b, a)
-    p_up, e_up, length_sq = _dot(p, up), _dot(e, up), _dot(e, e)
+    p, e = minus(point, a), minus(b, a)
+    p_up, e_up, length_sq = dot(p, up), dot(e, up), dot(e, e)
     level_sq = length_sq - e_up * e_up
-    share = min(max((_dot(p, e) - p_up * e_up) / level_sq, 0.0), 1.0) if level_sq > 0 else 0.0
+    share = min(max((dot(p, e) - p_up * e_up) / level_sq, 0.0), 1.0) if level_sq > 0 else 0.0
     off, height = (
         (p[0] - share * e[0], p[1] - share * e[1], p[2] - share * e[2]),
         p_up - share * e_up,
     )
-    return (
-        max(_dot(off, off) - height * height, 0.0) + max(abs(height) - _SAG * length_sq, 0.0) ** 2
-    )
+    return max(dot(off, off) - height * height, 0.0) + max(abs(height) - _SAG * length_sq, 0.0) ** 2
 
 
 @inline
@@ -196,7 +220,7 @@ def _order(line: Floats) -> np.ndarray:
     axes, edges = line.shape[1], len(line) - 1
     ends, order = np.empty((edges, 2 * axes), np.float32), np.empty(edges, np.int32)
     for i in range(edges):
-        way, order[i] = _minus(_at(line, i + 1), _at(line, i)), i
+        way, order[i] = minus(at(line, i + 1), at(line, i)), i
         is_back = way[0] + 0.37 * way[1] + 0.61 * way[2] < 0  # Both ways along a street are alike.
         for axis in range(axes):
             ends[i, axis] = line[i + is_back, axis] - line[0, axis]
@@ -219,9 +243,9 @@ def _centre(balls: Floats, i: int) -> Place:
 def _furthest(balls: Floats, count: int, start: Place) -> Place:
     found, most = start, 0.0
     for i in range(count):
-        way = _minus(_centre(balls, i), start)
-        if _dot(way, way) > most:
-            found, most = _centre(balls, i), _dot(way, way)
+        way = minus(_centre(balls, i), start)
+        if dot(way, way) > most:
+            found, most = _centre(balls, i), dot(way, way)
     return found
 
 
@@ -248,10 +272,10 @@ def _capsules(line: Floats, order: np.ndarray) -> Floats:
         if node >= leaves:
             first, stop = _edges_of(node, leaves, len(order))
             for k in range(first, stop):
-                way = _minus(_at(line, order[k] + 1), _at(line, order[k]))
+                way = minus(at(line, order[k] + 1), at(line, order[k]))
                 for end in range(2):
-                    balls[count, 0], balls[count, 1], balls[count, 2] = _at(line, order[k] + end)
-                    balls[count, 3] = _SAG * _dot(way, way) * (line.shape[1] == 3)
+                    balls[count, 0], balls[count, 1], balls[count, 2] = at(line, order[k] + end)
+                    balls[count, 3] = _SAG * dot(way, way) * (line.shape[1] == 3)
                     count += 1
         else:
             for child in range(2 * node, 2 * node + 2):
@@ -296,7 +320,7 @@ def _clearance(point: Place, capsules: Floats, node: int, best: float) -> float:
 
 
 @inline
-def _vertical(point: Place) -> Place:
+def vertical(point: Place) -> Place:
     x, y, z = point[0], point[1], point[2] / SQUASH
     size = math.sqrt(x * x + y * y + z * z)
     return x / size, y / size, z / size
@@ -305,11 +329,67 @@ def _vertical(point: Place) -> Place:
 @inline
 def _to_edge(point: Place, line: Floats, edge: int, up: Place) -> float:
     """Squared."""
-    a, b = _at(line, edge), _at(line, edge + 1)
+    a, b = at(line, edge), at(line, edge + 1)
     if line.shape[1] == 3:
         return _gap_sq(point, a, b, up)
-    p, e = _minus(point, a), _minus(b, a)
+    p, e = minus(point, a), minus(b, a)
     return distance_sq(p[0], p[1], e[0], e[1], True)
+
+
+@inline
+def nearest_edge(
+    point: Place,
+    line: Floats,
+    order: np.ndarray,
+    capsules: Floats,
+    best: float,
+    near_enough: float,
+    latest: int,
+    tries: int,
+    nodes: Ints,
+    gaps: Floats,
+) -> tuple[float, int, int]:
+    """The distance to the nearest edge, or to any that is near enough, if it is under `best`.
+
+    Only capsules nearer than the best so far are opened. With no capsules, every edge is tried.
+    The edge is returned too, and how many to try next: they are the next call's `latest` and
+    `tries`. `nodes` and `gaps` are room for a stack.
+    """
+    leaves = len(capsules) // 2
+    up = vertical(point) if line.shape[1] == 3 else (0.0, 0.0, 0.0)
+    # The edge that the last point found is often near enough. In a tangle, where capsules
+    # exclude little, one of the next few is.
+    start = latest if latest + tries < len(line) or tries <= 2 else 0
+    for edge in range(max(start - 1, 0), min(start + tries, len(line) - 1)):
+        found = _to_edge(point, line, edge, up)
+        if found < best * best:
+            best, latest = math.sqrt(found), edge
+            if best < near_enough:
+                break
+    opened = 0
+    nodes[0], gaps[0], depth = 1, -math.inf, 1
+    while depth and best >= near_enough:
+        depth, opened = depth - 1, opened + 1
+        node = nodes[depth]
+        if gaps[depth] >= best:
+            continue
+        if node < leaves:
+            left = _clearance(point, capsules, 2 * node, best)
+            right = _clearance(point, capsules, 2 * node + 1, best)
+            is_left = left <= right  # The nearer is opened first.
+            nodes[depth], nodes[depth + 1] = 2 * node + is_left, 2 * node + 1 - is_left
+            gaps[depth], gaps[depth + 1] = max(left, right, 0.0), max(min(left, right), 0.0)
+            depth += 2
+            continue
+        first, stop = _edges_of(node, leaves, len(order)) if leaves else (0, len(line) - 1)
+        for k in range(first, stop):
+            tried = int(order[k]) if leaves else k
+            gap = _to_edge(point, line, tried, up)
+            if gap < best * best:
+                best, latest = math.sqrt(gap), tried
+    if opened:  # Try as many next time as the tree is worth.
+        tries = min((7 * tries + 2 * opened * (best < near_enough)) // 8 + 2, len(line) // 4)
+    return best, latest, tries
 
 
 @kernel
@@ -323,51 +403,17 @@ def _search(
     limit: float,
     furthest: float,
 ) -> float:
-    """Open only capsules nearer than the best so far. With no capsules, try every edge.
-
-    `furthest` is the largest distance so far in the first group. That of the last is returned.
-    """
-    leaves, latest, tries = len(capsules) // 2, 0, 2
-    nodes, gaps = np.empty(64, np.int64), np.empty(64)
+    """`furthest` is the largest distance so far in the first group. The last's is returned."""
+    latest, tries = 0, 2
+    nodes, gaps = np.empty(DEEPEST, np.int64), np.empty(DEEPEST)
     for i in range(len(points)):
         if i and groups[i] != groups[i - 1]:
             furthest = 0.0
         near_enough, best = min(furthest, limit), bounds[i]
         if best <= near_enough:
             continue
-        point = _at(points, i)
-        up = _vertical(point) if line.shape[1] == 3 else (0.0, 0.0, 0.0)
-        # The edge that the last point found is often near enough. In a tangle, where capsules
-        # exclude little, one of the next few is.
-        for edge in range(max(latest - 1, 0), min(latest + tries, len(line) - 1)):
-            found = _to_edge(point, line, edge, up)
-            if found < best * best:
-                best, latest = math.sqrt(found), edge
-                if best < near_enough:
-                    break
-        opened = 0
-        nodes[0], gaps[0], depth = 1, -math.inf, 1
-        while depth and best >= near_enough:
-            depth, opened = depth - 1, opened + 1
-            node = nodes[depth]
-            if gaps[depth] >= best:
-                continue
-            if node < leaves:
-                left = _clearance(point, capsules, 2 * node, best)
-                right = _clearance(point, capsules, 2 * node + 1, best)
-                is_left = left <= right  # The nearer is opened first.
-                nodes[depth], nodes[depth + 1] = 2 * node + is_left, 2 * node + 1 - is_left
-                gaps[depth], gaps[depth + 1] = max(left, right, 0.0), max(min(left, right), 0.0)
-                depth += 2
-                continue
-            first, stop = _edges_of(node, leaves, len(order)) if leaves else (0, len(line) - 1)
-            for k in range(first, stop):
-                tried = int(order[k]) if leaves else k
-                gap = _to_edge(point, line, tried, up)
-                if gap < best * best:
-                    best, latest = math.sqrt(gap), tried
-        bounds[i], furthest = best, max(furthest, best)
-        if opened:  # Try as many next time as the tree is worth.
-            tries = min((7 * tries + 2 * opened * (best < near_enough)) // 8 + 2, len(line) // 4)
-            latest = latest if latest + tries < len(line) else 0
+        bounds[i], latest, tries = nearest_edge(
+            at(points, i), line, order, capsules, best, near_enough, latest, tries, nodes, gaps
+        )
+        furthest = max(furthest, bounds[i])
     return furthest

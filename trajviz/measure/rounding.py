@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from trajviz.algorithms.base import Floats, Ints
+from trajviz.algorithms.base import Floats
 from trajviz.measure import metrics
-from trajviz.measure.excursions import beyond, excursions
+from trajviz.measure.excursions import segments_beyond, vertices_beyond
 from trajviz.model.result import Simplified
 
 _DEGREE = 111_700.0  # Metres, at most.
@@ -37,12 +37,6 @@ def rounded(result: Simplified) -> Simplified:
     return _DONE[result]
 
 
-def _strays(result: Simplified, most: float) -> Ints:
-    if most == result.settings.zeta and "excursions" in result.measured:
-        return excursions(result, most)[0]
-    return beyond(result, np.flatnonzero(result.indices < 0), most)
-
-
 def _rounded(result: Simplified) -> Simplified:
     waiting, source, zeta = result.indices < 0, result.source, result.settings.zeta
     assert source is not None
@@ -54,7 +48,11 @@ def _rounded(result: Simplified) -> Simplified:
     ]
     # A made vertex must not come to lie further from the track than ζ, or than a patch may.
     limits, is_odd = {zeta, result.settings.patch_limit}, np.arange(len(result)) % 2 == 1
-    strays = {most: _strays(result, most) for most in limits if most < math.inf}
+    made = np.flatnonzero(waiting)
+    strays = {most: vertices_beyond(result, made, most) for most in limits if most < math.inf}
+    # Nor must a segment that ends on one.
+    is_near = waiting[:-1] | waiting[1:]
+    is_near[segments_beyond(result, np.flatnonzero(is_near), zeta)] = False
     coarsest = max(math.ceil(math.log10(5 * (1 if source.is_planar else _DEGREE) / zeta)), 0)
     for places in range(coarsest, _FINEST + 1):
         for turn in (is_odd, ~is_odd):
@@ -71,7 +69,11 @@ def _rounded(result: Simplified) -> Simplified:
                 starts = result.segment_of[errors > bound]
                 is_fine[starts] = is_fine[starts + 1] = False
             for most, far in strays.items():
-                is_fine[beyond(trial, np.setdiff1d(tried, far, True), most)] = False
+                is_fine[vertices_beyond(trial, np.setdiff1d(tried, far, True), most)] = False
+            is_moved = waiting & turn & is_fine
+            touched = np.flatnonzero(is_near & (is_moved[:-1] | is_moved[1:]))
+            starts = segments_beyond(trial, touched, zeta)
+            is_fine[starts] = is_fine[starts + 1] = False
             undone, done = tried[~is_fine[tried]], tried[is_fine[tried]]
             moved[undone], axes[:, done] = vertices[undone], short[:, done]
             vertices, decimals[done], waiting[done] = moved, places, False

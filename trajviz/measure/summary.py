@@ -8,7 +8,7 @@ from trajviz.algorithms.base import Floats, Ints, Records
 from trajviz.engine.simplifiers import Check, carry_on
 from trajviz.measure import metrics
 from trajviz.measure.bound import Breach, breach_of
-from trajviz.measure.excursions import NO_EXCURSIONS, excursions
+from trajviz.measure.excursions import Excursion, far_positions, largest_excursion
 from trajviz.measure.per_track import figures_by_track
 from trajviz.model.result import Simplified
 
@@ -21,14 +21,6 @@ class Deviations(NamedTuple):
     strays: Ints  # The points further than ζ from their track's output.
     peaks: Ints  # The furthest point of each stretch,
     heights: Floats  # and how far it is.
-
-
-class Excursions(NamedTuple):
-    """Where a run's output leaves the tracks."""
-
-    largest: float
-    vertices: list[Ints]  # For each track, those more than ζ from it,
-    distances: list[Floats]  # and how far they are.
 
 
 class RunSummary:
@@ -46,7 +38,7 @@ class RunSummary:
         # Not cached_property: before Python 3.12, its one lock makes every thread wait.
         self._deviations: Deviations | None = None
         self._worst: tuple[float, int] | None = None
-        self._excursions: Excursions | None = None
+        self._far: list[Floats] | None = None
         self._by_track: Records = None
         self.measured: dict[str, Any] = {}  # The figures so far, by name.
 
@@ -81,29 +73,24 @@ class RunSummary:
             self._worst = largest, over
         return self._worst
 
-    def excursions(self, check: Check = carry_on) -> Excursions:
-        """The made vertices that lie far from their tracks."""
-        if self._excursions is None:
-            largest, far, lengths = 0.0, [], []
-            known, results = self._by_track, self.results
-            made_counts = [1] * len(results) if known is None else known["made"].tolist()
-            for result, made in zip(self.results, made_counts, strict=True):
-                if not made:
-                    far.append(NO_EXCURSIONS[0])
-                    lengths.append(NO_EXCURSIONS[1])
-                    continue
-                check()
-                vertices, distances = excursions(result)
-                is_far = distances > self.zeta * (1 + metrics.ROUNDING)
-                largest = max(largest, float(distances.max(initial=0.0)))
-                far.append(vertices[is_far])
-                lengths.append(distances[is_far])
-            self._excursions = Excursions(largest, far, lengths)
-        return self._excursions
+    def far_positions(self, check: Check = carry_on) -> list[Floats]:
+        """For each track, where its output is further than ζ from it."""
+        if self._far is None:
+            self._far = [far_positions(result, check) for result in self.results]
+        return self._far
+
+    def excursion_over_zeta(self, check: Check = carry_on) -> Excursion | None:
+        """The largest, if it passes ζ. That takes far less searching than `largest_excursion`."""
+        if "excursion_over_zeta" not in self.measured:
+            self.measured["excursion_over_zeta"] = largest_excursion(self.results, self.zeta, check)
+        return self.measured["excursion_over_zeta"]
 
     def largest_excursion(self, check: Check = carry_on) -> float:
-        """Of any made vertex from its track."""
-        return self.excursions(check).largest
+        """The furthest that any part of an output lies from its track."""
+        if "excursion" not in self.measured:
+            largest = largest_excursion(self.results, check=check)
+            self.measured["excursion"] = largest.distance if largest else 0.0
+        return self.measured["excursion"]
 
     def seconds(self) -> float:
         """That it takes to run again."""

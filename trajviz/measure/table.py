@@ -290,7 +290,7 @@ MEASURES = (
         "max_excursion",
         LENGTH,
         "Off the track",
-        "The furthest that a point of the output lies from the input. Only made points can.",
+        "The furthest that any part of the output's line lies from the input's.",
         lambda run, check: run.largest_excursion(check),
         brief="off track",
         is_key=True,

@@ -268,7 +268,7 @@ def test_the_banner_is_not_green_while_an_output_leaves_the_track(visit):
     result, warning = trajviz.simplify(flight), page.locator(".stray-warning")
     expect(warning).to_contain_text("A patch point is 3,160 m off the track")
     expect(warning).not_to_contain_class("calm")
-    expect(column(page, "max_excursion")).to_have_text(["0 m", "3,160 m", "0 m", "0 m"])
+    expect(column(page, "max_excursion")).to_have_text(["2.60 m", "3,160 m", "9.75 m", "9.75 m"])
     far = distances_to_track(flight, result.track.lon, result.track.lat)
     view_of(page)
     marks = sorted(drawn(page, "compare-operb-a", "far").tolist())
@@ -291,7 +291,7 @@ def test_a_narrow_map_shows_its_counts_of_strays_whole(visit):
     page = visit(tab="compare", sample="ships_ny_harbor", algorithms=five).page
     page.set_viewport_size({"width": 1366, "height": 768})
     figure = page.locator(".tv-compare figure").nth(1)
-    expect(figure.locator(".strays")).to_have_text(["81 over ζ", "353 off track"])
+    expect(figure.locator(".strays")).to_have_text(["81 over ζ", "442 off track"])
     frame = figure.bounding_box()
     over, off = (count.bounding_box() for count in figure.locator(".strays").all())
     assert frame["width"] < 260

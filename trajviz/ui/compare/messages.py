@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from trajviz.algorithms.base import Floats
-from trajviz.engine.simplifiers import Check, carry_on
+from trajviz.engine.simplifiers import Check
 from trajviz.explain.wording import metres
+from trajviz.measure.excursions import largest_excursion
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import Row
 from trajviz.plots.compare_map import columns, line_layer, stray_layer
@@ -76,15 +77,29 @@ def _describe_run(run: RunSummary, output: Output | None, on_budget: bool) -> Js
     }
 
 
-def _far_vertices(answer: Answer, run: RunSummary, check: Check) -> tuple[Floats, Floats]:
-    """Where on the map a run's output is further than ζ from the track, and how far."""
-    _, vertices, distances = run.excursions(check)
+def _on_map(answer: Answer, run: RunSummary, positions: Sequence[Floats]) -> Floats:
+    """Where some positions on each of a run's outputs are, if their track is on the map."""
     output, drawn = answer.outputs[run], answer.map_lines.drawn
     assert output is not None
     firsts = np.cumsum([0, *(len(run.results[i]) for i in drawn)])
-    far = np.concatenate([vertices[i] + first for i, first in zip(drawn, firsts, strict=False)])
-    rows = np.flatnonzero(output.kinds != BEND)[far]
-    return output.line[rows], np.concatenate([distances[i] for i in drawn])
+    along = np.concatenate([positions[i] + first for i, first in zip(drawn, firsts, strict=False)])
+    vertex_rows = np.flatnonzero(output.kinds != BEND)
+    rows = np.interp(along, np.arange(len(vertex_rows)), vertex_rows)
+    before = output.line[np.floor(rows).astype(np.int64)]
+    after = output.line[np.ceil(rows).astype(np.int64)]
+    return before + (rows % 1)[:, None] * (after - before)
+
+
+def _furthest(answer: Answer, run: RunSummary, check: Check) -> Json | None:
+    """The place on the map where a run's output is furthest from the track, if over ζ."""
+    drawn = answer.map_lines.drawn
+    excursion = largest_excursion([run.results[i] for i in drawn], run.zeta, check)
+    if excursion is None:
+        return None
+    positions = [np.empty(0)] * len(run.results)
+    positions[drawn[excursion.track]] = np.array([excursion.position])
+    x, y = _on_map(answer, run, positions)[0]
+    return {"x": x, "y": y, "error": excursion.distance}
 
 
 def errors_message(answer: Answer, check: Check) -> Json:
@@ -93,14 +108,11 @@ def errors_message(answer: Answer, check: Check) -> Json:
 
     def describe(run: RunSummary) -> Json:
         strays, peaks, heights = run.deviations(check)
-        far, distances = _far_vertices(answer, run, check)
-        worst = int(distances.argmax()) if len(far) else None
+        far = _on_map(answer, run, run.far_positions(check))
         return {
             "off": len(far),
             "far": stray_layer(far, box_round(far) if len(far) else map_lines.box),
-            "furthest": None
-            if worst is None
-            else {"x": far[worst, 0], "y": far[worst, 1], "error": distances[worst]},
+            "furthest": _furthest(answer, run, check),
             "over": len(strays),
             "strays": stray_layer(map_lines.positions(strays), map_lines.box),
             "peaks": {
@@ -125,7 +137,7 @@ def detail_message(answer: Answer, box: Sequence[float], *, measured: bool) -> J
         layers = {"line": line_layer(output.line, box, output.kinds)}
         if measured:
             layers["strays"] = stray_layer(map_lines.positions(run.deviations().strays), box)
-            layers["far"] = stray_layer(_far_vertices(answer, run, carry_on)[0], box)
+            layers["far"] = stray_layer(_on_map(answer, run, run.far_positions()), box)
         return layers
 
     return {

@@ -130,26 +130,27 @@ def stray_warning(runs: Sequence[RunSummary], untimed: str = "") -> Json | None:
         if untimed:
             return {"text": f"{untimed} So no algorithm can measure in time.", "cure": "segment"}
         return {"text": "None of these algorithms can run here. Each map says why.", "cure": ""}
-    leaving = [run for run in runs if not run.problem and any(map(len, run.excursions().vertices))]
-    far = max(leaving, key=lambda run: run.excursions().largest, default=None)
+    found = [(run.excursion_over_zeta(), run) for run in runs if not run.problem]
+    leaving = [(excursion, run) for excursion, run in found if excursion]
     warning = _on_strays(runs)
-    if far is None:
+    if not leaving:
         return warning
-    algorithm, distance = ALGORITHMS[far.algorithm], far.excursions().largest
+    excursion, far = max(leaving, key=lambda pair: pair[0].distance)
+    algorithm = ALGORITHMS[far.algorithm]
     if warning:
-        length = excess(distance, far.zeta)
+        length = excess(excursion.distance, far.zeta)
         return warning | {
             "text": f"{warning['text']} {algorithm.label} goes {length} off the track."
         }
-    points = count(sum(map(len, far.excursions().vertices)), "point")
+    places = count(sum(map(len, far.far_positions())), "place")
     text = (
-        f"{algorithm.label} makes {points} further than ζ from the track. "
-        f"{excursion_words(algorithm, distance, far.zeta)}"
+        f"{algorithm.label} is further than ζ from the track in {places}. "
+        f"{excursion_words(algorithm, excursion, far.zeta)}"
     )
     return {
         "text": text,
         "name": far.algorithm,
-        "cure": "patches" if algorithm.patches else "",
+        "cure": "patches" if algorithm.patches and excursion.is_at_made_point else "",
         "off": True,
     }
 

@@ -85,11 +85,9 @@ class Chooser:
             if isinstance(error, TooSmall):
                 self._least[name] = error.least
             return RunSummary(name, math.nan, [], str(error))
-        if any(map(len, (found := run.excursions(self._check)).vertices)):
-            far = metres(found.largest, zeta, zeta)
-            return RunSummary(
-                name, zeta, [], f"It puts a point {far} off the track, which is over ζ."
-            )
+        if excursion := run.excursion_over_zeta(self._check):
+            far = metres(excursion.distance, zeta, zeta, up=True)
+            return RunSummary(name, zeta, [], f"It goes {far} off the track, which is over ζ.")
         return run
 
     def _rank(self, run: RunSummary) -> tuple:

@@ -131,7 +131,7 @@ def _in_words(changes: Mapping[str, float], run: RunSummary) -> list[str]:
     )
     sentences = [
         f"No fix is more than {near} from it.",
-        f"It has {count(made, 'made point')}, up to {off} off the track."
+        f"It has {count(made, 'made point')}, and goes up to {off} off the track."
         if made
         else "Every point is a recorded fix.",
         words.length_words(changes),
