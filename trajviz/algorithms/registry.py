@@ -100,7 +100,7 @@ _OURS = {
             "beam",
             "Beam",
             beam.run,
-            "",
+            "beam",
             options=_ANY_PROMISE,
             rules=("segment", "time"),
             takes_any_clock=True,

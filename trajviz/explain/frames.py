@@ -2,6 +2,7 @@
 
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.explain.operb.story import OperbStory
+from trajviz.explain.rivals.beam import BeamStory
 from trajviz.explain.rivals.cised import CisedStory
 from trajviz.explain.rivals.dp import DpStory
 from trajviz.explain.rivals.fbqs import FbqsStory
@@ -15,6 +16,7 @@ from trajviz.model.result import Recording
 
 STORYTELLERS: dict[str, type[Storyteller]] = {
     "operb": OperbStory,
+    "beam": BeamStory,
     "dp": DpStory,
     "window": WindowStory,
     "fbqs": FbqsStory,

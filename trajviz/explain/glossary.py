@@ -147,3 +147,50 @@ def cised(radius: str) -> list[Term]:
         ),
         _MADE,
     ]
+
+
+def beam(*, is_timed: bool, starts: int) -> list[Term]:
+    """Beam's terms, for a run that measures in time or in shape, and keeps so many starts."""
+    cone = (
+        "Where a segment from a start may end, and still pass within ζ of every point since: in "
+        "a wedge of directions, and far enough out to pass the furthest. It empties when no "
+        "direction is left, or the track comes back by over 2ζ."
+    )
+    if is_timed:
+        cone = (
+            "Where a segment from a start may end at this point's time, and at a steady speed "
+            "still be within ζ of every point since, each at its own time. It is a polygon; or a "
+            "wedge of directions, where no time has passed or times are missing."
+        )
+    return [
+        *COMMON[:3],
+        Term(
+            "start",
+            r"\b[Ss]tarts?\b(?! afresh)",
+            "An earlier point where a segment may still begin. The best is the cheapest, and of "
+            "equals the latest.",
+        ),
+        Term(
+            "path",
+            r"\bpaths?\b",
+            "The segments that lead to a point. Its last vertices are held back, since a rival "
+            "path may yet turn out better.",
+        ),
+        Term(
+            "cost",
+            r"\b(?:costs?|cheapest)\b",
+            "How many segments a point's path has, from the beginning of the track.",
+        ),
+        Term("cone", r"\bcones?\b", cone),
+        Term(
+            "break",
+            r"\bbreak\b",
+            "A point that costs more than the one before. Which vertex that adds is settled later.",
+        ),
+        Term(
+            "crowd out",
+            r"\bcrowd(?:ed| one) out\b",
+            f"There is room for {starts} starts. The one to go is one whose next start costs no "
+            f"more, where they stand thickest; or if there is none, the dearest.",
+        ),
+    ]

@@ -1,5 +1,6 @@
 """The base of the classes that explain one family of algorithms."""
 
+import math
 from collections import namedtuple
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -9,7 +10,8 @@ from trajviz.engine.promises import checked_seconds
 from trajviz.explain.glossary import COMMON, Term
 from trajviz.explain.scene import Clause, Frame
 from trajviz.explain.wording import metres
-from trajviz.model.result import Recording
+from trajviz.model.result import Recording, Simplified
+from trajviz.model.track import seconds_of
 from trajviz.plural import count
 
 Step = Any  # A row of the trace, as a named tuple of Python values.
@@ -33,6 +35,14 @@ class CodeLine(NamedTuple):
     text: str
 
 
+def _rule_of(result: Simplified) -> str:
+    """Return how a run truly measured, which may not be the way that it was asked to."""
+    asked = result.settings.distance
+    if asked == "time" and (result.source is None or result.source.time is None):
+        return "segment"
+    return result.algorithm.rule_for(asked) or asked
+
+
 class Storyteller:
     """Makes the frames of one trace. It decides nothing: every verdict and figure is recorded."""
 
@@ -44,8 +54,9 @@ class Storyteller:
         self.trace = trace
         self.result = trace.result
         self.zeta = self.result.settings.zeta
-        self.to_segment = self.result.settings.to_segment
-        self.is_timed = self.result.settings.is_timed
+        self.rule = _rule_of(self.result)
+        self.to_segment = self.rule != "line"
+        self.is_timed = self.rule == "time"
         self.jumps: dict[str, tuple[Verdict, ...]] = {"break": (Verdict.BREAK,)}  # "Next …"
         self._row: Any = namedtuple("_row", ("number", *trace.steps.dtype.names))  # type: ignore[misc]
 
@@ -115,6 +126,17 @@ class Storyteller:
         """Each input point's time, from the first. Only a timed run has them."""
         return checked_seconds(self.result.source)
 
+    def time_at(self, point: int) -> float:
+        """The same for one point, by any clock. It is NaN if the run has no time for that point."""
+        return float(self._any_seconds[point]) if self.is_timed else math.nan
+
+    @cached_property
+    def _any_seconds(self) -> Floats:
+        source = self.result.source
+        assert source is not None
+        assert source.time is not None
+        return seconds_of(source.time)
+
     def vertex(self, number: int) -> complex:
         """The position of an output vertex."""
         return complex(*self.result.xy[number].tolist())
@@ -164,6 +186,12 @@ class Storyteller:
             frame.sentence = (
                 f"P{step.point} is the last point, so the output ends there: "
                 f"{count(points, 'point')} became {count(len(self.result) - 1, 'segment')}."
+            )
+        elif all(piece.last != step.point for piece in self.result.plane.pieces):
+            frame.verdict = "seam"
+            frame.title = f"P{step.point} must stay"
+            frame.sentence = (
+                f"P{step.point} is pinned, so it is kept and the work starts afresh from there."
             )
         else:
             frame.verdict, frame.title = "seam", "The edge of the plane"

@@ -96,7 +96,8 @@ class FramePages:
 
     def settings(self) -> list[str]:
         """The algorithm, and the settings that it heeds, in words."""
-        settings, algorithm = self._result.settings, self._result.algorithm
+        settings = self._result.settings._replace(distance=self.story.rule)
+        algorithm = self._result.algorithm
         words = [
             one.words(getattr(settings, one.name))
             for one in OPTIONS

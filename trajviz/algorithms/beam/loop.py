@@ -119,7 +119,7 @@ def _reach(
     holding = ruling.holding_place & ruling.holding_values & ~too_far
     _choose_parent(state, holding | (1 << starts.newest))  # The fix before can always reach it.
     starts.live = ruling.surviving & ~too_far
-    note_ruling(steps, state, ruling, too_far, is_set_back)
+    note_ruling(steps, states, ruling, too_far, is_set_back)
 
 
 @inline

@@ -1,0 +1,304 @@
+"""Explains Beam, step by step.
+
+Beam has up to eight starts, and a picture of all their cones could not be read. So a frame goes
+through the starts in the order that Beam prefers them, and stops at the one that the point extends.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from trajviz.algorithms.base import Record, Verdict
+from trajviz.algorithms.beam.starts import HELD
+from trajviz.algorithms.lanes import WIDTH
+from trajviz.explain import glossary
+from trajviz.explain.rivals.beam_picture import SHOWN, Picture
+from trajviz.explain.rivals.beam_starts import Drop, Miss, Start, starts_of
+from trajviz.explain.scene import Check, Clause, Frame, must, tally
+from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
+from trajviz.model.columns import numbers_of
+from trajviz.model.result import Recording
+from trajviz.plural import count, either
+
+_FINEST = 1 / 500  # In ζ. No figure shows on which side of a border a nearer point lies.
+_BY_PLACE = None, Miss.OUTSIDE, Miss.SHORT  # What the figure alone can tell.
+
+# Why a start does not hold the point: for the checks, and for the sentence.
+_MISSES = {
+    Miss.NO_TIME: ("it has no time", "{point} has no time, and points since {best} do"),
+    Miss.STRAYED: ("a jump in no time", "The track jumped ζ or more from {best} in no time"),
+    Miss.NO_ROOM: ("no room left", "The cone of {best} has no room left"),
+    Miss.OUT_OF_RANGE: ("too far to measure", "{point} is too far to measure from {best}"),
+    Miss.VALUES: ("not its {values}", "The {values} of {point} does not suit {best}"),
+    Miss.TOO_FAR: ("past the limit on gaps", "{point} is past the limit on gaps from {best}"),
+    Miss.OUTSIDE: ("{gap} outside", "{point} is {gap} outside the cone of {best}"),
+    Miss.SHORT: ("{gap} short", "{point} falls {gap} short of the cone of {best}"),
+}
+
+
+class BeamStory(Storyteller):
+    """The frames of Beam."""
+
+    gauge_title = "Starts in play after each point"
+    read_role = "dropped"
+
+    def __init__(self, trace: Recording) -> None:
+        super().__init__(trace)
+        self._limits = self.result.settings
+
+    def code(self) -> list[CodeLine]:
+        lines = [
+            CodeLine("start", 0, "output the first point, and make it a start"),
+            CodeLine("read", 0, "for each point P:"),
+            CodeLine("choose", 1, "extend the cheapest start whose cone holds P"),
+            CodeLine("narrow", 1, "narrow every cone to pass within ζ of P"),
+            CodeLine("empty", 1, "if a cone is empty: drop its start"),
+            CodeLine("output", 1, f"if P's path holds back over {HELD} vertices:"),
+            CodeLine("settle", 2, "output the oldest; drop the paths that avoid it"),
+            CodeLine("add", 1, "make P a start"),
+            CodeLine("crowd", 1, f"if that makes over {WIDTH}: crowd one out"),
+        ]
+        if self._limits.limits_gaps:
+            lines.append(CodeLine("gap", 1, "if a start is past the limit on gaps: drop it"))
+        if self._limits.max_interval is not None:
+            lines.append(CodeLine("overdue", 1, "if the next point may come too late: output now"))
+        if self._is_ever_set_back:
+            lines.append(CodeLine("clock", 1, "if the clock went back: output P's whole path"))
+        return [*lines, CodeLine("end", 0, "at the end, output the last point's path")]
+
+    def layers(self) -> list[str]:
+        return ["dropped", "track", "starts", "cones", "paths", "narrowing", "check", "output"]
+
+    def terms(self) -> list[glossary.Term]:
+        return glossary.beam(is_timed=self.is_timed, starts=WIDTH)
+
+    def axis(self) -> Axis:
+        return Axis(WIDTH)
+
+    def opening_step(self) -> int:
+        """A point that a cheap start saves from a break, with several rivals near enough to see."""
+        steps = self.trace.steps[:2000]
+        places = self.result.input_xy[steps["point"]] @ [1, 1j]
+        out = np.abs(places - self.result.input_xy[steps["start_point"]] @ [1, 1j]) / self.zeta
+        is_rescued = np.diff(steps["start_point"], prepend=0) != 0
+        is_rescued &= steps["point"] - steps["start_point"] > 1
+        score = 1.0 + is_rescued + 2 * ((out > 3) & (out < 9)) + (steps["emptied"] != 0) / 2
+        return self._best_of(score * (steps["verdict"] == Verdict.ACCEPT))
+
+    @cached_property
+    def _is_ever_set_back(self) -> bool:
+        times = self.result.source.time if self.is_timed and self.result.source else None
+        return times is not None and bool((np.diff(times[~np.isnat(times)].view("i8")) < 0).any())
+
+    @cached_property
+    def _values(self) -> str:
+        """The names of the values that have tolerances, as in "speed or height"."""
+        source = self.result.source
+        names = [name for name, _ in self._limits.tolerances]
+        names = [name for name in names if source and numbers_of(source, name) is not None]
+        return either(["height" if name == "elevation" else name for name in names] or ["value"])
+
+    def _record(self, step: Step) -> Record:
+        return self.trace.steps[step.number : step.number + 1][0]
+
+    def tell(self, step: Step, frame: Frame) -> None:
+        if step.verdict == Verdict.START:
+            self._tell_first(step, frame)
+            return
+        starts = starts_of(self, self._record(step))
+        parent = next(start for start in starts if start.point == step.start_point)
+        passed_over = starts[: starts.index(parent)]
+        picture = Picture(self, frame, starts)
+        if step.is_set_back:
+            self._tell_set_back(step, frame)
+        else:
+            self._tell_choice(step, frame, passed_over, parent)
+            self._show_choice(frame, picture, passed_over, parent)
+            self._tell_output(step, frame)
+        self._tell_drops(frame, starts)
+        picture.extension(parent, step.settled)
+        picture.finish(f"costs {parent.cost + 1:,}")
+        frame.gauge = 1 + sum(start.drop is None for start in starts), WIDTH
+
+    def pose(self, step: Step, frame: Frame) -> None:
+        starts = starts_of(self, self._record(step))
+        shown = starts[:1] if starts[0].is_open else starts[:SHOWN]
+        if starts[0].is_open or not all(map(self._is_plain_to_see, shown)):
+            return
+        picture = Picture(self, frame, starts)
+        for start in shown:
+            picture.cone(start)
+            inside = "no" if start.miss else f"by {self.against(start.margin, 0)[0]}"
+            frame.rule.append(Clause(start.name, f"it is inside {start.name}'s cone", inside))
+        picture.finish("")
+        if shown[-1].is_open:
+            frame.rule[-1] = Clause(shown[-1].name)
+            rest = f"{shown[-1].name}'s cone is everywhere"
+        else:
+            frame.rule.append(Clause("another"))
+            rest = f"{shown[-1].name}'s is pink"
+        frame.answers = [clause.answer for clause in frame.rule]
+        chosen = f"P{step.start_point}"
+        frame.right = [chosen if chosen in frame.answers else "another"]
+        frame.title = f"Which start will P{step.point} extend?"
+        frame.sentence = (
+            f"It takes the cheapest whose cone holds it, and of equals the latest. First in line "
+            f"is {shown[0].name}, whose cone is orange; {rest}."
+        )
+
+    def _is_plain_to_see(self, start: Start) -> bool:
+        """Whether the figure alone shows that a start holds the point, or that it does not."""
+        has_two_cones = start.wedge is not None and start.polygon is not None
+        is_clear = start.is_open or start.margin > _FINEST * self.zeta
+        return start.miss in _BY_PLACE and is_clear and not has_two_cones
+
+    def _tell_first(self, step: Step, frame: Frame) -> None:
+        here = self.at(step.point)
+        frame.title = f"P{step.point} is the first start"
+        frame.sentence = (
+            f"Beam does not commit to one segment at a time. It keeps up to {WIDTH} starts: "
+            f"earlier points where a segment may begin, each with a path that leads to it. Each "
+            f"new point extends the cheapest path that can reach it."
+        )
+        frame.lines = ["start"]
+        frame.gauge = 1, WIDTH
+        frame.needed = [here]
+        frame.segment = [here]
+        frame.draw("current-start", here)
+        frame.label("point", f"P{step.point} costs {step.emitted:,}", here)
+
+    def _tell_choice(
+        self, step: Step, frame: Frame, passed_over: list[Start], parent: Start
+    ) -> None:
+        name = f"P{step.point}"
+        cost = count(parent.cost + 1, "segment")
+        frame.lines = ["read", "choose", "narrow", "add"]
+        frame.title = f"{name} extends {parent.name}"
+        if step.verdict == Verdict.BREAK:
+            frame.title = f"{name} is a break: it needs another segment"
+        if passed_over:
+            cause = self._miss_in_words(frame, passed_over[0])[1]
+            frame.sentence = f"{cause}, so it extends {self._fallback(step, parent)}."
+            if passed_over[0].miss not in (Miss.OUTSIDE, Miss.SHORT):
+                frame.sentence = f"{cause}, so {name} extends {self._fallback(step, parent)}."
+        elif parent.point == step.point - 1:
+            frame.sentence = (
+                f"The best start is {parent.name}, the point before, which can always reach "
+                f"{name}: that makes a path of {cost}."
+            )
+        elif parent.is_open:
+            frame.sentence = (
+                f"No point since {parent.name}, the best start, has been over ζ from it, so a "
+                f"segment from there may end anywhere: {name} is reached in {cost}."
+            )
+        else:
+            frame.sentence = (
+                f"{name} is in the cone of {parent.name}, the best start, so one segment from "
+                f"there suits every point between: {name} is reached in {cost}."
+            )
+
+    def _fallback(self, step: Step, parent: Start) -> str:
+        """The start that is taken when the best is not, and what that costs."""
+        cost = count(parent.cost + 1, "segment")
+        if parent.point == step.point - 1:
+            return f"{parent.name}, the point before, and is reached in {cost}"
+        return f"{parent.name}, the best whose cone holds it, and is reached in {cost}"
+
+    def _miss_in_words(self, frame: Frame, start: Start) -> tuple[str, str]:
+        """Why a start does not hold the point: in a few words, and as if it is the best start."""
+        assert start.miss is not None
+        is_visible = start.margin > _FINEST * self.zeta
+        blanks = {
+            "point": f"P{frame.point}",
+            "best": f"{start.name}, the best start",
+            "gap": self.against(start.margin, 0)[0] if is_visible else "just",
+            "values": self._values if start.miss is Miss.VALUES else "",
+        }
+        brief, whole = _MISSES[start.miss]
+        return brief.format(**blanks), whole.format(**blanks)
+
+    def _show_choice(
+        self, frame: Frame, picture: Picture, passed_over: list[Start], parent: Start
+    ) -> None:
+        """Go through the starts from the best, in the checks and on the map."""
+        for start in passed_over[:SHOWN]:
+            working = self._miss_in_words(frame, start)[0]
+            frame.checks.append(_held_by(start, working, False))
+            picture.cone(start)
+            picture.miss(start, working)
+        if others := passed_over[SHOWN:]:
+            question = f"In that of {either(start.name for start in others)}?"
+            frame.checks.append(must(question, "", False))
+        picture.cone(parent)
+        if parent.point == frame.point - 1:
+            working = "the point before"
+        elif parent.is_open:
+            working = "it is everywhere"
+        else:
+            working = f"{self.against(parent.margin, 0)[0]} inside"
+        frame.checks.append(_held_by(parent, working, True))
+
+    def _tell_output(self, step: Step, frame: Frame) -> None:
+        waiting = step.segments - step.sent + 1
+        is_full = waiting > HELD
+        first, *others = self._output_by(step) or [""]
+        if is_full:
+            frame.lines += ["output", "settle"]
+            frame.sentence += (
+                f" Only {HELD} vertices are held back, so the oldest, {first}, is output."
+            )
+        else:
+            frame.tested.append("output")
+        if step.settled > is_full:
+            early = others if is_full else [first, *others]
+            frame.lines.append("overdue")
+            frame.sentence += f" To keep the limit on gaps, {_are(early)} output now."
+        elif self._limits.max_interval is not None:
+            frame.tested.append("overdue")
+
+    def _tell_set_back(self, step: Step, frame: Frame) -> None:
+        frame.title = f"The clock goes back at P{step.point}"
+        frame.lines = ["read", "add", "clock"]
+        frame.sentence = (
+            f"P{step.point} has an earlier time than one before it, so no segment can pass it: "
+            f"{_are(self._output_by(step))} output, and timing starts afresh."
+        )
+
+    def _tell_drops(self, frame: Frame, starts: list[Start]) -> None:
+        in_order = sorted(starts, key=lambda start: start.point)
+        for drop in Drop:
+            if names := [start.name for start in in_order if start.drop is drop]:
+                reason = drop.value.replace("values", self._values) if drop is Drop.VALUES else ""
+                frame.checks.append(tally(f"Dropped: {reason or drop.value}", ", ".join(names)))
+        drops = {start.drop for start in starts}
+        if Drop.SET_BACK in drops:
+            return
+        taken = {
+            "empty": bool(drops - {None, Drop.TOO_FAR, Drop.OFF_PATH, Drop.CROWDED}),
+            "crowd": Drop.CROWDED in drops,
+        }
+        if self._limits.limits_gaps:
+            taken["gap"] = Drop.TOO_FAR in drops
+        for line, is_taken in taken.items():
+            (frame.lines if is_taken else frame.tested).append(line)
+
+    def _tell_end(self, step: Step, frame: Frame) -> None:
+        frame.emitted += step.settled
+        super()._tell_end(step, frame)
+        if step.settled:
+            frame.checks.append(tally("Held back until now", ", ".join(self._output_by(step))))
+
+    def _output_by(self, step: Step) -> list[str]:
+        """The names of the vertices that a step outputs."""
+        points = self.result.indices[step.emitted : step.emitted + step.settled]
+        return [f"P{point}" for point in points]
+
+
+def _held_by(start: Start, working: str, holds: bool) -> Check:
+    return must(f"In the cone of {start.name} (cost {start.cost:,})?", working, holds)
+
+
+def _are(names: list[str]) -> str:
+    """Return "P1 is", or "P1, P2 and P3 are"."""
+    *others, last = names
+    return f"{', '.join(others)} and {last} are" if others else f"{last} is"

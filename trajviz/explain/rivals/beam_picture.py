@@ -1,0 +1,104 @@
+"""Draws Beam's look at one point: the starts, their paths, and the few cones that decide."""
+
+import math
+from itertools import pairwise
+
+from trajviz.explain.rivals.beam_starts import Miss, Start
+from trajviz.explain.rivals.chords import mark_current
+from trajviz.explain.scene import Frame, Label, arc, unit
+from trajviz.explain.storyteller import Storyteller
+
+SHOWN = 2  # So many of the best starts have their cones drawn. A later one must win for that.
+
+_CONES = "first-cone", "second-cone", "later-cone"
+_BARRED = Miss.NO_TIME, Miss.STRAYED  # The clock leaves such a start no place to end.
+# A start is brought into view if it is within so many ζ: one whose cone is drawn, and any other.
+_FURTHEST_WITH_CONE = 20
+_FURTHEST_OTHER = 8
+
+
+class Picture:
+    """The drawing of one step. Made, it shows the paths, which were known before the point came."""
+
+    def __init__(self, teller: Storyteller, frame: Frame, starts: list[Start]) -> None:
+        self._teller = teller
+        self._frame = frame
+        self._starts = starts
+        self._zeta = teller.zeta
+        self._here = teller.at(frame.point)
+        self._with_cones: list[Start] = []
+        self._last_output = int(teller.result.indices[frame.emitted - 1])
+        legs = {leg for start in starts for leg in pairwise([self._last_output, *start.held])}
+        for first, last in sorted(legs):
+            frame.draw("path", teller.at(first), teller.at(last))
+        frame.needed = [self._here + 1.3 * self._zeta * 1j**quarter for quarter in range(4)]
+        frame.segment = [self._here, *(start.at for start in starts)]
+        frame.wanted = [start.at for start in starts if self._is_within(start, _FURTHEST_OTHER)]
+
+    def _is_within(self, start: Start, zetas: float) -> bool:
+        return abs(start.at - self._here) <= zetas * self._zeta
+
+    def cone(self, start: Start) -> None:
+        """Draw a start's cone, and name the start, in the colour of its rank."""
+        frame = self._frame
+        role = _CONES[min(self._starts.index(start), SHOWN)]
+        wedge = start.wedge
+        corners = start.polygon
+        if wedge and start.miss not in _BARRED:
+            frame.draw(f"{role}-edge", *wedge.border(start.reach))
+            for edge in (wedge.right, wedge.left):
+                frame.draw(f"{role}-lead", start.at, start.at + edge * wedge.least)
+            if corners is None:
+                frame.draw(role, *wedge.arc(wedge.least), *reversed(wedge.arc(start.reach)))
+        if corners:
+            frame.draw(role, *corners)
+            frame.draw(f"{role}-edge", *corners, corners[0])
+            frame.draw(f"{role}-lead", start.at, sum(corners) / len(corners))
+            frame.wanted += corners
+        if self._is_within(start, _FURTHEST_WITH_CONE):
+            frame.needed.append(start.at)
+        frame.needed.append(start.foot)
+        self._with_cones.append(start)
+        text = f"{start.name} costs {start.cost:,}"
+        back = unit(start.at - self._here)
+        frame.labels.append(Label(role, text, start.at, 1j * back, text, self._here))
+
+    def miss(self, start: Start, words: str) -> None:
+        """Show how far outside a start's cone the point lies, if it does."""
+        if start.miss in (Miss.OUTSIDE, Miss.SHORT):
+            self._frame.draw("check-fail", self._here, start.foot)
+            if start is self._starts[0]:
+                across = 1j * unit(start.foot - self._here)
+                self._frame.label("check-fail", words, (self._here + start.foot) / 2, across)
+
+    def extension(self, parent: Start, settled: int) -> None:
+        """Draw the point's own path, of which the step outputs so many vertices."""
+        frame = self._frame
+        path = [self._last_output, *parent.held, frame.point]
+        places = [self._teller.at(point) for point in path]
+        frame.draw("new-segment", parent.at, self._here)
+        frame.curve("narrowing", arc(self._here, self._zeta, 0, math.tau))
+        if len(places[settled:-1]) > 1:
+            frame.draw("best-path", *places[settled:-1])
+        for place in places[settled + 1 : -1]:
+            frame.draw("held-vertex", place)
+        if settled:
+            frame.draw("ended", *places[: settled + 1])
+            for place in places[1 : settled + 1]:
+                frame.draw("vertex", place)
+            text = f"P{path[settled]} is output"
+            frame.labels.append(Label("anchor", text, places[settled], 1j, text, self._here))
+        frame.segment += places
+
+    def finish(self, word: str) -> None:
+        """Mark the point and all the starts. A question's marks say nothing of their fates."""
+        frame = self._frame
+        for start in self._starts:
+            is_dropped = start.drop and frame.verdict != "question"
+            frame.draw("start-dropped" if is_dropped else "rival-start", start.at)
+            if start not in self._with_cones:
+                side = -1j * unit(start.at - self._here)
+                frame.label("rival-start", f"{start.name}: {start.cost:,}", start.at, side)
+        best = self._starts[0]
+        side = unit(self._here - best.at) + 2 * unit(self._here - best.foot) * bool(best.margin)
+        mark_current(frame, word, self._here, side, self._here)
