@@ -45,3 +45,20 @@ def test_a_far_patch_is_reported_and_can_be_limited(visit):
     view.type_into("Furthest patch", 10)
     expect(summary).not_to_contain_text("off the track")
     view.page.wait_for_url("**max_patch=10**")
+
+
+def test_to_the_segment_patches_stay_within_zeta_until_the_limit_is_lifted(visit):
+    view = Stepper(visit(sample="flight_florida", zeta=10))
+    page, summary = view.page, view.page.locator(".summary")
+    expect(page.get_by_text("Empty means no limit")).to_be_visible()
+    page.get_by_role("radio", name="Segment").check()
+    expect(page.get_by_text("Empty means ζ")).to_be_visible()
+    expect(summary).not_to_contain_text("off the track")
+    page.get_by_label("No limit").check()
+    page.wait_for_url("**max_patch=none**")
+    page.reload()
+    expect(page.get_by_label("No limit")).to_be_checked()
+    expect(summary).to_contain_text("off the track")
+    view.type_into("Furthest patch", 5)
+    expect(page.get_by_label("No limit")).not_to_be_checked()
+    expect(summary).not_to_contain_text("off the track")

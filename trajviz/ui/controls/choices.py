@@ -1,5 +1,6 @@
 """What the sidebar says and offers for a state. The app and the site each show it."""
 
+import math
 from typing import Any
 
 from trajviz.algorithms.registry import ALGORITHMS
@@ -11,6 +12,7 @@ from trajviz.ui.dataset import ZETA_LIMITS
 from trajviz.ui.state import State
 
 BASEMAP = "Street map behind the track"
+NO_LIMIT = "none"  # An infinite limit, as a control has it. JSON has no such number.
 _ZETA_HINTS = {
     "line": "Points stay this near the endless line through their segment.",
     "segment": "No point may end up further than this from its segment.",
@@ -35,6 +37,23 @@ def in_force(state: State, name: str) -> Any:
     return (
         ALGORITHMS[state.algorithm].rule_for(value) or value if state.tab == "step" else "segment"
     )
+
+
+def usual_limit(state: State) -> str:
+    """What limits patches while their box is empty. By the paper's rule, nothing does."""
+    return "" if in_force(state, "distance") == "line" else "ζ"
+
+
+def limit_shown(limit: float | None) -> float | str | None:
+    """A limit, as its control has it."""
+    return NO_LIMIT if limit == math.inf else limit
+
+
+def limit_taken(shown: float | str | None) -> float | None:
+    """The other way."""
+    if shown is None:
+        return None
+    return math.inf if shown == NO_LIMIT else float(shown)
 
 
 def data_choices(state: State) -> dict[str, str]:

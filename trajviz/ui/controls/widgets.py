@@ -7,7 +7,15 @@ import panel as pn
 
 from trajviz.engine.forms import Limit, Number, OneOf, Subset
 from trajviz.engine.options import Option
-from trajviz.ui.controls.choices import control_of, in_force, zeta_control, zeta_hint
+from trajviz.ui.controls.choices import (
+    control_of,
+    in_force,
+    limit_shown,
+    limit_taken,
+    usual_limit,
+    zeta_control,
+    zeta_hint,
+)
 from trajviz.ui.controls.limit import LimitBox
 from trajviz.ui.controls.slider import Slider
 from trajviz.ui.controls.switches import Switches
@@ -50,7 +58,10 @@ def control_for(option: Option, state: State, **params: Any) -> Any:
             )
             return pn.Column(label, choice, **params)
         case Limit():
-            return tie(state, option.name, LimitBox(**control_of(option), **params))
+            box = LimitBox(usual=usual_limit(state), **control_of(option), **params)
+            follow = ["distance", "algorithm", "tab"]
+            state.param.watch(lambda *_: setattr(box, "usual", usual_limit(state)), follow)
+            return tie(state, option.name, box, show=limit_shown, take=limit_taken)
         case Subset():
             switches = Switches(**control_of(option), **params)
             return tie(state, option.name, switches, show=sorted, take=frozenset)

@@ -66,6 +66,9 @@ def controls_of(state: State) -> dict[str, Json]:
         match form := option.form:
             case Number():
                 own["value"] = form.shown(getattr(state, name))
+            case Limit():
+                own["value"] = choices.limit_shown(getattr(state, name))
+                own["usual"] = choices.usual_limit(state)
             case OneOf():
                 own["options"] = [*form.labels.items()]
             case Subset():
@@ -150,7 +153,7 @@ class Host:
         elif model == "shell":
             state.problem = f"Saving a file needs {FULL_APP}"
         elif isinstance(message, dict):
-            state.choose(**{model: None if message["limit"] is None else float(message["limit"])})
+            state.choose(**{model: choices.limit_taken(message["limit"])})
         else:
             form = cast(Number, CONTROLLED[model].form) if model in CONTROLLED else None
             state.choose(**{model: form.take(message) if form else message})
