@@ -32,7 +32,7 @@ _TYPED = {
     "Sharpest corner": ("0", "45", "120"),
     "Furthest patch": ("", "5", "30"),
     "Longest": ("20", "150.5", "4000"),
-    "Height tolerance": ("0.5", "7"),
+    "Height tolerance": ("0.5", "7", ""),
     "": ("30", "20%", "", "many", "1"),
 }
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # The site's worker has samples and drawings only, and none o
     from trajviz.io.reading import Files, Part
 
 ZETA_LIMITS = (1e-9, 1e9)
+COMMANDS_ZETA = 10.0  # What `trajviz simplify` takes if it is given none.
 _MEASURED = 20_000  # Of a longer track, about so many points tell its size.
 
 
@@ -49,11 +50,12 @@ class Dataset:
 
     @classmethod
     def from_tracks(cls, title: str, tracks: list[Track], *, is_new: bool = True) -> Dataset:
-        """A user's own tracks, at a ζ that suits their size: 10 m unless that is absurd."""
+        """A user's own tracks, at 10 m. Planar ones have any unit, and may need less."""
         from trajviz.io.reading import Tracks, files_behind
 
-        size = extent(max(tracks, key=len))
-        zeta = _one_digit(min(max(10.0, size / 5000), size / 20))
+        zeta = COMMANDS_ZETA
+        if all(track.is_planar for track in tracks):
+            zeta = _one_digit(min(zeta, extent(max(tracks, key=len)) / 20))
         read = f"Read {count(sum(map(len, tracks)), 'point')} in {count_tracks(tracks)}."
         read += f" ζ starts at {metres(zeta, zeta)}." if is_new else ""
         report = (read, *getattr(tracks, "report", ()))
@@ -87,8 +89,13 @@ class Dataset:
 
     def zeta_range(self, track: Track) -> tuple[float, float]:
         """The tolerances worth trying on one of its tracks."""
-        most = min(max(extent(track) / 4, self.zeta * 5), self.zeta * 100)
-        return _one_digit(self.zeta / 20), _one_digit(most)
+        size = extent(track)
+        fine = coarse = self.zeta
+        if self.origin in ("upload", "server"):  # Their ζ was not chosen to suit them.
+            fine = min(self.zeta, size / 20)
+            coarse = max(self.zeta, size / 5000)
+        most = min(max(size / 4, self.zeta * 5), coarse * 100)
+        return _one_digit(fine / 20), _one_digit(most)
 
     def names(self) -> list[str]:
         """What to call each track, with the segments of one told apart."""

@@ -22,7 +22,7 @@ TABS = {
     "experiments": "Experiments",
 }
 
-_TIMED = ("dp", "opw", "cised-s", "cised-w")  # In place of the usual four, most of which cannot.
+_TIMED = ("beam", "dp", "cised-s", "cised-w")  # In place of the usual four, most of which cannot.
 _NOWHERE = {"step": None, "point": None, "verdict": ""}
 
 W = TypeVar("W", bound=param.Parameterized)
@@ -81,7 +81,6 @@ class State(_Options):
         follows: dict[str, Any] = {"problem": ""}
         if "dataset" in chosen:
             follows |= {"track_index": 0, "whole_collection": True, **_NOWHERE}
-            follows["wishes"] = self.wishes._replace(pick="")
         elif "track_index" in chosen:
             follows |= _NOWHERE | ({"whole_collection": False} if self.tab == "compare" else {})
         elif "zeta" in chosen and self.tab == "compare":

@@ -1,7 +1,9 @@
 """What the visitor asks of the Export tab."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from trajviz.engine.default import DEFAULT_ALGORITHM
 from trajviz.io.formats import Format
 
 ZIP = Format("zip", "Zip of the same files", (".zip",))
@@ -11,9 +13,9 @@ BOXES = ("times", "heights", "recorded", "often", "near", "limited")
 class Wishes(NamedTuple):
     """What must survive. The shape always does, within ζ, or under a budget as nearly as it can."""
 
-    times: bool = False
-    heights: bool = False
-    tolerance: float = 2.0  # Of heights, in metres.
+    times: bool = True
+    heights: bool = True
+    tolerance: float | None = None  # Of heights, in metres. None follows ζ.
     recorded: bool = False
     often: bool = False
     interval: float = 60.0  # Seconds from one point to the next, at most.
@@ -21,15 +23,16 @@ class Wishes(NamedTuple):
     length: float = 500.0  # Metres, likewise.
     limited: bool = False
     budget: str = "500"
-    layout: bool = True  # A table comes back in its own.
-    pick: str = ""  # An algorithm from the list, in place of the best.
+    layout: bool = False  # A table comes back in its own.
+    algorithm: str = DEFAULT_ALGORITHM
+    others: bool = False  # Try the other algorithms too, and list them.
 
-    def options(self, zeta: float) -> dict[str, Any]:
-        """The keywords of `simplify` that keep them."""
-        return {
-            "distance": "time" if self.times else "segment",
-            "within": {"elevation": self.tolerance} if self.heights else None,
-            "max_patch": zeta,
-            "max_interval": self.interval if self.often else None,
-            "max_length": self.length if self.near else None,
-        }
+    @property
+    def ticked(self) -> list[str]:
+        """The boxes that are."""
+        return [box for box in BOXES if getattr(self, box)]
+
+    def without(self, boxes: Iterable[str]) -> "Wishes":
+        """With some boxes unticked."""
+        unticked: dict[str, Any] = dict.fromkeys(boxes, False)
+        return self._replace(**unticked)

@@ -18,7 +18,8 @@ from trajviz.plural import size_of
 def test_a_collections_file_is_within_zeta_both_ways_whatever_the_sidebar_says(visit):
     page = visit(tab="export", sample="ships_ny_harbor", distance="line", max_patch=5000).page
     settled(page)
-    page.get_by_text("algorithms tried").click()
+    page.get_by_label("Times: where").uncheck()
+    page.get_by_label("Try the other algorithms").check()
     page.get_by_role("radio", name="OPERB-A").first.check()
     expect(page.locator(".outcome")).to_contain_text("by OPERB-A")
     file = download(page)
@@ -46,6 +47,10 @@ def test_what_is_lost_is_marked_and_ticking_it_keeps_it_in_the_file(visit, tmp_p
     expect(page.get_by_label("Times: where")).to_be_disabled()
     expect(page.locator("[data-wish=times]")).to_contain_text("This data has no times.")
     page.locator("input[type=file]").set_input_files(path)
+    expect(page.locator(".download .input")).to_contain_text("GPX")
+    for label in ("Times: where", "Heights, within"):
+        expect(page.get_by_label(label)).to_be_checked()
+        page.get_by_label(label).uncheck()
     for wish, label in (("times", "Times: where"), ("heights", "Heights, within")):
         expect(page.locator(f"[data-wish={wish}]")).to_contain_text("Not protected")
         page.get_by_label(label).check()
@@ -95,15 +100,19 @@ def test_the_recommendation_of_experiments_leads_here(visit):
     page.wait_for_url("**tab=export**")
 
 
-def test_a_table_keeps_its_layout_unless_asked_and_a_loss_is_told(visit):
-    page, path = visit(tab="export").page, CASES / "roundtrip_own_columns.csv"
+def test_a_table_keeps_its_layout_if_asked_and_a_loss_is_told(visit):
+    page = visit(tab="export", pick="operb-a").page
+    path = CASES / "roundtrip_own_columns.csv"
     page.locator("input[type=file]").set_input_files(path)
     expect(page.locator(".headline")).to_contain_text("10 points")
+    (zeta := page.get_by_role("spinbutton", name="Error bound ζ")).fill("20")
+    zeta.press("Enter")
+    expect(page.locator(".changes")).to_contain_text("1 made point")
+    assert download(page).path().read_text().startswith("track_id,time,lon,lat")
+    page.get_by_label("Keep the table's own layout").check()
+    expect(page.get_by_label("Command", exact=True)).to_have_value(re.compile("keep-layout"))
     assert download(page).path().read_bytes().splitlines()[:2] == path.read_bytes().splitlines()[:2]
     expect(page.locator(".download .note")).to_contain_text("no column to mark its 1 made")
-    page.get_by_label("Keep the table's own layout").uncheck()
-    expect(page.get_by_label("Command", exact=True)).not_to_have_value(re.compile("keep-layout"))
-    assert download(page).path().read_text().startswith("track_id,time,lon,lat")
     page.get_by_role("radio", name="Polyline").check()
     expect(page.locator(".download .note")).to_contain_text("Left out of the Polyline: the times")
     expect(page.get_by_label("Keep the table's own layout")).to_be_hidden()
@@ -114,7 +123,7 @@ def test_on_a_long_track_those_that_sort_its_points_run_only_when_chosen(visit):
     page = visit(tab="export").page
     upload(page, **{"long.csv": ("lon,lat\n" + "".join(rows)).encode()})
     expect(page.locator(".headline")).to_contain_text("100,001 points")
-    page.get_by_text("algorithms tried").click()
+    page.get_by_label("Try the other algorithms").check()
     expect(row := page.locator(".others label", has_text="VW")).to_contain_text("Not tried")
     row.get_by_role("radio").check()
     expect(page.locator(".outcome")).to_contain_text("by VW")
@@ -125,5 +134,35 @@ def test_a_link_whose_budget_is_refused_still_lists_what_each_algorithm_needs(vi
     wishes = {"keep": "often,limited", "max_interval": 150, "max_points": 179}
     page = visit(tab="export", sample="ferry_ny", **wishes).page
     expect(page.locator(".tv-export .problem")).to_contain_text("a budget of 179 is too small")
-    page.get_by_text("algorithms tried").click()
-    expect(page.locator(".others label", has_text="FBQS")).to_contain_text("Allow at least")
+    expect(page.locator(".tv-export .stage")).to_be_hidden()
+    page.get_by_label("Try the other algorithms").check()
+    expect(page.locator(".others label", has_text="FBQS")).to_contain_text(re.compile(r"needs \d+"))
+    assert page.locator(".tv-export").inner_text().count("is too small") == 1
+
+
+def test_compare_leads_here_with_its_algorithm_and_no_promise_goes_unasked(visit):
+    page = visit(tab="compare", sample="flight_florida", zeta=20).page
+    page.get_by_role("button", name="Download").click()
+    page.get_by_role("button", name="Export with OPERB-A").click()
+    expect(page.locator(".tv-export .problem")).to_contain_text("OPERB-A cannot keep times")
+    expect(page.get_by_label("Times: where")).to_be_checked()
+    expect(page.get_by_role("button", name="Download", exact=True)).to_be_disabled()
+    page.get_by_role("button", name="Use OPERB-A, and untick Times").click()
+    expect(page.locator(".outcome")).to_contain_text("by OPERB-A")
+    expect(page.get_by_label("Times: where")).not_to_be_checked()
+    (flight,) = trajviz.load_sample("flight_florida")
+    small = pd.read_csv(download(page).path())
+    assert distances_to_track(flight, small.lon, small.lat).max() <= 20.1
+    page.get_by_role("button", name="Use Beam, the default").click()
+    expect(page.locator(".outcome")).to_contain_text("by Beam")
+
+
+def test_from_a_replay_under_a_budget_the_whole_collection_and_the_budget_come_along(visit):
+    asked = {"sample": "ships_ny_harbor", "algorithms": "dp", "budget": 500, "replay": 1}
+    page = visit(tab="compare", **asked).page
+    page.get_by_role("button", name="Download").click()
+    page.get_by_role("button", name="Export with DP").click()
+    expect(page.locator(".outcome")).to_contain_text("by DP")
+    table = pd.read_csv(download(page).path())
+    assert table.track_id.nunique() == 38
+    assert 450 < len(table) <= 500

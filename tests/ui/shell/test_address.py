@@ -1,6 +1,7 @@
 """Reading and writing the keys of a link."""
 
 import math
+import random
 from urllib.parse import parse_qsl
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from trajviz.ui.playground.drawing import drawing_of
 from trajviz.ui.shell.address import apply_query, query_of
 from trajviz.ui.state import RUN_PARAMETERS, State
+from trajviz.ui.wishes import BOXES, Wishes
 
 
 def opened(query):
@@ -27,6 +29,38 @@ def test_a_link_restores_every_setting_exactly():
         assert getattr(again, name) == getattr(state, name)
     state.load(drawing_of([(0.1, -2), (1 / 3, 4e-7)]))
     assert opened(query_of(state)).track.y.tolist() == [-2, 4e-7]
+
+
+def test_any_wishes_come_back_from_their_link():
+    rng = random.Random(0)
+    for _ in range(200):
+        boxes = {box: rng.random() < 0.3 for box in BOXES if rng.random() < 0.4}
+        more = {"tolerance": rng.choice([None, 2.0, 0.5]), "algorithm": rng.choice(["beam", "dp"])}
+        wishes = Wishes(**boxes, **more, layout=rng.random() < 0.5, others=rng.random() < 0.5)
+        assert opened(query_of(State(wishes=wishes))).wishes == wishes
+
+
+@pytest.mark.parametrize(
+    ("link", "ticked", "tolerance", "pick"),
+    [
+        ("tab=export", ["times", "heights"], None, "beam"),
+        ("keep=times", ["times"], None, "beam"),
+        ("keep=times,heights&zeta=50", ["times", "heights"], 2, "beam"),
+        ("keep=heights&tolerance=7", ["heights"], 7, "beam"),
+        ("pick=operb-a", [], None, "operb-a"),
+        ("keep=limited&max_points=20", ["limited"], None, "beam"),
+    ],
+)
+def test_a_released_link_to_export_opens_with_what_was_chosen(link, ticked, tolerance, pick):
+    wishes = opened(link).wishes
+    assert (wishes.ticked, wishes.tolerance, wishes.algorithm) == (ticked, tolerance, pick)
+
+
+@pytest.mark.parametrize(("text", "limit"), [("none", math.inf), ("0", 0), (None, None)])
+def test_a_link_tells_no_limit_on_patches_from_the_default(text, limit):
+    state = opened({"max_patch": text} if text else {})
+    assert state.max_patch == limit
+    assert query_of(state).get("max_patch") == text
 
 
 @pytest.mark.parametrize(

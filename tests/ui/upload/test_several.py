@@ -1,13 +1,13 @@
 """Several files at once. Each is read its own way, and can come back as itself."""
 
 import io
-import json
 import shlex
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
+from exporting import Exporter
 from playwright.sync_api import expect
 from stepping import Stepper
 from uploading import download, report, upload
@@ -17,10 +17,7 @@ from trajviz.cli import main
 from trajviz.io.files import read_files
 from trajviz.io.reading import Choices, files_behind
 from trajviz.ui.dataset import Dataset
-from trajviz.ui.export.view import ExportPanel, ExportView
-from trajviz.ui.state import State
 from trajviz.ui.upload.forms import Asked
-from trajviz.ui.wishes import Wishes
 
 MIXED = ("google_trajectory.csv", "run.gpx", "movebank_leroy.csv", "garmin-fenix-5-run.fit")
 ROWS = "".join(f"{5 + i / 1000},{50 + i % 2 / 1000}\n" for i in range(7))
@@ -136,18 +133,12 @@ def test_a_planar_table_blocks_no_download_and_joins_the_rest_once_it_has_a_crs(
 def exported(tmp_path, monkeypatch):
     """For some files, each format's recipes and its download."""
     monkeypatch.chdir(tmp_path)
-    sent = []
-    monkeypatch.setattr(ExportPanel, "send", lambda _, message: sent.append(message))
 
     def export(files, each=None, **wishes):
         for name, data in files.items():
             (tmp_path / name).write_bytes(data)
         tracks = read_files(list(files.items()), each=each or {})
-        view = ExportView(State(Dataset.from_tracks("mine", tracks), wishes=Wishes(**wishes)))
-        formats = json.loads(view.__panel__().answer)["result"]["formats"]
-        for format in formats:
-            view._on_message({"download": format["name"]})
-        return {f["name"]: f | file for f, file in zip(formats, sent, strict=True)}
+        return Exporter(Dataset.from_tracks("mine", tracks), **wishes).downloads()
 
     return export
 
@@ -206,7 +197,8 @@ def test_a_download_is_named_and_counted_by_the_files_that_it_holds():
     files = [("notes.csv", b"a,b\n1,2\n"), ("xy.csv", UTM), ("b.csv", f"lon,lat\n{ROWS}".encode())]
     dataset = Dataset.from_tracks("notes.csv and 2 more", read_files(files, each={}))
     assert (dataset.title, dataset.stem) == ("xy.csv and 1 more", "b")
-    view = ExportView(State(dataset, format="gpx"))
-    assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("7 points become")
-    view._on_message({"format": "zip"})
-    assert json.loads(view.__panel__().answer)["result"]["headline"].startswith("12 points in 2")
+    export = Exporter(dataset)
+    export.ask({"format": "gpx"})
+    assert export.answer["result"]["headline"].startswith("7 points become")
+    export.ask({"format": "zip"})
+    assert export.answer["result"]["headline"].startswith("12 points in 2")

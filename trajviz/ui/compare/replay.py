@@ -7,6 +7,7 @@ import numpy as np
 from trajviz.algorithms.base import Ints
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.default import DEFAULT_ALGORITHM
 from trajviz.engine.simplifiers import Check
 from trajviz.measure.replay import progress, stops_of
 from trajviz.measure.summary import RunSummary
@@ -51,6 +52,8 @@ def _habit(algorithm: Algorithm) -> str:
         return "Only at the end: it needs the whole track"
     if not algorithm.stream:
         return "As each segment ends, looking back at its points"
+    if algorithm.name == DEFAULT_ALGORITHM:
+        return "Up to four segments late, in case a shorter path turns up"
     if algorithm.patches:
         return "A segment or two late, in case it can patch a corner"
     return "As each segment ends, in one pass"

@@ -219,7 +219,7 @@ class CompareView(TabView):
     def _lead_to_export(self, algorithm: str) -> None:
         """Export takes all the tracks, so a budget goes along only if it was for all of them."""
         state, shown = self.state, self._shown
-        wishes = state.wishes._replace(pick=algorithm)
+        wishes = state.wishes._replace(algorithm=algorithm)
         if state.distance == "time":
             wishes = wishes._replace(times=True)
         if shown and shown.max_points and len(shown.scope) == len(state.dataset.tracks):

@@ -130,7 +130,9 @@ class Comparer:
 
     def _current_map_lines(self, runs: list[RunSummary], zeta: float) -> MapLines:
         """A new ζ may bring a new plane for the same track. With no output, draw the input."""
-        results = next((run.results for run in runs if run.results), None)
+        made = [run for run in runs if run.results]
+        made.sort(key=lambda run: run.entry.on_running_planes)  # The others share one plane.
+        results = made[0].results if made else None
         results = results or simplify_all(self.tracks, zeta, "operb", {})
         if not self._map_lines or self._map_lines.canvases != [
             canvas_of(result) for result in results

@@ -1,4 +1,4 @@
-"""Runs every algorithm that can keep some promises, and ranks them. It touches no page."""
+"""Runs an algorithm under the visitor's promises, or all that can keep them. It touches no page."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -6,16 +6,19 @@ from functools import cached_property
 from typing import Any
 
 from trajviz.algorithms.contract import Algorithm
-from trajviz.engine.budget import check_budget, points_allowed, search
-from trajviz.engine.promises import capable_algorithms, why_untimed
-from trajviz.engine.settings import check_settings
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.budget import points_allowed, search
+from trajviz.engine.default import DEFAULT_ALGORITHM, plan
+from trajviz.engine.settings import options_of
 from trajviz.engine.simplifiers import Check
 from trajviz.errors import InputError, TooSmall
 from trajviz.explain.wording import metres
+from trajviz.io.formats import Format
 from trajviz.measure.summary import RunSummary
-from trajviz.model.columns import has_heights
 from trajviz.model.result import Simplified
 from trajviz.model.track import Track
+from trajviz.plural import either
+from trajviz.ui.export.promises import beyond, keywords_for, lacking_in, unwritten_by
 from trajviz.ui.wishes import Wishes
 from trajviz.ui.work.running import simplify_for_app
 
@@ -23,75 +26,108 @@ _LONG = 100_000  # Points in a track. Beyond, those that sort them cost more tha
 NOT_TRIED = "Not tried: it is slow on so long a track, and seldom the best. Choose it to try it."
 
 
-class Chooser:
-    """For one list of tracks. It remembers each algorithm's latest run."""
+class Unmet(RunSummary):
+    """In place of a run. `least` is a budget that would do, and `boxes` are ones to untick."""
 
-    def __init__(self, tracks: list[Track], check: Check) -> None:
-        self.tracks, self._check = tracks, check
+    def __init__(self, algorithm: str, problem: str, least: int = 0, boxes: tuple[str, ...] = ()):
+        super().__init__(algorithm, math.nan, [], problem)
+        self.least = least
+        self.boxes = boxes
+
+
+class Chooser:
+    """For one list of tracks. It remembers each algorithm's latest runs."""
+
+    def __init__(self, tracks: list[Track]) -> None:
+        self.tracks = tracks
         self.points = sum(map(len, tracks))
         self._is_long = any(len(track) > _LONG for track in tracks)
-        self._latest: dict[str, tuple[Any, RunSummary]] = {}
-        self._least: dict[str, int] = {}  # For each algorithm that missed its budget: one it meets.
+        self._latest: dict[tuple[str, bool, bool], tuple[Any, RunSummary]] = {}
 
     @cached_property
-    def lacking(self) -> dict[str, str]:
-        """The wishes that these tracks cannot meet, each with the reason."""
-        heights = "" if has_heights(self.tracks) else "This data has no heights."
-        reasons = {"heights": heights, "times": why_untimed(self.tracks)}
-        reasons["often"] = reasons["times"] if any(t.time is None for t in self.tracks) else ""
-        return {name: reason for name, reason in reasons.items() if reason}
+    def _lacking(self) -> dict[str, str]:
+        return lacking_in(self.tracks)
 
-    def most_points(self, wishes: Wishes) -> int | None:
-        """The budget, if there is one. An InputError if it will not do."""
-        if not wishes.limited:
-            return None
-        most = points_allowed(wishes.budget, self.points)
-        check_budget(self.tracks, most)
-        return most
+    def idle_boxes(self, format: Format) -> dict[str, str]:
+        """Those that mean nothing for these tracks in a format, each with the reason."""
+        return unwritten_by(format) | self._lacking
 
-    def ranked(
-        self, wishes: Wishes, zeta: float, progress: Callable[[float, Algorithm], None]
-    ) -> list[RunSummary]:
-        """The smallest first, or under a budget the nearest. Those with a `problem` come last."""
-        most, runs = self.most_points(wishes), []
-        algorithms = [
-            algorithm
-            for algorithm in capable_algorithms(check_settings(zeta, **wishes.options(zeta)))
-            if not algorithm.is_own  # Only one whose promises are proved.
-            if not (wishes.recorded and algorithm.makes_points)
-            if not (algorithm.needs_times and "times" in self.lacking)
-        ]
-        key = zeta if most is None else f"{most} points", wishes.options(0)
-        for number, algorithm in enumerate(algorithms):
-            if algorithm.sorts_points and self._is_long and algorithm.name != wishes.pick:
-                runs.append(RunSummary(algorithm.name, math.nan, [], NOT_TRIED))
-                continue
-            progress(number / len(algorithms), algorithm)
-            if self._latest.get(algorithm.name, [None])[0] != key:
-                self._latest[algorithm.name] = key, self._run(algorithm.name, wishes, zeta, most)
-            runs.append(self._latest[algorithm.name][1])
-        return sorted(runs, key=self._rank)
+    def in_force(self, wishes: Wishes, format: Format) -> Wishes:
+        """The wishes without those boxes."""
+        return wishes.without(self.idle_boxes(format))
 
-    def _run(self, name: str, wishes: Wishes, zeta: float, most: int | None) -> RunSummary:
-        def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:
-            return simplify_for_app(tracks, zeta, name, wishes.options(zeta), self._check)
-
-        self._least.pop(name, None)
-        try:
-            if most is not None:
-                zeta = search(self.tracks, most, simplify, name, wishes.options(zeta))
-            run = RunSummary(name, zeta, simplify(self.tracks, zeta, name, {}))
-        except InputError as error:
-            if isinstance(error, TooSmall):
-                self._least[name] = error.least
-            return RunSummary(name, math.nan, [], str(error))
-        if excursion := run.excursion_over_zeta(self._check):
-            far = metres(excursion.distance, zeta, zeta, up=True)
-            return RunSummary(name, zeta, [], f"It goes {far} off the track, which is over ζ.")
+    def run(self, name: str, wishes: Wishes, zeta: float, check: Check) -> RunSummary:
+        """A run that keeps the wishes in force, or else an `Unmet` that says why there is none."""
+        if promises := beyond(ALGORITHMS[name], wishes, self.tracks):
+            problem = f"{ALGORITHMS[name].label} cannot keep {either(promises.values())}."
+            return Unmet(name, problem, boxes=tuple(promises))
+        place = name, wishes.times, wishes.heights  # A format may leave these two out.
+        bound = wishes.budget if wishes.limited else zeta
+        asked = bound, wishes.tolerance, keywords_for(name, wishes, 1.0, self._lacking)
+        asked_before, run = self._latest.get(place, (None, None))
+        if run is None or asked_before != asked:
+            run = self._run(name, wishes, zeta, check)
+            self._latest[place] = asked, run
         return run
 
-    def _rank(self, run: RunSummary) -> tuple:
-        """Between equals, recorded fixes are better than made points."""
-        if run.problem:
-            return 1 + (run.problem == NOT_TRIED), self._least.get(run.algorithm, math.inf)
-        return 0, run.zeta, run.segments, run.results[0].algorithm.makes_points
+    def ranked(
+        self,
+        wishes: Wishes,
+        zeta: float,
+        check: Check,
+        progress: Callable[[Algorithm], None],
+    ) -> list[RunSummary]:
+        """The chosen algorithm's run, and those of all that could keep the wishes.
+
+        The smallest is first, or under a budget the nearest. Those that are unmet come last.
+        """
+        runs: list[RunSummary] = []
+        for name, algorithm in ALGORITHMS.items():
+            is_chosen = name == wishes.algorithm
+            if not is_chosen and not self._is_worth_listing(algorithm, wishes):
+                continue
+            if not is_chosen and algorithm.sorts_points and self._is_long:
+                runs.append(Unmet(name, NOT_TRIED))
+                continue
+            progress(algorithm)
+            runs.append(self.run(name, wishes, zeta, check))
+        return sorted(runs, key=_rank)
+
+    def _is_worth_listing(self, algorithm: Algorithm, wishes: Wishes) -> bool:
+        if algorithm.is_own:  # Its work is unknown, so it runs only if it is chosen in Compare.
+            return False
+        if algorithm.needs_times and "times" in self._lacking:
+            return False
+        return not beyond(algorithm, wishes, self.tracks)
+
+    def _run(self, name: str, wishes: Wishes, zeta: float, check: Check) -> RunSummary:
+        def options_at(zeta: float) -> dict[str, Any]:
+            _, settings = plan(name, zeta, **keywords_for(name, wishes, zeta, self._lacking))
+            return options_of(settings)
+
+        def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:
+            return simplify_for_app(tracks, zeta, name, options_at(zeta), check)
+
+        try:
+            if wishes.limited:
+                most = points_allowed(wishes.budget, self.points)
+                zeta = search(self.tracks, most, simplify, name, options_at(zeta))
+            run = RunSummary(name, zeta, simplify(self.tracks, zeta, name, {}))
+        except TooSmall as error:
+            return Unmet(name, str(error), error.least)
+        except InputError as error:
+            return Unmet(name, str(error))
+        if breach := run.breach():
+            return Unmet(name, breach.words(len(self.tracks) > 1))
+        if excursion := run.excursion_over_zeta(check):
+            far = metres(excursion.distance, zeta, zeta, up=True)
+            label = ALGORITHMS[name].label
+            return Unmet(name, f"{label} goes {far} off the track, which is over ζ.")
+        return run
+
+
+def _rank(run: RunSummary) -> tuple:
+    """Between equals the default is first, and recorded fixes are better than made points."""
+    if isinstance(run, Unmet):
+        return 1 + (run.problem == NOT_TRIED), run.least or math.inf
+    return 0, run.zeta, run.segments, run.algorithm != DEFAULT_ALGORITHM, run.entry.makes_points

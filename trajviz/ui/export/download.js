@@ -18,7 +18,7 @@ export class Download {
       return { box, el: html("label", { class: "recipe" }, html("span", { class: "hint" }, name), box) };
     };
     this.recipes = { command: recipe("Command"), python: recipe("Python") };
-    this.layoutBox = html("input", { type: "checkbox", checked: true, onchange: () => ask({ wish: "layout", value: this.layoutBox.checked }) });
+    this.layoutBox = html("input", { type: "checkbox", onchange: () => ask({ wish: "layout", value: this.layoutBox.checked }) });
     this.layout = html("label", { class: "layout", hidden: true }, this.layoutBox, "Keep the table's own layout");
     this.note = html("p", { class: "note", role: "status", tabindex: 0 });
     const row = html("div", { class: "row" }, this.button, html("div", { class: "about" }, this.layout, this.note), this.input);

@@ -18,8 +18,8 @@ from trajviz.io.writing import has_own_layout
 from trajviz.measure.summary import RunSummary
 from trajviz.model.result import Simplified
 from trajviz.ui.dataset import Dataset
+from trajviz.ui.export.one_file import file_of
 from trajviz.ui.wishes import ZIP, Wishes
-from trajviz.ui.work.writing import file_of
 
 
 def formats_for(dataset: Dataset) -> list[Format]:
@@ -31,6 +31,12 @@ def formats_for(dataset: Dataset) -> list[Format]:
     return sorted(able, key=lambda format: format.name != own) + (
         [ZIP] if len(dataset.parts) > 1 else []
     )
+
+
+def chosen_format(dataset: Dataset, name: str) -> Format:
+    """The one of this name, or if that is not on offer, the first."""
+    offered = formats_for(dataset)
+    return next((format for format in offered if format.name == name), offered[0])
 
 
 def file_name(dataset: Dataset, format: Format) -> str:
@@ -61,14 +67,12 @@ def varies_by_format(dataset: Dataset, wishes: Wishes) -> bool:
     return wishes.limited or len({track.is_planar for track in dataset.tracks}) > 1
 
 
-def as_written(dataset: Dataset, run: RunSummary, format: str, wishes: Wishes) -> RunSummary:
-    """What the file of this format holds of a run. If it is not on offer, the first is taken."""
+def as_written(dataset: Dataset, run: RunSummary, format: Format, wishes: Wishes) -> RunSummary:
+    """What the file of this format holds of a run."""
     if not varies_by_format(dataset, wishes):
         return run
-    offered = formats_for(dataset)
-    chosen = next((one for one in offered if one.name == format), offered[0])
     try:
-        results = content_for(dataset, run.results, chosen, wishes).results
+        results = content_for(dataset, run.results, format, wishes).results
     except InputError:  # The format's own note says why.
         return run
     zeta = results[0].settings.zeta

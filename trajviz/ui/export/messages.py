@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.default import DEFAULT_ALGORITHM
+from trajviz.engine.promises import why_untimed
 from trajviz.explain import changes as words
 from trajviz.explain.wording import duration, metres
-from trajviz.io.formats import FORMATS
+from trajviz.io.formats import FORMATS, Format
 from trajviz.measure.summary import RunSummary
 from trajviz.measure.table import changes_of
 from trajviz.plots.compare_map import line_layer
@@ -17,13 +19,14 @@ from trajviz.plots.wire import Json, packed
 from trajviz.plural import count, size_of
 from trajviz.ui.dataset import Dataset, count_tracks
 from trajviz.ui.export import recipe
-from trajviz.ui.export.choice import NOT_TRIED
-from trajviz.ui.export.files import formats_for, has_layout
+from trajviz.ui.export.choice import NOT_TRIED, Unmet
+from trajviz.ui.export.files import has_layout
 from trajviz.ui.wishes import Wishes
 
 _MOST_NAMED = 3  # Files.
 _FAR_IN_TIME = 3  # Times ζ: an error in time that is worth pointing out.
 _FAR_IN_HEIGHT = 5.0  # Metres.
+_BOX_NAMES = {"times": "Times", "heights": "Heights", "recorded": "Only recorded fixes"}
 
 
 def track_message(map_lines: MapLines, number: int) -> Json:
@@ -43,36 +46,57 @@ def detail_message(map_lines: MapLines, output: Output, box: Sequence[float]) ->
     }
 
 
-def candidates_of(runs: Sequence[RunSummary], on_budget: bool) -> list[Json]:
-    """A row for each algorithm that can keep the promises."""
+def others_message(runs: Sequence[RunSummary], wishes: Wishes, *, is_all_written: bool) -> Json:
+    """A row for each algorithm that was tried. Under a budget, a file may hold more than tracks."""
+    chosen = next(run for run in runs if run.algorithm == wishes.algorithm)
 
-    def figure(run: RunSummary) -> str:
-        kept = count(run.segments + len(run.results), "point")
-        return f"within {metres(run.zeta, min(run.zeta, 1000) / 10)}" if on_budget else kept
-
-    return [
-        {
+    def row(run: RunSummary) -> Json:
+        is_chosen = run is chosen
+        figure, problem = "", ""
+        if isinstance(run, Unmet) and run.least:
+            figure = f"needs {count(run.least, 'point')}"
+        elif isinstance(run, Unmet):
+            problem = "" if run.problem == chosen.problem else run.problem  # That is on show.
+        elif wishes.limited:
+            figure = f"within {_zeta_words(run.zeta)}"
+            figure += "" if is_all_written else " for the tracks alone"
+        else:
+            figure = count(run.segments + len(run.results), "point")
+        return {
             "name": run.algorithm,
             "label": ALGORITHMS[run.algorithm].label,
-            "figure": "" if run.problem else figure(run),
-            "problem": run.problem,
-            "isTried": run.problem != NOT_TRIED,
+            "figure": figure,
+            "problem": problem,
+            "isChosen": is_chosen,
+            "canBeChosen": is_chosen or run.problem in ("", NOT_TRIED),
         }
-        for run in runs
-    ]
+
+    ours = {name for name, algorithm in ALGORITHMS.items() if not algorithm.is_own}
+    is_all = ours <= {run.algorithm for run in runs}
+    note = "" if is_all else "The rest cannot keep these promises here."
+    return {"rows": [row(run) for run in runs], "note": note}
 
 
-def result_message(
-    dataset: Dataset,
-    run: RunSummary,
-    asked: RunSummary,
-    output: Output,
-    wishes: Wishes,
-    *,
-    is_timed: bool,
-) -> Json:
-    """The file's `run`: on the map, along the way and in words. Recipes start from that `asked`."""
-    changes, first = changes_of(run.results), asked.results[0]
+def ways_from(run: RunSummary) -> list[Json]:
+    """Buttons, each with its message: back to the default, and on with fewer promises."""
+    if run.algorithm == DEFAULT_ALGORITHM:
+        return []
+    default = f"Use {ALGORITHMS[DEFAULT_ALGORITHM].label}, the default"
+    ways: list[Json] = [{"label": default, "message": {"choose": DEFAULT_ALGORITHM}}]
+    if isinstance(run, Unmet) and run.boxes:
+        given_up = " and ".join(_BOX_NAMES[box] for box in run.boxes)
+        label = f"Use {ALGORITHMS[run.algorithm].label}, and untick {given_up}"
+        ways.append({"label": label, "message": {"untick": list(run.boxes)}})
+    return ways
+
+
+def _zeta_words(zeta: float) -> str:
+    return metres(zeta, min(zeta, 1000) / 10)
+
+
+def result_message(dataset: Dataset, run: RunSummary, output: Output, wishes: Wishes) -> Json:
+    """The file's `run`: on the map, along the way and in words."""
+    changes = changes_of(run.results)
     kept, box = run.segments + len(run.results), box_round(output.line)
     sources = [result.source for result in run.results if result.source is not None]
     tracks = f" in {count_tracks(sources)}" if len(sources) > 1 else ""
@@ -80,28 +104,27 @@ def result_message(
     return {
         "name": run.algorithm,
         "headline": f"{before}{tracks} become{'s' if run.points == 1 else ''} {kept:,}",
-        "by": f"{kept / run.points:.1%}, by {first.algorithm.label}",
-        "zeta": metres(run.zeta, min(run.zeta, 1000) / 10),
+        "by": f"{kept / run.points:.1%}, by {run.entry.label}",
+        "zeta": _zeta_words(run.zeta),
         "line": line_layer(output.line, box, output.kinds),
         "box": box,
         "spacing": output.spacing,
         "changes": _in_words(changes, run),
         "unprotected": _unprotected(changes, wishes),
-        "profiles": _profiles(run, is_timed),
+        "profiles": _profiles(run, is_timed=not why_untimed(dataset.tracks)),
         "input": _input_words(dataset),
         "skipped": _skipped_words(dataset),
-        "formats": [
-            {
-                "name": format.name,
-                "label": format.label,
-                "hasLayout": (has_own := has_layout(dataset, format)),
-                "command": recipe.command(
-                    dataset, first, format, wishes, has_own and wishes.layout
-                ),
-                "python": recipe.python(dataset, first, format, wishes, has_own and wishes.layout),
-            }
-            for format in formats_for(dataset)
-        ],
+    }
+
+
+def format_message(dataset: Dataset, format: Format, asked: recipe.Asked | None) -> Json:
+    """A format on offer, and unless its run is yet unknown, the other ways to its file."""
+    return {
+        "name": format.name,
+        "label": format.label,
+        "hasLayout": has_layout(dataset, format),
+        "command": recipe.command(dataset, format, asked) if asked else "",
+        "python": recipe.python(dataset, format, asked) if asked else "",
     }
 
 

@@ -1,33 +1,40 @@
 """The command, and the line of Python, that give the file that the tab does."""
 
 import shlex
+from collections.abc import Collection
 from dataclasses import asdict
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
+from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.default import DEFAULT_ALGORITHM, heights_left_free
 from trajviz.engine.forms import exact
 from trajviz.io.disk.naming import stem_of
 from trajviz.io.formats import Format
 from trajviz.io.reading import Choices
 from trajviz.model.columns import has_heights
-from trajviz.model.result import Simplified
-from trajviz.ui.dataset import Dataset
-from trajviz.ui.export.files import file_name
+from trajviz.ui.dataset import COMMANDS_ZETA, Dataset
+from trajviz.ui.export.files import file_name, has_layout
+from trajviz.ui.export.promises import keywords_for, lacking_in, unwritten_by
 from trajviz.ui.wishes import ZIP, Wishes
 
 
-def _options(result: Simplified) -> dict[str, Any]:
-    """Those that differ from the defaults, and that the algorithm heeds."""
-    algorithm, settings = result.algorithm, result.settings
-    found: dict[str, Any] = {"algorithm": algorithm.name}
-    if settings.is_timed:
-        found["distance"] = "time"
-    if settings.within:
-        found["within"] = dict(settings.within)
-    if algorithm.patches:
-        found["max_patch"] = settings.max_patch
-    gaps = {"max_interval": settings.max_interval, "max_length": settings.max_length}
-    return found | {name: gap for name, gap in gaps.items() if gap is not None}
+class Asked(NamedTuple):
+    """What a file's run starts from. `wishes` are those in force for its format."""
+
+    algorithm: str
+    zeta: float
+    wishes: Wishes
+
+
+def _options(asked: Asked, idle: Collection[str]) -> dict[str, Any]:
+    """The keywords of `simplify`, of which the default needs none."""
+    named = {} if asked.algorithm == DEFAULT_ALGORITHM else {"algorithm": asked.algorithm}
+    return named | keywords_for(asked.algorithm, asked.wishes, asked.zeta, idle)
+
+
+def _keeps_layout(dataset: Dataset, format: Format, asked: Asked) -> bool:
+    return asked.wishes.layout and has_layout(dataset, format)
 
 
 def _inputs(dataset: Dataset, format: Format) -> list[tuple[list[str], dict[str, Any]]]:
@@ -54,6 +61,11 @@ def _inputs(dataset: Dataset, format: Format) -> list[tuple[list[str], dict[str,
 
 def _flags(options: dict[str, Any]) -> list[str]:
     words = []
+    if options.get("within") == {}:
+        options = options | {"within": heights_left_free({})}
+        if options.get("distance") == "segment":
+            words.append("--shape-only")
+            del options["distance"], options["within"]
     for name, value in options.items():
         flag = f"--{name.replace('_', '-')}"
         if name == "day_first":
@@ -66,18 +78,22 @@ def _flags(options: dict[str, Any]) -> list[str]:
     return words
 
 
-def command(
-    dataset: Dataset, result: Simplified, format: Format, wishes: Wishes, keep_layout: bool
-) -> str:
+def command(dataset: Dataset, format: Format, asked: Asked) -> str:
     """Empty where no command gives this download, as for tracks that are in no file."""
+    if ALGORITHMS[asked.algorithm].is_own:
+        return ""
     inputs, commands = _inputs(dataset, format), []
+    wishes = asked.wishes
+    options = _options(asked, lacking_in(dataset.tracks) | unwritten_by(format))
+    if asked.zeta != COMMANDS_ZETA or (wishes.limited and format is not ZIP):
+        options = {"zeta": asked.zeta} | options
     if format is ZIP:
         # `--each` makes one file of an archive, and tells namesakes apart only within one run.
         stems = [stem for names, _ in inputs for stem in {stem_of(n).lower() for n in names}]
         givens = {part.given for part, _ in dataset.parts}
         is_plain = len(givens) == len(dataset.parts) and len(set(stems)) == len(stems)
         heights = (has_heights(dataset.tracks[rows]) for _, rows in dataset.parts)
-        if not is_plain or (wishes.heights and not all(heights)):
+        if not is_plain or (options.get("within") and not all(heights)):
             return ""
         output = [file_name(dataset, format).removesuffix(".zip"), "--each"]
     elif len(inputs) == 1:
@@ -87,14 +103,14 @@ def command(
     else:
         return ""
     for names, choices in inputs:
-        flags = _flags({"zeta": result.settings.zeta, **_options(result), **choices})
+        flags = _flags(options | choices)
         paths = [("./" if name.startswith("-") else "") + name for name in names]
         words = [
             *paths,
             "-o",
             output[0],
             *flags,
-            *(["--keep-layout"] if keep_layout else []),
+            *(["--keep-layout"] if _keeps_layout(dataset, format, asked) else []),
             *output[1:],
         ]
         commands.append(shlex.join(["trajviz", "simplify", *words]))
@@ -105,10 +121,10 @@ def _keywords(options: dict[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
-def python(
-    dataset: Dataset, result: Simplified, format: Format, wishes: Wishes, keep_layout: bool
-) -> str:
+def python(dataset: Dataset, format: Format, asked: Asked) -> str:
     """One statement, which needs only `import trajviz`. Empty where there is none."""
+    if ALGORITHMS[asked.algorithm].is_own:
+        return ""
     if dataset.sample:
         tracks = f"trajviz.load_sample({dataset.sample!r})"
     elif dataset.files:
@@ -126,10 +142,10 @@ def python(
         )
     else:
         tracks = "tracks"
-    small = (
-        f"trajviz.simplify({tracks}, {exact(result.settings.zeta)}{_keywords(_options(result))})"
-    )
-    how: dict[str, Any] = {"keep_layout": True} if keep_layout else {}
+    options = _options(asked, lacking_in(dataset.tracks))
+    small = f"trajviz.simplify({tracks}, {exact(asked.zeta)}{_keywords(options)})"
+    wishes = asked.wishes
+    how: dict[str, Any] = {"keep_layout": True} if _keeps_layout(dataset, format, asked) else {}
     if wishes.limited:
         budget = wishes.budget.strip()
         how["max_points"] = budget if "%" in budget else int(budget.replace(",", ""))

@@ -1,8 +1,7 @@
-"""The "Export" tab. It asks what must survive, and a thread finds the smallest file that does."""
+"""The "Export" tab. It asks what must survive, and a thread makes a file in which it does."""
 
 from functools import partial
 from itertools import count
-from time import monotonic
 from typing import Any, NamedTuple
 
 import panel as pn
@@ -11,6 +10,7 @@ from panel.custom import Child
 
 from trajviz.algorithms.contract import Algorithm
 from trajviz.api.content import Content
+from trajviz.engine.simplifiers import Check
 from trajviz.errors import InputError
 from trajviz.io.formats import WRITERS, Format
 from trajviz.measure.summary import RunSummary
@@ -27,11 +27,14 @@ from trajviz.ui.export import messages
 from trajviz.ui.export.choice import Chooser
 from trajviz.ui.export.files import (
     as_written,
+    chosen_format,
     content_for,
     file_name,
     formats_for,
     varies_by_format,
 )
+from trajviz.ui.export.promises import tolerance_of, unwritten_by
+from trajviz.ui.export.recipe import Asked
 from trajviz.ui.kit.assets import script, styles
 from trajviz.ui.kit.component import Component
 from trajviz.ui.kit.forms import is_algorithm, is_box, listed, number
@@ -41,8 +44,6 @@ from trajviz.ui.wishes import BOXES, ZIP, Wishes
 from trajviz.ui.work.budgets import work_for
 from trajviz.ui.work.job import Job, Worker, visitors_document
 
-_REPORT_SECONDS = 0.2
-_LONG = 200_000  # On more points than this, every algorithm takes long enough to be named.
 _NUMBERS = count(1)
 _AMOUNTS = {"tolerance": "heights", "interval": "often", "length": "near"}  # Each with its box.
 _FORMATS = {**WRITERS, ZIP.name: ZIP}
@@ -55,9 +56,10 @@ class ExportPanel(Component):
     wishes = param.Dict()
     format = param.String()
     owns_page = param.Boolean(False, doc="Keep the zoom in the address.")
-    pending = param.Dict(doc="The newest request's number, and how far it has got.")
+    pending = param.Dict(doc="The newest request's number, and what to say until it is shown.")
     track = param.String(doc="JSON: the input, which outlasts any one answer.")
-    answer = param.String(doc="JSON: the algorithms that were tried, and the chosen one's result.")
+    answer = param.String(doc="JSON: the chosen algorithm's result, or why it has none.")
+    others = param.String(doc="JSON: the algorithms that were tried, if that was asked for.")
     sizes = param.Dict(
         doc="That result's size in each format, and any notes, as they become known."
     )
@@ -65,7 +67,8 @@ class ExportPanel(Component):
 
     message_forms = (
         {"connected": bool},
-        {"wish": str, "value": (bool, str, float, number)},
+        {"wish": str, "value": (bool, str, float, number, {None})},
+        {"untick": listed(set(BOXES), 1, len(BOXES))},
         {"view": (listed((float, number), 4, 4), {None})},
         {"choose": is_algorithm},
         {"format": set(_FORMATS)},
@@ -81,12 +84,26 @@ class _Request(NamedTuple):
     chooser: Chooser
     wishes: Wishes
     zeta: float
-    format: str
+    format: Format
+
+    def in_force(self, format: Format) -> Wishes:
+        return self.chooser.in_force(self.wishes, format)
+
+    def run_for(self, format: Format, check: Check) -> RunSummary:
+        """What a format's file starts from."""
+        algorithm = self.wishes.algorithm
+        return self.chooser.run(algorithm, self.in_force(format), self.zeta, check)
+
+    def content(self, format: Format, check: Check) -> Content:
+        """The file, or an InputError."""
+        run = self.run_for(format, check)
+        if run.problem:
+            raise InputError(run.problem)
+        return content_for(self.dataset, run.results, format, self.wishes)
 
 
 class _Shown(NamedTuple):
     request: _Request
-    run: RunSummary  # That each format's file starts from. The map shows the chosen format's.
     map_lines: MapLines
     number: int  # Changes with the map's lines.
     output: Output
@@ -102,7 +119,7 @@ class ExportView(TabView):
         super().__init__(state, **params)
         self._document = visitors_document()
         self._worker, self._zoomer = (Worker(self._document, self.fail) for _ in range(2))
-        self._chooser = Chooser([], self._worker.check)
+        self._chooser = Chooser([])
         self._serial, self._wanted = 0, ""  # A format to download, once the answer is there.
         self._shown: _Shown | None = None
         self._writing: Job | None = None
@@ -133,12 +150,13 @@ class ExportView(TabView):
     def refresh(self) -> None:
         state, self._serial = self.state, self._serial + 1
         if self._chooser.tracks is not state.dataset.tracks:
-            self._chooser, self._wanted = Chooser(state.dataset.tracks, self._worker.check), ""
+            self._chooser, self._wanted = Chooser(state.dataset.tracks), ""
         state.note_budget("export", state.wishes.limited)
         self._panel.wishes = state.wishes._asdict()
-        self._report(self._serial, 0.0, "Starting…")
+        doing = "Finding ζ for the budget…" if state.wishes.limited else "Simplifying…"
+        self._panel.pending = {"serial": self._serial, "text": doing}
         if self._is_connected:
-            asked = state.wishes, state.zeta, state.format
+            asked = state.wishes, state.zeta, chosen_format(state.dataset, state.format)
             request = _Request(self._serial, state.dataset, self._chooser, *asked)
             self._worker.submit(partial(self._work, request), need=work_for(state.dataset.tracks))
 
@@ -146,54 +164,60 @@ class ExportView(TabView):
         """Out of sight, hold nothing of data that has been replaced."""
         if not self.active:
             self._worker.drop()
-            self._chooser, self._shown = Chooser([], self._worker.check), None
+            self._chooser, self._shown = Chooser([]), None
 
     def _work(self, request: _Request) -> None:
         """Runs on the worker's thread, and touches the page only through the worker."""
-        worker, lacking, reported = self._worker, request.chooser.lacking, monotonic()
-        wishes = request.wishes._replace(**dict.fromkeys(lacking, False))  # type: ignore[arg-type]
-
-        def progress(share: float, algorithm: Algorithm) -> None:
-            nonlocal reported
-            worker.check()
-            if monotonic() > reported + _REPORT_SECONDS or request.chooser.points > _LONG:
-                text, reported = f"Trying {algorithm.label}…", monotonic()
-                worker.hand_over(partial(self._report, request.serial, 0.9 * share, text))
-
-        answer: Json = {"serial": request.serial, "lacking": lacking, "candidates": []}
-        try:
-            runs = request.chooser.ranked(wishes, request.zeta, progress)
-            answer["candidates"] = messages.candidates_of(runs, wishes.limited)
-            if runs[0].problem:
-                raise InputError(runs[0].problem)
-        except InputError as error:
-            text = as_text(answer | {"problem": str(error)})
-            worker.hand_over(partial(self._refuse, text))
+        worker, dataset = self._worker, request.dataset
+        wishes = request.in_force(request.format)
+        run = request.run_for(request.format, worker.check)
+        answer: Json = {
+            "serial": request.serial,
+            "lacking": request.chooser.idle_boxes(request.format),
+            "ways": messages.ways_from(run),
+        }
+        if run.problem:
+            answer["problem"] = run.problem
+            answer["tolerance"] = None if wishes.limited else _tolerance(wishes, request.zeta)
+            worker.hand_over(partial(self._refuse, as_text(answer)))
+            self._try_others(request, is_all_written=True)
             return
-        run = next((r for r in runs if r.algorithm == wishes.pick and not r.problem), runs[0])
-        written = as_written(request.dataset, run, request.format, wishes)
-        if written.zeta != run.zeta:
-            for row in answer["candidates"]:
-                row["figure"] += " for the tracks alone" if row["figure"] else ""
-        shown, changes = self._laid_out(request, run, written.results)
-        result = messages.result_message(
-            request.dataset, written, run, shown.output, wishes, is_timed="times" not in lacking
-        )
-        changes["answer"] = as_text(answer | {"track": shown.number, "result": result})
+        written = as_written(dataset, run, request.format, wishes)
+        shown, changes = self._laid_out(request, written.results)
+        answer["track"] = shown.number
+        answer["tolerance"] = _tolerance(wishes, written.zeta)
+        answer["result"] = messages.result_message(dataset, written, shown.output, wishes)
+        answer["result"]["formats"] = _formats(request, run)
+        changes["answer"] = as_text(answer)
         worker.check()
         worker.hand_over(partial(self._show, shown, changes))
+        self._try_others(request, is_all_written=written.zeta == run.zeta)
         self._weigh(shown)
 
-    def _laid_out(
-        self, request: _Request, run: RunSummary, results: list[Simplified]
-    ) -> tuple[_Shown, Json]:
+    def _try_others(self, request: _Request, *, is_all_written: bool) -> None:
+        if not request.wishes.others:
+            return
+        worker, wishes = self._worker, request.in_force(request.format)
+
+        def tell(news: Json) -> None:
+            text = as_text(news | {"serial": request.serial})
+            worker.hand_over(partial(setattr, self._panel, "others", text))
+
+        def progress(algorithm: Algorithm) -> None:
+            worker.check()
+            tell({"doing": f"Trying {algorithm.label}…"})
+
+        runs = request.chooser.ranked(wishes, request.zeta, worker.check, progress)
+        tell(messages.others_message(runs, wishes, is_all_written=is_all_written))
+
+    def _laid_out(self, request: _Request, results: list[Simplified]) -> tuple[_Shown, Json]:
         before, changes = self._shown, {}
         if before and before.map_lines.canvases == [canvas_of(result) for result in results]:
             map_lines, number = before.map_lines, before.number
         else:
             map_lines, number = MapLines(results), next(_NUMBERS)
             changes["track"] = as_text(messages.track_message(map_lines, number))
-        return _Shown(request, run, map_lines, number, map_lines.output(results), results), changes
+        return _Shown(request, map_lines, number, map_lines.output(results), results), changes
 
     def _weigh(self, shown: _Shown) -> None:
         """Write the result in each format, to say how large it really is."""
@@ -201,16 +225,12 @@ class ExportView(TabView):
         for format in formats_for(shown.request.dataset):
             self._worker.check()
             try:
-                data, notes, _ = _content(shown, format)
+                data, notes, _ = shown.request.content(format, self._worker.check)
                 size = size_of(len(data))
             except InputError as error:
                 size, notes = "cannot hold these", [str(error)]
             sizes = sizes | {format.name: size, "notes": sizes["notes"] | {format.name: notes}}
             self._worker.hand_over(partial(setattr, self._panel, "sizes", sizes))
-
-    def _report(self, serial: int, share: float, text: str) -> None:
-        if serial == self._serial:
-            self._panel.pending = {"serial": serial, "share": share, "text": text}
 
     def _show(self, shown: _Shown, changes: Json) -> None:
         if shown.request.chooser is self._chooser:
@@ -220,11 +240,14 @@ class ExportView(TabView):
             self._download_if_wanted()
 
     def _refuse(self, answer: str) -> None:
-        self._panel.answer, self._wanted = answer, ""
+        self._panel.answer, self._wanted, self._shown = answer, "", None
 
-    def _show_format(self, *_: object) -> None:
-        self._panel.format = self.state.format
-        if varies_by_format(self.state.dataset, self.state.wishes):
+    def _show_format(self, event: param.parameterized.Event) -> None:
+        state = self.state
+        self._panel.format = state.format
+        before, now = (chosen_format(state.dataset, name) for name in (event.old, event.new))
+        promises_differ = unwritten_by(before) != unwritten_by(now)
+        if promises_differ or varies_by_format(state.dataset, state.wishes):
             self._state_changed()
 
     def _show_tiles(self, *_: object) -> None:
@@ -248,16 +271,20 @@ class ExportView(TabView):
             case {
                 "wish": str(name),
                 "value": bool(value),
-            } if name in (*BOXES, "layout"):
+            } if name in (*BOXES, "layout", "others"):
                 self._wish(**{name: value})
             case {"wish": str(name), "value": int(amount) | float(amount)} if (
                 name in _AMOUNTS and 1e-3 <= amount <= 1e30
             ):
                 self._wish(**{name: float(amount), _AMOUNTS[name]: True})
+            case {"wish": "tolerance", "value": None}:
+                self._wish(tolerance=None)
+            case {"untick": boxes}:
+                self._wish(**dict.fromkeys(boxes, False))
             case {"wish": "budget", "value": str(text)}:
                 self._wish(budget=text[:24].strip(), limited=True)
             case {"choose": str(name)}:
-                self._wish(pick=name)
+                self._wish(algorithm=name)
             case {"format": str(format)}:
                 self.state.choose(format=format)
             case {"view": [_, _, _, _] as box} if shown and is_box(box):
@@ -268,7 +295,7 @@ class ExportView(TabView):
 
     def _wish(self, **changes: Any) -> None:
         before = self.state.wishes
-        self.state.choose(wishes=before._replace(**{"pick": "", **changes}))
+        self.state.choose(wishes=before._replace(**changes))
         if self.state.wishes == before:  # The browser waits for an answer all the same.
             self._state_changed()
 
@@ -293,11 +320,11 @@ class ExportView(TabView):
 
         def work() -> None:
             try:
-                file = {"file": name, "content": _content(shown, _FORMATS[format]).data}
+                content = shown.request.content(_FORMATS[format], job.check)
             except InputError as error:
                 job.post(partial(setattr, state, "problem", str(error)))
             else:
-                job.post(partial(self._panel.send, file))
+                job.post(partial(self._panel.send, {"file": name, "content": content.data}))
 
         def ended(fault: str) -> None:
             state.activity = ""
@@ -309,5 +336,17 @@ class ExportView(TabView):
         job.start(work, ended, inline=self._document is None, need=need)
 
 
-def _content(shown: _Shown, format: Format) -> Content:
-    return content_for(shown.request.dataset, shown.run.results, format, shown.request.wishes)
+def _tolerance(wishes: Wishes, zeta: float) -> float:
+    """As its box shows it."""
+    return float(f"{tolerance_of(wishes, zeta):.6g}")
+
+
+def _formats(request: _Request, run: RunSummary) -> list[Json]:
+    """Under a budget, a format with other promises has another ζ, found only once it is chosen."""
+    formats = []
+    for format in formats_for(request.dataset):
+        wishes = request.in_force(format)
+        is_known = not wishes.limited or wishes == request.in_force(request.format)
+        asked = Asked(run.algorithm, run.zeta, wishes) if is_known else None
+        formats.append(messages.format_message(request.dataset, format, asked))
+    return formats

@@ -15,8 +15,10 @@ export class WishList {
       return html("div", { class: "wish", "data-wish": name }, html("div", {}, html("label", {}, box, words), ...more), note);
     };
     for (const [name, label] of Object.entries(AMOUNTS)) {
-      const onchange = () => this[name].reportValidity() && ask({ wish: name, value: this[name].valueAsNumber });
-      this[name] = typingBox({ type: "number", step: "any", min: 0.001, required: true, "aria-label": label, onchange });
+      const amount = () => (this[name].value === "" ? null : this[name].valueAsNumber);
+      const onchange = () => this[name].reportValidity() && ask({ wish: name, value: amount() });
+      // An empty tolerance follows ζ again.
+      this[name] = typingBox({ type: "number", step: "any", min: 0.001, required: name !== "tolerance", "aria-label": label, onchange });
     }
     this.budget = typingBox({
       type: "text",
@@ -51,10 +53,15 @@ export class WishList {
     for (const name of ["times", "heights", "recorded", "often", "near", "limited"]) {
       const [{ box, note }, lost] = [this.rows[name], !wishes[name] && result?.unprotected[name]];
       [box.checked, box.disabled] = [wishes[name] && !lacking[name], Boolean(lacking[name])];
-      note.textContent = (name === "often" && lacking.times ? "" : lacking[name]) ?? (lost ? unbroken(`Not protected. ${lost}`) : "");
+      note.textContent = (name === "often" && lacking.often && lacking.often === lacking.times ? "" : lacking[name]) ?? (lost ? unbroken(`Not protected. ${lost}`) : "");
       note.className = lacking[name] ? "hint" : "lost";
     }
+    if (wishes.heights && !lacking.heights) {
+      const words = wishes.tolerance === null ? "A fifth of ζ, unless you type another." : "Clear the number for a fifth of ζ.";
+      Object.assign(this.rows.heights.note, { className: "hint", textContent: words });
+    }
     [this.tolerance.disabled, this.interval.disabled] = [Boolean(lacking.heights), Boolean(lacking.often)];
-    for (const name of [...Object.keys(AMOUNTS), "budget"]) if (!this[name].matches(":focus")) this[name].show(wishes[name]);
+    for (const name of ["interval", "length", "budget"]) if (!this[name].matches(":focus")) this[name].show(wishes[name]);
+    this.tolerance.show(wishes.tolerance ?? answer?.tolerance ?? "");
   }
 }

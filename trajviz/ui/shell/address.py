@@ -98,6 +98,39 @@ def _set_wishes(state: State, changes: dict[str, Any]) -> None:
     state.wishes = state.wishes._replace(**changes)
 
 
+def _tick(state: State, text: str) -> None:
+    boxes = [] if text == "none" else _several(text, BOXES)
+    _set_wishes(state, {box: box in boxes for box in BOXES})
+
+
+def _ticked(state: State) -> str:
+    wishes = state.wishes
+    usual = Wishes()
+    if wishes.ticked == usual.ticked and wishes.algorithm == usual.algorithm:
+        return ""
+    return ",".join(wishes.ticked) or "none"
+
+
+def _set_tolerance(state: State, text: str) -> None:
+    _set_wishes(state, {"tolerance": None if text == "auto" else _number(text, 1e-3, 1e30)})
+
+
+def _tolerance(state: State) -> str:
+    if state.wishes.tolerance is not None:
+        return exact(state.wishes.tolerance)
+    return "auto" if state.wishes.heights and _ticked(state) else ""
+
+
+def _with_implied(query: Mapping[str, str]) -> dict[str, str]:
+    """Some keys of Export imply a value for another, unless the link has that one too."""
+    implied = {}
+    if "pick" in query:
+        implied["keep"] = "none"
+    if "heights" in query.get("keep", "").split(","):
+        implied["tolerance"] = "2"
+    return {**implied, **query}
+
+
 def _browsers(pattern: str, example: str, *outdated_by: str) -> Key:
     def check(_: State, text: str) -> None:
         if not re.fullmatch(pattern, text):
@@ -180,16 +213,14 @@ _SETTINGS = {
     "measures": _browsers("all", "all"),
     "compare_view": _browsers(_VIEW, "x,y,scale", *_DATA, "whole_collection", "replay"),
     # Export
-    "keep": Key(
-        lambda state, text: _set_wishes(state, dict.fromkeys(_several(text, BOXES), True)),
-        lambda state: ",".join(box for box in BOXES if getattr(state.wishes, box)),
-    ),
-    "tolerance": _wish("tolerance", lambda text: _number(text, 1e-3, 1e30)),
+    "keep": Key(_tick, _ticked),
+    "tolerance": Key(_set_tolerance, _tolerance),
     "max_interval": _wish("interval", lambda text: _number(text, 1e-3, 1e30)),
     "max_length": _wish("length", lambda text: _number(text, 1e-3, 1e30)),
     "max_points": _wish("budget", lambda text: text[:24].strip()),
     "layout": _wish("layout", _flag),
-    "pick": _wish("pick", lambda text: choice(text, ALGORITHMS)),
+    "pick": _wish("algorithm", lambda text: choice(text, ALGORITHMS)),
+    "others": _wish("others", _flag),
     "format": _plain("format", lambda text: choice(text, [*WRITERS, ZIP.name])),
     "export_view": _browsers(_VIEW, "x,y,scale", "dataset"),
     # Learn
@@ -220,6 +251,7 @@ def query_of(state: State) -> dict[str, str]:
 
 def apply_query(state: State, query: Mapping[str, str]) -> None:
     """Apply each key on its own: a bad one is reported, and the others still count."""
+    query = _with_implied(query)
     keys, problems = _keys(query), []
     if query.get("data") == "uploaded":
         problems.append(_OWN_FILE)

@@ -86,11 +86,7 @@ class Sidebar(Viewer):
         heeded = ALGORITHMS[state.algorithm].options
         self._algorithm.disabled = not stepping
         exporting = state.tab == "export"  # It has choices of its own.
-        others = (
-            "Export picks the smallest, and ignores the options."
-            if exporting
-            else "Several run in this tab."
-        )
+        others = "Not for Export, which has its own." if exporting else "Several run in this tab."
         about = ALGORITHMS[state.algorithm].about if stepping else others
         self._about_algorithm.object = f'<p class="hint">{escape(about)}</p>'
         for name, control in self._options.items():

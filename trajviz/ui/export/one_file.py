@@ -1,4 +1,4 @@
-"""The one file that holds a run's results, for the tabs that hand such files out."""
+"""The one file that holds all of a run's results."""
 
 from collections.abc import Sequence
 
@@ -27,6 +27,6 @@ def file_of(
         content.notes.insert(
             0,
             f"Left out {planar[0][:60]!r}{more}: planar x and y cannot share a file with "
-            "longitude and latitude. Give a CRS in “Columns and options…”, or take Export's zip.",
+            "longitude and latitude. Give a CRS in “Columns and options…”, or take the zip.",
         )
     return content
