@@ -14,13 +14,14 @@ CORNER = np.array([(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)], f
 
 
 def patched(time=None, **columns):
-    result = trajviz.simplify(trajviz.Track.planar(*CORNER.T, time, columns=columns), 1)
+    track = trajviz.Track.planar(*CORNER.T, time, columns=columns)
+    result = trajviz.simplify(track, 1, algorithm="operb-a", max_patch=math.inf)
     assert result.xy.tolist() == [[0, 0], [100, 0], [100, 90]]
     return result.track
 
 
 def verdicts(points, **options):
-    steps = trajviz.trace(points, 1, **options).to_frame()
+    steps = trajviz.trace(points, 1, max_patch=math.inf, **options).to_frame()
     return [verdict for verdict in steps.verdict if "patch" in verdict]
 
 
@@ -51,7 +52,8 @@ def test_a_segment_that_carries_other_points_is_not_patched_away():
 def test_a_refused_anomalous_segment_can_lead_the_next_patch():
     points = [(0, 0), (50, 0), (0, 50), (-40, 70), (-80, 70), (-120, 70)]
     assert verdicts(points) == ["no patch", "patch"]
-    assert trajviz.simplify(points, 1).xy.tolist() == [[0, 0], [50, 0], [-20, 70], [-120, 70]]
+    result = trajviz.simplify(points, 1, algorithm="operb-a", max_patch=math.inf)
+    assert result.xy.tolist() == [[0, 0], [50, 0], [-20, 70], [-120, 70]]
 
 
 def test_a_patch_points_time_is_interpolated_by_length():
@@ -89,14 +91,16 @@ BIG = 2**62 + 1
 )
 def test_a_patch_point_gets_a_value_of_each_columns_own_type(dtype, before, after, between):
     column = pd.Series([before] * 3 + [after] * 3, dtype=dtype)
-    expected = pd.Series([before, between, after], dtype=dtype, name="value")
+    name = "local_time" if column.dtype.kind in "mM" else "speed"
+    expected = pd.Series([before, between, after], dtype=dtype, name=name)
     pd.testing.assert_series_equal(
-        patched(value=column).columns["value"], expected, check_exact=True
+        patched(**{name: column}).columns[name], expected, check_exact=True
     )
 
 
 @pytest.mark.parametrize("distance", ["line", "segment"])
 def test_times_never_run_backwards_on_a_real_track(distance):
-    result = trajviz.simplify(trajviz.load_sample("ferry_ny")[0], 10, distance=distance)
+    (ferry,) = trajviz.load_sample("ferry_ny")
+    result = trajviz.simplify(ferry, 10, algorithm="operb-a", distance=distance)
     assert (result.indices < 0).any()
     assert (np.diff(result.track.time) >= np.timedelta64(0, "ns")).all()

@@ -154,6 +154,17 @@ def test_a_name_is_known_only_if_all_of_it_is(quantity, names):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*made point")
+@pytest.mark.parametrize(
+    "way", ["track", "pandas", "csv layout", "parquet layout", "gpx", "geojson"]
+)
+def test_beside_a_missing_time_a_made_point_has_none(way, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = corner()
+    rows.loc[3, "time"] = pd.NaT
+    assert WAYS[way](rows).time.isna().tolist() == [False, True, False]
+
+
 def since_1970(times, unit):
     return (times - pd.Timestamp(0, tz="UTC")) // pd.Timedelta(1, unit)
 

@@ -32,12 +32,14 @@ _SEQUENCE = re.compile(
 def time_between(before: int, after: int, share: float) -> int:
     """The time `share` of the way from one count of nanoseconds to another.
 
-    It has no more decimals of a second than they have. If either is missing, or the clock steps
-    back, it is the first.
+    It has no more decimals of a second than they have. It is missing if either is, and where
+    the clock steps back it is the first.
 
     >>> time_between(10 * 10**9, 13 * 10**9, 0.4), time_between(10**8, 9 * 10**8, 0.3)
     (11000000000, 300000000)
     """
+    if share and after == _NO_TIME:
+        return _NO_TIME
     if before == _NO_TIME or after <= before:
         return before
     return before + int(_step(before, after, share))
@@ -47,6 +49,7 @@ def times_between(times: np.ndarray, before: Ints, after: Ints, share: Floats) -
     """`time_between` for many points, each between two of some datetimes or durations."""
     found = times[before]
     moving = np.flatnonzero(share > 0)
+    found[moving[np.isnat(times[after[moving]])]] = "NaT"
     moving = moving[times[after[moving]] > found[moving]]  # No comparison with NaT is true.
     if len(moving):
         unit = np.datetime_data(times.dtype)[0]
@@ -116,11 +119,12 @@ def rows_between(
 def numbers_between(quantity: Quantity, first: Values, second: Values, share: Floats) -> Values:
     """Values `share` of the way along, in the column's own type. Whole numbers stay whole.
 
-    Where two values cannot be blended, as when one is missing, it is the first.
+    A value is missing if either is. Where two cannot be blended, it is the first.
     """
     start = _as_floats(first)
     end = _as_floats(second)
-    blended = np.flatnonzero(can_blend(quantity, start, end) & (start != end))
+    is_missing = np.isnan(end)
+    blended = np.flatnonzero(can_blend(quantity, start, end))
     start = start[blended]
     end = end[blended]
     is_whole = first.dtype.kind != "f"
@@ -136,6 +140,7 @@ def numbers_between(quantity: Quantity, first: Values, second: Values, share: Fl
         step = (end - start) * share[blended]
         found = start + (step.round(12) if quantity is Quantity.TIME else step)
     values = first.copy()
+    values[is_missing] = second[is_missing]
     values[blended] = found if isinstance(first, np.ndarray) else pd.array(found, first.dtype)
     return values
 

@@ -66,7 +66,8 @@ def value_between(first: Any, second: Any, share: float, name: str, role: str = 
         return int(text) if type(first) is type(second) is int else float(text)
     if isinstance(first, str) and isinstance(second, str):
         return text_between(first, second, share, name, role)
-    return first
+    is_timeless = second is None and share > 0 and quantity_of(role or name) is Quantity.TIME
+    return None if is_timeless else first
 
 
 def text_between(first: str, second: str, share: float, name: str, role: str = "") -> str:

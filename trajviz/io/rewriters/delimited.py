@@ -269,6 +269,10 @@ class _Table:
         second = [other[column] for column in self.times]
         if first == second:
             return
+        if np.isnat(time):  # One of the two has none, so this point has none.
+            for column in self.times:
+                row[column] = ""
+            return
         if first[:-1] == second[:-1]:
             last = self.times[-1]
             packed = r"\d{5,6}(\.\d+)?" if len(first) == 2 else r"(19|20)\d{6}[T_]?\d{6}"

@@ -56,6 +56,8 @@ def between(before: bytes, after: bytes, share: float, *, is_route: bool) -> byt
     for label in list(find(b"|".join(names), before)) if names else ():
         if is_route or label[0] not in after:
             before = re.sub(rb"\s*" + re.escape(label[0]), b"", before, count=1)
+    for time in [] if any(find(b"time", after)) else list(find(b"time", before)):
+        before = before.replace(time[0], b"", 1)  # Nothing lies between a time and none.
     others = defaultdict(list)
     for leaf in _LEAF.finditer(after):
         others[leaf[1]].append(leaf[4].decode())
