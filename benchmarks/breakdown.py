@@ -39,7 +39,7 @@ def _column(arrays: list[Floats]) -> list[str]:
         for points in tracks:
             work(points)
 
-    parts = partial(trajviz.simplify, zeta=ZETA), kernel, in_range
+    parts = partial(trajviz.simplify, zeta=ZETA, algorithm="operb-a"), kernel, in_range
     nanoseconds = best_times([partial(on_each, part) for part in parts], 20) * 1e9
     distances = [sum(result.distances for result in each) for each in results]
     return [f"{total / sum(map(len, tracks)):.1f}" for total in (*nanoseconds, *distances)]

@@ -40,4 +40,4 @@ def pushes() -> str:
         figures = f"{plane:.1f} µs", f"{ground:.1f} µs", f"{ground / plane:.1f}×", f"{size:.1f} kB"
         rows.append([name, *figures])
     head = "", "`Stream`", "`GeoStream`", "Ratio", "Pickled"
-    return table("Pushing one fix of a seeded road, to OPERB-A:", head, rows)
+    return table("Pushing one fix of a seeded road, to the default:", head, rows)

@@ -13,7 +13,7 @@ from timing import ZETA, best_times, table
 import trajviz
 
 POINTS = 180_000
-_ALGORITHMS = {"DP": "dp", "OPERB-A": "operb-a"}
+_ALGORITHMS = {"DP": "dp", "OPERB-A": "operb-a", "Beam, in time": "beam"}
 
 
 def _roads(points: int, each: int) -> pd.DataFrame:

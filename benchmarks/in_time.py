@@ -8,7 +8,7 @@ from timing import ZETA, best_times, table
 
 import trajviz
 
-_OURS = {"TD-TR (`dp`)": "dp", "CISED-S": "cised-s", "CISED-W": "cised-w"}
+_OURS = {"Beam": "beam", "TD-TR (`dp`)": "dp", "CISED-S": "cised-s", "CISED-W": "cised-w"}
 
 
 def against_movingpandas() -> str:

@@ -20,6 +20,7 @@ import numpy as np
 import ordinary
 import peers
 import scaling
+import the_default
 from roads import LARGER_SETS, road
 from timing import ZETA, power, put_in_page
 
@@ -84,6 +85,7 @@ def _kernels() -> str:
 # Each has its place in the page, between <!-- name --> and <!-- /name -->.
 PARTS: dict[str, Callable[[], str]] = {
     "machine": _machine,
+    "default": lambda: the_default.points() + the_default.kernels() + the_default.ten_times(),
     "frames": lambda: frame_speed.against_fastmob() + frame_speed.ten_times(),
     "ordinary": lambda: ordinary.kinds() + ordinary.many_tracks(),
     "files": lambda: (

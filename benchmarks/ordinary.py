@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from roads import LARGER_SETS
@@ -18,18 +19,28 @@ import trajviz
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from ordinary_tracks import SHAPES, fleet_with_a_lorry, lorry, road
 
-__all__ = ["fleet_with_a_lorry", "kinds", "lorry", "many_tracks", "peak", "rivals"]
+__all__ = [
+    "LARGE",
+    "SHAPES",
+    "SMALL",
+    "fleet_with_a_lorry",
+    "kinds",
+    "lorry",
+    "many_tracks",
+    "peak",
+    "rivals",
+]
 
 SMALL, LARGE = 30_000, 300_000
-_RULES = ("segment", "time")
+_RULES: tuple[dict[str, Any], ...] = ({}, {"distance": "segment", "within": {}})
 
 
 def _convert(source: Path) -> None:
     trajviz.write(trajviz.read(source), source.with_suffix(".gpx"))
 
 
-def _shrink(source: Path, distance: str) -> None:
-    results = trajviz.simplify(trajviz.read(source), ZETA, distance=distance)
+def _shrink(source: Path, options: dict[str, Any]) -> None:
+    results = trajviz.simplify(trajviz.read(source), ZETA, **options)
     results.changes()
     trajviz.write(results, source.with_suffix(".gpx"))
 
@@ -76,7 +87,7 @@ def kinds(names: list[str] | None = None, sizes: tuple[int, int] = (SMALL, LARGE
             rows.append(
                 [name, f"{base * 1000:,.0f} ms", *(f"{s / base:.1f}" for s in others), *[""] * 4]
             )
-    head = ["", "Converting", *(f"{n:,}{how}" for n in sizes for how in ("", ", in time"))]
+    head = ["", "Converting", *(f"{n:,}{how}" for n in sizes for how in ("", ", shape only"))]
     caption = "The whole job as a multiple of converting, and its growth with ten times the points:"
     return table(caption, [*head, "Time", "Memory"], rows)
 

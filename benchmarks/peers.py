@@ -48,6 +48,7 @@ CONTENDERS = {
         shapely.get_num_coordinates,
     ),
     "simplification": Contender(simplify_coords_idx),
+    "Beam": _ours("beam"),
     "OPERB-A": _ours("operb-a"),
     "OPERB-A, line": _ours("operb-a", "line"),
     "OPERB": _ours("operb"),

@@ -18,7 +18,7 @@ from trajviz.algorithms.base import Floats
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.model import threads
 
-ONE_PASS = ("operb-a", "operb", "fbqs", "sleeve")
+ONE_PASS = ("beam", "operb-a", "operb", "fbqs", "sleeve")
 STREAMED, PUSH = 10**8, 10**5  # Points.
 
 
@@ -33,7 +33,7 @@ def _hash_on(cores: int, blocks: list[bytes]) -> None:
 
 
 def two_cores(collections: dict[str, list[Any]]) -> str:
-    """OPERB-A on each collection in one call, by the wall clock."""
+    """The default on each collection in one call, by the wall clock."""
     works = [
         partial(_simplify_on, cores, tracks) for tracks in collections.values() for cores in (1, 2)
     ]

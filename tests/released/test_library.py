@@ -1,6 +1,7 @@
 """Programs written against a release still run, and its files still open."""
 
 import inspect
+import math
 import re
 from functools import reduce
 
@@ -25,6 +26,20 @@ PROMISES = {
     "keep": {"keep": [7, 100]},
     "max_patch": {"max_patch": 3},
 }
+# The defaults that CHANGELOG.md changes. Each is now None, for the call to work out.
+WORKED_OUT = {
+    **dict.fromkeys(
+        ["simplify", "trace", "zeta_for", "Stream", "GeoStream"], "algorithm distance gamma_m"
+    ),
+    **dict.fromkeys(["save_steps", "show_steps"], "algorithm"),
+}
+
+
+def upgraded(options):
+    """A released call's options, after the steps in CHANGELOG.md."""
+    algorithm = options.get("algorithm", "dp" if "within" in options else "operb-a")
+    lifted = {"max_patch": math.inf} if algorithm.endswith("operb-a") else {}
+    return {"algorithm": algorithm, **lifted, **options}
 
 
 def public(name):
@@ -66,7 +81,8 @@ def test_a_broken_signature_is_caught(call):
 @recorded("defaults.json")
 def test_a_call_has_the_defaults_it_had(folder, name, value):
     parameters = inspect.signature(public(name)).parameters
-    assert {key: repr(parameters[key].default) for key in value} == value
+    changed = {key: "None" for key in WORKED_OUT.get(name, "").split() if key in value}
+    assert {key: repr(parameters[key].default) for key in value} == value | changed
 
 
 def offered(what, capsys):
@@ -115,7 +131,7 @@ def test_an_algorithm_keeps_the_points_it_kept(folder, name, value):
         points = trajviz.Track.planar(
             x, y, 2 * np.arange(len(x)), columns={"elevation": x / 9 % 30}
         )
-    assert trajviz.simplify(points, 10, **options).indices.tolist() == value
+    assert trajviz.simplify(points, 10, **upgraded(options)).indices.tolist() == value
 
 
 @recorded("stored.json")
