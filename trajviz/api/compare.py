@@ -47,7 +47,7 @@ def compare(
     mean_ and max_sync_error (SED): to where the output is at the point's own time.
     mean_ and max_direction_error (DAD): degrees between a leg of the input and its segment.
     mean_ and max_speed_error (SAD): between their speeds, a second. Like SED, NaN without times.
-    max_excursion: the furthest that a vertex of the output lies from the input line.
+    max_excursion: the furthest that any part of the output's line lies from the input's.
     length_change, climb_change: as a share of the input's; 0.12 is 12% more.
     max_elevation_error: of a height, as `within` measures it. NaN without heights.
     stopped_seconds, stopped_seconds_before: time spent standing still, in the output and the input.

@@ -47,7 +47,8 @@ def run(args: argparse.Namespace) -> None:
             results = LazyResults(fleet, algorithm, asked)
             drop = FleetDrop(args.drop, fleet)
             names = _names_of(pieces, drop)
-            wanted = "errors", "excursion", SHAPE_ONLY, *(["deviation"] if args.json else [])
+            searched = ["deviation", "excursion"] if args.json else ["excursion over zeta"]
+            wanted = "errors", SHAPE_ONLY, *searched
             parts = parts_of(results, wanted, as_rows=True)
             meta = _numbered(Part(like_of(results), None, []), 0, len(parts), drop)
             shared = dask.delayed(drop, traverse=False)

@@ -95,6 +95,7 @@ def run(args: argparse.Namespace) -> None:
     from trajviz.io.dropping import names_to_drop
     from trajviz.io.writers.atomic import descriptor_of, replace_file
     from trajviz.io.writing import check_decimals
+    from trajviz.measure.excursions import largest_excursion
     from trajviz.measure.table import changes_of
 
     if len(asked := [*filter(None, [args.algorithm]), *plugins(args.plugin)]) > 1:
@@ -139,8 +140,11 @@ def run(args: argparse.Namespace) -> None:
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
     for note in (*summary.if_little_saved(sizes), *notes, *summary.if_degrees(tracks, zeta)):
         say(note)
-    unsaid = () if args.json else ("max_deviation", "points_over_zeta")  # They take a search.
-    changes = changes_of(results, but=unsaid) | {"zeta": zeta}
+    searched = "max_deviation", "points_over_zeta", "max_excursion"
+    changes = changes_of(results, but=() if args.json else searched) | {"zeta": zeta}
+    if not args.json:  # Only an excursion over ζ is told of, and that is far quicker to find.
+        excursion = largest_excursion(results, over=zeta)
+        changes["max_excursion"] = excursion.distance if excursion else 0.0
     summary.say_excursion(changes, algorithm, tracks[0].is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)

@@ -40,6 +40,9 @@ class Totals(RunSummary):
             self._own["deviation"], self._own["over"] = run.worst_deviation()
         if "excursion" in wanted:
             self._own["excursion"] = run.largest_excursion()
+        elif "excursion over zeta" in wanted:  # It is 0 if there is none.
+            excursion = run.excursion_over_zeta()
+            self._own["excursion"] = excursion.distance if excursion else 0.0
         if "seconds" in wanted:
             self._own["seconds"] = run.seconds()
         if breach := run.breach():
