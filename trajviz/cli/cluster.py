@@ -152,6 +152,9 @@ def fleet_of(args: argparse.Namespace) -> tuple[Fleet, list[Piece]]:
     if titled := list(dict.fromkeys(str(one.file) for one in parts if one.has_title)):
         more = f" and in {count(len(titled) - 1, 'other file')}" if titled[1:] else ""
         say(f"Skipped the lines above the table in {titled[0]!r}{more}.")
+    for one in parts:
+        if one.cut:
+            say(f"Left out the last row of {str(one.file)!r}, which is cut off.")
     meta = schema.empty_table().to_pandas().assign(**{SOURCE: 0})
     frame = dask.dataframe.from_map(
         _read, numbered, schema=schema, text=text, meta=meta, enforce_metadata=False, label="read"

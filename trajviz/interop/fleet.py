@@ -17,7 +17,7 @@ from trajviz.interop.shuffle import by_track, label_of, sizes_in
 from trajviz.io.choices import check_choices
 from trajviz.io.reading import Choices, Reading
 from trajviz.io.table import collection_of, names
-from trajviz.io.table.layout import ColumnSearch, plain
+from trajviz.io.table.layout import TOLD_APART, ColumnSearch, plain
 from trajviz.io.table.times import joined_times, time_columns, times_of, unit_of
 from trajviz.plural import size_of
 
@@ -139,6 +139,8 @@ class Fleet:
         used, witnesses, renamed = self._columns, self._survey[2], {}
         with suppress(InputError):  # A producer's columns need no search.
             (search := ColumnSearch(self._readable, self._asked)).settle()
+        if used.track_id and not search.found.track_id:
+            search.notes.append(f"{TOLD_APART} {used.track_id!r}.")
         if (
             witnesses is not None
             and witnesses.dtype.kind in "iuf"

@@ -22,6 +22,10 @@ _DIGITS = bytes(
 )
 
 
+class CutOff(InputError):
+    """JSON that stops before its end."""
+
+
 def parse(data: bytes) -> Any:
     """One document, or a list of those that follow each other a line or a record at a time."""
     data = data.strip(b"\0\x1a\x1e \t\r\n")
@@ -50,7 +54,7 @@ def parse(data: bytes) -> Any:
                 cause, line = error.msg, len(documents) + 1
                 at_end = line == len(records)
     if "end of data" in cause or (at_end and not data.endswith((b"}", b"]"))):
-        raise InputError("It is cut off: its JSON stops before the closing bracket. Copy it again.")
+        raise CutOff("It is cut off: its JSON stops before the closing bracket. Copy it again.")
     raise InputError(f"Its JSON is broken on line {line}: {cause}. Mend that line.")
 
 

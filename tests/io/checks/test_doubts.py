@@ -61,12 +61,25 @@ def test_heights_before_a_lock_look_wrong():
 
 
 @pytest.mark.parametrize("scale", [1, 1000])
-def test_times_that_went_unused_are_named_and_can_be_chosen(scale):
-    frame = ROAD[["lon", "lat"]].assign(fixed=(1_700_000_000 + ROAD.index) * scale)
+def test_counts_since_1970_that_run_as_a_clock_does_are_the_times(scale):
+    for data in with_column((1_700_000_000 + ROAD.index) * scale):
+        tracks = read(data)
+        assert tracks[0].time[-1] == np.datetime64("2023-11-14T22:18:19")
+        assert "Took the times from column 'fixed'." in tracks.report
+        assert read_files([("a", data)], Choices(time=""))[0].time is None
+
+
+def with_column(values):
+    frame = ROAD[["lon", "lat"]].assign(fixed=values)
     line = feature(
         "LineString", frame[["lon", "lat"]].to_numpy().tolist(), fixed=frame.fixed.tolist()
     )
-    for data in (frame.to_csv(index=False).encode(), pd.io.json.ujson_dumps(line).encode()):
+    return frame.to_csv(index=False).encode(), pd.io.json.ujson_dumps(line).encode()
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_such_counts_in_no_order_are_named_and_can_be_chosen(scale):
+    for data in with_column((1_700_000_000 + ROAD.index * 131 % 300) * scale):
         (said,) = doubts(read(data))
         assert "'fixed' looks like times. If it is, choose it as `time`" in said
         tracks = read_files([("a", data)], Choices(time="fixed"))

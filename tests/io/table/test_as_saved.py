@@ -79,12 +79,6 @@ def test_the_coordinates_show_which_mark_groups_thousands(rows):
     assert track.columns["ele"].tolist() == [700, 1400]
 
 
-def test_a_last_number_that_looks_cut_short_is_reported():
-    reading = Reading("file")
-    table.read_text(b"lon,lat\n" + b"5.123456,50.123456\n" * 4 + b"5.123456,50.1", reading)
-    assert reading.report == ["The file may be cut off: its last number is only 50.1."]
-
-
 @pytest.mark.parametrize(
     "written",
     [

@@ -36,15 +36,13 @@ def test_rows_are_sorted_within_tracks_and_ties_and_blanks_keep_their_place():
         ("Dear reader\nthis is a letter\n", {}, "no table of positions"),
         ("lon,lat,n\n,,1\n", {}, "'lon' is empty"),
         ("lon,lat\nhere,there\n", {}, "text such as 'here'"),
-        ("lon,lat,n\n1,2,3\n3,4", {}, "cut off: line 3"),
-        ("lon,lat\n1.5,2\n3.", {}, "cut off: line 3"),
+        ("lon,lat,n\n3,4", {}, "cut off in its first row, line 2"),
         ('lon,lat,n\n1,2,"a\n3,4,b\n', {}, "quote in line 2 is never closed"),
         ("lon,lat\n1,2\n3,4,5\n", {}, "more cells in line 3"),
         ("lon,lat\n40,116\n", {}, "swapped"),
         ("lon,lat\n500000,5500000\n", {}, "give their `crs`"),
         ("lon,lat,time\n1,2,noon\n", {}, "'noon' in 'time' is not a time"),
         ("lon,lat,time\n1,2,13/01/2020\n1,2,01/13/2020\n", {}, "not written like the others"),
-        (f"lon,lat,time\n1,2,{T}\n1,2,{T[:12]}", {}, "may be cut off"),
         ("lon,lat,time\n1,2,9999-01-01\n", {}, "9999"),
         ('wkt\n"LINESTRING (1 2, 3"\n', {}, "row 1 is cut off"),
         ("lon,lat\n1,2\n", {"time": "when"}, "no column 'when'"),
@@ -94,9 +92,7 @@ def test_rows_with_no_time_stay_between_their_neighbours_whichever_way_the_file_
     assert [track.x.tolist() for track in tracks] == [list(range(10))] * 2 + [[1, 2]]
 
 
-def test_many_unreadable_times_or_a_last_one_cut_short_refuse_the_table():
+def test_many_unreadable_times_refuse_the_table():
     rows = "lon,lat,time\n" + f"1,2,{T}\n" * 17
     with pytest.raises(InputError, match="'oops' in 'time' is not a time"):
         read(rows + "1,2,oops\n" * 2)
-    with pytest.raises(InputError, match="may be cut off"):
-        read(f"{rows}1,2,{T[:12]}")

@@ -168,7 +168,6 @@ def test_x_and_y_are_planar_unless_a_crs_is_given():
     assert read(text)[0][0].is_planar
     (track,), _ = read(text + "0,0\n", crs="EPSG:32633")
     assert (*track.lon, *track.lat) == pytest.approx((15.5, 50.25), abs=1e-9)
-    assert "If they are degrees" in read("X,Y\n5.91,50.2\n")[1]
 
 
 @pytest.mark.parametrize(

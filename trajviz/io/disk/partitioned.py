@@ -1,6 +1,5 @@
 """A folder of Parquet or CSV files as one table, in pieces that are each small enough to read."""
 
-import io
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -14,6 +13,7 @@ import pyarrow as pa
 
 from trajviz.errors import InputError
 from trajviz.io.disk.folders import entries_in, name_of
+from trajviz.io.syntax.cut_rows import whole_rows_end
 from trajviz.io.table import names as headers
 from trajviz.io.table.delimited import above_header
 from trajviz.io.table.header import delimiter_of
@@ -49,6 +49,7 @@ class Piece(NamedTuple):
     span: range | None = None
     above: int = 0  # The bytes above a CSV's header.
     has_title: bool = False  # Something is written there.
+    cut: int = 0  # The bytes of a last row that is cut off.
 
     @property
     def is_parquet(self) -> bool:
@@ -68,23 +69,42 @@ class Piece(NamedTuple):
                     )
             from pyarrow import csv
 
-            header = _opening(self.file)[self.above :].partition(b"\n")[0] + b"\n"
+            content = self._text()
             how = csv.ParseOptions(
-                delimiter=delimiter_of(header.decode(errors="replace")),
+                delimiter=delimiter_of(_first_line(content)),
                 newlines_in_values=not self.span,
                 invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
             )
             kinds = csv.ConvertOptions(
                 column_types=dict.fromkeys(text, pa.string()), strings_can_be_null=True
             )
-            with pa.input_stream(self.file) as stream:
-                source = stream
-                if self.span:
-                    rows = stream.read_at(len(self.span), self.span.start)
-                    source = io.BytesIO((header if self.span.start > self.above else b"") + rows)
-                else:
-                    stream.read(self.above)
-                return csv.read_csv(source, parse_options=how, convert_options=kinds)
+            source = pa.BufferReader(pa.py_buffer(content)[: len(content) - self.cut])
+            return csv.read_csv(source, parse_options=how, convert_options=kinds)
+
+    def _text(self) -> bytes:
+        """A CSV's header, and this piece's rows."""
+        with pa.input_stream(self.file) as stream:
+            if not self.span:
+                stream.read(self.above)
+                return stream.read()
+            rows = stream.read_at(len(self.span), self.span.start)
+        if self.span.start == self.above:
+            return rows
+        return _opening(self.file)[self.above :].partition(b"\n")[0] + b"\n" + rows
+
+    def without_cut_row(self) -> "Piece":
+        """For the last piece of a CSV."""
+        content = self._text()
+        header = _first_line(content)
+        delimiter = delimiter_of(header)
+        end = whole_rows_end(
+            content, content.find(b"\n") + 1, delimiter, header.count(delimiter) + 1
+        )
+        return self._replace(cut=len(content) - end)
+
+
+def _first_line(content: bytes) -> str:
+    return content[: 1 << 16].partition(b"\n")[0].decode(errors="replace")
 
 
 def _opening(file: Path) -> bytes:
@@ -166,6 +186,7 @@ def look_into(whole: Piece, text: Sequence[str]) -> tuple[list[Piece], pa.Schema
             if edges[1:]
             else [whole]
         )
+        pieces[-1] = pieces[-1].without_cut_row()
         return pieces, pa.unify_schemas(
             [one.table(text=text).schema for one in pieces], promote_options="permissive"
         )

@@ -140,6 +140,8 @@ class Fixes:
                 f"It holds no track: none of its {len(x):,} {self._noun}s has a position. "
                 f"Was it recorded indoors, or with GPS off?"
             )
+        if TIME not in table and self._reading.choices.time is None and table.shape[1]:
+            self._find_times(table)
         times = (
             conversion.times(table.pop(TIME).where(keep), self._reading) if TIME in table else None
         )
@@ -162,6 +164,15 @@ class Fixes:
                     tracks.append(self._reading.place(track, rows, journey.about))
                     segment += 1
         return tracks
+
+    def _find_times(self, table: pd.DataFrame) -> None:
+        """In place: a column that runs as a clock does becomes the times."""
+        from trajviz.io.table.times import running_times
+
+        if header := running_times(table):
+            table[TIME] = table.pop(header)
+            self._reading.document.roles[header] = "time"
+            self._reading.report.append(f"Took the times from column {header!r}.")
 
     def _check(
         self, table: pd.DataFrame, x: Floats, y: Floats, times: np.ndarray | None, keep: np.ndarray

@@ -20,7 +20,11 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     """One track. Its height is the GNSS one, and each extension of the I record is a column."""
     text, fixes, broken = data.replace(b"\0", b"").decode("latin-1"), Fixes(reading, "record"), 0
     latest, extensions = _day_of(text), list[tuple[str, str, str]]()
-    for number, line in enumerate(lines := text.splitlines()):
+    lines = text.splitlines()
+    if _ends_inside_fix(text, lines):
+        lines.pop()
+        broken += 1
+    for number, line in enumerate(lines):
         if number % 5000 == 0:
             reading.progress(number / len(lines))
         if line.startswith("I"):
@@ -55,6 +59,14 @@ def read(data: bytes, reading: Reading) -> list[Track]:
         table["elevation"] = table["pressure_altitude"].astype(float)
         reading.report.append("It has no GNSS heights, so those are from air pressure.")
     return fixes.tracks(table)
+
+
+def _ends_inside_fix(text: str, lines: list[str]) -> bool:
+    """Whether the last line is a B record that lacks some of the extensions of the one before."""
+    if text.endswith(("\r", "\n")) or not lines or not lines[-1].startswith("B"):
+        return False
+    before = next((line for line in reversed(lines[:-1]) if line.startswith("B")), "")
+    return len(lines[-1]) < len(before.rstrip())
 
 
 def _finer(cells: dict[str, str], name: str) -> float:

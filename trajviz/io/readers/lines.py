@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +15,7 @@ import pandas as pd
 
 from trajviz.io.readers.nmea import LiveSentences
 from trajviz.io.reading import Ambiguous, Choices, Reading
+from trajviz.io.syntax.cut_rows import ROWS_ABOVE, is_cut_off
 from trajviz.io.table import collection_of, names
 from trajviz.io.table.header import delimiter_of
 from trajviz.io.table.layout import ColumnSearch, plain
@@ -41,6 +43,7 @@ class LineReader:
         self._used: Choices | None = None
         self._is_plain = False
         self._id: Any = None
+        self._above: deque[str] = deque(maxlen=ROWS_ABOVE)
 
     def read(self, line: bytes) -> LiveFix | None:
         """None for a line that is sound but has no fix. A ValueError says what is wrong with it."""
@@ -71,6 +74,10 @@ class LineReader:
         self.format = "csv"
         if (cells := self._cells(text)) == self._header:
             return None
+        is_last = not line.endswith((b"\n", b"\r"))
+        if is_last and is_cut_off(text, self._above, self._delimiter, len(self._header)):
+            raise ValueError("it is cut off")
+        self._above.append(text)
         if len(cells) != len(self._header):
             has = count(len(cells), "cell")
             raise ValueError(f"it has {has}, and the header has {len(self._header)}")

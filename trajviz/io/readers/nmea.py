@@ -20,6 +20,7 @@ from trajviz.model.track import Track
 _KINDS = ("RMC", "GGA", "GNS", "GLL")  # The best first.
 # A logger may put its own text before and after a sentence, and binary messages between them.
 _SENTENCE = re.compile(rb"\$[A-OQ-Z][A-Z](?:RMC|GGA|GNS|GLL|ZDA),[\w,.+\- ]*(\*[0-9A-Fa-f]{2})?")
+_HALF_A_DATE = re.compile(rb"\$..RMC(,[^,]*){8},\d{1,5}")
 _COLUMNS = {
     "spd_over_grnd": ("speed_knots", float),
     "true_course": ("course", float),
@@ -73,13 +74,35 @@ def read(data: bytes, reading: Reading) -> list[Track]:
     return fixes.tracks(table, np.flatnonzero(~used).tolist())
 
 
+class _Cuts:
+    """Tells from the sentences so far whether the next one is cut off."""
+
+    def __init__(self) -> None:
+        self._is_checked = False
+        self._commas: dict[bytes, int] = {}  # In the latest sentence of each kind.
+
+    def of(self, sentence: re.Match[bytes]) -> str:
+        """How it is cut off, or "" if it is whole."""
+        self._is_checked |= bool(sentence[1])
+        if self._is_checked:
+            return "" if sentence[1] else "cut off before the checksum"
+        kind = sentence[0][:6]
+        commas = sentence[0].count(b",")
+        is_last = sentence.end() == len(sentence.string)
+        if is_last and (commas < self._commas.get(kind, 0) or _HALF_A_DATE.fullmatch(sentence[0])):
+            return "cut off"
+        self._commas[kind] = commas
+        return ""
+
+
 class LiveSentences:
     """For sentences as they arrive. The first of each moment that has a position gives its fix."""
 
     def __init__(self) -> None:
         self._latest: datetime | None = None
         self._clock: object = None
-        self._is_checked, self._undated = False, 0
+        self._cuts = _Cuts()
+        self._undated = 0
 
     @staticmethod
     def is_one(line: bytes) -> bool:
@@ -92,9 +115,8 @@ class LiveSentences:
             if self.is_one(line):
                 return None
             raise ValueError("it is no NMEA sentence")
-        self._is_checked |= bool(match[1])
-        if self._is_checked and not match[1]:
-            raise ValueError("it is cut off before the checksum")
+        if cut := self._cuts.of(match):
+            raise ValueError(f"it is {cut}")
         try:
             sentence = pynmea2.parse(match[0].decode())
         except pynmea2.ParseError:
@@ -136,13 +158,12 @@ def _date_backwards(table: pd.DataFrame, dated: datetime | None) -> None:
 
 def _sentences(data: bytes, reading: Reading, faults: Counter[str]) -> Iterator[Any]:
     data = data.replace(b"\0", b"")  # Sentences are ASCII, so this undoes UTF-16.
-    checked = False
+    cuts = _Cuts()
     for number, match in enumerate(_SENTENCE.finditer(data)):
         if number % 5000 == 0:
             reading.progress(match.start() / len(data))
-        checked |= bool(match[1])
-        if checked and not match[1]:
-            faults["cut off before the checksum"] += 1
+        if cut := cuts.of(match):
+            faults[cut] += 1
             continue
         try:
             yield pynmea2.parse(match[0].decode())

@@ -50,6 +50,8 @@ def to_utf8(data: bytes, reading: Reading) -> bytes:
         raise InputError("It is binary data, not text.")
     if encoding or _is_utf8(data):
         return data
+    if _is_cut_utf8(data):
+        return data.decode(errors="replace").encode()
     if _is_mostly_utf8(data):
         reading.report.append("A few characters were not UTF-8, and were read as cp1252.")
         text = data.decode(errors="surrogateescape")
@@ -70,7 +72,7 @@ def _convert(data: bytes, encoding: str) -> bytes:
     except UnicodeError as error:
         where = getattr(error, "start", 0)
         if where >= len(data) - 3 and encoding.startswith("utf"):
-            raise InputError("It is cut off in the middle of a character.") from None
+            return (data[:where].decode(encoding) + "\ufffd").encode()  # It is cut off there.
         raise InputError(
             f"It is not {encoding} text at byte {where:,}. Give its `encoding`, or save as UTF-8."
         ) from None
@@ -91,6 +93,14 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_cut_utf8(data: bytes) -> bool:
+    """Whether it has letters in UTF-8, and its only fault is that it stops inside one."""
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
+    except UnicodeDecodeError:
+        return False
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

@@ -17,6 +17,7 @@ from trajviz.algorithms.base import Ints
 from trajviz.errors import InputError
 from trajviz.io.capacity import limits
 from trajviz.io.reading import Choices, Reading
+from trajviz.io.syntax import cut_rows
 from trajviz.io.syntax.text import to_utf8
 from trajviz.io.table import names, plt
 from trajviz.io.table.geometry import HALVES, holds_shapes
@@ -68,6 +69,7 @@ class _Table(NamedTuple):
     headers: list[str]
     rows: int
     units: dict[str, str]
+    end: int  # Where its last whole row ends.
 
 
 def read_text(data: bytes, reading: Reading) -> list[Track]:
@@ -78,19 +80,20 @@ def read_text(data: bytes, reading: Reading) -> list[Track]:
         raise InputError("The file is empty.")
     csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))  # A cell may hold a whole trip.
     if head := plt.HEAD.match(data[:2000]):
+        data = _whole_rows(data, head.end(), ",", len(plt.HEADERS), reading)
         cells = _body(data, head.end(), ",", len(plt.HEADERS), reading)
         frame = plt.in_usual_units(headed(cells, plt.HEADERS, padded=True), head, reading)
-        table = _Table([frame], head.end(), ",", plt.HEADERS, len(cells), {})
+        table = _Table([frame], head.end(), ",", plt.HEADERS, len(cells), {}, len(data))
     else:
         table = _table(data, reading, is_padded=data is not text)
     tracks = tracks_of(table.frame.pop(), reading, from_text=True, units=table.units)
-    _, body, delimiter, headers, rows, _ = table
+    _, body, delimiter, headers, rows, _, end = table
     used, preview = reading.shown()
     axes = [_place_of(axis, used, headers, preview) for axis in (0, 1)]
     spent = (header for header, role in reading.document.roles.items() if role == "time")
     times = [headers.index(header) for header in spent if header in headers]
     reading.document.keep(
-        text, Form(body, delimiter, headers, axes, reading.encoding, used, times), rows
+        text[:end], Form(body, delimiter, headers, axes, reading.encoding, used, times), rows
     )
     return tracks
 
@@ -160,12 +163,19 @@ def _table(data: bytes, reading: Reading, *, is_padded: bool) -> _Table:
         raise InputError(f"It holds no table of positions. It starts with {opening!r}.")
     body, units = past_units(rows, start)
     offset = [offset, *ends][min(body, len(ends))]
+    data = _whole_rows(data, offset, delimiter, width, reading)
     cells = _body(data, offset, delimiter, width, reading)
     frame = headed(cells, start.header, padded=is_padded)
-    if not data.endswith((b"\n", b"\r")) and frame.size:
-        _note_short_end(frame.iloc[-30:, -1].tolist(), reading)
     headers = names.distinct(header_cells(start.header, width))
-    return _Table([frame], offset, delimiter, headers, len(cells), units)
+    return _Table([frame], offset, delimiter, headers, len(cells), units, len(data))
+
+
+def _whole_rows(data: bytes, offset: int, delimiter: str, width: int, reading: Reading) -> bytes:
+    """The text without a last row that is cut off."""
+    end = cut_rows.whole_rows_end(data, offset, delimiter, width)
+    if end < len(data):
+        reading.report.append(cut_rows.LEFT_OUT)
+    return data[:end]
 
 
 def _is_spaced(data: bytes, delimiter: str) -> bool:
@@ -250,14 +260,13 @@ def _body(data: bytes, offset: int, delimiter: str, width: int, reading: Reading
 
 
 def _even_rows(data: bytes, read: list[int], delimiter: str, width: int) -> Iterator[list[str]]:
-    """Rows of one length, without comments. Short ones are filled up, unless cut off."""
+    """Rows of one length, without comments. Short ones are filled up."""
 
     def line(place: int) -> str:
         breaks = data.count(b"\n", 0, place) or data.count(b"\r", 0, place)
         return f"line {breaks + 1:,}"
 
-    begun, shortest = read[0], width
-    before: list[str] = []
+    first = begun = read[0]
     try:
         for row in _reader(data, read[0], delimiter, read, True):
             if _is_skipped(row, width):
@@ -268,14 +277,10 @@ def _even_rows(data: bytes, read: list[int], delimiter: str, width: int) -> Iter
                     f"There are more cells in {line(begun)} than its header has names: "
                     f"{len(row):,} for {width:,}. Quote any cell with {delimiter!r} in it."
                 )
-            unended = read[0] == len(data) and not data.endswith((b"\n", b"\r"))
-            if unended and len(row) < shortest and (len(row) > 1 or _starts_alike(row, before)):
-                raise InputError(
-                    f"It is cut off: {line(begun)}, the last, has {len(row)} of {width} cells. "
-                    "Copy the file again, or remove that line."
-                )
-            begun, before = read[0], row
-            shortest = min(shortest, len(row)) if len(row) > 1 else shortest
+            is_only_row = begun == first and read[0] == len(data)
+            if is_only_row and len(row) < width and not data.endswith((b"\n", b"\r")):
+                raise InputError(f"It is cut off in its first row, {line(begun)}. Copy it again.")
+            begun = read[0]
             yield row if len(row) == width else (row + [""] * width)[:width]
     except csv.Error as error:
         if "end of data" in str(error):
@@ -283,15 +288,3 @@ def _even_rows(data: bytes, read: list[int], delimiter: str, width: int) -> Iter
                 f"It is cut off, or a quote in {line(begun)} is never closed."
             ) from None
         raise InputError(f"A quote in {line(begun)} is out of place. Mend that line.") from None
-
-
-def _starts_alike(row: list[str], before: list[str]) -> bool:
-    """Whether a lone cell is the start of a row like the one before, and so not a footer."""
-    return not before or re.sub(r"\d", "0", before[0]).startswith(re.sub(r"\d", "0", row[0]))
-
-
-def _note_short_end(cells: list[str], reading: Reading) -> None:
-    """A cut inside the very last number leaves a whole row, but with too few decimals."""
-    *earlier, last = (len(re.sub(r"^-?\d*[.,]?", "", cell)) for cell in cells)
-    if len(earlier) > 2 and last + 2 <= min(earlier) >= 4 and re.fullmatch(r"[-\d.,]+", cells[-1]):
-        reading.report.append(f"The file may be cut off: its last number is only {cells[-1]}.")

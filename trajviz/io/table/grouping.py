@@ -1,4 +1,4 @@
-"""Sorts a table's rows into tracks and segments, and into order within each."""
+"""Sorts a table's rows into tracks and segments, by the columns that name them."""
 
 import unicodedata
 from typing import NamedTuple
@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trajviz.io.reading import Ambiguous, Reading
+from trajviz.io.reading import Reading
 from trajviz.io.table import names
-from trajviz.io.table.numbers import is_text, mostly, numbers_of, sample_of, text_of, unguarded
-from trajviz.plural import count
+from trajviz.io.table.numbers import numbers_of, unguarded
 
 
 class Groups(NamedTuple):
@@ -68,16 +67,27 @@ def groups_of(frame: pd.DataFrame, header: str, reading: Reading) -> Groups:
     # Trips are often numbered for each vehicle. A table that trajviz wrote has its tracks settled.
     if names.key(header) in names.JOURNEY and "interpolated" not in frame:
         for mover in names.named(frame, names.MOVER)[:1]:
-            owners, owner_labels = labelled(frame[mover])
-            both, pairs = pd.factorize(codes.astype(np.int64) * len(owner_labels) + owners)
-            trip, owner = np.divmod(pairs, len(owner_labels))
-            if (np.bincount(trip, np.array(owner_labels)[owner] != "") > 1).any():
+            owners = labelled(frame[mover])
+            _, trip, owner = _pairs(Groups(codes, labels), owners)
+            if (np.bincount(trip, np.array(owners.labels)[owner] != "") > 1).any():
                 reading.report.append(
                     f"Kept apart rows of one {header!r} that differ in {mover!r}."
                 )
-                pairs = zip(trip, owner, strict=True)
-                return Groups(both, [f"{owner_labels[o]} {labels[t]}".strip() for t, o in pairs])
+                return kept_apart(Groups(codes, labels), owners)
     return Groups(codes, labels)
+
+
+def _pairs(trips: Groups, owners: Groups) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's pair of a trip and an owner; and each pair's trip, and its owner."""
+    codes, pairs = pd.factorize(trips.codes.astype(np.int64) * len(owners.labels) + owners.codes)
+    return codes, *np.divmod(pairs, len(owners.labels))
+
+
+def kept_apart(trips: Groups, owners: Groups) -> Groups:
+    """A track for each trip of each owner."""
+    codes, trip, owner = _pairs(trips, owners)
+    pairs = zip(trip, owner, strict=True)
+    return Groups(codes, [f"{owners.labels[o]} {trips.labels[t]}".strip() for t, o in pairs])
 
 
 def segments_of(frame: pd.DataFrame) -> tuple[str | None, np.ndarray]:
@@ -87,67 +97,3 @@ def segments_of(frame: pd.DataFrame) -> tuple[str | None, np.ndarray]:
         if ((numbers >= 0) & (numbers < 2**31)).all() and not (numbers % 1).any():
             return header, numbers.astype(np.int32)
     return None, np.zeros(len(frame), np.int8)
-
-
-def in_order(
-    track: np.ndarray, segment: np.ndarray, rank: np.ndarray | None, by: str, reading: Reading
-) -> np.ndarray | slice:
-    """The rows by track, segment and rank. Ties keep the file's order."""
-    key = (track.astype(np.int64) << 31) + segment if segment.any() else track
-    order = slice(None) if (key[1:] >= key[:-1]).all() else np.argsort(key, kind="stable")
-    if rank is None:
-        return order
-    key, rank = key[order], rank[order]
-    ties: list[np.ndarray] = []
-    if pd.isna(rank).any():
-        rank, *ties = _beside_neighbours(key, rank)
-    elif rank.dtype.kind == "M":
-        rank = rank.view(np.int64)
-    if not (back := (key[1:] == key[:-1]) & (rank[1:] < rank[:-1])).any():
-        return order
-    tracks = count(len(np.unique(track[order][1:][back])), "track")
-    reading.report.append(f"Put the rows of {tracks} in {by} order.")
-    return np.arange(len(key))[order][np.lexsort((*ties, rank, key))]
-
-
-def _beside_neighbours(key: np.ndarray, rank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ranks, and an order for ties, that keep a row with no rank between the rows around it."""
-    place, missing = np.arange(len(key)), pd.isna(rank)
-    ranks = pd.Series(np.unique(rank, return_inverse=True)[1]).mask(missing).groupby(key)
-    above, below = ranks.ffill(), ranks.bfill()
-    steps = np.sign(above.groupby(key).diff()).groupby(key).transform("sum")
-    # Where the newest row comes first, the row below is the earlier one.
-    turned = missing & ((steps < 0) & (above != below)).to_numpy()
-    filled = below.where(turned, above).fillna(above).fillna(below).fillna(0)
-    return filled.to_numpy(), np.where(
-        turned, np.where(below.isna(), 0, 2 * len(key)) - place, place
-    )
-
-
-def check_one_track(others: pd.DataFrame, time: np.ndarray | None, reading: Reading) -> None:
-    """With no known id column, look for one under another name, so that tracks are not joined."""
-    for place, (header, column) in enumerate(others.items()):
-        like_id = names.words(header)[-1:] in (("id",), ("identifier",))
-        if not like_id and not (
-            place == 0 and is_text(column) and mostly(sample_of(column), r"\D.*")
-        ):
-            continue
-        codes, labels = pd.factorize(text_of(column).mask(column.isna()))
-        if not 2 <= len(labels) <= len(codes) / 2:
-            continue
-        if time is not None and (time[1:] <= time[:-1]).any():
-            order = np.argsort(codes, kind="stable")
-            clash = (np.diff(codes[order]) == 0) & (time[order][1:] <= time[order][:-1])
-            repeats = (time[1:] == time[:-1]).mean()
-            if not clash.any() and (like_id or repeats > 0.25 or (time[1:] < time[:-1]).any()):
-                raise Ambiguous(
-                    f"Its times overlap, as if {header!r} named several tracks. Choose it as "
-                    "`track_id`, or none for one track.",
-                    ("track_id",),
-                    *reading.shown(),
-                )
-        if like_id or np.count_nonzero(np.diff(codes)) < len(labels):
-            reading.report.append(
-                f"Read all rows as one track. If {header!r} names tracks, choose it as `track_id`."
-            )
-            return

@@ -9,10 +9,13 @@ import pandas as pd
 from trajviz.errors import InputError
 from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table import names
+from trajviz.io.table.axes import Axes, axes_of
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
 from trajviz.io.table.geometry import HALVES, holds_lines, holds_shapes
 from trajviz.io.table.numbers import has_clock, mostly, numbers_of, preview_of, sample_of
+from trajviz.io.table.times import running_times
 
+TOLD_APART = "Told the tracks apart by column"
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}([.,]\d+)?"
 _FRACTION = r"[+-]?\d*[.,]\d*[1-9]\d*"
 
@@ -50,7 +53,8 @@ class ColumnSearch:
     def settle(self) -> Choices:
         """The choices in full, or `Ambiguous` with all that is left to choose.
 
-        `time` and `track_id` are "" if there is none. A column of shapes is both lon and lat.
+        `time` is "" if there is none. `track_id` stays None if no header says that it is one, for
+        the rows may still show several tracks. A column of shapes is both lon and lat.
         """
         for field in ("lon", "lat", "x", "y", "time", "track_id"):
             if header := getattr(self.found, field):
@@ -59,7 +63,7 @@ class ColumnSearch:
         if self.found.time is None:
             self._set(time=self._time())
         if self.found.track_id is None:
-            self._set(track_id=self._track_id())
+            self._set(track_id=self._track_id() or None)
         if self._doubts:
             message = " ".join(message for message, _ in self._doubts)
             needs = tuple(field for _, fields in self._doubts for field in fields)
@@ -146,7 +150,10 @@ class ColumnSearch:
             lon or names.mentioning(numeric, names.LON),
             lat or names.mentioning(numeric, names.LAT),
         )
-        if self._pair(("lon", "lat"), lon, lat) or (not ground and self._pair(("x", "y"), *xy)):
+        if self._pair(("lon", "lat"), lon, lat):
+            return
+        if not ground and self._pair(("x", "y"), *xy):
+            self._degrees_or_plane()
             return
         if len(numeric) + ground < 2:
             raise InputError(
@@ -154,6 +161,25 @@ class ColumnSearch:
                 f"x and y, or WKT; found {names.listed(self.headers)}."
             )
         self._unnamed_position(numeric)
+
+    def _degrees_or_plane(self) -> None:
+        """For `x` and `y` that were found by their names, and not chosen."""
+        across, up = self.found.x, self.found.y
+        if not (across and up):
+            return
+        axes = axes_of(self.frame, across, up)
+        if axes is Axes.PLANE:
+            return
+        self._set(lon=across, lat=up, x=None, y=None)
+        both = f"{across!r} and {up!r}"
+        if axes is Axes.DEGREES:
+            self.notes.append(f"Read {both} as longitude and latitude.")
+            return
+        doubt = (
+            f"{both} could be degrees, or metres on a plane. For degrees, choose them as `lon` "
+            "and `lat`. For a plane, choose them as `x` and `y`."
+        )
+        self._doubts.append((doubt, ("lon", "lat")))
 
     def _unnamed_position(self, numeric: list[str]) -> None:
         sizes = {
@@ -212,6 +238,8 @@ class ColumnSearch:
             or holding(CLOCK, free if self.headless else loose)
             or holding(f"{DATE}|{_EPOCH}", free if self.headless else loose)
         )
+        if not guesses and (running := running_times(self.frame[free])):
+            guesses = [running]
         if not guesses or (self.found.lon and self.found.lon == self.found.lat and guesses[1:]):
             return ""
         in_utc = [h for h in guesses if {"utc", "gmt"} & set(names.words(h, units=True))]
@@ -231,7 +259,7 @@ class ColumnSearch:
         )
         header = next(iter(sure or (h for h in maybe if lines or self._groups_rows(h))), "")
         if header and names.key(header) != "trackid" and self.frame[header].nunique() > 1:
-            self.notes.append(f"Told the tracks apart by column {header!r}.")
+            self.notes.append(f"{TOLD_APART} {header!r}.")
         return header
 
     def _groups_rows(self, header: str) -> bool:

@@ -42,6 +42,17 @@ MAYBE_ID = _names(
     "trajectory trip track id uid objectid vehicle taxi bus vessel ship vesselname shipname animal "
     "individual flight hex user device name"
 )
+# Words in a header that speak for its naming what moves, and words that speak against it.
+MOVER_WORDS = _names(
+    "vehicle truck lorry van car bus tram train taxi cab bike boat ship vessel aircraft drone unit "
+    "asset tracker device plate registration driver rider animal fahrzeug kennzeichen vehicule "
+    "vehiculo veicolo voertuig"
+)
+STAGE_WORDS = _names(
+    "day date week month year hour time timestamp lap leg stage step segment section part burst "
+    "mode activity state status fix valid quality accuracy hdop sat sats satellites battery "
+    "temperature speed road street way link stop country dst timezone offset"
+)
 SEGMENT = _names("segment tracksegid")
 SEQUENCE = _names("shapeptsequence")
 PAIR = _names("position location coordinates coords latlon latlng latlong lonlat gps")

@@ -82,11 +82,6 @@ def placed(
             x, y = (x, y) if near else (np.where(unset, 0, x), np.where(unset, 0, y))
         planar = False
     if planar:
-        if like_degrees and (x[known] % 1).any() and np.ptp(x[known]) < 10:
-            reading.report.append(
-                "Read x and y as metres on a plane. If they are degrees, choose them as `lon` and "
-                "`lat`."
-            )
         return x, y, True, usable(x, y, reading, "row", planar=True)
     x = np.where((y == 91) & ((x == 0) | (x == 181)), np.nan, x)  # AIS for "not available".
     known = np.isfinite(x) & np.isfinite(y)

@@ -1,6 +1,5 @@
 """Turns a table's times, in one column or several, into UTC."""
 
-import re
 from decimal import Decimal
 
 import numpy as np
@@ -65,11 +64,8 @@ def times_of(values: pd.Series, reading: Reading) -> np.ndarray:
         stamps[filled] = _parse(text if filled.all() else text[filled], reading)
     if (unread := filled & np.isnat(stamps)).any():
         example = repr(text[unread].iloc[0][:40])
-        is_cut = unread[-1] and len(text) > 1 and _is_start_of(text.iloc[-1], text.iloc[-2])
-        if is_cut or not are_few(unread[filled]):
+        if not are_few(unread[filled]):
             where = "" if values.name is None else f" in {str(values.name)[:40]!r}"
-            if is_cut:
-                example, where = repr(text.iloc[-1][:40]), f"{where}, which may be cut off,"
             raise InputError(
                 f"{example}{where} is not a time, or not written like the others. "
                 "Write it as 2024-12-31T23:59:00Z, or choose another `time` column or none."
@@ -84,12 +80,6 @@ def _in_nanoseconds(times: np.ndarray) -> np.ndarray:
     if factor > 1 and len(times) and max(-int(counts.min()), int(counts.max())) < 2**63 // factor:
         return (counts * factor).view("M8[ns]")
     return pd.DatetimeIndex(times).as_unit("ns").to_numpy()
-
-
-def _is_start_of(cell: str, whole: str) -> bool:
-    """Whether a cell is written as another is, but stops sooner."""
-    part, form = (re.sub(r"\d", "0", text) for text in (cell, whole))
-    return len(part) < len(form) and form.startswith(part)
 
 
 def _parse(text: pd.Series, reading: Reading) -> np.ndarray:
@@ -181,6 +171,17 @@ def holds_times(header: object, column: pd.Series) -> bool:
         return mostly(text_of(head), f"{STAMP}|{_SINCE_1970}")
     sizes = head.to_numpy(float)[:, None] / [1, 1e3, 1e6, 1e9]
     return bool(len(head) and ((sizes > 9e8) & (sizes < 2.2e9)).all(axis=0).any())
+
+
+def running_times(others: pd.DataFrame) -> str:
+    """The header of a column that counts from 1970 and runs as a clock does, or else ""."""
+    for header, column in others.items():
+        if len(column) > 2 and holds_times(header, column):
+            steps = np.diff(numbers_of(column.iloc[:200]))
+            onward = max(np.mean(steps > 0), np.mean(steps < 0))
+            if onward > 0.5 and onward + np.mean(steps == 0) >= 0.9:
+                return str(header)
+    return ""
 
 
 def note_unused_times(others: pd.DataFrame, reading: Reading) -> None:

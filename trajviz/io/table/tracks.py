@@ -19,10 +19,12 @@ from trajviz.io.reading import Choices, Reading
 from trajviz.io.syntax.polylines import USUAL_DECIMALS
 from trajviz.io.table import grouping, names
 from trajviz.io.table.geometry import HALVES, Points, halves_of, holds_shapes, points_of
+from trajviz.io.table.journeys import journeys_of
 from trajviz.io.table.layout import ColumnSearch, plain
-from trajviz.io.table.numbers import PREVIEW_ROWS, numbers_of, preview_of, sample_of, typed_cells
+from trajviz.io.table.numbers import PREVIEW_ROWS, preview_of, sample_of, typed_cells
 from trajviz.io.table.positions import coordinates_of, note_unread, placed
 from trajviz.io.table.produced import Produced
+from trajviz.io.table.steps import Rows
 from trajviz.io.table.times import NO_ZONE, joined_times, note_unused_times, time_columns, times_of
 from trajviz.io.table.units import add_heights, shifted_to_utc
 from trajviz.model.collection import Collection
@@ -97,16 +99,15 @@ def collection_of(
         )
         order: Any = slice(None)
     else:
-        time, spent = _times(frame, used, produced.producer, reading)
-        track, labels = grouping.groups_of(frame, used.track_id or "", reading)
+        groups = grouping.groups_of(frame, used.track_id or "", reading)
+        time, spent, is_local = _times(frame, used, produced.producer, groups.codes, reading)
         header, segment = grouping.segments_of(frame)
         spent += [header] if header else []
-        if not used.track_id and reading.choices.track_id is None:
-            grouping.check_one_track(_without(frame, [across, up, *spent]), time, reading)
-        rank, by = time, "time"
-        if time is None and (sequence := names.named(frame, names.SEQUENCE)):
-            rank, by = numbers_of(frame[sequence[0]]), repr(sequence[0])
-        order = grouping.in_order(track, segment, rank, by, reading)
+        unused = _without(frame, [across, up, *spent, used.track_id or ""])
+        (track, labels), order, track_id = journeys_of(
+            Rows(x, y, time, planar), groups, segment, unused, reading, is_local=is_local
+        )
+        used = replace(used, track_id=track_id)
         if time is None and reading.choices.time is None:
             note_unused_times(_without(frame, [across, up, used.track_id or ""]), reading)
     if used.track_id:
@@ -202,11 +203,11 @@ def _coordinates(
 
 
 def _times(
-    frame: pd.DataFrame, used: Choices, producer: Producer, reading: Reading
-) -> tuple[np.ndarray | None, list[str]]:
-    """The times, and the columns that they came from."""
+    frame: pd.DataFrame, used: Choices, producer: Producer, track: Ints, reading: Reading
+) -> tuple[np.ndarray | None, list[str], bool]:
+    """The times, the columns that they came from, and whether their zone is unknown."""
     if not used.time:
-        return None, []
+        return None, [], False
     headers = time_columns(frame, used.time)
     reading.document.roles |= dict.fromkeys(headers, "time")
     if used.day_first is None and producer.day_first is not None:
@@ -216,14 +217,16 @@ def _times(
     own, joined = replace(reading, report=[]), joined_times(frame, headers)
     times = times_of(joined, own)
     is_naive = joined.dtype.kind == "M" and joined.dt.tz is None and "utc" not in used.time.lower()
-    if (is_naive or NO_ZONE in own.report) and (found := shifted_to_utc(times, frame)):
+    is_local = is_naive or NO_ZONE in own.report
+    if is_local and (found := shifted_to_utc(times, frame, track)):
         times = found[0]
+        is_local = False
         own.report = [
             *(n for n in own.report if n != NO_ZONE),
             f"Took each time's zone from {found[1]!r}.",
         ]
     reading.report += [note for note in own.report if note not in reading.report]
-    return times, headers
+    return times, headers, is_local
 
 
 def is_porto(used: Choices, is_encoded: bool) -> bool:
@@ -243,7 +246,7 @@ def _by_line(
     labels = [labels[code] or number for code, number in zip(codes, numbered, strict=True)]
     if not is_porto(used, is_encoded):
         return track, part, labels, None, []
-    first, spent = _times(trips, used, UNKNOWN, reading)
+    first, spent, _ = _times(trips, used, UNKNOWN, codes, reading)
     assert first is not None
     reading.report.append("Put each trip's points 15 s apart, as in the Porto taxi data.")
     return (

@@ -12,6 +12,7 @@ from trajviz.io.table import names
 from trajviz.io.table.dates import offset_of
 from trajviz.io.table.numbers import is_blank, is_text, mostly, numbers_of, sample_of, text_of
 from trajviz.io.table.produced import Produced
+from trajviz.io.table.repeated_hours import in_second_pass
 from trajviz.model.columns import elevation_name, plain_name
 
 FOOT = 0.3048
@@ -91,7 +92,9 @@ def add_heights(
     reading.report.append(f"Read {header!r} {how}.")
 
 
-def shifted_to_utc(times: np.ndarray, frame: pd.DataFrame) -> tuple[np.ndarray, str] | None:
+def shifted_to_utc(
+    times: np.ndarray, frame: pd.DataFrame, track: np.ndarray
+) -> tuple[np.ndarray, str] | None:
     """Local times in UTC, and the column that says how; None if there is no such column."""
     for header in frame:
         words = names.words(header, units=True)
@@ -106,8 +109,10 @@ def shifted_to_utc(times: np.ndarray, frame: pd.DataFrame) -> tuple[np.ndarray, 
             if cells[code] not in zoneinfo.available_timezones():
                 break
             local = pd.DatetimeIndex(times[codes == code])
-            is_first = local >= local.to_series().cummax()  # In the hour that autumn has twice.
-            is_first = np.asarray(is_first) & ~local.duplicated()
+            is_repeated = (
+                local.tz_localize(cells[code], "NaT", "shift_forward").isna() & local.notna()
+            )
+            is_first = ~in_second_pass(local.to_numpy(), is_repeated, track[codes == code])
             zoned = local.tz_localize(cells[code], ambiguous=is_first, nonexistent="shift_forward")
             shifted[codes == code] = zoned.tz_convert(None).to_numpy()
         else:

@@ -1,0 +1,86 @@
+"""Tells whether columns named X and Y hold degrees, as a GIS writes them, or lie on a plane."""
+
+from enum import Enum, auto
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Floats
+from trajviz.io.table import names
+from trajviz.io.table.numbers import numbers_of, sample_of
+from trajviz.model.interpolation import FLAG
+
+_OF_A_PLANE = {"easting", "east", "rechtswert", "utm", "utmx", "utmeasting", "xm"}
+_LENGTHS = {"m", "mm", "cm", "km", "ft", "px", "metres", "meters", "feet", "yards", "pixels"}
+_ANGLES = {"deg", "degree", "degrees", "dd", "wgs84"}
+_SAMPLE = 1000  # Rows.
+_HOME = 3.0  # A local frame starts this near (0, 0), which on Earth is open sea.
+
+
+class Axes(Enum):
+    """What the numbers in two columns are."""
+
+    DEGREES = auto()
+    PLANE = auto()
+    EITHER = auto()
+
+
+def axes_of(frame: pd.DataFrame, across: str, up: str) -> Axes:
+    """Judged by the headers, and else by where the numbers lie and how far they spread."""
+    words = set(names.words(across, units=True))
+    if words & (_OF_A_PLANE | _LENGTHS):
+        return Axes.PLANE
+    step = len(frame) // _SAMPLE + 1
+    x = numbers_of(frame[across].iloc[::step])
+    y = numbers_of(frame[up].iloc[::step])
+    is_known = np.isfinite(x) & np.isfinite(y)
+    if not is_known.any():
+        return Axes.PLANE
+    x = x[is_known]
+    y = y[is_known]
+    is_on_earth = (x >= -180) & (x <= 360) & (abs(y) <= 90)
+    if is_on_earth.mean() > 0.9 and (words & _ANGLES or "°" in across):
+        return Axes.DEGREES
+    if _is_whole(frame[across], x) or _is_whole(frame[up], y):
+        return Axes.PLANE
+    if _is_a_speck(x, y):
+        if is_on_earth.mean() > 0.9 and not _is_our_result(frame):
+            return Axes.DEGREES
+        could_be_swapped = np.median(abs(x)) <= 90 and np.median(abs(y)) <= 180
+        return Axes.EITHER if could_be_swapped else Axes.PLANE
+    if is_on_earth.mean() < 0.99 or _is_our_result(frame) or _starts_at_origin(x, y):
+        return Axes.PLANE
+    return Axes.EITHER
+
+
+def _is_our_result(frame: pd.DataFrame) -> bool:
+    """Whether it is laid out as trajviz writes a planar result, to a file or a stream."""
+    headers = [header for header in frame if header not in ("segment", "time")]
+    return FLAG in headers and (
+        headers[:3] == ["track_id", "x", "y"] or headers == ["x", "y", FLAG]
+    )
+
+
+def _is_whole(column: pd.Series, numbers: Floats) -> bool:
+    """A few rows may be whole by chance, so there it is their spelling that counts."""
+    if len(np.unique(numbers)) > 2:
+        return not (numbers % 1).any()
+    return not sample_of(column).str.contains(r"[.,]").any()
+
+
+def _is_a_speck(x: Floats, y: Floats) -> bool:
+    """Whether, as metres, the track would be a speck that lies far from its origin."""
+    if len(x) < 3:
+        return False
+    spread = np.hypot(*(np.ptp(np.quantile(axis, [0.1, 0.9])) for axis in (x, y)))
+    distance = np.hypot(np.median(x), np.median(y))
+    return bool(distance > 2 * _HOME and 0 < spread < distance / 50)
+
+
+def _starts_at_origin(x: Floats, y: Floats) -> bool:
+    """Whether the first row is within a few steps of (0, 0), and is no stray from the rest."""
+    steps = np.hypot(np.diff(x[:4]), np.diff(y[:4]))
+    usual = np.median(steps) if len(steps) else 0.0
+    near = np.clip(3 * usual, _HOME, 5 * _HOME)
+    is_stray = len(steps) > 2 and np.hypot(x[3], y[3]) > 6 * max(usual, _HOME)
+    return bool(max(abs(x[0]), abs(y[0])) <= near and not is_stray)

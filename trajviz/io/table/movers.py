@@ -1,0 +1,261 @@
+"""Finds the column that tells several vehicles apart, by its values, whatever its header is.
+
+A column does so if the line breaks where the column changes, and runs on where it does not.
+"""
+
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from trajviz.algorithms.base import Floats, Ints
+from trajviz.io.table import names
+from trajviz.io.table.dates import CLOCK, DATE, STAMP
+from trajviz.io.table.grouping import run_starts
+from trajviz.io.table.numbers import is_text, mostly, sample_of
+from trajviz.io.table.repeated_hours import spans_holding
+from trajviz.io.table.steps import Rows, Some, tick_of
+
+GAP = 30.0  # Metres. A shorter step may be a receiver's noise.
+LEAP = 100.0  # Metres. A shorter step is never too fast to believe.
+_LEAP_SPEED = 70.0  # Metres a second: faster than traffic on a road.
+_SAMPLE = 2000  # Steps from which the usual one is taken.
+_SHORTEST_BLOCK = 5  # Rows. Shorter ones may be the streets or cells that one journey crosses.
+_NO_NAME = rf"{DATE}|{STAMP}|{CLOCK}|[+-]?\d*[.,]\d*[1-9]\d*"  # Dates, clocks and measurements.
+
+
+class Evidence(IntEnum):
+    """How surely a column tells vehicles apart."""
+
+    NONE = 0
+    LIKELY = 1
+    SURE = 2
+
+
+class Mover(NamedTuple):
+    """A column that may tell vehicles apart. The less its `cost`, the better it does so."""
+
+    header: str
+    evidence: Evidence
+    cost: float  # The length of its tracks, and a leap for each of them.
+
+
+class Line:
+    """Rows in the order in which they would be joined. `part` tells the known tracks apart."""
+
+    def __init__(self, rows: Rows, part: Ints) -> None:
+        self.rows = rows
+        self.part = part
+        self.is_step = part[1:] == part[:-1]
+        self.lengths = rows.lengths() * self.is_step
+        self.durations = np.where(self.is_step, rows.durations(), np.nan)
+        self._count_repeated_hours()
+        self._sampled = slice(None, None, len(part) // _SAMPLE + 1)
+
+    def _count_repeated_hours(self) -> None:
+        """Where summer time ends, the clock steps back, but time has passed."""
+        backs = np.flatnonzero(self.durations < 0)
+        if self.rows.time is None or not len(backs):
+            return
+        before = self.rows.time[backs]
+        after = self.rows.time[backs + 1]
+        for start, end in spans_holding(before):
+            is_inside = (before < end) & (after >= start) & (self.durations[backs] < 0)
+            self.durations[backs[is_inside]] += (end - start) / np.timedelta64(1, "s")
+
+    @cached_property
+    def speeds(self) -> Floats:
+        """Metres a second, or NaN."""
+        return self.lengths / np.maximum(abs(self.durations), tick_of(self.durations))
+
+    def usual(self, values: Floats, share: float) -> float:
+        """A quantile of something that each step has. It is 0 if none has it."""
+        known = values[self._sampled][self.is_step[self._sampled]]
+        known = known[~np.isnan(known)]
+        return float(np.quantile(known, share, method="lower")) if len(known) else 0.0
+
+    def reach(self, lag: int) -> float:
+        """How many times as far it gets in so many steps as in one."""
+        starts = np.arange(max(len(self.part) - lag, 0))[self._sampled]
+        starts = starts[self.part[starts] == self.part[starts + lag]]
+        near = self.rows.metres(starts, starts + 1).sum()
+        return float(self.rows.metres(starts, starts + lag).sum() / near) if near else 0.0
+
+    @cached_property
+    def is_gap(self) -> np.ndarray:
+        """Which steps are far longer than the others."""
+        return self.lengths > max(GAP, 5 * self.usual(self.lengths, 0.75))
+
+    @cached_property
+    def is_pause(self) -> np.ndarray:
+        """Which steps take far longer than the others."""
+        return self.durations > 10 * max(self.usual(self.durations, 0.5), 6)
+
+    @cached_property
+    def may_be_woven(self) -> bool:
+        """Whether many rows share a time, or the line keeps coming back to where it was."""
+        if (self.durations == 0).mean() > 0.2:
+            return True
+        lags = (32, min(len(self.part) // 2, 512))
+        return any(self.reach(lag) < lag / 6 for lag in lags)
+
+
+def find_mover(line: Line, others: pd.DataFrame, order: Some, *, has_id: bool) -> Mover | None:
+    """`order` gives the line's rows in `others`. With an id, only overlapping times count."""
+    breaks = np.count_nonzero(line.is_gap | line.is_pause | (line.durations < 0))
+    if not (breaks or line.may_be_woven):
+        return None
+    found = []
+    for place, header in enumerate(others):
+        column = others[header].iloc[order]
+        if not line.may_be_woven and _changes_often(column, 2 * breaks + line.part[-1]):
+            continue
+        try:
+            trial = _Trial(line, column, is_first=place == 0)
+        except TypeError:  # Its cells are lists or the like.
+            continue
+        evidence = trial.evidence(has_id=has_id)
+        if evidence:
+            found.append(Mover(header, evidence, trial.cost()))
+    return min(found, key=_preference, default=None)
+
+
+def _preference(mover: Mover) -> tuple[int, float, bool]:
+    return -mover.evidence, round(mover.cost), not _is_like_id(mover.header)
+
+
+def _changes_often(column: pd.Series, most: int) -> bool:
+    """A quick test that spares most columns the full one."""
+    if column.dtype.kind not in "iuf" or column.hasnans or not isinstance(column.dtype, np.dtype):
+        return False
+    return len(run_starts(column)) > most + 1
+
+
+def _is_like_id(header: str) -> bool:
+    words = names.words(header)
+    if set(words) & set(names.STAGE_WORDS):
+        return False
+    return words[-1:] in (("id",), ("identifier",)) or bool(set(words) & set(names.MOVER_WORDS))
+
+
+class _Trial:
+    """A line as it is joined, set against the lines that one column would make of it."""
+
+    def __init__(self, joined: Line, column: pd.Series, *, is_first: bool) -> None:
+        self._joined = joined
+        self._column = column
+        self._is_first = is_first
+        codes, values = pd.factorize(column, use_na_sentinel=False)
+        self._codes = pd.factorize(joined.part.astype(np.int64) * len(values) + codes)[0]
+        self._sizes = np.bincount(self._codes)
+        self._changes = np.flatnonzero((np.diff(self._codes) != 0) & joined.is_step)
+        self._new_tracks = len(self._sizes) - np.count_nonzero(~joined.is_step) - 1
+
+    @cached_property
+    def _apart(self) -> Line:
+        order = np.argsort(self._codes, kind="stable")
+        return Line(self._joined.rows.at(order), self._codes[order])
+
+    def cost(self) -> float:
+        """As `Mover.cost`."""
+        return float(self._apart.lengths.sum() + len(self._sizes) * self._joined.lengths.max())
+
+    def evidence(self, *, has_id: bool) -> Evidence:
+        """With an id, a column that merely changes at gaps is none."""
+        rows = len(self._codes)
+        if not self._new_tracks or len(self._sizes) > rows / 2:
+            return Evidence.NONE
+        is_sure = self._parts_woven_lines() if self._returns else self._parts_blocks(has_id)
+        if is_sure:
+            return Evidence.SURE if len(self._sizes) <= rows / 3 else Evidence.LIKELY
+        return Evidence.LIKELY if not has_id and self._parts_shared_times() else Evidence.NONE
+
+    @property
+    def _returns(self) -> bool:
+        """Whether some value comes again after another."""
+        return len(self._changes) > self._new_tracks
+
+    def _at_changes(self, is_so: np.ndarray) -> float:
+        """The share of the column's changes that fall on such steps."""
+        return float(is_so[self._changes].mean())
+
+    def _changes_where_line_breaks(self) -> bool:
+        """Whether it changes where the clock steps back, or where nothing could have got to."""
+        joined = self._joined
+        own_speed = self._apart.usual(self._apart.speeds, 0.9)
+        is_leap = (joined.lengths > LEAP) & (joined.speeds > max(_LEAP_SPEED, 3 * own_speed))
+        is_restart = (joined.durations < 0) & (self._is_gap() | self._is_name())
+        return self._at_changes(is_leap | is_restart) > 0.5
+
+    def _is_gap(self) -> np.ndarray:
+        return self._joined.lengths > max(GAP, 5 * self._apart.usual(self._apart.lengths, 0.9))
+
+    def _is_name(self) -> bool:
+        """Whether it could name vehicles, and is no measurement, date or stage of a journey."""
+        if set(names.words(str(self._column.name))) & set(names.STAGE_WORDS):
+            return False
+        return self._column.dtype.kind not in "mM" and not mostly(sample_of(self._column), _NO_NAME)
+
+    def _parts_blocks(self, has_id: bool) -> bool:
+        joined = self._joined
+        overlaps = self._at_changes(joined.durations < 0) > 0.5
+        if overlaps or has_id:
+            return overlaps and self._changes_where_line_breaks()
+        is_like_id = _is_like_id(str(self._column.name))
+        if not self._is_name() or (np.median(self._sizes) < _SHORTEST_BLOCK and not is_like_id):
+            return False
+        is_gap = self._is_gap()
+        # After a spike, the line goes on from where it was.
+        before = np.maximum(self._changes - 1, 0)
+        after = np.minimum(self._changes + 2, len(self._codes) - 1)
+        is_gap[self._changes] &= (
+            joined.rows.metres(before, after) > joined.lengths[self._changes] / 4
+        )
+        if self._at_changes(is_gap) >= 0.5:
+            return True
+        is_break = is_gap | joined.is_pause | (joined.durations < 0)
+        return self._at_changes(is_break) >= 0.75 and (
+            is_like_id or self._at_changes(is_gap) >= 0.25
+        )
+
+    def _parts_woven_lines(self) -> bool:
+        joined = self._joined
+        apart = self._apart
+        rows = len(self._codes)
+        if rows - self._sizes.max() < rows / 50:  # It marks a few bad fixes.
+            return False
+        is_like_id = _is_like_id(str(self._column.name))
+        is_back = joined.durations < 0
+        if is_like_id and len(self._changes) < rows / 3:
+            is_break = self._is_gap() | is_back
+            if self._at_changes(is_break) > 0.75:
+                return True
+        own_step = apart.lengths.sum() / apart.is_step.sum()
+        if joined.lengths[self._changes].mean() <= 2 * own_step:
+            return False
+        if self._at_changes(is_back) > 0.25:  # Such as a block for each vehicle on each day.
+            return self._changes_where_line_breaks()
+        takes_turns = len(self._changes) > 2 * self._new_tracks
+        if not takes_turns or apart.lengths.sum() > 0.7 * joined.lengths.sum():
+            return False
+        if is_like_id or self._changes_where_line_breaks():
+            return True
+        # Places that one traveller goes between make short lines too, but those get nowhere.
+        return len(self._changes) > rows / 20 and apart.reach(4) > 2
+
+    def _parts_shared_times(self) -> bool:
+        """Whether rows share times, and no two of them have the same value."""
+        joined = self._joined
+        is_shared = joined.durations == 0
+        if is_shared.mean() <= 0.25 or (self._apart.durations == 0).mean() > 0.02:
+            return False
+        if _is_like_id(str(self._column.name)):
+            return True
+        if self._is_first and is_text(self._column) and mostly(sample_of(self._column), r"\D.*"):
+            return True
+        # A column of a second's fractions parts shared times too, but never comes in blocks.
+        is_in_blocks = len(run_starts(self._column.sort_index())) <= len(self._sizes)
+        is_shorter = self._apart.lengths.sum() < joined.lengths.sum()
+        return (is_in_blocks or is_shorter) and joined.lengths[is_shared].mean() > 3
