@@ -249,7 +249,10 @@ class _Trial:
         """Whether rows share times, and no two of them have the same value."""
         joined = self._joined
         is_shared = joined.durations == 0
-        if is_shared.mean() <= 0.25 or (self._apart.durations == 0).mean() > 0.02:
+        if (
+            is_shared.sum() <= max(len(is_shared) / 4, 1)
+            or (self._apart.durations == 0).mean() > 0.02
+        ):
             return False
         if _is_like_id(str(self._column.name)):
             return True
