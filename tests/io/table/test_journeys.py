@@ -116,6 +116,19 @@ def test_woven_rows_with_no_id_are_asked_about(timing, command, tmp_path):
     assert len(trajviz.read(tmp_path / "a.csv", track_id="")) == 1
 
 
+def test_a_vehicle_that_seldom_reports_is_a_track_but_flagged_spikes_are_not():
+    rows = ordinary_tracks.glitches(3000).drop(columns="track_id")
+    is_far = rows.lat > 55
+    assert [len(t) for t in read(rows.assign(wer=is_far + 7).to_csv(index=False))[0]] == [2994, 6]
+    assert [len(t) for t in read(rows.assign(bad=is_far).to_csv(index=False))[0]] == [3000]
+
+
+def test_two_columns_may_name_a_vehicle_together():
+    rows = fleet("together")
+    table = rows.assign(depot=rows.wer // 2, number=rows.wer % 2).drop(columns="wer")
+    assert lines(read(table.to_csv(index=False))[0]) == expected(rows)
+
+
 def test_a_convoy_is_asked_about():
     rows = vehicle(ordinary_tracks.commute, 0)
     both = pd.concat([rows.assign(wer=1), rows.assign(wer=2, lat=rows.lat + 1e-4)])

@@ -44,13 +44,24 @@ def axes_of(frame: pd.DataFrame, across: str, up: str) -> Axes:
     if _is_whole(frame[across], x) or _is_whole(frame[up], y):
         return Axes.PLANE
     if _is_a_speck(x, y):
-        if is_on_earth.mean() > 0.9 and not _is_our_result(frame):
+        if (
+            is_on_earth.mean() > 0.9
+            and _has_fine_steps(frame, across, up)
+            and not _is_our_result(frame)
+        ):
             return Axes.DEGREES
         could_be_swapped = np.median(abs(x)) <= 90 and np.median(abs(y)) <= 180
         return Axes.EITHER if could_be_swapped else Axes.PLANE
     if is_on_earth.mean() < 0.99 or _is_our_result(frame) or _starts_at_origin(x, y):
         return Axes.PLANE
     return Axes.EITHER
+
+
+def _has_fine_steps(frame: pd.DataFrame, across: str, up: str) -> bool:
+    """Whether the first rows, as metres, would mostly be under a centimetre apart."""
+    head = frame.iloc[:_SAMPLE]
+    steps = np.hypot(np.diff(numbers_of(head[across])), np.diff(numbers_of(head[up])))
+    return bool((steps < 0.01).sum() > (steps >= 0.01).sum())
 
 
 def _is_our_result(frame: pd.DataFrame) -> bool:
@@ -72,7 +83,9 @@ def _is_a_speck(x: Floats, y: Floats) -> bool:
     """Whether, as metres, the track would be a speck that lies far from its origin."""
     if len(x) < 3:
         return False
-    spread = np.hypot(*(np.ptp(np.quantile(axis, [0.1, 0.9])) for axis in (x, y)))
+    width = np.ptp(np.quantile(x, [0.1, 0.9]))
+    height = np.ptp(np.quantile(y, [0.1, 0.9]))
+    spread = np.hypot(width, height)
     distance = np.hypot(np.median(x), np.median(y))
     return bool(distance > 2 * _HOME and 0 < spread < distance / 50)
 

@@ -45,14 +45,16 @@ def journeys_of(
     ordered = partial(in_order, rows, segment=segment, rank=rank, by=by, is_local=is_local)
     order, notes = ordered(groups.codes)
 
-    found = None
+    if track_id is None and len(rows.x) > 3:
+        found, track_id = _without_id(rows, segment, order, others, reading)
+        if found is not None:
+            groups = found
+            order, notes = ordered(groups.codes)
     if track_id and rows.time is not None:
         found = _within_ids(rows, groups, order, others, track_id, reading)
-    elif track_id is None and len(rows.x) > 3:
-        found, track_id = _without_id(rows, segment, order, others, reading)
-    if found is not None:
-        groups = found
-        order, notes = ordered(groups.codes)
+        if found is not None:
+            groups = found
+            order, notes = ordered(groups.codes)
     reading.report += notes
     return Journeys(groups, order, track_id)
 

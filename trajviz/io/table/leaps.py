@@ -58,8 +58,7 @@ def is_woven(line: Line) -> bool:
     # The stretch with the most such turns is judged.
     counts = np.add.reduceat(turns_back, np.arange(0, len(turns_back), _STRETCH), dtype=int)
     start = int(counts.argmax()) * _STRETCH
-    stretch = slice(start, start + _STRETCH)
-    part = Line(line.rows.at(stretch), line.part[stretch])
+    part = line.stretch(slice(start, start + _STRETCH))
     return _has_strands(part) or (counts.max() > len(part.lengths) / 40 and _is_a_crowd(part))
 
 

@@ -14,7 +14,7 @@ from trajviz.algorithms.base import Floats, Ints
 from trajviz.io.table import names
 from trajviz.io.table.dates import CLOCK, DATE, STAMP
 from trajviz.io.table.grouping import run_starts
-from trajviz.io.table.numbers import is_text, mostly, sample_of
+from trajviz.io.table.numbers import is_text, mostly, sample_of, text_of
 from trajviz.io.table.repeated_hours import spans_holding
 from trajviz.io.table.steps import Rows, Some, tick_of
 
@@ -22,7 +22,9 @@ GAP = 30.0  # Metres. A shorter step may be a receiver's noise.
 LEAP = 100.0  # Metres. A shorter step is never too fast to believe.
 _LEAP_SPEED = 70.0  # Metres a second: faster than traffic on a road.
 _SAMPLE = 2000  # Steps from which the usual one is taken.
+_STRETCH = 10_000  # Rows on which a column is tried first. That rules most of them out.
 _SHORTEST_BLOCK = 5  # Rows. Shorter ones may be the streets or cells that one journey crosses.
+_FLAGS = {"", "0", "1", "true", "false", "yes", "no"}
 _NO_NAME = rf"{DATE}|{STAMP}|{CLOCK}|[+-]?\d*[.,]\d*[1-9]\d*"  # Dates, clocks and measurements.
 
 
@@ -49,10 +51,17 @@ class Line:
         self.rows = rows
         self.part = part
         self.is_step = part[1:] == part[:-1]
-        self.lengths = rows.lengths() * self.is_step
-        self.durations = np.where(self.is_step, rows.durations(), np.nan)
+        self.lengths = rows.lengths()
+        self.durations = rows.durations()
+        between = np.flatnonzero(~self.is_step)
+        self.lengths[between] = 0
+        self.durations[between] = np.nan
         self._count_repeated_hours()
         self._sampled = slice(None, None, len(part) // _SAMPLE + 1)
+
+    def stretch(self, some: slice) -> "Line":
+        """Some rows that follow each other."""
+        return Line(self.rows.at(some), self.part[some])
 
     def _count_repeated_hours(self) -> None:
         """Where summer time ends, the clock steps back, but time has passed."""
@@ -104,15 +113,22 @@ class Line:
 
 def find_mover(line: Line, others: pd.DataFrame, order: Some, *, has_id: bool) -> Mover | None:
     """`order` gives the line's rows in `others`. With an id, only overlapping times count."""
-    breaks = np.count_nonzero(line.is_gap | line.is_pause | (line.durations < 0))
+    if others.empty:
+        return None
+    is_break = line.is_gap | line.is_pause | ((line.durations <= 0) & (line.lengths > GAP))
+    breaks = int(np.count_nonzero(is_break | (line.durations < 0)))
     if not (breaks or line.may_be_woven):
         return None
+    middle = slice(max((len(line.part) - _STRETCH) // 2, 0), (len(line.part) + _STRETCH) // 2)
+    stretch = line.stretch(middle) if len(line.part) > _STRETCH else None
     found = []
     for place, header in enumerate(others):
         column = others[header].iloc[order]
-        if not line.may_be_woven and _changes_often(column, 2 * breaks + line.part[-1]):
-            continue
         try:
+            if stretch is not None:
+                glance = _Trial(stretch, column.iloc[middle], is_first=place == 0)
+                if glance.changes_more_than(2 * breaks) and not glance.evidence(has_id=has_id):
+                    continue
             trial = _Trial(line, column, is_first=place == 0)
         except TypeError:  # Its cells are lists or the like.
             continue
@@ -124,13 +140,6 @@ def find_mover(line: Line, others: pd.DataFrame, order: Some, *, has_id: bool) -
 
 def _preference(mover: Mover) -> tuple[int, float, bool]:
     return -mover.evidence, round(mover.cost), not _is_like_id(mover.header)
-
-
-def _changes_often(column: pd.Series, most: int) -> bool:
-    """A quick test that spares most columns the full one."""
-    if column.dtype.kind not in "iuf" or column.hasnans or not isinstance(column.dtype, np.dtype):
-        return False
-    return len(run_starts(column)) > most + 1
 
 
 def _is_like_id(header: str) -> bool:
@@ -151,12 +160,16 @@ class _Trial:
         self._codes = pd.factorize(joined.part.astype(np.int64) * len(values) + codes)[0]
         self._sizes = np.bincount(self._codes)
         self._changes = np.flatnonzero((np.diff(self._codes) != 0) & joined.is_step)
-        self._new_tracks = len(self._sizes) - np.count_nonzero(~joined.is_step) - 1
+        self._new_tracks = len(self._sizes) - int(np.count_nonzero(~joined.is_step)) - 1
 
     @cached_property
     def _apart(self) -> Line:
         order = np.argsort(self._codes, kind="stable")
         return Line(self._joined.rows.at(order), self._codes[order])
+
+    def changes_more_than(self, times: int) -> bool:
+        """Whether the column does so along the line."""
+        return len(self._changes) > times
 
     def cost(self) -> float:
         """As `Mover.cost`."""
@@ -220,11 +233,19 @@ class _Trial:
             is_like_id or self._at_changes(is_gap) >= 0.25
         )
 
+    def _marks_bad_fixes(self) -> bool:
+        """Whether it is a flag or a state, which only a few rows have."""
+        others = len(self._codes) - self._sizes.max()
+        if others >= len(self._codes) / 50:
+            return False
+        values = set(text_of(self._column.drop_duplicates()).str.lower())
+        return others < _SHORTEST_BLOCK or values <= _FLAGS or not self._is_name()
+
     def _parts_woven_lines(self) -> bool:
         joined = self._joined
         apart = self._apart
         rows = len(self._codes)
-        if rows - self._sizes.max() < rows / 50:  # It marks a few bad fixes.
+        if self._marks_bad_fixes():
             return False
         is_like_id = _is_like_id(str(self._column.name))
         is_back = joined.durations < 0

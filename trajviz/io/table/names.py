@@ -51,7 +51,8 @@ MOVER_WORDS = _names(
 STAGE_WORDS = _names(
     "day date week month year hour time timestamp lap leg stage step segment section part burst "
     "mode activity state status fix valid quality accuracy hdop sat sats satellites battery "
-    "temperature speed road street way link stop country dst timezone offset"
+    "temperature speed road street way link stop country dst timezone offset flag outlier error "
+    "provider"
 )
 SEGMENT = _names("segment tracksegid")
 SEQUENCE = _names("shapeptsequence")

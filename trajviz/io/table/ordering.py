@@ -43,10 +43,12 @@ def in_order(
     rows = rows.at(grouped)
     part = np.cumsum(np.append(0, is_new_part))
     order = np.arange(len(key)) if is_sorted else _sorted(rows, part, rank)
-    for span in repeated:
-        unweave(rows, part, order, span)
-    notes = _notes(track[grouped], part, filled, order, by)
+    if repeated:
+        unweave(rows, part, order, repeated)
     is_as_filed = (order[1:] > order[:-1]).all()
+    if is_sorted and is_as_filed:
+        return Ordered(grouped, [])
+    notes = _notes(track[grouped], part, filled, order, by)
     return Ordered(grouped if is_as_filed else np.arange(len(key))[grouped][order], notes)
 
 
@@ -54,7 +56,7 @@ def _notes(track: Ints, part: Ints, rank: np.ndarray, order: Ints, by: str) -> l
     rank = rank[order]
     is_back = (part[1:] == part[:-1]) & (rank[1:] < rank[:-1])
     unsorted = np.unique(track[1:][is_back])
-    moved = np.setdiff1d(track[order != np.arange(len(order))], unsorted)
+    moved = np.setdiff1d(pd.unique(track[order != np.arange(len(order))]), unsorted)
     notes = []
     if len(moved):
         notes.append(f"Put the rows of {count(len(moved), 'track')} in {by} order.")
@@ -88,7 +90,7 @@ def _sorted(rows: Rows, part: Ints, rank: np.ndarray) -> Ints:
         rank = _with_hours_apart(rows, part, recorded[is_in_sequence[part]])
     filled, ties = _filled(part, rank)
     order = np.lexsort((filled, part) if ties is None else (ties, filled, part))
-    if not is_in_sequence.any():
+    if not is_in_sequence.any() or np.array_equal(order, recorded):
         return order
     added, removed, changes = _steps_changed(rows, part, recorded, order)
     # Chance may favour either order, and the more so the fewer steps differ.
@@ -136,7 +138,8 @@ def _steps_only_in(rows: Rows, part: Ints, order: Ints, other: Ints) -> tuple[Fl
     steps = np.flatnonzero((abs(np.diff(place[order])) != 1) & (np.diff(part) == 0))
     metres = rows.metres(order[steps], order[steps + 1])
     parts = part[-1] + 1
-    return np.bincount(part[steps], metres, parts), np.bincount(part[steps], None, parts) * 1.0
+    total = np.bincount(part[steps], metres, parts).astype(float)
+    return total, np.bincount(part[steps], minlength=parts).astype(float)
 
 
 def _with_hours_apart(rows: Rows, part: Ints, recorded: Ints) -> np.ndarray:

@@ -26,11 +26,16 @@ Span = tuple[np.datetime64, np.datetime64]  # From its first moment, up to but w
 
 def spans_holding(times: np.ndarray) -> list[Span]:
     """The repeated hours, of any zone, in which some of these local times lie."""
-    days = pd.unique(times.view(np.int64) // (86_400 * 10**9)).astype("M8[D]")
+    day_of = times.view(np.int64) // (86_400 * 10**9)
+    # Times mostly come in order, so the first row of each day stands for the others.
+    days = np.unique(day_of[np.flatnonzero(np.diff(day_of, prepend=-1))]).astype("M8[D]")
     years = np.unique(days.astype("M8[Y]").astype(int) + 1970)
     spans = [span for year in years[years >= _FIRST_YEAR].tolist() for span in _spans_of(year)]
     spans = [span for span in spans if span[0].astype("M8[D]") in days]
-    return [(start, end) for start, end in spans if ((times >= start) & (times < end)).any()]
+    if not spans:
+        return []
+    near = times[np.isin(day_of, [start.astype("M8[D]").astype(np.int64) for start, _ in spans])]
+    return [(start, end) for start, end in spans if ((near >= start) & (near < end)).any()]
 
 
 @cache

@@ -1,5 +1,6 @@
 """Measures the steps between a table's rows, roughly, to judge which rows make one journey."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.projection import EARTH_RADIUS
 
-_DEGREE = np.radians(EARTH_RADIUS)  # Metres.
+_DEGREE = math.radians(EARTH_RADIUS)  # Metres.
+_BLOCK = 16_384  # Rows. So many stay in the processor's cache.
 
 Some = Ints | slice
 
@@ -31,24 +33,36 @@ class Rows(NamedTuple):
         north = self.y[end] - self.y[start]
         if self.is_planar:
             return east, north
-        east -= 360 * np.rint(east / 360)
-        squeeze = np.cos(np.radians(self.y[end] - north / 2, dtype=np.float32))
-        return east * squeeze * _DEGREE, north * _DEGREE
+        if max(east.max(initial=0), -east.min(initial=0)) > 180:
+            east -= 360 * np.rint(east / 360)
+        east *= _DEGREE * np.cos(self.y[end].astype(np.float32) * np.float32(np.pi / 180))
+        north *= _DEGREE
+        return east, north
 
     def metres(self, start: Some, end: Some) -> Floats:
         """The distances from some rows to others."""
         east, north = self.shifts(start, end)
-        return np.sqrt(east * east + north * north)
+        east *= east
+        north *= north
+        east += north
+        return np.sqrt(east, out=east)
 
     def lengths(self) -> Floats:
         """Metres from each row to the next."""
-        return self.metres(slice(None, -1), slice(1, None))
+        starts = range(0, max(len(self.x) - 1, 1), _BLOCK)
+        blocks = (self.at(slice(start, start + _BLOCK + 1)) for start in starts)
+        return np.concatenate([rows.metres(slice(None, -1), slice(1, None)) for rows in blocks])
 
     def durations(self) -> Floats:
         """Seconds from each row to the next, or NaN."""
         if self.time is None:
             return np.full(len(self.x) - 1, np.nan)
-        return np.diff(self.time) / np.timedelta64(1, "s")
+        seconds: Floats = np.diff(self.time.view(np.int64)).astype(float)
+        seconds /= 1e9
+        is_missing = np.isnat(self.time)
+        if is_missing.any():
+            seconds[is_missing[1:] | is_missing[:-1]] = np.nan
+        return seconds
 
 
 def tick_of(durations: Floats) -> float:

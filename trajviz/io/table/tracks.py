@@ -91,6 +91,8 @@ def collection_of(
             frame["elevation"] = points.xyz[:, 2]
     if not keep.all():
         frame, x, y = frame[keep], x[keep], y[keep]
+    for axis, values in (("x", x), ("y", y)) if planar else ():
+        check_range(values, axis)
     reading.progress(0.7)
 
     if points is not None and points.part is not None:
@@ -123,8 +125,6 @@ def collection_of(
     if segment.any():
         changes |= segment[1:] != segment[:-1]
     offsets = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(track)]])
-    for axis, values in (("x", x), ("y", y)) if planar else ():
-        check_range(values, axis)
     lines = Lines(x, y, time, offsets, planar)
     journeys = track[offsets[:-1]]
     if (kept := reachable(lines, reading)) is not None:

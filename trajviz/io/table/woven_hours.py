@@ -10,15 +10,16 @@ _FEWEST_RETURNS = 3
 _LEAST_RETURN = 50.0  # Metres. A shorter zigzag may be a receiver's noise.
 
 
-def unweave(rows: Rows, part: Ints, order: Ints, span: Span) -> None:
+def unweave(rows: Rows, part: Ints, order: Ints, spans: list[Span]) -> None:
     """Mends `order` in place. `part` gives the track at each of its places."""
     assert rows.time is not None
-    times = rows.time[order]
-    inside = np.flatnonzero((times >= span[0]) & (times < span[1]))
-    for places in np.split(inside, np.flatnonzero(np.diff(part[inside])) + 1):
-        is_unbroken = len(places) > 2 and places[-1] - places[0] < len(places)
-        if is_unbroken:
-            _unweave_track(rows, part, order, places)
+    ticks = rows.time.view(np.int64)[order]
+    for start, end in np.array(spans).view(np.int64):
+        inside = np.flatnonzero((ticks >= start) & (ticks < end))
+        for places in np.split(inside, np.flatnonzero(np.diff(part[inside])) + 1):
+            is_unbroken = len(places) > 2 and places[-1] - places[0] < len(places)
+            if is_unbroken:
+                _unweave_track(rows, part, order, places)
 
 
 def _unweave_track(rows: Rows, part: Ints, order: Ints, places: Ints) -> None:
