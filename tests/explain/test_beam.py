@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -69,10 +70,15 @@ def worst_error(places, seconds, first, last, end):
     return np.abs(between - shares * along).max()
 
 
+@cache
 def runs(is_timed):
+    """Return the places, the seconds, the storyteller and the frames of each track."""
+    found = []
     for seed, points in enumerate(SOME_TRACKS):
         seconds = with_clock(points, seed) if is_timed else None
-        yield points @ [1, 1j], seconds, *told(timed(points, seed) if is_timed else points)
+        story, frames = told(timed(points, seed) if is_timed else points)
+        found.append((points @ [1, 1j], seconds, story, frames))
+    return found
 
 
 def odd_track(seed):
@@ -105,6 +111,10 @@ def test_each_distance_in_the_words_is_the_one_to_the_drawn_cone(is_timed):
     for places, seconds, _, frames in runs(is_timed):
         for frame in frames[1:-1]:
             here = places[frame.point]
+            for (place,) in drawn(frame, "start-holding"):
+                start, *namesakes = np.flatnonzero(places[: frame.point] == place)
+                if start < frame.point - 1 and not namesakes:
+                    assert worst_error(places, seconds, start, frame.point, here) <= ZETA
             for check in frame.checks:
                 if not (said := re.fullmatch(r"([\d.]+) m (inside|outside|short)", check.working)):
                     continue
@@ -132,6 +142,7 @@ def follow(story, frames):
     paths = {0: [0]}
     live = {0}
     output = [0]
+    first_cost = 0
     for frame in frames[1:]:
         if frame.verdict == "start":
             continue
@@ -140,6 +151,7 @@ def follow(story, frames):
             assert output == paths[frame.point]
             assert frame.emitted == len(output)
             live = {frame.point}
+            first_cost = len(output) - 1
             continue
         ((start, end),) = drawn(frame, "new-segment")
         tried = [check for check in frame.checks if check.outcome]
@@ -149,9 +161,13 @@ def follow(story, frames):
         assert (start, end) == (places[parent], places[frame.point])
         paths[frame.point] = [*paths[parent], frame.point]
         costs = {point: len(paths[point]) - 1 for point in {*live, frame.point}}
-        assert costs_on_the_map(frame) == costs
+        named = costs_on_the_map(frame)
+        assert named.items() <= costs.items()
+        assert {frame.point, *order[-1:], *dropped_by(frame)} <= set(named)
         if tried:
             assert re.search(rf"\bP{parent}\b.* {costs[frame.point]} segments?\.", frame.sentence)
+            is_dearer = costs[frame.point] > max(len(paths[frame.point - 1]) - 1, first_cost + 1)
+            assert is_dearer == (frame.verdict == "break") == ("a break" in frame.sentence)
         legs = {leg for point in live for leg in pairwise(paths[point][len(output) - 1 :])}
         assert [line.tolist() for line in drawn(frame, "path")] == [
             [places[first], places[last]] for first, last in sorted(legs)
@@ -258,10 +274,9 @@ def test_a_corner_is_told_with_its_own_numbers():
     # From P0, the edges are asin(10/100) from east, and P4 is atan(50/100) from east.
     gap = math.hypot(100, 50) * math.sin(math.atan(0.5) - math.asin(0.1))
     assert frames[4].sentence == (
-        f"P4 is {gap:.1f} m outside the cone of P0, the best start, so it extends P3, the point "
-        f"before, and is reached in 2 segments."
+        f"P4 is {gap:.1f} m outside the cone of P0, the best start, so P4 extends P3, the point "
+        f"before, and is reached in 2 segments. That is one more than P3: a break."
     )
-    assert frames[4].title == "P4 is a break: it needs another segment"
 
 
 def test_a_height_that_does_not_suit_is_named():

@@ -61,7 +61,7 @@ def test_every_step_has_words_code_and_a_picture(algorithm, distance):
 
 
 @pytest.mark.parametrize(
-    "algorithm", ["dp", "opw", "cised-s", "cised-w", "squish-e", "dead-reckoning"]
+    "algorithm", ["beam", "dp", "opw", "cised-s", "cised-w", "squish-e", "dead-reckoning"]
 )
 @pytest.mark.slow
 def test_every_timed_step_has_words_code_and_a_picture(algorithm):

@@ -20,7 +20,7 @@ RUNS = [
     for distance in (
         ["time"]
         if ALGORITHMS[name].needs_times
-        else ["line", "segment", *["time"] * (name in ("dp", "opw"))]
+        else ["line", "segment", *["time"] * (name in ("dp", "opw", "beam"))]
     )
 ]
 

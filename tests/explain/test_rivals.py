@@ -217,7 +217,7 @@ def test_a_question_stays_the_same_whatever_the_verdict(algorithm):
             assert getattr(other, part) == getattr(question, part)
 
 
-@pytest.mark.parametrize("algorithm", RIVALS)
+@pytest.mark.parametrize("algorithm", [*RIVALS, "beam"])
 def test_a_frame_does_not_depend_on_those_before_it(algorithm):
     story = story_of(records.trace(TRACKS[3], ZETA, algorithm=algorithm))
     together = story.frames(0, 200)
@@ -225,7 +225,7 @@ def test_a_frame_does_not_depend_on_those_before_it(algorithm):
         assert story.frames(step, step + 1) == [together[step]]
 
 
-@pytest.mark.parametrize("algorithm", RIVALS)
+@pytest.mark.parametrize("algorithm", [*RIVALS, "beam"])
 def test_every_term_of_art_has_a_hint_and_every_hint_a_use(algorithm):
     story = story_of(records.trace(TRACKS[3], ZETA, algorithm=algorithm))
     words = [line.text for line in story.code()] + [f.sentence for f in story.frames(0, 200)]
@@ -257,7 +257,7 @@ def test_in_time_the_words_give_the_length_that_is_drawn_and_the_room_for_the_cu
 @pytest.mark.parametrize("algorithm", ["operb-a", "opw", "fbqs", "sleeve"])
 def test_a_start_that_is_out_of_view_is_as_far_from_the_point_as_its_label_says(algorithm):
     (ferry,) = trajviz.load_sample("ferry_ny")
-    xy, said = trajviz.simplify(ferry, 40).input_xy @ [1, 1j], 0
+    xy, said = trajviz.simplify(ferry, 40, algorithm=algorithm).input_xy @ [1, 1j], 0
     for _, frame, _ in told(ferry, algorithm, 40):
         for label in frame.labels:
             if found := re.search(r"^Pₛ.* is ([\d,.]+) m from P(\d+)$", label.far_text):

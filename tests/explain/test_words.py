@@ -38,7 +38,12 @@ def test_every_symbol_in_the_words_has_a_hint(algorithm):
 
 @pytest.mark.parametrize(
     ("algorithm", "distance"),
-    [*((name, "segment") for name in steppable()), ("dp", "time"), ("opw", "time")],
+    [
+        *((name, "segment") for name in steppable()),
+        ("dp", "time"),
+        ("opw", "time"),
+        ("beam", "time"),
+    ],
 )
 @pytest.mark.slow
 def test_whatever_is_drawn_is_in_the_legend_and_no_line_is_both_tested_and_taken(

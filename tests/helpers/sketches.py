@@ -27,6 +27,8 @@ def errors(figure):
 
 
 def by_the_library(figure, algorithm, zeta=ZETA, **options):
+    """Learn shows the paper's patches, which have no limit."""
+    options = {"max_patch": np.inf, **options}
     result = trajviz.simplify(xy(drawn(figure, "track")[0]), zeta, algorithm=algorithm, **options)
     return (result.xy @ [1, 1j]).tolist()
 

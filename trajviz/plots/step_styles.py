@@ -77,7 +77,7 @@ SHAPES: dict[str, Style] = {
     "second-cone-edge": _line("cones", "absorbed-text", 1.3),
     "first-cone-edge": _line("cones", "zone-text", 1.3),
     "narrowing": _line("narrowing", "muted", 1.2, "5 4"),
-    "path": _line("paths", "ink", 1, alpha=0.5),
+    "path": _line("paths", "fit", 1.2, alpha=0.55),
     "best-path": _line("paths", "fit", 3, "11 4"),
     "new-segment": _line("paths", "fit", 3),
     "stretch": _line("examined", "muted", 1.8),
@@ -128,8 +128,9 @@ SHAPES: dict[str, Style] = {
     "lost": _mark("lost", "x", 11, "fail", "fail"),
     "furthest": _mark("furthest", "triangle", 14, None, "ink"),
     "held-vertex": _mark("paths", "circle", 9, "fit"),
-    "rival-start": _mark("starts", "square", 9, "ink"),
-    "start-dropped": _mark("starts", "square_x", 11, None, "fail"),
+    "rival-start": _mark("starts", "square", 11, "muted"),
+    "start-holding": _mark("starts", "square", 11, "pass"),
+    "start-dropped": _mark("starts", "x", 15, "fail", "fail"),
     "planned-patch": _mark("planned", "diamond", 16, None, "patch"),
     "vertex": _mark("output", "circle", 10, "ink"),
     "made-vertex": _mark("output", "diamond", 18, "patch"),
@@ -200,6 +201,9 @@ LABELS: dict[str, Style] = {
     "first-cone": _text("starts", "zone-text", 13),
     "second-cone": _text("starts", "absorbed-text", 13),
     "later-cone": _text("starts", "fit", 13),
+    "first-cone-name": _text("cones", "zone-text", 12, bold=False),
+    "second-cone-name": _text("cones", "absorbed-text", 12, bold=False),
+    "later-cone-name": _text("cones", "fit", 12, bold=False),
     "furthest": _text("furthest", "ink", 12, bold=False),
     "made": _text("made", "patch", 13),
     "moved": _text("moved", "patch", 13),
@@ -343,9 +347,9 @@ LEGEND: dict[str, tuple[str, str, str]] = {
     ),
     "starts": (
         "starts",
-        "rival-start start-dropped",
+        "rival-start start-holding start-dropped",
         "Earlier points where a segment may still begin. “P7: 3” says that P7 costs 3 segments to "
-        "reach. A red one is dropped at this step.",
+        "reach. Once P is decided, those that hold it are green, and those dropped are crossed.",
     ),
     "cones": (
         "cones",
@@ -356,7 +360,7 @@ LEGEND: dict[str, tuple[str, str, str]] = {
     "paths": (
         "paths",
         "path new-segment",
-        "The segments that lead to each start, and are still held back. The blue path is this "
+        "The segments that lead to each start, and are still held back. The heavy path is this "
         "point's, and its solid part is new.",
     ),
     "narrowing": (

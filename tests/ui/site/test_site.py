@@ -42,7 +42,8 @@ def assert_alike(ours, theirs):
     assert [left, right, bottom] == pytest.approx(middle[:3], abs=(right - left) / 50), (
         ours.page.url
     )
-    for role in ("fit", "trial", "check-pass", "check-fail", "start", "current-active"):
+    roles = "fit", "trial", "check-pass", "check-fail", "start", "current-active", "start-holding"
+    for role in roles:
         for own, other in zip(ours.drawn(role), theirs.drawn(role), strict=True):
             is_inside = (
                 (other[:, 0] > left)
@@ -74,6 +75,19 @@ def test_its_frames_are_the_servers_and_a_link_opens_the_same_step_in_both(visit
         ours.page.wait_for_url(re.compile(f"step={step}(&|$)"))
         theirs.visit.open(theirs.page.url.partition("?")[0], **query_of(ours.page))
         assert_alike(ours, theirs := Stepper(theirs.visit))
+
+
+def test_beam_is_the_servers_in_time_and_on_its_own_planes(visit, site):
+    ours = Stepper(visit(url=site, sample="hurricane_nadine_2012", algorithm="beam", step=60))
+    theirs = Stepper(visit(sample="hurricane_nadine_2012", algorithm="beam", step=60))
+    assert_alike(ours, theirs)
+    for view in (ours, theirs):
+        view.page.get_by_role("radio", name="Time").check()
+        view.page.wait_for_url("**distance=time**")
+        expect(view.root).not_to_have_attribute("aria-busy", "true")
+        view.seek(70)
+    assert_alike(ours, theirs)
+    assert ours.drawn("first-cone")
 
 
 def test_learn_shows_at_once_follows_a_drag_and_leads_to_predict_and_the_playground(visit, site):

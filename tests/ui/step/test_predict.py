@@ -42,3 +42,14 @@ def test_symbols_have_hints_for_the_mouse_and_for_the_keyboard(visit):
     assert hint.startswith("The fitting line")
     view.page.get_by_role("button", name="What the symbols mean").press("Enter")
     expect(view.page.get_by_role("group", name="Symbols")).to_contain_text(hint)
+
+
+def test_beam_asks_which_start_a_drawn_point_extends(visit):
+    view = Stepper(visit(points="0,0,50,0,100,0,100,50", algorithm="beam", zeta=10, step=2))
+    view.press("Predict")
+    view.expect(step=3, verdict="question")
+    assert view.drawn("first-cone")
+    assert not view.drawn("new-segment")
+    view.press("P0")
+    expect(view.page.locator(".quiz")).to_contain_text("You said P0. The answer is P2.")
+    assert view.drawn("new-segment")[0].tolist() == [[100, 0], [100, 50]]

@@ -113,3 +113,21 @@ def test_predict_asks_about_a_drawn_tracks_range_before_showing_its_furthest_poi
     view.press("split")
     expect(view.page.locator(".outcome")).to_contain_text("Right")
     assert view.drawn("check-fail")[0].tolist() == [[50, 30], [50, 0]]
+
+
+def test_beam_draws_its_cone_on_the_ground_and_leaves_a_parked_camera_alone(visit):
+    (ride,) = trajviz.load_sample("ride_ardennes")
+    view = Stepper(visit(sample="ride_ardennes", algorithm="dp", distance="time"))
+    view.settle()
+    view.press("Stay put")
+    ranges = view.ranges()
+    view.page.get_by_label("Algorithm").select_option(label="Beam")
+    expect(view.page.locator(".code")).to_contain_text("whose cone holds P")
+    assert view.ranges() == ranges
+
+    view.press("Follow")
+    view.seek(2)
+    expect(view.narration).to_contain_text("P2 is in the cone of P0")
+    # Only P1 lies between, and it has half of P2's time. So the cone is 2ζ round twice its offset.
+    twice = 2 * ride.lon[1] - ride.lon[0], 2 * ride.lat[1] - ride.lat[0]
+    assert metres_from(*twice, view.drawn("first-cone")[0])[0] == pytest.approx(20, abs=0.01)

@@ -140,11 +140,12 @@ def no_promise() -> Chapter:
         (
             "*An out-and-back can vanish.* The paper measures to the endless line through a "
             "segment, and such a trip stays near that line. {trip} Measuring to the segment "
-            "itself mends it. OPERB in the other chapters and Export do "
-            "that; Step through and Compare open on the paper's rule.",
+            "itself mends it. The other chapters do that, and so does Export; Step through and "
+            "Compare open on the paper's rule.",
             "*The output can leave the track.* ζ keeps each fix near the output, not the other way "
             "round. Where fixes are few, a patch point with a gentle corner can lie far off. "
-            "{patch} Refusing any G that is over ζ from the track mends it.",
+            "{patch} Refusing any G that is over ζ from the track mends it. Outside Learn, "
+            "OPERB-A does that unless it measures to the line.",
             "*Stops and hills can vanish.* ζ knows only the flat map. A stop on a straight road "
             "leaves no corner, so it is dropped. {stop} "
             "The mend is to measure to where the output is at that same moment, as "
@@ -152,7 +153,7 @@ def no_promise() -> Chapter:
         ),
         "See each of the three go wrong as in the paper, and then mend it.",
         tuple(f"fault{case} mend{case}" for case in range(3)),
-        "Export makes these choices for you: tick what must survive.",
+        "Export avoids all three with another algorithm, Beam. You can step through that too.",
         (
             Choice("case", "Show", ("Out and back", "A far patch", "A stop")),
             Choice("mended", "Rule", ("As in the paper", "Mended")),

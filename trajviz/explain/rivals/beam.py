@@ -17,7 +17,6 @@ from trajviz.explain.rivals.beam_starts import Drop, Miss, Start, starts_of
 from trajviz.explain.scene import Check, Clause, Frame, must, tally
 from trajviz.explain.storyteller import Axis, CodeLine, Step, Storyteller
 from trajviz.model.columns import numbers_of
-from trajviz.model.result import Recording
 from trajviz.plural import count, either
 
 _FINEST = 1 / 500  # In ζ. No figure shows on which side of a border a nearer point lies.
@@ -26,8 +25,8 @@ _BY_PLACE = None, Miss.OUTSIDE, Miss.SHORT  # What the figure alone can tell.
 # Why a start does not hold the point: for the checks, and for the sentence.
 _MISSES = {
     Miss.NO_TIME: ("it has no time", "{point} has no time, and points since {best} do"),
-    Miss.STRAYED: ("a jump in no time", "The track jumped ζ or more from {best} in no time"),
-    Miss.NO_ROOM: ("no room left", "The cone of {best} has no room left"),
+    Miss.STRAYED: ("a jump in no time", "With no time passing, the track jumped ζ from {best}"),
+    Miss.NO_ROOM: ("no room left", "No room is left in the cone of {best}"),
     Miss.OUT_OF_RANGE: ("too far to measure", "{point} is too far to measure from {best}"),
     Miss.VALUES: ("not its {values}", "The {values} of {point} does not suit {best}"),
     Miss.TOO_FAR: ("past the limit on gaps", "{point} is past the limit on gaps from {best}"),
@@ -42,10 +41,6 @@ class BeamStory(Storyteller):
     gauge_title = "Starts in play after each point"
     read_role = "dropped"
 
-    def __init__(self, trace: Recording) -> None:
-        super().__init__(trace)
-        self._limits = self.result.settings
-
     def code(self) -> list[CodeLine]:
         lines = [
             CodeLine("start", 0, "output the first point, and make it a start"),
@@ -54,13 +49,13 @@ class BeamStory(Storyteller):
             CodeLine("narrow", 1, "narrow every cone to pass within ζ of P"),
             CodeLine("empty", 1, "if a cone is empty: drop its start"),
             CodeLine("output", 1, f"if P's path holds back over {HELD} vertices:"),
-            CodeLine("settle", 2, "output the oldest; drop the paths that avoid it"),
+            CodeLine("settle", 2, "output the oldest; drop paths without it"),
             CodeLine("add", 1, "make P a start"),
             CodeLine("crowd", 1, f"if that makes over {WIDTH}: crowd one out"),
         ]
-        if self._limits.limits_gaps:
+        if self.result.settings.limits_gaps:
             lines.append(CodeLine("gap", 1, "if a start is past the limit on gaps: drop it"))
-        if self._limits.max_interval is not None:
+        if self.result.settings.max_interval is not None:
             lines.append(CodeLine("overdue", 1, "if the next point may come too late: output now"))
         if self._is_ever_set_back:
             lines.append(CodeLine("clock", 1, "if the clock went back: output P's whole path"))
@@ -77,7 +72,7 @@ class BeamStory(Storyteller):
 
     def opening_step(self) -> int:
         """A point that a cheap start saves from a break, with several rivals near enough to see."""
-        steps = self.trace.steps[:2000]
+        steps = self.trace.steps[:400]
         places = self.result.input_xy[steps["point"]] @ [1, 1j]
         out = np.abs(places - self.result.input_xy[steps["start_point"]] @ [1, 1j]) / self.zeta
         is_rescued = np.diff(steps["start_point"], prepend=0) != 0
@@ -94,7 +89,7 @@ class BeamStory(Storyteller):
     def _values(self) -> str:
         """The names of the values that have tolerances, as in "speed or height"."""
         source = self.result.source
-        names = [name for name, _ in self._limits.tolerances]
+        names = [name for name, _ in self.result.settings.tolerances]
         names = [name for name in names if source and numbers_of(source, name) is not None]
         return either(["height" if name == "elevation" else name for name in names] or ["value"])
 
@@ -114,6 +109,8 @@ class BeamStory(Storyteller):
         else:
             self._tell_choice(step, frame, passed_over, parent)
             self._show_choice(frame, picture, passed_over, parent)
+            if step.verdict == Verdict.BREAK:
+                frame.sentence += f" That is one more than P{step.point - 1}: a break."
             self._tell_output(step, frame)
         self._tell_drops(frame, starts)
         picture.extension(parent, step.settled)
@@ -133,17 +130,17 @@ class BeamStory(Storyteller):
         picture.finish("")
         if shown[-1].is_open:
             frame.rule[-1] = Clause(shown[-1].name)
-            rest = f"{shown[-1].name}'s cone is everywhere"
+            rest = f"Next is {shown[-1].name}, from which a segment may end anywhere"
         else:
             frame.rule.append(Clause("another"))
-            rest = f"{shown[-1].name}'s is pink"
+            rest = f"Next is {shown[-1].name}, with the pink one"
         frame.answers = [clause.answer for clause in frame.rule]
         chosen = f"P{step.start_point}"
         frame.right = [chosen if chosen in frame.answers else "another"]
         frame.title = f"Which start will P{step.point} extend?"
         frame.sentence = (
-            f"It takes the cheapest whose cone holds it, and of equals the latest. First in line "
-            f"is {shown[0].name}, whose cone is orange; {rest}."
+            f"A start's cone is where a segment from it may end. The best start is "
+            f"{shown[0].name}, with the orange cone. {rest}."
         )
 
     def _is_plain_to_see(self, start: Start) -> bool:
@@ -154,7 +151,7 @@ class BeamStory(Storyteller):
 
     def _tell_first(self, step: Step, frame: Frame) -> None:
         here = self.at(step.point)
-        frame.title = f"P{step.point} is the first start"
+        frame.title = f"P{step.point} is the {'only' if step.point else 'first'} start"
         frame.sentence = (
             f"Beam does not commit to one segment at a time. It keeps up to {WIDTH} starts: "
             f"earlier points where a segment may begin, each with a path that leads to it. Each "
@@ -175,12 +172,10 @@ class BeamStory(Storyteller):
         frame.lines = ["read", "choose", "narrow", "add"]
         frame.title = f"{name} extends {parent.name}"
         if step.verdict == Verdict.BREAK:
-            frame.title = f"{name} is a break: it needs another segment"
+            frame.title = f"{name} needs another segment"
         if passed_over:
             cause = self._miss_in_words(frame, passed_over[0])[1]
-            frame.sentence = f"{cause}, so it extends {self._fallback(step, parent)}."
-            if passed_over[0].miss not in (Miss.OUTSIDE, Miss.SHORT):
-                frame.sentence = f"{cause}, so {name} extends {self._fallback(step, parent)}."
+            frame.sentence = f"{cause}, so {name} extends {self._fallback(step, parent)}."
         elif parent.point == step.point - 1:
             frame.sentence = (
                 f"The best start is {parent.name}, the point before, which can always reach "
@@ -192,17 +187,17 @@ class BeamStory(Storyteller):
                 f"segment from there may end anywhere: {name} is reached in {cost}."
             )
         else:
+            when = ", at its time" if parent.polygon and not parent.wedge else ""
             frame.sentence = (
                 f"{name} is in the cone of {parent.name}, the best start, so one segment from "
-                f"there suits every point between: {name} is reached in {cost}."
+                f"there passes within ζ of every point between{when}: {name} is reached in {cost}."
             )
 
     def _fallback(self, step: Step, parent: Start) -> str:
         """The start that is taken when the best is not, and what that costs."""
         cost = count(parent.cost + 1, "segment")
-        if parent.point == step.point - 1:
-            return f"{parent.name}, the point before, and is reached in {cost}"
-        return f"{parent.name}, the best whose cone holds it, and is reached in {cost}"
+        which = "the point before" if parent.point == step.point - 1 else "the best that holds it"
+        return f"{parent.name}, {which}, and is reached in {cost}"
 
     def _miss_in_words(self, frame: Frame, start: Start) -> tuple[str, str]:
         """Why a start does not hold the point: in a few words, and as if it is the best start."""
@@ -253,7 +248,7 @@ class BeamStory(Storyteller):
             early = others if is_full else [first, *others]
             frame.lines.append("overdue")
             frame.sentence += f" To keep the limit on gaps, {_are(early)} output now."
-        elif self._limits.max_interval is not None:
+        elif self.result.settings.max_interval is not None:
             frame.tested.append("overdue")
 
     def _tell_set_back(self, step: Step, frame: Frame) -> None:
@@ -277,7 +272,7 @@ class BeamStory(Storyteller):
             "empty": bool(drops - {None, Drop.TOO_FAR, Drop.OFF_PATH, Drop.CROWDED}),
             "crowd": Drop.CROWDED in drops,
         }
-        if self._limits.limits_gaps:
+        if self.result.settings.limits_gaps:
             taken["gap"] = Drop.TOO_FAR in drops
         for line, is_taken in taken.items():
             (frame.lines if is_taken else frame.tested).append(line)

@@ -12,9 +12,11 @@ SHOWN = 2  # So many of the best starts have their cones drawn. A later one must
 
 _CONES = "first-cone", "second-cone", "later-cone"
 _BARRED = Miss.NO_TIME, Miss.STRAYED  # The clock leaves such a start no place to end.
-# A start is brought into view if it is within so many ζ: one whose cone is drawn, and any other.
-_FURTHEST_WITH_CONE = 20
+# A start is brought into view if it is within so many ζ. A small polygon needs a closer look.
+_FURTHEST_WITH_WEDGE = 20
+_FURTHEST_WITH_POLYGON = 10
 _FURTHEST_OTHER = 8
+_LABELS_APART = 0.5  # In ζ. Of starts that are nearer together, only the best is named.
 
 
 class Picture:
@@ -27,6 +29,7 @@ class Picture:
         self._zeta = teller.zeta
         self._here = teller.at(frame.point)
         self._with_cones: list[Start] = []
+        self._cone_names: list[Label] = []
         self._last_output = int(teller.result.indices[frame.emitted - 1])
         legs = {leg for start in starts for leg in pairwise([self._last_output, *start.held])}
         for first, last in sorted(legs):
@@ -44,18 +47,24 @@ class Picture:
         role = _CONES[min(self._starts.index(start), SHOWN)]
         wedge = start.wedge
         corners = start.polygon
+        name = f"{start.name}'s cone"
         if wedge and start.miss not in _BARRED:
             frame.draw(f"{role}-edge", *wedge.border(start.reach))
             for edge in (wedge.right, wedge.left):
                 frame.draw(f"{role}-lead", start.at, start.at + edge * wedge.least)
             if corners is None:
                 frame.draw(role, *wedge.arc(wedge.least), *reversed(wedge.arc(start.reach)))
+                middle = unit(wedge.right + wedge.left)
+                inside = start.at + middle * (start.reach - 1.7 * self._zeta)
+                self._cone_names.append(Label(f"{role}-name", name, inside, middle))
         if corners:
             frame.draw(role, *corners)
             frame.draw(f"{role}-edge", *corners, corners[0])
             frame.draw(f"{role}-lead", start.at, sum(corners) / len(corners))
             frame.wanted += corners
-        if self._is_within(start, _FURTHEST_WITH_CONE):
+            outmost = max(corners, key=lambda corner: abs(corner - self._here))
+            self._cone_names.append(Label(f"{role}-name", name, outmost, outmost - self._here))
+        if self._is_within(start, _FURTHEST_WITH_POLYGON if corners else _FURTHEST_WITH_WEDGE):
             frame.needed.append(start.at)
         frame.needed.append(start.foot)
         self._with_cones.append(start)
@@ -93,12 +102,22 @@ class Picture:
     def finish(self, word: str) -> None:
         """Mark the point and all the starts. A question's marks say nothing of their fates."""
         frame = self._frame
+        frame.labels += self._cone_names
+        named = list(self._with_cones)
         for start in self._starts:
-            is_dropped = start.drop and frame.verdict != "question"
-            frame.draw("start-dropped" if is_dropped else "rival-start", start.at)
-            if start not in self._with_cones:
+            role = "rival-start" if frame.verdict == "question" else _role_of(start)
+            frame.draw(role, start.at)
+            has_room = all(abs(start.at - one.at) > _LABELS_APART * self._zeta for one in named)
+            if start not in named and (has_room or role == "start-dropped"):
+                named.append(start)
                 side = -1j * unit(start.at - self._here)
                 frame.label("rival-start", f"{start.name}: {start.cost:,}", start.at, side)
         best = self._starts[0]
         side = unit(self._here - best.at) + 2 * unit(self._here - best.foot) * bool(best.margin)
         mark_current(frame, word, self._here, side, self._here)
+
+
+def _role_of(start: Start) -> str:
+    if start.drop:
+        return "start-dropped"
+    return "rival-start" if start.miss else "start-holding"

@@ -68,9 +68,10 @@ class ShownRun:
         self._track, self._editable, self._edited = track, editable, edited
         self._track_number: int = 0
         if before:
-            self._track_number = before._track_number + (
-                before.frame_pages.canvas is not frame_pages.canvas
-            )
+            # Another algorithm or ζ may lay a track on other planes, but on the same street map.
+            is_same = before.frame_pages.canvas is frame_pages.canvas
+            is_same |= before._track is track and frame_pages.canvas.is_mercator
+            self._track_number = before._track_number + (not is_same)
         self._opening: int | None = None  # Where to begin on a new track.
         if not edited:
             same = before and before._track is track and not was_left
