@@ -275,7 +275,7 @@ def test_a_corner_is_told_with_its_own_numbers():
     gap = math.hypot(100, 50) * math.sin(math.atan(0.5) - math.asin(0.1))
     assert frames[4].sentence == (
         f"P4 is {gap:.1f} m outside the cone of P0, the best start, so P4 extends P3, the point "
-        f"before, and is reached in 2 segments. That is one more than P3: a break."
+        f"before: a break, which makes 2 segments."
     )
 
 

@@ -76,18 +76,19 @@ def test_its_frames_are_the_servers_and_a_link_opens_the_same_step_in_both(visit
         theirs.visit.open(theirs.page.url.partition("?")[0], **query_of(ours.page))
         assert_alike(ours, theirs := Stepper(theirs.visit))
 
-
-def test_beam_is_the_servers_in_time_and_on_its_own_planes(visit, site):
-    ours = Stepper(visit(url=site, sample="hurricane_nadine_2012", algorithm="beam", step=60))
-    theirs = Stepper(visit(sample="hurricane_nadine_2012", algorithm="beam", step=60))
-    assert_alike(ours, theirs)
-    for view in (ours, theirs):
-        view.page.get_by_role("radio", name="Time").check()
-        view.page.wait_for_url("**distance=time**")
-        expect(view.root).not_to_have_attribute("aria-busy", "true")
-        view.seek(70)
-    assert_alike(ours, theirs)
-    assert ours.drawn("first-cone")
+    # Beam lays a wide track on planes of its own, which the site must make without PROJ.
+    hurricane = next(label for label in labels if label.startswith("Hurricane"))
+    ours.page.get_by_label("Sample").select_option(label=hurricane)
+    ours.page.get_by_label("Algorithm", exact=True).select_option("beam")
+    ours.page.wait_for_url("**algorithm=beam&**")
+    ours.page.get_by_role("radio", name="Time").check()
+    ours.page.wait_for_url("**distance=time**")
+    expect(ours.root).not_to_have_attribute("aria-busy", "true")
+    ours.seek(70)
+    ours.page.wait_for_url(re.compile("step=70(&|$)"))
+    theirs.visit.open(theirs.page.url.partition("?")[0], **query_of(ours.page))
+    assert_alike(ours, Stepper(theirs.visit))
+    assert ours.drawn("new-segment")
 
 
 def test_learn_shows_at_once_follows_a_drag_and_leads_to_predict_and_the_playground(visit, site):

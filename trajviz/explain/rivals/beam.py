@@ -109,8 +109,6 @@ class BeamStory(Storyteller):
         else:
             self._tell_choice(step, frame, passed_over, parent)
             self._show_choice(frame, picture, passed_over, parent)
-            if step.verdict == Verdict.BREAK:
-                frame.sentence += f" That is one more than P{step.point - 1}: a break."
             self._tell_output(step, frame)
         self._tell_drops(frame, starts)
         picture.extension(parent, step.settled)
@@ -169,35 +167,33 @@ class BeamStory(Storyteller):
     ) -> None:
         name = f"P{step.point}"
         cost = count(parent.cost + 1, "segment")
+        is_next = parent.point == step.point - 1
         frame.lines = ["read", "choose", "narrow", "add"]
         frame.title = f"{name} extends {parent.name}"
+        total = f"that makes {cost}"
         if step.verdict == Verdict.BREAK:
             frame.title = f"{name} needs another segment"
+            total = f"a break, which makes {cost}"
         if passed_over:
             cause = self._miss_in_words(frame, passed_over[0])[1]
-            frame.sentence = f"{cause}, so {name} extends {self._fallback(step, parent)}."
-        elif parent.point == step.point - 1:
+            which = "the point before" if is_next else "the best that holds it"
+            frame.sentence = f"{cause}, so {name} extends {parent.name}, {which}: {total}."
+        elif is_next:
             frame.sentence = (
                 f"The best start is {parent.name}, the point before, which can always reach "
-                f"{name}: that makes a path of {cost}."
+                f"{name}: {total}."
             )
         elif parent.is_open:
             frame.sentence = (
                 f"No point since {parent.name}, the best start, has been over ζ from it, so a "
-                f"segment from there may end anywhere: {name} is reached in {cost}."
+                f"segment from there may end anywhere: {name}'s path has {cost}."
             )
         else:
             when = ", at its time" if parent.polygon and not parent.wedge else ""
             frame.sentence = (
                 f"{name} is in the cone of {parent.name}, the best start, so one segment from "
-                f"there passes within ζ of every point between{when}: {name} is reached in {cost}."
+                f"there passes within ζ of every point between{when}: {name}'s path has {cost}."
             )
-
-    def _fallback(self, step: Step, parent: Start) -> str:
-        """The start that is taken when the best is not, and what that costs."""
-        cost = count(parent.cost + 1, "segment")
-        which = "the point before" if parent.point == step.point - 1 else "the best that holds it"
-        return f"{parent.name}, {which}, and is reached in {cost}"
 
     def _miss_in_words(self, frame: Frame, start: Start) -> tuple[str, str]:
         """Why a start does not hold the point: in a few words, and as if it is the best start."""
@@ -220,7 +216,8 @@ class BeamStory(Storyteller):
             working = self._miss_in_words(frame, start)[0]
             frame.checks.append(_held_by(start, working, False))
             picture.cone(start)
-            picture.miss(start, working)
+            if start is passed_over[0]:
+                picture.miss(start, working)
         if others := passed_over[SHOWN:]:
             question = f"In that of {either(start.name for start in others)}?"
             frame.checks.append(must(question, "", False))
@@ -239,9 +236,7 @@ class BeamStory(Storyteller):
         first, *others = self._output_by(step) or [""]
         if is_full:
             frame.lines += ["output", "settle"]
-            frame.sentence += (
-                f" Only {HELD} vertices are held back, so the oldest, {first}, is output."
-            )
+            frame.sentence += f" A path holds back only {HELD} vertices, so {first} is output."
         else:
             frame.tested.append("output")
         if step.settled > is_full:

@@ -70,15 +70,15 @@ class Picture:
         self._with_cones.append(start)
         text = f"{start.name} costs {start.cost:,}"
         back = unit(start.at - self._here)
-        frame.labels.append(Label(role, text, start.at, 1j * back, text, self._here))
+        far_text = f"{text}, {self._teller.length(abs(start.at - self._here))} away"
+        frame.labels.append(Label(role, text, start.at, 1j * back, far_text, self._here))
 
     def miss(self, start: Start, words: str) -> None:
         """Show how far outside a start's cone the point lies, if it does."""
         if start.miss in (Miss.OUTSIDE, Miss.SHORT):
             self._frame.draw("check-fail", self._here, start.foot)
-            if start is self._starts[0]:
-                across = 1j * unit(start.foot - self._here)
-                self._frame.label("check-fail", words, (self._here + start.foot) / 2, across)
+            across = 1j * unit(start.foot - self._here)
+            self._frame.label("check-fail", words, (self._here + start.foot) / 2, across)
 
     def extension(self, parent: Start, settled: int) -> None:
         """Draw the point's own path, of which the step outputs so many vertices."""
@@ -95,8 +95,7 @@ class Picture:
             frame.draw("ended", *places[: settled + 1])
             for place in places[1 : settled + 1]:
                 frame.draw("vertex", place)
-            text = f"P{path[settled]} is output"
-            frame.labels.append(Label("anchor", text, places[settled], 1j, text, self._here))
+            frame.label("anchor", f"P{path[settled]} is output", places[settled])
         frame.segment += places
 
     def finish(self, word: str) -> None:
