@@ -28,7 +28,7 @@ def texts_of(path):
 def test_any_step_has_its_words_as_text_whatever_the_users_style(tmp_path, seed, algorithm):
     track, rng = timed(TRACKS[seed]), np.random.default_rng(seed)
     track.name = NAME
-    trace = trajviz.trace(track, 10, algorithm=algorithm)
+    trace = trajviz.trace(track, 10, algorithm=algorithm, distance="segment")
     for step in (0, int(rng.integers(1, len(trace) - 1)), len(trace) - 1):
         with mpl.rc_context({"text.usetex": True, "svg.fonttype": "path"}):
             trajviz.save_steps(track, tmp_path / "a.SVG", algorithm=algorithm, step=step)

@@ -45,7 +45,8 @@ class BeamStory(Storyteller):
         lines = [
             CodeLine("start", 0, "output the first point, and make it a start"),
             CodeLine("read", 0, "for each point P:"),
-            CodeLine("choose", 1, "extend the cheapest start whose cone holds P"),
+            CodeLine("choose", 1, "extend the best start whose cone holds P:"),
+            CodeLine("best", 2, "the cheapest in segments, then the latest"),
             CodeLine("narrow", 1, "narrow every cone to pass within ζ of P"),
             CodeLine("empty", 1, "if a cone is empty: drop its start"),
             CodeLine("output", 1, f"if P's path holds back over {HELD} vertices:"),
@@ -71,13 +72,14 @@ class BeamStory(Storyteller):
         return Axis(WIDTH)
 
     def opening_step(self) -> int:
-        """A point that a cheap start saves from a break, with several rivals near enough to see."""
+        """A point in the cone of the best start, with that and many rivals near enough to see."""
         steps = self.trace.steps[:400]
         places = self.result.input_xy[steps["point"]] @ [1, 1j]
         out = np.abs(places - self.result.input_xy[steps["start_point"]] @ [1, 1j]) / self.zeta
-        is_rescued = np.diff(steps["start_point"], prepend=0) != 0
-        is_rescued &= steps["point"] - steps["start_point"] > 1
-        score = 1.0 + is_rescued + 2 * ((out > 3) & (out < 9)) + (steps["emptied"] != 0) / 2
+        is_live = (steps["live"][:, None] >> np.arange(WIDTH) & 1) > 0
+        has_cheaper = (is_live & (steps["costs"] < steps["segments"][:, None] - 1)).any(axis=1)
+        is_plain = ~has_cheaper & (steps["point"] - steps["start_point"] > 1)
+        score = 1.0 + 2 * is_plain + 2 * ((out > 4) & (out < 9)) + is_live.mean(axis=1)
         return self._best_of(score * (steps["verdict"] == Verdict.ACCEPT))
 
     @cached_property
@@ -168,7 +170,7 @@ class BeamStory(Storyteller):
         name = f"P{step.point}"
         cost = count(parent.cost + 1, "segment")
         is_next = parent.point == step.point - 1
-        frame.lines = ["read", "choose", "narrow", "add"]
+        frame.lines = ["read", "choose", "best", "narrow", "add"]
         frame.title = f"{name} extends {parent.name}"
         total = f"that makes {cost}"
         if step.verdict == Verdict.BREAK:
@@ -203,7 +205,7 @@ class BeamStory(Storyteller):
             "point": f"P{frame.point}",
             "best": f"{start.name}, the best start",
             "gap": self.against(start.margin, 0)[0] if is_visible else "just",
-            "values": self._values if start.miss is Miss.VALUES else "",
+            "values": self._values,
         }
         brief, whole = _MISSES[start.miss]
         return brief.format(**blanks), whole.format(**blanks)
@@ -258,8 +260,8 @@ class BeamStory(Storyteller):
         in_order = sorted(starts, key=lambda start: start.point)
         for drop in Drop:
             if names := [start.name for start in in_order if start.drop is drop]:
-                reason = drop.value.replace("values", self._values) if drop is Drop.VALUES else ""
-                frame.checks.append(tally(f"Dropped: {reason or drop.value}", ", ".join(names)))
+                reason = drop.value.format(values=self._values)
+                frame.checks.append(tally(f"Dropped: {reason}", ", ".join(names)))
         drops = {start.drop for start in starts}
         if Drop.SET_BACK in drops:
             return
@@ -285,7 +287,7 @@ class BeamStory(Storyteller):
 
 
 def _held_by(start: Start, working: str, holds: bool) -> Check:
-    return must(f"In the cone of {start.name} (cost {start.cost:,})?", working, holds)
+    return must(f"In {start.name}'s cone?", working, holds)
 
 
 def _are(names: list[str]) -> str:

@@ -17,6 +17,7 @@ _FURTHEST_WITH_WEDGE = 20
 _FURTHEST_WITH_POLYGON = 10
 _FURTHEST_OTHER = 8
 _LABELS_APART = 0.5  # In ζ. Of starts that are nearer together, only the best is named.
+_LABELS_CLEAR = 1.5  # In ζ. So near the point, a start is named only if the words speak of it.
 
 
 class Picture:
@@ -70,7 +71,7 @@ class Picture:
         self._with_cones.append(start)
         text = f"{start.name} costs {start.cost:,}"
         back = unit(start.at - self._here)
-        far_text = f"{text}, {self._teller.length(abs(start.at - self._here))} away"
+        far_text = f"{text} ({self._teller.length(abs(start.at - self._here))} away)"
         frame.labels.append(Label(role, text, start.at, 1j * back, far_text, self._here))
 
     def miss(self, start: Start, words: str) -> None:
@@ -107,6 +108,7 @@ class Picture:
             role = "rival-start" if frame.verdict == "question" else _role_of(start)
             frame.draw(role, start.at)
             has_room = all(abs(start.at - one.at) > _LABELS_APART * self._zeta for one in named)
+            has_room &= not self._is_within(start, _LABELS_CLEAR)
             if start not in named and (has_room or role == "start-dropped"):
                 named.append(start)
                 side = -1j * unit(start.at - self._here)

@@ -33,7 +33,7 @@ class Drop(Enum):
     STRAYED = "a jump in no time"
     NO_TIME = "no time to count from"
     CAME_BACK = "the track came back"
-    VALUES = "no slope suits the values"
+    VALUES = "no slope suits the {values}"
     EMPTIED = "cone emptied"
     OFF_PATH = "path avoids the output"
     CROWDED = "crowded out"
