@@ -1,5 +1,7 @@
 """The paper's worked examples, and segment counts from independent programs."""
 
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -50,7 +52,8 @@ COLUMNS += [("operb", "segment"), ("operb-a", "segment")]
 
 
 def segments(tracks, zeta, algorithm, distance):
-    results = (trajviz.simplify(t, zeta, algorithm=algorithm, distance=distance) for t in tracks)
+    options = {"algorithm": algorithm, "distance": distance, "max_patch": math.inf}
+    results = (trajviz.simplify(track, zeta, **options) for track in tracks)
     return sum(len(result) - 1 for result in results)
 
 
@@ -91,7 +94,9 @@ def test_the_thinned_car_is_every_twelfth_fix_and_the_last():
     chosen = np.unique([*range(0, len(whole), 12), len(whole) - 1])
     assert_array_equal([thinned.lon, thinned.lat], [whole.lon[chosen], whole.lat[chosen]])
     assert "thinned" in thinned.name
-    assert (trajviz.simplify(thinned, 10).indices == G).any()
+    assert (
+        trajviz.simplify(thinned, 10, algorithm="operb-a", max_patch=math.inf).indices == G
+    ).any()
 
 
 @pytest.mark.parametrize(

@@ -176,13 +176,13 @@ def test_any_name_will_do(command, name):
 
 
 def test_each_says_in_sum_what_one_run_says(command):
-    alone = command("simplify hill_and_stop.csv -o out.csv")[2].splitlines()[1:]
+    alone = command("simplify hill_and_stop.csv -o out.csv --algorithm operb")[2].splitlines()[1:]
     assert len(alone) == 2
     lay(in__a_csv="hill_and_stop.csv", in__b_csv="ride_with_power.csv")
-    said = command("simplify in --each -o small")[2]
+    said = command("simplify in --each -o small --algorithm operb")[2]
     assert said.splitlines()[1:] == [f"in/a.csv: {line}" for line in alone]
     lay(in__c_csv="hill_and_stop.csv")
-    said = command("simplify in --each -o small")[2]
+    said = command("simplify in --each -o small --algorithm operb")[2]
     assert (
         "in/a.csv and 1 more file, in sum: It stands still for 0 s, where the input does for 20"
         in said

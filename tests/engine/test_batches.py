@@ -1,5 +1,6 @@
 """A collection in one call gives what its tracks give one by one, however it is batched."""
 
+import math
 import threading
 
 import numpy as np
@@ -46,8 +47,9 @@ def test_planar_ground_and_very_wide_tracks_may_be_mixed(arrays):
     # Its patch point is further from the origin than one on the ground may be.
     tracks[6] = trajviz.Track.planar(*(np.array([(0, 0), (90, 0), (100, 40), (100, 99)]).T + 1e7))
     tracks[40] = trajviz.load_sample("hurricane_nadine_2012")[0]
-    assert -1 in trajviz.simplify(tracks[6], 10).indices
+    assert -1 in trajviz.simplify(tracks[6], 10, algorithm="operb-a", max_patch=math.inf).indices
     assert_as_one_by_one(tracks)
+    assert_as_one_by_one(tracks, algorithm="operb-a", max_patch=math.inf)
 
 
 def test_arrays_may_be_of_any_number_type_and_order(arrays):

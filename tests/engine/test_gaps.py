@@ -69,18 +69,24 @@ def test_a_straight_road_is_cut_as_seldom_as_will_do():
         ("hurricane_nadine_2012", 5e4, {"max_length": 3e5}),
     ],
 )
-def test_on_the_ground_and_in_every_call(name, zeta, limits):
+@pytest.mark.parametrize("algorithm", ["beam", "operb-a"])
+def test_on_the_ground_and_in_every_call(name, zeta, limits, algorithm):
+    shape = {"distance": "segment", "within": {}}
+    options = {"algorithm": algorithm, **shape, **limits}
     (track,) = trajviz.load_sample(name)
-    result = trajviz.simplify(track, zeta, **limits)
-    assert len(trajviz.simplify(track, zeta)) < len(result) < len(track)
+    result = trajviz.simplify(track, zeta, **options)
+    traced = trajviz.trace(track, zeta, **options)
+    assert (
+        len(trajviz.simplify(track, zeta, algorithm=algorithm, **shape)) < len(result) < len(track)
+    )
     assert_no_gap(track, result.track, **limits)
-    assert trajviz.trace(track, zeta, **limits).result.xy.tolist() == result.xy.tolist()
+    assert traced.result.xy.tolist() == result.xy.tolist()
     frame = pd.DataFrame({"lon": track.lon, "lat": track.lat, "time": track.time})
-    assert trajviz.simplify(frame, zeta, **limits).xy.tolist() == result.xy.tolist()
-    row = trajviz.compare(track, zeta, algorithms=["operb-a"], **limits).iloc[0]
+    assert trajviz.simplify(frame, zeta, **options).xy.tolist() == result.xy.tolist()
+    row = trajviz.compare(track, zeta, algorithms=[algorithm], **limits).iloc[0]
     assert row["segments"] == len(result) - 1
-    found = trajviz.zeta_for(track, len(result) + 5, **limits)
-    assert len(trajviz.simplify(track, found, **limits)) <= len(result) + 5
+    found = trajviz.zeta_for(track, len(result) + 5, **options)
+    assert len(trajviz.simplify(track, found, **options)) <= len(result) + 5
 
 
 @pytest.mark.parametrize("limits", LIMITS, ids=str)

@@ -1,5 +1,6 @@
 """Fixes on the ground, as they arrive."""
 
+import math
 import tracemalloc
 from datetime import UTC, datetime
 
@@ -57,7 +58,8 @@ def test_the_bound_holds_anywhere_however_the_fixes_are_pushed(algorithm, place)
 
 def test_it_agrees_with_simplify_and_limits_patches():
     (ferry,) = trajviz.load_sample("ferry_ny")
-    found, result = streamed(ferry, range(898)), trajviz.simplify(ferry)
+    found = streamed(ferry, range(898), max_patch=math.inf)
+    result = trajviz.simplify(ferry, max_patch=math.inf)
     assert found["index"].tolist() == result.indices.tolist()
     assert found["lon"] == pytest.approx(result.track.lon, abs=1e-7)
     assert np.abs(found["time"] - result.track.time).max() <= np.timedelta64(1, "ms")
@@ -87,7 +89,7 @@ def test_memory_does_not_grow_on_a_trip_round_the_world(options):
 
 
 def test_a_refused_push_changes_nothing_and_times_may_come_in_any_form():
-    stream = GeoStream(distance="time")
+    stream = GeoStream(algorithm="cised-s")
     first = stream.push(5, 50, datetime(2024, 5, 1, tzinfo=UTC))
     assert first.tolist() == [(5, 50, np.datetime64("2024-05-01", "ns").item(), 0)]
     for fix, message in [
@@ -108,11 +110,17 @@ def test_a_refused_push_changes_nothing_and_times_may_come_in_any_form():
         stream.push(5, 50, 0)
 
 
+def test_a_time_is_needed_only_if_that_was_asked_for():
+    with pytest.raises(InputError, match="fix 0 has none"):
+        GeoStream(distance="time").push(5, 50)
+    assert len(GeoStream(distance="time").push(5, 50, np.datetime64("NaT", "ns"))) == 1
+
+
 def test_without_times_the_vertices_have_none():
     assert np.isnat(GeoStream().push(5, 50)["time"]).tolist() == [True]
 
 
 @pytest.mark.parametrize("algorithm", ["operb-a", "dp"])
 def test_an_algorithm_that_cannot_stream_in_time_names_those_that_can(algorithm):
-    with pytest.raises(InputError, match=r"one of: cised-s, cised-w, dead-reckoning\."):
+    with pytest.raises(InputError, match=r"one of: beam, cised-s, cised-w, dead-reckoning\."):
         GeoStream(algorithm=algorithm, distance="time")

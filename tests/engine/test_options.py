@@ -19,11 +19,12 @@ NARROWER = "Stream GeoStream save_steps show_steps show_comparison show_experime
 @pytest.mark.parametrize("call", CALLS + NARROWER)
 def test_a_public_call_spells_out_each_option_with_its_default(call):
     parameters = inspect.signature(getattr(trajviz, call)).parameters
-    found = {name: parameters[name].default for name in DEFAULTS if name in parameters}
+    defaults = {name: parameters[name].default for name in DEFAULTS if name in parameters}
+    found = {name: getattr(check_settings(1, **defaults), name) for name in defaults}
     assert found == {
-        option.name: option.default
+        option.name: DEFAULTS[option.name]
         for option in OPTIONS
-        if option.link or call in CALLS or ("Stream" in call and option.name in GAPS)
+        if option.link or call in CALLS or ("Stream" in call and option.name in {*GAPS, "within"})
     }
 
 

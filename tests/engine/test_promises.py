@@ -63,7 +63,9 @@ GROUND = {
 
 
 def assert_kept(track, algorithm, **promises):
-    result = trajviz.simplify(track, ZETA, algorithm=algorithm, **promises)
+    result = trajviz.simplify(
+        track, ZETA, algorithm=algorithm, **{"distance": "segment", **promises}
+    )
     small, own, slack = result.track, result.segment_of, 1 + (1e-9 if track.is_planar else 0.005)
     is_timed = ALGORITHMS[algorithm].rule_for(promises.get("distance", "segment")) == "time"
     if is_timed:
@@ -164,7 +166,9 @@ def test_dp_in_time_keeps_what_movingpandas_td_tr_keeps():
         frame = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "t": times, "n": range(120)})
         whole = movingpandas.Trajectory(frame, 1, t="t", x="x", y="y", crs="EPSG:32631")
         theirs = movingpandas.TopDownTimeRatioGeneralizer(whole).generalize(ZETA)
-        ours = trajviz.simplify(Track.planar(*points.T, times), ZETA, distance="time")
+        ours = trajviz.simplify(
+            Track.planar(*points.T, times), ZETA, algorithm="dp", distance="time"
+        )
         assert ours.indices.tolist() == theirs.df.n.tolist()
 
 
@@ -197,20 +201,21 @@ ROAD = Track.planar(
 @pytest.mark.parametrize(
     ("promises", "kept", "by"),
     [
-        ({}, [0, 5], "OPERB-A"),
-        ({"distance": "time"}, [0, 2, 3, 5], "DP"),
-        ({"within": {"elevation": 2}}, [0, 2, 5], "DP"),
-        ({"within": {"ele": 200}}, [0, 5], "DP"),
-        ({"keep": [4, 1, 1]}, [0, 1, 4, 5], "OPERB-A"),
-        ({"keep": np.arange(6) == 3}, [0, 3, 5], "OPERB-A"),
-        ({"keep": []}, [0, 5], "OPERB-A"),
-        ({"keep": "named"}, [0, 3, 5], "OPERB-A"),
-        ({"keep": "mode"}, [0, 1, 2, 3, 4, 5], "OPERB-A"),
+        ({}, [0, 5], "operb-a"),
+        ({"distance": "time"}, [0, 2, 3, 5], "dp"),
+        ({"within": {"elevation": 2}}, [0, 2, 5], "dp"),
+        ({"within": {"ele": 200}}, [0, 5], "dp"),
+        ({"keep": [4, 1, 1]}, [0, 1, 4, 5], "operb-a"),
+        ({"keep": np.arange(6) == 3}, [0, 3, 5], "operb-a"),
+        ({"keep": []}, [0, 5], "operb-a"),
+        ({"keep": "named"}, [0, 3, 5], "operb-a"),
+        ({"keep": "mode"}, [0, 1, 2, 3, 4, 5], "operb-a"),
     ],
 )
 def test_a_straight_road_keeps_its_stop_its_hill_and_its_marks_when_asked(promises, kept, by):
-    result = trajviz.simplify(ROAD, **promises)
-    assert (result.indices.tolist(), f"of {by} at" in repr(result)) == (kept, True)
+    shape = {"distance": "segment", "within": {}}
+    assert trajviz.simplify(ROAD, algorithm=by, **promises).indices.tolist() == kept
+    assert trajviz.simplify(ROAD, **shape | promises).indices.tolist() == kept
 
 
 def test_heights_that_begin_late_are_not_made_into_a_slope():
@@ -256,8 +261,6 @@ def zeta_for(track, **promises):
     ("track", "promises", "message"),
     [
         ([(0, 0), (99, 99)], {"distance": "time"}, "has no times.*measure to the segment"),
-        (retimed([0, 1, "NaT", 3, 4, 5]), {"distance": "time"}, "fix 2 of track 'road' has none"),
-        (retimed([0, 1, 9, 3, 9, 9]), {"distance": "time"}, "backwards: fix 3 is 6 s.*Sort"),
         (ROAD, {"within": {"hr": 2}}, "no column 'hr'.*Choose 'ele'"),
         (ROAD, {"within": {"mode": 2}}, "'mode' is not numbers"),
         ([(0, 0), (99, 99)], {"within": {"elevation": 2}}, "no column 'elevation'"),
@@ -277,14 +280,28 @@ def test_a_promise_that_cannot_be_kept_names_the_cause(call, track, promises, me
         call(track, **promises)
 
 
+@pytest.mark.parametrize("call", [trajviz.simplify, trajviz.trace, trajviz.compare, zeta_for])
+@pytest.mark.parametrize(
+    ("track", "message"),
+    [
+        (retimed([0, 1, "NaT", 3, 4, 5]), "fix 2 of track 'road' has none"),
+        (retimed([0, 1, 9, 3, 9, 9]), "backwards: fix 3 is 6 s.*Sort"),
+    ],
+)
+def test_a_clock_that_only_beam_can_take_is_refused_with_the_cause(call, track, message):
+    named = {} if call is trajviz.compare else {"algorithm": "dp"}
+    with pytest.raises(InputError, match=message):
+        call(track, distance="time", **named)
+
+
 @pytest.mark.parametrize(
     ("promises", "message"),
     [
         (
             {"distance": "time"},
-            "OPERB-A cannot.*time. Choose dp, opw, optimal, cised-s, cised-w, squish-e or dead-rec",
+            "OPERB-A cannot.*time. Choose beam, dp, opw, optimal, cised-s, cised-w, squish-e or de",
         ),
-        ({"distance": "time", "within": {"ele": 2}}, "Choose dp or opw"),
+        ({"distance": "time", "within": {"ele": 2}}, "Choose beam, dp or opw"),
     ],
 )
 def test_an_algorithm_that_was_named_and_cannot_names_those_that_can(promises, message):
@@ -301,4 +318,4 @@ def test_indices_cannot_say_which_track_and_a_budget_must_hold_the_pins():
     with pytest.raises(InputError, match=r"4 fixes must stay.*Allow at least 4"):
         trajviz.zeta_for(ROAD, 3, keep=[1, 2])
     with pytest.raises(InputError, match="at least 3, or allow a larger tolerance"):
-        trajviz.zeta_for(ROAD, 2, within={"ele": 1})
+        trajviz.zeta_for(ROAD, 2, distance="segment", within={"ele": 1})

@@ -55,6 +55,7 @@ def test_the_largest_error_is_the_true_one_of_the_worst_track():
     assert list(experiments.size_against_error(TENT, [10]).algorithm) == UNTIMED
     in_time = experiments.size_against_error(timed(TENT), [10], distance="time")
     assert list(in_time.algorithm) == [
+        "beam",
         "dp",
         "opw",
         "optimal",
@@ -73,7 +74,7 @@ def test_the_average_error_counts_every_point():
 
 def test_z_of_k_counts_each_point_once_and_a_lone_point_not_at_all():
     table = experiments.segment_sizes(
-        [CORNER, CORNER, [(0, 0)]], 1, algorithms=["operb", "operb-a"]
+        [CORNER, CORNER, [(0, 0)]], 1, algorithms=["operb", "operb-a"], max_patch=math.inf
     )
     assert rows(table, "algorithm k segments") == [
         ["operb", 1, 2],
@@ -85,13 +86,13 @@ def test_z_of_k_counts_each_point_once_and_a_lone_point_not_at_all():
 
 def test_gamma_lets_the_sharper_patch_go_first():
     gammas = np.radians([30, 60, 120])
-    table = experiments.patching_by_gamma([CORNER, HAIRPIN], 1, gammas=gammas)
+    table = experiments.patching_by_gamma([CORNER, HAIRPIN], 1, gammas=gammas, max_patch=math.inf)
     found = rows(table[table.algorithm == "operb-a"], "patches anomalous patching_ratio")
     assert found == [[2, 2, 1], [1, 2, 0.5], [0, 2, 0]]
 
 
 def test_without_anomalous_segments_there_is_no_patching_ratio():
-    table = experiments.patching_by_zeta([CORNER, HAIRPIN], [1, 500])
+    table = experiments.patching_by_zeta([CORNER, HAIRPIN], [1, 500], max_patch=math.inf)
     assert rows(table, "patches anomalous") == [[1, 2], [0, 0]] * 2
     assert table.patching_ratio.fillna(-1).tolist() == [0.5, -1] * 2
 

@@ -5,7 +5,7 @@ from measure import GEOD
 
 
 def _offsets(track, start, others):
-    """Where some fixes lie from another, as complex metres that are true to distance and bearing."""
+    """Where some fixes lie from another, as complex metres, true in distance and bearing."""
     if track.is_planar:
         return track.x[others] - track.x[start] + 1j * (track.y[others] - track.y[start])
     way, _, far = GEOD.inv(track.x[start], track.y[start], track.x[others], track.y[others])

@@ -1,5 +1,7 @@
 """What a simplification changed."""
 
+import math
+
 import numpy as np
 import pyproj
 import pytest
@@ -49,24 +51,31 @@ def test_the_excursion_and_the_length_are_as_on_the_ellipsoid(sample, algorithm)
 
 def test_an_excursion_is_to_the_nearest_pass_even_on_another_plane():
     lon, lat = np.transpose(CORNER) / 1e3
-    once = trajviz.simplify(Track(lon, lat)).changes().max_excursion
+    once = (
+        trajviz.simplify(Track(lon, lat), algorithm="operb-a", max_patch=math.inf)
+        .changes()
+        .max_excursion
+    )
     again = Track([*lon, 20, 40, 20, 0.101, 0.101], [*lat, 10, 10, 20, 0.5, -0.5])
     assert once > 1500
     # The furthest place is as far from the corner's diagonal as from the later pass.
     between = 0.021 * 111_320 / (1 + np.sqrt(2))
-    assert trajviz.simplify(again).changes().max_excursion == pytest.approx(between, rel=0.005)
+    assert trajviz.simplify(
+        again, algorithm="operb-a", max_patch=math.inf
+    ).changes().max_excursion == pytest.approx(between, rel=0.005)
 
 
 def test_a_result_says_unasked_how_far_it_leaves_the_track():
     (flight,) = trajviz.load_sample("flight_florida")
-    for found in (trajviz.simplify(flight), trajviz.simplify([flight])):
+    for given in (flight, [flight]):
+        found = trajviz.simplify(given, algorithm="operb-a", max_patch=math.inf)
         assert "3,160 m off the track, which max_patch= limits>" in repr(found)
     assert repr(trajviz.simplify(flight, max_patch=10)).endswith("344 points to 338>")
     assert "a made point is 10.4 off" in repr(trajviz.simplify(SLEEVE_STRAYS, algorithm="sleeve"))
 
 
 def test_what_cannot_be_measured_is_missing():
-    changes = trajviz.simplify(CORNER, 2).changes()
+    changes = trajviz.simplify(CORNER, 2, algorithm="operb-a", max_patch=math.inf).changes()
     assert changes[NEEDS_MORE].isna().all()
     assert changes.max_excursion == pytest.approx(np.hypot(10, 10))
     backwards = Track.planar(*np.transpose(CORNER), time=[0, 9, 5, 20, 30, 40])
@@ -83,9 +92,11 @@ def commute(noise=0.0):
 
 
 def test_a_stop_and_a_hill_that_vanish_are_reported_and_can_be_kept():
-    lost = trajviz.simplify(commute()).changes()
+    lost = trajviz.simplify(commute(), algorithm="operb-a").changes()
     assert lost[NEEDS_MORE].tolist() == [-1, 200, 0, 606]  # 3 s at each end are within 15 m.
-    kept = trajviz.simplify(commute(), distance="time", within={"elevation": 2}).changes()
+    kept = trajviz.simplify(
+        commute(), algorithm="dp", distance="time", within={"elevation": 2}
+    ).changes()
     assert kept[NEEDS_MORE].tolist() == pytest.approx([0, 0, 600, 606], abs=1e-9)
 
 
@@ -105,11 +116,18 @@ def test_turning_back_at_speed_is_no_stop():
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"distance": "time"}, {"within": {"elevation": 1}}, {"algorithm": "cised-s"}]
+    ("options", "is_timed"),
+    [
+        ({}, True),
+        ({"distance": "segment", "within": {"elevation": 1}}, False),
+        ({"algorithm": "operb-a"}, False),
+        ({"algorithm": "dp", "distance": "time"}, True),
+        ({"algorithm": "cised-s"}, True),
+    ],
 )
-def test_the_error_in_height_is_as_within_measures_it(options):
+def test_the_error_in_height_is_as_within_measures_it(options, is_timed):
     (ride,) = trajviz.load_sample("ride_ardennes")
-    result, is_timed = trajviz.simplify(ride, **options), bool(options) and "within" not in options
+    result = trajviz.simplify(ride, **options)
     errors = value_errors(
         ride, result.track, result.segment_of, result.indices, "elevation", timed=is_timed
     )

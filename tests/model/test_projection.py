@@ -1,5 +1,7 @@
 """ζ is metres on the ellipsoid, anywhere, and however many planes a track needs."""
 
+import math
+
 import numpy as np
 import pyproj
 import pytest
@@ -67,17 +69,18 @@ def test_no_patch_point_is_placed_beyond_the_planes_reach():
     along = np.array([-50e3, 0, 50e3, 50e3, 0, -50e3])
     aside = np.repeat([1, -1], 3) * (20e3 - along / 200)
     track = trajviz.Track(*plane(along + aside, along - aside, inverse=True))
-    on_a_plane = trajviz.simplify(trajviz.simplify(track, 10).input_xy, 10, gamma_m=0)
-    result = trajviz.simplify(track, 10, gamma_m=0)
+    result = trajviz.simplify(track, 10, gamma_m=0, max_patch=math.inf)
+    on_a_plane = trajviz.simplify(result.input_xy, 10, gamma_m=0, max_patch=math.inf)
     assert np.abs(on_a_plane.xy).max() > 1e6 > np.abs(result.xy).max()
     assert ground_errors(track, result.track, result.segment_of).max() <= 10.05
 
 
-def test_a_track_in_pieces_is_traced_as_one():
+@pytest.mark.parametrize("algorithm", ["beam", "operb-a"])
+def test_a_track_in_pieces_is_traced_as_one(algorithm):
     track, zeta = TRACKS["10,000 km, fine"]
     assert len(plane_of(track, zeta).pieces) > 1
-    traced = trajviz.trace(track, zeta)
-    assert_array_equal(traced.result.xy, trajviz.simplify(track, zeta).xy)
+    traced = trajviz.trace(track, zeta, algorithm=algorithm)
+    assert_array_equal(traced.result.xy, trajviz.simplify(track, zeta, algorithm=algorithm).xy)
     steps = traced.to_frame()
     assert set(steps.point) == set(range(len(track)))
     assert steps.point.is_monotonic_increasing
@@ -85,13 +88,18 @@ def test_a_track_in_pieces_is_traced_as_one():
     assert steps.emitted.iloc[-1] == len(traced.result)
 
 
-def test_a_result_does_not_depend_on_the_zetas_tried_before():
+@pytest.mark.parametrize("algorithm", ["beam", "operb-a"])
+def test_a_result_does_not_depend_on_the_zetas_tried_before(algorithm):
     fresh, used = (journey(-0.5, 51.5, 35, 3e6, 8) for _ in range(2))
-    trajviz.simplify(used, 50_000)
-    assert_array_equal(trajviz.simplify(used, 10).xy, trajviz.simplify(fresh, 10).xy)
+    trajviz.simplify(used, 50_000, algorithm=algorithm)
+    assert_array_equal(
+        *(trajviz.simplify(one, 10, algorithm=algorithm).xy for one in (used, fresh))
+    )
 
 
 def test_patch_points_follow_a_track_whose_longitudes_run_to_360():
-    result = trajviz.simplify(TRACKS["longitudes to 360"][0], 10)
+    result = trajviz.simplify(
+        TRACKS["longitudes to 360"][0], 10, algorithm="operb-a", max_patch=math.inf
+    )
     assert result.track.lon[result.indices < 0].max() > 180
     assert result.track.lon.min() > 179

@@ -18,5 +18,5 @@ def test_projecting_starts_no_more_threads_than_the_affinity_allows(monkeypatch)
         "ThreadPoolExecutor",
         lambda size: sizes.append(size) or ThreadPoolExecutor(size),
     )
-    trajviz.simplify(trajviz.Track(np.linspace(3, 8, 30_000), np.full(30_000, 50)))
+    trajviz.simplify(trajviz.Track(np.linspace(3, 8, 30_000), np.full(30_000, 50)), algorithm="dp")
     assert sizes == [3]

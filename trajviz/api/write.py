@@ -76,7 +76,7 @@ def _within(
     results = [record_of(item) for item in items if isinstance(item, Result)]
     if not results:
         algorithm, settings = plan(None, 10.0)
-        settings = without(settings, unwritten(format, how["drop"]))
+        settings = without(settings, unwritten(format, how["drop"], tracks))
         whole = [unsimplified(track, algorithm, settings) for track in tracks]
         content = Budget(str(limit), tracks, format).content(whole, None, **how)
         if content.results[0].vertices is not whole[0].vertices:

@@ -78,12 +78,13 @@ def _here(
     """The rows, what to say after them, and whether the tracks are planar."""
     from trajviz.cli import summary
     from trajviz.engine.promises import check_tracks
+    from trajviz.engine.settings import options_of
     from trajviz.measure.runner import rows_of
 
     check_tracks(tracks := inputs.read_inputs(args), checked)
     rows, worst = [], dict[tuple[str, float], Any]()
     with progress("Comparing") as show:
-        for each, row in rows_of(tracks, zetas, names, settings.options_of(args), **how):
+        for each, row in rows_of(tracks, zetas, names, options_of(checked), **how):
             rows.append(row)
             if (breach := each.breach()) is not None:
                 earlier = worst.get(key := (each.algorithm, each.zeta), breach._replace(fixes=0))

@@ -115,7 +115,9 @@ def default_options_of(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def plan_of(args: argparse.Namespace, format: str) -> tuple[Algorithm, Settings]:
+def plan_of(
+    args: argparse.Namespace, format: str, tracks: Iterable[Any] = ()
+) -> tuple[Algorithm, Settings]:
     """The run that the flags of `simplify` ask for. It protects only what will be written."""
     from trajviz.engine.default import plan, without
     from trajviz.io.unwritten import unwritten
@@ -123,7 +125,7 @@ def plan_of(args: argparse.Namespace, format: str) -> tuple[Algorithm, Settings]
     algorithm, settings = plan(
         args.algorithm, args.zeta or DEFAULT_ZETA, **default_options_of(args)
     )
-    return algorithm, without(settings, unwritten(format, args.drop))
+    return algorithm, without(settings, unwritten(format, args.drop, tracks))
 
 
 def options_of(args: argparse.Namespace) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def shrink(
     progress: Callable[[str], AbstractContextManager[Show]],
 ) -> tuple[float, Content]:
     """The ζ that it took, which is 0 if the tracks fit their budget as they are; and the file."""
-    _, asked = settings.plan_of(args, format)
+    _, asked = settings.plan_of(args, format, tracks)
     options, points = options_of(asked), sum(map(len, tracks))
     check_tracks(tracks, asked)
     how = {"keep_layout": args.keep_layout, "decimals": args.decimals}

@@ -8,6 +8,7 @@ from trajviz.algorithms.contract import Algorithm
 from trajviz.cli.terminal import say
 from trajviz.explain.changes import climb_words, has_moved, length_words, stop_words
 from trajviz.explain.wording import excess
+from trajviz.io.dropping import removed_by
 from trajviz.io.reading import Tracks, files_behind
 from trajviz.measure.metrics import ROUNDING
 from trajviz.measure.shape_only import cost_of_assumptions, is_worth_naming
@@ -47,8 +48,10 @@ def what_moved(
         else " --distance time keeps stops.",
     }
     words = {"length": length_words, "climb": climb_words, "stops": stop_words}
+    removed = removed_by(args.drop)
+    is_dropped = {"length": False, "climb": removed.heights, "stops": removed.times}
     moved = [name for name in words if name == always or has_moved(changes, name)]
-    return {name: words[name](changes) + cures[name] for name in moved}
+    return {name: words[name](changes) + cures[name] for name in moved if not is_dropped[name]}
 
 
 def sizes_of(

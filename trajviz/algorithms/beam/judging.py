@@ -38,7 +38,8 @@ class Ruling(NamedTuple):
 
 
 @inline
-def _measure_stretch(judge: Record, x: float, y: float) -> None:
+def measure_stretch(judge: Record, x: float, y: float) -> None:
+    """Allow for the plane's stretch as far out as a fix."""
     out_sq = (x - judge.centre_x) ** 2 + (y - judge.centre_y) ** 2
     if out_sq > judge.outmost_sq:
         judge.outmost_sq = 1.02 * out_sq  # With a little to spare, this is seldom done.
@@ -79,7 +80,6 @@ def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
         in_shape = bits(elapsed == 0.0)
         in_time = bits(elapsed > 0.0)
         rate = 1.0 / elapsed
-        _measure_stretch(judge, points[i, 0], points[i, 1])
         stretch = judge.stretch * (time - judge.time)
         holds, survives = cones.in_time(judge.velocities, in_time, dx, dy, rate, stretch)
         barred = judge.strayed & in_time
@@ -118,7 +118,6 @@ def open_cones(states: Records, points: Floats, i: int, time: float, lane: int) 
     judge.sectors.narrowed &= others
     if not math.isnan(time):
         judge.time = time
-        _measure_stretch(judge, points[i, 0], points[i, 1])
     for k in range(points.shape[1] - FIRST_VALUE):
         own = states[k].value
         put(own.start, lane, points[i, FIRST_VALUE + k])

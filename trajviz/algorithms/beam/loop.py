@@ -21,7 +21,14 @@ from trajviz.algorithms.base import (
     record_type,
 )
 from trajviz.algorithms.beam import gaps
-from trajviz.algorithms.beam.judging import JUDGE, VALUE, Ruling, open_cones, rule_on
+from trajviz.algorithms.beam.judging import (
+    JUDGE,
+    VALUE,
+    Ruling,
+    measure_stretch,
+    open_cones,
+    rule_on,
+)
 from trajviz.algorithms.beam.starts import (
     HELD,
     STARTS,
@@ -134,6 +141,7 @@ def _read(
     is_set_back = time < state.judge.time  # Both fixes are then kept, and timing starts afresh.
     was_live = starts.live
     open_step(steps, state, state.read)
+    measure_stretch(state.judge, points[i, 0], points[i, 1])
     if state.limits_gaps:
         gaps.wind(state.gaps, seconds)
 

@@ -103,7 +103,9 @@ def close_step(steps: Records | None, state: Record, verdict: Verdict) -> None:
         step.settled = state.emitted - step.emitted
         step.distances = state.distances
         still_live = starts.live
-        if verdict != Verdict.END:
+        if verdict == Verdict.END:
+            step.emitted = state.emitted  # As for every algorithm, the last step counts them all.
+        else:
             still_live &= ~(1 << starts.newest)
         step.off_path = step.live & ~(still_live | step.emptied | step.crowded)
         state.logged += 1
