@@ -113,6 +113,15 @@ def test_a_stop_with_no_times_may_end_short_of_its_furthest_fix():
     assert kept_of([(0, 0), (15, 0), (4, 0)]).tolist() == [0, 1, 2]
 
 
+@pytest.mark.parametrize("gradient", [0.1, 0.3, 1.5])
+def test_a_steep_path_with_no_times_takes_no_more_points_than_dp(gradient):
+    x, y = trajviz.simplify(ordinary_tracks.road(3000), algorithm="dp")[0].input_xy.T
+    track = trajviz.Track.planar(x, y, columns={"elevation": gradient * x})
+    kept = kept_of(track)
+    assert_promises(track, kept, 10)
+    assert len(kept) <= len(kept_of(track, algorithm="dp", within={"elevation": 2}))
+
+
 def test_one_missing_time_costs_no_point():
     seconds = np.arange(100.0)
     seconds[50] = np.nan

@@ -60,7 +60,7 @@ SLOPES = record_type(low=_ROW, high=_ROW, ints="narrowed")
 
 
 @inline
-def _size(amount: Lanes) -> Lanes:
+def size_of(amount: Lanes) -> Lanes:
     return maximum(amount, 0.0 - amount)
 
 
@@ -96,7 +96,7 @@ def in_time(
     last_vx, last_vy = load(cone.vx), load(cone.vy)
     more_drift = (last_vx * last_vx + last_vy * last_vy) * same(stretch)
     drift = where(is_narrowed, load(cone.drift) + more_drift, 0.0)
-    margin = _bound(_size(dx) + _size(dy)) * APOTHEM * rate
+    margin = _bound(size_of(dx) + size_of(dy)) * APOTHEM * rate
     vx, vy = dx * rate, dy * rate
     # An open cone takes a step of NaN, which `minimum` passes over: it has room on every side.
     step_x = vx - where(is_narrowed, last_vx, math.nan)
@@ -119,11 +119,12 @@ def in_time(
 
 
 @inline
-def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes) -> tuple[int, int]:
+def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes, widest: Lanes) -> tuple[int, int]:
     """Keep the rays that go within ζ of a fix, for the starts that are `passing` it in shape.
 
     Such a ray has met the circle round a fix at distance r by √(r² − ζ²) along, so an end must be
     that far out. A fix that has come back by more than 2ζ empties the cone, so that turns stay.
+    The circle's radius is no more than `widest`.
     """
     distance_sq = dx * dx + dy * dy
     least_sq = where(flags(cone.narrowed), load(cone.least_sq), 0.0)
@@ -134,7 +135,7 @@ def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes) -> tuple[int, int
     holds = is_open | (is_between & (distance_sq >= least_sq))
 
     # The new edges are the two tangents to the circle round the fix.
-    radius = _bound(_size(dx) + _size(dy))
+    radius = minimum(widest, _bound(size_of(dx) + size_of(dy)))
     tangent_sq = distance_sq - radius * radius
     tangent = sqrt(maximum(tangent_sq, 0.0))
     new_right_x, new_right_y = dx * tangent + dy * radius, dy * tangent - dx * radius
@@ -174,7 +175,7 @@ def in_value(cone: Record, passing: int, change: Lanes, near: Lanes, far: Lanes)
     high = where(is_narrowed, load(cone.high), math.inf)
     slope = change * far
     holding = bits((low <= slope) & (slope <= high)) | ~cone.narrowed
-    tolerance = _bound(_size(change))
+    tolerance = _bound(size_of(change))
     below, above = change - tolerance, change + tolerance
     is_passing = flags(passing)
     low = where(is_passing, maximum(low, maximum(below * near, below * far)), low)

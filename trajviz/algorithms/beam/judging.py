@@ -11,14 +11,25 @@ from trajviz.algorithms.base import Floats, Record, Records, record_type
 from trajviz.algorithms.beam import cones
 from trajviz.algorithms.beam.starts import DOUBLES
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.lanes import ALL, Lanes, bits, maximum, offsets, put, sqrt
+from trajviz.algorithms.lanes import (
+    ALL,
+    Lanes,
+    bits,
+    maximum,
+    minimum,
+    offsets,
+    put,
+    same,
+    sqrt,
+    where,
+)
 
 FIRST_VALUE = 3  # The column of the points at which the values that have tolerances begin.
 
 # `scale` is 1/ζ. `time` is the latest that a fix had. `stretch` is D/R² in units of ζ, where D is
 # the furthest that a fix has been from the plane's centre: see `rule.curvature_of`. Two sets of
 # starts limit where a segment may end. Those that have `passed_time` cannot end on a fix with no
-# time. Those that have `strayed` beyond ζ in their own moment cannot end on a later one.
+# time. Those that have `strayed` beyond a bound in their own moment cannot end on a later one.
 JUDGE = record_type(
     velocities=cones.VELOCITIES,
     sectors=cones.SECTORS,
@@ -66,6 +77,42 @@ def _in_values(
 
 
 @inline
+def _steepest(states: Records, points: Floats, i: int) -> Lanes:
+    """Return the most tolerances by which any of a fix's values differs from each start's."""
+    most = same(0.0)
+    for k in range(points.shape[1] - FIRST_VALUE):
+        own = states[k].value
+        change = offsets(points[i, FIRST_VALUE + k], own.start, own.scale)
+        most = maximum(cones.size_of(change), most)
+    return most
+
+
+@inline
+def _in_shape(
+    states: Records, points: Floats, i: int, passing: int, dx: Lanes, dy: Lanes, is_timed: bool
+) -> Ruling:
+    judge = states[0].judge
+    distance_sq = dx * dx + dy * dy
+    has_values = points.shape[1] > FIRST_VALUE
+    steepest = _steepest(states, points, i)
+    radius = same(1.0)
+    if has_values:
+        # The wider the sector, the less is known of where the fix falls along a segment. On a steep
+        # slope no value would suit all those places, so the segment must pass nearer than ζ.
+        radius = where(steepest > 1.0, minimum(sqrt(0.75 * distance_sq / steepest), 1.0), 1.0)
+    holding_place, surviving = cones.in_shape(judge.sectors, passing, dx, dy, radius)
+    if is_timed:
+        judge.strayed |= passing & bits(maximum(distance_sq, steepest) > 1.0 - 1e-5)
+    if not has_values:
+        return Ruling(holding_place, ALL, surviving)
+    # The floors stand for no distance at all, where a value must suit both ends.
+    near = 1.0 / maximum(sqrt(maximum(distance_sq - radius * radius, 0.0)), 1e-18)
+    far = 1.0 / maximum(sqrt(distance_sq), 1e-9)
+    holding_values, survives = _in_values(states, points, i, False, passing, near, far)
+    return Ruling(holding_place, holding_values, surviving & survives)
+
+
+@inline
 def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
     """Test a fix against every start's cones, and narrow them by it."""
     judge, starts = states[0].judge, states[0].starts
@@ -91,19 +138,10 @@ def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
         holding_values &= holds
         surviving &= survives
     if (in_shape | judge.sectors.narrowed) & starts.live:
-        holds, survives = cones.in_shape(judge.sectors, in_shape, dx, dy)
-        holding_place &= holds
-        surviving &= survives
-        distance_sq = dx * dx + dy * dy
-        if not math.isnan(time):
-            judge.strayed |= in_shape & bits(distance_sq > 1.0 - 1e-5)
-        if points.shape[1] > FIRST_VALUE:
-            # The floors stand for no distance at all, where a value must suit both ends.
-            near = 1.0 / maximum(sqrt(maximum(distance_sq - 1.0, 0.0)), 1e-18)
-            far = 1.0 / maximum(sqrt(distance_sq), 1e-9)
-            holds, survives = _in_values(states, points, i, False, in_shape, near, far)
-            holding_values &= holds
-            surviving &= survives
+        shape = _in_shape(states, points, i, in_shape, dx, dy, not math.isnan(time))
+        holding_place &= shape.holding_place
+        holding_values &= shape.holding_values
+        surviving &= shape.surviving
     return Ruling(holding_place, holding_values, surviving)
 
 

@@ -102,10 +102,12 @@ def close_step(steps: Records | None, state: Record, verdict: Verdict) -> None:
         step.segments = segments
         step.settled = state.emitted - step.emitted
         step.distances = state.distances
+        if (
+            verdict != Verdict.ACCEPT
+        ):  # As in every algorithm, the two ends count their output.
+            step.emitted = state.emitted
         still_live = starts.live
-        if verdict == Verdict.END:
-            step.emitted = state.emitted  # As for every algorithm, the last step counts them all.
-        else:
+        if verdict != Verdict.END:
             still_live &= ~(1 << starts.newest)
         step.off_path = step.live & ~(still_live | step.emptied | step.crowded)
         state.logged += 1
