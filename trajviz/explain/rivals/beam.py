@@ -95,6 +95,14 @@ class BeamStory(Storyteller):
         names = [name for name in names if source and numbers_of(source, name) is not None]
         return either(["height" if name == "elevation" else name for name in names] or ["value"])
 
+    def steps(self, start: int, stop: int) -> list[Step]:
+        """The rows, each with the vertices output before it. A trace's two ends count their own."""
+        ends = Verdict.START, Verdict.END
+        return [
+            step._replace(emitted=step.emitted - step.settled) if step.verdict in ends else step
+            for step in super().steps(start, stop)
+        ]
+
     def _record(self, step: Step) -> Record:
         return self.trace.steps[step.number : step.number + 1][0]
 
