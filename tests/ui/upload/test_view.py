@@ -116,6 +116,17 @@ def test_an_ambiguous_table_asks_and_can_be_read_again_otherwise(visit):
     expect(report(page)).to_contain_text("Read 4 points in 1 track (2 segments).")
 
 
+def test_x_and_y_that_could_be_either_are_asked_about(visit):
+    page = Stepper(visit(sample="crossroads")).page
+    dialog = page.get_by_role("dialog")
+    upload(page, **{"storm.csv": b"X,Y\n-38.5,15.5\n-45.2,19.6\n-52.8,27.8\n"})
+    expect(dialog).to_contain_text("could be degrees, or metres")
+    expect(dialog.get_by_label("Longitude")).to_have_value('"X"')
+    dialog.get_by_label("Positions are").select_option(label="Planar x and y")
+    dialog.get_by_role("button", name="Read").click()
+    expect(report(page)).to_contain_text("Read 3 points in 1 track.")
+
+
 def test_names_with_markup_show_as_text(visit):
     page = Stepper(visit()).page
     upload(page, **{f"{MARKUP}.gpx": b"<gpx/>"})
