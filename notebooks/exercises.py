@@ -34,7 +34,7 @@ def plain(value):
 
 def sample(name):
     (track,) = trajviz.load_sample(name)
-    return [tuple(p) for p in trajviz.simplify(track).input_xy.tolist()]
+    return [tuple(p) for p in trajviz.simplify(track, algorithm="operb").input_xy.tolist()]
 
 
 def cases(*examples):
@@ -155,17 +155,20 @@ def ferry_budget(zeta):
     require(90 <= kept <= 100, f"Sleeve keeps {kept} points. Try a {advice} ζ, or `zeta_for`.")
 
 
-def most_patched(name):
+def quietest(name):
     ships = trajviz.load_sample("ships_ny_harbor")
-    counts = {ship.name: (trajviz.simplify(ship, 40).indices == -1).sum() for ship in ships}
-    require(str(name) in counts, f"Give a value of the column `ship`, such as {ships[0].name!r}.")
-    yours, most = counts[str(name)], max(counts.values())
-    require(yours == most, f"It has {yours} and another has {most}. Add up `interpolated` by ship.")
+    shares = {ship.name: len(trajviz.simplify(ship, 40)) / len(ship) for ship in ships}
+    require(str(name) in shares, f"Give a value of the column `ship`, such as {ships[0].name!r}.")
+    yours = shares[str(name)]
+    least = min(shares.values())
+    hint = "Divide each ship's rows in `small` by its rows in `fleet`."
+    require(yours == least, f"It kept {yours:.0%}, and another kept {least:.0%}. {hint}")
 
 
 BUMPS = [(0, 0), (10, 3), (20, 0), (30, -7), (40, 0)]
 CORNER = [(0, 0), (10, 0), (20, 0), (20, 10), (20, 20)]
 WAVE = [(0, 0), (10, 4), (20, -4), (30, 0), (40, 0)]
+ZIGZAG = [(10 * i, 10 * abs(i % 4 - 2)) for i in range(17)]
 FLAT = (0, 0), (10, 0)
 
 
@@ -182,9 +185,9 @@ def whole_ride(promises):
 
 def tame_patches(limit):
     (flight,) = trajviz.load_sample("flight_florida")
-    changes = trajviz.simplify(flight, 10, max_patch=number(limit)).changes()
+    changes = trajviz.simplify(flight, 10, algorithm="operb-a", max_patch=number(limit)).changes()
     far, kept = changes.max_excursion, changes.kept_points
-    require(far <= 1000, f"A patch point is {far:,.0f} m off the track. Lower the limit.")
+    require(far <= 1000, f"The output is {far:,.0f} m off the track. Lower the limit.")
     require(kept < 330, f"That keeps {kept:.0f} points. Each patch that you allow saves one.")
 
 
@@ -279,13 +282,9 @@ CHECKS = {
     "6.1": ferry_budget,
     "6.2": cases(
         ((CORNER[:3], 1), 2, "The first push hands back the first point, and the rest nothing."),
-        (
-            ([(0, 0), (9, 0), (18, 0), (18, 9), (18, 18), (27, 18), (36, 18)], 1),
-            4,
-            "Count in a row.",
-        ),
+        ((ZIGZAG, 1), 8, "Count in a row."),
     ),
-    "6.3": most_patched,
+    "6.3": quietest,
     "7.1": cases(
         (
             ((50, 0), 5, (0, 0), 0, (100, 0), 10),
