@@ -33,6 +33,7 @@ from trajviz.engine.settings import check_settings
 from trajviz.interop.fleet import Fleet
 
 _ZETA = 40.0
+_ALGORITHM = "operb-a"  # Of the runs from Parquet to Parquet.
 _TAXIS, _FIXES = 20, 50_000  # In a partition: a million points.
 _PAPERS = "dp", "fbqs", "operb", "operb-a"
 
@@ -57,12 +58,14 @@ def _made(millions: int, **how: Any) -> Any:
 
 
 def _ours(source: Path, output: Path) -> None:
-    small = trajviz.simplify(dd.read_parquet(source), _ZETA, track_id="taxi")
+    small = trajviz.simplify(dd.read_parquet(source), _ZETA, algorithm=_ALGORITHM, track_id="taxi")
     small.to_dask().to_parquet(output, overwrite=True, write_index=False)
 
 
 def _simplified(rows: pd.DataFrame) -> pd.DataFrame:
-    return trajviz.simplify(rows, _ZETA, track_id="taxi").to_frame() if len(rows) else rows
+    if not len(rows):
+        return rows
+    return trajviz.simplify(rows, _ZETA, algorithm=_ALGORITHM, track_id="taxi").to_frame()
 
 
 def _by_hand(source: Path, output: Path, *, shuffle: bool) -> None:
@@ -73,7 +76,7 @@ def _by_hand(source: Path, output: Path, *, shuffle: bool) -> None:
 
 
 def _command(source: Path, output: Path, address: str) -> None:
-    flags = f"--zeta {_ZETA} --track-id taxi --cluster {address}".split()
+    flags = f"--zeta {_ZETA} --algorithm {_ALGORITHM} --track-id taxi --cluster {address}".split()
     line = [sys.executable, "-m", "trajviz", "simplify", str(source), "-o", str(output), *flags]
     subprocess.run(line, check=True, capture_output=True)
 
@@ -151,7 +154,8 @@ def scale(client: Client, shrink: int) -> str:
                 by_command = _measured(client, command)
                 rows.append(_row("By the command, with its summary", few, [by_command]))
     head = "", "Points", "Time", "Of hand-written", "Largest worker"
-    return table(f"OPERB-A at ζ = {_ZETA:g} m, from Parquet to Parquet:", head, rows)
+    title = f"{ALGORITHMS[_ALGORITHM].label} at ζ = {_ZETA:g} m, from Parquet to Parquet:"
+    return table(title, head, rows)
 
 
 def paper(client: Client, shrink: int) -> str:
