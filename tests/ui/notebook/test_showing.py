@@ -43,7 +43,7 @@ def test_the_comparison_follows_its_slider_and_takes_a_data_frame():
 
 
 def test_an_experiment_is_shown_alone():
-    board = trajviz.show_experiment(experiments.compression, CORNER, 1).view
+    board = trajviz.show_experiment(experiments.compression, CORNER, 1, max_patch=math.inf).view
     assert [about["key"] for about in board.about] == ["compression"]
     assert "operb-a,1.0,2," in board.cards[0]["csv"]
 
