@@ -49,13 +49,23 @@ def largest_excursion(
         if not _is_proved_within(result, over):
             reaches[number] = _reach(result)
     largest = None
+    first_limit = limit
+    had_head_start = False
     for number in np.argsort(-reaches, kind="stable").tolist():
         if reaches[number] <= limit:
             break
         distance, position = _furthest(results[number], limit, check)
         if distance > limit:
+            had_head_start = largest is not None
             largest = Excursion(distance, number, position)
             limit = distance
+    if largest and had_head_start:
+        # A search's last digits depend on its first limit. Searching this track as if it were alone
+        # gives a fleet the same figure however it is partitioned.
+        results[largest.track].measured.pop("furthest", None)
+        distance, position = _furthest(results[largest.track], first_limit, check)
+        if distance > first_limit:
+            return Excursion(distance, largest.track, position)
     return largest
 
 
