@@ -35,6 +35,7 @@ def errors_of(track, kept, *, in_time=True, columns=("elevation",)):
     share = np.where(is_timed & ~is_one_moment, by_clock, along)
     share[~((share >= 0) & (share <= 1))] = np.nan
     found["time"] = np.abs(fix - share * chord)
+    found["timed"] = found["time"][is_timed]  # Without the fixes that only their shape can judge.
 
     for name in columns:
         values = np.asarray(track.columns.get(name, np.full(len(track), np.nan)), float)

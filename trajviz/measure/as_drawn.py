@@ -55,7 +55,9 @@ def drawn_errors(result: Simplified) -> Floats:
     share = np.divide(fix, edge, out=np.zeros_like(fix), where=edge != 0).real
     if result.settings.is_timed and source.time is not None:
         times, at = metrics.seconds_before_and_after(result, source.time)
-        np.divide(times - at[start], at[end] - at[start], out=share, where=at[end] > at[start])
+        # A fix with no time, or on an edge with no duration, is still bound to be near its edge.
+        is_by_clock = (at[end] > at[start]) & ~np.isnan(times)
+        np.divide(times - at[start], at[end] - at[start], out=share, where=is_by_clock)
     share = share.clip(0, 1)
     errors = np.abs(fix - share * edge)
 

@@ -121,13 +121,17 @@ def worst_error(
     lasts: Ints,
     indices: Ints,
 ) -> float:
-    """The largest difference between a fix's value and its segment's. `times` may be empty."""
+    """The largest difference between a fix's value and its segment's.
+
+    `times` may be empty. A fix that has no time is measured where it falls on the segment.
+    """
     worst, start = math.nan, 0
     for i in range(len(points)):
         while start + 2 < len(vertices) and lasts[start + 1] < i:
             start += 1
         end = min(start + 1, len(vertices) - 1)
-        if len(times) and vertex_times[end] > vertex_times[start]:
+        has_time = len(times) > 0 and not math.isnan(times[i])
+        if has_time and vertex_times[end] > vertex_times[start]:
             share = (times[i] - vertex_times[start]) / (vertex_times[end] - vertex_times[start])
         else:
             x, y = vertices[start, 0], vertices[start, 1]

@@ -107,7 +107,12 @@ def synchronous_errors(result: Simplified) -> Floats | None:
         return None
     times, vertex_times = seconds_before_and_after(result, stamps)
     return timed_distances(
-        read_only(result.input_xy), times, result.xy, vertex_times, places_of(result)
+        read_only(result.input_xy),
+        times,
+        result.xy,
+        vertex_times,
+        places_of(result),
+        result.indices,
     )
 
 
@@ -125,7 +130,12 @@ def places_of(result: Simplified) -> Floats:
 
 @kernel
 def timed_distances(
-    points: Floats, times: Floats, vertices: Floats, vertex_times: Floats, places: Floats
+    points: Floats,
+    times: Floats,
+    vertices: Floats,
+    vertex_times: Floats,
+    places: Floats,
+    indices: Ints,
 ) -> Floats:
     """`places` are the vertices' fractional input indices. With no duration, error is in space."""
     distances = np.empty(len(points))
@@ -133,6 +143,10 @@ def timed_distances(
     for i, time in enumerate(times):
         while span + 1 < last and places[span + 1] <= i:
             span += 1
+        # A kept fix has no error, even if the next vertex has an earlier time, or none.
+        if i == indices[span] or i == indices[last]:
+            distances[i] = math.nan if math.isnan(time) else 0.0
+            continue
         # A made vertex falls between fixes, so by the clock the point may be on its other side.
         start = span
         if start > 0 and time < vertex_times[start] and places[start] < i:

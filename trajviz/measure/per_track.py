@@ -185,7 +185,7 @@ def _measure(
             math.nan
         )
         if len(times):
-            _add_all(row.sync, timed_distances(points, times, xy, vertex_times, places))
+            _add_all(row.sync, timed_distances(points, times, xy, vertex_times, places, indices))
             row.stopped_before = journey.stopped(points, times)
             if not math.isnan(row.stopped_before):
                 row.stopped = journey.stopped(xy, vertex_times)
