@@ -54,12 +54,16 @@ def test_a_collection_adds_counts_weighs_points_alike_and_keeps_the_largest():
 
 def test_rows_follow_the_algorithms_and_the_options_reach_them():
     corner = [(0, 0), (40, 0), (80, 0), (100, 20), (100, 60), (100, 100)]
-    table = compare(corner, 2, algorithms=["operb-a", "operb"], optimizations=iter([1, 2]))
+    table = compare(
+        corner, 2, algorithms=["operb-a", "operb"], optimizations=iter([1, 2]), max_patch=np.inf
+    )
     assert table.algorithm.tolist() == ["operb-a", "operb"]
     assert table.patches.tolist() == [1, 0]
     assert table.share_of_dp.tolist() == [2 / 3, 1]
     assert table.max_sync_error.isna().all()
-    assert compare(corner, 2, algorithms="operb-a", gamma_m=3).patches.tolist() == [0]
+    assert compare(
+        corner, 2, algorithms="operb-a", gamma_m=3, max_patch=np.inf
+    ).patches.tolist() == [0]
 
 
 def test_every_algorithm_measures_a_track_of_one_point():

@@ -14,6 +14,7 @@ import polars as pl
 import pytest
 import shapely
 from documents import CASES, collection, feature, gpx, read, to_bytes, written
+from paper_options import OPERB_A
 
 import trajviz
 
@@ -68,6 +69,7 @@ def as_lines(frame):
 
 INPUTS = {
     "pandas": (lambda frame: frame, {}),
+    "patched": (lambda frame: frame, OPERB_A),
     "shuffled": (
         lambda frame: frame.sample(frac=1, random_state=1).set_index("t"),
         {"split_gap": 60},
@@ -81,7 +83,9 @@ INPUTS = {
     "polars": (lambda frame: pl.from_pandas(frame), {}),
     "arrow": (lambda frame: pl.from_pandas(frame).to_arrow(), {}),
     "points": (as_points, {}),
+    "patched points": (as_points, OPERB_A),
     "lines": (as_lines, {}),
+    "patched lines": (as_lines, OPERB_A),
     "shapely": (lambda frame: list(as_lines(frame).geometry), {"crs": 4326}),
     "arrays": (lambda frame: list(frame[["lon", "lat"]].to_numpy().reshape(-1, 100, 2) * 1e5), {}),
     "moving": (lambda frame: mpd.TrajectoryCollection(as_points(frame), "bus", t="t"), {}),
@@ -131,7 +135,9 @@ def file_of(kind):
 @pytest.mark.parametrize("kind", ["gpx", "geojson", "lines", "points", "csv", "parquet"])
 @pytest.mark.slow
 def test_a_result_of_a_file_travels_alone_and_is_written_as_before(kind):
-    results = trajviz.simplify(read(file_of(kind)), 10)
+    """Made points need the most of a file: their neighbours, and their marks."""
+    results = trajviz.simplify(read(file_of(kind)), 10, **OPERB_A)
+    assert (results[7].indices < 0).any()
     format = "geojson" if kind in ("lines", "points") else kind
     data = pickle.dumps(results[7])
     others = [other.track.name.encode() for other in results[:40] if other is not results[7]]
@@ -182,5 +188,7 @@ def test_a_gpxs_bounds_and_marks_do_not_depend_on_what_was_sent():
     points = ("".join(f'<trkpt lon="{x / 1e5}" lat="{y / 1e5}"/>' for x, y in one) for one in lines)
     tracks = "".join(f"<trk><trkseg>{own}</trkseg></trk>" for own in points)
     box = '<metadata><bounds minlat="0" minlon="0" maxlat="1" maxlon="1"/></metadata>'
-    for result in trajviz.simplify(read(gpx(box + tracks)), 1):
+    results = trajviz.simplify(read(gpx(box + tracks)), 1, **OPERB_A)
+    assert results[0].indices.tolist() == [0, -1, 5]
+    for result in results:
         assert written(sent(result), "gpx") == written(result, "gpx")

@@ -21,6 +21,7 @@ from dask.dataframe import DataFrame
 from distributed import LocalCluster
 from fleets import in_order, parts_of, taxis
 from pandas.testing import assert_frame_equal
+from paper_options import OPERB_A, OPERB_A_FLAGS
 
 import trajviz
 from trajviz.io.capacity import limits
@@ -82,6 +83,15 @@ def test_a_folder_comes_back_partitioned_as_it_was(command, address, how, ending
     assert listing("small") == listing("fleet")
     assert pd.Series(json.loads(out))[changes.index].tolist() == pytest.approx(changes.tolist())
     assert f"7 tracks, {len(FRAME):,} points" in err
+
+
+def test_made_points_are_written_as_they_are_in_memory(command, address):
+    save("day")
+    flags = f"--zeta 10 --track-id taxi {OPERB_A_FLAGS}"
+    assert command(f"simplify fleet -o small {flags} --cluster {address}")[0] == 0
+    wanted = trajviz.simplify(FRAME, 10, track_id="taxi", **OPERB_A)
+    assert wanted.to_frame().interpolated.any()
+    assert_written(wanted)
 
 
 @pytest.mark.parametrize("how", ["taxi", "day"])

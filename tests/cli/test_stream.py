@@ -9,6 +9,7 @@ from functools import reduce
 
 import pandas as pd
 import pytest
+from paper_options import OPERB_A, OPERB_A_FLAGS
 
 import trajviz
 
@@ -44,6 +45,7 @@ def nmea(second, north, east):
     ("flags", "options"),
     [
         ("", {}),
+        (OPERB_A_FLAGS, OPERB_A),
         ("--distance time", {"distance": "time"}),
         ("--algorithm operb --max-interval 300", {"algorithm": "operb", "max_interval": 300}),
         ("--max-length 400 --max-patch 0", {"max_length": 400, "max_patch": 0}),
@@ -68,6 +70,7 @@ def test_it_gives_what_a_stream_gives(piped, form, flags, options):
     assert found["lon"].tolist() == pytest.approx([row[0] for row in wanted], abs=1e-9)
     assert [pd.Timestamp(time).value for time in found["time"]] == [row[2] for row in wanted]
     assert found["interpolated"].tolist() == [row[3] < 0 for row in wanted]
+    assert found["interpolated"].any() == (options == OPERB_A)
 
 
 def test_gpspipes_sentences_with_bad_lines_among_them(piped):
@@ -167,5 +170,5 @@ def test_points_come_at_once_and_what_is_held_comes_at_a_signal(number):
         assert "Skipped line 3" in run.stderr.readline()
         run.send_signal(number)
         assert json.loads(run.stdout.read())["lon"] == 1.001
-        assert run.stderr.read() == "2 fixes to 2, by OPERB-A. Skipped 1 line.\n"
+        assert run.stderr.read() == "2 fixes to 2, by Beam. Skipped 1 line.\n"
         assert run.wait() == 128 + number

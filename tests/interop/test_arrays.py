@@ -6,6 +6,7 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError
@@ -17,19 +18,42 @@ CORNER = np.array([(0, 0, 1), (40, 0, 2), (80, 0, 3), (100, 20, 5), (100, 60, 6)
 
 @pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, shapely.LineString])
 def test_degrees_with_their_crs_give_what_the_track_gives(form):
-    result, expected = trajviz.simplify(form(DEGREES), crs="EPSG:4326"), trajviz.simplify(RIDE)
+    result, expected = (
+        trajviz.simplify(form(DEGREES), crs="EPSG:4326", **OPERB_A),
+        trajviz.simplify(RIDE, **OPERB_A),
+    )
     assert result.indices.tolist() == expected.indices.tolist()
     assert result.to_numpy().tolist() == DEGREES[result.indices].tolist()
     assert result.to_geodataframe().crs == "EPSG:4326"
-    assert trajviz.compare(form(DEGREES), algorithms="operb-a", crs=4326).kept_points[0] == 370
+    assert (
+        trajviz.compare(
+            form(DEGREES), algorithms="operb-a", crs=4326, max_patch=np.inf
+        ).kept_points[0]
+        == 370
+    )
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, shapely.LineString])
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_the_default_keeps_the_same_fixes_and_heights_in_any_crs(form, crs):
+    heights = RIDE.columns.elevation.to_numpy()
+    expected = trajviz.simplify(trajviz.Track(RIDE.lon, RIDE.lat, columns={"elevation": heights}))
+    to_map = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
+    points = np.column_stack([*to_map(RIDE.lon, RIDE.lat), heights])
+    result = trajviz.simplify(form(points), crs=crs)
+    assert len(expected) > len(trajviz.simplify(DEGREES, crs=4326))
+    assert result.to_numpy().tolist() == points[expected.indices].tolist()
 
 
 @pytest.mark.parametrize("form", [np.array, shapely.LineString])
 def test_zeta_is_metres_on_the_ground_in_a_projected_crs_and_that_crs_comes_back(form):
     (ferry,) = trajviz.load_sample("ferry_ny")
     to_map = pyproj.Transformer.from_crs(4326, 3857, always_xy=True).transform
-    points, expected = np.column_stack(to_map(ferry.lon, ferry.lat)), trajviz.simplify(ferry)
-    (result,) = trajviz.simplify([form(points)], crs="EPSG:3857")
+    points, expected = (
+        np.column_stack(to_map(ferry.lon, ferry.lat)),
+        trajviz.simplify(ferry, **OPERB_A),
+    )
+    (result,) = trajviz.simplify([form(points)], crs="EPSG:3857", **OPERB_A)
     assert result.to_numpy() == pytest.approx(
         np.column_stack(to_map(expected.track.x, expected.track.y)), abs=1e-4, rel=0
     )
@@ -39,7 +63,7 @@ def test_zeta_is_metres_on_the_ground_in_a_projected_crs_and_that_crs_comes_back
 
 @pytest.mark.parametrize("data", [CORNER, CORNER.tolist(), [CORNER], shapely.LineString(CORNER)])
 def test_heights_go_in_and_come_back(data):
-    found = trajviz.simplify(data, 2)
+    found = trajviz.simplify(data, 2, **OPERB_A)
     result = found[0] if isinstance(found, list) else found
     expected = [[0, 0, 1], [100, 0, 4], [100, 100, 7]]
     assert result.to_numpy().tolist() == expected

@@ -4,6 +4,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz.samples import DATA
@@ -12,8 +13,11 @@ SHIPS = pd.read_csv(DATA / "ships_ny_harbor.csv", parse_dates=["time"]).iloc[:15
 
 
 @pytest.mark.parametrize("build", [pa.table, pl.from_pandas, lambda f: pl.from_pandas(f).lazy()])
-def test_they_give_what_a_pandas_frame_gives(build):
-    wanted, results = trajviz.simplify(SHIPS, 40), trajviz.simplify(build(SHIPS), 40)
+@pytest.mark.parametrize("options", [{}, OPERB_A], ids=["default", "operb-a"])
+def test_they_give_what_a_pandas_frame_gives(build, options):
+    wanted = trajviz.simplify(SHIPS, 40, **options)
+    results = trajviz.simplify(build(SHIPS), 40, **options)
+    assert wanted.to_frame().interpolated.any() == (options == OPERB_A)
     assert 100 < sum(map(len, results)) < 1000
     for table in (results.to_arrow(), results.to_polars()):
         assert table.to_pandas().to_dict("list") == wanted.to_frame().to_dict("list")

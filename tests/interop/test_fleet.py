@@ -8,12 +8,14 @@ import pandas as pd
 import pytest
 from fleets import in_order, lazy, parts_of, taxis
 from pandas.testing import assert_frame_equal, assert_series_equal
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError
 from trajviz.interop import fleet
 
 FRAME = taxis()
+PATCHED = OPERB_A | {"zeta": 10}  # At 40 m, these taxis get no patches.
 every_way = pytest.mark.parametrize("how", ["taxi", "day", "slices", "whole"])
 
 
@@ -36,6 +38,7 @@ def assert_same(frame, parts, zeta=40, **options):
     "options",
     [
         {},
+        PATCHED,
         {"distance": "time", "within": {"elevation": 2}},
         {"algorithm": "fbqs", "keep": "hired", "max_length": 500},
         {"split_gap": 1200, "max_speed": 2},
@@ -47,7 +50,8 @@ def test_the_rows_and_the_figures_are_those_in_memory(how, options):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_odd_frames_cut_at_random(seed):
+@pytest.mark.parametrize("options", [{}, PATCHED], ids=["default", "operb-a"])
+def test_odd_frames_cut_at_random(seed, options):
     rng, frame = np.random.default_rng(seed), taxis(seed, fixes=60)
     frame.loc[rng.random(len(frame)) < 0.03, "lon"] = np.nan
     frame["time"] = frame["time"].dt.floor("6h" if seed % 2 else "s")
@@ -55,7 +59,8 @@ def test_odd_frames_cut_at_random(seed):
     frame["note"] = np.where(np.arange(len(frame)) > 700, "late", None)
     frame = frame.sample(frac=1, random_state=seed) if seed > 2 else frame
     cuts = [0, *np.sort(rng.integers(0, len(frame), 5)), None]
-    found, wanted = assert_same(frame, [frame[a:b] for a, b in pairwise(cuts)])
+    found, wanted = assert_same(frame, [frame[a:b] for a, b in pairwise(cuts)], **options)
+    assert wanted.to_frame().interpolated.any() == (options == PATCHED)
     left_out = [line for line in wanted[0].report if line.startswith("Left out")]
     assert left_out
     assert set(left_out) <= set(found.report)

@@ -12,6 +12,7 @@ import pyproj
 import pytest
 import shapely
 from numpy.testing import assert_allclose, assert_array_equal
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError, Track
@@ -25,6 +26,7 @@ SMALL = np.array([(0, 0), (100, 0), (100, 90)])
 UTM, AT = "EPSG:32633", np.array([500_000.123, 5_500_000.456])
 TIMES = pd.date_range("2024-05-13 12:00", periods=6, freq="20s", tz="Europe/Berlin")
 SMALL_TIMES = TIMES[0] + pd.to_timedelta([0, 45, 100], unit="s")
+KEPT = [0, 2, 3, 5]  # By the default, which makes no point.
 
 
 def place(xy, crs="EPSG:4326"):
@@ -67,14 +69,16 @@ def test_a_list_gives_each_tracks_own_result_in_order_also_on_threads():
 
 
 def test_a_list_of_arrays_is_several_tracks_and_a_list_of_points_is_one():
-    assert [len(result) for result in trajviz.simplify([CORNER, CORNER[:2].tolist()], 1)] == [3, 2]
-    assert trajviz.simplify(list(CORNER), 1).track is None
+    assert [
+        len(result) for result in trajviz.simplify([CORNER, CORNER[:2].tolist()], 1, **OPERB_A)
+    ] == [3, 2]
+    assert trajviz.simplify(list(CORNER), 1, **OPERB_A).track is None
 
 
 def test_a_frame_comes_back_with_its_own_columns_and_zone():
     frame = table(mode=pd.Categorical(list("aaabbb")), hr=[0, 0, 0, 8, 8, 8])
     before = frame.copy()
-    result = trajviz.simplify(frame, 1)
+    result = trajviz.simplify(frame, 1, **OPERB_A)
     small = result.to_frame()
     assert small.dtypes.to_dict() == frame.dtypes.to_dict() | {"interpolated": bool}
     assert_is_the_corner(small[["Longitude", "Latitude"]])
@@ -87,7 +91,7 @@ def test_a_frame_comes_back_with_its_own_columns_and_zone():
 def test_ids_keep_tracks_apart_and_keep_their_type():
     frame = pd.concat([table(mmsi=7), table(mmsi=3)]).sample(frac=1, random_state=0)
     frame = pd.concat([frame, table(mmsi=3)[:1].assign(Latitude=np.nan)])
-    results = trajviz.simplify(frame, 1)
+    results = trajviz.simplify(frame, 1, **OPERB_A)
     assert {"Left out 1 row with no position.", "Put the rows of 2 tracks in time order."} <= set(
         results.report
     )
@@ -103,14 +107,14 @@ def test_columns_can_be_named_and_an_ambiguous_frame_says_so():
     frame = table(who="me").set_axis(["a", "b", "c", 4], axis=1)
     with pytest.raises(trajviz.Ambiguous, match="`lon` and `lat`"):
         trajviz.simplify(frame)
-    small = trajviz.simplify(frame, 1, lon="a", lat="b", time="c", track_id=4).to_frame()
+    small = trajviz.simplify(frame, 1, lon="a", lat="b", time="c", track_id=4, **OPERB_A).to_frame()
     assert list(small) == ["a", "b", "c", 4, "interpolated"]
     assert_is_the_corner(small[["a", "b"]])
 
 
 def test_an_index_of_ids_and_times_comes_back():
     frame = table(track_id=5).set_index(["track_id", "When"])
-    index = trajviz.simplify(frame, 1).to_frame().index
+    index = trajviz.simplify(frame, 1, **OPERB_A).to_frame().index
     assert (index.names, index.get_level_values(0).tolist()) == (["track_id", "When"], [5, 5, 5])
     assert_close_times(index.get_level_values(1), SMALL_TIMES)
 
@@ -132,13 +136,15 @@ def test_an_index_of_ids_and_times_comes_back():
 )
 def test_a_made_points_time_is_written_like_the_others(write):
     frame = pd.DataFrame({"x": CORNER[:, 0], "y": CORNER[:, 1], **write(TIMES)})
-    small = trajviz.simplify(frame, 1).to_frame().drop(columns=["x", "y", "interpolated"])
+    small = (
+        trajviz.simplify(frame, 1, **OPERB_A).to_frame().drop(columns=["x", "y", "interpolated"])
+    )
     assert small.to_dict("list") == pd.DataFrame(write(SMALL_TIMES)).to_dict("list")
 
 
 def test_a_frame_with_a_crs_is_measured_on_the_ground_and_returns_in_that_crs():
     frame = pd.DataFrame(place(CORNER, "EPSG:3857"), columns=["x", "y"])
-    result = trajviz.simplify(frame, 1, crs=3857)
+    result = trajviz.simplify(frame, 1, crs=3857, **OPERB_A)
     assert_is_the_corner(result.to_frame()[["x", "y"]], "EPSG:3857")
     assert result.to_geodataframe().crs == "EPSG:3857"
     assert result.track.lon[0] == pytest.approx(15, abs=1e-3)
@@ -152,16 +158,18 @@ def test_splitting_at_gaps_adds_a_segment_column():
 
 
 def test_a_frame_of_an_array_or_of_wkt_is_taken():
-    assert_array_equal(trajviz.simplify(pd.DataFrame(CORNER), 1).to_frame()[[0, 1]], SMALL)
+    assert_array_equal(
+        trajviz.simplify(pd.DataFrame(CORNER), 1, **OPERB_A).to_frame()[[0, 1]], SMALL
+    )
     wkt = shapely.to_wkt(shapely.LineString(place(CORNER)), rounding_precision=-1)
-    small = trajviz.simplify(pd.DataFrame({"wkt": [wkt]}), 1).to_frame()
+    small = trajviz.simplify(pd.DataFrame({"wkt": [wkt]}), 1, **OPERB_A).to_frame()
     assert_allclose(small[["lon", "lat"]], place(SMALL), atol=1e-7)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:4807", UTM])  # The second is in grads.
 def test_points_come_back_in_their_crs_with_heights(crs):
     frame = points(crs).assign(east=lambda frame: frame.geometry.x)
-    result = trajviz.simplify(frame, 1)
+    result = trajviz.simplify(frame, 1, **OPERB_A)
     small = result.to_geodataframe()
     assert (small.crs, list(small)) == (crs, ["where", "t", "speed", "east", "interpolated"])
     assert_is_the_corner(small.get_coordinates(), crs)
@@ -177,7 +185,7 @@ def test_rows_of_lines_come_back_as_the_same_rows(crs):
     line = shapely.LineString(place(CORNER, crs))
     lines = [line, None, shapely.MultiLineString([line, line])]
     frame = geopandas.GeoDataFrame({"road": list("abc")}, [9, 9, 2], geometry=lines, crs=crs)
-    results = trajviz.simplify(frame, 1, track_id="road")
+    results = trajviz.simplify(frame, 1, track_id="road", **OPERB_A)
     assert [(r.track.name, r.track.segment) for r in results] == [("a", 0), ("c", 0), ("c", 1)]
     small = results.to_geodataframe()
     assert (small.crs, small.road.tolist(), small.index.tolist()) == (crs, list("abc"), [9, 9, 2])
@@ -190,15 +198,15 @@ def test_rows_of_lines_come_back_as_the_same_rows(crs):
 def test_shapely_lines_are_planar_and_keep_z():
     line = shapely.LineString(np.column_stack([CORNER, [0, 0, 4, 8, 9, 9]]))
     small = "0 0 0, 100 0 5, 100 90 9"
-    assert trajviz.simplify(line, 1).to_shapely().wkt == f"LINESTRING Z ({small})"
-    both = trajviz.simplify(shapely.MultiLineString([line, line]), 1).to_shapely()
+    assert trajviz.simplify(line, 1, **OPERB_A).to_shapely().wkt == f"LINESTRING Z ({small})"
+    both = trajviz.simplify(shapely.MultiLineString([line, line]), 1, **OPERB_A).to_shapely()
     assert both.wkt == f"MULTILINESTRING Z (({small}), ({small}))"
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", UTM])
 def test_a_trajectory_comes_back_with_its_ids_and_zone(crs):
     old = movingpandas.Trajectory(points(crs), 7, traj_id_col="trip", obj_id="bus", t="t")
-    result = trajviz.simplify(old, 1)
+    result = trajviz.simplify(old, 1, **OPERB_A)
     new = result.to_movingpandas()
     assert (new.id, new.obj_id, new.get_traj_id_col(), new.crs) == (7, "bus", "trip", crs)
     assert_is_the_corner(new.df.get_coordinates(), crs)
@@ -210,14 +218,14 @@ def test_a_collection_built_from_columns_comes_back_and_is_left_alone():
     frame = pd.concat([table(ship="a"), table(ship="b")])
     old = movingpandas.TrajectoryCollection(frame, "ship", t="When", x="Longitude", y="Latitude")
     columns = list(old.trajectories[0].df)
-    new = trajviz.simplify(old, 1).to_movingpandas()
+    new = trajviz.simplify(old, 1, **OPERB_A).to_movingpandas()
     assert [trajectory.id for trajectory in new] == ["a", "b"]
     assert_is_the_corner(new.trajectories[1].df.get_coordinates())
     assert list(old.trajectories[0].df) == columns
 
 
 def test_a_track_converts_to_everything():
-    result = trajviz.simplify(Track(*place(CORNER).T, TIMES, "ride"), 1)
+    result = trajviz.simplify(Track(*place(CORNER).T, TIMES, "ride"), 1, **OPERB_A)
     assert list(result.to_frame()) == ["track_id", "time", "lon", "lat", "interpolated"]
     assert result.to_geodataframe().crs == "EPSG:4326"
     assert_is_the_corner(result.to_shapely().coords)
@@ -228,7 +236,7 @@ def test_a_track_converts_to_everything():
 @pytest.mark.filterwarnings("ignore:Trajectory generated without CRS")
 def test_movingpandas_loses_no_vertex_to_a_repeated_time():
     track = Track.planar(*CORNER.T, [0, 1, 9, 9, 9, 9])
-    frame = trajviz.simplify(track, 1).to_movingpandas().df
+    frame = trajviz.simplify(track, 1, **OPERB_A).to_movingpandas().df
     assert_array_equal(frame.get_coordinates(), SMALL)
     assert frame.index[-1] == pd.Timestamp(9, unit="s")
     for times, message in ((None, "a time for every point"), ([9, 8, 7, 6, 5, 4], "backwards")):
@@ -236,10 +244,56 @@ def test_movingpandas_loses_no_vertex_to_a_repeated_time():
             trajviz.simplify(Track.planar(*CORNER.T, times), 1).to_movingpandas()
 
 
+def assert_recorded(small, frame):
+    """The rows are the caller's own, in their types, and none is marked as made."""
+    assert not small.pop("interpolated").any()
+    wanted = frame.iloc[KEPT].reset_index(drop=True)
+    pd.testing.assert_frame_equal(small.reset_index(drop=True), wanted, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "when", [TIMES, TIMES.strftime("%d/%m/%Y %H:%M:%S"), TIMES.as_unit("s").asi8]
+)
+def test_the_default_gives_a_frame_its_own_rows_back(when):
+    frame = table(mmsi=7, mode=pd.Categorical(list("aaabbb")), hr=np.arange(6, dtype="int8"))
+    frame["When"] = when
+    assert_recorded(trajviz.simplify(frame, 1).to_frame(), frame)
+    indexed = frame.set_index(["mmsi", "When"])
+    assert trajviz.simplify(indexed, 1).to_frame().index.equals(indexed.index[KEPT])
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:4807", UTM])
+def test_the_default_gives_points_and_lines_back_in_their_crs_and_keeps_their_heights(crs):
+    xyz = np.column_stack([place(CORNER, crs), [0, 2, 4, 8, 9, 10]])
+    frame = geopandas.GeoDataFrame({"t": TIMES}, geometry=shapely.points(xyz), crs=crs)
+    small = trajviz.simplify(frame, 1).to_geodataframe()
+    assert small.crs == crs
+    assert_recorded(small, frame)
+
+    bumpy = xyz.copy()
+    bumpy[1, 2] += 1
+    lines = geopandas.GeoDataFrame(geometry=shapely.linestrings([xyz, bumpy]), crs=crs)
+    small = trajviz.simplify(lines, 1).to_geodataframe()
+    assert small.crs == crs
+    assert_array_equal(small.geometry[0].coords, xyz[KEPT])
+    assert_array_equal(small.geometry[1].coords, bumpy[[0, 1, 2, 3, 5]])
+
+
+def test_the_default_gives_trajectories_their_own_fixes_back():
+    frame = pd.concat([table(ship="a"), table(ship="b")])
+    old = movingpandas.TrajectoryCollection(frame, "ship", t="When", x="Longitude", y="Latitude")
+    new = trajviz.simplify(old, 1).to_movingpandas()
+    assert [trajectory.id for trajectory in new] == ["a", "b"]
+    for trajectory in new:
+        assert_array_equal(trajectory.df.get_coordinates(), place(CORNER)[KEPT])
+        assert trajectory.to_point_gdf(return_orig_tz=True).index.tolist() == TIMES[KEPT].tolist()
+
+
 def test_trace_compare_and_zeta_for_take_the_same_input():
     frame, named = table().set_axis(list("abt"), axis=1), {"lon": "a", "lat": "b"}
-    assert_is_the_corner(trajviz.trace(frame, 1, **named).result.to_frame()[["a", "b"]])
-    assert trajviz.compare(frame, 1, algorithms=["operb-a"], **named).patches.tolist() == [1]
+    assert_is_the_corner(trajviz.trace(frame, 1, **named, **OPERB_A).result.to_frame()[["a", "b"]])
+    compared = trajviz.compare(frame, 1, algorithms=["operb-a"], max_patch=np.inf, **named)
+    assert compared.patches.tolist() == [1]
     # The point furthest from the chord is 60.2 m off it.
     assert trajviz.zeta_for(frame, 2, algorithm="dp", **named) == pytest.approx(60.3, abs=0.1)
     with pytest.raises(InputError, match="one track; got 2"):

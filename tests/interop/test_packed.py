@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from ordinary_tracks import fleet_with_a_lorry
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz.engine import driver
@@ -29,11 +30,15 @@ FRAMES = {
         [SHIPS.iloc[:300], pd.read_csv(DATA / "hurricane_nadine_2012.csv"), SHIPS.iloc[900:1300]]
     )[["track_id", "time", "lon", "lat"]],
     "longitudes to 360": TYPED.assign(lon=TYPED.lon % 360),
+    "with heights, and gaps in them and in the times": TYPED.assign(
+        time=TYPED.time.mask(TYPED.n % 41 == 0),
+        altitude=(TYPED.n % 29 * 1.0).mask(TYPED.n % 7 == 0),
+    ).iloc[:2000],
     "planar": TYPED.assign(x=TYPED.lon * 84e3, y=TYPED.lat * 111e3).drop(columns=["lon", "lat"]),
 }
 
 
-@pytest.mark.parametrize("algorithm", ["dp", "operb-a", "sleeve", "opw"])
+@pytest.mark.parametrize("algorithm", ["beam", "dp", "operb-a", "sleeve", "opw"])
 @pytest.mark.parametrize("name", FRAMES)
 def test_all_at_once_is_the_same_as_one_by_one(name, algorithm, monkeypatch):
     quick = trajviz.simplify(FRAMES[name], 30, algorithm=algorithm, split_gap=3000)
@@ -56,9 +61,10 @@ def test_a_frame_gives_what_its_file_gives():
         assert one.track.segment == other.track.segment
 
 
-def test_one_wide_track_costs_the_others_nothing():
-    results = trajviz.simplify(fleet_with_a_lorry(2600), 10)
-    assert results.to_frame().interpolated.any()
+@pytest.mark.parametrize("options", [{}, OPERB_A], ids=["default", "operb-a"])
+def test_one_wide_track_costs_the_others_nothing(options):
+    results = trajviz.simplify(fleet_with_a_lorry(2600), 10, **options)
+    assert results.to_frame().interpolated.any() == (options == OPERB_A)
     assert list(results[0]._held.collection.made) == [0]
 
 
@@ -93,7 +99,7 @@ def test_a_track_of_a_collection_has_columns_of_its_own():
 )
 def test_made_times_in_text_are_the_same_in_bulk(form, monkeypatch):
     frame = TYPED.iloc[:600].assign(time=lambda frame: frame.time.dt.strftime(form))
-    quick = trajviz.simplify(frame, 30).to_frame()
+    quick = trajviz.simplify(frame, 30, **OPERB_A).to_frame()
     monkeypatch.setattr(written_times, "_shifted_iso", lambda *_: None)
     assert quick.interpolated.sum() > 10
-    assert quick.equals(trajviz.simplify(frame, 30).to_frame())
+    assert quick.equals(trajviz.simplify(frame, 30, **OPERB_A).to_frame())

@@ -6,6 +6,7 @@ import random
 import pandas as pd
 import pytest
 from documents import CASES, collection, feature, fit, gpx, read, to_bytes
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError
@@ -35,7 +36,8 @@ def outcome(data, name):
     ]
     columns = [(track.columns.to_csv(), track.columns.dtypes.to_dict()) for track in tracks]
     format = "geojson" if name.endswith("json") else "gpx"
-    return table, columns, tracks.report, to_bytes(trajviz.simplify(tracks, 10), format)
+    patched = trajviz.simplify(tracks, 10, **OPERB_A)  # A made point takes its neighbours' form.
+    return table, columns, tracks.report, to_bytes(patched, format)
 
 
 @pytest.fixture

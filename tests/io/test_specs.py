@@ -13,6 +13,7 @@ import pyarrow as pa
 import pytest
 from documents import CASES, clock, feature, nmea, read, to_bytes, written
 from lxml import etree
+from paper_options import OPERB_A, OPERB_A_FLAGS
 
 import trajviz
 
@@ -106,14 +107,17 @@ def test_nmeas_mode_n_is_no_fix():
 
 
 def test_a_made_point_keeps_gpx_1_0_to_its_own_elements(command):
-    status, _, said = command("simplify version_1_0.gpx -o out.gpx")
+    status, _, said = command(f"simplify version_1_0.gpx -o out.gpx {OPERB_A_FLAGS}")
     assert (status, "Left 1 made point unmarked" in said) == (0, True)
     spaces = {etree.QName(element).namespace for element in etree.parse("out.gpx").iter()}
     assert spaces == {"http://www.topografix.com/GPX/1/0"}
 
 
 def test_kml_says_when_an_edge_dips_under_its_heights(command):
-    assert "of 200 km, dips 78" in command("simplify level_200km.csv -o out.kml")[2]
+    one_edge = command(f"simplify level_200km.csv -o out.kml {OPERB_A_FLAGS}")[2]
+    assert "of 200 km, dips 78" in one_edge
+    # The default keeps a fix where it passes from one plane to the next.
+    assert "of 105 km, dips 216 m" in command("simplify level_200km.csv -o out.kml")[2]
     assert "dips" not in command("simplify level_200km.csv -o out.kml --drop elevation")[2]
     assert "dips" not in command("simplify hill_and_stop.csv -o out.kml")[2]
 
@@ -156,11 +160,12 @@ def test_polars_gets_back_just_what_it_gave(values, has_made):
     frame = frame.cast(pl.Float64).with_columns(
         values.gather([0, 1, 1, 1, 1, 2] if has_made else [0, 1, 2])
     )
-    small = trajviz.simplify(frame, 1).to_polars()
+    result = trajviz.simplify(frame, 1, **(OPERB_A if has_made else {}))
+    small = result.to_polars()
     kept = small.filter(~pl.col("interpolated")).drop("interpolated")
     wanted = frame[[0, 5]] if has_made else frame
     assert (kept.schema, repr(kept.rows()), len(small)) == (frame.schema, repr(wanted.rows()), 3)
-    assert trajviz.simplify(frame, 1).to_arrow().num_rows == 3
+    assert result.to_arrow().num_rows == 3
 
 
 def test_so_does_arrow():

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from documents import CASES, T1, T2, T3, collection, feature, read, to_bytes, written
+from paper_options import OPERB_A
 
 import trajviz
 
@@ -26,9 +27,10 @@ def test_every_feature_stays_in_order_with_its_id_and_properties(zeta):
         assert new["coordinates"][-1] == old["coordinates"][-1]
 
 
-def test_real_files_shrink_and_keep_their_other_properties(shared):
+@pytest.mark.parametrize("options", [{}, OPERB_A], ids=["default", "operb-a"])
+def test_real_files_shrink_and_keep_their_other_properties(shared, options):
     for path in (shared / "formats").glob("*.geojson"):
-        small = to_bytes(trajviz.simplify(trajviz.read(path), 10), "geojson")
+        small = to_bytes(trajviz.simplify(trajviz.read(path), 10, **options), "geojson")
         assert len(small) < path.stat().st_size
         for old, new in zip(
             *(json.loads(d)["features"] for d in (path.read_bytes(), small)), strict=True

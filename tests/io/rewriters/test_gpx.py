@@ -8,6 +8,7 @@ import pytest
 from documents import CASES, gpx, read, segment, to_bytes, written
 from gpx_trees import faults, parsed, points_of, whole
 from measure import ground_errors
+from paper_options import OPERB_A
 
 import trajviz
 
@@ -15,12 +16,13 @@ RICH = (CASES / "roundtrip_rich_track.gpx").read_bytes()
 CORNER = [(0, 0), (45, 0), (90, 0), (100, 30), (100, 60), (100, 90)]  # OPERB-A makes (100, 0).
 
 
-def check(data, zeta, algorithm="operb-a"):
+def check(data, zeta, options=OPERB_A, named_lost=19):
     tracks = read(data)
-    results = trajviz.simplify(tracks, zeta, algorithm=algorithm)
+    results = trajviz.simplify(tracks, zeta, **options)
     small, notes = written(results, "gpx")
     assert faults(data, small, sum((result.indices < 0).sum() for result in results)) == []
-    assert not [note for note in notes if not re.search("unmarked|19 named route points", note)]
+    expected = f"unmarked|out {named_lost} named route points"
+    assert not [note for note in notes if not re.search(expected, note)]
     for track, result, back in zip(tracks, results, read(small), strict=True):
         assert ground_errors(track, back, result.segment_of).max() <= zeta * 1.005
     return small
@@ -28,15 +30,17 @@ def check(data, zeta, algorithm="operb-a"):
 
 @pytest.mark.parametrize("zeta", [0.01, 5, 500])
 @pytest.mark.parametrize("name", ["roundtrip_rich_track", "roundtrip_route", "garmin_route_shape"])
-def test_a_case_comes_back_whole(name, zeta):
-    check((CASES / f"{name}.gpx").read_bytes(), zeta)
+@pytest.mark.parametrize("options", [{}, OPERB_A], ids=["default", "operb-a"])
+def test_a_case_comes_back_whole(name, zeta, options):
+    check((CASES / f"{name}.gpx").read_bytes(), zeta, options)
 
 
-def test_real_files_come_back_whole(shared):
+@pytest.mark.parametrize(("options", "named_lost"), [({}, 7), (OPERB_A, 19)])
+def test_real_files_come_back_whole(shared, options, named_lost):
     paths = [path for path in (shared / "formats").glob("*.gpx") if "unicode" not in path.name]
     assert len(paths) == 9
     for path in paths:
-        assert len(check(path.read_bytes(), 10)) < path.stat().st_size
+        assert len(check(path.read_bytes(), 10, options, named_lost)) < path.stat().st_size
 
 
 def test_another_reader_finds_the_details_where_they_were():

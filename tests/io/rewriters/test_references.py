@@ -13,7 +13,7 @@ from lxml import etree
 
 import trajviz
 
-ALGORITHMS = ["operb-a", "dp", "sleeve", "fbqs"]
+ALGORITHMS = ["operb-a", "dp", "sleeve", "fbqs", "beam"]
 
 
 def wander(rng, size):
@@ -117,7 +117,9 @@ def test_any_plan_of_osmands_is(seed):
         .replace(">", ' xmlns:osmand="https://osmand.net">', 1)
         .encode()
     )
-    small = to_bytes(trajviz.simplify(read(data), 15, algorithm=ALGORITHMS[seed % 4]), "gpx")
+    small = to_bytes(
+        trajviz.simplify(read(data), 15, algorithm=ALGORITHMS[seed % len(ALGORITHMS)]), "gpx"
+    )
     assert check_osmand(small) == check_osmand(data)
     assert small.count(b"<trkpt") < 0.7 * data.count(b"<trkpt")
 

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 from documents import CASES, read, to_bytes, written
 from measure import ground_errors
+from paper_options import OPERB_A
 
 import trajviz
 
@@ -32,12 +33,12 @@ def check(path):
     small, notes = kept(data, 2000, algorithm="dp")
     assert (len(small) < len(data), notes) == (True, [])
     assert is_part_of(small, data) or path.suffix == ".plt"  # Its header counts its rows.
-    results = trajviz.simplify(tracks, 20)
-    back = {
-        track.name: track for track in read(to_bytes(results, "csv", keep_layout=True), path.name)
-    }
-    for track, result in zip(tracks, results, strict=True):
-        assert ground_errors(track, back[track.name], result.segment_of).max() <= 20.1
+    for options in ({}, OPERB_A):
+        results = trajviz.simplify(tracks, 20, **options)
+        small = to_bytes(results, "csv", keep_layout=True)
+        back = {track.name: track for track in read(small, path.name)}
+        for track, result in zip(tracks, results, strict=True):
+            assert ground_errors(track, back[track.name], result.segment_of).max() <= 20.1
 
 
 @pytest.mark.parametrize("path", TABLES, ids=lambda path: path.name)
@@ -66,18 +67,20 @@ def test_a_made_row_is_spelled_as_its_neighbours_are(encoding):
     ]
     rows = [row[:22] + row[22:].replace(".", ",") for row in rows]
     text = "\r\n".join(["Van log", "Name;Zeit;Breite;Länge;Temperatur;Job", *rows, ""])
-    lines = kept(text.encode(encoding))[0].decode(encoding).split("\r\n")
+    lines = kept(text.encode(encoding), **OPERB_A)[0].decode(encoding).split("\r\n")
     assert lines[:3] + lines[4:] == [*text.split("\r\n")[:3], rows[-1], ""]
     assert lines[3] == '"Zoë; 1";31.05.2024 12:00:23;50;5,001395;2,3;007'
 
 
 def test_a_made_row_is_marked_if_there_is_a_column_for_that_and_told_of_if_not():
     rows = "".join(f"{x},{y},False\n" for x, y in CORNER)
-    assert kept(f"x,y,interpolated\n{rows}") == (
+    assert kept(f"x,y,interpolated\n{rows}", **OPERB_A) == (
         b"x,y,interpolated\n0,0,False\n100,0,True\n100,90,False\n",
         [],
     )
-    assert kept(f"x,y,wet\n{rows}")[1] == ["The layout has no column to mark its 1 made point."]
+    assert kept(f"x,y,wet\n{rows}", **OPERB_A)[1] == [
+        "The layout has no column to mark its 1 made point."
+    ]
 
 
 def test_without_it_a_table_has_the_usual_columns():
@@ -110,7 +113,9 @@ def test_a_line_in_a_cell_stays_in_its_cell(header, cell, small):
 def test_projected_rows_stay_projected():
     text = "E,N\n" + "".join(f"{500_000 + x},{5_500_000 + y}\n" for x, y in CORNER)
     tracks = trajviz.read(io.BytesIO(text.encode()), x="E", y="N", crs="EPSG:32631")
-    table = pd.read_csv(io.BytesIO(to_bytes(trajviz.simplify(tracks, 3), "csv", keep_layout=True)))
+    table = pd.read_csv(
+        io.BytesIO(to_bytes(trajviz.simplify(tracks, 3, **OPERB_A), "csv", keep_layout=True))
+    )
     assert table.iloc[1].tolist() == pytest.approx([500_100, 5_500_000], abs=0.2)
 
 
@@ -119,9 +124,11 @@ def test_parquet_keeps_its_schema():
     times = pa.array(range(0, 60_000, 10_000), pa.timestamp("ms", "Europe/Paris"))
     table = pa.table({"hr": pa.array(range(0, 60, 10), "int8"), "Lat": y, "Lng": x, "time": times})
     pq.write_table(table, file := io.BytesIO())
-    small = pq.read_table(io.BytesIO(kept(file.getvalue(), format="parquet")[0]))
+    small = pq.read_table(io.BytesIO(kept(file.getvalue(), format="parquet", **OPERB_A)[0]))
     assert (small.schema, small.take([0, 2])) == (table.schema, table.take([0, 5]))
     assert small["hr"][1].as_py() == 23
+    recorded = pq.read_table(io.BytesIO(kept(file.getvalue(), format="parquet")[0]))
+    assert recorded == table.take([0, 2, 3, 4, 5])
 
 
 def test_a_layout_that_cannot_be_kept_is_told():

@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 from documents import CASES, read, to_bytes, written
 from lxml import etree
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError
@@ -106,7 +107,7 @@ def test_a_made_row_of_radians_is_in_radians():
     frame = pd.DataFrame({"Longitude": lon, "Latitude": lat}) / 6.4e6 + 0.1
     frame["TimeISO8601"] = [f"2023-09-16T07:12:{n}0Z" for n in range(6)]
     for format, data in (("csv", frame.to_csv(index=False)), ("parquet", frame.to_parquet())):
-        (result,) = trajviz.simplify(read(data), 2)
+        (result,) = trajviz.simplify(read(data), 2, **OPERB_A)
         (back,) = read(to_bytes(result, format, keep_layout=True))
         assert result.indices.tolist() == [0, -1, 5]
         assert back.lon == pytest.approx(result.track.lon, abs=1e-5)
@@ -141,7 +142,7 @@ def made_row_of_the_ship(way):
     path = DEVICES / "ais_not_available.csv"
     frame = pd.read_csv(path)
     if way in ("pandas", "polars"):
-        small = trajviz.simplify(frame if way == "pandas" else pl.from_pandas(frame), 10)
+        small = trajviz.simplify(frame if way == "pandas" else pl.from_pandas(frame), 10, **OPERB_A)
         return small.to_polars().to_pandas().query("interpolated")
     if way == "points":
         rows = frame.to_dict("records")
@@ -152,7 +153,7 @@ def made_row_of_the_ship(way):
         ]
     else:
         data = frame.to_parquet() if way == "parquet" else path.read_bytes()
-    (result,) = trajviz.simplify(read(data), 10)
+    (result,) = trajviz.simplify(read(data), 10, **OPERB_A)
     format = {"points": "geojson", "parquet": "parquet"}.get(way, "csv")
     small = to_bytes(result, format, keep_layout=way != "plain")
     if way == "points":

@@ -12,6 +12,7 @@ import pyproj
 import pytest
 from documents import CASES, feature, fit, read, to_bytes, written
 from measure import ground_errors, timed_errors
+from paper_options import OPERB_A, OPERB_A_FLAGS
 
 import trajviz
 from trajviz import InputError, Track
@@ -39,10 +40,13 @@ def furthest_as_drawn(track, data):
     return gap(low).reshape(len(track), -1).min(axis=1).max()
 
 
-@pytest.mark.parametrize(("algorithm", "zeta"), [("operb-a", 10), ("dp", 5000), ("sleeve", 20_000)])
-def test_geojson_keeps_the_bound_as_it_is_drawn(algorithm, zeta):
+@pytest.mark.parametrize(
+    ("options", "zeta"),
+    [(OPERB_A, 10), ({"algorithm": "dp"}, 5000), ({"algorithm": "sleeve"}, 20_000)],
+)
+def test_geojson_keeps_the_bound_as_it_is_drawn(options, zeta):
     (storm,) = trajviz.load_sample("hurricane_nadine_2012")
-    result = trajviz.simplify(storm, zeta, algorithm=algorithm)
+    result = trajviz.simplify(storm, zeta, **options)
     plain = Track(result.track.lon, result.track.lat)
     assert furthest_as_drawn(storm, to_bytes(plain, "geojson")) > 1.01 * zeta
     data, (note,) = written(result, "geojson")
@@ -51,15 +55,17 @@ def test_geojson_keeps_the_bound_as_it_is_drawn(algorithm, zeta):
     assert f"took {points} points, not {len(result)}" in note
 
 
-def test_short_edges_need_no_more_points_and_no_note():
-    result = trajviz.simplify(trajviz.load_sample("mtb_obiszow")[0], 10)
+@pytest.mark.parametrize("options", [{}, OPERB_A], ids=["default", "operb-a"])
+def test_short_edges_need_no_more_points_and_no_note(options):
+    result = trajviz.simplify(trajviz.load_sample("mtb_obiszow")[0], 10, **options)
     data, notes = written(result, "geojson")
     assert (len(read(data)[0]), notes) == (len(result), [])
 
 
 def test_a_budget_wins_and_the_summary_says_how_far_off_the_line_is(tmp_path, capfd):
     path, output = DATA / "hurricane_nadine_2012.csv", tmp_path / "a.geojson"
-    assert main(["simplify", str(path), "-o", str(output), "--max-points", "80"]) == 0
+    flags = ["--max-points", "80", *OPERB_A_FLAGS.split()]
+    assert main(["simplify", str(path), "-o", str(output), *flags]) == 0
     assert len(trajviz.read(output)[0]) <= 80
     said = capfd.readouterr().err.split("no more points, so a fix is up to ")[1].split(" m")[0]
     far = furthest_as_drawn(trajviz.read(path)[0], output.read_bytes())
@@ -139,7 +145,7 @@ def test_a_polyline_is_the_one_in_the_formats_definition():
     assert "tell any reader of 6" in written(track, "polyline", decimals=6)[1][0]
 
 
-@pytest.mark.parametrize("options", [{}, {"algorithm": "sleeve"}, {"algorithm": "cised-w"}])
+@pytest.mark.parametrize("options", [OPERB_A, {"algorithm": "sleeve"}, {"algorithm": "cised-w"}])
 def test_rounded_made_points_keep_the_bound(options):
     (ferry,) = trajviz.load_sample("ferry_ny")
     result = trajviz.simplify(ferry, 30, **options)

@@ -15,6 +15,7 @@ import pyarrow.parquet
 import pytest
 from documents import to_bytes
 from lxml import etree
+from paper_options import OPERB_A
 
 import trajviz
 from trajviz import InputError, Track
@@ -33,7 +34,7 @@ COLUMNS = {
 
 def corner(name="ride", segment=0, **columns):
     track = Track(LON, LAT, TIME, name, columns=columns or COLUMNS, segment=segment)
-    result = trajviz.simplify(track, 1)
+    result = trajviz.simplify(track, 1, **OPERB_A)
     assert result.indices.tolist() == [0, -1, 5]
     return result
 
@@ -174,7 +175,7 @@ def test_awkward_text_and_mixed_columns_are_written_in_every_format():
 
 
 def test_a_made_point_stays_flagged_when_simplified_again():
-    again = trajviz.simplify(corner().track, 1).track
+    again = trajviz.simplify(corner().track, 1, **OPERB_A).track
     assert again.columns["interpolated"].tolist() == [False, True, False]
 
 
