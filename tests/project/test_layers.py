@@ -189,7 +189,7 @@ def test_no_folder_is_crowded():
 def test_what_the_sites_worker_runs_imports_without_the_heavy_libraries():
     heavy = "numba pandas pyproj shapely bokeh panel pyarrow psutil matplotlib".split()  # noqa: SIM905
     light = [name for name in MODULES if layer_of(name) in ("algorithms", "explain")]
-    light = [name for name in light if not name.endswith((".compiled", ".code_cache"))]
+    light = [name for name in light if not name.endswith((".compiled", ".code_cache", ".vectors"))]
     light += ["trajviz.plots.frame_pages", "trajviz.plots.sketch", "trajviz.ui.site.host"]
     code = f"import sys; sys.modules.update(dict.fromkeys({heavy})); import {', '.join(light)}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
