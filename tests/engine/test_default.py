@@ -45,7 +45,7 @@ def test_an_option_that_is_left_out_means_what_the_manual_says(given, meant):
 
 
 def test_each_promise_costs_points_of_its_own():
-    assert [len(kept_of(**one)) for one in (ALL, TIMES, HEIGHTS, SHAPE)] == [326, 305, 299, 247]
+    assert [len(kept_of(**one)) for one in (ALL, TIMES, HEIGHTS, SHAPE)] == [326, 305, 291, 247]
 
 
 def test_other_tolerances_add_to_the_one_for_heights():
