@@ -263,9 +263,11 @@ def test_a_budget_gives_each_algorithm_its_own_zeta_and_one_can_be_adopted(visit
 
 
 def test_the_banner_is_not_green_while_an_output_leaves_the_track(visit):
-    page = visit(tab="compare", sample="flight_florida", zeta=10, distance="segment").page
+    asked = {"sample": "flight_florida", "zeta": 10, "distance": "segment", "max_patch": "none"}
+    page = visit(tab="compare", **asked).page
     (flight,) = trajviz.load_sample("flight_florida")
-    result, warning = trajviz.simplify(flight), page.locator(".stray-warning")
+    result = trajviz.simplify(flight, algorithm="operb-a", max_patch=np.inf)
+    warning = page.locator(".stray-warning")
     expect(warning).to_contain_text("A patch point is 3,160 m off the track")
     expect(warning).not_to_contain_class("calm")
     expect(column(page, "max_excursion")).to_have_text(["2.60 m", "3,160 m", "9.75 m", "9.75 m"])
@@ -282,7 +284,7 @@ def test_the_banner_is_not_green_while_an_output_leaves_the_track(visit):
     expect(page.get_by_role("spinbutton", name="Furthest patch")).to_have_value("10")
 
     page.get_by_role("radio", name="Time").check()
-    expect(page.locator(".tv-compare tbody th")).to_have_text(["DP", "OPW", "CISED-S", "CISED-W"])
+    expect(page.locator(".tv-compare tbody th")).to_have_text(["Beam", "DP", "CISED-S", "CISED-W"])
     assert max(figures(page, "max_sync_error")) <= 10
 
 

@@ -12,10 +12,12 @@ from uploading import download
 from trajviz.cli import main
 from trajviz.io.files import read_files
 from trajviz.ui.dataset import Dataset
+from trajviz.ui.export.view import ExportView
 
 
 def test_for_every_real_track(shared, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(ExportView, "_weigh", lambda *_: None)  # The other formats' sizes are slow.
     expected = pd.read_csv(shared / "formats/EXPECTED.tsv", sep="\t")
     names = expected.file[expected.fixes > 0].tolist()
     assert len(names) > 25

@@ -20,8 +20,9 @@ def test_a_collections_file_is_within_zeta_both_ways_whatever_the_sidebar_says(v
     settled(page)
     page.get_by_label("Times: where").uncheck()
     page.get_by_label("Try the other algorithms").check()
-    page.get_by_role("radio", name="OPERB-A").first.check()
-    expect(page.locator(".outcome")).to_contain_text("by OPERB-A")
+    expect(page.locator(".others label", has_text="Sleeve")).to_contain_text("off the track")
+    page.get_by_role("radio", name="CISED-W").check()
+    expect(page.locator(".outcome")).to_contain_text("by CISED-W")
     file = download(page)
     assert file.suggested_filename == "ships_ny_harbor-small.csv"
     table = pd.read_csv(file.path(), dtype={"track_id": str})

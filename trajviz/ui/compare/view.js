@@ -12,7 +12,7 @@ import { ComparisonTable } from "./table.js";
 
 const SETTLE_MS = 400; // Without a change, before the slow column is asked for.
 const FADE_MS = 300; // Before what is out of date fades, so that a quick answer does not flicker.
-const ALL_WITHIN = "Every point is within ζ of the output, and the output's own points within ζ of the track.";
+const ALL_WITHIN = "Every point is within ζ of the output, and the whole output within ζ of the track.";
 const CURES = { segment: "Measure to the segment", patches: "Limit patches to ζ" };
 const MEASURING = "Measuring how far each point is from the output…";
 

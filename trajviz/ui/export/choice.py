@@ -45,12 +45,13 @@ class Chooser:
         self._latest: dict[tuple[str, bool, bool], tuple[Any, RunSummary]] = {}
 
     @cached_property
-    def _lacking(self) -> dict[str, str]:
+    def lacking(self) -> dict[str, str]:
+        """The boxes that mean nothing for these tracks, each with the reason."""
         return lacking_in(self.tracks)
 
     def idle_boxes(self, format: Format) -> dict[str, str]:
-        """Those that mean nothing for these tracks in a format, each with the reason."""
-        return unwritten_by(format) | self._lacking
+        """The same, with those that mean nothing in a format."""
+        return unwritten_by(format) | self.lacking
 
     def in_force(self, wishes: Wishes, format: Format) -> Wishes:
         """The wishes without those boxes."""
@@ -63,7 +64,7 @@ class Chooser:
             return Unmet(name, problem, boxes=tuple(promises))
         place = name, wishes.times, wishes.heights  # A format may leave these two out.
         bound = wishes.budget if wishes.limited else zeta
-        asked = bound, wishes.tolerance, keywords_for(name, wishes, 1.0, self._lacking)
+        asked = bound, wishes.tolerance, keywords_for(name, wishes, 1.0, self.lacking)
         asked_before, run = self._latest.get(place, (None, None))
         if run is None or asked_before != asked:
             run = self._run(name, wishes, zeta, check)
@@ -96,13 +97,13 @@ class Chooser:
     def _is_worth_listing(self, algorithm: Algorithm, wishes: Wishes) -> bool:
         if algorithm.is_own:  # Its work is unknown, so it runs only if it is chosen in Compare.
             return False
-        if algorithm.needs_times and "times" in self._lacking:
+        if algorithm.needs_times and "times" in self.lacking:
             return False
         return not beyond(algorithm, wishes, self.tracks)
 
     def _run(self, name: str, wishes: Wishes, zeta: float, check: Check) -> RunSummary:
         def options_at(zeta: float) -> dict[str, Any]:
-            _, settings = plan(name, zeta, **keywords_for(name, wishes, zeta, self._lacking))
+            _, settings = plan(name, zeta, **keywords_for(name, wishes, zeta, self.lacking))
             return options_of(settings)
 
         def simplify(tracks: list[Track], zeta: float, name: str, _: Mapping) -> list[Simplified]:

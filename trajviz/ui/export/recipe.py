@@ -15,7 +15,7 @@ from trajviz.io.reading import Choices
 from trajviz.model.columns import has_heights
 from trajviz.ui.dataset import COMMANDS_ZETA, Dataset
 from trajviz.ui.export.files import file_name, has_layout
-from trajviz.ui.export.promises import keywords_for, lacking_in, unwritten_by
+from trajviz.ui.export.promises import keywords_for, unwritten_by
 from trajviz.ui.wishes import ZIP, Wishes
 
 
@@ -25,6 +25,7 @@ class Asked(NamedTuple):
     algorithm: str
     zeta: float
     wishes: Wishes
+    lacking: Collection[str]  # The boxes that mean nothing for the tracks.
 
 
 def _options(asked: Asked, idle: Collection[str]) -> dict[str, Any]:
@@ -84,7 +85,7 @@ def command(dataset: Dataset, format: Format, asked: Asked) -> str:
         return ""
     inputs, commands = _inputs(dataset, format), []
     wishes = asked.wishes
-    options = _options(asked, lacking_in(dataset.tracks) | unwritten_by(format))
+    options = _options(asked, {*asked.lacking, *unwritten_by(format)})
     if asked.zeta != COMMANDS_ZETA or (wishes.limited and format is not ZIP):
         options = {"zeta": asked.zeta} | options
     if format is ZIP:
@@ -142,7 +143,7 @@ def python(dataset: Dataset, format: Format, asked: Asked) -> str:
         )
     else:
         tracks = "tracks"
-    options = _options(asked, lacking_in(dataset.tracks))
+    options = _options(asked, asked.lacking)
     small = f"trajviz.simplify({tracks}, {exact(asked.zeta)}{_keywords(options)})"
     wishes = asked.wishes
     how: dict[str, Any] = {"keep_layout": True} if _keeps_layout(dataset, format, asked) else {}

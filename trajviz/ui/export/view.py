@@ -347,6 +347,8 @@ def _formats(request: _Request, run: RunSummary) -> list[Json]:
     for format in formats_for(request.dataset):
         wishes = request.in_force(format)
         is_known = not wishes.limited or wishes == request.in_force(request.format)
-        asked = Asked(run.algorithm, run.zeta, wishes) if is_known else None
+        asked = (
+            Asked(run.algorithm, run.zeta, wishes, request.chooser.lacking) if is_known else None
+        )
         formats.append(messages.format_message(request.dataset, format, asked))
     return formats
