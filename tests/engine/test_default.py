@@ -177,7 +177,7 @@ def test_the_summary_says_when_little_was_saved_and_why(command, cause, each):
     said = command(f"simplify road.csv -o {output} {each} --zeta 8")[2]
     fewer = len(trajviz.simplify(trajviz.read("road.csv")[0], 8, **SHAPE))
     assert f"because {cause} are kept" in said
-    assert f"--shape-only keeps {fewer} points" in said
+    assert f"--shape-only keeps {'at most ' if each else ''}{fewer} points" in said
     assert "--shape-only" not in command(f"simplify road.csv -o {output} {each} --shape-only")[2]
 
 

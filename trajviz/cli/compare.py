@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
     ran = sorted((row for row in rows if not row["problem"]), key=lambda row: row["max_excursion"])
     furthest = {row["algorithm"]: row for row in ran}
     for name in filter(furthest.__contains__, names):
-        summary.say_excursion(furthest[name], ALGORITHMS[name], is_planar)
+        summary.say_excursion(furthest[name], ALGORITHMS[name], checked, is_planar)
 
 
 def _here(

@@ -138,14 +138,18 @@ def run(args: argparse.Namespace) -> None:
     sizes = summary.sizes_of(tracks, results, data, args)
     bound = settings.bound(zeta, tracks) if zeta else ""
     say(f"{inputs.summary(tracks)}, {summary.outcome(sizes, algorithm, bound)}")
-    for note in (*summary.if_little_saved(sizes), *notes, *summary.if_degrees(tracks, zeta)):
+    for note in (
+        *summary.if_little_saved(sizes, is_one_run=True),
+        *notes,
+        *summary.if_degrees(tracks, zeta),
+    ):
         say(note)
     searched = "max_deviation", "points_over_zeta", "max_excursion"
     changes = changes_of(results, but=() if args.json else searched) | {"zeta": zeta}
     if not args.json:  # Only an excursion over ζ is told of, and that is far quicker to find.
         excursion = largest_excursion(results, over=zeta)
         changes["max_excursion"] = excursion.distance if excursion else 0.0
-    summary.say_excursion(changes, algorithm, tracks[0].is_planar)
+    summary.say_excursion(changes, algorithm, args.promises, tracks[0].is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)
     if args.json:

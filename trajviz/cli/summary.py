@@ -4,6 +4,7 @@ import argparse
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from trajviz.algorithms.base import Settings
 from trajviz.algorithms.contract import Algorithm
 from trajviz.cli.terminal import say
 from trajviz.explain.changes import climb_words, has_moved, length_words, stop_words
@@ -24,12 +25,15 @@ def if_degrees(tracks: Sequence[Track], zeta: float) -> list[str]:
     return [words] if looks_like_degrees(tracks, zeta) else []
 
 
-def say_excursion(changes: Mapping[str, float], algorithm: Algorithm, is_planar: bool) -> None:
+def say_excursion(
+    changes: Mapping[str, float], algorithm: Algorithm, asked: Settings, is_planar: bool
+) -> None:
     """How far the output leaves the track, if by more than ζ."""
     far, zeta = changes["max_excursion"], changes["zeta"]
     if far > zeta * (1 + ROUNDING):
         length = f"{far:.4g}" if is_planar else excess(far, zeta)
-        patches = f"--max-patch {zeta:.10g} limits patch points, and " if algorithm.patches else ""
+        is_loose = algorithm.patches and asked._replace(zeta=zeta).patch_limit > zeta
+        patches = f"--max-patch {zeta:.10g} limits patch points, and " if is_loose else ""
         cure = f"{patches}--algorithm dp stays within zeta"
         say(f"{algorithm.label} goes {length} off the track; {cure}.")
 
@@ -67,15 +71,19 @@ def sizes_of(
     return sizes
 
 
-def if_little_saved(sizes: Counter[str]) -> list[str]:
-    """A sentence, if that is because the default protects times or heights."""
+def if_little_saved(sizes: Counter[str], *, is_one_run: bool = False) -> list[str]:
+    """A sentence, if that is because the default protects times or heights.
+
+    Of several runs, those that saved much were not done again, so the shape might take fewer still.
+    """
     if not is_worth_naming(sizes, sizes["kept"], sizes["points"]):
         return []
     what = " and ".join(name for name in ("times", "heights") if sizes[name])
     fewer = sizes["kept"] - sizes["spared"]
+    most = "" if is_one_run else "at most "
     return [
         f"Little was saved, because {what} are kept true too. For just the line on the map, "
-        f"--shape-only keeps {fewer:,} points or fewer ({fewer / sizes['points']:.1%})."
+        f"--shape-only keeps {most}{fewer:,} points ({fewer / sizes['points']:.1%})."
     ]
 
 

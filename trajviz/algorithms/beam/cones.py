@@ -18,6 +18,7 @@ from trajviz.algorithms.lanes import (
     WIDTH,
     Lanes,
     bits,
+    count,
     flags,
     load,
     maximum,
@@ -42,9 +43,11 @@ _ROW = np.float32, (WIDTH,)
 
 # `room` is how far each side lies beyond the velocity (`vx`, `vy`) to the latest fix. The plane's
 # stretch draws every side in as time goes on, so `drift` has yet to be taken off each.
+# `margin` is how far the latest fix's own polygon has its sides.
 VELOCITIES = record_type(
     room=(np.float32, (SIDES, WIDTH)),
     least_room=_ROW,
+    margin=_ROW,
     vx=_ROW,
     vy=_ROW,
     drift=_ROW,
@@ -84,8 +87,15 @@ def _move(cone: Record, side: int, step: Lanes, most: Lanes) -> Lanes:
 
 
 @inline
+def _may_meet(step_x: Lanes, step_y: Lanes, margins: Lanes) -> int:
+    """Return the set of starts for which the discs round two polygons, a step apart, overlap."""
+    reach = margins * (1.001 / APOTHEM)
+    return bits(step_x * step_x + step_y * step_y <= reach * reach)
+
+
+@inline
 def in_time(
-    cone: Record, passing: int, dx: Lanes, dy: Lanes, rate: Lanes, stretch: float
+    cone: Record, passing: int, dx: Lanes, dy: Lanes, rate: Lanes, stretch: float, live: int
 ) -> tuple[int, int]:
     """Keep the velocities that come within ζ of a fix, for the starts `passing` it in time.
 
@@ -102,11 +112,17 @@ def in_time(
     step_x = vx - where(is_narrowed, last_vx, math.nan)
     step_y = vy - last_vy
     room = same(math.inf)
-    for side in range(_HALF // 2):
-        east, north = step_x * _COSINES[side], step_y * _SINES[side]
-        own = _move(cone, side, north + east, margin + drift)
-        mirrored = _move(cone, _HALF - 1 - side, north - east, margin + drift)
-        room = minimum(minimum(own, mirrored), room)
+    if count(live) > 2 or _may_meet(step_x, step_y, margin + load(cone.margin)) & live:
+        for side in range(_HALF // 2):
+            east, north = step_x * _COSINES[side], step_y * _SINES[side]
+            own = _move(cone, side, north + east, margin + drift)
+            mirrored = _move(cone, _HALF - 1 - side, north - east, margin + drift)
+            room = minimum(minimum(own, mirrored), room)
+    else:  # On a sparse track most fixes leave no cone but the newest start's, which they begin.
+        room = where(is_narrowed, -math.inf, math.inf)
+        for side in range(SIDES):
+            store(cone.room[side], margin + drift)
+    store(cone.margin, margin)
     store(cone.least_room, room)  # Unless it is stored, LLVM puts off working it out, and spills.
     store(cone.vx, vx)
     store(cone.vy, vy)

@@ -3,9 +3,9 @@
 import math
 
 from trajviz.algorithms.base import Record, record_type
-from trajviz.algorithms.beam.starts import HELD, column_of
+from trajviz.algorithms.beam.starts import column_of
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.lanes import WIDTH
+from trajviz.algorithms.lanes import WIDTH, copy_row
 
 # The clock stands still where a time is missing or goes back, and then runs on. `tick` is how far
 # the latest fix moved it, and `sent_clock` is what it read at the last vertex that was output.
@@ -40,8 +40,7 @@ def too_far(gaps: Record, starts: Record, x: float, y: float) -> int:
 def stamp(gaps: Record, starts: Record, parent: int) -> None:
     """Give the newest start the clock's readings along its path."""
     lane = starts.newest
-    for column in range(HELD):
-        starts.path_clock[lane, column] = starts.path_clock[parent, column]
+    copy_row(starts.path_clock, lane, parent)
     starts.path_clock[lane, column_of(starts.segments[lane])] = gaps.clock
 
 

@@ -128,7 +128,9 @@ def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
         in_time = bits(elapsed > 0.0)
         rate = 1.0 / elapsed
         stretch = judge.stretch * (time - judge.time)
-        holds, survives = cones.in_time(judge.velocities, in_time, dx, dy, rate, stretch)
+        holds, survives = cones.in_time(
+            judge.velocities, in_time, dx, dy, rate, stretch, starts.live
+        )
         barred = judge.strayed & in_time
         holding_place &= holds & ~barred
         # A start with no time can end on this fix, but cannot say where it was at this time.

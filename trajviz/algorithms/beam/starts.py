@@ -9,7 +9,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Record, record_type
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.lanes import ALL, WIDTH, first, put
+from trajviz.algorithms.lanes import ALL, WIDTH, copy_row, first, put
 
 HELD = 4
 DOUBLES = np.float64, (WIDTH,)
@@ -25,7 +25,8 @@ _RING = np.int64, (_PLACES,)
 _PATHS = np.float64, (WIDTH, HELD)
 
 # `number` is a start's index among the fixes, and `segments` counts those of its path. `earlier`
-# and `later` are its neighbours' places. `live` is the set of lanes that have a start.
+# and `later` are its neighbours' places. `live` is the set of lanes that have a start. Each
+# start's `use` is kept up to date, or `is_weighed`, only for as long as every lane has one.
 STARTS = record_type(
     x=DOUBLES,
     y=DOUBLES,
@@ -40,6 +41,7 @@ STARTS = record_type(
     path_y=_PATHS,
     path_clock=_PATHS,
     ints="live newest",
+    flags="is_weighed",
 )
 
 
@@ -68,6 +70,8 @@ def begin(starts: Record) -> None:
 @inline
 def cheapest(starts: Record, among: int) -> int:
     """Return the lane of the start with the fewest segments; of equals, the latest."""
+    if among == 1 << starts.newest:  # On a sparse track this is the rule, and needs no wait.
+        return starts.newest
     usual = starts.segments[_place(starts.newest)]
     best = 1 << 62
     while among:
@@ -119,11 +123,15 @@ def lane_for(starts: Record, number: int, segments: int, was_live: int) -> int:
     """Choose the lane for a new start. `was_live` is the set of starts before its fix came."""
     starts.number[_COMING] = number
     starts.segments[_COMING] = segments
-    _weigh(starts, _place(starts.newest))
     if was_live != ALL:  # The processor need not wait for this fix's cones to know this lane.
         return _place(first(~was_live))
     if starts.live != ALL:
         return _place(first(~starts.live))
+    if starts.is_weighed:
+        _weigh(starts, _place(starts.newest))
+    else:
+        for lane in range(WIDTH):
+            _weigh(starts, lane)
     return _least_useful(starts)
 
 
@@ -136,12 +144,12 @@ def add(starts: Record, lane: int, parent: int, x: float, y: float, time: float)
     starts.number[lane] = starts.number[_COMING]
     starts.segments[lane] = starts.segments[_COMING]
     starts.newest = lane
+    starts.is_weighed = starts.live == ALL
     starts.live |= 1 << lane
 
-    for column in range(HELD):
-        starts.path_point[lane, column] = starts.path_point[parent, column]
-        starts.path_x[lane, column] = starts.path_x[parent, column]
-        starts.path_y[lane, column] = starts.path_y[parent, column]
+    copy_row(starts.path_point, lane, parent)
+    copy_row(starts.path_x, lane, parent)
+    copy_row(starts.path_y, lane, parent)
     own = column_of(starts.segments[lane])
     starts.path_point[lane, own] = starts.number[lane]
     starts.path_x[lane, own] = x
@@ -151,8 +159,9 @@ def add(starts: Record, lane: int, parent: int, x: float, y: float, time: float)
     earlier = _place(starts.earlier[lane])
     later = _place(starts.later[lane])
     _link(starts, earlier, later)
-    _weigh(starts, earlier)
-    _weigh(starts, later)
+    if starts.is_weighed:
+        _weigh(starts, earlier)
+        _weigh(starts, later)
     _link(starts, _place(starts.earlier[_COMING]), lane)
     _link(starts, lane, _COMING)
 

@@ -102,9 +102,7 @@ def close_step(steps: Records | None, state: Record, verdict: Verdict) -> None:
         step.segments = segments
         step.settled = state.emitted - step.emitted
         step.distances = state.distances
-        if (
-            verdict != Verdict.ACCEPT
-        ):  # As in every algorithm, the two ends count their output.
+        if verdict != Verdict.ACCEPT:  # As in every algorithm, the two ends count their output.
             step.emitted = state.emitted
         still_live = starts.live
         if verdict != Verdict.END:

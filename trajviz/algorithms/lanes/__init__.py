@@ -37,3 +37,4 @@ bits: Any = _way.bits
 flags: Any = _way.flags
 first: Any = _way.first
 count: Any = _way.count
+copy_row: Any = _way.copy_row

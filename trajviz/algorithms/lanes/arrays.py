@@ -73,3 +73,8 @@ def first(number: int) -> int:
 def count(number: int) -> int:
     """Return how many bits are set."""
     return int(number).bit_count()
+
+
+def copy_row(table: np.ndarray, target: int, source: int) -> None:
+    """Give one lane of a table what another has. Compiled, it moves all the cells at once."""
+    table[target] = table[source]

@@ -218,3 +218,17 @@ def count(_typing: Any, number: Any) -> Any:
         return builder.ctpop(operands[0])
 
     return types.int64(types.int64), build
+
+
+@intrinsic
+def copy_row(_typing: Any, table: Any, target: Any, source: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, operands: Any) -> None:
+        row = ir.VectorType(context.get_data_type(table.dtype), table.shape[1])
+        data = context.make_array(table)(context, builder, operands[0]).data
+        rows = builder.bitcast(data, row.as_pointer())
+        cells = builder.load(builder.gep(rows, [operands[2]]), align=8)
+        builder.store(cells, builder.gep(rows, [operands[1]]), align=8)
+
+    # The length of a row is known only of a record's field.
+    is_field = isinstance(table, types.NestedArray)
+    return (types.void(table, types.int64, types.int64), build) if is_field else None
