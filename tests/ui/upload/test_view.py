@@ -161,9 +161,9 @@ def test_a_track_across_the_antimeridian_is_drawn_unbroken(visit):
 
 
 def test_each_format_downloads_what_the_library_gives(visit):
-    page = visit(sample="ferry_ny", tab="export", pick="cised-w").page
+    page = visit(sample="ferry_ny", tab="export").page
     (ferry,) = trajviz.load_sample("ferry_ny")
-    wanted = trajviz.simplify(ferry, 40, algorithm="cised-w")
+    wanted = trajviz.simplify(ferry, 40)
     readers = {
         "GPX": lambda path: [p.longitude for p, *_ in gpxpy.parse(path.read_text()).walk()],
         "GeoJSON": lambda path: [

@@ -125,12 +125,14 @@ class CompareView(TabView):
         changes = {}
         if not shown or shown.map_lines is not answer.map_lines:
             changes["track"] = as_text(messages.track_message(answer))
-        if is_whole := is_quick or at_once:
+        is_whole = is_quick or at_once
+        # The table is first, since its search for the largest excursion serves the banner too.
+        changes["table"] = self._table(comparer, answer, "measured" if is_whole else "counted")
+        if is_whole:
             runs["errors"] = messages.errors_message(answer, worker.check)
         if box := self._box:
             runs["detail"] = messages.detail_message(answer, box, measured=is_whole)
         changes["runs"] = as_text(runs)
-        changes["table"] = self._table(comparer, answer, "measured" if is_whole else "counted")
         worker.hand_over(partial(self._show, answer, changes, is_whole))
         del shown, runs, changes
         if not is_whole:
