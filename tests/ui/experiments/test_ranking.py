@@ -23,9 +23,11 @@ def test_a_run_that_leaves_the_track_is_marked_and_not_recommended():
     assert table.segments[0] < table.segments[1]
     assert table.largest_error[0] <= 40
     assert table.worst_error[0] == table.largest_excursion[0] == pytest.approx(off, rel=0.01)
-    shown = ranking(table, 40, "segment")
+    shown = ranking(table, 40, **options)
     assert shown["advice"].startswith("Smallest that stays within ζ both ways: DP,")
     assert "Furthest patch" in shown["advice"]
+    limited = size_against_error(ferry, [40], algorithms=["operb-a"])
+    assert "Furthest patch" not in ranking(limited, 40, "segment")["advice"]
     assert [cell.get("over") for cell in shown["rows"][0]["cells"]] == [None, False, True]
 
 

@@ -99,7 +99,8 @@ class Card:
         """The slow part of showing a table. It touches no page."""
         experiment, chart = self.experiment, self.experiment.chart_for(request.arguments)
         is_empty = not table[chart.y.column].notna().any()
-        zeta = request.arguments.get("zeta")
+        options = request.arguments
+        zeta = options.get("zeta")
         notes = [f"at ζ = {_length(zeta)}"] if zeta else []
         if request.mark is not None:
             notes.append(f"red line: your {'γm' if zeta else 'ζ'}")
@@ -111,7 +112,7 @@ class Card:
             else "",
             "leftOut": left_out(table),
             **beside_the_paper(experiment.key, table, request.arguments),
-            "ranking": ranking(table, request.zeta, request.arguments["distance"])
+            "ranking": ranking(table, request.zeta, options["distance"], options["max_patch"])
             if experiment.is_choice and len(table)
             else None,
         }

@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from trajviz.algorithms.base import Settings
 from trajviz.algorithms.registry import ALGORITHMS
+from trajviz.engine.settings import check_settings
 from trajviz.explain.wording import metres
 from trajviz.measure.metrics import ROUNDING
 from trajviz.plots.palette import style_of
@@ -16,12 +18,16 @@ _MOST_NAMED = 3
 Run = dict[Any, Any]  # A row of `size_against_error`.
 
 
-def ranking(table: pd.DataFrame, zeta: float, distance: str) -> Json:
+def ranking(
+    table: pd.DataFrame, zeta: float, distance: str, max_patch: float | None = None
+) -> Json:
     """The runs at one ζ, smallest first, and the pick of those that keep the bound both ways."""
     runs = table[table.zeta == zeta].sort_values(["segments", "worst_error"]).to_dict("records")
     errors = {"Fix to output": "largest_error", "Output to track": "largest_excursion"}
     if distance == "time":
         errors = {"Error in time": "largest_sync_error", "Output to track": "largest_excursion"}
+
+    settings = check_settings(zeta, distance=distance, max_patch=max_patch)
 
     def row(run: Run) -> Json:
         lengths = [
@@ -38,7 +44,7 @@ def ranking(table: pd.DataFrame, zeta: float, distance: str) -> Json:
         "title": f"At ζ = {metres(zeta, zeta)}",
         "headings": ["Segments", *errors],
         "rows": [row(run) for run in runs],
-        "advice": " ".join([_pick(runs, distance), *_cures(runs, distance)]),
+        "advice": " ".join([_pick(runs, distance), *_cures(runs, settings)]),
     }
 
 
@@ -57,7 +63,7 @@ def _pick(runs: list[Run], distance: str) -> str:
     return f"Smallest that stays {bound}: {names}, {count(fewest, 'segment')}."
 
 
-def _cures(runs: list[Run], distance: str) -> list[str]:
+def _cures(runs: list[Run], settings: Settings) -> list[str]:
     """What the marks mean, and what in the sidebar would mend a marked run."""
     over = [run for run in runs if _exceeds(run, "worst_error")]
     if not over:
@@ -65,8 +71,9 @@ def _cures(runs: list[Run], distance: str) -> list[str]:
     ours = [run for run in over if not ALGORITHMS[run["algorithm"]].is_own]
     patching = [run for run in ours if ALGORITHMS[run["algorithm"]].patches]
     sentences = ["Those marked ▲ exceed ζ."]
-    if distance == "line" and any(_exceeds(run, "largest_error") for run in ours):
+    if settings.distance == "line" and any(_exceeds(run, "largest_error") for run in ours):
         sentences.append("Measuring to the segment keeps every fix within it.")
-    if any(_exceeds(run, "largest_excursion") for run in patching):
+    may_go_far = settings.patch_limit > settings.zeta
+    if may_go_far and any(_exceeds(run, "largest_excursion") for run in patching):
         sentences.append("“Furthest patch” limits how far a patch point goes.")
     return sentences
