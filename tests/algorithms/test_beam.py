@@ -69,6 +69,24 @@ def test_time_holds_on_the_ground_along_segments_as_long_as_a_plane(metres_a_sec
     assert len(kept) < 25
 
 
+@pytest.mark.parametrize("zeta", [1, 10, 500])
+def test_shape_holds_on_the_ground_along_segments_as_long_as_a_plane(zeta):
+    """Each fix is a hair over ζ from a geodesic, on the side to which a plane's line might bend."""
+    rng, along = np.random.default_rng(0), np.linspace(0, 4e5 * (zeta / 10) ** (1 / 3), 41)
+    for _ in range(150):
+        lat, way = rng.uniform(-70, 70), rng.uniform(0, 360)
+        lon, lat, back = GEOD.fwd(0 * along, 0 * along + lat, 0 * along + way, along)
+        aside = np.zeros(41)
+        aside[rng.integers(1, 40)] = rng.choice([-1.002, 1.002]) * zeta
+        lon, lat, _ = GEOD.fwd(lon, lat, back + 90, aside)
+        # The first fix lies to one side, so that the geodesic does not go through the centre.
+        first = GEOD.fwd(lon[20], lat[20], way + rng.uniform(0, 360), along[-1] / 4)
+        track = trajviz.Track([first[0], *lon], [first[1], *lat])
+        kept = kept_of(track, zeta)
+        assert errors_of(track, kept)["shape"] <= zeta * 1.0005
+        assert len(kept) < 12
+
+
 @pytest.mark.parametrize("scale", [1e-12, 1, 1e60])
 def test_the_scale_of_a_plane_changes_no_promise(scale):
     track = dirty_track(1, planar=True)

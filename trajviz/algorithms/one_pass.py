@@ -1,5 +1,6 @@
 """Drives an algorithm that reads each point once, from a whole array or chunk by chunk."""
 
+import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +12,7 @@ from trajviz.algorithms.base import VERTEX, Floats, Ints, Outcome, Records, Sett
 from trajviz.algorithms.compiler import assign, new_records, template
 
 CHUNK = 1 << 15  # Points a kernel call. It bounds the scratch space, however long the track.
+_LINE = 64  # Bytes.
 _MOST_HELD = 8  # Vertices or steps that may be left over from earlier chunks.
 _MOST_STEPS_A_POINT = 3  # A break, a patch, and a second look from the new start.
 
@@ -64,7 +66,11 @@ class OnePass:
         """The state before the first point."""
         own = settings._replace(keep=None, pins=()) if settings.keep or settings.pins else settings
         content, state_type = _blank(self.build_state, own)
-        return np.frombuffer(bytearray(content), state_type)
+        # It begins on a line of the cache, for the sake of a kernel that reads it as vectors.
+        space = bytearray(len(content) + _LINE)
+        skip = -ctypes.addressof(ctypes.c_char.from_buffer(space)) % _LINE
+        space[skip : skip + len(content)] = content
+        return np.frombuffer(space, state_type, len(content) // state_type.itemsize, skip)
 
     def advance(self, state: Records, points: Floats, closing: bool, record: bool) -> Outcome:
         """Read more points, and with `closing` finish the track."""

@@ -10,17 +10,19 @@ import math
 import numpy as np
 
 from trajviz.algorithms.base import Floats
+from trajviz.algorithms.beam.loop import REACH
 from trajviz.model import near_plane, projection
 from trajviz.model.near_plane import NearPlane
 from trajviz.model.projection import Piece, Plane
 
 _NARROWEST_REACH = 10_000.0  # Straight lines then stay within 0.03 mm of the geodesics.
+_WIDEST_REACH = 900_000.0  # Lengths at this rim are overstated by up to 2%.
 _AHEAD = 0.9  # How far a new centre lies ahead of the track, as a share of the reach.
 
 
 def reach_for(zeta: float) -> float:
     """Return how far from its centre a plane may be used, in metres."""
-    return max(projection.near_reach_for(zeta), _NARROWEST_REACH)
+    return min(max(REACH * projection.near_reach_for(zeta), _NARROWEST_REACH), _WIDEST_REACH)
 
 
 def plane_ahead(plane: NearPlane, lon: Floats, lat: Floats, reach: float) -> NearPlane | None:

@@ -23,6 +23,7 @@ from trajviz.algorithms.lanes import (
     load,
     maximum,
     minimum,
+    padded,
     same,
     sqrt,
     store,
@@ -44,22 +45,26 @@ _ROW = np.float32, (WIDTH,)
 # `room` is how far each side lies beyond the velocity (`vx`, `vy`) to the latest fix. The plane's
 # stretch draws every side in as time goes on, so `drift` has yet to be taken off each.
 # `margin` is how far the latest fix's own polygon has its sides.
-VELOCITIES = record_type(
-    room=(np.float32, (SIDES, WIDTH)),
-    least_room=_ROW,
-    margin=_ROW,
-    vx=_ROW,
-    vy=_ROW,
-    drift=_ROW,
-    ints="narrowed",
+VELOCITIES = padded(
+    record_type(
+        room=(np.float32, (SIDES, WIDTH)),
+        least_room=_ROW,
+        margin=_ROW,
+        vx=_ROW,
+        vy=_ROW,
+        drift=_ROW,
+        ints="narrowed",
+    )
 )
 # The two edges of the directions that are left, as vectors; and the square of how far out an end
 # must be, which is 0 while every direction will do.
-SECTORS = record_type(
-    right_x=_ROW, right_y=_ROW, left_x=_ROW, left_y=_ROW, least_sq=_ROW, ints="narrowed"
+SECTORS = padded(
+    record_type(
+        right_x=_ROW, right_y=_ROW, left_x=_ROW, left_y=_ROW, least_sq=_ROW, ints="narrowed"
+    )
 )
 # The least and the greatest rate at which a value may change, by the second or by the distance.
-SLOPES = record_type(low=_ROW, high=_ROW, ints="narrowed")
+SLOPES = padded(record_type(low=_ROW, high=_ROW, ints="narrowed"))
 
 
 @inline
@@ -95,7 +100,7 @@ def _may_meet(step_x: Lanes, step_y: Lanes, margins: Lanes) -> int:
 
 @inline
 def in_time(
-    cone: Record, passing: int, dx: Lanes, dy: Lanes, rate: Lanes, stretch: float, live: int
+    cone: Record, passing: int, dx: Lanes, dy: Lanes, rate: Lanes, stretch: Lanes, live: int
 ) -> tuple[int, int]:
     """Keep the velocities that come within ζ of a fix, for the starts `passing` it in time.
 
@@ -104,7 +109,7 @@ def in_time(
     """
     is_narrowed = flags(cone.narrowed)
     last_vx, last_vy = load(cone.vx), load(cone.vy)
-    more_drift = (last_vx * last_vx + last_vy * last_vy) * same(stretch)
+    more_drift = (last_vx * last_vx + last_vy * last_vy) * stretch
     drift = where(is_narrowed, load(cone.drift) + more_drift, 0.0)
     margin = _bound(size_of(dx) + size_of(dy)) * APOTHEM * rate
     vx, vy = dx * rate, dy * rate
@@ -135,12 +140,14 @@ def in_time(
 
 
 @inline
-def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes, widest: Lanes) -> tuple[int, int]:
+def in_shape(
+    cone: Record, passing: int, dx: Lanes, dy: Lanes, widest: Lanes, bend: float
+) -> tuple[int, int]:
     """Keep the rays that go within ζ of a fix, for the starts that are `passing` it in shape.
 
     Such a ray has met the circle round a fix at distance r by √(r² − ζ²) along, so an end must be
     that far out. A fix that has come back by more than 2ζ empties the cone, so that turns stay.
-    The circle's radius is no more than `widest`.
+    The circle's radius is no more than `widest`, and is less by `bend` times its distance.
     """
     distance_sq = dx * dx + dy * dy
     least_sq = where(flags(cone.narrowed), load(cone.least_sq), 0.0)
@@ -151,7 +158,8 @@ def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes, widest: Lanes) ->
     holds = is_open | (is_between & (distance_sq >= least_sq))
 
     # The new edges are the two tangents to the circle round the fix.
-    radius = minimum(widest, _bound(size_of(dx) + size_of(dy)))
+    size = size_of(dx) + size_of(dy)
+    radius = minimum(widest, _bound(size) - size * same(bend))
     tangent_sq = distance_sq - radius * radius
     tangent = sqrt(maximum(tangent_sq, 0.0))
     new_right_x, new_right_y = dx * tangent + dy * radius, dy * tangent - dx * radius
@@ -175,7 +183,7 @@ def in_shape(cone: Record, passing: int, dx: Lanes, dy: Lanes, widest: Lanes) ->
     excess = least_sq - distance_sq - 3.0
     came_back = (excess > 0.0) & (excess * excess > 16.0 * distance_sq)
     is_apart = narrows & ~(is_open | new_right_is_inside | right_is_inside)
-    is_empty = is_apart | (is_passing & (came_back | (radius <= 0.0)))
+    is_empty = is_apart | (is_passing & (came_back | ~(radius > 0.0)))
     return bits(holds), ~bits(is_empty)
 
 

@@ -18,6 +18,7 @@ from trajviz.algorithms.lanes import (
     maximum,
     minimum,
     offsets,
+    padded,
     put,
     same,
     sqrt,
@@ -26,18 +27,23 @@ from trajviz.algorithms.lanes import (
 
 FIRST_VALUE = 3  # The column of the points at which the values that have tolerances begin.
 
-# `scale` is 1/ζ. `time` is the latest that a fix had. `stretch` is D/R² in units of ζ, where D is
-# the furthest that a fix has been from the plane's centre: see `rule.curvature_of`. Two sets of
-# starts limit where a segment may end. Those that have `passed_time` cannot end on a fix with no
-# time. Those that have `strayed` beyond a bound in their own moment cannot end on a later one.
-JUDGE = record_type(
-    velocities=cones.VELOCITIES,
-    sectors=cones.SECTORS,
-    floats="scale time centre_x centre_y curvature outmost_sq stretch",
-    ints="passed_time strayed",
+# `scale` is 1/ζ, and `time` is the latest that a fix had. `curvature` is the plane's, in units of
+# ζ. `bend` is the most that a segment may have left its geodesic, for each unit along it.
+#
+# Two sets of starts limit where a segment may end. Those that have `passed_time` cannot end on a
+# fix with no time. Those that have `strayed` beyond a bound in their own moment cannot end later.
+JUDGE = padded(
+    record_type(
+        velocities=cones.VELOCITIES,
+        sectors=cones.SECTORS,
+        floats="scale time centre_x centre_y curvature bend",
+        ints="passed_time strayed",
+    )
 )
 # One value's cones, and what it was at each start. `scale` is 1 over its tolerance.
-VALUE = record_type(start=DOUBLES, in_time=cones.SLOPES, in_shape=cones.SLOPES, floats="scale")
+VALUE = padded(
+    record_type(start=DOUBLES, in_time=cones.SLOPES, in_shape=cones.SLOPES, floats="scale")
+)
 
 
 class Ruling(NamedTuple):
@@ -49,12 +55,15 @@ class Ruling(NamedTuple):
 
 
 @inline
-def measure_stretch(judge: Record, x: float, y: float) -> None:
-    """Allow for the plane's stretch as far out as a fix."""
-    out_sq = (x - judge.centre_x) ** 2 + (y - judge.centre_y) ** 2
-    if out_sq > judge.outmost_sq:
-        judge.outmost_sq = 1.02 * out_sq  # With a little to spare, this is seldom done.
-        judge.stretch = judge.curvature * math.sqrt(judge.outmost_sq) / judge.scale
+def _stretch(judge: Record, x: float, y: float, time: float, dx: Lanes, dy: Lanes) -> Lanes:
+    """Return the drift since the latest time, at a speed of 1: see `rule.curvature_of`.
+
+    No part of a segment to this fix is further from the plane's centre than the fix is, plus the
+    segment's length.
+    """
+    out = math.sqrt((x - judge.centre_x) ** 2 + (y - judge.centre_y) ** 2) * judge.scale
+    furthest = same(out) + cones.size_of(dx) + cones.size_of(dy)
+    return furthest * same(judge.curvature * (time - judge.time))
 
 
 @inline
@@ -100,7 +109,7 @@ def _in_shape(
         # The wider the sector, the less is known of where the fix falls along a segment. On a steep
         # slope no value would suit all those places, so the segment must pass nearer than ζ.
         radius = where(steepest > 1.0, minimum(sqrt(0.75 * distance_sq / steepest), 1.0), 1.0)
-    holding_place, surviving = cones.in_shape(judge.sectors, passing, dx, dy, radius)
+    holding_place, surviving = cones.in_shape(judge.sectors, passing, dx, dy, radius, judge.bend)
     if is_timed:
         judge.strayed |= passing & bits(maximum(distance_sq, steepest) > 1.0 - 1e-5)
     if not has_values:
@@ -127,7 +136,7 @@ def rule_on(states: Records, points: Floats, i: int, time: float) -> Ruling:
         in_shape = bits(elapsed == 0.0)
         in_time = bits(elapsed > 0.0)
         rate = 1.0 / elapsed
-        stretch = judge.stretch * (time - judge.time)
+        stretch = _stretch(judge, points[i, 0], points[i, 1], time, dx, dy)
         holds, survives = cones.in_time(
             judge.velocities, in_time, dx, dy, rate, stretch, starts.live
         )

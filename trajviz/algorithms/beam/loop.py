@@ -25,7 +25,6 @@ from trajviz.algorithms.beam.judging import (
     JUDGE,
     VALUE,
     Ruling,
-    measure_stretch,
     open_cones,
     rule_on,
 )
@@ -41,20 +40,28 @@ from trajviz.algorithms.beam.starts import (
 )
 from trajviz.algorithms.beam.steps import STEP, close_step, note_lane, note_ruling, open_step
 from trajviz.algorithms.compiler import inline, kernel
-from trajviz.algorithms.lanes import count
+from trajviz.algorithms.lanes import count, padded
 from trajviz.algorithms.one_pass import OnePass, feed_tracks
 from trajviz.algorithms.rule import curvature_of
+
+# Beam may use a plane this many times as far out as its valid disc, and so keeps fewer fixes at
+# seams. It then allows for how a straight line bends on the ground: within D of the centre, at s
+# along a segment of length L, by at most this share of D·s·(L − s)/R².
+REACH = 2
+_BEND = 0.0034  # Half the square of the Earth's eccentricity.
 
 # The state has a row for each value with a tolerance. All but `value` is used in the first alone.
 # `parent` is the lane that the last fix was reached from. It stays the cheapest for as long as it
 # holds each fix and none of its `rivals` does. `written` and `logged` count this chunk's output.
-STATE = record_type(
-    starts=STARTS,
-    judge=JUDGE,
-    value=VALUE,
-    gaps=gaps.GAPS,
-    ints="parent rivals read emitted distances written logged",
-    flags="is_timed limits_gaps",
+STATE = padded(
+    record_type(
+        starts=STARTS,
+        judge=JUDGE,
+        value=VALUE,
+        gaps=gaps.GAPS,
+        ints="parent rivals read emitted distances written logged",
+        flags="is_timed limits_gaps",
+    )
 )
 
 
@@ -68,7 +75,10 @@ def _start(settings: Settings) -> Records:
     judge["scale"] = 1 / settings.zeta
     judge["time"] = math.nan
     judge["centre_x"], judge["centre_y"], _ = settings.valid_disc
-    judge["curvature"] = curvature_of(settings)
+    judge["curvature"] = curvature_of(settings) * settings.zeta**2
+    if curvature_of(settings):
+        reach = REACH * settings.valid_disc[2]
+        judge["bend"] = _BEND * curvature_of(settings) * 2 * reach**2
     limits = state["gaps"]
     limits["max_interval"] = settings.max_interval or math.inf
     limits["max_length"] = settings.max_length or math.inf
@@ -141,7 +151,6 @@ def _read(
     is_set_back = time < state.judge.time  # Both fixes are then kept, and timing starts afresh.
     was_live = starts.live
     open_step(steps, state, state.read)
-    measure_stretch(state.judge, points[i, 0], points[i, 1])
     if state.limits_gaps:
         gaps.wind(state.gaps, seconds)
 

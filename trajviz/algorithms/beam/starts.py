@@ -9,7 +9,7 @@ import numpy as np
 
 from trajviz.algorithms.base import Record, record_type
 from trajviz.algorithms.compiler import inline
-from trajviz.algorithms.lanes import ALL, WIDTH, copy_row, first, put
+from trajviz.algorithms.lanes import ALL, WIDTH, copy_row, first, padded, put
 
 HELD = 4
 DOUBLES = np.float64, (WIDTH,)
@@ -27,21 +27,23 @@ _PATHS = np.float64, (WIDTH, HELD)
 # `number` is a start's index among the fixes, and `segments` counts those of its path. `earlier`
 # and `later` are its neighbours' places. `live` is the set of lanes that have a start. Each
 # start's `use` is kept up to date, or `is_weighed`, only for as long as every lane has one.
-STARTS = record_type(
-    x=DOUBLES,
-    y=DOUBLES,
-    time=DOUBLES,
-    number=_RING,
-    segments=_RING,
-    earlier=_RING,
-    later=_RING,
-    use=_RING,
-    path_point=(np.int64, (WIDTH, HELD)),
-    path_x=_PATHS,
-    path_y=_PATHS,
-    path_clock=_PATHS,
-    ints="live newest",
-    flags="is_weighed",
+STARTS = padded(
+    record_type(
+        x=DOUBLES,
+        y=DOUBLES,
+        time=DOUBLES,
+        path_point=(np.int64, (WIDTH, HELD)),
+        path_x=_PATHS,
+        path_y=_PATHS,
+        path_clock=_PATHS,
+        number=_RING,
+        segments=_RING,
+        earlier=_RING,
+        later=_RING,
+        use=_RING,
+        ints="live newest",
+        flags="is_weighed",
+    )
 )
 
 

@@ -10,6 +10,8 @@ must go through `same`, or NumPy would work in double precision, and round diffe
 
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from trajviz.algorithms.compiler import IS_COMPILED
 from trajviz.algorithms.lanes.arrays import WIDTH
 
@@ -22,6 +24,22 @@ Lanes: TypeAlias = Any
 Flags: TypeAlias = Any
 
 ALL = (1 << WIDTH) - 1  # The bits of all the lanes.
+
+_REGISTER = 4 * WIDTH  # Bytes.
+
+
+def padded(record: np.dtype) -> np.dtype:
+    """Return the same record type, in a size of whole registers.
+
+    If its rows come first, they then never straddle two lines of the cache, which is slow.
+    """
+    assert record.fields is not None
+    names = list(record.fields)
+    formats, offsets = zip(*record.fields.values(), strict=True)
+    size = -(-record.itemsize // _REGISTER) * _REGISTER
+    layout = {"names": names, "formats": formats, "offsets": offsets, "itemsize": size}
+    return np.dtype(layout, align=True)  # type: ignore[call-overload]
+
 
 # `arrays.py` says what each of these does.
 same: Any = _way.same
