@@ -113,7 +113,7 @@ def _compare(bench: Bench, page: Any, zetas: list[int]) -> None:
 def _export(bench: Bench, page: Any) -> None:
     """It works on a thread, and should never be silent for long."""
     waited, pauses = page.evaluate("probes.openExport()")
-    bench.time("Opening Export: every algorithm tried", [waited])
+    bench.time("Opening Export", [waited])
     bench.time("Meanwhile, between reports of progress", pauses)
 
 

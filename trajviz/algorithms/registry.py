@@ -107,7 +107,7 @@ _OURS = {
             keeps_gaps=True,
             on_running_planes=True,
             about="One pass, from eight starts at a time. The default.",
-            style=Style("#d1342b", "solid", "star"),
+            style=Style("#1b7f3b", "solid", "plus"),
         ),
         Algorithm(
             "dp",
