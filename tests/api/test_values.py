@@ -168,9 +168,9 @@ def test_another_process_gets_the_same(command):
     assert (b"overwrite the input" in done.stderr, len(trajviz.read("o.geojson")[0])) == (True, 5)
 
 
-def test_a_geoseries_with_no_crs_takes_the_one_that_its_warning_advises():
+def test_a_geoseries_with_no_crs_takes_the_one_that_its_error_advises():
     lines = gpd.GeoSeries(as_lines(fleet(3)).geometry.to_numpy())
-    with pytest.warns(UserWarning, match='crs="EPSG:4326"'):
+    with pytest.raises(trajviz.InputError, match='crs="EPSG:4326"'):
         trajviz.simplify(lines, 10)
     for bare in (lines, lines.to_frame("geometry"), gpd.GeoSeries(shapely.points(lines[0].coords))):
         given, own = (

@@ -87,7 +87,14 @@ def test_a_lines_m_comes_back_and_can_be_bounded(given, expected):
 
 @pytest.mark.parametrize("call", [trajviz.simplify, trajviz.trace, trajviz.compare])
 @pytest.mark.parametrize("data", [DEGREES[::9], [DEGREES[::9]], shapely.LineString(DEGREES[::9])])
-def test_degrees_taken_for_metres_are_warned_of_at_the_callers_line(call, data):
+def test_bare_degrees_are_refused_with_both_ways_out(call, data):
+    with pytest.raises(InputError, match=r'crs="EPSG:4326".*Track.planar'):
+        call(data)
+
+
+@pytest.mark.parametrize("call", [trajviz.simplify, trajviz.trace, trajviz.compare])
+@pytest.mark.parametrize("data", [trajviz.Track.planar(*DEGREES.T), [(0, 0), (1, 2), (2, 0)]])
+def test_what_may_be_degrees_is_warned_of_at_the_callers_line(call, data):
     with pytest.warns(UserWarning, match='crs="EPSG:4326"') as caught:
         call(data)
     assert [warning.filename for warning in caught] == [__file__]
@@ -95,7 +102,7 @@ def test_degrees_taken_for_metres_are_warned_of_at_the_callers_line(call, data):
 
 def test_the_warning_changes_no_result_and_is_not_given_without_cause():
     with pytest.warns(UserWarning, match="crs="):
-        assert len(trajviz.simplify(DEGREES)) == 2
+        assert len(trajviz.simplify(trajviz.Track.planar(*DEGREES.T))) == 2
     with warnings.catch_warnings(action="error"):
         trajviz.simplify(DEGREES, 1e-4)
         trajviz.simplify(DEGREES + np.array([0, 100]))

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from trajviz.api.fleet import fleet_rows
-from trajviz.api.inputs import unpacked, warn_of_degrees
+from trajviz.api.inputs import check_not_degrees, unpacked
 from trajviz.engine.options import DEFAULT_GAMMA_M
 from trajviz.engine.promises import AlgorithmOrName
 from trajviz.engine.settings import check_settings, options_of
@@ -85,6 +85,6 @@ def compare(
             fleet_rows(Fleet(tracks, layout), zetas, names, settings, per_track=per_track)[0]
         )
     origin, settings = unpacked(tracks, layout, settings)
-    warn_of_degrees(origin.tracks, settings.zeta, origin)
+    check_not_degrees(origin.tracks, settings.zeta, origin)
     found = rows_of(origin.tracks, zetas, names, options_of(settings), per_track=per_track)
     return as_frame(row for _, row in found)

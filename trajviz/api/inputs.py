@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import tee
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 from trajviz.algorithms.base import Settings
 from trajviz.engine.marks import Marks
 from trajviz.engine.promises import check_tracks
+from trajviz.errors import InputError
+from trajviz.interop.arrays import ArrayOrigin
+from trajviz.interop.lines import LineOrigin
 from trajviz.interop.origin import Origin
+from trajviz.interop.points import GeometryOrigin
 from trajviz.interop.unpacking import unpack
 from trajviz.measure.bound import breach_notes
-from trajviz.model.degrees import DEGREES_AS_METRES, looks_like_degrees
-from trajviz.model.result import Simplified
+from trajviz.model.degrees import DEGREES_AS_METRES, axes_in, is_a_speck, looks_like_degrees
+from trajviz.model.result import Listed, Simplified
 from trajviz.model.track import Track, track_from
 
 
@@ -44,17 +49,33 @@ def unpacked(data: Any, layout: Mapping[str, Any], settings: Settings) -> tuple[
     return origin, settings
 
 
-def warn_of_degrees(
+def check_not_degrees(
     inputs: Iterable[Track | Simplified], zeta: float, origin: Origin | None
 ) -> None:
-    """Call it straight from a public function, so that the warning points at the caller's line."""
-    if (origin is None or origin.crs is None) and looks_like_degrees(inputs, zeta):
-        warnings.warn(
-            f'{DEGREES_AS_METRES.format(zeta)} If they are degrees, pass crs="EPSG:4326", or make '
-            f"a Track(lon, lat), and ζ will be metres on the ground.",
-            UserWarning,
-            stacklevel=3,
+    """Refuse bare coordinates that are plainly degrees. Warn of others that may be.
+
+    Call it straight from a public function, so that the warning points at the caller's line.
+    """
+    if origin is not None and origin.crs is not None:
+        return
+    judged, kept = tee(inputs)
+    if not looks_like_degrees(judged, zeta):
+        return
+    doubt = DEGREES_AS_METRES.format(zeta)
+    cure = 'If they are degrees, pass crs="EPSG:4326", or make a Track(lon, lat)'
+    if any(_is_bare(each, origin) and is_a_speck(*axes_in(each)) for each in kept):
+        raise InputError(
+            f"These coordinates look like longitude and latitude. On a plane, ζ = {zeta:g} would "
+            f"be greater than the whole track. {cure}. If not, make a Track.planar(x, y)."
         )
+    warnings.warn(f"{doubt} {cure}, and ζ will be metres on the ground.", UserWarning, stacklevel=3)
+
+
+def _is_bare(given: Track | Simplified, origin: Origin | None) -> bool:
+    """Whether it came as an array or a geometry, which does not say that it is planar."""
+    if origin is not None:
+        return isinstance(origin, ArrayOrigin | LineOrigin | GeometryOrigin)
+    return isinstance(given, Listed) or (isinstance(given, Simplified) and given.source is None)
 
 
 def warn_of_breach(results: Sequence[Simplified]) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Unpack, overload
 import numpy as np
 
 from trajviz.api.fleet import LazyResults
-from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
+from trajviz.api.inputs import check_not_degrees, check_plain, is_plain, unpacked, warn_of_breach
 from trajviz.api.result import Result, Results, record_of
 from trajviz.engine import driver
 from trajviz.engine.default import plan
@@ -108,12 +108,12 @@ def simplify(
     if not layout and is_plain(track):
         check_plain(track, settings)
         record = driver.run(track, chosen, settings)[0]
-        warn_of_degrees([record], settings.zeta, None)
+        check_not_degrees([record], settings.zeta, None)
         warn_of_breach([record])
         return Result(record)
     if not (layout or settings.needs_checks) and _are_arrays(track):
         records = driver.run_all(track, chosen, settings)
-        warn_of_degrees(records, settings.zeta, None)
+        check_not_degrees(records, settings.zeta, None)
         warn_of_breach(records)
         return Results(map(Result, records))
     origin, settings = unpacked(track, layout, settings)
@@ -124,7 +124,7 @@ def simplify(
         results = [Result(each, origin) for each in run]
         warn_of_breach(run)
     if origin.packed is None or origin.packed.is_planar:
-        warn_of_degrees(map(record_of, results), settings.zeta, origin)
+        check_not_degrees(map(record_of, results), settings.zeta, origin)
     return results[0] if origin.is_one else Results(results, origin.report)
 
 

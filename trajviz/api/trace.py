@@ -8,7 +8,7 @@ import pandas as pd
 
 from trajviz.algorithms.base import Records, Verdict
 from trajviz.algorithms.operb.fitting import Failure
-from trajviz.api.inputs import check_plain, is_plain, unpacked, warn_of_breach, warn_of_degrees
+from trajviz.api.inputs import check_not_degrees, check_plain, is_plain, unpacked, warn_of_breach
 from trajviz.api.result import Result, record_of
 from trajviz.engine import driver
 from trajviz.engine.default import plan_steps
@@ -85,7 +85,7 @@ def trace(
     else:
         check_plain(track, settings)
     record, steps = driver.run(track, chosen, settings, record=True)
-    warn_of_degrees([record], settings.zeta, origin)
+    check_not_degrees([record], settings.zeta, origin)
     warn_of_breach([record])
     return Trace(Result(record, origin), steps)
 

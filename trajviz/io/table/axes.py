@@ -8,13 +8,13 @@ import pandas as pd
 from trajviz.algorithms.base import Floats
 from trajviz.io.table import names
 from trajviz.io.table.numbers import numbers_of, sample_of
+from trajviz.model.degrees import HOME, is_a_speck
 from trajviz.model.interpolation import FLAG
 
 _OF_A_PLANE = {"easting", "east", "rechtswert", "utm", "utmx", "utmeasting", "xm"}
 _LENGTHS = {"m", "mm", "cm", "km", "ft", "px", "metres", "meters", "feet", "yards", "pixels"}
 _ANGLES = {"deg", "degree", "degrees", "dd", "wgs84"}
 _SAMPLE = 1000  # Rows.
-_HOME = 3.0  # A local frame starts this near (0, 0), which on Earth is open sea.
 
 
 class Axes(Enum):
@@ -43,7 +43,7 @@ def axes_of(frame: pd.DataFrame, across: str, up: str) -> Axes:
         return Axes.DEGREES
     if _is_whole(frame[across], x) or _is_whole(frame[up], y):
         return Axes.PLANE
-    if _is_a_speck(x, y):
+    if is_a_speck(x, y):
         if (
             is_on_earth.mean() > 0.9
             and _has_fine_steps(frame, across, up)
@@ -79,21 +79,10 @@ def _is_whole(column: pd.Series, numbers: Floats) -> bool:
     return not sample_of(column).str.contains(r"[.,]").any()
 
 
-def _is_a_speck(x: Floats, y: Floats) -> bool:
-    """Whether, as metres, the track would be a speck that lies far from its origin."""
-    if len(x) < 3:
-        return False
-    width = np.ptp(np.quantile(x, [0.1, 0.9]))
-    height = np.ptp(np.quantile(y, [0.1, 0.9]))
-    spread = np.hypot(width, height)
-    distance = np.hypot(np.median(x), np.median(y))
-    return bool(distance > 2 * _HOME and 0 < spread < distance / 50)
-
-
 def _starts_at_origin(x: Floats, y: Floats) -> bool:
     """Whether the first row is within a few steps of (0, 0), and is no stray from the rest."""
     steps = np.hypot(np.diff(x[:4]), np.diff(y[:4]))
     usual = np.median(steps) if len(steps) else 0.0
-    near = np.clip(3 * usual, _HOME, 5 * _HOME)
-    is_stray = len(steps) > 2 and np.hypot(x[3], y[3]) > 6 * max(usual, _HOME)
+    near = np.clip(3 * usual, HOME, 5 * HOME)
+    is_stray = len(steps) > 2 and np.hypot(x[3], y[3]) > 6 * max(usual, HOME)
     return bool(max(abs(x[0]), abs(y[0])) <= near and not is_stray)
