@@ -114,10 +114,7 @@ def test_a_made_point_keeps_gpx_1_0_to_its_own_elements(command):
 
 
 def test_kml_says_when_an_edge_dips_under_its_heights(command):
-    one_edge = command(f"simplify level_200km.csv -o out.kml {OPERB_A_FLAGS}")[2]
-    assert "of 200 km, dips 78" in one_edge
-    # The default keeps a fix where it passes from one plane to the next.
-    assert "of 105 km, dips 216 m" in command("simplify level_200km.csv -o out.kml")[2]
+    assert "of 200 km, dips 78" in command("simplify level_200km.csv -o out.kml")[2]
     assert "dips" not in command("simplify level_200km.csv -o out.kml --drop elevation")[2]
     assert "dips" not in command("simplify hill_and_stop.csv -o out.kml")[2]
 

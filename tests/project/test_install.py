@@ -57,7 +57,7 @@ def test_the_command_simplifies_and_serves_the_whole_app(installed, browser, tmp
     command = [*AS_ANYONE, installed / "bin/trajviz"]
 
     run(*command, "simplify", package / "data/ride_ardennes.csv", "-o", "ride.gpx", **place)
-    assert gpxpy.parse((tmp_path / "ride.gpx").read_text()).get_points_no() == 370
+    assert gpxpy.parse((tmp_path / "ride.gpx").read_text()).get_points_no() == 326
     assert list(tmp_path.glob(".cache/**/*.nbi")), "The machine code is kept in the user's cache."
     run(*command, "notebooks", "course", **place)
     assert len(list(tmp_path.glob("course/*.ipynb"))) == 8

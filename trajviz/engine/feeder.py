@@ -5,6 +5,7 @@ import math
 import re
 import traceback
 import warnings
+import zlib
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trajviz.algorithms.base import Floats, Settings
+from trajviz.algorithms.base import Floats, Records, Settings
 from trajviz.algorithms.contract import Algorithm
 from trajviz.algorithms.registry import ALGORITHMS
 from trajviz.engine.default import plan
@@ -47,6 +48,11 @@ def plan_stream(name: str | None, zeta: float, /, **given: Any) -> tuple[Algorit
         )
         raise InputError(f"{named.name!r} {fault}: {able}.")
     return plan(name, zeta, **given)
+
+
+def freeze(state: Records) -> bytes:
+    """An algorithm's state as it is stored: compressed, and without the names of its fields."""
+    return zlib.compress(state.view(np.uint8))
 
 
 class Feeder:
@@ -84,6 +90,13 @@ class Feeder:
         if "version" not in state and self.settings.max_patch is None:  # That then meant no limit.
             self.settings = self.settings._replace(max_patch=math.inf)
         self._look_up()
+
+    def thaw(self, stored: bytes | Records) -> Records:
+        """The algorithm's state, from what `freeze` gave, or from the records of format 3."""
+        state = self.machine.start(self.settings)
+        content = zlib.decompress(stored) if isinstance(stored, bytes) else stored.tobytes()
+        state.view(np.uint8)[:] = np.frombuffer(content, np.uint8)
+        return state
 
     def positions(self, x: ArrayLike, y: ArrayLike, names: tuple[str, str]) -> Floats:
         """(k, 2): a push's coordinates, whose range has yet to be checked."""

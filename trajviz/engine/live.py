@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from trajviz.algorithms.base import VERTEX, Floats, Records
-from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder
+from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder, freeze
 from trajviz.model.coordinates import read_only
 from trajviz.model.interpolation import time_between, times_between
 from trajviz.model.projection import EARTH_RADIUS, Piece, directions_of, piece_round, reach_for
@@ -53,10 +53,12 @@ class Live:
     def __getstate__(self) -> dict[str, Any]:
         if self._latest:
             self._let_go()
-        return {k: v for k, v in vars(self).items() if k not in ("_row", "_input", "_vertices")}
+        kept = {k: v for k, v in vars(self).items() if k not in ("_row", "_input", "_vertices")}
+        return kept | {"_state": freeze(self._state)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        self._state = self._feeder.thaw(self._state)
         self._make_room()
 
     def resume(self, piece: Piece, first: int, state: Records, held: list[Fix]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trajviz.algorithms.base import Floats
-from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder, plan_stream
+from trajviz.engine.feeder import NO_TIME, NOTHING, Feeder, freeze, plan_stream
 from trajviz.engine.live import Fix, Live
 from trajviz.model.coordinates import check_range, in_range, read_only
 from trajviz.model.result import vertex_positions
@@ -56,11 +56,12 @@ class Stream:
         # To keep to a limit on gaps that the algorithm does not heed, this takes them one by one.
         self._live = Live(self._feeder, planar=True) if self._feeder.must_flush else None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_state": freeze(self._state)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """The state's fields may have had other names when it was pickled."""
         vars(self).update({"_live": None, **state})
-        names = self._feeder.machine.start(self._feeder.settings).dtype
-        self._state = np.frombuffer(bytearray(self._state.tobytes()), names)
+        self._state = self._feeder.thaw(self._state)
 
     @property
     def backwards(self) -> int:
