@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from documents import collection, feature
+from paper_options import OPERB_A_FLAGS
 
 import trajviz
 from trajviz.io.json_tree import positions_in
@@ -69,9 +70,7 @@ def test_a_track_that_fits_comes_back_whole(command):
     status, out, said = command("simplify version_1_0.gpx -o out.gpx --max-points 14 --json")
     assert Path("out.gpx").read_text() == Path("version_1_0.gpx").read_text().strip()
     assert (status, json.loads(out)["zeta"], "all fit the budget" in said) == (0, 0, True)
-    command(
-        "simplify version_1_0.gpx -o out.gpx --max-points 14 --zeta 10 --algorithm operb-a --max-patch none"
-    )
+    command(f"simplify version_1_0.gpx -o out.gpx --max-points 14 --zeta 10 {OPERB_A_FLAGS}")
     assert in_gpx("out.gpx")[0] == 3
     command("simplify hill_and_stop.csv -o out.csv --max-points 500 --distance time")
     assert len(trajviz.read("out.csv")[0]) == 81
