@@ -136,12 +136,18 @@ class Outcome(NamedTuple):
     steps: Records | None = None
 
 
+_LARGE = 1 << 16  # Bytes.
+
+
 def join_records(parts: list[Records]) -> Records:
     """Concatenate structured arrays, keeping their padded layout."""
     if len(parts) == 1:
         return parts[0]
     # As plain bytes, NumPy need not match up the fields of each part.
-    return np.frombuffer(bytearray().join(part.view(np.uint8) for part in parts), parts[0].dtype)
+    rows = [part.view(np.uint8) for part in parts]
+    if len(rows[0]) > _LARGE:  # NumPy asks for large pages, which are far quicker to fill.
+        return np.concatenate(rows).view(parts[0].dtype)
+    return np.frombuffer(bytearray().join(rows), parts[0].dtype)
 
 
 def meter_of(settings: Settings) -> Ints:
