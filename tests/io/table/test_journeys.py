@@ -241,3 +241,19 @@ def test_rows_that_share_a_second_are_turned_round_with_the_rest():
     rows["time"] = rows.time.dt.floor("5s")
     (track,), _ = read(rows[::-1].to_csv(index=False))
     assert track.x.tolist() == rows.lon.tolist()
+
+
+@pytest.mark.parametrize("header", ["accuracy", "radius"])
+def test_a_phone_is_not_parted_by_a_reading_that_goes_with_the_place(shared, header):
+    rows = pd.read_csv(shared / "formats" / "google_trajectory.csv", sep=";")
+    rows = rows.drop(columns="user_id").rename(columns={"accuracy": header})[::-1]
+    for length in range(144, 400, 32):
+        (track,), _ = read(rows[:length].to_csv(index=False))
+        assert len(track.x) == length
+
+
+def test_a_measurement_names_no_vehicle(shared):
+    rows = pd.read_csv(shared / "formats" / "google_trajectory.csv", sep=";")
+    rows = rows.drop(columns="user_id")[::-1][364:376]
+    (track,), _ = read(rows.to_csv(index=False))
+    assert len(track.x) == 12

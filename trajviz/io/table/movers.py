@@ -1,4 +1,4 @@
-"""Finds the column that tells several vehicles apart, by its values, whatever its header is.
+"""Finds the column that tells several vehicles apart, by its values, even under an unknown header.
 
 A column does so if the line breaks where the column changes, and runs on where it does not.
 """
@@ -17,6 +17,7 @@ from trajviz.io.table.grouping import run_starts
 from trajviz.io.table.numbers import is_text, mostly, sample_of, text_of
 from trajviz.io.table.repeated_hours import spans_holding
 from trajviz.io.table.steps import Rows, Some, tick_of
+from trajviz.model.quantities import Quantity, quantity_of
 
 GAP = 30.0  # Metres. A shorter step may be a receiver's noise.
 LEAP = 100.0  # Metres. A shorter step is never too fast to believe.
@@ -123,6 +124,8 @@ def find_mover(line: Line, others: pd.DataFrame, order: Some, *, has_id: bool) -
     stretch = line.stretch(middle) if len(line.part) > _STRETCH else None
     found = []
     for place, header in enumerate(others):
+        if quantity_of(header) is Quantity.MEASUREMENT:
+            continue
         column = others[header].iloc[order]
         try:
             if stretch is not None:
@@ -263,6 +266,9 @@ class _Trial:
             return False
         if is_like_id or self._changes_where_line_breaks():
             return True
+        # A reading that goes with the place, such as a mast's accuracy, has many rare values.
+        if np.median(self._sizes) < _SHORTEST_BLOCK:
+            return False
         # Places that one traveller goes between make short lines too, but those get nowhere.
         return len(self._changes) > rows / 20 and apart.reach(4) > 2
 
