@@ -172,3 +172,39 @@ def test_points_come_at_once_and_what_is_held_comes_at_a_signal(number):
         assert json.loads(run.stdout.read())["lon"] == 1.001
         assert run.stderr.read() == "2 fixes to 2, by Beam. Skipped 1 line.\n"
         assert run.wait() == 128 + number
+
+
+def two_vehicles(order):
+    """Ferries 20 km apart, under a header that is in no list of ids."""
+    first = FRAME.iloc[:300].assign(kennung="A")
+    second = first.assign(lon=first.lon + 0.25, kennung="B")
+    both = pd.concat([first, second])
+    return (both.sort_values("time", kind="stable") if order == "woven" else both).to_csv(
+        index=False
+    )
+
+
+@pytest.mark.parametrize("order", ["woven", "in blocks"])
+def test_vehicles_under_an_unknown_header_are_not_passed_as_one(piped, order):
+    status, _, err = piped(two_vehicles(order))
+    assert status == 1
+    assert "Column 'kennung' seems to name several vehicles" in err
+    assert "--track-id" in err
+
+    status, out, _ = piped(two_vehicles(order), "--track-id kennung")
+    assert (status, out) == piped(FRAME.iloc[:300].to_csv(index=False))[:2]
+
+
+def test_a_state_that_changes_in_a_tunnel_is_no_second_vehicle(piped):
+    rows = [f"{10 + n * 1e-4},50,{1.7e9 + n},good" for n in range(100)]
+    rows += [f"{10 + n * 1e-4},50,{1.7e9 + n},weak" for n in range(300, 400)]
+    status, _, err = piped("\n".join(["lon,lat,time,signal", *rows, ""]))
+    assert (status, err.splitlines()[-1]) == (0, "200 fixes to 2, by Beam.")
+
+
+def test_a_phone_that_jumps_between_masts_is_one_vehicle_with_the_newest_row_first(piped):
+    masts = [(8.54, 697), (8.54, 697), (8.52, 1001), (8.54, 697), (8.55, 961)]
+    rows = [f"{lon},47,{1.7e9 - 60 * n},{metres}" for n, (lon, metres) in enumerate(masts * 40)]
+    status, _, err = piped("\n".join(["lon,lat,time,radius", *rows, ""]))
+    assert status == 0
+    assert "several vehicles" not in err

@@ -14,6 +14,7 @@ import orjson
 import pandas as pd
 
 from trajviz.io.readers.nmea import LiveSentences
+from trajviz.io.readers.second_vehicle import VehicleWatch
 from trajviz.io.reading import Ambiguous, Choices, Reading
 from trajviz.io.syntax.cut_rows import ROWS_ABOVE, is_cut_off
 from trajviz.io.table import collection_of, names
@@ -43,6 +44,7 @@ class LineReader:
         self._used: Choices | None = None
         self._is_plain = False
         self._id: Any = None
+        self._watch: VehicleWatch | None = None
         self._above: deque[str] = deque(maxlen=ROWS_ABOVE)
 
     def read(self, line: bytes) -> LiveFix | None:
@@ -101,6 +103,12 @@ class LineReader:
             raise ValueError(str(error)) from None
 
     def _fix_of(self, row: dict[str, Any]) -> LiveFix:
+        fix = self._read_row(row)
+        if self._watch:
+            self._watch.see(row, fix)
+        return fix
+
+    def _read_row(self, row: dict[str, Any]) -> LiveFix:
         """By the reader of tables, unless the first row has shown that plain numbers will do."""
         used = self._used or self._settle(row)
         own = row.get(used.track_id or "")
@@ -130,6 +138,8 @@ class LineReader:
                 fix.time is None or abs(pd.Timestamp(fix.time).value - _tick(quick.time)) < 1000
             )
             self._is_plain = bool(quick and quick[:2] == fix[:2] and is_same_time)
+            if self._choices.track_id is None and not used.track_id:
+                self._watch = VehicleWatch(used, is_planar=one.is_planar)
         return fix
 
     def _settle(self, row: dict[str, Any]) -> Choices:
