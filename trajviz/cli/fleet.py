@@ -85,7 +85,8 @@ def run(args: argparse.Namespace) -> None:
     say(f"{what}, {summary.outcome(counts, algorithm, bound)}")
     for words in summary.if_little_saved(sum((part.cost for part in told if part.cost), counts)):
         say(words)
-    summary.say_excursion(changes := changes_in(totals), algorithm, asked, is_planar)
+    changes = changes_in(totals)
+    summary.say_excursion(changes, algorithm, asked, is_planar)
     for words in summary.what_moved(changes, args).values():
         say(words)
     if args.json:

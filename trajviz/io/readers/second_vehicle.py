@@ -9,13 +9,11 @@ import pandas as pd
 
 from trajviz.io.reading import Ambiguous, Choices
 from trajviz.io.table.movers import LEAP, Line, find_mover
-from trajviz.io.table.steps import Rows
-from trajviz.model.projection import EARTH_RADIUS
+from trajviz.io.table.steps import DEGREE, Rows
 
 _WINDOW = 512  # The latest rows, which are judged as a file's would be.
 _PATIENCE = 16  # Rows that are awaited after a long step, to see how the line goes on.
 _FEWEST_TURNS = 4  # A column that changes less often may be a state, such as the signal's strength.
-_DEGREE = math.radians(EARTH_RADIUS)  # Metres.
 
 
 class VehicleWatch:
@@ -24,7 +22,7 @@ class VehicleWatch:
     def __init__(self, used: Choices, *, is_planar: bool) -> None:
         self._used = used
         self._is_planar = is_planar
-        self._unit = 1.0 if is_planar else _DEGREE
+        self._unit = 1.0 if is_planar else DEGREE
         self._rows: deque[dict[str, Any]] = deque(maxlen=_WINDOW)
         self._fixes: deque[tuple[float, float, Any]] = deque(maxlen=_WINDOW)
         self._long_steps = 0

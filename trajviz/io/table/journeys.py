@@ -40,7 +40,8 @@ def journeys_of(
     assert reading.table is not None
     track_id = reading.table[0].track_id
     rank, by = rows.time, "time"
-    if rows.time is None and (sequence := names.named(others, names.SEQUENCE)):
+    sequence = names.named(others, names.SEQUENCE) if rows.time is None else []
+    if sequence:
         rank, by = numbers_of(others[sequence[0]]), repr(sequence[0])
     ordered = partial(in_order, rows, segment=segment, rank=rank, by=by, is_local=is_local)
     order, notes = ordered(groups.codes)

@@ -8,7 +8,7 @@ import numpy as np
 from trajviz.algorithms.base import Floats, Ints
 from trajviz.model.projection import EARTH_RADIUS
 
-_DEGREE = math.radians(EARTH_RADIUS)  # Metres.
+DEGREE = math.radians(EARTH_RADIUS)  # Metres.
 _BLOCK = 16_384  # Rows. So many stay in the processor's cache.
 
 Some = Ints | slice
@@ -35,8 +35,8 @@ class Rows(NamedTuple):
             return east, north
         if max(east.max(initial=0), -east.min(initial=0)) > 180:
             east -= 360 * np.rint(east / 360)
-        east *= _DEGREE * np.cos(self.y[end].astype(np.float32) * np.float32(np.pi / 180))
-        north *= _DEGREE
+        east *= DEGREE * np.cos(self.y[end].astype(np.float32) * np.float32(np.pi / 180))
+        north *= DEGREE
         return east, north
 
     def metres(self, start: Some, end: Some) -> Floats:
